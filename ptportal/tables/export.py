@@ -1,0 +1,110 @@
+"""Writes tables as CSV and xlsx. Text never becomes a formula, and the readers get back what was written."""
+
+import csv
+import io
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+# Text that a spreadsheet might run, or that looks as if it had been escaped already.
+FORMULA = re.compile(r"['\s]*[=+\-@＝＋－＠]")
+_PLAIN_NUMBER = re.compile(r"[+-]?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?")
+
+
+class _Exact(float):
+    """XlsxWriter formats numbers to 16 digits, one short of what some need to read back the same."""
+
+    def __format__(self, spec: str) -> str:
+        return repr(float(self)).upper()
+
+
+def _plain(cell: object) -> str | int | float | None:
+    if cell is None or isinstance(cell, str):
+        return cell
+    if isinstance(cell, bool) or type(cell).__name__ == "bool":  # numpy has its own
+        return "yes" if cell else "no"
+    if isinstance(cell, numbers.Integral):
+        return int(cell)
+    if isinstance(cell, numbers.Real | Decimal):
+        number = float(cell)
+        return number if math.isfinite(number) else None if math.isnan(number) else str(number)
+    if type(cell).__name__ in ("NAType", "NaTType"):
+        return None
+    if isinstance(cell, datetime):
+        return cell.isoformat(" ", "seconds" if cell.second else "minutes")
+    return str(cell)
+
+
+def _escaped(cell: object) -> object:
+    cell = _plain(cell)
+    if isinstance(cell, str) and FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell):
+        return "'" + cell
+    return cell
+
+
+def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """UTF-8 with a byte-order mark, without which Excel garbles µ."""
+    out = io.StringIO()
+    writer = csv.writer(out)
+    writer.writerow(map(_escaped, header))
+    for row in rows:
+        # A spreadsheet that splits at semicolons or tabs would start a new cell inside our text.
+        cells = [re.sub(r"([;\t])(?=['\" ]*[=+\-@])", r"\1'", c) if isinstance(c, str) else c for c in row]
+        writer.writerow(map(_escaped, cells))
+    return out.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def unescape(text: str) -> str:
+    """Takes off the apostrophes that `write_csv` puts on."""
+    if text.startswith("'") and FORMULA.match(text, 1):
+        text = text[1:]
+    return re.sub(r"([;\t])'(?=['\" ]*[=+\-@])", r"\1", text)
+
+
+def _sheet_name(wanted: str, taken: set[str]) -> str:
+    name = base = re.sub(r"[\[\]:*?/\\]", " ", wanted)[:31].strip("' ") or "Sheet"
+    count = 1
+    while name.lower() in taken:
+        count += 1
+        name = f"{base[:26]} {count}"
+    taken.add(name.lower())
+    return name
+
+
+def write_xlsx(sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[object]]]]) -> bytes:
+    import xlsxwriter
+
+    out = io.BytesIO()
+    taken: set[str] = set()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        bold = book.add_format({"bold": True, "bottom": 1})
+        as_text = book.add_format({"num_format": "@"})  # so that 007 stays 007 when someone edits the cell
+        for name, (header, rows) in sheets.items():
+            sheet = book.add_worksheet(_sheet_name(name, taken))
+            sheet.freeze_panes(1, 0)
+            widths = {column: len(title) for column, title in enumerate(header)}
+            for column, title in enumerate(header):
+                _write_text(sheet, 0, column, title, bold)
+            for number, row in enumerate(rows, start=1):
+                if number >= sheet.xls_rowmax:
+                    raise ValueError("A worksheet holds at most 1,048,576 rows; write CSV instead.")
+                for column, cell in enumerate(map(_plain, row)):
+                    if isinstance(cell, str) and cell:
+                        _write_text(sheet, number, column, cell, as_text)
+                        widths[column] = max(widths.get(column, 0), len(cell))
+                    elif isinstance(cell, int | float):
+                        sheet.write_number(number, column, _Exact(cell) if isinstance(cell, float) else cell)
+            for column, width in widths.items():
+                sheet.set_column(column, column, min(max(width + 2, 11), 60))
+    return out.getvalue()
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: object) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would copy this into the file as markup
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)

@@ -1,0 +1,66 @@
+"""What goes into the readers and what comes out."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from ptportal.tables.problems import Question
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class File:
+    """A text file or workbook. Its content decides how it is read; the name is only for messages."""
+
+    name: str
+    data: bytes = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Cells that are already split, as from a typed grid or JSON. The first row is the header."""
+
+    name: str
+    rows: Sequence[Sequence[object]] = field(repr=False)
+
+
+Source = File | Rows
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_bytes: int
+    max_rows: int
+
+    @property
+    def max_cells(self) -> int:
+        """Empty cells count too, because they take memory."""
+        return max(30 * self.max_rows, 3_000_000)
+
+
+LAB_UPLOAD = Limits(max_bytes=10 * 2**20, max_rows=100_000)
+IMPORT = Limits(max_bytes=200 * 2**20, max_rows=1_000_000)
+
+
+@dataclass(frozen=True)
+class Programme:
+    """The canonical spellings of measurands and runs, with their units ("" where none is known)."""
+
+    runs: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    measurands: Mapping[str, str] = field(default_factory=dict)
+    closed: bool = False  # whether anything else is an error
+
+
+OPEN = Programme()
+
+
+@dataclass(frozen=True)
+class Table:
+    frame: pd.DataFrame
+    programme: Programme
+    notes: tuple[str, ...] = ()  # whatever was assumed or passed over
+    questions: tuple[Question, ...] = ()  # optional: they did not stop the reading

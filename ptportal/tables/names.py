@@ -1,0 +1,74 @@
+"""Names of measurands and runs: when two spellings are one name, and how a formula is displayed."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Collection
+
+# A space, hyphen or underscore means nothing in "NO 2" or "PCB-28", but does in "1-2" and "NO2-".
+_JOINT = re.compile(r"(?<=[^\W\d_])[ _-]+(?=[^\W_])|(?<=\d)[ _-]+(?=[^\W\d_])")
+_WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
+_DASHES = str.maketrans("‐‑‒–—−", "------")
+
+# Only elements that form common molecules, so that isotopes (Cs137) and vitamins (B12, K2) are left alone.
+_ELEMENT = r"(?:Al|As|Ba|Br|Ca|Cl|Cr|Cu|Fe|Li|Mg|Mn|Na|Si|Ti|Zn|[CFHIKNOPS])"
+_FORMULA = re.compile(rf"(?:{_ELEMENT}(?:[2-9]|[12]\d)?)+x?[+-]?")
+_ONE_ELEMENT = re.compile(rf"{_ELEMENT}\d+[+-]?")
+_MOLECULES = {"H2", "N2", "O2", "O3", "F2", "Cl2", "Br2", "I2"}
+_SUBSCRIPTS = str.maketrans("0123456789x+-", "₀₁₂₃₄₅₆₇₈₉ₓ⁺⁻")
+
+
+def name_key(text: str) -> str:
+    """What is left of a name without spacing and typography. Case is kept: CO is not always Co."""
+    text = " ".join(unicodedata.normalize("NFKC", text).translate(_DASHES).split())
+    if whole := _WHOLE_NUMBER.fullmatch(text):  # spreadsheets turn 01 into 1, and 1 into 1.0
+        return whole[1]
+    return re.sub(r"(?<=\d),(?=\d)", ".", _JOINT.sub("", text))
+
+
+class NameIndex:
+    """Finds the one known name that a spelling stands for."""
+
+    def __init__(self, known: Collection[str] = ()) -> None:
+        self.names: dict[str, None] = {}
+        self._alike: dict[str, list[str]] = {}
+        for name in known:
+            self.add(name)
+
+    def add(self, name: str) -> None:
+        if name not in self.names:
+            self.names[name] = None
+            self._alike.setdefault(name_key(name).casefold(), []).append(name)
+
+    def candidates(self, text: str) -> list[str]:
+        if text in self.names:
+            return [text]
+        key = name_key(text)
+        alike = self._alike.get(key.casefold(), [])
+        return [name for name in alike if name_key(name) == key] or alike
+
+
+def match_name(text: str, known: Collection[str]) -> str | None:
+    """The known name that `text` stands for; None if there is none, or more than one."""
+    found = NameIndex(known).candidates(text.strip())
+    return found[0] if len(found) == 1 else None
+
+
+def did_you_mean(text: str, known: Collection[str]) -> str:
+    """A sentence to end a message with, or "" when nothing is close."""
+    keys = {name_key(name).casefold(): name for name in known}
+    key = name_key(text).casefold()
+    # "Run 1" for 1, and a zero typed for the letter O, are closer than their letters suggest.
+    likely = [k for k in (re.sub(r"^\D+", "", key).lstrip("0"), key.replace("0", "o")) if k in keys]
+    close = likely or difflib.get_close_matches(key, keys, n=1)
+    return f' Did you mean "{keys[close[0]]}"?' if close else ""
+
+
+def formula(name: str) -> str:
+    """The name as a chemist writes it: NO2 becomes NO₂. Anything not clearly a formula is left alone."""
+    if not _FORMULA.fullmatch(name) or (_ONE_ELEMENT.fullmatch(name) and name not in _MOLECULES):
+        return name
+    # Congeners and organic groups that happen to spell elements: CFC11, PFOS2, HCFC22.
+    if re.search(r"[A-Z]{3}\d\d|[A-Z]{4}\d$", name) and not name.endswith(("O3", "O4")):
+        return name
+    return name.translate(_SUBSCRIPTS)

@@ -1,0 +1,144 @@
+"""Units: one spelling for each, and the factor between two of the same kind."""
+
+import re
+import unicodedata
+from collections import Counter
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+MAX_LENGTH = 40
+
+
+class UnitError(ValueError):
+    """Two units cannot be converted; the message says why."""
+
+
+# Only these symbols reach pint, one at a time. It would read ppt as a pico-pint and pH as a picohenry.
+_SYMBOL = re.compile(r"[fpnµmcdhk]?(?:g|mol|L|m|M|s|Bq|Ci|S|Pa|bar|J|cal|Gy|Sv|W|V|Hz)|M(?:Bq|Pa|J|W|Hz)|t|min|h|d")
+_FACTOR = re.compile(r"(?:(10{1,3}) ?)?([^\W\d_²³]+)([²³]?)")
+_RATIOS = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
+_RATIO = re.compile(r"(%|‰|ppm|ppb) ?(?:\(?(v|V|w|v/v|V/V|w/w|m/m)\)?)?")
+_ANY_CASE = {
+    name.lower(): name
+    for name in ("g", "kg", "mg", "µg", "ng", "mol", "mmol", "µmol", "nmol", "pmol", "L", "dL", "mL", "µL", "Bq")
+} | {name: name for name in ("ppm", "ppb", "ppt", "ppmv", "ppbv")}
+
+Dimension = frozenset[tuple[str, int]]
+_MASS, _AMOUNT, _VOLUME = (frozenset({pair}) for pair in (("[mass]", 1), ("[substance]", 1), ("[length]", 3)))
+_FRACTIONS = {_MASS: "a mass fraction", _AMOUNT: "an amount fraction", _VOLUME: "a volume fraction"}
+_PER_VOLUME = (frozenset({("[mass]", 1), ("[length]", -3)}), frozenset({("[substance]", 1), ("[length]", -3)}))
+
+
+class _Unit(NamedTuple):
+    size: float
+    dimension: Dimension
+    fraction_of: Dimension | None = None  # what cancels in mg/kg; None for ppm, which does not say
+
+
+def _tidy_word(match: re.Match[str]) -> str:
+    word = re.sub(r"^(?:u|mc)(?=(?:g|mol|[lLmMS]|Bq|Sv)$)|^U(?=(?i:g|mol)$)", "µ", match[0])
+    # Mg may be a megagram or a capitalised milligram, so it stays as it is and converts to neither.
+    return word if word == "Mg" else _ANY_CASE.get(word.lower(), word)
+
+
+@lru_cache(maxsize=1024)
+def tidy_unit(text: str) -> str:
+    """The usual spelling: "ug/m3" and "μg m-3" become "µg/m³", "mg/Kg" becomes "mg/kg"."""
+    text = re.sub(r"(?<=\d)(?=[⁰¹²³⁴-⁹⁻])(?<![⁰¹²³⁴-⁹])", "^", text)  # 10⁹/L is not 109/L
+    text = " ".join(unicodedata.normalize("NFKC", text).split())
+    text = text.translate(str.maketrans("μΜ−–⁄∕", "µµ--//"))
+    text = re.sub(r" ?/ ?", "/", text)
+    if "/" not in text:
+        text = re.sub(r"[ .·⋅*]([^\W\d_]+)(?:\^|\*\*)?-(?:1|([23]))$", r"/\1\2", text)
+    text = re.sub(r"\b([cdkmµN]?)[mM](?:\^|\*\*)?([23])\b", lambda m: m[1] + "m" + "²³"[int(m[2]) - 2], text)
+    return re.sub(r"[^\W\d_²³]+", _tidy_word, text)
+
+
+def is_unit(text: str) -> bool:
+    """Whether a piece of text is recognisably a unit, as opposed to a remark."""
+    text = tidy_unit(text[: MAX_LENGTH + 1])
+    if len(text) > MAX_LENGTH:
+        return False
+    if _RATIO.fullmatch(text) or text in ("ppt", "°C", "NTU", "FNU", "dB"):
+        return True
+    words = re.findall(r"[^\W\d_²³]+", text)
+    if "/" in text:
+        return len(words) <= 4 and any(_SYMBOL.fullmatch(word) for word in words) and text.lower() != "n/d"
+    return len(text) > 1 and bool(_SYMBOL.fullmatch(text.rstrip("²³")))
+
+
+@cache
+def _registry() -> Any:
+    import pint  # slow to load, and most tables need no conversion
+
+    return pint.UnitRegistry()
+
+
+def _product(text: str) -> tuple[float, Counter[str]] | None:
+    """Size and dimension of "100 mL" or "mg N". An unknown word is a dimension of its own, so it must match."""
+    size, dimension = 1.0, Counter[str]()
+    for part in re.split(r"(?<!\d)[ ·]", text):
+        if not (match := _FACTOR.fullmatch(part)):
+            return None
+        count, symbol, power = int(match[1] or 1), match[2], {"": 1, "²": 2, "³": 3}[match[3]]
+        size *= count
+        if _SYMBOL.fullmatch(symbol):
+            base = _registry().Quantity(1.0, symbol).to_base_units()
+            size *= base.magnitude**power
+            dimension.update({name: int(exponent) * power for name, exponent in base.dimensionality.items()})
+        else:
+            dimension[symbol] += power
+    return size, dimension
+
+
+def _parse(text: str) -> _Unit | None:
+    if ratio := _RATIO.fullmatch(text):
+        kind = ratio[2] and (_VOLUME if ratio[2][0] in "vV" else _MASS)
+        return _Unit(_RATIOS[ratio[1]], frozenset(), kind or None)
+    if len(text) > MAX_LENGTH or re.search(r"(?i)log|\b(?:ln|lg|db)", text):  # a logarithm does not scale
+        return None
+    size, dimension, numerator = 1.0, Counter[str](), frozenset[tuple[str, int]]()
+    for position, part in enumerate(text.split("/")):
+        if not (product := _product(part)):
+            return None
+        if position == 0:
+            size, dimension = product
+            numerator = frozenset(dimension.items())
+        else:
+            size /= product[0]
+            dimension.subtract(product[1])
+    net = frozenset(pair for pair in dimension.items() if pair[1])
+    return _Unit(size, net, None if net else numerator)
+
+
+def _obstacle(source: _Unit, target: _Unit) -> str:
+    """Why two units do not convert, or "" when they do."""
+    if source.dimension == target.dimension:
+        if not source.fraction_of or not target.fraction_of or source.fraction_of == target.fraction_of:
+            return ""
+        one, other = (_FRACTIONS.get(unit.fraction_of or frozenset(), "another ratio") for unit in (source, target))
+        return f"one is {one} and the other {other}"
+    for ratio, other_unit in ((source, target), (target, source)):
+        if not ratio.dimension and other_unit.dimension in _PER_VOLUME:
+            if ratio.fraction_of == _MASS:
+                return "that needs the density of the sample"
+            return "that needs a temperature and pressure (for a liquid, its density)"
+    if {source.dimension, target.dimension} == set(_PER_VOLUME):
+        return "that needs the molar mass"
+    return "they are not known to be units of the same kind"
+
+
+@lru_cache(maxsize=1024)
+def conversion_factor(source: str, target: str) -> float:
+    """What to multiply a value in `source` by to have it in `target`. Raises UnitError if there is no such number."""
+    source, target = tidy_unit(source), tidy_unit(target)
+    if not source or not target or source == target:
+        return 1.0
+    one, other = _parse(source), _parse(target)
+    if "ppt" in (source, target):
+        reason = "ppt may mean parts per thousand or per trillion"
+    elif one is None or other is None:
+        reason = "they are not known to differ by a plain factor"
+    elif not (reason := _obstacle(one, other)):
+        return float(f"{one.size / other.size:.13g}")  # drops the binary noise, so that 1000 is exactly 1000
+    raise UnitError(f"{source[:MAX_LENGTH]} cannot be converted to {target[:MAX_LENGTH]}: {reason}.")
