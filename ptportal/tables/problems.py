@@ -1,7 +1,8 @@
 """What the reader says when it cannot, or will not, read an input."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NoReturn
 
 
 @dataclass(frozen=True)
@@ -42,3 +43,64 @@ class InputError(Exception):
         self.problems = tuple(problems)
         self.questions = tuple(questions)
         super().__init__("\n".join(f"{name}: {problem}" for problem in problems))
+
+
+MAX_PROBLEMS = 200
+
+
+def quoted(text: object, limit: int = 60) -> str:
+    """A user's text for a message: short, and without characters that a terminal would act on."""
+    text = str(text)
+    shown = "".join(char if char.isprintable() else " " if char.isspace() else "�" for char in text[:limit])
+    return f'"{shown}…"' if len(text) > limit else f'"{shown}"'
+
+
+def listed(items: Sequence[object], limit: int = 5) -> str:
+    more = f" and {len(items) - limit:,} more" if len(items) > limit else ""
+    return ", ".join(str(item) for item in items[:limit]) + more
+
+
+class Log:
+    """Collects what one reading has to say, so that the user hears of every problem at once."""
+
+    def __init__(self, name: str, answers: Mapping[str, str] | None) -> None:
+        self.name = name
+        self.answers = answers or {}
+        self.sheet: str | None = None
+        self.problems: list[Problem] = []
+        self.count = 0
+        self.notes: dict[str, None] = {}
+        self.questions: dict[str, Question] = {}
+
+    def error(self, code: str, message: str, row: int | None = None, column: str | None = None) -> None:
+        self.count += 1
+        self.problems.append(Problem(code, message, row, column, self.sheet))
+        if len(self.problems) >= 10 * MAX_PROBLEMS:
+            self._keep_first()
+
+    def note(self, text: str) -> None:
+        if len(self.notes) < MAX_PROBLEMS:
+            self.notes[text] = None
+        else:
+            self.notes["There are more notes than can be shown."] = None
+
+    def ask(self, key: str, text: str, choices: Iterable[tuple[str, str]]) -> None:
+        self.questions.setdefault(key, Question(key, text, tuple(choices)))
+
+    def check(self) -> None:
+        """Refuses the input if anything was wrong."""
+        if self.count:
+            raise self._refusal()
+
+    def stop(self, code: str, message: str, row: int | None = None) -> NoReturn:
+        self.error(code, message, row)
+        raise self._refusal()
+
+    def _keep_first(self) -> None:
+        self.problems = sorted(self.problems, key=lambda problem: problem.row or 0)[:MAX_PROBLEMS]
+
+    def _refusal(self) -> InputError:
+        self._keep_first()
+        more = self.count - len(self.problems)
+        rest = [Problem("more_problems", f"There are {more:,} more problems.")] if more else []
+        return InputError(self.name, self.problems + rest, list(self.questions.values()))

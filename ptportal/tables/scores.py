@@ -1,0 +1,43 @@
+"""An evaluation as tables to download. Numbers are unrounded."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+Row = Mapping[str, Any]
+Sheet = tuple[Sequence[str], list[list[Any]]]
+
+RUN_COLUMNS = (
+    *("measurand", "run", "unit", "n", "assigned_value", "standard_uncertainty", "expanded_uncertainty"),
+    *("sigma_pt", "score_kind", "not_scored_reason"),
+)
+SCORE_COLUMNS = (
+    *("lab", "measurand", "run", "mean", "unit", "assigned_value", "sigma_pt", "score_kind", "score", "score_verdict"),
+    *("zeta", "en", "en_verdict", "not_fit_for_purpose", "not_scored_reason"),
+)
+PRECISION_COLUMNS = ("method", "p", "mean", "s_r", "s_L", "s_R", "repeatability_limit", "limit", "reference_limit")
+
+
+def plain_table(columns: Sequence[str], rows: Iterable[Row]) -> Sheet:
+    return columns, [[row[name] for name in columns] for row in rows]
+
+
+def scores_table(runs: Iterable[Row], scores: Iterable[Row]) -> Sheet:
+    by_key = {(run["measurand"], run["run"]): run for run in runs}
+    rows = (
+        {
+            **by_key[score["measurand"], score["run"]],
+            **score,
+            "reported": "; ".join(filter(None, score["values"] or ())),
+        }
+        for score in scores
+    )
+    return plain_table((*SCORE_COLUMNS, "reported"), rows)
+
+
+def reproducibility_table(runs: Iterable[Row]) -> Sheet:
+    rows = (
+        {**run, **run["reproducibility"], "excluded": "; ".join(run["reproducibility"]["excluded"])}
+        for run in runs
+        if run["reproducibility"]
+    )
+    return plain_table(("measurand", "run", "unit", *PRECISION_COLUMNS, "excluded"), rows)
