@@ -11,8 +11,8 @@ from scoring.robust.runs import Floats, prepare
 NODES = np.array([-4.5, -3.0, -1.5, 1.5, 3.0, 4.5])
 BENDS = np.array([1, -1, -1, 1, 1, -1])
 
-# Σψ may touch zero without crossing it, so a sum within this much for each lab counts as zero.
-ZERO = 1e-11
+# A generous bound on the rounding error that each lab adds to Σψ in the arithmetic below.
+SUM_ERROR = 1e-12
 
 
 def q_hampel(values: ArrayLike) -> Estimate:
@@ -44,16 +44,18 @@ def _nearest_root(q: Floats, noise: float) -> float:
     """The x nearest 0 at which Σψ(q − x) = 0, with ψ(q) = sign(q) max(0, min(|q|, 1.5, 4.5 − |q|))."""
     size = np.abs(q)
     at_zero = float(np.copysign(np.clip(np.minimum(size, 4.5 - size), 0.0, 1.5), q).sum())
-    if abs(at_zero) <= ZERO * len(q):
+    # The sum may come down to zero and stay there without crossing it, and rounding must not hide such a root.
+    tolerance = noise + SUM_ERROR * len(q)
+    if abs(at_zero) <= tolerance:
         return 0.0
     # ψ is odd, so the roots below zero are those above zero of the mirrored values.
-    above, below = _first_root_above(q, at_zero), _first_root_above(-q[::-1], -at_zero)
-    if abs(above - below) <= ZERO + min(noise, 1e-6):
+    above, below = _first_root_above(q, at_zero, tolerance), _first_root_above(-q[::-1], -at_zero, tolerance)
+    if abs(above - below) <= tolerance:
         return 0.0
     return above if above < below else -below
 
 
-def _first_root_above(q: Floats, at_zero: float) -> float:
+def _first_root_above(q: Floats, at_zero: float, tolerance: float) -> float:
     """Follow the sum from node to node, outwards from 0, so that no outlier enters it before the root is found."""
     nodes = (NODES[:, None] + q).ravel()
     order = nodes.argsort(kind="stable")  # a merge sort, and the nodes are six ascending lists
@@ -64,5 +66,5 @@ def _first_root_above(q: Floats, at_zero: float) -> float:
     sums = at_zero + np.cumsum(slopes * np.diff(nodes, prepend=0.0))
 
     # The sum is zero at the last node, so this finds one.
-    index = np.argmax(np.sign(at_zero) * sums <= ZERO * len(q))
+    index = np.argmax(np.sign(at_zero) * sums <= tolerance)
     return float(nodes[index] - sums[index] / slopes[index])

@@ -24,7 +24,7 @@ class Runs:
 
     values: Floats  # runs × labs, each run ascending with NaN last; or runs × labs × replicates, each lab likewise
     count: Indices  # labs with a value
-    centre: Floats  # the lower median, which is one of the values, so that ties with it become exact zeros
+    centre: Floats  # a middle value, not the mean of two, so that ties with it become exact zeros
     unit: Floats  # a power of two, which divides without rounding
     noise: Floats  # the rounding error that a value of the run's usual size may carry
     single: bool  # given as one run
@@ -49,11 +49,11 @@ def prepare(values: ArrayLike, *, replicates: bool = False) -> Runs:
         ordered = np.full((len(ordered), 1), np.nan)
 
     # Each lab has one say in the centre and the unit, however many replicates it has.
-    labs = ordered if ordered.ndim == 2 else np.sort(_lower_median(ordered, _count(ordered)), axis=-1)
+    labs = ordered if ordered.ndim == 2 else np.sort(_middle(ordered, _count(ordered)), axis=-1)
     count = _count(labs)
     size = _usual_size(labs, count)
     unit = np.ldexp(0.5, np.frexp(size)[1])
-    centre = _lower_median(labs, count) / unit
+    centre = _middle(labs, count) / unit
 
     by_run = (-1,) + (1,) * (ordered.ndim - 1)
     with np.errstate(over="ignore", under="ignore"):
@@ -68,6 +68,11 @@ def pick(rows: Floats, index: Indices) -> Floats:
     return np.take_along_axis(rows, index[..., None], axis=-1)[..., 0]
 
 
+def count_true(flags: NDArray[np.bool_]) -> Indices:
+    """How many are set in each row. Adding in 32 bits is about twice as fast as np.count_nonzero along an axis."""
+    return flags.view(np.uint8).sum(axis=-1, dtype=np.uint32).astype(np.intp)
+
+
 def _checked(values: ArrayLike, replicates: bool) -> Floats:
     array = np.asarray(values, dtype=np.float64, order="C")
     if not 1 <= array.ndim <= (3 if replicates else 2):
@@ -79,17 +84,21 @@ def _checked(values: ArrayLike, replicates: bool) -> Floats:
 
 
 def _count(rows: Floats) -> Indices:
-    return rows.shape[-1] - np.count_nonzero(np.isnan(rows), axis=-1)
+    return rows.shape[-1] - count_true(np.isnan(rows))
 
 
-def _lower_median(ordered: Floats, count: Indices) -> Floats:
-    return pick(ordered, (count - 1) // 2)
+def _middle(ordered: Floats, count: Indices) -> Floats:
+    """The middle value; of two, the one nearer zero, because subtracting a wild one would wipe out the others."""
+    lower, upper = pick(ordered, (count - 1) // 2), pick(ordered, count // 2)
+    return np.where(np.abs(upper) < np.abs(lower), upper, lower)
 
 
 def _usual_size(labs: Floats, count: Indices) -> Floats:
     """The lower median of the sizes other than zero, which a wild outlier cannot move; 1 if there are none."""
-    sizes = np.abs(labs)
+    size = _middle(labs, count)
+    rows = np.flatnonzero(labs[:, 0] <= 0)  # the others are in order of size already
+    sizes = labs[rows]
+    np.abs(sizes, out=sizes)
     sizes.sort(axis=-1)
-    zeros = np.count_nonzero(sizes == 0, axis=-1)
-    size = pick(sizes, (zeros + count - 1) // 2)
+    size[rows] = pick(sizes, (count_true(sizes == 0) + count[rows] - 1) // 2)
     return np.where(size > 0, size, 1.0)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from scoring.robust.estimate import Estimate
 from scoring.robust.quantiles import median_and_made
-from scoring.robust.runs import Floats, Indices, Runs, prepare
+from scoring.robust.runs import Floats, Indices, Runs, count_true, prepare
 
 CLIP = 1.5
 SD_FACTOR = 1.134
@@ -37,7 +37,7 @@ def _tie_majority(runs: Runs) -> None:
     """Where most values equal the median but for rounding, make them equal, or s* would measure the rounding."""
     noise = runs.noise[:, None]
     tied = (runs.values >= -noise) & (runs.values <= noise)
-    tied &= (2 * np.count_nonzero(tied, axis=-1) > runs.count)[:, None]
+    tied &= (2 * count_true(tied) > runs.count)[:, None]
     runs.values[tied] = 0.0
 
 
@@ -49,51 +49,39 @@ def _limit(runs: Runs) -> tuple[Floats, Floats]:
 
         x* = a + 1.5 t s*    and    s*² = Q / ((p − 1) / 1.134² − 1.5² (L + U + m t²)).
 
-    So it remains to find L and U. As s* falls from infinity, the window x* ± 1.5 s* closes from both sides and loses
-    the values one by one. We follow it until the s* above is reached before the next value is lost. That takes fewer
-    than 0.35 p steps, because the denominator stays positive. If only ties remain then Q = 0: s* has collapsed.
+    So it remains to find L and U. Begin with none, solve, clip whatever lies outside x* ± 1.5 s*, and solve again.
+    Differentiating the two equations shows that each such step moves both ends of the window inwards and keeps the
+    denominator positive. No value ever returns, so the search ends by itself, usually within ten steps. If only ties
+    remain then Q = 0: s* has collapsed.
     """
     location, scale = np.zeros(len(runs.count)), np.zeros(len(runs.count))
-    values = runs.values.ravel()
-    sum_below, squares_below, sum_above, squares_above = _outward_sums(runs.values)
-
     rows = np.flatnonzero(runs.count > 1)
     count = runs.count[rows]
-    low = rows * runs.values.shape[1]  # the ends of each run's window, as positions in `values`
-    high = low + count - 1
-    excess = np.zeros_like(low)  # U − L
+    below, above = np.zeros_like(rows), np.zeros_like(rows)  # L and U
+
+    # Missing and clipped values are set to zero. That is the median, which adds nothing to a sum and is inside every
+    # window. The sums are taken afresh each time, so a wild outlier leaves no rounding error behind.
+    values = runs.values[rows]
+    values[np.isnan(values)] = 0.0
     while rows.size:
-        inside = high - low + 1
-        tilt = excess / inside
-        total = sum_below[low] + sum_above[high]
-        mean = total / inside
-        squares = squares_below[low] + squares_above[high] - total * mean
-        s = np.sqrt(squares / ((count - 1) / SD_FACTOR**2 - CLIP**2 * (count - inside + excess * tilt)))
-        location[rows], scale[rows] = mean + CLIP * tilt * s, s
+        inside = count - below - above
+        tilt = (above - below) / inside
+        total = np.einsum("ij->i", values)
+        squares = np.einsum("ij,ij->i", values, values) - total**2 / inside
+        s = np.sqrt(squares / ((count - 1) / SD_FACTOR**2 - CLIP**2 * (below + above + inside * tilt**2)))
+        x = total / inside + CLIP * tilt * s
+        location[rows], scale[rows] = x, s
 
-        # The half-widths at which the window would lose its lowest and its highest value.
-        loses_low = (mean - values[low]) / (1 - tilt)
-        loses_high = (values[high] - mean) / (1 + tilt)
-        from_above = loses_high > loses_low
-        low += ~from_above
-        high -= from_above
-        excess += 2 * from_above - 1
-        going = np.maximum(loses_low, loses_high) > CLIP * s
-        if not going.all():
-            rows, count, low, high, excess = rows[going], count[going], low[going], high[going], excess[going]
+        too_low, too_high = values < (x - CLIP * s)[:, None], values > (x + CLIP * s)[:, None]
+        values[too_low | too_high] = 0.0
+        below += count_true(too_low)
+        above += count_true(too_high)
+
+        # A finished run only repeats its answer, which costs less than copying the others until half are finished.
+        going = count - below - above < inside
+        if 2 * np.count_nonzero(going) <= len(rows):
+            rows, count, below, above, values = rows[going], count[going], below[going], above[going], values[going]
     return location, scale
-
-
-def _outward_sums(values: Floats) -> list[Floats]:
-    """Running sums of the values and of their squares from the median down, then from the median up, flattened.
-
-    Sums that began at one end would carry an outlier's rounding error into every window.
-    """
-    below, above = np.fmin(values, 0.0), np.fmax(values, 0.0)
-    sums = [below, below * below, above, above * above]
-    for terms in (sums[0][:, ::-1], sums[1][:, ::-1], sums[2], sums[3]):
-        np.cumsum(terms, axis=-1, out=terms)
-    return [terms.ravel() for terms in sums]
 
 
 def iterate_to_three_figures(runs: Runs, rows: Indices) -> tuple[Floats, Floats, Indices]:
