@@ -1,0 +1,56 @@
+"""Numbers as a chemist reads them."""
+
+from collections.abc import Mapping
+from math import floor, isfinite, log10
+from typing import Any
+
+from scoring.limits import EN_LIMITS, Z_LIMITS
+
+
+def _typeset(text: str) -> str:
+    return text.lstrip("-") if float(text) == 0 else text.replace("-", "−")
+
+
+def format_score(score: float | None, limits: tuple[float, ...] = Z_LIMITS) -> str:
+    """Two decimals, or as many as keep a score that is not on a limit from looking as if it were."""
+    if score is None or not isfinite(score):
+        return ""
+    if abs(score) >= 1000:
+        return _typeset(f"{score:.0f}" if abs(score) < 1e6 else f"{score:.2g}")
+    decimals = 2
+    while abs(score) not in limits and abs(round(score, decimals)) in limits:
+        decimals += 1
+    return _typeset(f"{score:.{decimals}f}")
+
+
+def format_en(en: float | None) -> str:
+    return format_score(en, EN_LIMITS)
+
+
+def format_number(value: float | None, digits: int = 6) -> str:
+    """Up to `digits` significant digits, and never fewer than stand before the point."""
+    if value is None or not isfinite(value):
+        return ""
+    if 10**digits <= abs(value) < 1e15:
+        return _typeset(f"{value:.0f}")
+    return _typeset(f"{value:.{digits}g}")
+
+
+def format_measured(value: float | None, uncertainty: float | None) -> str:
+    """Rounded to the place of the uncertainty's second significant digit (GUM, 7.2.6)."""
+    if value is None or not isfinite(value) or not uncertainty or not isfinite(uncertainty):
+        return format_number(value)
+    decimals = max(0, 1 - floor(log10(abs(uncertainty))))
+    if decimals > 9 or abs(value) >= 1e15:
+        return format_number(value)
+    return _typeset(f"{value:.{decimals}f}")
+
+
+def format_in_run(value: float | None, run: Mapping[str, Any]) -> str:
+    """A result or assigned value, with the same decimals throughout its run: enough for both u(X) and σpt."""
+    scales = [run[name] for name in ("standard_uncertainty", "sigma_pt") if run[name]]
+    return format_measured(value, min(scales, default=None))
+
+
+def format_kind(score_kind: str | None) -> str:
+    return (score_kind or "").replace("'", "′")

@@ -1,0 +1,74 @@
+"""z, z′, ζ and En (ISO 13528, clause 9), and what follows from them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from scoring.assigned import Assigned
+from scoring.limits import EN_LIMITS, QUESTIONABLE, UNSATISFACTORY, Z_LIMITS, en_verdicts, exceeds, ratio, z_verdicts
+from scoring.results import Floats, Results, complete_uncertainties
+
+CENSORED = "A result given as below or above a limit is not scored."
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """A lab that must take part again for a measurand."""
+
+    lab: str
+    measurand: str
+    unsatisfactory: int
+    questionable: int
+
+
+def score(results: Results, assigned: Sequence[Assigned]) -> pd.DataFrame:
+    """One row a result. NaN or None stands for what does not apply."""
+
+    def of_run(name: str) -> Floats:
+        return np.array([getattr(run, name) for run in assigned], dtype=float)[results.run]
+
+    reason = np.array([run.not_scored_reason for run in assigned], dtype=object)[results.run]
+    reason[~results.counted & pd.isna(reason)] = CENSORED
+    scored = pd.isna(reason)
+    kind = np.where(scored, np.array([run.score_kind for run in assigned], dtype=object)[results.run], np.array(None))
+    accepts_one = np.array([run.rules.en_accepts_one for run in results.runs], dtype=bool)[results.run]
+
+    value, u_assigned, sigma_pt = of_run("value"), of_run("standard_uncertainty"), of_run("sigma_pt")
+    u, expanded = complete_uncertainties(results.u, results.expanded, results.k)
+    bias = np.where(scored, results.mean - value, np.nan)
+    size = results.magnitude + np.abs(value)
+    z = ratio(bias, np.where(kind == "z'", np.hypot(sigma_pt, u_assigned), sigma_pt), size, Z_LIMITS)
+    zeta = ratio(bias, np.hypot(u, u_assigned), size, Z_LIMITS)
+    en = ratio(bias, np.hypot(expanded, of_run("expanded_uncertainty")), size, EN_LIMITS)
+
+    columns = {
+        "mean": results.mean,
+        "standard_uncertainty": u,
+        "expanded_uncertainty": expanded,
+        "bias": bias,
+        "score_kind": kind,
+        "score": z,
+        "score_verdict": z_verdicts(z),
+        "zeta": zeta,
+        "zeta_verdict": z_verdicts(zeta),
+        "en": en,
+        "en_verdict": en_verdicts(en, accepts_one),
+        "not_fit_for_purpose": exceeds(u, sigma_pt),
+        "not_scored_reason": reason,
+    }
+    keys = results.table[["lab", "measurand", "run", "values"]]
+    return keys.assign(**{name: pd.Series(column, dtype=column.dtype) for name, column in columns.items()})
+
+
+def repeats(results: Results, scores: pd.DataFrame) -> list[Repeat]:
+    """AQUILA's rule for the gas scheme: one unsatisfactory or two questionable z or z′ for a measurand."""
+    applies = np.array([run.rules.repeat_rule for run in results.runs], dtype=bool)[results.run]
+    poor = scores[applies & scores["score_verdict"].isin([QUESTIONABLE, UNSATISFACTORY])]
+    failed = poor["score_verdict"].eq(UNSATISFACTORY).groupby([poor["lab"], poor["measurand"]]).agg(["sum", "size"])
+    return [
+        Repeat(lab, measurand, int(unsatisfactory), int(total - unsatisfactory))
+        for (lab, measurand), unsatisfactory, total in failed.itertuples()
+        if unsatisfactory >= 1 or total >= 2
+    ]
