@@ -1,0 +1,3 @@
+from ptportal.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""Users, labs, memberships and tokens."""

@@ -1,0 +1,75 @@
+from typing import Any, Self
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.db import models
+from django.db.models.functions import Lower
+from django.utils import timezone
+
+
+class User(AbstractBaseUser):
+    email = models.EmailField(unique=True)  # in lower case
+    name = models.CharField(max_length=200, blank=True)
+    is_organiser = models.BooleanField(default=False)
+    is_active = models.BooleanField(default=True)
+
+    USERNAME_FIELD = "email"
+    objects = BaseUserManager["User"]()
+
+    def __str__(self) -> str:
+        return self.email
+
+
+class LabQuerySet(models.QuerySet):
+    def visible_to(self, user: User) -> Self:
+        return self.all() if user.is_organiser else self.filter(memberships__user=user)
+
+
+class Lab(models.Model):
+    acronym = models.CharField(max_length=60)  # what a table's `lab` column holds
+    name = models.CharField(max_length=200, blank=True)
+    country = models.CharField(max_length=60, blank=True)
+
+    objects = LabQuerySet.as_manager()
+
+    class Meta:
+        ordering = [Lower("acronym")]
+        constraints = [models.UniqueConstraint(Lower("acronym"), name="lab_acronym_unique")]
+
+    def __str__(self) -> str:
+        return self.acronym
+
+
+class Membership(models.Model):
+    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    lab = models.ForeignKey(Lab, models.CASCADE, related_name="memberships")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "lab"], name="membership_unique")]
+
+    def __str__(self) -> str:
+        return f"{self.user} at {self.lab}"
+
+
+class TokenQuerySet(models.QuerySet):
+    def visible_to(self, user: Any) -> Self:
+        return self.filter(user=user)
+
+    def valid(self) -> Self:
+        return self.filter(revoked_at=None, user__is_active=True).exclude(expires_at__lte=timezone.now())
+
+
+class Token(models.Model):
+    """An API token. Only its SHA-256 digest is kept, so a copy of the database opens nothing."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=100)
+    digest = models.CharField(max_length=64, unique=True)
+    read_only = models.BooleanField(default=False)
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField(null=True, blank=True)
+    revoked_at = models.DateTimeField(null=True, blank=True)
+
+    objects = TokenQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"{self.name} of {self.user}"

@@ -1,0 +1,114 @@
+import hashlib
+import secrets
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from typing import Any
+
+from django.contrib.auth.tokens import default_token_generator
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.http import urlsafe_base64_encode
+
+from ptportal.accounts.models import Lab, Membership, Token, User
+from ptportal.core import audit
+from ptportal.core.errors import Refused
+
+
+@transaction.atomic
+def ensure_user(actor: User | None, email: str) -> User:
+    """A new user has no password until they follow their `password_path`."""
+    email = email.strip().lower()
+    try:
+        validate_email(email)
+    except ValidationError:
+        raise Refused(f'"{email}" is not an e-mail address.') from None
+    if len(email) > 254:
+        raise Refused("An e-mail address has at most 254 characters.")
+    user, created = User.objects.get_or_create(email=email)
+    if created:
+        user.set_unusable_password()
+        user.save()
+        audit.record(actor, "user.create", user)
+    return user
+
+
+@transaction.atomic
+def add_organiser(actor: User | None, email: str) -> User:
+    user = ensure_user(actor, email)
+    audit.change(actor, "user.change", user, {"is_organiser": True})
+    return user
+
+
+@transaction.atomic
+def password_path(actor: User | None, user: User) -> str:
+    """A link that sets the user's password. It works once."""
+    audit.record(actor, "user.password_link", user)
+    uid = urlsafe_base64_encode(str(user.pk).encode())
+    return reverse("set_password", args=[uid, default_token_generator.make_token(user)])
+
+
+@transaction.atomic
+def save_lab(actor: User | None, lab: Lab | None, *, acronym: str, name: str = "", country: str = "") -> Lab:
+    fields = {"acronym": acronym, "name": name, "country": country}
+    if Lab.objects.filter(acronym__iexact=acronym).exclude(pk=lab.pk if lab else 0).exists():
+        raise Refused(f'There is already a lab with the acronym "{acronym}".')
+    if lab is None:
+        lab = Lab.objects.create(**fields)
+        audit.record(actor, "lab.create", lab, after=fields)
+    else:
+        audit.change(actor, "lab.change", lab, fields)
+    return lab
+
+
+@transaction.atomic
+def import_labs(actor: User | None, rows: Iterable[Mapping[str, Any]]) -> list[Lab]:
+    """Adds the labs that are new, and fills in the others. An empty cell erases nothing."""
+    labs = []
+    for row in rows:
+        known = Lab.objects.filter(acronym__iexact=row["lab"]).first()
+        details = {name: row[name] or getattr(known, name, "") for name in ("name", "country")}
+        lab = save_lab(actor, known, acronym=known.acronym if known else row["lab"], **details)
+        if row["email"]:
+            add_member(actor, lab, row["email"])
+        labs.append(lab)
+    return labs
+
+
+@transaction.atomic
+def add_member(actor: User | None, lab: Lab, email: str) -> User:
+    user = ensure_user(actor, email)
+    membership, created = Membership.objects.get_or_create(user=user, lab=lab)
+    if created:
+        audit.record(actor, "membership.create", membership)
+    return user
+
+
+@transaction.atomic
+def remove_member(actor: User | None, membership: Membership) -> None:
+    audit.record(actor, "membership.delete", membership)
+    membership.delete()
+
+
+@transaction.atomic
+def create_token(user: User, name: str, *, read_only: bool = False, expires_at: datetime | None = None) -> str:
+    """Returns the token's text, which cannot be had again."""
+    text = f"ptp_{secrets.token_urlsafe(32)}"
+    token = Token.objects.create(user=user, name=name, digest=_digest(text), read_only=read_only, expires_at=expires_at)
+    audit.record(user, "token.create", token, after={"read_only": read_only, "expires_at": expires_at})
+    return text
+
+
+@transaction.atomic
+def revoke_token(actor: User, token: Token) -> None:
+    audit.change(actor, "token.revoke", token, {"revoked_at": token.revoked_at or timezone.now()})
+
+
+def find_token(text: str) -> Token | None:
+    return Token.objects.valid().select_related("user").filter(digest=_digest(text)).first()
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -1,0 +1,139 @@
+"""Runs and scores, from the newest evaluation that the caller may see."""
+
+from typing import Any
+
+from django.http import Http404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from ptportal.api.access import PortalView
+from ptportal.evaluations.models import Evaluation
+from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.tables.names import match_name
+from scoring.limits import VERDICTS
+
+
+def number(help_text: str | None = None) -> serializers.FloatField:
+    return serializers.FloatField(allow_null=True, help_text=help_text)
+
+
+def text(help_text: str | None = None) -> serializers.CharField:
+    return serializers.CharField(allow_null=True, help_text=help_text)
+
+
+def verdict() -> serializers.ChoiceField:
+    return serializers.ChoiceField(VERDICTS, allow_null=True)
+
+
+class ScoreQuery(serializers.Serializer):
+    lab = serializers.CharField(required=False, help_text="A code, or an acronym that you may know.")
+    measurand = serializers.CharField(required=False)
+    run = serializers.CharField(required=False)
+    evaluation = serializers.IntegerField(
+        required=False,
+        min_value=1,
+        max_value=2**31 - 1,
+        help_text="Its number; by default the newest that you may see.",
+    )
+
+
+class ReproducibilitySerializer(serializers.Serializer):
+    method = serializers.CharField()
+    p = serializers.IntegerField()
+    mean = number()
+    s_r = number()
+    s_L = number()
+    s_R = number()
+    repeatability_limit = number()
+    limit = number()
+    reference_limit = number()
+    excluded = serializers.ListField(child=serializers.CharField())
+    reference_excluded = serializers.BooleanField()
+
+
+class RunSerializer(serializers.Serializer):
+    measurand = serializers.CharField()
+    run = serializers.CharField()
+    unit = text()
+    nominal = number("The announced level, not the assigned value.")
+    replicates = serializers.IntegerField()
+    informational = serializers.BooleanField()
+    n = serializers.IntegerField(allow_null=True)
+    assigned_value = number()
+    standard_uncertainty = number()
+    expanded_uncertainty = number()
+    sigma_pt = number()
+    score_kind = text("z or z'")
+    not_scored_reason = text()
+    reproducibility = ReproducibilitySerializer(allow_null=True)
+
+
+class ScoreSerializer(serializers.Serializer):
+    lab = serializers.CharField(help_text="The acronym if you may know it, else the code.")
+    code = serializers.CharField()
+    measurand = serializers.CharField()
+    run = serializers.CharField()
+    values = serializers.ListField(child=serializers.CharField(), allow_null=True, help_text="Null for another lab.")
+    mean = number()
+    standard_uncertainty = number("Null for another lab.")
+    expanded_uncertainty = number("Null for another lab.")
+    bias = number()
+    score_kind = text("z or z'")
+    score = number()
+    score_verdict = verdict()
+    zeta = number()
+    zeta_verdict = verdict()
+    en = number()
+    en_verdict = verdict()
+    not_fit_for_purpose = serializers.BooleanField(allow_null=True)
+    not_scored_reason = text()
+
+
+class ScoreboardView(PortalView):
+    page_key = "position"
+
+    def board(self, query: dict[str, Any]) -> Scoreboard | None:
+        evaluations = Evaluation.objects.visible_to(self.user).filter(round=self.round)
+        if "evaluation" in query:
+            evaluations = evaluations.filter(number=query["evaluation"])
+        evaluation = evaluations.first()
+        if evaluation is None and "evaluation" in query:
+            raise Http404
+        return Scoreboard(evaluation, self.user) if evaluation else None
+
+    def run_filters(self, query: dict[str, Any]) -> dict[str, str]:
+        filters: dict[str, str] = {name: query[name] for name in ("measurand", "run") if name in query}
+        if "measurand" in filters:
+            filters["measurand"] = match_name(filters["measurand"], self.round.measurands) or filters["measurand"]
+        return filters
+
+
+class RunList(ScoreboardView):
+    @extend_schema(tags=["scores"], parameters=[ScoreQuery], responses=RunSerializer(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """The round's runs. Their assigned values are null until there is an evaluation that you may see."""
+        query = self.query(ScoreQuery)
+        board, filters = self.board(query), self.run_filters(query)
+        figures = board.run_by_key if board else {}
+        programme = board.evaluation.programme if board and "evaluation" in query else self.round.run_rows()
+        rows = [
+            row | {"position": i, "nominal": row["nominal"] or None} | figures.get((row["measurand"], row["run"]), {})
+            for i, row in enumerate(programme)
+            if filters.items() <= row.items()
+        ]
+        return self.get_paginated_response(RunSerializer(self.paginate_queryset(rows), many=True).data)
+
+
+class ScoreList(ScoreboardView):
+    @extend_schema(tags=["scores"], parameters=[ScoreQuery], responses=ScoreSerializer(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """Scores. A lab gets none before release; an organiser gets the newest evaluation's, released or not."""
+        query = self.query(ScoreQuery)
+        board = self.board(query)
+        if board is None:
+            return self.get_paginated_response([])
+        labs = {"code__in": board.codes_of(query["lab"])} if "lab" in query else {}
+        page = self.paginate_queryset(board.select(**self.run_filters(query), **labs)) or []
+        return self.get_paginated_response(ScoreSerializer(board.rows(page), many=True).data)

@@ -1,0 +1,1 @@
+"""Plotly figures, as plain dicts from plain data. No models."""

@@ -1,0 +1,91 @@
+"""What all charts share."""
+
+from html import escape
+from typing import Any, NamedTuple
+
+from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY
+
+Figure = dict[str, Any]
+INK, MUTED, GRID, BLUE, RED = "#1f2937", "#6b7280", "#e5e7eb", "#1d5a9e", "#b3261e"
+
+
+class ScoreClass(NamedTuple):
+    key: str
+    label: str
+    colour: str
+    mark: str  # so that colour is never the only signal
+
+
+# Blue against orange and red stays apart for colour-blind readers.
+Z_CLASSES = (
+    ScoreClass("unsatisfactory-low", "Unsatisfactory, low", BLUE, "▼"),
+    ScoreClass("questionable-low", "Questionable, low", "#9ecae9", "▽"),
+    ScoreClass("satisfactory", "Satisfactory", "#e3f1e5", ""),
+    ScoreClass("questionable-high", "Questionable, high", "#fcc878", "△"),
+    ScoreClass("unsatisfactory-high", "Unsatisfactory, high", RED, "▲"),
+)
+EN_CLASSES = Z_CLASSES[::2]
+NOT_SCORED = ScoreClass("not-scored", "Not scored", "#f1f2f4", "")
+VERDICT_COLOURS = {SATISFACTORY: "#4c9a63", QUESTIONABLE: "#e39a1f", UNSATISFACTORY: RED, None: MUTED}
+VERDICT_SYMBOLS = {SATISFACTORY: "circle", QUESTIONABLE: "diamond", UNSATISFACTORY: "x", None: "circle-open"}
+
+
+def score_class(score: float | None, verdict: str | None) -> ScoreClass:
+    if score is None or verdict is None:
+        return NOT_SCORED
+    distance = {SATISFACTORY: 0, QUESTIONABLE: 1, UNSATISFACTORY: 2}[verdict]
+    return Z_CLASSES[2 + (distance if score > 0 else -distance)]
+
+
+def plain(text: str) -> str:
+    """Plotly reads tags and entities in every label, so users' text is escaped."""
+    return escape(text, quote=False)
+
+
+def axis(title: str = "", **options: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": plain(title), "standoff": 8},
+        "gridcolor": GRID,
+        "zeroline": False,
+        "automargin": True,
+    } | options
+
+
+def named_axis(names: list[str], title: str = "", **options: Any) -> dict[str, Any]:
+    """Positions 0, 1, 2 … with names as ticks. A category axis would merge "7" with "007", or read them as dates."""
+    ticks = [plain(name if len(name) <= 24 else name[:23] + "…") for name in names]
+    fixed = {
+        "tickvals": list(range(len(names))),
+        "ticktext": ticks,
+        "range": [-0.5, len(names) - 0.5],
+        "showgrid": False,
+    }
+    return axis(title, **(fixed | options))
+
+
+def level(y: float, colour: str = INK, dash: str = "solid") -> dict[str, Any]:
+    line = {"color": colour, "width": 1, "dash": dash}
+    return {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": line}
+
+
+def figure(data: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
+    base = {
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 28, "b": 10},
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "showlegend": False,
+        "legend": {
+            "orientation": "h",
+            "yref": "container",
+            "y": 0,
+            "yanchor": "bottom",
+            "x": 0,
+            "traceorder": "normal",
+        },
+        "hoverlabel": {"bgcolor": "white", "font": {"color": INK}},
+        "hovermode": "closest",
+        "dragmode": False,  # a finger on a chart scrolls the page; zoom is in the toolbar
+    }
+    return {"data": data, "layout": base | layout}

@@ -1,0 +1,81 @@
+import uuid
+from typing import Any, NoReturn, Self
+
+from django.conf import settings
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.utils import timezone
+
+
+class ImmutableQuerySet(models.QuerySet):
+    def update(self, **fields: Any) -> NoReturn:
+        raise TypeError(f"{self.model.__name__} rows never change.")
+
+    def delete(self) -> NoReturn:
+        raise TypeError(f"{self.model.__name__} rows are never deleted.")
+
+
+class Immutable(models.Model):
+    """Written once. Subclasses that have their own queryset derive it from ImmutableQuerySet."""
+
+    objects = ImmutableQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:
+            raise TypeError(f"{type(self).__name__} rows never change.")
+        super().save(*args, **kwargs)
+
+    def delete(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError(f"{type(self).__name__} rows are never deleted.")
+
+
+class AuditEntry(Immutable):
+    """Names are copied in, so that an entry still reads the same after its subject is renamed or removed."""
+
+    at = models.DateTimeField(default=timezone.now)
+    actor = models.CharField(max_length=254, blank=True)  # empty for the command line
+    action = models.CharField(max_length=60)
+    subject = models.TextField()
+    round_slug = models.CharField(max_length=60, blank=True, db_index=True)
+    before = models.JSONField(null=True, encoder=DjangoJSONEncoder)
+    after = models.JSONField(null=True, encoder=DjangoJSONEncoder)
+    reason = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.action}: {self.subject}"
+
+
+class JobState(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+
+
+class JobQuerySet(models.QuerySet):
+    def visible_to(self, user: Any) -> Self:
+        return self.all() if user.is_organiser else self.none()
+
+    def unfinished(self) -> Self:
+        return self.filter(state__in=[JobState.QUEUED, JobState.RUNNING])
+
+
+class Job(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    kind = models.CharField(max_length=30)  # a key of settings.JOB_HANDLERS
+    subject_id = models.BigIntegerField()
+    state = models.CharField(max_length=10, choices=JobState, default=JobState.QUEUED, db_index=True)
+    progress = models.PositiveSmallIntegerField(default=0)  # percent
+    message = models.TextField(default="Waiting for a worker")
+    attempts = models.PositiveSmallIntegerField(default=0)
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    touched_at = models.DateTimeField(default=timezone.now)  # when last sent, or last known to be running
+
+    objects = JobQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.id}"

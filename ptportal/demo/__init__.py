@@ -1,0 +1,1 @@
+"""The rounds and users that `ptportal serve --demo` adds."""

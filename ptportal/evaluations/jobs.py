@@ -1,0 +1,106 @@
+"""The job that turns a round's submissions into an evaluation."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from django.db import transaction
+
+import scoring
+from ptportal.core import audit, jobs
+from ptportal.core.bulk import insert_rows
+from ptportal.core.models import Job
+from ptportal.evaluations.models import FINDING_FIELDS, SCORE_FIELDS, Evaluation, Finding, Score
+from ptportal.schemes.models import Round
+from ptportal.schemes.services.rounds import lock
+from ptportal.submissions.models import Submission, pack
+from ptportal.submissions.tables import stored_results
+from ptportal.tables.inputs import build_runs, in_run_units
+from ptportal.tables.plan import read_plan
+from ptportal.version import VERSION
+
+
+def evaluate(job: Job) -> None:
+    jobs.report(job, 10, "Reading the submissions")
+    evaluation = snapshot(Round.objects.get(pk=job.subject_id))
+    runs, results = inputs_of(evaluation)
+    jobs.report(job, 40, f"Scoring {len(results):,} results")
+    outcome = scoring.evaluate(runs, results)
+    jobs.report(job, 70, "Storing the scores")
+    with jobs.finishing(job):
+        _store(job, evaluation, outcome)
+
+
+@transaction.atomic
+def snapshot(round: Round) -> Evaluation:
+    """The round at one instant, as an evaluation that is not yet scored or saved."""
+    lock(round)
+    current = Submission.objects.filter(participation__round=round).current()
+    submissions = dict(current.values_list("participation", "pk"))
+    labs = [
+        {
+            "id": entry.lab_id,
+            "acronym": entry.lab.acronym,
+            "name": entry.lab.name,
+            "country": entry.lab.country,
+            "code": entry.code,
+            "measurands": entry.measurands,
+            "submission": submissions.get(entry.pk),
+        }
+        for entry in round.participations.select_related("lab").order_by("code")
+    ]
+    return Evaluation(
+        round=round,
+        revision=round.revision,
+        software_version=VERSION,
+        plan_text=round.plan_text,
+        programme=round.run_rows(),
+        references=round.reference_rows(),
+        labs=labs,
+    )
+
+
+def inputs_of(evaluation: Evaluation) -> tuple[list[scoring.Run], pd.DataFrame]:
+    runs = build_runs(read_plan("plan", evaluation.plan_text), evaluation.programme, evaluation.references)
+    submitted = {lab["submission"]: lab["acronym"] for lab in evaluation.labs if lab["submission"]}
+    return runs, in_run_units(stored_results(evaluation.round, submitted), runs)
+
+
+def _store(job: Job, evaluation: Evaluation, outcome: scoring.Evaluation) -> None:
+    # From here on labs go by their codes: a reader who forgets to look a name up then shows too little, not too much.
+    codes = {lab["acronym"]: lab["code"] for lab in evaluation.labs}
+    evaluation.runs = [asdict(run) for run in outcome.runs]
+    for run in evaluation.runs:
+        if precision := run["reproducibility"]:
+            precision["excluded"] = sorted(codes[lab] for lab in precision["excluded"])
+    repeats = (asdict(repeat) | {"lab": codes[repeat.lab]} for repeat in outcome.repeats)
+    evaluation.repeats = sorted(repeats, key=lambda repeat: repeat["lab"])
+
+    round = evaluation.round
+    evaluation.job = job
+    lock(round)
+    evaluation.number = round.evaluations.count() + 1
+    evaluation.save()
+    columns = ["evaluation_id", "position", "code", "replicates", *SCORE_FIELDS]
+    insert_rows(Score, columns, _score_rows(evaluation, outcome.scores, codes))
+    findings = map(attrgetter(*FINDING_FIELDS), outcome.findings)
+    insert_rows(Finding, ["evaluation_id", *FINDING_FIELDS], ((evaluation.pk, *row) for row in findings))
+    audit.record(job.created_by, "evaluation.create", evaluation, round_slug=round.slug)
+
+
+def _score_rows(evaluation: Evaluation, scores: pd.DataFrame, codes: Mapping[str, str]) -> Iterator[tuple[Any, ...]]:
+    places = {(run["measurand"], run["run"]): place for place, run in enumerate(evaluation.runs)}
+    keys = zip(scores["measurand"].tolist(), scores["run"].tolist(), strict=True)
+    scores = scores.assign(code=scores["lab"].map(codes), place=[places[key] for key in keys])
+    scores = scores.sort_values(["code", "place"])
+    return zip(
+        [evaluation.pk] * len(scores),
+        range(len(scores)),
+        scores["code"].tolist(),
+        map(pack, scores["values"].tolist()),
+        *(np.where(scores[name].isna(), np.array(None), scores[name]).tolist() for name in SCORE_FIELDS),
+        strict=True,
+    )

@@ -1,0 +1,113 @@
+from typing import Self
+
+from django.db import models
+from django.utils import timezone
+
+from ptportal.accounts.models import User
+from ptportal.core.models import Immutable, ImmutableQuerySet, Job
+from ptportal.schemes.models import Round
+
+SCORE_FIELDS = (
+    *("measurand", "run", "mean", "standard_uncertainty", "expanded_uncertainty", "bias"),
+    *("score_kind", "score", "score_verdict", "zeta", "zeta_verdict", "en", "en_verdict"),
+    *("not_fit_for_purpose", "not_scored_reason"),
+)
+FINDING_FIELDS = ("lab", "measurand", "run", "code", "message", "severity")
+
+
+class EvaluationQuerySet(ImmutableQuerySet):
+    def visible_to(self, user: User) -> Self:
+        if user.is_organiser:
+            return self.all()
+        return self.filter(release__isnull=False, round__in=Round.objects.visible_to(user))
+
+
+class Evaluation(Immutable):
+    """A snapshot. It copies all that can change, and points only at submissions, which cannot."""
+
+    round = models.ForeignKey(Round, models.PROTECT, related_name="evaluations")
+    number = models.PositiveIntegerField()
+    revision = models.PositiveIntegerField()  # of the round, when it was read
+    job = models.OneToOneField(Job, models.PROTECT, related_name="evaluation")
+    software_version = models.CharField(max_length=40)
+    plan_text = models.TextField()
+    programme = models.JSONField()
+    references = models.JSONField()
+    labs = models.JSONField()  # id, acronym, name, country, code, measurands and submission id
+    runs = models.JSONField()  # scoring.RunSummary, with labs by code
+    repeats = models.JSONField()  # scoring.scores.Repeat, with labs by code
+    created_at = models.DateTimeField(default=timezone.now)
+
+    objects = EvaluationQuerySet.as_manager()  # type: ignore[misc]
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [models.UniqueConstraint(fields=["round", "number"], name="evaluation_unique")]
+
+    def __str__(self) -> str:
+        return f"Evaluation {self.number}"
+
+    @property
+    def is_outdated(self) -> bool:
+        return self.revision != self.round.revision
+
+
+class Release(Immutable):
+    evaluation = models.OneToOneField(Evaluation, models.PROTECT, related_name="release")
+    created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"release of {self.evaluation}"
+
+
+class Score(Immutable):
+    """Stored in the order of the labs' codes, so that not even the order of rows says who is who."""
+
+    # The unique constraint's index serves this key too, and checking it row by row would slow a large round.
+    evaluation = models.ForeignKey(
+        Evaluation, models.PROTECT, related_name="scores", db_index=False, db_constraint=False
+    )
+    position = models.PositiveIntegerField()
+    code = models.CharField(max_length=12)
+    measurand = models.CharField(max_length=60)
+    run = models.CharField(max_length=60)
+    replicates = models.TextField()  # in the run's unit
+    mean = models.FloatField(null=True)
+    standard_uncertainty = models.FloatField(null=True)
+    expanded_uncertainty = models.FloatField(null=True)
+    bias = models.FloatField(null=True)
+    score_kind = models.CharField(max_length=2, null=True)
+    score = models.FloatField(null=True)
+    score_verdict = models.CharField(max_length=14, null=True)
+    zeta = models.FloatField(null=True)
+    zeta_verdict = models.CharField(max_length=14, null=True)
+    en = models.FloatField(null=True)
+    en_verdict = models.CharField(max_length=14, null=True)
+    not_fit_for_purpose = models.BooleanField()
+    not_scored_reason = models.TextField(null=True)
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [models.UniqueConstraint(fields=["evaluation", "position"], name="score_unique")]
+
+    def __str__(self) -> str:
+        return f"{self.code}, {self.measurand} run {self.run}"
+
+
+class Finding(Immutable):
+    """For organisers only: a message may name labs and quote assigned values."""
+
+    evaluation = models.ForeignKey(Evaluation, models.PROTECT, related_name="findings")
+    lab = models.CharField(max_length=60, null=True)  # the acronym
+    measurand = models.CharField(max_length=60)
+    run = models.CharField(max_length=60)
+    code = models.CharField(max_length=40)
+    message = models.TextField()
+    severity = models.CharField(max_length=10)
+
+    class Meta:
+        ordering = ["severity", "id"]
+
+    def __str__(self) -> str:
+        return self.message

@@ -1,0 +1,1 @@
+"""Schemes, rounds, runs and participations."""

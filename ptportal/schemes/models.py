@@ -1,0 +1,176 @@
+from typing import Any, Self
+
+from django.db import models
+from django.utils import timezone
+
+from ptportal.accounts.models import Lab, User
+from ptportal.tables.model import Programme
+from ptportal.tables.plan import Plan, read_plan
+
+RUN_FIELDS = ("measurand", "run", "unit", "nominal", "replicates", "start", "hours", "informational")
+REFERENCE_FIELDS = ("value", "standard_uncertainty", "expanded_uncertainty", "coverage_factor", "unit")
+
+
+class HasPlan(models.Model):
+    # TOML rather than JSON: it is the plan file's own format, and keeps the measurands' order.
+    plan_text = models.TextField(blank=True)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def plan(self) -> Plan:
+        return read_plan("plan", self.plan_text)
+
+
+class OrganisersOnly(models.QuerySet):
+    def visible_to(self, user: User) -> Self:
+        return self.all() if user.is_organiser else self.none()
+
+
+class Scheme(HasPlan):
+    slug = models.SlugField(max_length=60, unique=True)
+    name = models.CharField(max_length=200)
+    description = models.TextField(blank=True)
+
+    objects = OrganisersOnly.as_manager()
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class State(models.TextChoices):
+    PLANNING = "planning"
+    REGISTRATION = "registration"
+    OPEN = "open"
+    REVIEW = "review"
+    PROVISIONAL = "provisional"
+    FINAL = "final"
+
+
+class RoundQuerySet(models.QuerySet):
+    def visible_to(self, user: User) -> Self:
+        if user.is_organiser:
+            return self.all()
+        return self.filter(pk__in=Participation.objects.visible_to(user).values("round"))
+
+
+class Round(HasPlan):
+    scheme = models.ForeignKey(Scheme, models.PROTECT, related_name="rounds")
+    slug = models.SlugField(max_length=60, unique=True)
+    name = models.CharField(max_length=200)
+    instructions = models.TextField(blank=True)
+    state = models.CharField(max_length=12, choices=State, default=State.PLANNING)
+    deadline = models.DateTimeField(null=True, blank=True)
+    labs_named = models.BooleanField(default=False)
+    # Counts the changes to anything that an evaluation reads, so that an outdated one is known.
+    revision = models.PositiveIntegerField(default=0)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    objects = RoundQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def in_preparation(self) -> bool:
+        return self.state in (State.PLANNING, State.REGISTRATION)
+
+    @property
+    def is_released(self) -> bool:
+        return self.state in (State.PROVISIONAL, State.FINAL)
+
+    @property
+    def is_past_deadline(self) -> bool:
+        return self.deadline is not None and timezone.now() > self.deadline
+
+    @property
+    def measurands(self) -> list[str]:
+        return list(dict.fromkeys(self.runs.values_list("measurand", flat=True)))
+
+    def run_rows(self) -> list[dict[str, Any]]:
+        return [dict(row) for row in self.runs.values(*RUN_FIELDS)]
+
+    def reference_rows(self) -> list[dict[str, Any]]:
+        references = ReferenceValue.objects.filter(run__round=self).select_related("run").order_by("run__position")
+        return [
+            {"measurand": row.run.measurand, "run": row.run.run}
+            | {name: getattr(row, name) for name in REFERENCE_FIELDS}
+            for row in references
+        ]
+
+    def programme(self) -> Programme:
+        return Programme({(run.measurand, run.run): run.unit for run in self.runs.all()}, closed=True)
+
+
+class Run(models.Model):
+    """What labs may know of a run. Its reference value is a model of its own, so that it cannot slip out with this."""
+
+    round = models.ForeignKey(Round, models.CASCADE, related_name="runs")
+    position = models.PositiveIntegerField()
+    measurand = models.CharField(max_length=60)
+    run = models.CharField(max_length=60)
+    unit = models.CharField(max_length=40)
+    nominal = models.CharField(max_length=40, blank=True)
+    replicates = models.PositiveSmallIntegerField(default=1)
+    start = models.CharField(max_length=16, blank=True)  # the clock at the site, as YYYY-MM-DD HH:MM
+    hours = models.FloatField(null=True, blank=True)
+    informational = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [models.UniqueConstraint(fields=["round", "measurand", "run"], name="run_unique")]
+
+    def __str__(self) -> str:
+        return f"{self.measurand} run {self.run}"
+
+
+class ReferenceValue(models.Model):
+    """Numbers are text, with the digits that were typed."""
+
+    run = models.OneToOneField(Run, models.PROTECT, related_name="reference")
+    value = models.CharField(max_length=40)
+    standard_uncertainty = models.CharField(max_length=40, blank=True)
+    expanded_uncertainty = models.CharField(max_length=40, blank=True)
+    coverage_factor = models.CharField(max_length=40, blank=True)
+    unit = models.CharField(max_length=40)
+
+    def __str__(self) -> str:
+        return f"reference value of {self.run}"
+
+
+class ParticipationQuerySet(models.QuerySet):
+    def visible_to(self, user: User) -> Self:
+        if user.is_organiser:
+            return self.all()
+        return self.filter(lab__memberships__user=user).exclude(round__state=State.PLANNING)
+
+
+class Participation(models.Model):
+    round = models.ForeignKey(Round, models.CASCADE, related_name="participations")
+    lab = models.ForeignKey(Lab, models.PROTECT, related_name="participations")
+    code = models.CharField(max_length=12)  # drawn at random for this round
+    measurands = models.JSONField(default=list, blank=True)  # empty for all
+
+    objects = ParticipationQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["round", "lab"], name="participation_unique"),
+            models.UniqueConstraint(fields=["round", "code"], name="participation_code_unique"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.lab} in {self.round}"
+
+    def takes(self, measurand: str) -> bool:
+        return not self.measurands or measurand in self.measurands
+
+    def runs(self) -> list[Run]:
+        return [run for run in self.round.runs.all() if self.takes(run.measurand)]

@@ -1,0 +1,109 @@
+"""A round's runs and their reference values."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.db import transaction
+from django.db.models import ProtectedError
+
+from ptportal.accounts.models import User
+from ptportal.core import audit
+from ptportal.core.errors import Refused
+from ptportal.schemes.models import REFERENCE_FIELDS, RUN_FIELDS, ReferenceValue, Round, Run
+from ptportal.schemes.services.rounds import lock_for_change, revise
+from ptportal.tables.inputs import build_runs
+from ptportal.tables.model import Programme, Source
+from ptportal.tables.problems import InputError, Problem
+from ptportal.tables.references import read_references
+from ptportal.tables.runs import read_runs
+from ptportal.tables.units import UnitError, conversion_factor
+
+Row = dict[str, Any]
+Answers = Mapping[str, str] | None
+
+
+@transaction.atomic
+def import_runs(
+    actor: User | None, round: Round, source: Source, *, replace: bool = False, answers: Answers = None
+) -> Sequence[str]:
+    """Adds and updates runs; with `replace`, also removes those that `source` lacks. Returns the reader's notes."""
+    lock_for_change(round)
+    units = {} if replace else {run.measurand: run.unit for run in round.runs.all()}
+    units |= {name: unit for name, unit in round.plan.units.items() if unit or name not in units}
+    table = read_runs(source, Programme(measurands=units), answers=answers)
+    rows = table.frame.to_dict("records")
+    message = 'This run needs a unit. Write "1" for a pure number.'
+    if problems := [Problem("missing_unit", message, row["row"], "unit") for row in rows if not row["unit"]]:
+        raise InputError(source.name, problems)
+    for row in rows:
+        row["start"] = f"{row['start']:%Y-%m-%d %H:%M}" if row["start"] else ""
+    _save_runs(actor, round, rows, replace=replace)
+    return table.notes
+
+
+@transaction.atomic
+def copy_runs(actor: User | None, round: Round, earlier: Round) -> None:
+    """Adds the earlier round's runs that this one lacks, without their dates or reference values."""
+    lock_for_change(round)
+    present = round.programme().runs
+    rows = [row | {"start": ""} for row in earlier.run_rows() if _key(row) not in present]
+    _save_runs(actor, round, rows, replace=False)
+
+
+@transaction.atomic
+def import_references(
+    actor: User | None, round: Round, source: Source, *, replace: bool = False, answers: Answers = None
+) -> Sequence[str]:
+    """Adds and updates reference values; with `replace`, also removes those that `source` lacks."""
+    lock_for_change(round)
+    table = read_references(source, round.programme(), answers=answers)
+    runs = {(run.measurand, run.run): run for run in round.runs.all()}
+    before = round.reference_rows()
+    rows = {} if replace else {_key(row): row for row in before}
+    rows |= {_key(row): row | {"unit": row["unit"] or runs[_key(row)].unit} for row in table.frame.to_dict("records")}
+    ReferenceValue.objects.filter(run__round=round).delete()
+    ReferenceValue.objects.bulk_create(
+        ReferenceValue(run=runs[key], **{name: row[name] for name in REFERENCE_FIELDS}) for key, row in rows.items()
+    )
+    _record(actor, "round.references", round, before, round.reference_rows())
+    return table.notes
+
+
+def _save_runs(actor: User | None, round: Round, rows: list[Row], *, replace: bool) -> None:
+    before = round.run_rows()
+    wanted = {_key(row): row for row in (rows if replace else before + rows)}
+    build_runs(round.plan, wanted.values())  # refuses a unit that the plan's quantities do not convert to
+    stored = {(run.measurand, run.run): run for run in round.runs.all()}
+    for position, (key, row) in enumerate(wanted.items()):
+        run = stored.pop(key, None) or Run(round=round)
+        if run.pk:
+            _check_unit_change(run, row["unit"])
+        for name in RUN_FIELDS:
+            setattr(run, name, row[name])
+        run.position = position
+        run.save()
+    for run in stored.values():
+        try:
+            run.delete()
+        except ProtectedError:
+            raise Refused(f"{run} has results or a reference value, so it cannot be removed or renamed.") from None
+    _record(actor, "round.runs", round, before, round.run_rows())
+
+
+def _check_unit_change(run: Run, unit: str) -> None:
+    try:
+        conversion_factor(run.unit, unit)
+    except UnitError as error:
+        if not run.round.in_preparation or hasattr(run, "reference"):
+            raise Refused(f"{run} is already in use with the unit {run.unit}. {error}") from None
+
+
+def _record(actor: User | None, action: str, round: Round, before: list[Row], after: list[Row]) -> None:
+    if before != after:
+        gone, new = [row for row in before if row not in after], [row for row in after if row not in before]
+        audit.record(actor, action, round, round_slug=round.slug, before=gone, after=new)
+        revise(round)
+
+
+def _key(row: Mapping[str, Any]) -> tuple[str, str]:
+    return row["measurand"], row["run"]

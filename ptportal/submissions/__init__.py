@@ -1,0 +1,1 @@
+"""The labs' results: drafts, uploads and the immutable versions made from them."""

@@ -1,0 +1,135 @@
+import uuid
+from collections.abc import Iterable
+from typing import Self
+
+from django.db import models
+from django.http import FileResponse
+from django.utils import timezone
+
+from ptportal.accounts.models import User
+from ptportal.core.downloads import as_download
+from ptportal.core.models import Immutable, ImmutableQuerySet
+from ptportal.schemes.models import Participation, Round, Run
+
+RESULT_FIELDS = ("standard_uncertainty", "expanded_uncertainty", "coverage_factor", "unit", "method")
+
+
+def pack(values: Iterable[str]) -> str:
+    """Replicates as one text. The reader lets no tab into a value."""
+    return "\t".join(values)
+
+
+def unpack(text: str) -> tuple[str, ...]:
+    return tuple(text.split("\t"))
+
+
+def stored_name(instance: models.Model, file_name: str) -> str:
+    """Users' file names never reach the disk."""
+    name = uuid.uuid4().hex
+    return f"uploads/{name[:2]}/{name}"
+
+
+class Origin(models.TextChoices):
+    FILE = "file", "Uploaded file"
+    GRID = "grid", "Typed in"
+    API = "api", "REST API"
+    IMPORT = "import", "Organiser's import"
+
+
+class UploadQuerySet(models.QuerySet):
+    def visible_to(self, user: User) -> Self:
+        if user.is_organiser:
+            return self.all()
+        return self.filter(created_by=user, participation__in=Participation.objects.visible_to(user))
+
+
+class Upload(models.Model):
+    """A file as it arrived. It counts for nothing until it is confirmed."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    round = models.ForeignKey(Round, models.PROTECT, related_name="uploads")
+    # None for an organiser's import of several labs.
+    participation = models.ForeignKey(Participation, models.CASCADE, null=True, related_name="uploads")
+    origin = models.CharField(max_length=10, choices=Origin)
+    file = models.FileField(upload_to=stored_name)
+    file_name = models.CharField(max_length=200)
+    answers = models.JSONField(default=dict)  # to the reader's questions
+    created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    objects = UploadQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return self.file_name
+
+
+class SubmissionQuerySet(ImmutableQuerySet):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(participation__in=Participation.objects.visible_to(user))
+
+    def current(self) -> Self:
+        """Each lab's newest version: the one that counts."""
+        later = Submission.objects.filter(
+            participation=models.OuterRef("participation"), version__gt=models.OuterRef("version")
+        )
+        return self.filter(~models.Exists(later))
+
+
+class Submission(Immutable):
+    receipt = models.UUIDField(unique=True, default=uuid.uuid4)
+    participation = models.ForeignKey(Participation, models.PROTECT, related_name="submissions")
+    version = models.PositiveIntegerField()
+    upload = models.ForeignKey(Upload, models.PROTECT, related_name="submissions")
+    origin = models.CharField(max_length=10, choices=Origin)
+    # The upload's own file; but from an import of several labs, only this lab's rows.
+    file = models.FileField(upload_to=stored_name)
+    file_name = models.CharField(max_length=200)
+    sha256 = models.CharField(max_length=64)
+    counts = models.JSONField()  # results by measurand
+    findings = models.JSONField()  # those that the lab was shown
+    late = models.BooleanField()
+    created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    objects = SubmissionQuerySet.as_manager()  # type: ignore[misc]
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [models.UniqueConstraint(fields=["participation", "version"], name="submission_unique")]
+
+    def __str__(self) -> str:
+        return f"{self.participation.lab}, version {self.version}"
+
+    @property
+    def result_count(self) -> int:
+        return sum(self.counts.values())
+
+    def download(self) -> FileResponse:
+        return as_download(self.file.open("rb"), self.file_name)
+
+
+class Result(Immutable):
+    """Numbers are text, with the digits and in the unit that the lab typed."""
+
+    submission = models.ForeignKey(Submission, models.PROTECT, related_name="results")
+    run = models.ForeignKey(Run, models.PROTECT, related_name="results")
+    replicates = models.TextField()
+    standard_uncertainty = models.CharField(max_length=40, blank=True)
+    expanded_uncertainty = models.CharField(max_length=40, blank=True)
+    coverage_factor = models.CharField(max_length=40, blank=True)
+    unit = models.CharField(max_length=40)
+    method = models.CharField(max_length=200, blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.submission}: {self.run}"
+
+
+class Draft(models.Model):
+    """The grid as it was last left, errors and all."""
+
+    participation = models.OneToOneField(Participation, models.CASCADE, related_name="draft")
+    cells = models.JSONField()  # by run id, then by column
+    saved_at = models.DateTimeField(auto_now=True)
+
+    def __str__(self) -> str:
+        return f"draft of {self.participation}"

@@ -1,0 +1,50 @@
+"""Stored results as the Results table, and the template that labs fill in."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from ptportal.schemes.models import Round, Run
+from ptportal.submissions.models import RESULT_FIELDS, Result, unpack
+from ptportal.tables.scores import Sheet
+
+
+def stored_results(round: Round, labs: Mapping[int, str]) -> pd.DataFrame:
+    """The results of the submissions whose ids `labs` has, each under the name that it gives."""
+    runs = {run.pk: run for run in round.runs.all()}
+    fields = ("submission_id", "run_id", "replicates", *RESULT_FIELDS)
+    rows = Result.objects.filter(submission__in=list(labs)).order_by("id").values_list(*fields)
+    frame = pd.DataFrame(list(rows), columns=fields, dtype=object)
+    submissions, run_ids = frame.pop("submission_id").tolist(), frame.pop("run_id").tolist()
+    return frame.assign(
+        lab=[labs[pk] for pk in submissions],
+        measurand=[runs[pk].measurand for pk in run_ids],
+        run=[runs[pk].run for pk in run_ids],
+        values=pd.Series([unpack(text) for text in frame.pop("replicates").tolist()], dtype=object),
+    )
+
+
+def value_columns(count: int) -> list[str]:
+    return [f"value_{i}" for i in range(1, count + 1)]
+
+
+def results_table(rows: Iterable[Mapping[str, Any]]) -> Sheet:
+    rows = list(rows)
+    width = max((len(row["values"]) for row in rows), default=1)
+    header = ["lab", "measurand", "run", *value_columns(width), *RESULT_FIELDS]
+    return header, [
+        [
+            *(row[name] for name in header[:3]),
+            *row["values"],
+            *[""] * (width - len(row["values"])),
+            *(row[name] for name in RESULT_FIELDS),
+        ]
+        for row in rows
+    ]
+
+
+def template(runs: Sequence[Run]) -> Sheet:
+    values = value_columns(max((run.replicates for run in runs), default=1))
+    header = ["measurand", "run", "nominal", "replicates", *values, *RESULT_FIELDS]
+    return header, [[getattr(run, name, None) for name in header] for run in runs]

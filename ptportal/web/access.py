@@ -1,0 +1,52 @@
+"""Finds the object that an address names. Whatever the user may not see is a 404."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404
+
+from ptportal.accounts.models import User
+from ptportal.evaluations.models import Evaluation
+from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.schemes.models import Participation, Round
+
+View = Callable[..., HttpResponseBase]
+
+
+class Request(HttpRequest):
+    """For annotations: LoginRequiredMiddleware lets nobody else through."""
+
+    user: User
+
+
+def organiser_only(view: View) -> View:
+    @wraps(view)
+    def guarded(request: Request, **arguments: Any) -> HttpResponseBase:
+        if not request.user.is_organiser:
+            raise Http404
+        return view(request, **arguments)
+
+    return guarded
+
+
+def get_round(request: Request, slug: str) -> Round:
+    return get_object_or_404(Round.objects.visible_to(request.user).select_related("scheme"), slug=slug)
+
+
+def get_participation(request: Request, slug: str, code: str) -> Participation:
+    visible = Participation.objects.visible_to(request.user).select_related("round__scheme", "lab")
+    return get_object_or_404(visible, round__slug=slug, code=code)
+
+
+def get_board(request: Request, slug: str, number: int) -> Scoreboard:
+    visible = Evaluation.objects.visible_to(request.user).select_related("round__scheme", "release")
+    return Scoreboard(get_object_or_404(visible, round__slug=slug, number=number), request.user)
+
+
+def posted_id(request: Request, name: str) -> int:
+    text = request.POST.get(name, "")
+    if not (text.isascii() and text.isdigit() and len(text) < 10):
+        raise Http404
+    return int(text)

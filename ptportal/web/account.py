@@ -1,0 +1,47 @@
+"""A user's own password and API tokens."""
+
+from datetime import timedelta
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.views import PasswordResetConfirmView
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse_lazy
+from django.utils import timezone
+
+from ptportal.accounts import services
+from ptportal.accounts.models import Token
+from ptportal.web.access import Request, posted_id
+from ptportal.web.rendering import posted
+
+
+class SetPassword(PasswordResetConfirmView):
+    template_name = "account/set_password.html"
+    post_reset_login = True
+    success_url = reverse_lazy("home")
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(max_length=100, help_text="What will use it, such as your LIMS.")
+    days = forms.TypedChoiceField(
+        label="Expires", coerce=int, initial=365, choices=[(30, "In 30 days"), (365, "In a year"), (0, "Never")]
+    )
+    read_only = forms.BooleanField(required=False, label="Read-only: it can fetch but not submit")
+
+
+def account(request: Request) -> HttpResponse:
+    tokens = Token.objects.visible_to(request.user)
+    if "revoke" in request.POST:
+        services.revoke_token(request.user, get_object_or_404(tokens, pk=posted_id(request, "revoke")))
+        messages.success(request, "The token is revoked.")
+        return redirect("account")
+    form, new_token = TokenForm(posted(request)), None
+    if form.is_valid():
+        name, days, read_only = (form.cleaned_data[key] for key in ("name", "days", "read_only"))
+        expires_at = timezone.now() + timedelta(days=days) if days else None
+        form, new_token = (
+            TokenForm(),
+            services.create_token(request.user, name, read_only=read_only, expires_at=expires_at),
+        )
+    return render(request, "account/account.html", {"form": form, "tokens": tokens.valid(), "new_token": new_token})

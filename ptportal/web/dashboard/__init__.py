@@ -1,0 +1,1 @@
+"""Pages that show an evaluation, to the organiser and, once it is released, to the labs."""

@@ -1,0 +1,52 @@
+from django.http import Http404, HttpResponseBase
+
+from ptportal.core.downloads import table_download
+from ptportal.evaluations.models import FINDING_FIELDS
+from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.tables.scores import RUN_COLUMNS, Sheet, plain_table, reproducibility_table, scores_table
+from ptportal.web.access import Request, get_board
+from ptportal.web.dashboard.overview import POOR
+from scoring.limits import VERDICTS
+
+
+def download(request: Request, slug: str, number: int, table: str, extension: str) -> HttpResponseBase:
+    """`measurand` narrows any table but the verdicts; `lab` narrows the scores."""
+    board = get_board(request, slug, number)
+    measurand = request.GET.get("measurand")
+    if measurand is not None and measurand not in board.measurands:
+        raise Http404
+    filters = {"measurand": measurand} if measurand else {}
+    labs = {"code__in": board.codes_of(request.GET["lab"])} if "lab" in request.GET else {}
+    runs = [run for run in board.runs if measurand in (None, run["measurand"])]
+    match table:
+        case "scores":
+            sheet = scores_table(runs, board.scores(**filters, **labs))
+        case "poor-z":
+            sheet = scores_table(runs, board.scores(score_verdict__in=POOR, **filters))
+        case "poor-en":
+            sheet = scores_table(runs, board.scores(en_verdict__in=POOR, **filters))
+        case "runs":
+            sheet = plain_table(RUN_COLUMNS, runs)
+        case "reproducibility":
+            sheet = reproducibility_table(runs)
+        case "repeats":
+            repeats = [repeat for repeat in board.repeats if filters.items() <= repeat.items()]
+            sheet = plain_table(("lab", "measurand", "unsatisfactory", "questionable"), repeats)
+        case "verdicts-by-lab":
+            sheet = _verdicts(board, "code", "lab", {code: board.labels[code] for code in board.codes})
+        case "verdicts-by-measurand":
+            sheet = _verdicts(board, "measurand", "measurand", {name: name for name in board.measurands})
+        case "findings" if request.user.is_organiser:
+            sheet = plain_table(FINDING_FIELDS, board.evaluation.findings.filter(**filters).values())
+        case _:
+            raise Http404
+    return table_download(f"{slug}-evaluation-{number}-{table}", sheet, extension)
+
+
+def _verdicts(board: Scoreboard, by: str, heading: str, names: dict[str, str]) -> Sheet:
+    z, en = board.tally(by, "score_verdict"), board.tally(by, "en_verdict")
+    header = [heading, *VERDICTS, "not_scored", "en_satisfactory", "en_unsatisfactory"]
+    return header, [
+        [name, *(z[key][verdict] for verdict in (*VERDICTS, None)), *(en[key][verdict] for verdict in VERDICTS[::2])]
+        for key, name in names.items()
+    ]

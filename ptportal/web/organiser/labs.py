@@ -1,0 +1,99 @@
+"""The provider's labs and their people."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from ptportal.accounts import services
+from ptportal.accounts.models import Lab
+from ptportal.tables.labs import read_labs
+from ptportal.tables.model import IMPORT
+from ptportal.tables.problems import InputError
+from ptportal.web.access import Request, organiser_only, posted_id
+from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file
+
+
+class LabForm(forms.Form):
+    acronym = forms.CharField(max_length=60, help_text="How the lab appears in tables and charts.")
+    name = forms.CharField(label="Full name", max_length=200, required=False)
+    country = forms.CharField(max_length=60, required=False)
+
+    def clean_acronym(self) -> str:
+        return " ".join(self.cleaned_data["acronym"].split())
+
+
+class NewLabForm(LabForm):
+    email = forms.EmailField(label="Contact's e-mail", required=False, help_text="They get an account for this lab.")
+
+    @transaction.atomic
+    def save(self, request: Request) -> Lab:
+        data = dict(self.cleaned_data)
+        email = data.pop("email")
+        lab = services.save_lab(request.user, None, **data)
+        if email:
+            services.add_member(request.user, lab, email)
+        return lab
+
+
+class MemberForm(forms.Form):
+    email = forms.EmailField(label="Add a person by e-mail")
+
+
+def import_posted_labs(request: Request) -> list[Lab]:
+    table = read_labs(posted_file(request, IMPORT), answers=posted_answers(request))
+    labs = services.import_labs(request.user, table.frame.to_dict("records"))
+    messages.success(request, " ".join([f"The file's {len(labs)} labs are imported.", *table.notes]))
+    return labs
+
+
+@organiser_only
+def lab_list(request: Request) -> HttpResponse:
+    error = None
+    form = NewLabForm(None if "import" in request.POST else posted(request))
+    if "import" in request.POST:
+        try:
+            import_posted_labs(request)
+            return redirect("labs")
+        except InputError as refused:
+            error = refused
+    elif form.is_valid():
+        with errors_into(form):
+            return redirect("lab", form.save(request).pk)
+    page = Paginator(Lab.objects.prefetch_related("memberships__user"), 100).get_page(request.GET.get("page"))
+    return render(request, "organiser/labs.html", {"page": page, "form": form, "error": error})
+
+
+@organiser_only
+def lab_page(request: Request, pk: int) -> HttpResponse:
+    lab = get_object_or_404(Lab, pk=pk)
+    memberships = lab.memberships.select_related("user").order_by("user__email")
+    form = LabForm(request.POST if "save" in request.POST else None, initial=dict(vars(lab)))
+    member_form = MemberForm(request.POST if "add" in request.POST else None)
+    invited = None
+    if form.is_valid():
+        with errors_into(form):
+            services.save_lab(request.user, lab, **form.cleaned_data)
+            messages.success(request, "The lab is saved.")
+            return redirect("lab", pk)
+    elif member_form.is_valid():
+        with errors_into(member_form):
+            user = services.add_member(request.user, lab, member_form.cleaned_data["email"])
+            member_form, invited = MemberForm(), None if user.has_usable_password() else user
+    elif "remove" in request.POST:
+        services.remove_member(request.user, get_object_or_404(memberships, pk=posted_id(request, "remove")))
+        return redirect("lab", pk)
+    elif "link" in request.POST:
+        invited = get_object_or_404(memberships, pk=posted_id(request, "link"), user__is_organiser=False).user
+    context: dict[str, Any] = {"lab": lab, "form": form, "member_form": member_form, "memberships": memberships}
+    if invited:
+        context |= {
+            "invited": invited,
+            "link": request.build_absolute_uri(services.password_path(request.user, invited)),
+        }
+    context["participations"] = lab.participations.select_related("round").order_by("-round")
+    return render(request, "organiser/lab.html", context)

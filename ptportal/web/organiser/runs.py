@@ -1,0 +1,102 @@
+"""A round's runs and reference values: typed into a grid, or imported from a file."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from ptportal.core.downloads import table_download
+from ptportal.core.errors import Refused
+from ptportal.schemes.models import REFERENCE_FIELDS, RUN_FIELDS, Round
+from ptportal.schemes.services.runs import copy_runs, import_references, import_runs
+from ptportal.tables.model import IMPORT
+from ptportal.tables.problems import InputError, Problem
+from ptportal.tables.scores import plain_table
+from ptportal.web.access import Request, get_round, organiser_only, posted_id
+from ptportal.web.grids import UNCERTAINTY_COLUMNS, Column, Grid, posted_cells
+from ptportal.web.rendering import posted_answers, posted_file
+
+RUN_COLUMNS = (
+    Column("measurand", "Measurand", "text"),
+    Column("run", "Run", "text"),
+    Column("nominal", "Nominal", hint="announced to labs"),
+    Column("unit", "Unit", "text", "empty for the plan's"),
+    Column("replicates", "Replicates"),
+    Column("start", "Start", "wide", "YYYY-MM-DD HH:MM, at the site"),
+    Column("hours", "Hours"),
+    Column("informational", "For information", "text", "yes: not scored"),
+)
+REFERENCE_COLUMNS = (
+    Column("measurand", "Measurand", "fixed"),
+    Column("run", "Run", "fixed"),
+    Column("nominal", "Nominal", "fixed"),
+    Column("value", "Value X"),
+    *UNCERTAINTY_COLUMNS,
+)
+SPARE_ROWS = 3
+
+
+@organiser_only
+def runs_page(request: Request, slug: str) -> HttpResponse:
+    round = get_round(request, slug)
+    earlier = Round.objects.exclude(pk=round.pk)
+    if "copy" in request.POST:
+        copy_runs(request.user, round, get_object_or_404(earlier, pk=posted_id(request, "earlier")))
+        messages.success(request, "The runs are copied, without their dates and reference values.")
+        return redirect("round_runs", slug)
+    rows = [
+        row | {"hours": f"{row['hours']:g}" if row["hours"] else "", "informational": "yes" * row["informational"]}
+        for row in round.run_rows()
+    ]
+    stored = {str(number): row for number, row in enumerate([*rows, *[{}] * SPARE_ROWS])}
+    grid = Grid(RUN_COLUMNS, posted_cells(request.POST) or stored, grows=True)
+    return _edit(request, round, "runs", grid, import_runs, earlier=earlier, measurands=round.plan.units)
+
+
+@organiser_only
+def references_page(request: Request, slug: str) -> HttpResponse:
+    round = get_round(request, slug)
+    typed = posted_cells(request.POST)
+    cells = {key: row | typed.get(key, {}) for key, row in _reference_cells(round).items()}
+    return _edit(request, round, "references", Grid(REFERENCE_COLUMNS, cells), import_references)
+
+
+@organiser_only
+def table_file(request: Request, slug: str, table: str, extension: str) -> HttpResponseBase:
+    round = get_round(request, slug)
+    if table == "runs":
+        sheet = plain_table(RUN_FIELDS, round.run_rows())
+    else:
+        sheet = plain_table(("measurand", "run", *REFERENCE_FIELDS), _reference_cells(round).values())
+    return table_download(f"{slug}-{table}", sheet, extension)
+
+
+def _reference_cells(round: Round) -> dict[str, dict[str, Any]]:
+    given = {(row["measurand"], row["run"]): row for row in round.reference_rows()}
+    return {
+        str(run["id"]): dict.fromkeys(REFERENCE_FIELDS, "") | run | given.get((run["measurand"], run["run"]), {})
+        for run in map(dict, round.runs.values("id", "measurand", "run", "nominal", "unit"))
+    }
+
+
+def _edit(
+    request: Request, round: Round, tab: str, grid: Grid, save: Callable[..., Sequence[str]], **context: Any
+) -> HttpResponse:
+    """A grid replaces the table; a file adds to it."""
+    if request.method == "POST":
+        typed = "import" not in request.POST
+        try:
+            source = grid.source("the table") if typed else posted_file(request, IMPORT)
+            notes = save(request.user, round, source, replace=typed, answers=posted_answers(request))
+            messages.success(request, " ".join(["Saved.", *notes]))
+            return redirect(f"round_{tab}", round.slug)
+        except (InputError, Refused) as refused:
+            error = refused if isinstance(refused, InputError) else InputError("", [Problem("refused", str(refused))])
+            if typed:
+                grid.error = error
+            else:
+                context["error"] = error
+    context |= {"round": round, "tab": tab, "grid": grid, "answers": posted_answers(request)}
+    return render(request, f"organiser/{tab}.html", context)

@@ -1,0 +1,53 @@
+from django import forms
+from django.contrib import messages
+from django.db.models import Count
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from ptportal.schemes.models import Scheme
+from ptportal.schemes.presets import PRESETS
+from ptportal.schemes.services.rounds import create_scheme, update_scheme
+from ptportal.web.access import Request, organiser_only
+from ptportal.web.rendering import posted
+
+
+class SchemeForm(forms.Form):
+    name = forms.CharField(max_length=200)
+    description = forms.CharField(required=False, max_length=5000, widget=forms.Textarea({"rows": 3}))
+
+
+class NewSchemeForm(SchemeForm):
+    preset = forms.ChoiceField(
+        label="Start from",
+        choices=[(key, label) for key, (label, _) in PRESETS.items()],
+        initial="gas",
+        widget=forms.RadioSelect,
+        help_text="You can change the measurands and every rule afterwards.",
+    )
+
+
+@organiser_only
+def scheme_list(request: Request) -> HttpResponse:
+    schemes = Scheme.objects.annotate(round_count=Count("rounds")).order_by("name")
+    return render(request, "organiser/schemes.html", {"schemes": schemes})
+
+
+@organiser_only
+def new_scheme(request: Request) -> HttpResponse:
+    form = NewSchemeForm(posted(request))
+    if form.is_valid():
+        data = form.cleaned_data
+        scheme = create_scheme(request.user, data["name"], PRESETS[data["preset"]][1], data["description"])
+        messages.success(request, "The scheme is created. Check its measurands and rules, then add a round.")
+        return redirect("scheme_plan", scheme.slug)
+    return render(request, "form_page.html", {"form": form, "title": "New scheme", "action": "Create scheme"})
+
+
+@organiser_only
+def edit_scheme(request: Request, scheme_slug: str) -> HttpResponse:
+    scheme = get_object_or_404(Scheme, slug=scheme_slug)
+    form = SchemeForm(posted(request), initial=vars(scheme))
+    if form.is_valid():
+        update_scheme(request.user, scheme, **form.cleaned_data)
+        return redirect("scheme_plan", scheme.slug)
+    return render(request, "form_page.html", {"form": form, "title": f"Edit {scheme}", "action": "Save"})

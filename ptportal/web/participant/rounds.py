@@ -1,0 +1,51 @@
+"""A lab's page for a round, its template and its receipts."""
+
+from uuid import UUID
+
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+
+from ptportal.core.downloads import table_download
+from ptportal.schemes.models import Participation
+from ptportal.submissions.models import Submission
+from ptportal.submissions.tables import stored_results, template
+from ptportal.web.access import Request, get_participation
+from ptportal.web.participant.standing import standings
+from ptportal.web.participant.understood import understood
+
+
+def participation_page(request: Request, slug: str, code: str) -> HttpResponse:
+    entry = get_participation(request, slug, code)
+    context = {
+        "entry": entry,
+        "standing": standings(request.user, Participation.objects.filter(pk=entry.pk))[0],
+        "versions": entry.submissions.select_related("created_by"),
+        "runs": entry.runs(),
+    }
+    return render(request, "participant/round.html", context)
+
+
+def template_file(request: Request, slug: str, code: str, extension: str) -> HttpResponseBase:
+    return table_download(f"{slug}-results", template(get_participation(request, slug, code).runs()), extension)
+
+
+def _submission(request: Request, receipt: UUID) -> Submission:
+    visible = Submission.objects.visible_to(request.user).select_related("participation__round", "participation__lab")
+    return get_object_or_404(visible, receipt=receipt)
+
+
+def receipt_page(request: Request, receipt: UUID) -> HttpResponse:
+    submission = _submission(request, receipt)
+    entry = submission.participation
+    results = stored_results(entry.round, {submission.pk: entry.lab.acronym})
+    context = {
+        "entry": entry,
+        "submission": submission,
+        "newest": entry.submissions.first(),
+        "understood": understood(entry, results, submission.findings),
+    }
+    return render(request, "participant/receipt.html", context)
+
+
+def submission_file(request: Request, receipt: UUID) -> HttpResponseBase:
+    return _submission(request, receipt).download()

@@ -1,0 +1,84 @@
+"""Uploading a file, seeing what was understood, and confirming it."""
+
+from collections import Counter
+from dataclasses import asdict
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from ptportal.schemes.models import Participation, Round
+from ptportal.submissions import services
+from ptportal.submissions.models import Origin, Submission, Upload
+from ptportal.submissions.reading import Reading, limits_for, read_upload
+from ptportal.tables.problems import InputError
+from ptportal.web.access import Request, get_participation, get_round, organiser_only
+from ptportal.web.participant.understood import understood
+from ptportal.web.rendering import posted_answers, posted_file
+
+
+@require_POST
+def new_upload(request: Request, slug: str, code: str) -> HttpResponse:
+    entry = get_participation(request, slug, code)
+    return _receive(request, entry.round, entry, Origin.FILE)
+
+
+@organiser_only
+@require_POST
+def new_import(request: Request, slug: str) -> HttpResponse:
+    return _receive(request, get_round(request, slug), None, Origin.IMPORT)
+
+
+def _receive(request: Request, round: Round, entry: Participation | None, origin: Origin) -> HttpResponse:
+    services.check_open(request.user, round)
+    file = posted_file(request, limits_for(entry))
+    return redirect("upload", services.receive(request.user, round, entry, origin, file).pk)
+
+
+def upload_page(request: Request, pk: UUID) -> HttpResponse:
+    upload = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
+    entry = upload.participation
+    context: dict[str, Any] = {"upload": upload, "entry": entry, "round": upload.round, "answers": upload.answers}
+    try:
+        if "confirm" in request.POST:
+            return _confirmed(request, upload, services.confirm(request.user, upload))
+        if done := list(upload.submissions.all()):
+            return _confirmed(request, upload, done)
+        if request.method == "POST":
+            services.answer(upload, posted_answers(request))
+            return redirect("upload", pk)
+        reading = read_upload(upload)
+    except InputError as error:
+        context |= {"error": error, "newest": entry.submissions.first() if entry else None}
+        return render(request, "participant/upload_refused.html", context)
+    context |= {"reading": reading, "closed": services.why_closed(request.user, upload.round)}
+    if entry is None:
+        return render(request, "organiser/import.html", context | {"labs": _by_lab(upload.round, reading)})
+    newest = entry.submissions.first()
+    before = newest.results.select_related("run").order_by("run__position") if newest else []
+    kept = reading.runs
+    context |= {
+        "understood": understood(entry, reading.results, map(asdict, reading.findings)),
+        "newest": newest,
+        "dropped": [result.run for result in before if (result.run.measurand, result.run.run) not in kept],
+    }
+    return render(request, "participant/preview.html", context)
+
+
+def _confirmed(request: Request, upload: Upload, submissions: list[Submission]) -> HttpResponse:
+    if upload.participation_id:
+        return redirect("receipt", submissions[0].receipt)
+    messages.success(request, f"The results of {len(submissions)} labs are imported.")
+    return redirect("round", upload.round.slug)
+
+
+def _by_lab(round: Round, reading: Reading) -> list[dict[str, Any]]:
+    current = {each.participation_id: each for each in Submission.objects.filter(participation__round=round).current()}
+    blunders = Counter(finding.lab for finding in reading.findings if finding.severity == "blunder")
+    return [
+        {"lab": lab, "count": count, "blunders": blunders[lab], "replaces": current.get(reading.participations[lab].pk)}
+        for lab, count in Counter(reading.results["lab"].tolist()).items()
+    ]

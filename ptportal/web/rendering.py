@@ -1,0 +1,62 @@
+"""What forms share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.forms.renderers import TemplatesSetting
+
+from ptportal.core.errors import Refused
+from ptportal.tables.model import File, Limits
+from ptportal.tables.problems import InputError
+from ptportal.web.access import Request
+
+
+class StyledField(forms.BoundField):
+    @property
+    def is_checkbox(self) -> bool:
+        return self.widget_type == "checkbox"
+
+    def build_widget_attrs(self, attrs: dict[str, Any], widget: Any = None) -> dict[str, Any]:
+        attrs = super().build_widget_attrs(attrs, widget)
+        if not self.use_fieldset:
+            style = {"select": "form-select", "checkbox": "form-check-input"}.get(self.widget_type, "form-control")
+            attrs["class"] = style + " is-invalid" * bool(self.errors)
+        return attrs
+
+
+class FormRenderer(TemplatesSetting):
+    form_template_name = "parts/form.html"
+    field_template_name = "parts/field.html"
+    bound_field_class = StyledField
+
+
+def posted(request: Request) -> Any:
+    """A form's data: None on a GET, which leaves the form unbound."""
+    return request.POST if request.method == "POST" else None
+
+
+@contextmanager
+def errors_into(form: forms.BaseForm) -> Iterator[None]:
+    """Puts a refusal on the form, so that what was typed stays on the page."""
+    try:
+        yield
+    except Refused as error:
+        form.add_error(None, str(error))
+    except InputError as error:
+        for problem in error.problems:
+            form.add_error(None, str(problem))
+
+
+def posted_file(request: Request, limits: Limits) -> File:
+    upload = request.FILES.get("file")
+    if upload is None:
+        raise Refused("Choose a file first.")
+    return File(upload.name or "file", upload.read(limits.max_bytes + 1))
+
+
+def posted_answers(request: Request) -> dict[str, str]:
+    """The choices made in parts/questions.html."""
+    pairs = ((key, request.POST[key]) for key in request.POST if key.startswith("answer:"))
+    return {key[7:300]: str(value)[:200] for key, value in pairs if value and f"{key}{value}".isprintable()}

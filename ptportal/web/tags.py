@@ -1,0 +1,87 @@
+"""Template filters, available everywhere."""
+
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from typing import Any
+
+from django import template
+from django.conf import settings
+from django.core.paginator import Page
+from django.utils import timezone
+from django.utils.html import format_html
+
+from ptportal.charts.style import score_class
+from ptportal.tables.names import formula
+from scoring import display
+
+register = template.Library()
+register.filter("formula", formula)
+register.filter("score", display.format_score)
+register.filter("kind", display.format_kind)
+register.filter("number", display.format_number)
+register.filter("measured", display.format_measured)
+
+
+@register.filter
+def when(moment: datetime | None) -> str:
+    if moment is None:
+        return ""
+    local = timezone.localtime(moment)
+    return format_html('<time datetime="{}">{}</time>', moment.isoformat(), f"{local.day} {local:%b %Y, %H:%M %Z}")
+
+
+@register.filter
+def formulas(names: Iterable[str]) -> str:
+    return ", ".join(map(formula, names))
+
+
+@register.filter
+def replicates(values: Iterable[str]) -> str:
+    return "; ".join(value or "–" for value in values)
+
+
+@register.filter
+def percent(part: float | None, whole: float | None) -> str:
+    """Never rounds to 100 % unless it is."""
+    if part is None or not whole:
+        return ""
+    share = 100 * part / whole
+    return f"{min(share, 99.9) if share < 100 else share:.1f}\N{NO-BREAK SPACE}%"
+
+
+@register.simple_tag
+def provider_name() -> str:
+    return settings.PROVIDER_NAME
+
+
+@register.filter
+def page_numbers(page: Page) -> Iterable[Any]:
+    return page.paginator.get_elided_page_range(page.number, on_each_side=2, on_ends=1)
+
+
+@register.filter
+def in_run(value: float | None, run: Mapping[str, Any]) -> str:
+    return display.format_in_run(value, run)
+
+
+@register.filter
+def assigned(run: Mapping[str, Any]) -> str:
+    return display.format_in_run(run["assigned_value"], run)
+
+
+@register.simple_tag
+def z_badge(score: Mapping[str, Any]) -> str:
+    return _badge(score, "score", display.format_score(score["score"]))
+
+
+@register.simple_tag
+def en_badge(score: Mapping[str, Any]) -> str:
+    return _badge(score, "en", display.format_en(score["en"]))
+
+
+def _badge(score: Mapping[str, Any], field: str, text: str) -> str:
+    kind = score_class(score[field], score[f"{field}_verdict"])
+    parts = {"key": kind.key, "label": kind.label, "text": f"{kind.mark} {text or '–'}"}
+    if url := score.get("url"):
+        return format_html('<a class="score score-{key}" title="{label}" href="{url}">{text}</a>', url=url, **parts)
+    return format_html('<span class="score score-{key}" title="{label}">{text}</span>', **parts)
