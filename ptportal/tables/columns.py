@@ -77,7 +77,7 @@ def settle_columns(columns: list[Column], rows: Sequence[Row], top: int, schema:
         elif header.field is None and column.index in filled:
             sample = [row[column.index] for row in rows[:1000] if column.index < len(row) and row[column.index] != ""]
             if reason := _might_matter(column, sample, used, schema):
-                doubts[column.index] = ("unknown_column", reason)
+                doubts[column.index] = reason
             else:
                 log.note(f"Column {quoted(column.label)} was not recognised and was ignored.")
                 _ask(column, schema, len(values), log)
@@ -110,34 +110,35 @@ def _absolute_percent(column: Column, values: list[Column]) -> bool:
     return same and not re.search(r"rel|rsd|cv", column.label, re.IGNORECASE)
 
 
-def _might_matter(column: Column, sample: list[Cell], used: list[Column], schema: Schema) -> str:
-    """Why ignoring an unrecognised column could change what the numbers mean, or ""."""
+def _might_matter(column: Column, sample: list[Cell], used: list[Column], schema: Schema) -> tuple[str, str] | None:
+    """A code and a message, if ignoring an unrecognised column could change what the numbers mean."""
     fields = {other.header.field for other in used}
     texts = {text_of(cell) for cell in sample}
-    if "unit" in schema.fields and "unit" not in fields and any(map(is_unit, texts)):
-        return "This column seems to hold units."
-    if "value" not in schema.fields or not texts:
-        return ""
+    units = [text for text in texts if is_unit(text) or text.lower() in ("rel", "rel.", "relative")]
+    if "unit" in schema.fields and units and ("unit" not in fields or 2 * len(units) >= len(texts)):
+        return "unknown_column", "This column seems to hold units."
+    if "value" not in schema.fields:
+        return None
     if any(re.fullmatch(r"[<>≤≥]=? ?(?:LO[DQ])?", text) for text in texts):
-        return 'This column seems to qualify the results. Write the sign with its number, as in "<0.5".'
+        return "unknown_column", 'This column seems to qualify the results. Write a sign with its number: "<0.5".'
     if not any(re.fullmatch(r"[-−<>±]? ?[\d.,]+(?:[eE][-+]?\d+)? ?%?", text) for text in texts):
-        return ""
-    key = header_key(column.label)
-    uncertain = re.search(r"uncert|\bunc\b|unsicherheit|incert|±|\+/-|^mu\b|^u(?:\b|_|c\b|rel)", column.label.lower())
-    if uncertain and not fields & set(UNCERTAINTIES):
+        return None
+    uncertain = re.search(r"uncert|\bunc\b|unsicher|incert|±|\+/-|^mu\b|^u(?:\b|_|c\b|rel)", column.label.lower())
+    if uncertain and not fields >= set(UNCERTAINTIES):
         if column.header.relative:
-            return RELATIVE
-        return "It is not clear whether this is a standard or an expanded uncertainty, or in which unit."
+            return "relative_uncertainty", RELATIVE
+        return "unknown_column", "It is not clear whether this is a standard or an expanded uncertainty."
     if "replicate" not in schema.fields:
-        return ""
+        return None
     values = [other for other in used if other.header.field == "value"]
     if column.label.startswith("(column") and any(other.index == column.index - 1 for other in values):
-        return "This column has numbers but no header. It may be a replicate."
-    alike = difflib.get_close_matches(key, [header_key(other.label) for other in values], cutoff=0.7)
-    numbers = [other.header.replicate for other in values]
-    if (alike or max(numbers, default=0) > len(numbers)) and re.search(r"\d", key):
-        return "This column may be a replicate."
-    return ""
+        return "unknown_column", "This column has numbers but no header. It may be a replicate."
+    key, numbers = header_key(column.label), [other.header.replicate for other in values]
+    alike = difflib.get_close_matches(key, [header_key(other.label) for other in values], cutoff=0.65)
+    fills_gap = max(numbers, default=0) > len(numbers) and re.search(r"\d", key)
+    if alike or fills_gap or key.startswith(("duplicate", "replicate", "repeat")):
+        return "unknown_column", "This column may be a replicate."
+    return None
 
 
 def _ask(column: Column, schema: Schema, replicates: int, log: Log) -> None:

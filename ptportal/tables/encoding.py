@@ -39,7 +39,7 @@ def decode(data: bytes, log: Log) -> tuple[str, bool]:
         return data.decode(encoding or "utf-8"), False
     except UnicodeDecodeError as error:
         if encoding:
-            row = data[: error.start].decode(encoding, "replace").count("\n") + 1
+            row = error.object[: error.start].decode(encoding, "replace").count("\n") + 1
             log.stop("encoding", "The file is damaged here, or is not text. Save it again as CSV UTF-8 or xlsx.", row)
     try:
         answer = codecs.lookup(log.answers.get("encoding", "")).name.replace("mac-", "mac_")

@@ -121,8 +121,8 @@ def read_header(text: str, schema: Schema) -> Header:
     if header.field == "value" and len(remarks) == 1 and remarks[0].isdecimal() and not header.replicate:
         header = _lookup(f"value {remarks.pop()}", schema) or Header()
     if header.field in _MEASURED:
-        harmless = ("optional", "required", "abs", "absolute", "x", "xi", "u", "lab", "")
-        unsaid = [r for r in remarks if header_key(r) not in harmless and _FIELDS.get(header_key(r)) != header.field]
+        harmless = ("optional", "required", "abs", "absolute", "x", "xi", "lab", "")
+        unsaid = [r for r in remarks if header_key(r) not in harmless and _lookup(r, schema) != Header(header.field)]
         contradicts = has_confidence and header.field != "expanded_uncertainty"
         if unsaid or contradicts or len(set(units)) > 1 or (relative and not units):
             header = Header()
@@ -135,6 +135,11 @@ def read_header(text: str, schema: Schema) -> Header:
     elif factor and header_key(name) in ("uncertainty", "unc", "measurementuncertainty", "mu") and not remarks:
         header = _lookup(UNCERTAINTIES[float(factor) != 1], schema) or Header()
     return replace(header, unit=tidy_unit(units[0]) if units else "", factor=factor, relative=relative)
+
+
+def speaks_of_relative_uncertainty(remark: str) -> bool:
+    remark = _CONFIDENCE.sub("", remark)
+    return bool(_RELATIVE.search(remark) and re.search(r"(?i)uncert|unsicher|incert|\bu\b|\brel\b", remark))
 
 
 def bracketed(text: str) -> list[str]:

@@ -3,18 +3,19 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import zip_longest
 
 from ptportal.tables.columns import MAX_COLUMNS, Column, label_columns, settle_columns
 from ptportal.tables.encoding import check_code_page
-from ptportal.tables.headers import UNCERTAINTIES, Schema, read_header
+from ptportal.tables.headers import UNCERTAINTIES, Schema
 from ptportal.tables.model import Limits, Rows, Source
 from ptportal.tables.problems import Log, listed, quoted
-from ptportal.tables.sheet import Cell, Row, Sheet, is_blank, letter, text_of
+from ptportal.tables.sheet import NUMBER_LIKE, Sheet, cell_at, is_blank, letter, text_of
 from ptportal.tables.sources import open_sheet
+from ptportal.tables.titles import read_titles
 
 _FOOTNOTE = re.compile(r"[*†‡¹²³]|#\s|\(?[a-z\d]\)\s|(?:notes?|source|remarks?|comments?)\s*:", re.IGNORECASE)
-_NUMBER = re.compile(r"[-+−<>≤≥]? ?[.,]?\d[\d.,' ]*(?:[eE][-+−]?\d+)?")
+_RULE = re.compile(r"[-=_:`~]{3,}")
+_STATISTICS = {"Mean", "mean", "Average", "average", "Median", "median"}
 
 
 @dataclass
@@ -49,11 +50,13 @@ class Body:
 def find_table(source: Source, schema: Schema, limits: Limits, log: Log) -> Body:
     sheet, top = open_sheet(source, schema, limits, log)
     typed = isinstance(source, Rows)
-    titles, first, last = ([text_of(c) for c in sheet.rows[0]], 0, 0) if typed else _titles(sheet, top, schema)
+    titles, first, last = ([text_of(c) for c in sheet.rows[0]], 0, 0) if typed else read_titles(sheet, top, schema)
     indexes = [i for i in range(last + 1, len(sheet.rows)) if not is_blank(sheet.rows[i])]
     if not sheet.delimiter:
         titles += [""] * (max(map(len, sheet.rows)) - len(titles))
     rows = [sheet.rows[i] for i in indexes]
+    if len(titles) > 2**14:  # the width of a spreadsheet
+        log.stop("too_many_cells", f"The table has more than {MAX_COLUMNS} columns.", top + 1)
     columns = label_columns(titles, schema, log)
     if len(columns) > MAX_COLUMNS:
         filled = {index for row in rows for index, cell in enumerate(row) if cell != ""}
@@ -91,59 +94,6 @@ def find_table(source: Source, schema: Schema, limits: Limits, log: Log) -> Body
     return body
 
 
-def _at(row: Row, index: int) -> Cell:
-    return row[index] if index < len(row) else ""
-
-
-def _titles(sheet: Sheet, top: int, schema: Schema) -> tuple[list[str], int, int]:
-    """The header, which may take two rows ("Result" over 1, 2, 3; "U" over "ppb"), and its first and last row."""
-    titles = [text_of(cell) for cell in sheet.rows[top]]
-    keys = [i for i, title in enumerate(titles) if read_header(title, schema).field in ("lab", "measurand", "run")]
-    for other in (top + 1, top - 1):
-        if not keys or not 0 <= other < len(sheet.rows) or is_blank(row := sheet.rows[other]):
-            continue
-        if all(_at(row, i) in ("", titles[i]) for i in keys) and any(_at(row, i) == "" for i in keys):
-            upper, lower = min(top, other), max(top, other)
-            joined = _join(_spread(sheet, upper), [text_of(cell) for cell in sheet.rows[lower]], upper == top, schema)
-            if joined:
-                return joined, upper, lower
-    spread = _spread(sheet, top)
-    # "Result" merged over three columns gives three replicates.
-    merged = [i for i, title in enumerate(spread) if i >= len(titles) or title != titles[i]]
-    for title in {spread[i] for i in merged if read_header(spread[i], schema).field == "value"}:
-        for number, index in enumerate([i for i, same in enumerate(spread) if same == title], start=1):
-            titles += [""] * (index + 1 - len(titles))
-            titles[index] = f"{title} ({number})"
-    return titles, top, top
-
-
-def _spread(sheet: Sheet, number: int) -> list[str]:
-    titles = [text_of(cell) for cell in sheet.rows[number]]
-    for top, left, _, right in sheet.merges:
-        if top == number and left < len(titles) and 0 < right - left < MAX_COLUMNS:
-            titles[left : right + 1] = [titles[left]] * (right + 1 - left)
-    return titles
-
-
-def _join(upper: list[str], lower: list[str], header_is_upper: bool, schema: Schema) -> list[str] | None:
-    """Two rows as one header, or None if the second row adds nothing that we understand."""
-    numbers = [text for text in (lower if header_is_upper else upper) if _NUMBER.fullmatch(text)]
-    if len(numbers) == 1 or numbers != [str(n + 1) for n in range(len(numbers))]:
-        return None  # those are results
-    titles, group, gained = [], "", False
-    for above, below in zip_longest(upper, lower, fillvalue=""):
-        group = above or (group if below else "")  # a merged cell saved as CSV is in its first column only
-        main = above if header_is_upper else below
-        pairs = [f"{group} ({below})", f"{below} ({group})", f"{group} {below}"] if group and below else []
-        options = [*pairs, below, above] if above != below else [main]
-        title = next((option for option in options if read_header(option, schema).field), main or above or below)
-        if header_is_upper and above and below and title == above != below:
-            title = pairs[0]  # what stands under a header is part of it, understood or not
-        gained |= title != main and read_header(title, schema).field is not None
-        titles.append(title)
-    return titles if gained else None
-
-
 def _fill_merged(sheet: Sheet, header: int, indexes: list[int]) -> None:
     """A cell merged downwards holds for each of its rows. Values are left out: one result must not become three."""
     for top, left, bottom, _ in sheet.merges:
@@ -151,14 +101,14 @@ def _fill_merged(sheet: Sheet, header: int, indexes: list[int]) -> None:
             for number in range(top + 1, min(bottom + 1, len(sheet.rows))):
                 row = sheet.rows[number] = list(sheet.rows[number])
                 row += [""] * (left + 1 - len(row))
-                row[left] = _at(sheet.rows[top], left)
+                row[left] = cell_at(sheet.rows[top], left)
 
 
 def _check_above(sheet: Sheet, indexes: list[int], columns: list[Column], schema: Schema, log: Log) -> None:
     required = [column for column in columns if column.header.field in schema.required]
     for index in indexes:
-        cells = {c.header.field: text_of(cell) for c in required if (cell := _at(sheet.rows[index], c.index)) != ""}
-        if len(cells) == len(schema.required) and _NUMBER.fullmatch(cells.get("value", "")):
+        cells = {c.header.field: text_of(cell) for c in required if (cell := cell_at(sheet.rows[index], c.index)) != ""}
+        if len(cells) == len(schema.required) and NUMBER_LIKE.fullmatch(cells.get("value", "")):
             log.error("above_header", "This row looks like data but stands above the header. Move it down.", index + 1)
 
 
@@ -167,22 +117,26 @@ def _remarks(sheet: Sheet, indexes: list[int], top: int, columns: list[Column], 
     keys = [c.index for c in columns if c.header.field in schema.required and c.header.field != "value"]
     numeric = [c.index for c in columns if c.header.field in ("value", "nominal", *UNCERTAINTIES)]
     header, last_key = sheet.rows[top], max(keys)
+    # Rows that sum up would count as a laboratory or a run. Among results, "Total" may be a company or a measurand.
+    summaries = _STATISTICS if "value" in schema.fields else {"Total", "TOTAL"} if "run" in schema.fields else set()
     after_gap = False
     for index in indexes:
         row = sheet.rows[index]
         complete = last_key < len(row) and all(row[i] != "" for i in keys)
-        if row == header:  # repeated on each printed page
+        if row == header or cell_at(row, keys[0]) in summaries:  # a header may be repeated on each printed page
             yield index
             continue
         if complete and len(keys) > 1 and index < indexes[-1] - 20:
             continue
         texts = [text_of(cell) for cell in row if cell != ""]
-        numbers = [text_of(_at(row, i)) for i in numeric if _at(row, i) != ""]
-        if any(_NUMBER.fullmatch(text) for text in numbers):
+        numbers = [text_of(cell_at(row, i)) for i in numeric if cell_at(row, i) != ""]
+        if any(NUMBER_LIKE.fullmatch(text) for text in numbers):
             continue
         after_gap = after_gap or (index > indexes[0] and is_blank(sheet.rows[index - 1]))
         prose = len(texts[0].split()) > 2
-        if len(keys) == 1:  # in a list of laboratories, one cell may be a whole row
+        if all(_RULE.fullmatch(text) for text in texts):
+            remark = True
+        elif len(keys) == 1:  # in a list of laboratories, one cell may be a whole row
             remark = bool(_FOOTNOTE.match(texts[0])) or (after_gap and prose and len(texts) == 1 < len(columns))
         elif _FOOTNOTE.match(texts[0]) and " " in texts[0]:
             remark = True
@@ -204,12 +158,14 @@ def _check_split(sheet: Sheet, indexes: list[int], width: int, columns: list[Col
     uneven = [index for index in indexes if len(sheet.rows[index]) != width]
     numeric = [column.index for column in columns if column.header.field in ("value", "nominal", *UNCERTAINTIES)]
     # Some programs end every row with a delimiter. Decimal points show that no number was split.
-    harmless = len(uneven) == len(indexes) and any("." in str(_at(sheet.rows[i], c)) for i in uneven for c in numeric)
+    harmless = len(uneven) == len(indexes) and any(
+        "." in str(cell_at(sheet.rows[i], c)) for i in uneven for c in numeric
+    )
     short = []
     for index in uneven:
         row = sheet.rows[index]
         counts = f"This row has {len(row)} cells and the header has {width}."
-        pairs = (f"{_at(row, i)},{_at(row, i + 1)}" for i in numeric)
+        pairs = (f"{cell_at(row, i)},{cell_at(row, i + 1)}" for i in numeric)
         split = sheet.delimiter == "," and not harmless and any(re.fullmatch(r"[-−<>]? ?\d+,\d+", p) for p in pairs)
         if sheet.delimiter == " ":
             log.error("uneven_row", f"{counts} Separate the columns with tabs or semicolons.", index + 1)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from ptportal.tables.cells import read_texts
-from ptportal.tables.headers import UNCERTAINTIES, bracketed, read_header
+from ptportal.tables.headers import UNCERTAINTIES, bracketed, read_header, speaks_of_relative_uncertainty
 from ptportal.tables.layout import Body
 from ptportal.tables.model import Programme
 from ptportal.tables.names import NameIndex, did_you_mean, name_key
@@ -18,7 +18,7 @@ NO_RUN = ("", "")  # of a row that has been refused
 
 # Capitals that are something other than the element spelled with the same letters.
 _NOT_THE_ELEMENT = {"CO", "HF", "PO", "TA", "TC", "TH"}
-_PLAIN_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉ₓ", "0123456789x")
+_PLAIN_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉０１２３４５６７８９ₓ", "0123456789" * 2 + "x")
 
 
 def match_runs(body: Body, programme: Programme, labs: Sequence[str] = ()) -> list[Key]:
@@ -40,7 +40,7 @@ def match_runs(body: Body, programme: Programme, labs: Sequence[str] = ()) -> li
             measurand = found[0]
             field, text, index, owner = "run", pair[1], runs[measurand], measurand
             if not programme.closed and not index.candidates(text):
-                index.add(re.sub(r"^(\d+)[.,]0$", r"\1", text))
+                index.add(re.sub(r"^(\d+)[.,]0$", r"\1", text.translate(_PLAIN_DIGITS)))
             if len(found := index.candidates(text)) == 1:
                 keys[pair] = (measurand, found[0])
                 for before, after in zip(pair, keys[pair], strict=True):
@@ -117,10 +117,14 @@ def read_units(body: Body, keys: list[Key], programme: Programme) -> list[str]:
 def _check_remarks(body: Body, keys: list[Key], units: list[str], programme: Programme) -> None:
     """A title such as "All results in ppb" must not be skipped while the results are taken to be in ppm."""
     assumed = {expected_unit(programme, key) for key, unit in zip(keys, units, strict=True) if not unit} - {""}
-    for number, text in body.remarks if assumed else ():
+    uncertain = any(cell != "" for column in body.all(*UNCERTAINTIES) for cell in column.cells)
+    for number, text in body.remarks:
+        if uncertain and speaks_of_relative_uncertainty(text[:1000]):
+            message = "This row suggests relative uncertainties. Give them in the unit of the result, and delete it."
+            body.log.error("relative_uncertainty", message, number)
         words = (word.strip(".") for word in re.split(r"[\s,;:()\[\]=]+", text[:1000]))
         named = [word for word in words if ("/" in word or word.lower().startswith("pp")) and is_unit(word)]
-        if stray := [word for word in named if not any(same_unit(word, unit) for unit in assumed)]:
+        if assumed and (stray := [word for word in named if not any(same_unit(word, unit) for unit in assumed)]):
             message = f"This row mentions {stray[0]}, but rows without a unit are read as {listed(sorted(assumed))}."
             body.log.error("unit_conflict", f'{message} Add a column "unit".', number)
 

@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 # A space, hyphen or underscore means nothing in "NO 2" or "PCB-28", but does in "1-2" and "NO2-".
 _JOINT = re.compile(r"(?<=[^\W\d_])[ _-]+(?=[^\W_])|(?<=\d)[ _-]+(?=[^\W\d_])")
-_WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
+_WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,](?!000$)0+)?")  # 1,000 may be a thousand
 _DASHES = str.maketrans("‐‑‒–—−", "------")
 
 # Only elements that form common molecules, so that isotopes (Cs137) and vitamins (B12, K2) are left alone.

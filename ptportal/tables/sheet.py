@@ -14,8 +14,12 @@ from ptportal.tables.model import Limits
 Cell = str | float
 Row = Sequence[Cell]
 
-_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufeff]")
+_INVISIBLE = re.compile(
+    "[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufeff]"
+    "|(?<![\u0600-\U0010ffff])[\u200c\u200d]"  # joiners are part of the spelling in some scripts
+)
 CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
+NUMBER_LIKE = re.compile(r"[-+−<>≤≥]? ?[.,]?\d[\d.,' ]*(?:[eE][-+−]?\d+)?")
 SPREADSHEET_ERROR = re.compile(r"#(?:[A-ZÀ-ÝА-Я¡¿/0. _]+[!?]|N/[ABDV]|NV|#+)|Err:\d+")
 
 
@@ -56,6 +60,10 @@ def to_cell(value: object) -> Cell:
 def text_of(cell: Cell) -> str:
     """The cell on one line. A whole number loses its ".0", so that run 1.0 is run 1."""
     return " ".join(cell.split()) if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def cell_at(row: Row, index: int) -> Cell:
+    return row[index] if index < len(row) else ""
 
 
 def is_blank(row: Row) -> bool:

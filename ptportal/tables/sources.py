@@ -18,7 +18,7 @@ def open_sheet(source: Source, schema: Schema, limits: Limits, log: Log) -> tupl
     if isinstance(source, Rows):
         return _from_rows(source, limits, log), 0
     sheet = _from_file(source, schema, limits, log)
-    if all(map(is_blank, sheet.rows)):
+    if not any(str(cell).strip(",;|") for row in sheet.rows for cell in row):
         log.stop("empty", "The file is empty.")
     return sheet, _find_header(sheet.rows, schema, log)[1]
 

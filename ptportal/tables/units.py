@@ -57,7 +57,7 @@ def tidy_unit(text: str) -> str:
 def is_unit(text: str) -> bool:
     """Whether a piece of text is recognisably a unit, as opposed to a remark."""
     text = tidy_unit(text[: MAX_LENGTH + 1])
-    if len(text) > MAX_LENGTH:
+    if len(text) > MAX_LENGTH or not text.isprintable():
         return False
     if _RATIO.fullmatch(text) or text in ("ppt", "°C", "NTU", "FNU", "dB"):
         return True

@@ -176,7 +176,12 @@ def _cap_memory(extra: int) -> None:
 def main() -> None:
     data, limits = sys.stdin.buffer.read(), Limits(*map(int, sys.argv[1:]))
     try:
-        reply = json.dumps({"sheets": [vars(sheet) for sheet in _unpack(data, limits)]})
+        sheets = _unpack(data, limits)
+        # A small file can merge, or repeat one long text, without end. The server has no memory cap.
+        Budget(limits).spend(sum(abs(bottom - top) for sheet in sheets for top, _, bottom, _ in sheet.merges))
+        reply = json.dumps({"sheets": [vars(sheet) for sheet in sheets]})
+        if len(reply) > max(5 * limits.max_bytes, 2**25):
+            raise Refusal("unpacks_too_large", "The workbook holds far more text than its size. Save the table as CSV.")
     except Refusal as refusal:
         reply = json.dumps({"refusal": refusal.args})
     except PasswordError:

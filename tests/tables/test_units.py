@@ -1,0 +1,67 @@
+import pytest
+
+from ptportal.tables.units import UnitError, conversion_factor, tidy_unit
+
+
+@pytest.mark.parametrize(
+    ("typed", "tidy"),
+    [
+        ("ug/m3", "µg/m³"),
+        ("\u03bcg m-3", "µg/m³"),
+        ("µg·m⁻³", "µg/m³"),
+        ("UG/M^3", "µg/m³"),
+        (" mg / Kg ", "mg/kg"),
+        ("umol/l", "µmol/L"),
+        ("PPB", "ppb"),
+        ("CFU/g", "CFU/g"),
+        ("10⁹/L", "10^9/L"),
+        ("mM", "mM"),
+    ],
+)
+def test_tidy(typed, tidy):
+    assert tidy_unit(typed) == tidy_unit(tidy) == tidy
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "factor"),
+    [
+        ("ppb", "µmol/mol", 0.001),
+        ("ppm", "nmol/mol", 1000),
+        ("ppb", "mg/Kg", 0.001),
+        ("%", "mg/kg", 10_000),
+        ("g/100g", "%", 1),
+        ("mg/m3", "ug/m3", 1000),
+        ("mg/dL", "g/L", 0.01),
+        ("mM", "µmol/L", 1000),
+        ("µg/kg dw", "mg/kg dw", 0.001),
+        ("CFU/100 mL", "CFU/mL", 0.01),
+        ("CFU/g", "CFU/g", 1),
+        ("", "mg/L", 1),
+        ("mg/L", "", 1),
+    ],
+)
+def test_factors_are_exact(source, target, factor):
+    assert conversion_factor(source, target) == factor
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "reason"),
+    [
+        ("ug/m3", "nmol/mol", "temperature and pressure"),
+        ("ppb", "µg/m³", "temperature and pressure"),
+        ("mg/kg", "µmol/mol", "mass fraction"),
+        ("mL/m3", "µmol/mol", "volume fraction"),
+        ("ppmv", "mg/kg", "volume fraction"),
+        ("mg/L", "mg/kg", "density"),
+        ("mg/L", "mmol/L", "molar mass"),
+        ("ppt", "ppb", "thousand or per trillion"),
+        ("Mg/L", "mg/L", "same kind"),
+        ("mg N/L", "mg/L", "same kind"),
+        ("log CFU/g", "log CFU/kg", "plain factor"),
+        ("°C", "K", "plain factor"),
+        ("9**9**9**9", "g", "plain factor"),
+    ],
+)
+def test_refusals_give_the_reason(source, target, reason):
+    with pytest.raises(UnitError, match=reason):
+        conversion_factor(source, target)
