@@ -10,7 +10,7 @@ from typing import TypeVar
 from ptportal.tables.columns import Column
 from ptportal.tables.headers import UNCERTAINTIES
 from ptportal.tables.layout import Body
-from ptportal.tables.numerals import PLACEHOLDERS, Number, read_number, spreadsheet_error
+from ptportal.tables.numerals import PLACEHOLDERS, PLAIN, Number, read_number, spreadsheet_error
 from ptportal.tables.problems import listed, quoted
 from ptportal.tables.sheet import CONTROL, SPREADSHEET_ERROR, Cell, Refusal, text_of
 
@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 MAX_LENGTHS = {"lab": 60, "measurand": 60, "run": 60, "unit": 40, "name": 200, "method": 200, "country": 60}
 _MARKS = {"point": ".", "comma": ","}
-_UNREADABLE = Number("?")  # not empty, so that the row is not also reported as having no value
+UNREADABLE = "?"  # not empty, so that the row is not also reported as having no value
 
 
 def read_column(body: Body, column: Column | None, read: Callable[[Cell], T], failed: T) -> list[T]:
@@ -31,7 +31,7 @@ def read_column(body: Body, column: Column | None, read: Callable[[Cell], T], fa
         try:
             values.append(read(cell))
         except Refusal as refusal:
-            body.log.error(*refusal.args[:2], row=number, column=column.label)  # type: ignore[misc]
+            body.log.error(refusal.code, refusal.message, number, column.label)
             values.append(failed)
     return values
 
@@ -69,17 +69,27 @@ def read_numbers(body: Body, columns: Sequence[Column], *, censored: bool = Fals
     for column in columns:
         field = column.header.field
         read = partial(read_number, censored=censored and field == "value", uncertainty=field in UNCERTAINTIES)
-        numbers = read_column(body, column, read, _UNREADABLE)
-        texts.append([number.text for number in numbers])
-        for position, (number, cell) in enumerate(zip(numbers, column.cells, strict=True)):
+        texts.append(found := list[str]())
+        for position, cell in enumerate(column.cells):
+            if isinstance(cell, str) and (not cell or PLAIN.fullmatch(cell)):  # nearly all cells
+                found.append(cell)
+                if "." in cell:
+                    evidence.setdefault(".", cell)
+                continue
+            try:
+                number = read(cell)
+            except Refusal as refusal:
+                body.log.error(refusal.code, refusal.message, body.numbers[position], column.label)
+                number = Number(UNREADABLE)
+            found.append(number.text)
             if number.thousands:
-                doubtful.append((texts[-1], position, column, number))
-            elif number.mark and number.mark not in evidence:
-                evidence[number.mark] = cell
-            if not number.text and cell != "":
+                doubtful.append((found, position, column, number))
+            elif number.mark:
+                evidence.setdefault(number.mark, cell)
+            if not number.text:
                 body.log.note(f"Cells with {quoted(cell)} were read as empty.")
-            elif number.spaced and "space" not in evidence:
-                evidence["space"] = cell
+            elif number.spaced:
+                evidence.setdefault("space", cell)
     if spaced := evidence.pop("space", None):
         body.log.note(f"A space in a number, as in {quoted(spaced)}, was read as separating thousands.")
     if len(evidence) == 2:

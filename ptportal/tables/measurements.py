@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from ptportal.tables.cells import is_empty, read_numbers
+from ptportal.tables.cells import UNREADABLE, is_empty, read_numbers
 from ptportal.tables.headers import UNCERTAINTIES
 from ptportal.tables.layout import Body
 from ptportal.tables.model import Programme, Table
@@ -38,7 +38,7 @@ def read_measurements(body: Body, *, censored: bool) -> tuple[list[list[str]], d
         pairs = zip(details["coverage_factor"], details["expanded_uncertainty"], strict=True)
         details["coverage_factor"] = [factor or (stated if uncertainty else "") for factor, uncertainty in pairs]
     for position, factor in enumerate(details["coverage_factor"]):
-        if factor in ("", "?"):
+        if factor in ("", UNREADABLE):
             continue
         if float(factor) <= 0:
             body.error("coverage_factor", f"A coverage factor must be positive, not {factor}.", position, DETAILS[2])

@@ -15,7 +15,8 @@ PLACEHOLDERS = {"-", "--", "---", "–", "—", "−", "/", "na", "n/a", "n.a.",
 _TYPOGRAPHY = str.maketrans("−–‐‑－＋’＜＞．，０１２３４５６７８９", "-----+'<>.,0123456789")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _POWER = re.compile(r" ?[x×·*] ?10(?:\^([+-]?[0-9]+)|([⁻⁺]?[⁰¹²³⁴-⁹]+))$")
-_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,20})?")
+# Already canonical, and not of the form 1.234.
+PLAIN = re.compile(r"-?(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,15}(?:\.[0-9]{1,20})?")
 _NUMBER = re.compile(r"([+-]?) ?([0-9.,][0-9.,' ]*?)([eE][+-]?[0-9]{1,4})?")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\2[0-9]{3})*|[0-9]*)(?:(?!\2)([.,])([0-9]*))?")
@@ -40,8 +41,6 @@ def read_number(cell: Cell, *, censored: bool = False, uncertainty: bool = False
     """Raises Refusal. An empty cell or a placeholder gives empty text."""
     if isinstance(cell, float):
         return Number(_in_range(text_of(cell), cell))
-    if _PLAIN.fullmatch(cell) and not _EITHER_WAY.fullmatch(cell.lstrip("-")):
-        return Number(cell, "." if "." in cell else "")
     typed = text_of(cell)
     if not typed or typed.lower() in PLACEHOLDERS:
         return Number("")

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ptportal.tables.cells import read_column, read_texts
+from ptportal.tables.cells import UNREADABLE, read_column, read_texts
 from ptportal.tables.headers import Schema
 from ptportal.tables.layout import Body, find_table
 from ptportal.tables.matching import NO_RUN, Key, extend_programme, match_runs, read_units, same_unit
@@ -177,4 +177,4 @@ def _agree(field: str, one: str, other: str) -> bool:
         return one == other
     if field == "unit":
         return same_unit(one, other)
-    return "?" in (one, other) or float(one) == float(other)
+    return UNREADABLE in (one, other) or float(one) == float(other)

@@ -78,6 +78,10 @@ def letter(column: int) -> str:
 class Refusal(Exception):
     """A code and a message, from code that does not know the place."""
 
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(code, message)
+        self.code, self.message = code, message
+
 
 class Budget:
     """Keeps a workbook within its number of cells."""

@@ -52,7 +52,7 @@ def read_text(data: bytes, limits: Limits, fit: Callable[[list[Row]], tuple[int,
             sheet.rows.append(tuple(map(clean, cells)))
     except csv.Error:
         log.stop("quotes", "A cell is far too long. Is a quotation mark left open?", len(sheet.rows) + 1)
-    if sheet.rows.pop() != (_END,):
+    if sheet.rows.pop() != (_END,) or len(sheet.rows) in sheet.multiline[-1:]:
         log.stop("quotes", "A quotation mark opens here and never closes.", len(sheet.rows) + 1)
     return sheet
 

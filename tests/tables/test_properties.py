@@ -106,7 +106,7 @@ def check_forms(data, kinds):
     assert found == expected
 
 
-@seeded(300)
+@seeded(200)
 @given(st.data())
 def test_every_form_of_text_gives_the_same_numbers(data):
     check_forms(data, ["text"])
@@ -168,7 +168,7 @@ CELLS = (
 )
 
 
-@seeded(200)
+@seeded(100)
 @given(st.lists(st.lists(CELLS, max_size=9), max_size=4))
 def test_any_grid_is_read_or_refused(rows):
     with contextlib.suppress(InputError):

@@ -39,6 +39,7 @@ def test_columns_aligned_with_spaces():
         (["lab measurand run value U", "A Zn 1 4"], "uneven_row", 2),
         ([f"{HEADER},note", 'A,Zn,1,4,"open', "B,Zn,1,5,"], "quotes", 2),
         ([f"{HEADER},note", 'A,Zn,1,4,"open', 'B,Zn,1,5,shut"'], "quotes", 2),
+        ([HEADER, "A,Zn,1,4", '"'], "quotes", 3),
         (["A,Zn,1,4", HEADER, "B,Zn,1,5"], "above_header", 1),
         ([HEADER, "A,Zn,1,4", ",Zn,2,5"], "missing", 3),
         ([HEADER, "A,Zn,1,4\0"], "format", 2),
