@@ -36,11 +36,11 @@ def format_number(value: float | None, digits: int = 6) -> str:
     return _typeset(f"{value:.{digits}g}")
 
 
-def format_measured(value: float | None, uncertainty: float | None) -> str:
+def format_measured(value: float | None, uncertainty: float | None, digits: int = 2) -> str:
     """Rounded to the place of the uncertainty's second significant digit (GUM, 7.2.6)."""
     if value is None or not isfinite(value) or not uncertainty or not isfinite(uncertainty):
         return format_number(value)
-    decimals = max(0, 1 - floor(log10(abs(uncertainty))))
+    decimals = max(0, digits - 1 - floor(log10(abs(uncertainty))))
     if decimals > 9 or abs(value) >= 1e15:
         return format_number(value)
     return _typeset(f"{value:.{decimals}f}")
@@ -50,6 +50,19 @@ def format_in_run(value: float | None, run: Mapping[str, Any]) -> str:
     """A result or assigned value, with the same decimals throughout its run: enough for both u(X) and σpt."""
     scales = [run[name] for name in ("standard_uncertainty", "sigma_pt") if run[name]]
     return format_measured(value, min(scales, default=None))
+
+
+def format_assigned(run: Mapping[str, Any]) -> str:
+    """A reference value never loses a digit that the provider gave."""
+    rounded = format_in_run(run["assigned_value"], run)
+    if run["rules"]["assigned_value"] != "reference":
+        return rounded
+    return max(rounded, format_number(run["assigned_value"], 12), key=len)
+
+
+def format_spread(value: float | None, digits: int = 2) -> str:
+    """An uncertainty, standard deviation or limit, with its trailing zeros."""
+    return format_measured(value, value, digits)
 
 
 def format_kind(score_kind: str | None) -> str:

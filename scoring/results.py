@@ -87,6 +87,7 @@ class Results:
         mean = centre + np.bincount(owner, values - centre[owner], size) / np.maximum(n, 1)
         magnitude = np.zeros(size)
         np.maximum.at(magnitude, owner, np.abs(values))
+        mean[np.abs(mean) < np.finfo(float).eps * magnitude] = 0.0  # what 0.1, 0.2 and −0.3 leave is only rounding
         u, expanded, k = (
             numbers(table[name].tolist()) if name in table else np.full(size, nan)
             for name in ("standard_uncertainty", "expanded_uncertainty", "coverage_factor")

@@ -5,7 +5,7 @@ from typing import Any
 
 from ptportal.charts import style
 from ptportal.charts.style import Figure, axis, figure, level, named_axis, plain, score_class
-from scoring.display import format_en, format_kind, format_measured, format_score
+from scoring.display import format_en, format_kind, format_measured, format_score, format_spread
 from scoring.limits import VERDICTS
 
 Row = Mapping[str, Any]
@@ -76,7 +76,7 @@ def bias(
 
     def hover(name: str, score: Row) -> str:
         expanded = score["expanded_uncertainty"]
-        spread = "" if expanded is None else f" ± {format_measured(expanded, expanded)}"
+        spread = "" if expanded is None else f" ± {format_spread(expanded)}"
         en = "" if score["en"] is None else f"<br>En = {format_en(score['en'])}: {score['en_verdict']}"
         return plain(f"{name}: {format_measured(score['bias'], expanded)}{spread} {unit}") + en
 
@@ -89,7 +89,11 @@ def bias(
     }
     y_title = f"x − X ({unit})" if unit else "x − X"
     return figure(
-        [band, points], 260, xaxis=named_axis(list(names), title), yaxis=axis(y_title), shapes=[level(0, style.BLUE)]
+        [band, points],
+        260,
+        xaxis=named_axis(list(names), title, tickangle=-60 if max(map(len, names)) > 3 else 0),
+        yaxis=axis(y_title),
+        shapes=[level(0, style.BLUE)],
     )
 
 

@@ -13,7 +13,7 @@ from ptportal.tables.plan import Plan, read_plan
 from ptportal.tables.references import read_references
 from ptportal.tables.results import read_results
 from ptportal.tables.scores import scores_table
-from scoring.display import format_en, format_in_run, format_kind, format_number, format_score
+from scoring.display import format_assigned, format_en, format_in_run, format_kind, format_score, format_spread
 
 
 def run(arguments: Sequence[str]) -> bytes:
@@ -74,10 +74,11 @@ def _run_row(run: Mapping[str, Any]) -> list[str]:
         run["run"],
         run["unit"] or "",
         str(run["n"]),
-        format_in_run(run["assigned_value"], run),
-        *(format_number(run[name], 3) for name in ("standard_uncertainty", "expanded_uncertainty", "sigma_pt")),
+        format_assigned(run),
+        *(format_spread(run[name]) for name in ("standard_uncertainty", "expanded_uncertainty")),
+        format_spread(run["sigma_pt"], 3),
         format_kind(run["score_kind"]),
-        *(format_number(precision.get(name), 3) for name in ("limit", "reference_limit")),
+        *(format_spread(precision.get(name), 3) for name in ("limit", "reference_limit")),
         run["not_scored_reason"] or (f"R leaves out {excluded}" if excluded else ""),
     ]
 

@@ -19,6 +19,9 @@ register.filter("formula", formula)
 register.filter("score", display.format_score)
 register.filter("kind", display.format_kind)
 register.filter("number", display.format_number)
+register.filter("in_run", display.format_in_run)
+register.filter("assigned", display.format_assigned)
+register.filter("spread", display.format_spread)
 register.filter("measured", display.format_measured)
 
 
@@ -57,16 +60,6 @@ def provider_name() -> str:
 @register.filter
 def page_numbers(page: Page) -> Iterable[Any]:
     return page.paginator.get_elided_page_range(page.number, on_each_side=2, on_ends=1)
-
-
-@register.filter
-def in_run(value: float | None, run: Mapping[str, Any]) -> str:
-    return display.format_in_run(value, run)
-
-
-@register.filter
-def assigned(run: Mapping[str, Any]) -> str:
-    return display.format_in_run(run["assigned_value"], run)
 
 
 @register.simple_tag

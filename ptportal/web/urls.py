@@ -62,6 +62,7 @@ urlpatterns = [
     path("account/sign-out/", allauth.logout, name="account_logout"),
     path("account/inactive/", allauth.account_inactive, name="account_inactive"),
     path("account/password/", allauth.password_change, name="account_change_password"),
+    path("account/password/first/", allauth.password_set, name="account_set_password"),
     path("account/password/<uidb64>/<token>/", account.SetPassword.as_view(), name="set_password"),
     path("schemes/", schemes.scheme_list, name="schemes"),
     path("schemes/new/", schemes.new_scheme, name="scheme_new"),

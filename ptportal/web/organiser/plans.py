@@ -52,14 +52,20 @@ def plan_page(request: Request, **address: str) -> HttpResponse:
             return redirect(owner.url("plan"))
         except InputError as refused:
             error = refused
-    top = owner.plan.settings
+    labels = {"assigned_value": "", "sigma_pt": "σpt"} | {key: label for key, (label, _) in CHOICES.items()}
     context = {
-        "general": [(CHOICES.get(key, ["σpt"])[0], describe(key, top)) for key in (*SUMMARY[:2], *list(CHOICES)[1:])],
+        "general": [(label, _general(owner, key)) for key, label in labels.items()],
         "rows": [row for name in owner.units for row in _rows(owner, name)],
         "urls": {"rules": owner.url("rules"), "add": owner.url("rules", new="1"), "file": owner.url("plan_file")},
         "error": error,
     }
     return render(request, "organiser/plan.html", owner.context() | context)
+
+
+def _general(owner: PlanOwner, key: str) -> str:
+    if owner.units and all(key in owner.plan.measurands.get(name, {}) for name in owner.units):
+        return "Set for each measurand"
+    return describe(key, owner.plan.settings)
 
 
 def _rows(owner: PlanOwner, measurand: str) -> list[dict[str, Any]]:

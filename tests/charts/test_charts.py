@@ -1,0 +1,40 @@
+import json
+import re
+
+import plotly.graph_objects as go
+
+from ptportal.charts.scores import matrix
+from tests.world import BETA
+
+
+def test_the_matrix_has_five_classes_and_leaves_a_missing_result_empty():
+    verdicts = {
+        -3: "unsatisfactory",
+        -2.5: "questionable",
+        2: "satisfactory",
+        2.004: "questionable",
+        9: "unsatisfactory",
+        None: None,
+    }
+    runs = [{"run": str(n), "score_kind": "z"} for n in range(7)]
+    scores = [{"lab": "007", "run": str(n), "score": z, "score_verdict": verdicts[z]} for n, z in enumerate(verdicts)]
+    [trace] = matrix(["007"], runs, scores, "score")["data"]
+    assert trace["z"] == [[0, 1, 2, 3, 4, 5, None]]
+    assert trace["text"] == [["▼ −3.00", "▽ −2.50", "2.00", "△ 2.004", "▲ 9.00", "–", ""]]
+
+
+def test_every_figure_on_the_pages_is_one_that_plotly_accepts(world, browse):
+    for name in ("DELTA", "EPSILON"):
+        world.submit(world.add_lab(name)[0], BETA)
+    number, client = world.released().number, browse(world.organiser)
+    urls = [
+        world.url("evaluation", number),
+        world.url("measurand", number),
+        world.url("lab_scores", number, world.alpha.code),
+    ]
+    pages = "".join(client.get(url).text for url in urls)
+    figures = [
+        go.Figure(json.loads(text)) for text in re.findall(r'<script type="application/json">(.*?)</script>', pages)
+    ]
+    assert len(figures) == 2 + 5 + 4
+    assert any(trace.name.startswith("R without ALPHA") for figure in figures for trace in figure.data if trace.name)

@@ -1,0 +1,58 @@
+import os
+
+import pytest
+from django.core.cache import cache
+from django.db import transaction
+from django.test import Client
+
+from ptportal.accounts.services import create_token
+from tests.world import World
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome, report.longrepr = "failed", f"Skipped, but --no-skips is set: {report.longrepr}"
+    return report
+
+
+@pytest.fixture
+def portal(db, monkeypatch):
+    """The database, with after-commit work done at once: a test's own transaction never commits."""
+    monkeypatch.setattr(transaction, "on_commit", lambda work, **options: work())
+    cache.clear()
+
+
+@pytest.fixture
+def world(portal):
+    return World()
+
+
+@pytest.fixture
+def browse():
+    def client_of(user):
+        client = Client()
+        client.force_login(user)
+        return client
+
+    return client_of
+
+
+@pytest.fixture
+def api():
+    def client_of(user, **options):
+        return Client(headers={"Authorization": f"Bearer {create_token(user, 'test', **options)}"})
+
+    return client_of
+
+
+@pytest.fixture
+def clean_environment(tmp_path):
+    """For a process of its own: the product's real settings, on an empty data folder."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(("PTPORTAL_", "DJANGO_"))}
+    return kept | {"PTPORTAL_DATA_DIR": str(tmp_path / "data")}

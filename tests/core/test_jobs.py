@@ -1,0 +1,73 @@
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+import scoring
+from ptportal.core import jobs
+from ptportal.core.models import Job
+from ptportal.evaluations.services import request_evaluation
+from tests.world import ALPHA
+
+
+def go_quiet():
+    Job.objects.update(touched_at=timezone.now() - timedelta(hours=1))
+
+
+@pytest.fixture
+def unsent(world, monkeypatch):
+    """A job whose message the broker did not take."""
+
+    def refuse(job_id):
+        raise ConnectionError
+
+    world.submit(world.alpha, ALPHA)
+    with monkeypatch.context() as patch:
+        patch.setattr(jobs.run_job, "delay", refuse)
+        job = request_evaluation(world.organiser, world.round)
+        assert request_evaluation(world.organiser, world.round) == job  # a double click
+    return job
+
+
+def test_a_message_that_arrives_twice_evaluates_once(world, unsent):
+    for _ in range(2):
+        jobs.run_job(str(unsent.pk))
+    assert world.round.evaluations.count() == 1
+
+
+@pytest.mark.parametrize("state", ["queued", "running"])
+def test_the_sweep_sends_again_only_what_has_gone_quiet(world, unsent, state):
+    Job.objects.update(state=state)
+    jobs.sweep()
+    assert Job.objects.get().state == state
+    go_quiet()
+    jobs.sweep()
+    assert Job.objects.get().state == "done"
+
+
+def test_an_attempt_that_was_taken_over_stores_nothing(world, unsent, monkeypatch):
+    evaluate = scoring.evaluate
+
+    def stall(*arguments):
+        monkeypatch.setattr(scoring, "evaluate", evaluate)
+        go_quiet()
+        jobs.sweep()
+        return evaluate(*arguments)
+
+    monkeypatch.setattr(scoring, "evaluate", stall)
+    jobs.run_job(str(unsent.pk))
+    assert (Job.objects.get().attempts, world.round.evaluations.count()) == (2, 1)
+
+
+def test_a_job_that_keeps_killing_its_worker_is_given_up(unsent):
+    Job.objects.update(state="running", attempts=jobs.MAX_ATTEMPTS)
+    go_quiet()
+    jobs.sweep()
+    assert Job.objects.get().state == "failed"
+
+
+def test_a_failure_is_shown_and_stores_nothing(world, unsent, monkeypatch, browse):
+    monkeypatch.setattr(scoring, "evaluate", lambda *arguments: 1 / 0)
+    jobs.run_job(str(unsent.pk))
+    assert "Nothing was stored" in browse(world.organiser).get(world.url("job", unsent.pk)).text
+    assert not world.round.evaluations.exists()

@@ -1,0 +1,26 @@
+from django.contrib.auth import authenticate
+
+from ptportal.demo.load import demo_passwords, load_demo
+from ptportal.schemes.models import Round
+from ptportal.submissions.models import Submission
+from tests.jrc import check_against_the_report
+
+
+def test_the_demo_is_added_once_and_a_lab_finds_the_published_round(portal, api):
+    load_demo()
+    passwords = demo_passwords()
+    load_demo()
+    assert demo_passwords() == passwords
+    assert len(set(passwords.values())) == 11
+    assert list(Round.objects.values_list("slug", "state", "labs_named")) == [
+        ("practice", "open", False),
+        ("jrc-2024", "final", True),
+    ]
+    practice, jrc = Round.objects.all()
+    assert (practice.reference_rows(), practice.participations.count()) == (jrc.reference_rows(), 10)
+    assert not Submission.objects.filter(participation__round=practice).exists()
+
+    lab = api(authenticate(email="gios@example.org", password=passwords["gios@example.org"]))
+    check_against_the_report(
+        *(lab.get(f"/api/v1/rounds/jrc-2024/{name}/").json()["results"] for name in ("runs", "scores"))
+    )

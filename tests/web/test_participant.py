@@ -1,0 +1,137 @@
+from datetime import timedelta
+
+import pytest
+from django.urls import reverse
+from django.utils import timezone
+
+from ptportal.schemes.models import Round
+from ptportal.schemes.services.participations import set_measurands
+from ptportal.submissions.models import Draft
+from tests.world import ALPHA, BETA, HEADER, upload
+
+
+@pytest.fixture
+def lab(world, browse):
+    return browse(world.alpha_user)
+
+
+def send(world, client, text, name="results.csv"):
+    return client.post(world.url("upload_new", world.alpha.code), {"file": upload(text, name)}, follow=True)
+
+
+def confirm(client, preview):
+    return client.post(preview.request["PATH_INFO"], {"confirm": "", "checked": "on"}, follow=True)
+
+
+def cell(world, measurand, run, column):
+    return f"cell-{world.round.runs.get(measurand=measurand, run=run).pk}-{column}"
+
+
+def test_home_says_what_is_due_in_the_readers_time_zone(world, lab):
+    Round.objects.update(deadline="2100-01-15T12:00:00Z")
+    lab.cookies["time_zone"] = "Asia%2FTokyo"
+    page = lab.get("/").text
+    assert "15 Jan 2100, 21:00 JST" in page
+    assert "3 runs of NO₂, CO" in page
+
+
+def test_an_upload_counts_only_once_it_is_confirmed(world, lab):
+    preview = send(world, lab, "measurand,run,value,unit\nco,1,9500,ppb\n")
+    assert "9500" in preview.text
+    assert '9.5 <span class="text-secondary">µmol/mol' in preview.text
+    assert not world.alpha.submissions.exists()
+    receipt = confirm(lab, preview)
+    assert str(world.alpha.submissions.get().receipt) in receipt.text
+
+
+def test_a_double_click_makes_one_version(world, lab):
+    preview = send(world, lab, ALPHA)
+    assert confirm(lab, preview).redirect_chain == confirm(lab, preview).redirect_chain
+    assert world.alpha.submissions.count() == 1
+
+
+def test_every_version_is_kept_with_its_file(world, lab):
+    confirm(lab, send(world, lab, ALPHA, 'say "Ω".html'))
+    preview = send(world, lab, BETA)
+    assert "would no longer count" in preview.text
+    confirm(lab, preview)
+    second, first = world.alpha.submissions.all()
+    assert (first.version, first.result_count, second.version, second.result_count) == (1, 3, 2, 2)
+    download = lab.get(reverse("submission_file", args=[first.receipt]))
+    assert b"".join(download.streaming_content) == ALPHA.encode()
+    assert download["Content-Type"] == "application/octet-stream"
+    assert download["Content-Disposition"].startswith("attachment")
+
+
+def test_a_file_with_errors_is_refused_whole_and_changes_nothing(world, lab):
+    world.submit(world.alpha, ALPHA)
+    lab.post(world.url("grid", world.alpha.code), {cell(world, "CO", "1", "value_1"): "8.8"})
+    refused = send(world, lab, HEADER + "NO2,1,5o,51,1,2,\nNO2,7,50,51,1,2,\nCO,1,9,,lots,2,\n")
+    places = [(problem.row, problem.column) for problem in refused.context["error"].problems]
+    assert places == [(2, "value_1"), (3, "run"), (4, "expanded_uncertainty")]
+    assert "The file is refused" in confirm(lab, refused).text
+    assert world.alpha.submissions.count() == 1
+    assert 'value="8.8"' in lab.get(world.url("grid", world.alpha.code)).text
+
+
+@pytest.mark.parametrize("extension", ["csv", "xlsx"])
+def test_the_template_lists_only_the_labs_runs_and_is_refused_empty(world, lab, extension):
+    set_measurands(world.organiser, world.alpha, ["CO"])
+    template = b"".join(lab.get(world.url("template", world.alpha.code, extension)).streaming_content)
+    assert b"NO2" not in template
+    assert "The file is refused" in send(world, lab, template, f"template.{extension}").text
+    assert "ALPHA is not entered for NO2" in send(world, lab, ALPHA).text
+
+
+def test_the_deadline_holds_even_for_a_file_that_was_previewed_in_time(world, lab):
+    preview = send(world, lab, ALPHA)
+    Round.objects.update(deadline=timezone.now() - timedelta(seconds=1))
+    refused = confirm(lab, preview)
+    assert refused.status_code == 409
+    assert "The deadline has passed" in refused.text
+    assert not world.alpha.submissions.exists()
+
+
+def test_an_organiser_can_enter_late_results_for_a_lab(world, browse):
+    Round.objects.update(deadline=timezone.now() - timedelta(seconds=1))
+    organiser = browse(world.organiser)
+    confirm(organiser, send(world, organiser, ALPHA))
+    submission = world.alpha.submissions.get()
+    assert submission.late
+    assert submission.created_by == world.organiser
+
+
+def test_the_grid_starts_from_the_last_submission_in_the_units_typed(world, lab):
+    world.submit(world.alpha, "measurand,run,value_1,value_2,value_3,unit\nCO,1,9500,,9600,ppb\n")
+    page = lab.get(world.url("grid", world.alpha.code)).text
+    assert f'name="{cell(world, "CO", "1", "value_3")}" value="9600"' in page
+    assert f'name="{cell(world, "CO", "1", "unit")}" value="ppb"' in page
+
+
+def test_typed_results_are_checked_previewed_and_submitted(world, lab):
+    url, value = world.url("grid", world.alpha.code), cell(world, "CO", "1", "value_1")
+    refused = lab.post(url, {value: "nine", "check": ""})
+    assert "CO run 1, column Value 1" in refused.text
+    assert 'value="nine"' in lab.get(url).text
+    typed = {value: "<0,5", cell(world, "NO2", "1", "value_1"): "-0,25", cell(world, "CO", "1", "method"): "=1+1"}
+    confirm(lab, lab.post(url, typed | {"check": ""}, follow=True))
+    results = world.alpha.submissions.get().results.order_by("id")
+    assert [(result.replicates, result.method) for result in results] == [("-0.25", ""), ("<0.5", "=1+1")]
+    assert not Draft.objects.exists()
+
+
+def test_typing_survives_the_deadline(world, lab):
+    Round.objects.update(deadline=timezone.now() - timedelta(seconds=1))
+    page = lab.post(world.url("grid", world.alpha.code), {cell(world, "CO", "1", "value_1"): "9.1", "check": ""})
+    assert "The deadline has passed" in page.text
+    assert 'value="9.1"' in page.text
+
+
+def test_a_labs_own_page_has_its_scores_and_their_working(world, lab):
+    evaluation = world.released()
+    page = lab.get(world.url("lab_scores", evaluation.number, world.alpha.code))
+    assert "NO₂ (1 unsatisfactory, 0 questionable)" in page.text
+    position = evaluation.scores.get(code=world.alpha.code, measurand="NO2", run="2").position
+    working = lab.get(world.url("explanation", evaluation.number, position)).text
+    assert "= (97.5 − 100) / √(1² + 0.75²)</span> <span>= <strong>−2.00" in working
+    assert "u(X) = 0.75 is not below 0.3 σpt = 0.3" in working

@@ -1,0 +1,184 @@
+"""Walks every route as every kind of visitor, before and after release."""
+
+import io
+import re
+import zipfile
+
+import pytest
+from django.test import Client
+from django.urls import URLResolver, get_resolver, reverse
+
+from ptportal.core.models import AuditEntry
+from ptportal.evaluations.services import release
+from ptportal.submissions.models import Draft, Origin, Upload
+from ptportal.submissions.services import receive, save_draft
+from tests.world import ALPHA, file
+
+ORGANISER = {"organiser"}
+OWNER = ORGANISER | {"owner"}  # the lab whose objects the addresses name
+ROUND = OWNER | {"other"}  # another lab in the same round
+SIGNED_IN = ROUND | {"outsider"}  # a lab that is not in the round
+EVERYONE = SIGNED_IN | {"anonymous"}
+
+
+def always(who, names):
+    return dict.fromkeys(names.split(), (who, who))
+
+
+def once_released(who, names):
+    return dict.fromkeys(names.split(), (ORGANISER, who))
+
+
+# Who gets in, before and after release.
+EXPECTED = {
+    **always(EVERYONE, "healthz account_login account_logout account_inactive set_password api:schema api:docs"),
+    **always(SIGNED_IN, "home account account_change_password account_set_password api:rounds"),
+    **always(ROUND, "round api:round api:runs api:scores api:submissions api:evaluations"),
+    **always(OWNER, "participation grid upload_new template upload receipt submission_file api:submission api:file"),
+    **always(ORGANISER, "schemes scheme_new scheme_plan scheme_edit scheme_rules scheme_plan_file labs lab"),
+    **always(ORGANISER, "round_new round_settings round_state round_plan round_rules round_plan_file round_runs"),
+    **always(ORGANISER, "runs_file round_references references_file round_labs participation_edit round_import"),
+    **always(ORGANISER, "evaluate job findings release api:job"),
+    **once_released(ROUND, "evaluation measurand not_satisfactory download"),
+    **once_released(OWNER, "lab_scores explanation"),
+}
+POST_ONLY = {"round_state", "round_import", "upload_new", "evaluate"}
+TABLES = [
+    "scores",
+    "poor-z",
+    "poor-en",
+    "runs",
+    "reproducibility",
+    "repeats",
+    "verdicts-by-lab",
+    "verdicts-by-measurand",
+]
+
+REFERENCE = ["51.73"]
+SCORES = ["3.61"]  # ALPHA's z in NO2 run 1
+OWNERS_OWN = ["alpha", "55.1234", "55.5678", "0.8642", "0.4321", "hush-hush", "draft-only"]
+
+
+def routes(resolver=None, prefix="", parameters=()):
+    for entry in (resolver or get_resolver()).url_patterns:
+        own = (*parameters, *entry.pattern.converters)
+        if isinstance(entry, URLResolver):
+            yield from routes(entry, f"{entry.namespace}:" if entry.namespace else prefix, own)
+        else:
+            yield f"{prefix}{entry.name}", own
+
+
+def text_of(response):
+    body = b"".join(response.streaming_content) if response.streaming else response.content
+    if body.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(body)) as book:
+            body = b"".join(book.read(part) for part in book.namelist() if "theme" not in part)  # it has "alpha"
+    text = body.decode(errors="replace") + str(response.headers)
+    # Times and random tokens could spell a secret by chance.
+    return re.sub(r'\d\d:\d\d:\d\d[.\d]*|csrfmiddlewaretoken" value="\w+', "", text).lower()
+
+
+def test_every_route_has_an_expectation():
+    assert sorted(name for name, _ in routes()) == sorted(EXPECTED)
+
+
+@pytest.fixture
+def addresses(world):
+    evaluation = world.submit_and_evaluate()
+    save_draft(world.alpha, {str(world.round.runs.first().pk): {"value_1": "draft-only"}})
+    pending = receive(world.alpha_user, world.round, world.alpha, Origin.FILE, file(ALPHA))
+    values = {
+        "slug": world.round.slug,
+        "scheme_slug": world.scheme.slug,
+        "code": world.alpha.code,
+        "number": evaluation.number,
+        "position": evaluation.scores.filter(code=world.alpha.code).first().position,
+        "receipt": world.alpha.submissions.get().receipt,
+        "uidb64": "x",
+        "token": "x",
+    }
+    keys = {"lab": world.alpha.lab_id, "upload": pending.pk, "job": evaluation.job_id, "api:job": evaluation.job_id}
+    found = []
+    for name, parameters in routes():
+        for table in TABLES if "table" in parameters else [""]:
+            for extension in ["csv", "xlsx"] if "extension" in parameters else [""]:
+                known = values | {"pk": keys.get(name), "table": table, "extension": extension}
+                found.append((name, reverse(name, kwargs={key: known[key] for key in parameters})))
+    return found
+
+
+@pytest.mark.parametrize("released", [False, True], ids=["before release", "after release"])
+@pytest.mark.parametrize("visitor", sorted(EVERYONE))
+def test_who_gets_in_and_what_they_see(world, addresses, browse, api, visitor, released):
+    if released:
+        release(world.organiser, world.round.evaluations.get())
+    users = {
+        "organiser": world.organiser,
+        "owner": world.alpha_user,
+        "other": world.beta_user,
+        "outsider": world.outsider,
+    }
+    user = users.get(visitor)
+    pages, rest = (browse(user), api(user)) if user else (Client(), Client())
+    secrets = [] if visitor in OWNER else list(OWNERS_OWN)
+    if visitor not in (ROUND if released else ORGANISER):
+        secrets += REFERENCE + SCORES
+
+    seen = ""
+    for name, url in addresses:
+        client = rest if name.startswith("api:") else pages
+        response = client.get(url, follow=user is not None)
+        if visitor in EXPECTED[name][released]:
+            assert response.status_code in ([405] if name in POST_ONLY else [200] if user else [200, 302]), url
+            assert "next=" not in response.get("Location", ""), url
+        else:
+            records = AuditEntry.objects.count(), Upload.objects.count(), Draft.objects.get().cells
+            for refused in (
+                response,
+                client.post(url, {"confirm": "", "discard": "", "remove": "", "state": "review"}),
+            ):
+                if user:
+                    assert refused.status_code in (404, 405), url
+                else:
+                    assert refused.status_code == 401 or refused["Location"].startswith("/account/sign-in/?next="), url
+            assert response.status_code != 405 or name in POST_ONLY
+            assert (AuditEntry.objects.count(), Upload.objects.count(), Draft.objects.get().cells) == records
+        text = text_of(response)
+        assert [secret for secret in secrets if secret in text] == [], url
+        seen += text
+    if visitor == "organiser":  # so the search above can find what it looks for
+        assert [secret for secret in OWNERS_OWN + REFERENCE + SCORES if secret not in seen] == []
+
+
+def test_a_lab_cannot_post_where_it_may_only_read(world, api):
+    assert api(world.alpha_user).post(world.url("api:evaluations")).status_code == 403
+    assert not world.round.evaluations.exists()
+
+
+def test_findings_do_not_download_for_a_lab(world, browse):
+    url = world.url("download", world.released().number, "findings", "csv")
+    assert browse(world.organiser).get(url).status_code == 200
+    assert browse(world.alpha_user).get(url).status_code == 404
+
+
+def test_a_name_is_no_way_to_find_another_labs_code(world, browse, api):
+    url = world.url("download", world.released().number, "scores", "csv")
+    assert world.alpha.code.lower() not in text_of(browse(world.beta_user).get(url, {"lab": "ALPHA"}))
+    assert api(world.beta_user).get(world.url("api:scores"), {"lab": "ALPHA"}).json()["results"] == []
+    assert len(api(world.beta_user).get(world.url("api:scores"), {"lab": world.alpha.code}).json()["results"]) == 3
+
+
+def test_a_later_evaluation_stays_hidden_until_it_is_released(world, browse, api):
+    world.released()
+    later = world.evaluate()
+    assert browse(world.alpha_user).get(world.url("evaluation", later.number)).status_code == 404
+    assert api(world.alpha_user).get(world.url("api:scores"), {"evaluation": later.number}).status_code == 404
+    assert [row["number"] for row in api(world.alpha_user).get(world.url("api:evaluations")).json()["results"]] == [1]
+
+
+def test_a_colleague_who_is_removed_loses_access_at_once(world, browse, api):
+    pages, rest = browse(world.alpha_user), api(world.alpha_user)
+    membership = world.alpha.lab.memberships.get()
+    browse(world.organiser).post(reverse("lab", args=[world.alpha.lab_id]), {"remove": membership.pk})
+    assert pages.get(world.url("participation", world.alpha.code)).status_code == 404
+    assert rest.get(world.url("api:submissions")).status_code == 404
