@@ -1,5 +1,6 @@
 """Each run's assigned value, its uncertainty and σpt."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import nan, sqrt
 
@@ -21,6 +22,10 @@ class Assigned:
     sigma_pt: float | None = None
     score_kind: str | None = None
     not_scored_reason: str | None = None
+
+
+def of_runs(assigned: Sequence[Assigned], name: str) -> Floats:
+    return np.array([getattr(run, name) for run in assigned], dtype=float)
 
 
 def assign(results: Results) -> list[Assigned]:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scoring.assigned import Assigned, assign, consensus_method
+from scoring.assigned import Assigned, assign, consensus_method, of_runs
 from scoring.findings import NOTE, Finding, flag, run_note
 from scoring.reproducibility import Reproducibility, reproducibility
 from scoring.results import Results
 from scoring.rules import Rules, Run
 from scoring.scores import Repeat, repeats, score
-from scoring.screening import screen_entry
+from scoring.screening import screen_entry, screen_round
 
 FEW_RESULTS = 12
 
@@ -62,7 +62,15 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame) -> Evaluation:
             runs, results.counts(), assigned, reproducibility(results, assigned), strict=True
         )
     )
-    findings = (*screen_entry(results), *_fitness_notes(results, assigned, scores), *_run_notes(runs, summaries))
+    value, sigma_pt, u = (
+        of_runs(assigned, name)[results.run] for name in ("value", "sigma_pt", "standard_uncertainty")
+    )
+    findings = (
+        *screen_entry(results, trusted=scores["score"].abs().to_numpy() < 3),
+        *screen_round(results, value, np.hypot(sigma_pt, np.nan_to_num(u))),
+        *_fitness_notes(results, assigned, scores),
+        *_run_notes(runs, summaries),
+    )
     return Evaluation(summaries, scores, findings, tuple(repeats(results, scores)))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 from math import nan
 
@@ -53,6 +54,8 @@ class Results:
     runs: Sequence[Run]
     table: pd.DataFrame
     run: Ints  # index into runs
+    labs: Sequence[str]
+    lab: Ints  # index into labs
     replicates: Floats
     owner: Ints  # the result that each replicate belongs to
     n: Ints
@@ -92,11 +95,18 @@ class Results:
             numbers(table[name].tolist()) if name in table else np.full(size, nan)
             for name in ("standard_uncertainty", "expanded_uncertainty", "coverage_factor")
         )
-        return cls(runs, table, run, values, owner, n, mean, magnitude, u, expanded, k)
+        lab, labs = pd.factorize(table["lab"])
+        return cls(runs, table, run, list(labs), lab, values, owner, n, mean, magnitude, u, expanded, k)
 
     @property
     def counted(self) -> Flags:
         return ~np.isnan(self.mean)
+
+    @cached_property
+    def series(self) -> Ints:
+        """One number for all of a lab's results for a measurand."""
+        measurands = pd.factorize(np.array([run.measurand for run in self.runs], dtype=object))[0]
+        return pd.factorize(self.lab * len(self.runs) + measurands[self.run])[0]
 
     def counts(self) -> Ints:
         """How many results count in each run."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from scoring.assigned import Assigned
+from scoring.assigned import Assigned, of_runs
 from scoring.limits import EN_LIMITS, QUESTIONABLE, UNSATISFACTORY, Z_LIMITS, en_verdicts, exceeds, ratio, z_verdicts
 from scoring.results import Floats, Results, complete_uncertainties
 
@@ -27,7 +27,7 @@ def score(results: Results, assigned: Sequence[Assigned]) -> pd.DataFrame:
     """One row a result. NaN or None stands for what does not apply."""
 
     def of_run(name: str) -> Floats:
-        return np.array([getattr(run, name) for run in assigned], dtype=float)[results.run]
+        return of_runs(assigned, name)[results.run]
 
     reason = np.array([run.not_scored_reason for run in assigned], dtype=object)[results.run]
     reason[~results.counted & pd.isna(reason)] = CENSORED

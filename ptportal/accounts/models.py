@@ -28,6 +28,7 @@ class Lab(models.Model):
     acronym = models.CharField(max_length=60)  # what a table's `lab` column holds
     name = models.CharField(max_length=200, blank=True)
     country = models.CharField(max_length=60, blank=True)
+    column_answers = models.JSONField(default=dict, blank=True)  # what the lab's own headers mean, for the reader
 
     objects = LabQuerySet.as_manager()
 

@@ -64,6 +64,18 @@ def save_lab(actor: User | None, lab: Lab | None, *, acronym: str, name: str = "
 
 
 @transaction.atomic
+def remember_columns(actor: User | None, lab: Lab, answers: Mapping[str, str]) -> None:
+    """Keeps the answers about headers. Those about decimal marks or dates hold for one file only."""
+    columns = {key: value for key, value in answers.items() if key.startswith("column:")}
+    audit.change(actor, "lab.columns", lab, {"column_answers": lab.column_answers | columns})
+
+
+@transaction.atomic
+def forget_columns(actor: User | None, lab: Lab) -> None:
+    audit.change(actor, "lab.columns", lab, {"column_answers": {}})
+
+
+@transaction.atomic
 def import_labs(actor: User | None, rows: Iterable[Mapping[str, Any]]) -> list[Lab]:
     """Adds the labs that are new, and fills in the others. An empty cell erases nothing."""
     labs = []

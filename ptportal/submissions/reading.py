@@ -45,6 +45,8 @@ def read(
     entrants = [participation] if participation else list(round.participations.select_related("lab"))
     by_lab = {entrant.lab.acronym: entrant for entrant in entrants}
     programme = round.programme()
+    if participation and isinstance(source, File):
+        answers = {**participation.lab.column_answers, **(answers or {})}
     table = read_results(
         source,
         programme,
@@ -65,7 +67,8 @@ def read(
     frame = frame.assign(unit=[unit or programme.runs[measurand, run] for _, _, measurand, run, unit in rows])
     # Built without the plan or the reference values, so that no finding can give them away.
     runs = build_runs(Plan(), round.run_rows())
-    findings = screen_entry(Results.from_table(runs, in_run_units(frame, runs)))
+    entered = {lab: entrant.measurands or {run.measurand for run in runs} for lab, entrant in by_lab.items()}
+    findings = screen_entry(Results.from_table(runs, in_run_units(frame, runs)), entered)
     return Reading(frame, {lab: by_lab[lab] for lab in frame["lab"].unique()}, findings, table.notes, table.questions)
 
 

@@ -14,6 +14,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from ptportal.accounts.models import User
+from ptportal.accounts.services import remember_columns
 from ptportal.core import audit
 from ptportal.core.bulk import insert_rows
 from ptportal.core.errors import Refused
@@ -81,8 +82,8 @@ def receive(
 
 
 def answer(upload: Upload, answers: Mapping[str, str]) -> None:
-    """Settles the reader's questions. Once an upload is confirmed, its answers are part of the record."""
-    Upload.objects.filter(pk=upload.pk, submissions=None).update(answers={**upload.answers, **answers})
+    """Replaces the answers to the reader's questions, until the upload is confirmed and they are part of the record."""
+    Upload.objects.filter(pk=upload.pk, submissions=None).update(answers=dict(answers))
 
 
 def confirm(actor: User | None, upload: Upload) -> list[Submission]:
@@ -162,6 +163,8 @@ def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime) -
         submissions.append(submission)
     if upload.origin == Origin.GRID:  # a draft typed on after the preview is newer than what is submitted
         Draft.objects.filter(participation=upload.participation, saved_at__lte=upload.created_at).delete()
+    if upload.participation:
+        remember_columns(actor, upload.participation.lab, upload.answers)
     revise(round)
     return submissions
 

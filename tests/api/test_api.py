@@ -44,7 +44,10 @@ def test_a_file_and_json_are_both_submitted_and_listed(world, api):
     ]
     second = post(client, url, results=results)
     assert second.status_code == 201
-    assert [(f["measurand"], f["code"]) for f in second.json()["findings"]] == [("NO2", "negative_uncertainty")]
+    assert [(f["run"], f["code"]) for f in second.json()["findings"]] == [
+        ("1", "negative_uncertainty"),
+        ("2", "missing_run"),
+    ]
     assert [row["version"] for row in client.get(url).json()["results"]] == [2, 1]
     stored = client.get(second["Location"]).json()["results"]
     assert [(row["values"], row["unit"]) for row in stored] == [(["50.125", "50.20"], "nmol/mol"), (["<0.5"], "ppm")]

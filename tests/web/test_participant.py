@@ -1,4 +1,6 @@
+import csv
 from datetime import timedelta
+from random import Random
 
 import pytest
 from django.urls import reverse
@@ -6,8 +8,10 @@ from django.utils import timezone
 
 from ptportal.schemes.models import Round
 from ptportal.schemes.services.participations import set_measurands
+from ptportal.schemes.services.runs import import_references
 from ptportal.submissions.models import Draft
-from tests.world import ALPHA, BETA, HEADER, upload
+from ptportal.tables.export import write_csv, write_xlsx
+from tests.world import ALPHA, BETA, HEADER, file, upload
 
 
 @pytest.fixture
@@ -135,3 +139,53 @@ def test_a_labs_own_page_has_its_scores_and_their_working(world, lab):
     working = lab.get(world.url("explanation", evaluation.number, position)).text
     assert "= (97.5 − 100) / √(1² + 0.75²)</span> <span>= <strong>−2.00" in working
     assert "u(X) = 0.75 is not below 0.3 σpt = 0.3" in working
+
+
+def test_an_assigned_header_is_remembered_for_that_lab_alone(world, lab, browse):
+    text = "measurand,run,Our figure\nCO,1,9.1\n"
+    asked = send(world, lab, text)
+    assert [question.key for question in asked.context["error"].questions] == ["column:Our figure"]
+    confirm(lab, lab.post(asked.request["PATH_INFO"], {"answer:column:Our figure": "value"}, follow=True))
+
+    again = send(world, lab, text)
+    assert "column Our figure: value" in again.text
+    assert "Confirm and submit" in again.text
+    other = browse(world.beta_user).post(world.url("upload_new", world.beta.code), {"file": upload(text)}, follow=True)
+    assert "needs an answer" in other.text
+    assert "needs an answer" in lab.post(again.request["PATH_INFO"], {"forget": ""}, follow=True).text
+
+
+def test_an_ambiguous_number_is_asked_about_each_time(world, lab):
+    text = "measurand;run;value\nCO;1;9,125\n"
+    asked = send(world, lab, text)
+    confirm(lab, lab.post(asked.request["PATH_INFO"], {"answer:decimal": "comma"}, follow=True))
+    assert world.alpha.submissions.get().results.get().replicates == "9.125"
+    assert "needs an answer" in send(world, lab, text).text
+
+
+def test_findings_at_entry_do_not_depend_on_the_reference_values_or_other_labs(world, lab):
+    text = HEADER + "NO2,1,517,518,1,2,\nNO2,2,100,,-1,2,\n"
+    before = send(world, lab, text).context["reading"].findings
+    assert {f.code for f in before} == {"far_from_nominal", "negative_uncertainty", "missing_replicate", "missing_run"}
+    import_references(world.organiser, world.round, file("measurand,run,value\nNO2,1,517\n"))
+    world.submit(world.beta, text)
+    assert send(world, lab, text).context["reading"].findings == before
+
+
+def test_an_upload_past_the_limit_is_refused_and_not_kept(world, lab):
+    assert "limit of 10 MB" in send(world, lab, b"x" * (10 * 2**20 + 1)).text
+    assert not world.round.uploads.exists()
+
+
+@pytest.mark.parametrize("extension", ["csv", "xlsx"])
+def test_damaged_bytes_never_give_a_server_error(world, lab, api, extension):
+    rows = list(csv.reader(ALPHA.splitlines()))
+    whole = write_csv(rows[0], rows[1:]) if extension == "csv" else write_xlsx({"Results": (rows[0], rows[1:])})
+    rest, random = api(world.alpha_user), Random(7)
+    for _ in range(40 if extension == "csv" else 8):
+        damaged = bytearray(whole)
+        for _ in range(random.randint(1, 4)):
+            start = random.randrange(len(damaged))
+            damaged[start : start + random.randint(0, 5)] = random.randbytes(random.randint(0, 3))
+        assert send(world, lab, bytes(damaged)).status_code == 200
+        assert rest.post(world.url("api:submissions"), {"file": upload(bytes(damaged))}).status_code in (201, 400)

@@ -11,6 +11,8 @@ from ptportal.tables.inputs import build_runs, in_run_units
 from ptportal.tables.plan import Plan
 from scoring.results import Results, optional
 
+UNREMARKABLE = ("coverage_factor_assumed", "missing_run")  # shown in their rows, but not listed one by one
+
 
 def understood(entry: Participation, results: pd.DataFrame, findings: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
     runs = build_runs(Plan(), entry.round.run_rows())
@@ -31,5 +33,6 @@ def understood(entry: Participation, results: pd.DataFrame, findings: Iterable[M
         "rows": rows,
         "count": len(given),
         "has_methods": any(row["method"] for row in given.values()),
-        "blunders": [finding for each in remarks.values() for finding in each if finding["severity"] == "blunder"],
+        "to_check": [finding for each in remarks.values() for finding in each if finding["code"] not in UNREMARKABLE],
+        "missing": len(rows) - len(given),
     }

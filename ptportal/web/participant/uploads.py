@@ -10,6 +10,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from ptportal.accounts.services import forget_columns
 from ptportal.schemes.models import Participation, Round
 from ptportal.submissions import services
 from ptportal.submissions.models import Origin, Submission, Upload
@@ -42,13 +43,20 @@ def upload_page(request: Request, pk: UUID) -> HttpResponse:
     upload = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
     entry = upload.participation
     context: dict[str, Any] = {"upload": upload, "entry": entry, "round": upload.round, "answers": upload.answers}
+    if upload.origin != Origin.GRID:
+        given = {**(entry.lab.column_answers if entry else {}), **upload.answers}
+        context["settled"] = [
+            f"{key.replace('column:', 'column ')}: {value.replace('_', ' ')}" for key, value in given.items()
+        ]
     try:
         if "confirm" in request.POST:
             return _confirmed(request, upload, services.confirm(request.user, upload))
         if done := list(upload.submissions.all()):
             return _confirmed(request, upload, done)
         if request.method == "POST":
-            services.answer(upload, posted_answers(request))
+            services.answer(upload, {} if "forget" in request.POST else posted_answers(request))
+            if entry and "forget" in request.POST:
+                forget_columns(request.user, entry.lab)
             return redirect("upload", pk)
         reading = read_upload(upload)
     except InputError as error:
