@@ -1,11 +1,11 @@
 """Time and peak memory of reading a million rows of results, against 100,000.
 
-Run with `python benchmarks/reading.py [csv|xlsx]`, on Linux. Each reading has a fresh process; the figures are medians.
+Run with `python benchmarks/reading.py`, on Linux. Each reading of the CSV file has a fresh process. The figures are
+medians; time is processor time, which other work on the machine disturbs less.
 """
 
 import random
 import re
-import resource
 import subprocess
 import sys
 import tempfile
@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from ptportal.tables.export import write_csv, write_xlsx
+from ptportal.tables.export import write_csv
 from ptportal.tables.model import File
 from ptportal.tables.results import read_results
 
@@ -36,20 +36,18 @@ def megabytes(field: str) -> float:
 
 
 def measure(path: Path) -> None:
-    before, start = megabytes("VmRSS"), time.perf_counter()
+    before, start = megabytes("VmRSS"), time.process_time()
     table = read_results(File(path.name, path.read_bytes()))
-    seconds = time.perf_counter() - start
-    unpacker = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024 if path.suffix == ".xlsx" else 0
-    print(len(table.frame), seconds, max(megabytes("VmHWM") - before, unpacker))
+    seconds = time.process_time() - start
+    print(len(table.frame), seconds, megabytes("VmHWM") - before)
 
 
-def main(kind: str) -> None:
+def main() -> None:
     figures: dict[int, list[list[float]]] = {size: [] for size in SIZES}
     with tempfile.TemporaryDirectory() as folder:
-        paths = {size: Path(folder, f"{size}.{kind}") for size in SIZES}
+        paths = {size: Path(folder, f"{size}.csv") for size in SIZES}
         for size, path in paths.items():
-            table = (HEADER, rows(size))
-            path.write_bytes(write_csv(*table) if kind == "csv" else write_xlsx({"Results": table}))
+            path.write_bytes(write_csv(HEADER, rows(size)))
         for size in SIZES * REPEATS:  # in turn, so that a busy spell slows both sizes
             count, *costs = subprocess.check_output([sys.executable, __file__, "measure", paths[size]]).split()
             assert int(count) == size
@@ -64,4 +62,4 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["measure"]:
         measure(Path(sys.argv[2]))
     else:
-        main(sys.argv[1] if sys.argv[1:] else "csv")
+        main()
