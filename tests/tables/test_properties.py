@@ -126,7 +126,7 @@ EDITS = st.lists(
 )
 TABLE = [["lab", "measurand", "run", "Result (ppb)", "U (k=2)"], ["A", "NO2", 1, 1.5, "0,2"]]
 TEXTS = [
-    (read_results, sample("tests/data/inputs/german-excel.csv").data),
+    (read_results, sample("ptportal/validation/inputs/german-excel.csv").data),
     (read_results, b"lab,measurand,run,rep,Result (ppb),U (k=2),k\nA,CO,1,1,1.234,1,2\nA,CO,1,2,<5,1,2\n"),
     (read_references, sample("ptportal/demo/jrc-2024/reference.csv").data[:200]),
     (read_runs, sample("ptportal/demo/jrc-2024/runs.csv").data[:170]),

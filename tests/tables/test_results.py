@@ -17,7 +17,7 @@ def test_jrc_round():
 
 
 def test_german_excel():
-    frame = read_results(sample("tests/data/inputs/german-excel.csv"), GASES).frame
+    frame = read_results(sample("ptportal/validation/inputs/german-excel.csv"), GASES).frame
     assert frame.drop(columns=["lab", "coverage_factor", "method"]).to_numpy().tolist() == [
         [4, "CO", "2", ("8.8", "8.8", "8.8"), "0.17", "0.34", "µmol/mol"],
         [5, "CO", "3", ("930", "930", "930"), "60", "120", "ppb"],
@@ -27,19 +27,19 @@ def test_german_excel():
 
 
 def test_names_stay_as_typed():
-    table = read_results(sample("tests/data/inputs/names.csv"))
+    table = read_results(sample("ptportal/validation/inputs/names.csv"))
     assert table.frame["lab"].tolist() == ["007", "7", "NA"] * 3
     assert list(table.programme.runs) == [("Na", "01"), ("CO", "01"), ("Co", "01")]
 
 
 def test_values_below_a_limit():
-    found = [value for (value,) in values(sample("tests/data/inputs/below-limit.csv"))]
+    found = [value for (value,) in values(sample("ptportal/validation/inputs/below-limit.csv"))]
     assert found[2:8] == ["<0.5", "1.25", "< LOQ", "1.30", "n.d.", "0"]
 
 
 def test_repeated_row():
     assert "Rows 3 and 5 both give L2's result for Zn run 1" in str(
-        refusal(sample("tests/data/inputs/repeated-row.csv"))
+        refusal(sample("ptportal/validation/inputs/repeated-row.csv"))
     )
 
 
