@@ -1,0 +1,41 @@
+"""Algorithm S, a robust pooled standard deviation (ISO 13528, Annex C; ISO 5725-5)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from scoring.precision.cells import divide, rescaled, unit_for
+from scoring.robust.estimate import PerRun
+from scoring.robust.runs import Floats
+
+
+def factors(degrees_of_freedom: ArrayLike) -> tuple[Floats, Floats]:
+    """The limit factor η = √(χ²(0.9; ν) / ν) and the adjustment ξ = 1 / √(P(χ²(ν+2) ≤ ν η²) + 0.1 η²)."""
+    nu = np.where(np.greater(degrees_of_freedom, 0), degrees_of_freedom, np.nan)
+    limit = special.chdtri(nu, 0.1)
+    return np.sqrt(limit / nu), 1 / np.sqrt(special.chdtr(nu + 2, limit) + 0.1 * limit / nu)
+
+
+def algorithm_s(sds: ArrayLike, degrees_of_freedom: ArrayLike) -> PerRun:
+    """The w to which w ← ξ RMS(min(sᵢ, η w)) converges, for one run or for runs × labs.
+
+    `degrees_of_freedom` is that of each SD: one number, or one a run. NaN with fewer than two SDs, or when so many
+    are zero that w collapses.
+    """
+    given = np.asarray(sds, dtype=np.float64)
+    if given.ndim not in (1, 2):
+        raise ValueError(f"standard deviations must be one run or runs × labs, not an array of shape {given.shape}")
+    if (np.isinf(given) | (given < 0)).any():
+        raise ValueError("standard deviations must be finite and not negative; use NaN for what is missing")
+    ordered = np.sort(np.atleast_2d(given), axis=1)
+    p = (~np.isnan(ordered)).sum(axis=1, keepdims=True)
+    unit = unit_for(np.fmax.reduce(ordered, axis=1, initial=0))
+    eta, xi = factors(np.reshape(degrees_of_freedom, (-1, 1)))
+
+    # With the largest c of them clipped, the fixed point is w² = Σ(other s²) / (p/ξ² − c η²). A step takes the least
+    # of these sums over c, so the least of their fixed points is the limit, and nothing needs iterating.
+    unclipped = np.cumsum((ordered / unit[:, None]) ** 2, axis=1)
+    clipped = p - np.arange(1, ordered.shape[1] + 1)
+    variance = np.fmin.reduce(divide(unclipped, p / xi**2 - clipped * eta**2), axis=1, initial=np.nan)
+    pooled = rescaled(np.sqrt(np.where((p[:, 0] > 1) & (variance > 0), variance, np.nan)), unit)
+    return float(pooled[0]) if given.ndim == 1 else pooled
