@@ -1,27 +1,53 @@
 """Each run's assigned value, its uncertainty and σpt."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from math import nan, sqrt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from math import hypot
 
 import numpy as np
 
+from scoring.consensus import WEIGHTED, Consensus, estimate
 from scoring.limits import exceeds
-from scoring.results import Floats, Results, complete_uncertainties, optional
-from scoring.robust import Estimate, algorithm_a, median_made, q_hampel
-from scoring.rules import ASSIGNED_VALUES, Linear, Reference, Run
+from scoring.provider import ItemChecks, NotScored, Value, check_items, own_value, with_item_uncertainties
+from scoring.results import Floats, Results
+from scoring.rules import CONSENSUS_METHODS, SCALES, Run
+from scoring.sigma import sigma_pt
 
 NEGLIGIBLE = 0.3  # ISO 13528, 9.2.1: u(X) below this share of σpt may be left out of the score
+LACKING = {
+    "reference": "This run has no reference value",
+    "certified": "This run has no certified value among the reference values",
+    "analysers": "This run has no readings from the provider's analysers",
+}
 
 
 @dataclass(frozen=True)
+class Comparison:
+    """The provider's value against the participants' (ISO 13528, 7.8)."""
+
+    method: str
+    reference: float
+    consensus: float
+    difference: float  # reference − consensus
+    uncertainty: float
+    agrees: bool
+
+
+@dataclass(frozen=True, kw_only=True)
 class Assigned:
-    value: float | None = None
+    assigned_value: float | None = None
     standard_uncertainty: float | None = None
     expanded_uncertainty: float | None = None
     sigma_pt: float | None = None
     score_kind: str | None = None
     not_scored_reason: str | None = None
+    delta_e: float | None = None
+    assigned_origin: str | None = None
+    sigma_pt_origin: str | None = None
+    budget: Mapping[str, float] = field(default_factory=dict)
+    consensus_size: int | None = None  # the fewest results that X or σpt rests on, if either is a consensus
+    comparison: Comparison | None = None
+    items: ItemChecks = field(default_factory=ItemChecks)
 
 
 def of_runs(assigned: Sequence[Assigned], name: str) -> Floats:
@@ -29,96 +55,95 @@ def of_runs(assigned: Sequence[Assigned], name: str) -> Floats:
 
 
 def assign(results: Results) -> list[Assigned]:
-    means = results.by_run(results.mean)
-    methods = [consensus_method(run) for run in results.runs]
-    location, scale = np.full((2, len(methods)), nan)
-    for method in {method for method in methods if method}:
-        rows = np.flatnonzero([other == method for other in methods])
-        values = results.replicates_by_run()[rows] if method == "q_hampel" else means[rows]
-        estimate = ESTIMATORS[method](values)
-        location[rows], scale[rows] = estimate.location, estimate.scale
+    rules = [run.rules for run in results.runs]
+    methods = [rule.assigned_value if rule.assigned_value in CONSENSUS_METHODS else "algorithm_a" for rule in rules]
+    everyone = estimate(results, methods)
+    # A weighted mean has no standard deviation of its own, so "robust" is then Algorithm A's.
+    scale_methods = [
+        rule.sigma_pt if rule.sigma_pt in SCALES else "algorithm_a" if method in WEIGHTED else None
+        for rule, method in zip(rules, methods, strict=True)
+    ]
+    scales = estimate(results, [str(method) if method else None for method in scale_methods])
     return [
-        _assign_run(run, row[~np.isnan(row)], float(x), float(s))
-        for run, row, x, s in zip(results.runs, means, location, scale, strict=True)
+        _assign_run(run, consensus, scale or consensus, experts)
+        for run, consensus, scale, experts in zip(results.runs, everyone, scales, _of_experts(results), strict=True)
+        if consensus
     ]
 
 
-def consensus_method(run: Run) -> str | None:
-    """The estimator that the run needs from its participants, if any."""
-    if run.informational:
-        return None
-    if run.rules.assigned_value != "reference":
-        return run.rules.assigned_value
-    return "algorithm_a" if run.rules.sigma_pt == "robust" else None
+def _of_experts(results: Results) -> list[Consensus | None]:
+    methods = [run.rules.expert_method if run.rules.assigned_value == "experts" else None for run in results.runs]
+    if not any(methods):
+        return [None] * len(methods)
+    is_expert = np.array([np.isin(results.labs, run.rules.experts) for run in results.runs])
+    return estimate(replace(results, excluded=results.excluded | ~is_expert[results.run, results.lab]), methods)
 
 
-def sigma_pt_at(run: Run, level: float, scale: float) -> float:
-    rule = run.rules.sigma_pt
-    if isinstance(rule, Linear):
-        return rule.at(level) if exceeds(rule.slope * level, -rule.intercept) else 0.0
-    return scale if isinstance(rule, str) else rule
-
-
-def _mean_and_sd(values: Floats) -> Estimate:
-    data = np.ma.masked_invalid(values)
-    spread = exceeds(data.max(axis=1), data.min(axis=1)).filled(False)
-    sd = np.where(spread, data.std(axis=1, ddof=1).filled(nan), 0.0)
-    return Estimate(data.mean(axis=1).filled(nan), sd)
-
-
-ESTIMATORS = {"algorithm_a": algorithm_a, "q_hampel": q_hampel, "median": median_made, "mean": _mean_and_sd}
-
-
-def _assign_run(run: Run, means: Floats, location: float, scale: float) -> Assigned:
-    if run.informational:
-        return Assigned(not_scored_reason="This run is for information only.")
-    method = consensus_method(run)
-    problem = _consensus_problem(method, means, location, scale) if method else None
-    if run.rules.assigned_value == "reference":
-        if run.reference is None:
-            return Assigned(not_scored_reason="This run has no reference value.")
-        assigned = _from_reference(run.reference)
-    elif problem:
-        assigned = Assigned()
-    else:
-        # ISO 13528, 7.7.7. The factor allows for the lower efficiency of a robust estimate, so the mean has none.
-        u = (1.0 if method == "mean" else 1.25) * scale / sqrt(len(means))
-        assigned = Assigned(location, u, 2 * u)
-    if problem or assigned.value is None:
-        return replace(assigned, not_scored_reason=problem)
-
-    sigma_pt, u_assigned = sigma_pt_at(run, assigned.value, scale), assigned.standard_uncertainty
-    if not sigma_pt > 0:
-        reason = f"σpt is not above zero at the assigned value of {assigned.value:g}. Change its rule in the plan."
-        return replace(assigned, not_scored_reason=reason)
-    if run.rules.score == "z_prime" and u_assigned is None:
-        reason = "The plan asks for z′, which needs the uncertainty of the reference value."
-        return replace(assigned, sigma_pt=sigma_pt, not_scored_reason=reason)
-    negligible = u_assigned is None or exceeds(NEGLIGIBLE * sigma_pt, u_assigned)
-    plain = run.rules.score == "z" or (run.rules.score == "auto" and negligible)
-    return replace(assigned, sigma_pt=sigma_pt, score_kind="z" if plain else "z'")
-
-
-def _from_reference(reference: Reference) -> Assigned:
-    given = (reference.standard_uncertainty, reference.expanded_uncertainty, reference.coverage_factor)
-    u, expanded = complete_uncertainties(*np.array(given, dtype=float)[:, None])
-    return Assigned(reference.value + 0.0, optional(u[0]), optional(expanded[0]))  # + 0.0 turns −0 into 0
-
-
-def _consensus_problem(method: str, means: Floats, location: float, scale: float) -> str | None:
-    if len(means) < 2:
-        found = "only one" if len(means) else "none"
-        return (
-            f"A consensus needs at least two numeric results, and this run has {found}. "
-            "Use a reference value and a fixed σpt."
+def _assign_run(run: Run, everyone: Consensus, scale: Consensus, experts: Consensus | None) -> Assigned:
+    """Fills in as much as can be known, up to the first reason not to score."""
+    rules, found = run.rules, Assigned(items=check_items(run, None))
+    try:
+        if run.informational:
+            raise NotScored("This run is for information only.")
+        own = own_value(run)
+        found = replace(found, comparison=_compare(own, everyone))
+        value = with_item_uncertainties(run, _value(run, own, everyone, scale, experts), found.items)
+        used = [experts or everyone] * (rules.assigned_value not in LACKING) + [scale] * isinstance(rules.sigma_pt, str)
+        found = replace(
+            found,
+            assigned_value=value.value,
+            standard_uncertainty=value.uncertainty,
+            expanded_uncertainty=value.expanded,
+            assigned_origin=value.origin,
+            budget=value.budget,
+            consensus_size=min((consensus.n for consensus in used), default=None),
         )
-    if scale > 0:
+        if isinstance(rules.sigma_pt, str) and scale.problem and (scale.n < 2 or not rules.sigma_pt_floor):
+            raise NotScored(scale.problem)
+        sigma, working = sigma_pt(rules, value.value, scale.scale, f"{scale.name} of {scale.n} results")
+        if not exceeds(sigma, 0.0, abs(value.value)):
+            raise NotScored(
+                f"σpt is not above zero at the assigned value of {value.value:g}. Change its rule in the plan."
+            )
+        delta_e = rules.delta_e or 3 * sigma
+        found = replace(found, sigma_pt=sigma, sigma_pt_origin=working, delta_e=delta_e, items=check_items(run, sigma))
+        return replace(found, score_kind=_score_kind(rules.score, sigma, value.uncertainty))
+    except NotScored as reason:
+        return replace(found, not_scored_reason=str(reason))
+
+
+def _value(run: Run, own: Value | None, everyone: Consensus, scale: Consensus, experts: Consensus | None) -> Value:
+    rules = run.rules
+    if rules.assigned_value in LACKING:
+        if own is None:
+            raise NotScored(
+                LACKING[rules.assigned_value] + (" above zero, as a logarithm needs." if run.is_log else ".")
+            )
+        return own
+    consensus = experts or everyone
+    if experts and experts.n < 2:
+        raise NotScored("Fewer than two of the plan's expert labs have a usable result in this run.")
+    if rules.assigned_value == "median" and rules.sigma_pt in SCALES:
+        consensus = consensus.with_scale(scale.scale)  # the median goes with any robust scale
+    if consensus.n >= 2 and consensus.problem and rules.sigma_pt_floor:
+        consensus = consensus.with_scale(rules.sigma_pt_floor)
+    if consensus.problem:
+        raise NotScored(scale.problem if consensus.scale == scale.scale and scale.problem else consensus.problem)
+    origin = f"{consensus.name} of {consensus.n} {'expert labs' if experts else 'results'}"
+    return Value(consensus.location, origin, {"consensus": consensus.uncertainty}, 2 * consensus.uncertainty)
+
+
+def _score_kind(rule: str, sigma: float, u: float | None) -> str:
+    if rule == "z_prime" and u is None:
+        raise NotScored("The plan asks for z′, which needs the uncertainty of the reference value.")
+    negligible = u is None or exceeds(NEGLIGIBLE * sigma, u)
+    return "z" if rule == "z" or (rule == "auto" and negligible) else "z'"
+
+
+def _compare(own: Value | None, consensus: Consensus) -> Comparison | None:
+    if own is None or consensus.problem:
         return None
-    tied = int(np.sum(~exceeds(np.abs(means - location), 0.0, 2 * abs(location))))
-    way_out = "a reference value and a fixed σpt"
-    if tied < len(means) and method != "q_hampel":
-        way_out = f"Q/Hampel, which allows for ties, or {way_out}"
-    return (
-        f"{tied} of the {len(means)} results are tied at {location:.12g}, so the standard deviation by "
-        f"{ASSIGNED_VALUES[method]} collapses to zero. Use {way_out}."
+    difference, u = own.value - consensus.location, hypot(own.uncertainty or 0.0, consensus.uncertainty)
+    return Comparison(
+        consensus.method, own.value, consensus.location, difference, u, not exceeds(abs(difference), 2 * u)
     )

@@ -7,30 +7,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scoring.assigned import Assigned, assign, consensus_method, of_runs
-from scoring.findings import NOTE, Finding, flag, run_note
+from scoring.assigned import Assigned, assign, of_runs
+from scoring.distribution import Distribution, describe
+from scoring.findings import Finding
+from scoring.notes import notes
 from scoring.reproducibility import Reproducibility, reproducibility
 from scoring.results import Results
 from scoring.rules import Rules, Run
 from scoring.scores import Repeat, repeats, score
 from scoring.screening import screen_entry, screen_round
 
-FEW_RESULTS = 12
-
 
 @dataclass(frozen=True)
-class RunSummary:
+class RunKey:
     measurand: str
     run: str
     unit: str | None
     n: int
-    assigned_value: float | None
-    standard_uncertainty: float | None
-    expanded_uncertainty: float | None
-    sigma_pt: float | None
-    score_kind: str | None
-    not_scored_reason: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunSummary(Assigned, RunKey):
     reproducibility: Reproducibility | None
+    distribution: Distribution
     rules: Rules
 
 
@@ -53,58 +52,40 @@ class Evaluation:
 
 def evaluate(runs: Sequence[Run], table: pd.DataFrame) -> Evaluation:
     """Score `table` (see `Results.from_table`). A run that cannot be scored says why, and the others go on."""
-    results = Results.from_table(runs, table)
+    reported = Results.from_table(runs, table)
+    substitutes = any(run.rules.censored != "not_scored" for run in runs)
+    results = (Results.from_table(runs, table, substitute=True) if substitutes else reported).transformed()
     assigned = assign(results)
-    scores = score(results, assigned)
+    distributions, h, k = describe(results)
+    scores = score(results, assigned).assign(h=h, k=k)
+    parts = zip(
+        runs, results.counts().tolist(), assigned, reproducibility(results, assigned), distributions, strict=True
+    )
     summaries = tuple(
-        _summary(run, int(n), target, precision)
-        for run, n, target, precision in zip(
-            runs, results.counts(), assigned, reproducibility(results, assigned), strict=True
+        RunSummary(
+            run.measurand,
+            run.run,
+            _unit(run),
+            n,
+            **vars(target),
+            reproducibility=precision,
+            distribution=spread,
+            rules=run.rules,
         )
+        for run, n, target, precision, spread in parts
     )
-    value, sigma_pt, u = (
-        of_runs(assigned, name)[results.run] for name in ("value", "sigma_pt", "standard_uncertainty")
-    )
-    findings = (
-        *screen_entry(results, trusted=scores["score"].abs().to_numpy() < 3),
-        *screen_round(results, value, np.hypot(sigma_pt, np.nan_to_num(u))),
-        *_fitness_notes(results, assigned, scores),
-        *_run_notes(runs, summaries),
-    )
+    findings = (*_screen(reported, assigned, scores), *notes(results, assigned, distributions, scores))
     return Evaluation(summaries, scores, findings, tuple(repeats(results, scores)))
 
 
-def _summary(run: Run, n: int, assigned: Assigned, precision: Reproducibility | None) -> RunSummary:
-    figures = asdict(assigned)
-    figures["assigned_value"] = figures.pop("value")
-    return RunSummary(
-        run.measurand, run.run, run.unit or None, n, **figures, reproducibility=precision, rules=run.rules
-    )
+def _unit(run: Run) -> str | None:
+    return f"log₁₀ {run.unit}".strip() if run.is_log else run.unit or None
 
 
-def _fitness_notes(results: Results, assigned: Sequence[Assigned], scores: pd.DataFrame) -> list[Finding]:
-    u = scores["standard_uncertainty"].to_numpy()
-    return flag(
-        results,
-        np.asarray(scores["not_fit_for_purpose"]),
-        "not_fit_for_purpose",
-        NOTE,
-        lambda i: (
-            f"The standard uncertainty of {u[i]:g} is larger than σpt ({assigned[results.run[i]].sigma_pt:.4g}): "
-            "not fit for purpose."
-        ),
-    )
-
-
-def _run_notes(runs: Sequence[Run], summaries: Sequence[RunSummary]) -> list[Finding]:
-    notes = []
-    for run, summary in zip(runs, summaries, strict=True):
-        if summary.not_scored_reason:
-            continue
-        if consensus_method(run) and summary.n < FEW_RESULTS:
-            message = f"{summary.n} results are few for a consensus; below {FEW_RESULTS}, read the scores with care."
-            notes.append(run_note(run, "few_results", message))
-        if summary.standard_uncertainty is None:
-            message = "The reference value has no uncertainty, so the score is z, and there is no ζ or En."
-            notes.append(run_note(run, "no_reference_uncertainty", message))
-    return notes
+def _screen(reported: Results, assigned: Sequence[Assigned], scores: pd.DataFrame) -> list[Finding]:
+    value, sigma_pt, u = (of_runs(assigned, name) for name in ("assigned_value", "sigma_pt", "standard_uncertainty"))
+    value[[run.is_log for run in reported.runs]] = np.nan  # counts may honestly differ by a power of ten
+    return [
+        *screen_entry(reported, trusted=scores["score"].abs().to_numpy() < 3),
+        *screen_round(reported, value[reported.run], np.hypot(sigma_pt, np.nan_to_num(u))[reported.run]),
+    ]

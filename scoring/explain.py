@@ -7,7 +7,6 @@ from typing import Any
 
 from scoring.assigned import NEGLIGIBLE
 from scoring.display import format_en, format_kind, format_number, format_score
-from scoring.rules import ASSIGNED_VALUES
 
 Row = Mapping[str, Any]
 Z_BANDS = "Satisfactory up to 2 in size, questionable between 2 and 3, unsatisfactory from 3."
@@ -32,12 +31,18 @@ def explain(run: Row, score: Row) -> list[Step]:
     x, assigned = format_number(score["mean"], digits), format_number(run["assigned_value"], digits)
     difference = f"({x} − {_bracket(assigned)})"
     return [
-        _mean(score, x + unit),
+        _mean(run, score, x + unit),
         Step("Assigned value", "X", result=assigned + unit, remark=_origin(run)),
-        _sigma_pt(run, assigned, unit),
+        Step(
+            "Standard deviation for proficiency assessment",
+            "σpt",
+            result=format_number(run["sigma_pt"]) + unit,
+            remark=run["sigma_pt_origin"],
+        ),
         _z(run, score, difference),
         _en(run, score, difference),
         _zeta(run, score, difference),
+        _deviation(run, score, unit),
     ]
 
 
@@ -49,33 +54,34 @@ def _root(a: float, b: float) -> str:
     return f"√({format_number(a)}² + {format_number(b)}²)"
 
 
-def _mean(score: Row, result: str) -> Step:
-    values = [_bracket(value.replace("-", "−")) for value in score["values"] if value]
-    numbers = f"({' + '.join(values)}) / {len(values)}" if len(values) > 1 else ""
-    return Step("The lab's result", "x", numbers, result)
+def _mean(run: Row, score: Row, result: str) -> Step:
+    rules, given = run["rules"], [value for value in score["values"] if value]
+    terms = [_bracket(value.replace("-", "−")) for value in given]
+    remarks = [f"Left out of the statistics, but still scored: {score['excluded']}"] if score["excluded"] else []
+    if any(value[0] in "<≤>≥" for value in given):
+        share = "half its limit, or an upper limit itself" if rules["censored"] == "half_limit" else "its limit"
+        remarks.append(f"By the plan, a censored value counts as {share}.")
+    if rules["transform"] == "log10":
+        terms = [f"log₁₀ {term}" for term in terms]
+        remarks.append("Uncertainties are divided by the result and by ln 10.")
+    numbers = f"({' + '.join(terms)}) / {len(terms)}" if len(terms) > 1 else terms[0] * (rules["transform"] != "none")
+    return Step("The lab's result", "x", numbers, result, remark=" ".join(remarks))
 
 
 def _origin(run: Row) -> str:
-    method = run["rules"]["assigned_value"]
-    source = "The provider's reference value"
-    if method != "reference":
-        source = f"{ASSIGNED_VALUES[method]} of {run['n']} results"
     if run["standard_uncertainty"] is None:
-        return f"{source}, given without an uncertainty."
+        return f"{run['assigned_origin']}, given without an uncertainty."
     u, expanded = format_number(run["standard_uncertainty"]), format_number(run["expanded_uncertainty"])
-    return f"{source}, with u(X) = {u} and U(X) = {expanded}."
+    parts = ", ".join(f"{name} {format_number(part, 3)}" for name, part in run["budget"].items())
+    budget = f" u(X) adds these in quadrature: {parts}." if len(run["budget"]) > 1 else ""
+    return f"{run['assigned_origin']}, with u(X) = {u} and U(X) = {expanded}.{budget}"
 
 
-def _sigma_pt(run: Row, assigned: str, unit: str) -> Step:
-    title, rule = "Standard deviation for proficiency assessment", run["rules"]["sigma_pt"]
-    result = format_number(run["sigma_pt"]) + unit
-    if isinstance(rule, Mapping):
-        numbers = (
-            f"{format_number(rule['slope'])} × {_bracket(assigned)} + {_bracket(format_number(rule['intercept']))}"
-        )
-        return Step(title, "σpt = slope × X + intercept", numbers, result)
-    remark = f"The standard deviation of the {run['n']} results." if rule == "robust" else "Fixed by the plan."
-    return Step(title, "σpt", result=result, remark=remark)
+def _deviation(run: Row, score: Row, unit: str) -> Step:
+    percent = "" if score["d_percent"] is None else f"D % = 100 D / X = {format_number(score['d_percent'], 3)} %. "
+    pa, delta_e = format_score(score["pa"], (100.0,)), format_number(run["delta_e"])
+    allowed = f"PA = 100 D / δE = {pa} % of the permitted δE = {delta_e}."
+    return Step("Deviation", "D = x − X", result=format_number(score["bias"]) + unit, remark=percent + allowed)
 
 
 def _z(run: Row, score: Row, difference: str) -> Step:

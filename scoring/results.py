@@ -1,10 +1,10 @@
 """The labs' results as arrays, so that all runs are worked on at once."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
-from math import nan
+from math import log, nan
 
 import numpy as np
 import pandas as pd
@@ -47,6 +47,13 @@ def positions_within(groups: Ints) -> Ints:
     return pd.Series(groups).groupby(groups).cumcount().to_numpy()
 
 
+def _substitute(text: str, policy: str) -> float:
+    """What the plan puts for "<0.5" or ">50". Half of an upper limit would make no sense, so that one stays whole."""
+    if policy == "not_scored" or text[0] not in "<≤>≥":
+        return nan
+    return number(text[1:]) * (0.5 if policy == "half_limit" and text[0] in "<≤" else 1.0)
+
+
 @dataclass(frozen=True)
 class Results:
     """One element a result, but for `replicates` and `owner`, which have one element a numeric replicate."""
@@ -58,16 +65,17 @@ class Results:
     lab: Ints  # index into labs
     replicates: Floats
     owner: Ints  # the result that each replicate belongs to
-    n: Ints
-    mean: Floats  # NaN when any replicate is censored
-    magnitude: Floats  # the largest replicate by size, which bounds the mean's rounding error
     u: Floats  # u, U and k as reported
     expanded: Floats
     k: Floats
+    excluded: Flags  # by the organiser: scored, but left out of every statistic
 
     @classmethod
-    def from_table(cls, runs: Sequence[Run], table: pd.DataFrame) -> "Results":
-        """`table` has lab, measurand, run, values (a sequence) and the uncertainties, as text in the run's unit."""
+    def from_table(cls, runs: Sequence[Run], table: pd.DataFrame, *, substitute: bool = False) -> "Results":
+        """`table` has lab, measurand, run, values (a sequence) and the uncertainties, as text in the run's unit.
+
+        It may have `method`, and `excluded` with a reason. With `substitute`, censored values follow their run's rule.
+        """
         table = table.reset_index(drop=True)
         size = len(table)
         index = {(run.measurand, run.run): i for i, run in enumerate(runs)}
@@ -78,29 +86,61 @@ class Results:
         texts = list(chain.from_iterable(cells))
         owner = np.repeat(np.arange(size), [len(values) for values in cells])
         values = numbers(texts)
-        censored = np.zeros(size, dtype=bool)
-        censored[[owner[i] for i in np.flatnonzero(np.isnan(values)) if texts[i]]] = True
-        keep = ~np.isnan(values) & ~censored[owner]
-        values, owner = values[keep], owner[keep]
-
-        n = np.bincount(owner, minlength=size)
-        # Averaging about one replicate leaves equal replicates exact, and costs no digits far from zero.
-        centre = np.full(size, nan)
-        centre[owner] = values
-        mean = centre + np.bincount(owner, values - centre[owner], size) / np.maximum(n, 1)
-        magnitude = np.zeros(size)
-        np.maximum.at(magnitude, owner, np.abs(values))
-        mean[np.abs(mean) < np.finfo(float).eps * magnitude] = 0.0  # what 0.1, 0.2 and −0.3 leave is only rounding
+        censored = np.array([i for i in np.flatnonzero(np.isnan(values)) if texts[i]], dtype=np.intp)
+        if substitute:
+            values[censored] = [_substitute(texts[i], runs[run[owner[i]]].rules.censored) for i in censored]
+        keep = ~np.isnan(values) & ~np.isin(owner, owner[censored[np.isnan(values[censored])]])
         u, expanded, k = (
             numbers(table[name].tolist()) if name in table else np.full(size, nan)
             for name in ("standard_uncertainty", "expanded_uncertainty", "coverage_factor")
         )
+        excluded = table["excluded"].notna().to_numpy() if "excluded" in table else np.zeros(size, dtype=bool)
         lab, labs = pd.factorize(table["lab"])
-        return cls(runs, table, run, list(labs), lab, values, owner, n, mean, magnitude, u, expanded, k)
+        return cls(runs, table, run, list(labs), lab, values[keep], owner[keep], u, expanded, k, excluded)
 
-    @property
+    def transformed(self) -> "Results":
+        """With logarithms in the runs that ask for them. A result with a replicate of zero or less has none."""
+        logged = np.array([run.is_log for run in self.runs], dtype=bool)[self.run]
+        if not logged.any():
+            return self
+        keep = ~np.isin(self.owner, self.owner[logged[self.owner] & (self.replicates <= 0)])
+        values, owner = self.replicates[keep], self.owner[keep]
+        values[logged[owner]] = np.log10(values[logged[owner]])
+        slope = np.where(logged, 1 / (np.where(self.mean > 0, self.mean, nan) * log(10)), 1.0)  # GUM, 5.1.2
+        return replace(self, replicates=values, owner=owner, u=self.u * slope, expanded=self.expanded * slope)
+
+    @cached_property
+    def n(self) -> Ints:
+        return np.bincount(self.owner, minlength=len(self.run))
+
+    @cached_property
+    def magnitude(self) -> Floats:
+        """The largest replicate by size, which bounds the mean's rounding error."""
+        magnitude = np.zeros(len(self.run))
+        np.maximum.at(magnitude, self.owner, np.abs(self.replicates))
+        return magnitude
+
+    @cached_property
+    def mean(self) -> Floats:
+        """NaN when any replicate is censored."""
+        # Averaging about one replicate leaves equal replicates exact, and costs no digits far from zero.
+        centre = np.full(len(self.run), nan)
+        centre[self.owner] = self.replicates
+        mean = centre + np.bincount(self.owner, self.replicates - centre[self.owner], len(centre)) / np.maximum(
+            self.n, 1
+        )
+        mean[np.abs(mean) < np.finfo(float).eps * self.magnitude] = 0.0  # what 0.1, 0.2 and −0.3 leave is only rounding
+        return mean
+
+    @cached_property
+    def standard_error(self) -> Floats:
+        """Of the mean, from the scatter of the replicates; NaN for a single one."""
+        squares = np.bincount(self.owner, (self.replicates - self.mean[self.owner]) ** 2, len(self.run))
+        return np.sqrt(squares / np.where(self.n > 1, self.n * (self.n - 1), nan))
+
+    @cached_property
     def counted(self) -> Flags:
-        return ~np.isnan(self.mean)
+        return ~np.isnan(self.mean) & ~self.excluded
 
     @cached_property
     def series(self) -> Ints:
@@ -108,20 +148,38 @@ class Results:
         measurands = pd.factorize(np.array([run.measurand for run in self.runs], dtype=object))[0]
         return pd.factorize(self.lab * len(self.runs) + measurands[self.run])[0]
 
+    @cached_property
+    def column(self) -> Ints:
+        """Each result's column in `by_run` and `cube`. A column is not one lab: a run's results are packed left."""
+        return positions_within(self.run)
+
+    @cached_property
+    def cube(self) -> Floats:
+        """Runs × labs × replicates of the results that count, NaN-padded."""
+        cube = np.full((len(self.runs), self.column.max(initial=0) + 1, self.n.max(initial=1)), nan)
+        place = (
+            self.run[self.owner],
+            self.column[self.owner],
+            np.arange(len(self.owner)) - (np.cumsum(self.n) - self.n)[self.owner],
+        )
+        cube[place] = np.where(self.counted[self.owner], self.replicates, nan)
+        return cube
+
+    def by_run(self, values: Floats) -> Floats:
+        """Runs × labs of the results that count, NaN-padded."""
+        matrix = np.full((len(self.runs), self.column.max(initial=0) + 1), nan)
+        matrix[self.run, self.column] = np.where(self.counted, values, nan)
+        return matrix
+
     def counts(self) -> Ints:
         """How many results count in each run."""
         return np.bincount(self.run[self.counted], minlength=len(self.runs))
 
-    def by_run(self, values: Floats) -> Floats:
-        """Runs × labs, NaN-padded. A column is not one lab: each run's results are packed to the left."""
-        column = positions_within(self.run)
-        matrix = np.full((len(self.runs), column.max(initial=0) + 1), nan)
-        matrix[self.run, column] = np.where(self.counted, values, nan)
-        return matrix
+    def members(self, where: Flags) -> list[Ints]:
+        """For each run, the indices of its results in `where`."""
+        chosen = np.flatnonzero(where)
+        ends = np.cumsum(np.bincount(self.run[chosen], minlength=len(self.runs)))
+        return np.split(chosen[np.argsort(self.run[chosen], kind="stable")], ends)[:-1]
 
-    def replicates_by_run(self) -> Floats:
-        """Runs × labs × replicates, NaN-padded."""
-        column = positions_within(self.run)
-        cube = np.full((len(self.runs), column.max(initial=0) + 1, self.n.max(initial=1)), nan)
-        cube[self.run[self.owner], column[self.owner], positions_within(self.owner)] = self.replicates
-        return cube
+    def labs_of(self, indices: Ints) -> tuple[str, ...]:
+        return tuple(sorted(self.labs[lab] for lab in self.lab[indices]))

@@ -1,4 +1,4 @@
-"""z, z′, ζ and En (ISO 13528, clause 9), and what follows from them."""
+"""D, D %, PA, z, z′, ζ and En (ISO 13528, clause 9), and what follows from them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,9 +8,10 @@ import pandas as pd
 
 from scoring.assigned import Assigned, of_runs
 from scoring.limits import EN_LIMITS, QUESTIONABLE, UNSATISFACTORY, Z_LIMITS, en_verdicts, exceeds, ratio, z_verdicts
-from scoring.results import Floats, Results, complete_uncertainties
+from scoring.results import Floats, Results, complete_uncertainties, numbers
 
 CENSORED = "A result given as below or above a limit is not scored."
+NO_LOGARITHM = "A value of zero or less has no logarithm, so this result is not scored."
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,14 @@ def score(results: Results, assigned: Sequence[Assigned]) -> pd.DataFrame:
         return of_runs(assigned, name)[results.run]
 
     reason = np.array([run.not_scored_reason for run in assigned], dtype=object)[results.run]
-    reason[~results.counted & pd.isna(reason)] = CENSORED
+    for i in np.flatnonzero(np.isnan(results.mean) & pd.isna(reason)):
+        numeric = not np.isnan(numbers(filter(None, results.table["values"][i]))).any()
+        reason[i] = NO_LOGARITHM if numeric else CENSORED
     scored = pd.isna(reason)
     kind = np.where(scored, np.array([run.score_kind for run in assigned], dtype=object)[results.run], np.array(None))
     accepts_one = np.array([run.rules.en_accepts_one for run in results.runs], dtype=bool)[results.run]
 
-    value, u_assigned, sigma_pt = of_run("value"), of_run("standard_uncertainty"), of_run("sigma_pt")
+    value, u_assigned, sigma_pt = of_run("assigned_value"), of_run("standard_uncertainty"), of_run("sigma_pt")
     u, expanded = complete_uncertainties(results.u, results.expanded, results.k)
     bias = np.where(scored, results.mean - value, np.nan)
     size = results.magnitude + np.abs(value)
@@ -48,6 +51,8 @@ def score(results: Results, assigned: Sequence[Assigned]) -> pd.DataFrame:
         "standard_uncertainty": u,
         "expanded_uncertainty": expanded,
         "bias": bias,
+        "d_percent": ratio(100 * bias, np.abs(value), size, ()) * np.sign(value),
+        "pa": 100 * ratio(bias, of_run("delta_e"), size, (1.0,)),
         "score_kind": kind,
         "score": z,
         "score_verdict": z_verdicts(z),
@@ -57,6 +62,7 @@ def score(results: Results, assigned: Sequence[Assigned]) -> pd.DataFrame:
         "en_verdict": en_verdicts(en, accepts_one),
         "not_fit_for_purpose": exceeds(u, sigma_pt),
         "not_scored_reason": reason,
+        "excluded": np.where(results.excluded, results.table.get("excluded", ""), np.array(None)),
     }
     keys = results.table[["lab", "measurand", "run", "values"]]
     return keys.assign(**{name: pd.Series(column, dtype=column.dtype) for name, column in columns.items()})

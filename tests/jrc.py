@@ -5,12 +5,12 @@ from collections import Counter
 from pathlib import Path
 from statistics import median
 
-DATA = Path(__file__).parent / "data"
+INPUTS = Path(__file__).parents[1] / "ptportal" / "validation" / "inputs"
 JRC = Path(__file__).parents[1] / "ptportal" / "demo" / "jrc-2024"
 
 
 def published(name):
-    with (DATA / "jrc-2024-published" / name).open(encoding="utf-8") as file:
+    with (JRC / "published" / name).open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
 

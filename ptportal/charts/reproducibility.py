@@ -1,10 +1,10 @@
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
 from ptportal.charts import style
-from ptportal.charts.style import Figure, axis, figure, plain
+from ptportal.charts.style import Figure, axis, figure, level, named_axis, plain
 from scoring.display import format_number
 
 Row = Mapping[str, Any]
@@ -44,3 +44,31 @@ def reproducibility(runs: Sequence[Row], unit: str) -> Figure:
     suffix = f" ({unit})" if unit else ""
     x, y = axis(f"Mean concentration{suffix}"), axis(f"Reproducibility limit R{suffix}", rangemode="tozero")
     return figure(traces, 380, showlegend=True, xaxis=x, yaxis=y)
+
+
+def mandel(labs: Sequence[str], runs: Sequence[Row], scores: Sequence[Row], field: str) -> Figure:
+    """Mandel's h or k, grouped by lab with one bar a run (ISO 5725-2, 7.3.1)."""
+    place, slot = {lab: i for i, lab in enumerate(labs)}, {run["run"]: i for i, run in enumerate(runs)}
+    critical = {run["run"]: run["distribution"][f"{field}_critical"] for run in runs}
+    shown = [score for score in scores if score[field] is not None]
+    grades = [sum(limit is not None and abs(s[field]) > limit for limit in critical[s["run"]]) for s in shown]
+    width = 0.8 / len(runs)
+    bars = {
+        "type": "bar",
+        "x": [place[score["lab"]] - 0.4 + (slot[score["run"]] + 0.5) * width for score in shown],
+        "y": [score[field] for score in shown],
+        "width": 0.85 * width,
+        "marker": {"color": [("#7d9cc0", style.VERDICT_COLOURS["questionable"], style.RED)[grade] for grade in grades]},
+        "hovertext": [plain(f"{s['lab']}, run {s['run']}: {field} = {s[field]:.2f}") for s in shown],
+        "hoverinfo": "text",
+    }
+    usual = Counter(tuple(critical[score["run"]]) for score in shown).most_common(1)[0][0]
+    lines = [
+        level(sign * limit, style.INK, dash)
+        for limit, dash in zip(usual, ("dot", "dash"), strict=True)
+        for sign in ((1, -1) if field == "h" else (1,))
+        if limit is not None
+    ]
+    return figure(
+        [bars], 280, xaxis=named_axis(list(labs)), yaxis=axis(field), shapes=lines, meta={"minWidth": 55 * len(labs)}
+    )

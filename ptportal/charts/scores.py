@@ -80,7 +80,7 @@ def bias(
         en = "" if score["en"] is None else f"<br>En = {format_en(score['en'])}: {score['en_verdict']}"
         return plain(f"{name}: {format_measured(score['bias'], expanded)}{spread} {unit}") + en
 
-    points = _points(scores, "bias", "en_verdict", [hover(*pair) for pair in zip(names, scores, strict=True)])
+    points = points_trace(scores, "bias", "en_verdict", [hover(*pair) for pair in zip(names, scores, strict=True)])
     points["error_y"] = {
         "array": [score["expanded_uncertainty"] for score in scores],
         "color": style.MUTED,
@@ -105,7 +105,7 @@ def score_profile(scores: Sequence[Row]) -> Figure:
     for limit, verdict, dash in ((2, "questionable", "dash"), (3, "unsatisfactory", "solid")):
         shapes += [level(sign * limit, style.VERDICT_COLOURS[verdict], dash) for sign in (1, -1)]
     return figure(
-        [_points(scores, "score", "score_verdict", hover)],
+        [points_trace(scores, "score", "score_verdict", hover)],
         260,
         xaxis=named_axis([score["run"] for score in scores], "Run"),
         yaxis=axis("z or z′", range=[-reach, reach], showgrid=False),
@@ -136,7 +136,7 @@ def verdict_bars(names: Sequence[str], counts: Sequence[Mapping[str | None, int]
     return figure(traces, 130 + 26 * len(names), barmode="stack", showlegend=True, xaxis=axis("Results"), yaxis=rows)
 
 
-def _points(scores: Sequence[Row], field: str, verdict: str, hover: list[str]) -> dict[str, Any]:
+def points_trace(scores: Sequence[Row], field: str, verdict: str, hover: list[str]) -> dict[str, Any]:
     return {
         "type": "scatter",
         "mode": "markers",

@@ -9,7 +9,7 @@ from ptportal.tables.problems import InputError
 from ptportal.version import VERSION
 
 # These work on files alone, so they start no Django and touch no data folder.
-FILE_COMMANDS = {"score": "ptportal.cli.score"}
+FILE_COMMANDS = {"score": "ptportal.cli.score", "validate": "ptportal.cli.validate"}
 
 USAGE = """\
 usage: ptportal COMMAND [options]
@@ -18,6 +18,7 @@ usage: ptportal COMMAND [options]
   organiser EMAIL   create an organiser, and print a link that sets the password
   token EMAIL       print a new API token for a user
   score RESULTS     evaluate files, with no database
+  validate          recompute the cases with known answers, and print a dated record
 
 Add --help to a command for its options. `ptportal help` lists Django's commands, which work too."""
 
@@ -39,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run_on_files(module: str, arguments: list[str]) -> int:
     try:
-        output = import_module(module).run(arguments)
+        output, status = import_module(module).run(arguments)
     except InputError as error:
         print(error, file=sys.stderr)
         for question in error.questions:
@@ -52,4 +53,4 @@ def _run_on_files(module: str, arguments: list[str]) -> int:
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    return 0
+    return status

@@ -4,52 +4,34 @@ import argparse
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import scoring
 from ptportal.cli.files import add_answers, as_json, open_file, tell, text_table
 from ptportal.tables.export import write_csv
-from ptportal.tables.inputs import build_runs, in_run_units
-from ptportal.tables.model import Programme
-from ptportal.tables.plan import Plan, read_plan
-from ptportal.tables.references import read_references
-from ptportal.tables.results import read_results
+from ptportal.tables.provider import KINDS
+from ptportal.tables.round_files import evaluate_files
 from ptportal.tables.scores import scores_table
 from scoring.display import format_assigned, format_en, format_in_run, format_kind, format_score, format_spread
 
 
-def run(arguments: Sequence[str]) -> bytes:
+def run(arguments: Sequence[str]) -> tuple[bytes, int]:
     parser = argparse.ArgumentParser(prog="ptportal score", description="Evaluate a round from files.")
     parser.add_argument("results", metavar="RESULTS", help="the labs' results: CSV, text or a workbook")
     parser.add_argument("--reference", metavar="FILE", help="reference values")
     parser.add_argument("--plan", metavar="FILE", help="evaluation rules, in TOML")
+    parser.add_argument("--exclusions", metavar="FILE", help="results to leave out of the statistics, with reasons")
+    for kind, details in KINDS.items():
+        parser.add_argument(f"--{kind}", metavar="FILE", help=f"measurements: {details.title.lower()}")
     parser.add_argument("--format", choices=["table", "csv", "json"], default="table")
     add_answers(parser)
     options = parser.parse_args(arguments)
 
-    data = evaluate_files(options.results, options.reference, options.plan, dict(options.answer)).as_dict()
+    paths = {name: getattr(options, name) for name in ("results", "reference", "plan", "exclusions", *KINDS)}
+    files = {name: open_file(path) for name, path in paths.items() if path is not None}
+    data = evaluate_files(files, dict(options.answer), tell).as_dict()
     if options.format == "json":
-        return as_json(data)
+        return as_json(data), 0
     if options.format == "csv":
-        return write_csv(*scores_table(data["runs"], data["scores"]))
-    return "".join(_tables(data)).encode()
-
-
-def evaluate_files(
-    results_path: str, reference_path: str | None, plan_path: str | None, answers: Mapping[str, str]
-) -> scoring.Evaluation:
-    plan = read_plan(plan_path, open_file(plan_path).data) if plan_path else Plan()
-    programme, references = Programme(measurands=plan.units), []
-    if reference_path:
-        table = read_references(open_file(reference_path), programme, answers=answers)
-        tell(reference_path, table.notes)
-        programme, references = table.programme, table.frame.to_dict("records")
-    results = read_results(open_file(results_path), programme, answers=answers)
-    tell(results_path, results.notes)
-
-    units = results.programme.runs
-    rows = [{"measurand": name, "run": run, "unit": plan.unit(name) or unit} for (name, run), unit in units.items()]
-    runs = build_runs(plan, rows, references)
-    tell(plan_path or "", plan.unused(units))
-    return scoring.evaluate(runs, in_run_units(results.frame, runs))
+        return write_csv(*scores_table(data["runs"], data["scores"])), 0
+    return "".join(_tables(data)).encode(), 0
 
 
 def _tables(data: Mapping[str, list[dict[str, Any]]]) -> Iterator[str]:

@@ -79,3 +79,14 @@ class Job(models.Model):
 
     def __str__(self) -> str:
         return f"{self.kind} {self.id}"
+
+
+class Validation(Immutable):
+    """A dated record that this installation met, or missed, the cases with known answers."""
+
+    record = models.JSONField()
+    created_by = models.CharField(max_length=254)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"validation of {self.created_at:%Y-%m-%d}"

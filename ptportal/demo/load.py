@@ -68,6 +68,7 @@ def _open_round(
     )
     runs.import_runs(organiser, round, demo_file("runs.csv"))
     runs.import_references(organiser, round, demo_file("reference.csv"))
+    runs.import_provider_table(organiser, round, "bench", demo_file("homogeneity.csv"))
     participations.add_labs(organiser, round, labs)
     rounds.move(organiser, round, State.OPEN)
     return round

@@ -16,10 +16,11 @@ from ptportal.core.models import Job
 from ptportal.evaluations.models import FINDING_FIELDS, SCORE_FIELDS, Evaluation, Finding, Score
 from ptportal.schemes.models import Round
 from ptportal.schemes.services.rounds import lock
+from ptportal.submissions.exclusions import exclusion_rows
 from ptportal.submissions.models import Submission, pack
 from ptportal.submissions.tables import stored_results
-from ptportal.tables.inputs import build_runs, in_run_units
-from ptportal.tables.plan import read_plan
+from ptportal.tables.inputs import build_runs, in_run_units, with_exclusions
+from ptportal.tables.plan import Plan, read_plan
 from ptportal.version import VERSION
 
 
@@ -59,14 +60,20 @@ def snapshot(round: Round) -> Evaluation:
         plan_text=round.plan_text,
         programme=round.run_rows(),
         references=round.reference_rows(),
+        measurements=round.measurement_rows(),
+        exclusions=exclusion_rows(round),
         labs=labs,
     )
 
 
 def inputs_of(evaluation: Evaluation) -> tuple[list[scoring.Run], pd.DataFrame]:
-    runs = build_runs(read_plan("plan", evaluation.plan_text), evaluation.programme, evaluation.references)
+    runs = runs_of(evaluation, read_plan("plan", evaluation.plan_text))
     submitted = {lab["submission"]: lab["acronym"] for lab in evaluation.labs if lab["submission"]}
-    return runs, in_run_units(stored_results(evaluation.round, submitted), runs)
+    return runs, with_exclusions(in_run_units(stored_results(evaluation.round, submitted), runs), evaluation.exclusions)
+
+
+def runs_of(evaluation: Evaluation, plan: Plan) -> list[scoring.Run]:
+    return build_runs(plan, evaluation.programme, evaluation.references, evaluation.measurements)
 
 
 def _store(job: Job, evaluation: Evaluation, outcome: scoring.Evaluation) -> None:

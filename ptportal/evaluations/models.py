@@ -8,9 +8,9 @@ from ptportal.core.models import Immutable, ImmutableQuerySet, Job
 from ptportal.schemes.models import Round
 
 SCORE_FIELDS = (
-    *("measurand", "run", "mean", "standard_uncertainty", "expanded_uncertainty", "bias"),
+    *("measurand", "run", "mean", "standard_uncertainty", "expanded_uncertainty", "bias", "d_percent", "pa"),
     *("score_kind", "score", "score_verdict", "zeta", "zeta_verdict", "en", "en_verdict"),
-    *("not_fit_for_purpose", "not_scored_reason"),
+    *("h", "k", "not_fit_for_purpose", "not_scored_reason", "excluded"),
 )
 FINDING_FIELDS = ("lab", "measurand", "run", "code", "message", "severity")
 
@@ -33,8 +33,10 @@ class Evaluation(Immutable):
     plan_text = models.TextField()
     programme = models.JSONField()
     references = models.JSONField()
+    measurements = models.JSONField()
+    exclusions = models.JSONField()
     labs = models.JSONField()  # id, acronym, name, country, code, measurands and submission id
-    runs = models.JSONField()  # scoring.RunSummary, with labs by code
+    runs = models.JSONField()  # scoring.RunSummary; see Scoreboard for the parts that labs may see
     repeats = models.JSONField()  # scoring.scores.Repeat, with labs by code
     created_at = models.DateTimeField(default=timezone.now)
 
@@ -77,6 +79,8 @@ class Score(Immutable):
     standard_uncertainty = models.FloatField(null=True)
     expanded_uncertainty = models.FloatField(null=True)
     bias = models.FloatField(null=True)
+    d_percent = models.FloatField(null=True)
+    pa = models.FloatField(null=True)
     score_kind = models.CharField(max_length=2, null=True)
     score = models.FloatField(null=True)
     score_verdict = models.CharField(max_length=14, null=True)
@@ -84,8 +88,11 @@ class Score(Immutable):
     zeta_verdict = models.CharField(max_length=14, null=True)
     en = models.FloatField(null=True)
     en_verdict = models.CharField(max_length=14, null=True)
+    h = models.FloatField(null=True)
+    k = models.FloatField(null=True)
     not_fit_for_purpose = models.BooleanField()
     not_scored_reason = models.TextField(null=True)
+    excluded = models.TextField(null=True)  # the reason
 
     class Meta:
         ordering = ["position"]

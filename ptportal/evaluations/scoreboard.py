@@ -13,13 +13,30 @@ from ptportal.submissions.models import unpack
 
 Row = dict[str, Any]
 # Of another lab, a lab sees the mean and the scores, but not what was submitted.
-PRIVATE = dict.fromkeys(("values", "standard_uncertainty", "expanded_uncertainty", "not_fit_for_purpose"))
+PRIVATE = dict.fromkeys(
+    ("values", "standard_uncertainty", "expanded_uncertainty", "not_fit_for_purpose", "k", "excluded")
+)
+# What a lab sees of a run. The rest can name labs or their methods.
+RUN_FIELDS = (
+    *("measurand", "run", "unit", "n", "assigned_value", "standard_uncertainty", "expanded_uncertainty", "sigma_pt"),
+    *(
+        "score_kind",
+        "not_scored_reason",
+        "delta_e",
+        "assigned_origin",
+        "sigma_pt_origin",
+        "budget",
+        "comparison",
+        "items",
+    ),
+)
+RULES = ("assigned_value", "score", "en_accepts_one", "censored", "transform", "repeat_rule")
 
 
 class Scoreboard:
     def __init__(self, evaluation: Evaluation, user: User) -> None:
         """`evaluation` must come from `Evaluation.objects.visible_to(user)`."""
-        self.evaluation = evaluation
+        self.evaluation, self.sees_all = evaluation, user.is_organiser
         own_labs = set() if user.is_organiser else set(user.memberships.values_list("lab", flat=True))
         self.own = {lab["code"] for lab in evaluation.labs if user.is_organiser or lab["id"] in own_labs}
         self.labels: dict[str, str] = {
@@ -38,7 +55,13 @@ class Scoreboard:
         def labelled(precision: Row | None) -> Row | None:
             return precision and precision | {"excluded": sorted(self.labels[code] for code in precision["excluded"])}
 
-        return [run | {"reproducibility": labelled(run["reproducibility"])} for run in self.evaluation.runs]
+        def shown(run: Row) -> Row:
+            return {name: run[name] for name in RUN_FIELDS} | {"rules": {name: run["rules"][name] for name in RULES}}
+
+        return [
+            (run if self.sees_all else shown(run)) | {"reproducibility": labelled(run["reproducibility"])}
+            for run in self.evaluation.runs
+        ]
 
     @cached_property
     def run_by_key(self) -> dict[tuple[str, str], Row]:

@@ -105,6 +105,9 @@ class Round(HasPlan):
             for row in references
         ]
 
+    def measurement_rows(self) -> dict[str, list[dict[str, Any]]]:
+        return dict(self.provider_tables.order_by("kind").values_list("kind", "rows"))
+
     def programme(self) -> Programme:
         return Programme({(run.measurand, run.run): run.unit for run in self.runs.all()}, closed=True)
 
@@ -143,6 +146,20 @@ class ReferenceValue(models.Model):
 
     def __str__(self) -> str:
         return f"reference value of {self.run}"
+
+
+class ProviderTable(models.Model):
+    """The provider's own measurements of one kind, as `tables.provider` reads them."""
+
+    round = models.ForeignKey(Round, models.CASCADE, related_name="provider_tables")
+    kind = models.CharField(max_length=20)
+    rows = models.JSONField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["round", "kind"], name="provider_table_unique")]
+
+    def __str__(self) -> str:
+        return f"{self.kind} of {self.round}"
 
 
 class ParticipationQuerySet(models.QuerySet):

@@ -133,3 +133,17 @@ class Draft(models.Model):
 
     def __str__(self) -> str:
         return f"draft of {self.participation}"
+
+
+class Exclusion(models.Model):
+    """A result that is left out of the statistics, though still scored. It holds for later versions too."""
+
+    participation = models.ForeignKey(Participation, models.PROTECT, related_name="exclusions")
+    run = models.ForeignKey(Run, models.PROTECT, related_name="exclusions")
+    reason = models.CharField(max_length=500)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["participation", "run"], name="exclusion_unique")]
+
+    def __str__(self) -> str:
+        return f"{self.participation.lab}, {self.run}"

@@ -1,15 +1,19 @@
 """Brings results, reference values and the plan into each run's unit, ready for `scoring.evaluate`."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from statistics import fmean
 from typing import Any
 
 import pandas as pd
 
 from ptportal.tables.plan import Plan
+from ptportal.tables.provider import KINDS
 from ptportal.tables.units import conversion_factor
 from scoring import Reference, Run
+from scoring.rules import Measurement
 
 UNCERTAINTIES = ("standard_uncertainty", "expanded_uncertainty")
 NUMBER = re.compile(r"([<>≤≥=\s]*)([-+]?[\d.]+(?:[eE][-+]?\d+)?)")
@@ -25,8 +29,20 @@ def scale(text: str, factor: float) -> str:
     return match[1] + (f"{scaled:f}" if abs(scaled.adjusted()) < 12 else str(scaled))
 
 
-def build_runs(plan: Plan, programme: Iterable[Record], references: Iterable[Record] = ()) -> list[Run]:
-    """`programme` has measurand, run and unit, and may have nominal, replicates and informational."""
+def build_runs(
+    plan: Plan,
+    programme: Iterable[Record],
+    references: Iterable[Record] = (),
+    measurements: Mapping[str, Iterable[Record]] | None = None,
+) -> list[Run]:
+    """`programme` has measurand, run and unit, and may have nominal, replicates and informational.
+
+    `measurements` has the rows of the provider's own tables, by kind.
+    """
+    own: dict[tuple[str, str], dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
+    for kind, records in (measurements or {}).items():
+        for record in records:
+            own[record["measurand"], record["run"]][kind].append(record)
     given = {(row["measurand"], row["run"]): row for row in references}
     runs = []
     for row in programme:
@@ -42,6 +58,7 @@ def build_runs(plan: Plan, programme: Iterable[Record], references: Iterable[Rec
                 _float(row.get("nominal", "")),
                 row.get("replicates"),
                 row.get("informational", False),
+                {kind: _measurements(kind, rows, unit) for kind, rows in (own["", ""] | own[measurand, run]).items()},
             )
         )
     return runs
@@ -60,6 +77,33 @@ def in_run_units(results: pd.DataFrame, runs: Sequence[Run]) -> pd.DataFrame:
         for values, factor in zip(results["values"], factors, strict=True)
     ]
     return results.assign(**converted, unit=[units[row[:2]] for row in rows])
+
+
+def with_exclusions(results: pd.DataFrame, exclusions: Iterable[Record]) -> pd.DataFrame:
+    reasons = {(row["lab"], row["measurand"], row["run"]): row["reason"] for row in exclusions}
+    if not reasons:
+        return results
+    keys = zip(*(results[name].tolist() for name in ("lab", "measurand", "run")), strict=True)
+    return results.assign(excluded=pd.Series([reasons.get(key) for key in keys], index=results.index, dtype=object))
+
+
+def _measurements(kind: str, rows: Sequence[Record], unit: str) -> tuple[Measurement, ...]:
+    """Rows for the same item are its replicates; but each row of a bench check stands alone."""
+    groups = defaultdict(list)
+    for position, row in enumerate(rows):
+        groups[position if kind == "bench" else row["item"]].append((row, conversion_factor(row["unit"], unit)))
+    return tuple(
+        Measurement(
+            group[0][0]["item"],
+            tuple(float(scale(text, factor)) for row, factor in group for text in row["values"]),
+            {
+                name: fmean(given)
+                for name in KINDS[kind].details
+                if (given := [float(scale(row[name], factor)) for row, factor in group if row[name]])
+            },
+        )
+        for group in groups.values()
+    )
 
 
 def _float(text: str) -> float | None:

@@ -1,27 +1,25 @@
 """The plan: evaluation rules in TOML. A measurand overrides the top level, and a run its measurand."""
 
-import difflib
-import re
 import tomllib
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Any
 
 import tomli_w
 
 from ptportal.tables.names import match_name
+from ptportal.tables.plan_keys import KEYS, Units, suggest
 from ptportal.tables.problems import InputError, Problem
-from ptportal.tables.units import conversion_factor, tidy_unit
-from scoring.rules import ASSIGNED_VALUES, REPRODUCIBILITY, SCORES, Linear, Rules
+from ptportal.tables.units import tidy_unit
+from scoring.rules import Rules
 
 Settings = Mapping[str, Any]
-QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*([^\d\s,.].{0,39})?", re.ASCII)
 
 
 @dataclass(frozen=True)
 class Plan:
     settings: Settings = field(default_factory=dict)
+    name: str = field(default="plan", compare=False)  # for messages
 
     @property
     def measurands(self) -> Mapping[str, Settings]:
@@ -39,16 +37,27 @@ class Plan:
         own = self.measurands.get(measurand, {})
         merged = {**self.settings, **own, **own.get("runs", {}).get(run, {})}
         merged.setdefault("assigned_value", "reference" if has_references else "algorithm_a")
-
-        def quantity(given: Any) -> float:
-            value, given_unit = _quantity(given)
-            factor = conversion_factor(given_unit or self.unit(measurand), unit)
-            return float(Decimal(repr(value)) * Decimal(repr(factor)))
-
+        units = Units(self.unit(measurand), unit, merged.get("transform") == "log10")
         try:
-            return Rules(**{key: read(merged[key], quantity) for key, read in KEYS.items() if key in merged})
+            rules = Rules(**{key: read(merged[key], units) for key, read in KEYS.items() if key in merged})
+            if rules.sigma_pt_ceiling and rules.sigma_pt_ceiling < (rules.sigma_pt_floor or 0):
+                raise ValueError("the ceiling for σpt is below its floor.")
         except ValueError as error:
-            raise InputError("plan", [Problem("plan", f"{measurand}, run {run}: {error}")]) from error
+            raise InputError(self.name, [Problem("plan", f"{measurand}, run {run}: {error}")]) from error
+        return rules
+
+    def overriding(self, rules: Settings, measurand: str | None = None) -> "Plan":
+        """With these rules for one measurand or all, in place of whatever the levels below say."""
+
+        def without(table: Settings) -> dict[str, Any]:
+            kept = {key: value for key, value in table.items() if key not in rules}
+            nested = {level: table[level] for level in ("measurands", "runs") if level in table}
+            return kept | {level: {name: without(own) for name, own in each.items()} for level, each in nested.items()}
+
+        if measurand is None:
+            return checked_plan(self.name, without(self.settings) | dict(rules))
+        own = without(self.measurands.get(measurand, {})) | dict(rules)
+        return checked_plan(self.name, {**self.settings, "measurands": {**self.measurands, measurand: own}})
 
     def unused(self, runs: Collection[tuple[str, str]]) -> Iterator[str]:
         """Rules that apply to none of `runs`: a misspelt name would otherwise fall back to the defaults unnoticed."""
@@ -81,7 +90,7 @@ def checked_plan(name: str, settings: Settings) -> Plan:
     problems = [Problem("plan", message) for message in _faults(settings, "", ("measurands", "runs"), "")]
     if problems:
         raise InputError(name, problems)
-    return Plan(settings)
+    return Plan(settings, name)
 
 
 def _faults(table: Settings, path: str, levels: tuple[str, ...], unit: str) -> Iterator[str]:
@@ -93,16 +102,12 @@ def _faults(table: Settings, path: str, levels: tuple[str, ...], unit: str) -> I
     else:
         yield f'{path}unit: write a unit in quotes, such as "mg/kg".'
 
-    def quantity(given: Any) -> float:
-        value, own_unit = _quantity(given)
-        return value * conversion_factor(own_unit, unit)
-
     for key, value in table.items():
         if key not in known:
-            yield f"{path}{key}: unknown key. {_suggest(key, known)}"
+            yield f"{path}{key}: unknown key. {suggest(key, known)}"
         elif key in KEYS:
             try:
-                KEYS[key](value, quantity)
+                KEYS[key](value, Units(tidy_unit(unit), None))
             except ValueError as error:
                 yield f"{path}{key}: {error}"
         elif key != "unit":
@@ -122,64 +127,3 @@ def _nested_faults(tables: Any, path: str, levels: tuple[str, ...], unit: str) -
             yield f'{path}: "{name}" and "{twin}" are the same measurand.'
         seen.append(name)
         yield from _faults(table, f"{path}.{name}.", levels, unit)
-
-
-def _suggest(word: object, known: Collection[str]) -> str:
-    close = difflib.get_close_matches(str(word), known, n=1)
-    return f'Did you mean "{close[0]}"?' if close else f"Use one of: {', '.join(known)}."
-
-
-def _number(value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e100:
-        raise ValueError(f"{value!r} is not a usable number.")
-    return float(value)
-
-
-def _quantity(value: Any) -> tuple[float, str]:
-    if not isinstance(value, str):
-        return _number(value), ""
-    match = QUANTITY.fullmatch(value)
-    if not match:
-        raise ValueError(f'"{value}" is not a number, or a number and a unit such as "0.5 mg/kg".')
-    return _number(float(match[1])), (match[2] or "").strip()
-
-
-Quantity = Callable[[Any], float]
-
-
-def _choice(choices: Collection[str]) -> Callable[[Any, Quantity], str]:
-    def read(value: Any, quantity: Quantity) -> str:
-        if not isinstance(value, str) or value not in choices:
-            raise ValueError(f'"{value}" is not known. {_suggest(value, choices)}')
-        return value
-
-    return read
-
-
-def _switch(value: Any, quantity: Quantity) -> bool:
-    if not isinstance(value, bool):
-        raise ValueError("write true or false, without quotes.")
-    return value
-
-
-def _sigma_pt(value: Any, quantity: Quantity) -> str | float | Linear:
-    if isinstance(value, dict):
-        if not value or not set(value) <= {"slope", "intercept"}:
-            raise ValueError(f"a linear σpt takes slope and intercept, not {', '.join(value) or 'nothing'}.")
-        return Linear(_number(value.get("slope", 0)), quantity(value.get("intercept", 0)))
-    if isinstance(value, str) and value[:1].isalpha():
-        return _choice(["robust"])(value, quantity)
-    constant = quantity(value)
-    if constant < 0:
-        raise ValueError("σpt cannot be negative.")
-    return constant
-
-
-KEYS: dict[str, Callable[[Any, Quantity], Any]] = {
-    "assigned_value": _choice(ASSIGNED_VALUES),
-    "sigma_pt": _sigma_pt,
-    "score": _choice(SCORES),
-    "reproducibility": _choice(REPRODUCIBILITY),
-    "en_accepts_one": _switch,
-    "repeat_rule": _switch,
-}

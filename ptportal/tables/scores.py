@@ -3,16 +3,19 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from scoring.changes import Change
+
 Row = Mapping[str, Any]
 Sheet = tuple[Sequence[str], list[list[Any]]]
 
 RUN_COLUMNS = (
     *("measurand", "run", "unit", "n", "assigned_value", "standard_uncertainty", "expanded_uncertainty"),
-    *("sigma_pt", "score_kind", "not_scored_reason"),
+    *("sigma_pt", "score_kind", "not_scored_reason", "assigned_origin", "sigma_pt_origin"),
 )
 SCORE_COLUMNS = (
     *("lab", "measurand", "run", "mean", "unit", "assigned_value", "sigma_pt", "score_kind", "score", "score_verdict"),
-    *("zeta", "en", "en_verdict", "not_fit_for_purpose", "not_scored_reason"),
+    *("zeta", "en", "en_verdict", "bias", "d_percent", "pa", "h", "k", "not_fit_for_purpose", "not_scored_reason"),
+    "excluded",
 )
 PRECISION_COLUMNS = ("method", "p", "mean", "s_r", "s_L", "s_R", "repeatability_limit", "limit", "reference_limit")
 
@@ -41,3 +44,17 @@ def reproducibility_table(runs: Iterable[Row]) -> Sheet:
         if run["reproducibility"]
     )
     return plain_table(("measurand", "run", "unit", *PRECISION_COLUMNS, "excluded"), rows)
+
+
+def changes_table(changed: Iterable[Change]) -> Sheet:
+    fields = ("mean", "score_kind", "score", "score_verdict", "en", "en_verdict", "zeta", "zeta_verdict")
+    header = ["lab", "measurand", "run", *(f"{name}_{side}" for name in fields for side in ("before", "after"))]
+    return header, [
+        [
+            each.lab,
+            each.measurand,
+            each.run,
+            *(side and side[name] for name in fields for side in (each.before, each.after)),
+        ]
+        for each in changed
+    ]

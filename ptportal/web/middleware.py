@@ -4,7 +4,7 @@ from urllib.parse import unquote
 from zoneinfo import available_timezones
 
 from django.conf import settings
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
 from django.shortcuts import render
 from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
@@ -21,6 +21,8 @@ class PortalMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
+        if "%00" in request.META.get("QUERY_STRING", ""):  # PostgreSQL cannot even compare such text
+            return HttpResponseBadRequest("The address holds a null character.", content_type="text/plain")
         zone = unquote(request.COOKIES.get("time_zone", ""))  # set by portal.js
         with timezone.override(zone if zone in known_zones() else settings.TIME_ZONE):
             response = self.get_response(request)

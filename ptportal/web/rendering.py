@@ -21,7 +21,9 @@ class StyledField(forms.BoundField):
     def build_widget_attrs(self, attrs: dict[str, Any], widget: Any = None) -> dict[str, Any]:
         attrs = super().build_widget_attrs(attrs, widget)
         if not self.use_fieldset:
-            style = {"select": "form-select", "checkbox": "form-check-input"}.get(self.widget_type, "form-control")
+            style = {"select": "form-select", "selectmultiple": "form-select", "checkbox": "form-check-input"}.get(
+                self.widget_type, "form-control"
+            )
             attrs["class"] = style + " is-invalid" * bool(self.errors)
         return attrs
 

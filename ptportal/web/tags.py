@@ -78,3 +78,9 @@ def _badge(score: Mapping[str, Any], field: str, text: str) -> str:
     if url := score.get("url"):
         return format_html('<a class="score score-{key}" title="{label}" href="{url}">{text}</a>', url=url, **parts)
     return format_html('<span class="score score-{key}" title="{label}">{text}</span>', **parts)
+
+
+@register.filter
+def figure(value: Any) -> str:
+    """A number, or whatever else a validation case expects."""
+    return display.format_number(value, 10) if isinstance(value, float) else "none" if value is None else str(value)

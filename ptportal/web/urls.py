@@ -3,8 +3,19 @@ from django.urls import URLPattern, URLResolver, include, path, register_convert
 from django.urls.converters import IntConverter, StringConverter
 
 from ptportal.web import account, home
-from ptportal.web.dashboard import downloads, lab, measurand, overview
-from ptportal.web.organiser import evaluations, labs, participations, plans, rounds, runs, schemes
+from ptportal.web.dashboard import distribution, downloads, lab, measurand, overview
+from ptportal.web.organiser import (
+    evaluations,
+    labs,
+    participations,
+    plans,
+    provider,
+    rounds,
+    runs,
+    schemes,
+    validation,
+    what_if,
+)
 from ptportal.web.participant import grid, uploads
 from ptportal.web.participant import rounds as own
 
@@ -24,6 +35,8 @@ evaluation_urls = [
     path("", overview.overview, name="evaluation"),
     path("measurand/", measurand.measurand_page, name="measurand"),
     path("not-satisfactory/", overview.not_satisfactory, name="not_satisfactory"),
+    path("run/", distribution.run_page, name="run"),
+    path("youden/", distribution.youden_page, name="youden"),
     path("findings/", overview.findings, name="findings"),
     path("labs/<slug:code>/", lab.lab_scores, name="lab_scores"),
     path("scores/<number:position>/", lab.explanation, name="explanation"),
@@ -48,6 +61,10 @@ round_urls: list[URLPattern | URLResolver] = [
     path("runs.<extension:extension>", runs.table_file, {"table": "runs"}, name="runs_file"),
     path("references/", runs.references_page, name="round_references"),
     path("references.<extension:extension>", runs.table_file, {"table": "references"}, name="references_file"),
+    path("measurements/", provider.measurements_page, name="round_measurements"),
+    path("measurements/<slug:kind>.<extension:extension>", provider.measurements_file, name="measurements_file"),
+    path("exclusions/", evaluations.exclusions_page, name="round_exclusions"),
+    path("what-if/", what_if.what_if_page, name="what_if"),
     path("labs/", participations.round_labs, name="round_labs"),
     path("labs/<slug:code>/", include(participation_urls)),
     path("import/", uploads.new_import, name="round_import"),
@@ -70,6 +87,7 @@ urlpatterns = [
     path("schemes/<slug:scheme_slug>/edit/", schemes.edit_scheme, name="scheme_edit"),
     path("schemes/<slug:scheme_slug>/rules/", plans.rules_page, name="scheme_rules"),
     path("schemes/<slug:scheme_slug>/plan.toml", plans.plan_file, name="scheme_plan_file"),
+    path("validation/", validation.validation_page, name="validation"),
     path("labs/", labs.lab_list, name="labs"),
     path("labs/<number:pk>/", labs.lab_page, name="lab"),
     path("rounds/new/", rounds.new_round, name="round_new"),

@@ -45,7 +45,7 @@ def find_copies(results: Results) -> list[Finding]:
 def _tied_pairs(results: Results) -> pd.DataFrame:
     """Two labs with the same replicates in a run, and −log10 of the chance of that."""
     columns = {name: getattr(results, name) for name in ("lab", "run", "n", "mean", "magnitude", "expanded")}
-    frame = pd.DataFrame(columns)[results.counted]
+    frame = pd.DataFrame(columns)[~np.isnan(results.mean)]
     deviation = (frame["mean"] - frame.groupby("run")["mean"].transform("median")).abs()
     frame["spread"] = 1.483 * deviation.groupby(frame["run"]).transform("median")
     frame["tie"] = frame.groupby(["run", "n", "mean", "magnitude"], sort=False).ngroup()

@@ -84,12 +84,12 @@ def _far_from_nominal(results: Results, expanded: Floats, trusted: Flags | None)
 
 
 def _missing_replicates(results: Results) -> list[Finding]:
-    usual = pd.Series(results.n).where(results.counted).groupby(results.run).transform("median")
+    usual = pd.Series(results.n).where(~np.isnan(results.mean)).groupby(results.run).transform("median")
     stated = pd.Series([run.replicates for run in results.runs], dtype=float).to_numpy()[results.run]
     asked = np.where(np.isnan(stated), np.floor(usual.to_numpy()), stated)
     return flag(
         results,
-        results.counted & (results.n < asked),
+        ~np.isnan(results.mean) & (results.n < asked),
         "missing_replicate",
         NOTE,
         lambda i: f"Only {results.n[i]} of {asked[i]:.0f} replicates {'is' if results.n[i] == 1 else 'are'} given.",

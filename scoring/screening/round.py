@@ -48,7 +48,7 @@ def screen_round(results: Results, value: Floats, scale: Floats) -> list[Finding
 Outcome = tuple[Flags, list[Finding]]
 
 
-def _count_in_series(results: Results, where: Flags) -> Floats:
+def _count_in_series(results: Results, where: Flags) -> Ints:
     """For each result, how many of the lab's results for that measurand are in `where`."""
     return np.bincount(results.series, where)[results.series]
 

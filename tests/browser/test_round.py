@@ -116,6 +116,13 @@ def test_from_an_empty_portal_to_the_score_matrix(new_page, clean_environment):
     expect(organiser.get_by_role("dialog")).to_contain_text("z = (x − X) / σpt = (58.4 − 50) / 2.8 = 3.00")
     expect(organiser.get_by_role("dialog")).to_contain_text("u(X) = 0.3 is below 0.3 σpt = 0.84")
 
+    press(organiser, "Close")
+    for link in ("Run 1", "Youden plot"):
+        follow(organiser, "NO₂")
+        follow(organiser, link)
+        charts_drawn(organiser)
+        expect(organiser.locator(".chart .point")).to_have_count(2)
+
     uploader.reload()
     follow(uploader, "See your scores")
     sees(uploader, "Please take part again")

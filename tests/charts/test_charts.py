@@ -32,9 +32,10 @@ def test_every_figure_on_the_pages_is_one_that_plotly_accepts(world, browse):
         world.url("measurand", number),
         world.url("lab_scores", number, world.alpha.code),
     ]
+    urls += [world.url("run", number), world.url("youden", number)]
     pages = "".join(client.get(url).text for url in urls)
     figures = [
         go.Figure(json.loads(text)) for text in re.findall(r'<script type="application/json">(.*?)</script>', pages)
     ]
-    assert len(figures) == 2 + 5 + 4
+    assert len(figures) == 2 + 7 + 4 + 2 + 1
     assert any(trace.name.startswith("R without ALPHA") for figure in figures for trace in figure.data if trace.name)

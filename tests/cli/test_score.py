@@ -3,10 +3,9 @@ import subprocess
 
 import pytest
 
-from tests.jrc import DATA, JRC, check_against_the_report
+from tests.jrc import INPUTS, JRC, check_against_the_report
 from tests.processes import PTPORTAL
 
-INPUTS = DATA / "inputs"
 GAS = ["--reference", JRC / "reference.csv", "--plan", JRC / "plan.toml"]
 LIMITS = [INPUTS / "limits.csv", "--reference", INPUTS / "limits.reference.csv", "--plan", INPUTS / "limits.plan.toml"]
 

@@ -38,8 +38,9 @@ EXPECTED = {
     **always(ORGANISER, "schemes scheme_new scheme_plan scheme_edit scheme_rules scheme_plan_file labs lab"),
     **always(ORGANISER, "round_new round_settings round_state round_plan round_rules round_plan_file round_runs"),
     **always(ORGANISER, "runs_file round_references references_file round_labs participation_edit round_import"),
-    **always(ORGANISER, "evaluate job findings release api:job"),
-    **once_released(ROUND, "evaluation measurand not_satisfactory download"),
+    **always(ORGANISER, "evaluate job findings release api:job validation"),
+    **always(ORGANISER, "round_measurements measurements_file round_exclusions what_if"),
+    **once_released(ROUND, "evaluation measurand not_satisfactory download run youden"),
     **once_released(OWNER, "lab_scores explanation"),
 }
 POST_ONLY = {"round_state", "round_import", "upload_new", "evaluate"}
@@ -94,6 +95,7 @@ def addresses(world):
         "number": evaluation.number,
         "position": evaluation.scores.filter(code=world.alpha.code).first().position,
         "receipt": world.alpha.submissions.get().receipt,
+        "kind": "homogeneity",
         "uidb64": "x",
         "token": "x",
     }
@@ -155,8 +157,9 @@ def test_a_lab_cannot_post_where_it_may_only_read(world, api):
     assert not world.round.evaluations.exists()
 
 
-def test_findings_do_not_download_for_a_lab(world, browse):
-    url = world.url("download", world.released().number, "findings", "csv")
+@pytest.mark.parametrize("table", ["findings", "outlier-tests", "groups"])
+def test_the_organisers_tables_do_not_download_for_a_lab(world, browse, table):
+    url = world.url("download", world.released().number, table, "csv")
     assert browse(world.organiser).get(url).status_code == 200
     assert browse(world.alpha_user).get(url).status_code == 404
 

@@ -1,4 +1,4 @@
-"""A round's runs and their reference values."""
+"""A round's runs, their reference values and the provider's own measurements."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -14,6 +14,7 @@ from ptportal.schemes.services.rounds import lock_for_change, revise
 from ptportal.tables.inputs import build_runs
 from ptportal.tables.model import Programme, Source
 from ptportal.tables.problems import InputError, Problem
+from ptportal.tables.provider import read_provider_table
 from ptportal.tables.references import read_references
 from ptportal.tables.runs import read_runs
 from ptportal.tables.units import UnitError, conversion_factor
@@ -69,10 +70,27 @@ def import_references(
     return table.notes
 
 
+@transaction.atomic
+def import_provider_table(
+    actor: User | None, round: Round, kind: str, source: Source | None, *, answers: Answers = None
+) -> Sequence[str]:
+    """Replaces the provider's measurements of one kind; with no `source`, removes them."""
+    lock_for_change(round)
+    before = round.measurement_rows().get(kind, [])
+    notes: Sequence[str] = ()
+    round.provider_tables.filter(kind=kind).delete()
+    if source:
+        table = read_provider_table(kind, source, round.programme(), answers=answers)
+        round.provider_tables.create(kind=kind, rows=table.frame.drop(columns="row").to_dict("records"))
+        notes = table.notes
+    _record(actor, f"round.{kind}", round, before, round.measurement_rows().get(kind, []))
+    return notes
+
+
 def _save_runs(actor: User | None, round: Round, rows: list[Row], *, replace: bool) -> None:
     before = round.run_rows()
     wanted = {_key(row): row for row in (rows if replace else before + rows)}
-    build_runs(round.plan, wanted.values())  # refuses a unit that the plan's quantities do not convert to
+    build_runs(round.plan, wanted.values())  # refuses a unit that the plan does not convert to
     stored = {(run.measurand, run.run): run for run in round.runs.all()}
     for position, (key, row) in enumerate(wanted.items()):
         run = stored.pop(key, None) or Run(round=round)
@@ -94,7 +112,7 @@ def _check_unit_change(run: Run, unit: str) -> None:
     try:
         conversion_factor(run.unit, unit)
     except UnitError as error:
-        if not run.round.in_preparation or hasattr(run, "reference"):
+        if not run.round.in_preparation or hasattr(run, "reference") or run.round.provider_tables.exists():
             raise Refused(f"{run} is already in use with the unit {run.unit}. {error}") from None
 
 

@@ -8,6 +8,8 @@ from ptportal.web.access import Request, get_board
 from ptportal.web.dashboard.overview import POOR
 from scoring.limits import VERDICTS
 
+LEVELS = ("critical_5_percent", "critical_1_percent")
+
 
 def download(request: Request, slug: str, number: int, table: str, extension: str) -> HttpResponseBase:
     """`measurand` narrows any table but the verdicts; `lab` narrows the scores."""
@@ -38,6 +40,16 @@ def download(request: Request, slug: str, number: int, table: str, extension: st
             sheet = _verdicts(board, "measurand", "measurand", {name: name for name in board.measurands})
         case "findings" if request.user.is_organiser:
             sheet = plain_table(FINDING_FIELDS, board.evaluation.findings.filter(**filters).values())
+        case "outlier-tests" if request.user.is_organiser:
+            tests = [
+                run | test | {"labs": "; ".join(test["labs"])} | dict(zip(LEVELS, test["critical"], strict=True))
+                for run in runs
+                for test in run["distribution"]["tests"]
+            ]
+            sheet = plain_table(("measurand", "run", "test", "labs", "statistic", *LEVELS, "grade"), tests)
+        case "groups" if request.user.is_organiser:
+            groups = [run | group for run in runs for group in run["distribution"]["groups"]]
+            sheet = plain_table(("measurand", "run", "unit", "method", "n", "median", "made", "mean", "sd"), groups)
         case _:
             raise Http404
     return table_download(f"{slug}-evaluation-{number}-{table}", sheet, extension)

@@ -7,7 +7,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from ptportal.charts import scores as charts
-from ptportal.charts.reproducibility import left_out, reproducibility
+from ptportal.charts.reproducibility import left_out, mandel, reproducibility
 from ptportal.charts.style import EN_CLASSES, Z_CLASSES
 from ptportal.evaluations.scoreboard import Row
 from ptportal.web.access import Request, get_board
@@ -41,9 +41,18 @@ def measurand_page(request: Request, slug: str, number: int) -> HttpResponse:
             if any(score[field] is not None for score in scores)
         ],
         "biases": _biases(runs, scores) if request.user.is_organiser else [],
+        "mandel": _mandel(labs, runs, scores) if request.user.is_organiser else [],
         "precision_charts": [reproducibility(chosen, unit) for unit, chosen in by_unit.items()],
     }
     return render(request, "dashboard/measurand.html", frame(request, board, "measurand") | context)
+
+
+def _mandel(labs: list[str], runs: list[Row], scores: list[Row]) -> list[dict[str, Any]]:
+    return [
+        {"field": field, "about": about, "chart": mandel(labs, runs, scores, field)}
+        for field, about in (("h", "between labs"), ("k", "within each lab"))
+        if any(score[field] is not None for score in scores)
+    ]
 
 
 def _biases(runs: list[Row], scores: list[Row]) -> list[dict[str, Any]]:

@@ -1,7 +1,9 @@
-"""Starting an evaluation, following its job, and releasing it."""
+"""Starting an evaluation, following its job, excluding results, and releasing it."""
 
+from typing import Any
 from uuid import UUID
 
+from django import forms
 from django.contrib import messages
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -10,7 +12,11 @@ from django.views.decorators.http import require_POST
 
 from ptportal.core.models import Job, JobState
 from ptportal.evaluations import services
-from ptportal.web.access import Request, get_board, get_round, organiser_only
+from ptportal.schemes.models import Participation, Round, Run
+from ptportal.submissions.exclusions import exclude, include
+from ptportal.submissions.models import Exclusion
+from ptportal.web.access import Request, get_board, get_round, organiser_only, posted_id
+from ptportal.web.rendering import errors_into, posted
 
 
 @organiser_only
@@ -27,6 +33,37 @@ def job_page(request: Request, slug: str, pk: UUID) -> HttpResponse:
     if request.headers.get("Accept") == "application/json":
         return JsonResponse({"state": job.state, "progress": job.progress, "message": job.message})
     return redirect(url) if url else render(request, "organiser/job.html", {"round": round, "job": job})
+
+
+class ExclusionForm(forms.Form):
+    participation = forms.ModelChoiceField(Participation.objects.none(), label="Lab", to_field_name="code")
+    run = forms.ModelChoiceField(Run.objects.none())
+    reason = forms.CharField(max_length=500, help_text="The lab reads it with its score, so name no other lab.")
+
+    def __init__(self, data: Any, round: Round, initial: dict[str, Any]) -> None:
+        super().__init__(data, initial=initial)
+        fields: dict[str, Any] = self.fields
+        fields["participation"].queryset = round.participations.select_related("lab").order_by("lab__acronym")
+        fields["participation"].label_from_instance = lambda entry: entry.lab.acronym
+        fields["run"].queryset = round.runs.all()
+
+
+@organiser_only
+def exclusions_page(request: Request, slug: str) -> HttpResponse:
+    round = get_round(request, slug)
+    exclusions = Exclusion.objects.filter(run__round=round).select_related("participation__lab", "run").order_by("id")
+    if "include" in request.POST:
+        include(request.user, get_object_or_404(exclusions, pk=posted_id(request, "include")))
+        return redirect("round_exclusions", slug)
+    run = round.runs.filter(measurand=request.GET.get("measurand", ""), run=request.GET.get("run", "")).first()
+    form = ExclusionForm(posted(request), round, {"participation": request.GET.get("lab"), "run": run})
+    if form.is_valid():
+        with errors_into(form):
+            exclude(request.user, **form.cleaned_data)
+            messages.success(request, "The result is excluded. Evaluate the round again to see the effect.")
+            return redirect("round_exclusions", slug)
+    context = {"round": round, "tab": "exclusions", "exclusions": exclusions, "form": form}
+    return render(request, "organiser/exclusions.html", context)
 
 
 @organiser_only

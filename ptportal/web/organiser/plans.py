@@ -17,7 +17,7 @@ from ptportal.tables.names import formula
 from ptportal.tables.plan import Settings, checked_plan, read_plan
 from ptportal.tables.problems import InputError
 from ptportal.web.access import Request, get_round, organiser_only
-from ptportal.web.organiser.rules_form import CHOICES, RulesForm, describe
+from ptportal.web.organiser.rules_form import LABELS, RulesForm, describe
 from ptportal.web.rendering import errors_into, posted, posted_file
 
 SUMMARY = ("assigned_value", "sigma_pt", "score", "reproducibility")
@@ -52,9 +52,9 @@ def plan_page(request: Request, **address: str) -> HttpResponse:
             return redirect(owner.url("plan"))
         except InputError as refused:
             error = refused
-    labels = {"assigned_value": "", "sigma_pt": "σpt"} | {key: label for key, (label, _) in CHOICES.items()}
+    keys = [key for key in LABELS if key in (*SUMMARY, "repeat_rule") or key in owner.plan.settings]
     context = {
-        "general": [(label, _general(owner, key)) for key, label in labels.items()],
+        "general": [(LABELS[key], _general(owner, key)) for key in keys],
         "rows": [row for name in owner.units for row in _rows(owner, name)],
         "urls": {"rules": owner.url("rules"), "add": owner.url("rules", new="1"), "file": owner.url("plan_file")},
         "error": error,
@@ -69,16 +69,21 @@ def _general(owner: PlanOwner, key: str) -> str:
 
 
 def _rows(owner: PlanOwner, measurand: str) -> list[dict[str, Any]]:
-    def summary(settings: Settings) -> list[str]:
-        return [describe(key, settings) for key in SUMMARY]
+    def summary(settings: Settings, level: Settings) -> list[str]:
+        others = (f"{LABELS[key]}: {describe(key, level)}" for key in level if key in LABELS and key not in SUMMARY)
+        return [*(describe(key, settings) for key in SUMMARY), "; ".join(others)]
 
     own = owner.plan.measurands.get(measurand, {})
     merged = {**owner.plan.settings, **own}
     url = owner.url("rules", measurand=measurand)
     return [
-        {"measurand": measurand, "unit": owner.units[measurand], "summary": summary(merged), "url": url},
+        {"measurand": measurand, "unit": owner.units[measurand], "summary": summary(merged, own), "url": url},
         *(
-            {"run": run, "summary": summary(merged | rules), "url": owner.url("rules", measurand=measurand, run=run)}
+            {
+                "run": run,
+                "summary": summary(merged | rules, rules),
+                "url": owner.url("rules", measurand=measurand, run=run),
+            }
             for run, rules in own.get("runs", {}).items()
         ),
     ]

@@ -88,7 +88,9 @@ def overview(request: Request, slug: str) -> HttpResponse:
         own = Participation.objects.visible_to(request.user).filter(round=round)
         return redirect("participation", slug, own[0].code)
     runs = build_runs(round.plan, round.run_rows(), round.reference_rows())
-    need_reference = [run for run in runs if run.rules.assigned_value == "reference" and not run.informational]
+    need_reference = [
+        run for run in runs if run.rules.assigned_value in ("reference", "certified") and not run.informational
+    ]
     entries = round.participations.select_related("lab", "draft").defer("draft__cells").order_by(Lower("lab__acronym"))
     current = Submission.objects.filter(participation__round=round).current()
     if request.GET.get("show") == "missing":

@@ -1,49 +1,84 @@
 """The form for one level of a plan: the whole of it, a measurand, or a run."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
 from django import forms
 
+from ptportal.accounts.models import Lab
 from ptportal.tables.plan import Settings
-from scoring.rules import ASSIGNED_VALUES, REPRODUCIBILITY, SCORES
+from scoring import rules
 
+LABELS = {
+    "assigned_value": "Assigned value X",
+    "experts": "Expert labs",
+    "expert_method": "The experts' consensus",
+    "sigma_pt": "σpt",
+    "score": "Score",
+    "reproducibility": "Reproducibility",
+    "sigma_pt_floor": "Floor for σpt",
+    "sigma_pt_ceiling": "Ceiling for σpt",
+    "inhomogeneity": "Inhomogeneity in u(X)",
+    "add_instability": "Instability in u(X)",
+    "censored": "Results such as <0.5",
+    "transform": "Transform",
+    "delta_e": "Permitted error δE",
+    "en_accepts_one": "En of exactly 1",
+    "algorithm_a_stop": "Algorithm A stops",
+    "repeat_rule": "Repeat participation",
+}
 SIGMA_KINDS = {
-    "robust": "From the participants' results",
+    "robust": "The participants' SD that goes with X",
+    **{key: f"The participants' SD by {name}" for key, name in rules.SCALES.items()},
     "constant": "A constant",
     "linear": "Slope × X + intercept",
+    "horwitz": "Horwitz-Thompson",
+    "precision": "From a method's precision",
 }
-# Each choice: its label, and the values that it may have in the plan with theirs.
-CHOICES: dict[str, tuple[str, Mapping[Any, str]]] = {
-    "assigned_value": ("Assigned value X", ASSIGNED_VALUES),
-    "score": ("Score", SCORES),
-    "reproducibility": ("Reproducibility", REPRODUCIBILITY),
-    "en_accepts_one": ("En of exactly 1", {False: "Unsatisfactory (ISO 13528)", True: "Satisfactory (ISO/IEC 17043)"}),
-    "repeat_rule": ("Repeat participation", {True: "After one unsatisfactory or two questionable", False: "Not asked"}),
+CHOICES: dict[str, Mapping[Any, str]] = {
+    "assigned_value": rules.ASSIGNED_VALUES,
+    "expert_method": rules.CONSENSUS_METHODS,
+    "score": rules.SCORES,
+    "reproducibility": rules.REPRODUCIBILITY,
+    "inhomogeneity": rules.INHOMOGENEITY,
+    "add_instability": {False: "Already included, or negligible", True: "Add the stability test's change / √3"},
+    "censored": rules.CENSORED,
+    "transform": rules.TRANSFORMS,
+    "en_accepts_one": {False: "Unsatisfactory (ISO 13528)", True: "Satisfactory (ISO/IEC 17043)"},
+    "algorithm_a_stop": rules.STOPS,
+    "repeat_rule": {True: "After one unsatisfactory or two questionable", False: "Not asked"},
 }
-DEFAULTS = {
-    "sigma_pt": "robust",
-    "score": "auto",
-    "reproducibility": "iso5725",
-    "en_accepts_one": False,
-    "repeat_rule": True,
+QUANTITIES = {"sigma_pt_floor": "None", "sigma_pt_ceiling": "None", "delta_e": "3 σpt"}  # with their defaults
+# The fields that each kind of σpt needs, by the key that they have in the plan.
+SIGMA_FIELDS = {
+    "constant": {"constant": "constant"},
+    "linear": {"slope": "slope", "intercept": "intercept"},
+    "precision": {"reproducibility": "s_R", "repeatability": "s_r", "replicates": "replicates"},
 }
+RARE = list(LABELS)[list(LABELS).index("sigma_pt_floor") :]
+IN_UNIT = 'In the measurand\'s unit, or with its own, as in "0.5 mg/kg".'
 
 
 def describe(key: str, settings: Settings) -> str:
-    value = {**DEFAULTS, **settings}.get(key)
-    if value is None:
+    if key == "assigned_value" and key not in settings:
         return "Reference values if given, else Algorithm A"
-    if key != "sigma_pt":
-        return CHOICES[key][1][value]
-    if isinstance(value, dict):
-        return f"{value.get('slope', 0)} × X + {value.get('intercept', 0)}"
-    return SIGMA_KINDS.get(value, str(value))
+    value = settings.get(key, getattr(rules.Rules(), key))
+    if key in CHOICES:
+        return CHOICES[key][value]
+    if key == "experts":
+        return ", ".join(value)
+    if key in QUANTITIES:
+        return str(value or QUANTITIES[key])
+    if not isinstance(value, dict):
+        return SIGMA_KINDS.get(value, str(value))
+    if "reproducibility" in value:
+        return "σR = {reproducibility}, σr = {repeatability}, m = {replicates}".format(**value)
+    return f"{value.get('slope', 0)} × X + {value.get('intercept', 0)}"
 
 
-def quantity_field(label: str, shown_for: str, help_text: str = "") -> forms.CharField:
-    widget = forms.TextInput({"data-shown-for": shown_for})
+def number_field(label: str, help_text: str, **attributes: str) -> forms.CharField:
+    widget = forms.TextInput({name.replace("_", "-"): value for name, value in attributes.items()})
     return forms.CharField(label=label, required=False, max_length=60, help_text=help_text, widget=widget)
 
 
@@ -56,55 +91,84 @@ def as_setting(text: str) -> float | str:
 
 
 class RulesForm(forms.Form):
-    field_order = ["name", "unit", "assigned_value", "sigma_kind", "constant", "slope", "intercept"]
-
     name = forms.CharField(label="Measurand", max_length=60, help_text="As labs will write it, such as NO2 or Pb.")
     unit = forms.CharField(
         required=False, max_length=40, help_text="Results in other units of this kind are converted."
     )
-    constant = quantity_field(
-        "Constant", "sigma_kind=constant", 'In the measurand\'s unit, or with its own: "0.5 mg/kg".'
-    )
-    slope = quantity_field("Slope", "sigma_kind=linear", "A fraction: 0.025 for 2.5 %.")
-    intercept = quantity_field(
-        "Intercept", "sigma_kind=linear", 'In the measurand\'s unit, or with its own: "100 ppb".'
-    )
+    constant = number_field("Constant", IN_UNIT, data_shown_for="sigma_kind=constant")
+    slope = number_field("Slope", "A fraction: 0.025 for 2.5 %.", data_shown_for="sigma_kind=linear")
+    intercept = number_field("Intercept", IN_UNIT, data_shown_for="sigma_kind=linear")
+    s_R = number_field("Reproducibility SD σR", IN_UNIT, data_shown_for="sigma_kind=precision")
+    s_r = number_field("Repeatability SD σr", IN_UNIT, data_shown_for="sigma_kind=precision")
+    replicates = number_field("Replicates m", "That each lab's result averages.", data_shown_for="sigma_kind=precision")
 
-    def __init__(self, data: Any, own: Settings, inherited: Settings, *, fields: set[str]) -> None:
-        """`fields` says which of name and unit this level has."""
-        initial = {key: str(value) for key, value in own.items() if key in CHOICES or key == "unit"}
+    def __init__(self, data: Any, own: Settings, inherited: Settings | None, *, fields: set[str]) -> None:
+        """`fields` says which of name and unit this level has. Without `inherited`, an empty field changes nothing."""
+        initial = {key: str(value) if key in CHOICES else value for key, value in own.items()}
         super().__init__(data, initial=initial | self._sigma_initial(own.get("sigma_pt")))
+        self.own = own
         for name in {"name", "unit"} - fields:
             del self.fields[name]
-        for key, (label, choices) in (CHOICES | {"sigma_pt": ("σpt", SIGMA_KINDS)}).items():
-            options = [("", f"Default: {describe(key, inherited)}"), *((str(k), text) for k, text in choices.items())]
+
+        def default(key: str) -> str:
+            return "As now" if inherited is None else f"Default: {describe(key, inherited)}"
+
+        for key, choices in (CHOICES | {"sigma_pt": SIGMA_KINDS}).items():
+            options = [("", default(key)), *((str(value), text) for value, text in choices.items())]
             name = "sigma_kind" if key == "sigma_pt" else key
-            self.fields[name] = forms.ChoiceField(label=label, choices=options, required=False)
-        self.order_fields(self.field_order)
-        self.own = own
+            self.fields[name] = forms.ChoiceField(label=LABELS[key], choices=options, required=False)
+        for key in QUANTITIES:
+            self.fields[key] = number_field(LABELS[key], IN_UNIT, placeholder=default(key))
+        labs = dict.fromkeys([*own.get("experts", ()), *Lab.objects.values_list("acronym", flat=True)])
+        self.fields["experts"] = forms.MultipleChoiceField(
+            label=LABELS["experts"],
+            choices=[(lab, lab) for lab in labs],
+            required=False,
+            help_text="Choose two or more.",
+        )
+        for key in ("experts", "expert_method"):
+            self.fields[key].widget.attrs["data-shown-for"] = "assigned_value=experts"
+        self.fields[
+            "transform"
+        ].help_text = "X, σpt and the limits are then in log₁₀ units; results and reference values are not."
+        self.fields["inhomogeneity"].help_text = "Do not add it to reference values whose uncertainty already has it."
+        sigma = ["sigma_kind", *(name for each in SIGMA_FIELDS.values() for name in each.values())]
+        self.order_fields(
+            ["name", "unit", *(name for key in LABELS for name in (sigma if key == "sigma_pt" else [key]))]
+        )
 
     @staticmethod
     def _sigma_initial(rule: Any) -> dict[str, Any]:
         if isinstance(rule, dict):
-            return {"sigma_kind": "linear", **rule}
+            kind = "precision" if "reproducibility" in rule else "linear"
+            return {"sigma_kind": kind} | {name: rule.get(key, 0) for key, name in SIGMA_FIELDS[kind].items()}
         if rule is None or rule in SIGMA_KINDS:
             return {"sigma_kind": rule}
         return {"sigma_kind": "constant", "constant": rule}
 
+    def usual(self) -> Iterator[forms.BoundField]:
+        return (field for field in self if field.name not in RARE)
+
+    def rare(self) -> list[forms.BoundField]:
+        return [self[name] for name in RARE]
+
+    def uses_rare(self) -> bool:
+        return any(field.value() for field in self.rare())
+
     def clean(self) -> None:
-        needed = {"constant": ["constant"], "linear": ["slope", "intercept"]}
-        for name in needed.get(self.cleaned_data.get("sigma_kind", ""), []):
-            if self.cleaned_data.get(name) == "":
+        data = self.cleaned_data
+        for name in SIGMA_FIELDS.get(data.get("sigma_kind", ""), {}).values():
+            if data.get(name) == "":
                 self.add_error(name, "Give a number.")
+        if data.get("assigned_value") == "experts" and len(data.get("experts", ())) < 2:
+            self.add_error("experts", "Choose at least two expert labs.")
 
     def settings(self) -> dict[str, Any]:
         """This level's table, with whatever the form does not show left as it was."""
-        data = self.cleaned_data
-        chosen: dict[str, Any] = {"unit": data["unit"] or None} if "unit" in data else {}
-        for key, (_, choices) in CHOICES.items():
-            chosen[key] = next((value for value in choices if str(value) == data[key]), None)
-        chosen["sigma_pt"] = {
-            "constant": as_setting(data["constant"]),
-            "linear": {name: as_setting(data[name]) for name in ("slope", "intercept")},
-        }.get(data["sigma_kind"], data["sigma_kind"] or None)
-        return {key: value for key, value in {**self.own, **chosen}.items() if value is not None}
+        data, kind = self.cleaned_data, self.cleaned_data["sigma_kind"]
+        chosen: dict[str, Any] = {key: data[key] for key in ("unit", "experts") if key in data}
+        chosen |= {key: as_setting(data[key]) for key in QUANTITIES}
+        chosen |= {key: next((v for v in choices if str(v) == data[key]), "") for key, choices in CHOICES.items()}
+        parts = {key: as_setting(data[name]) for key, name in SIGMA_FIELDS.get(kind, {}).items()}
+        chosen["sigma_pt"] = parts.get("constant", parts or kind)
+        return {key: value for key, value in {**self.own, **chosen}.items() if value not in ("", [])}

@@ -11,7 +11,7 @@ import pytest
 from scoring.robust import Estimate, algorithm_a, median_made, q_hampel, q_method
 from tests.scoring.robust import oracle
 
-INPUTS = Path(__file__).parents[2] / "data" / "inputs"
+INPUTS = Path(__file__).parents[3] / "ptportal" / "validation" / "inputs"
 
 
 def read(name):

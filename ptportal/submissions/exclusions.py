@@ -1,0 +1,40 @@
+"""The organiser's decisions to leave a result out of the statistics."""
+
+from typing import Any
+
+from django.db import transaction
+
+from ptportal.accounts.models import User
+from ptportal.core import audit
+from ptportal.core.errors import Refused
+from ptportal.schemes.models import Participation, Round, Run
+from ptportal.schemes.services.rounds import lock_for_change, revise
+from ptportal.submissions.models import Exclusion
+
+
+@transaction.atomic
+def exclude(actor: User | None, participation: Participation, run: Run, reason: str) -> None:
+    round = participation.round
+    lock_for_change(round)
+    if not reason.strip():
+        raise Refused("Give a reason for the exclusion.")
+    if not run.results.filter(submission__participation=participation).exists():
+        raise Refused(f"{participation.lab} has no result for {run}.")
+    exclusion, _ = participation.exclusions.update_or_create(run=run, defaults={"reason": reason.strip()})
+    audit.record(actor, "result.exclude", exclusion, round_slug=round.slug, reason=exclusion.reason)
+    revise(round)
+
+
+@transaction.atomic
+def include(actor: User | None, exclusion: Exclusion) -> None:
+    round = exclusion.participation.round
+    lock_for_change(round)
+    audit.record(actor, "result.include", exclusion, round_slug=round.slug, before={"reason": exclusion.reason})
+    exclusion.delete()
+    revise(round)
+
+
+def exclusion_rows(round: Round) -> list[dict[str, Any]]:
+    exclusions = Exclusion.objects.filter(run__round=round).order_by("id")
+    rows = exclusions.values_list("participation__lab__acronym", "run__measurand", "run__run", "reason")
+    return [dict(zip(("lab", "measurand", "run", "reason"), row, strict=True)) for row in rows]

@@ -1,0 +1,72 @@
+"""The provider's own measurements: checks on the test items, and readings that set an assigned value."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+
+from ptportal.core.downloads import table_download
+from ptportal.schemes.services.runs import import_provider_table
+from ptportal.tables.inputs import build_runs
+from ptportal.tables.model import LAB_UPLOAD
+from ptportal.tables.problems import InputError
+from ptportal.tables.provider import KINDS, provider_table
+from ptportal.web.access import Request, get_round, organiser_only
+from ptportal.web.rendering import posted_answers, posted_file
+from scoring.provider import check_items
+
+HINTS = {
+    "homogeneity": "Ten or so items of a run, each measured twice or more.",
+    "stability": "Items measured after the round; their mean is compared with the homogeneity test's.",
+    "bench": "Each port's difference from a reference analyser. It holds for the whole round; the limit is 0.5 %.",
+    "analysers": "Readings, with the standard uncertainties from calibration, repeatability, drift and inhomogeneity.",
+    "certified": "Test items measured in pairs with a certified material, whose value goes under Reference values.",
+}
+
+
+@organiser_only
+def measurements_page(request: Request, slug: str) -> HttpResponse:
+    round, kind, error = get_round(request, slug), request.GET.get("kind", ""), None
+    if request.method == "POST" and kind in KINDS:
+        try:
+            source = None if "remove" in request.POST else posted_file(request, LAB_UPLOAD)
+            notes = import_provider_table(request.user, round, kind, source, answers=posted_answers(request))
+            messages.success(request, " ".join(["Saved." if source else "Removed.", *notes]))
+            return redirect("round_measurements", slug)
+        except InputError as refused:
+            error = refused
+    stored = round.measurement_rows()
+    # σpt may come from the participants, so the verdicts use that of the last evaluation.
+    evaluation = round.evaluations.first()
+    sigmas = {(run["measurand"], run["run"]): run["sigma_pt"] for run in evaluation.runs} if evaluation else {}
+    checked: list[dict[str, Any]] = [
+        {"measurand": run.measurand, "run": run.run, "items": check_items(run, sigmas.get((run.measurand, run.run)))}
+        for run in build_runs(round.plan, round.run_rows(), (), stored)
+    ]
+    kinds = [
+        {
+            "key": key,
+            "title": each.title,
+            "hint": HINTS[key],
+            "rows": len(stored.get(key, ())),
+            "error": error if key == kind else None,
+        }
+        for key, each in KINDS.items()
+    ]
+    context = {
+        "round": round,
+        "tab": "measurements",
+        "kinds": kinds,
+        "runs": checked,
+        "answers": posted_answers(request),
+    }
+    return render(request, "organiser/measurements.html", context)
+
+
+@organiser_only
+def measurements_file(request: Request, slug: str, kind: str, extension: str) -> HttpResponseBase:
+    round = get_round(request, slug)
+    if kind not in KINDS:
+        raise Http404
+    return table_download(f"{slug}-{kind}", provider_table(kind, round.measurement_rows().get(kind, [])), extension)

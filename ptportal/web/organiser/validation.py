@@ -1,0 +1,27 @@
+from django.http import HttpResponseBase
+from django.shortcuts import redirect, render
+
+from ptportal.core.downloads import table_download
+from ptportal.core.models import Validation
+from ptportal.validation.record import record_table, validate, versions
+from ptportal.web.access import Request, organiser_only
+
+
+@organiser_only
+def validation_page(request: Request) -> HttpResponseBase:
+    if request.method == "POST":
+        Validation.objects.create(record=validate(), created_by=str(request.user))
+        return redirect("validation")
+    earlier = list(Validation.objects.defer("record").order_by("-id"))
+    chosen = next((each for each in earlier if str(each.pk) == request.GET.get("record")), next(iter(earlier), None))
+    if chosen is None:
+        return render(request, "organiser/validation.html")
+    if (extension := request.GET.get("download")) in ("csv", "xlsx"):
+        return table_download(f"validation-{chosen.created_at:%Y-%m-%d}", record_table(chosen.record), str(extension))
+    context = {
+        "chosen": chosen,
+        "record": chosen.record,
+        "earlier": earlier,
+        "stale": chosen.record["versions"] != versions(),
+    }
+    return render(request, "organiser/validation.html", context)
