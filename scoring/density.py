@@ -15,6 +15,7 @@ OUTLIER_REACH = 20  # bandwidths from the bulk, beyond which a value is left off
 # A group has at least this many labs and this share of them. Fewer are outliers, which their scores show.
 FEWEST_IN_GROUP = 4
 LEAST_SHARE = 0.15
+LEAST_CONTRAST = 1.25  # of the lesser peak over the valley; a flat top or a shoulder has less
 
 
 def bandwidth(scale: PerRun, p: PerRun) -> PerRun:
@@ -54,32 +55,71 @@ def _grid(ordered: Floats, bandwidth: float, points: int) -> Floats:
 
 
 def two_peaks(values: ArrayLike) -> Floats:
-    """Runs × 2: the medians of the lower and the upper group, or NaN where the results are not clearly in two."""
+    """Runs × 2: the medians of the lower and the upper group, or NaN where the results are not clearly in two.
+
+    A small sample's density nearly always has bumps, so counting them would cry wolf. Instead the results are split
+    where that leaves the least spread, and the groups must be far apart and have a valley between them.
+    """
     runs = prepare(np.atleast_2d(np.asarray(values, dtype=np.float64)))
     peaks = np.full((len(runs.count), 2), np.nan)
     rows = np.flatnonzero(runs.count >= 2 * FEWEST_IN_GROUP)
     if len(rows):
-        found = _peaks(runs.values[rows], runs.count[rows], runs.noise[rows])
+        least = _smallest_group(runs.count[rows])
+        found = _peaks(_without_outliers(runs.values[rows], runs.count[rows], least), least, runs.noise[rows, None])
         peaks[rows] = (found + runs.centre[rows, None]) * runs.unit[rows, None]
     return peaks
 
 
-def _peaks(x: Floats, p: Indices, noise: Floats) -> Floats:
-    least = _smallest_group(p)
-    low, high = pick(x, least - 1), pick(x, p - least)
-    x = np.sort(np.where((x >= (2 * low - high)[:, None]) & (x <= (2 * high - low)[:, None]), x, np.nan), axis=1)
+def _without_outliers(ordered: Floats, p: Indices, least: Indices) -> Floats:
+    """Drop what lies further from the bulk than the bulk is wide. The bulk reaches into any group."""
+    low, high = pick(ordered, least - 1)[:, None], pick(ordered, p - least)[:, None]
+    # Not a whole number of widths, on which rounded results would often lie exactly.
+    reach = (1 + 1e-3) * (high - low)
+    return np.sort(np.where((ordered >= low - reach) & (ordered <= high + reach), ordered, np.nan), axis=1)
+
+
+def _peaks(x: Floats, least: Indices, noise: Floats) -> Floats:
     p = (~np.isnan(x)).sum(axis=1)
+    split, variance = _best_split(x, p, least)
+    lower, upper = _median(x, np.zeros_like(p), split), _median(x, split, p)
+
+    # Rounding makes gaps of its own. So its step counts as spread, and two values that most labs report exactly
+    # are taken for neighbouring steps, even if a few labs give more digits.
+    gaps = np.diff(x, axis=1)
+    step = np.fmin.reduce(np.where(gaps > noise, gaps, np.nan), axis=1)
+    separation = divide(upper - lower, np.sqrt(variance + step**2 / 12))
+    on_peaks = ((np.abs(x - lower[:, None]) <= noise) | (np.abs(x - upper[:, None]) <= noise)).sum(axis=1)
+
+    # The limit was set by simulation: under 2 % of small normal samples pass it, and fewer of large ones.
+    contrast = _peak_over_valley(divide(x - lower[:, None], (upper - lower)[:, None]))
+    clear = (separation * np.sqrt(contrast) > 4.1 + 1000 / p**2) & (contrast > LEAST_CONTRAST)
+    clear &= (p >= 2 * least) & (2 * on_peaks <= p)
+    return np.where(clear[:, None], np.stack([lower, upper], axis=1), np.nan)
+
+
+def _best_split(x: Floats, p: Indices, least: Indices) -> tuple[Indices, Floats]:
+    """The size of the lower group that leaves the least variance within the groups, and that variance."""
+    deviations = x - np.nanmean(x, axis=1, keepdims=True)
     below = np.arange(1, x.shape[1] + 1)
     above = p[:, None] - below
-    sums = np.cumsum(x - np.nanmean(x, axis=1, keepdims=True), axis=1)
-    between = divide(sums**2 * p[:, None], below * above)
-    split = np.where(np.minimum(below, above) >= least[:, None], between, -1).argmax(axis=1)
-    lower, upper = pick(x, split // 2), pick(x, np.minimum((split + p) // 2, p - 1))
-    gaps = np.diff(x, axis=1)
-    step = np.where(gaps > noise[:, None], gaps, np.inf).min(axis=1)
-    within = np.sqrt(divide(np.maximum(np.nanvar(x, axis=1) * p - pick(between, split), 0), p - 2) + step**2 / 6)
-    clear = (split + 1 >= least) & (upper - lower > within * (3.3 + 20 / p))
-    return np.where(clear[:, None], np.stack([lower, upper], axis=1), np.nan)
+    between = divide(np.cumsum(deviations, axis=1) ** 2 * p[:, None], below * above)
+    between = np.where(np.minimum(below, above) >= least[:, None], between, 0)
+    # The first of the splits that are equally good, whichever of them rounding favours.
+    best = between.max(axis=1)
+    split = (between >= (1 - 1e-9) * best[:, None]).argmax(axis=1) + 1
+    return split, divide(np.maximum(np.nansum(deviations**2, axis=1) - best, 0), p - 2)
+
+
+def _peak_over_valley(positions: Floats) -> Floats:
+    """The density at the lesser peak over that near the middle, for results scaled so that the peaks are 0 and 1."""
+    positions = np.clip(positions, -2, 3)  # no kernel reaches that far
+    heights = [np.nansum(np.exp(-0.5 * (6 * (positions - at)) ** 2), axis=1) for at in (0, 1, 0.4, 0.5, 0.6)]
+    return divide(np.min(heights[:2], axis=0), np.min(heights[2:], axis=0))
+
+
+def _median(ordered: Floats, start: Indices, end: Indices) -> Floats:
+    last = end - 1
+    return (pick(ordered, (start + last) // 2) + pick(ordered, np.minimum((start + end) // 2, last))) / 2
 
 
 def _smallest_group(p: ArrayLike) -> Indices:

@@ -33,7 +33,7 @@ def summarise(cube: ArrayLike) -> Cells:
     if np.isinf(given).any():
         raise ValueError("values must not be infinite; use NaN for what is missing")
     if 0 in given.shape[1:]:
-        given = np.full((len(given), 1, 1), np.nan)
+        given = np.full((len(given), max(given.shape[1], 1), 1), np.nan)
 
     # With the replicates first, a sum over them adds whole planes, which is several times as fast.
     values = np.moveaxis(given, 2, 0).copy()
