@@ -1,0 +1,127 @@
+// One function for each kind of block that document.py writes.
+#import "style.typ": *
+#import "plot.typ": plot
+
+#let sides = (left: left, center: center, right: right)
+#let caption(it) = text(size: 8.5pt, symbols[#text(weight: "semibold", fill: navy, it.number) #h(0.3em) #it.caption])
+#let small(body) = text(size: 8pt, fill: muted, symbols(body))
+
+#let cell(it) = if type(it) == str { it } else {
+  table.cell(
+    colspan: it.span,
+    fill: if it.fill != none { rgb(it.fill) },
+    align: if it.align != none { sides.at(it.align) } else { auto },
+    text(fill: rgb(it.ink), weight: if it.bold { "semibold" } else { "regular" }, it.text),
+  )
+}
+
+#let entry(it) = {
+  let mark = align(center + horizon, text(size: 6.5pt, fill: rgb(it.ink), it.mark))
+  box[#box(width: 11pt, height: 8pt, baseline: 1.5pt, fill: if it.fill != none { rgb(it.fill) }, mark) #small(it.text)]
+}
+
+#let remarks(it) = if it.key.len() > 0 or it.note != "" {
+  block(above: 6pt, {
+    set par(justify: false, leading: 0.5em)
+    it.key.map(entry).join([#h(5pt) ])
+    if it.key.len() > 0 and it.note != "" { linebreak() }
+    small(it.note)
+  })
+}
+
+#let data-table(it) = block(breakable: it.breaks, above: 13pt, below: 13pt, width: 100%, {
+  set text(size: if it.dense { 7.5pt } else { 8.5pt })
+  set par(justify: false, leading: 0.45em)
+  let count = it.columns.len()
+  table(
+    columns: it.columns.map(column => column.width * 100%),
+    align: it.columns.map(column => sides.at(column.align)),
+    inset: (x: 3pt, y: if it.dense { 2.9pt } else { 3.7pt }),
+    stroke: (x: none, top: none, bottom: 0.3pt + rule),
+    // The caption is in the header, so that a table which runs on is named on each of its pages.
+    table.header(
+      table.cell(colspan: count, align: left, stroke: none, inset: (x: 0pt, top: 0pt, bottom: 6pt), caption(it)),
+      ..it.columns.map(column => table.cell(
+        fill: pale,
+        align: sides.at(column.align) + bottom,
+        stroke: (y: 0.5pt + navy),
+        text(weight: "semibold", fill: navy, symbols(column.title)),
+      )),
+    ),
+    ..it.cells.map(cell),
+  )
+  remarks(it)
+})
+
+#let plots(it) = block(breakable: it.rows.len() > 2, above: 13pt, below: 13pt, width: 100%, {
+  set par(justify: false)
+  grid(
+    row-gutter: 4pt,
+    grid.header(pad(bottom: 2pt, caption(it))),
+    ..it.rows.map(row => grid.cell(breakable: false, stack(dir: ltr, ..row.map(plot)))),
+  )
+  remarks(it)
+})
+
+#let facts(rows) = {
+  set par(justify: false)
+  grid(
+    columns: (9em, 1fr),
+    inset: (y: 0.45em),
+    stroke: (_, y) => if y > 0 { (top: 0.3pt + rule) },
+    ..rows.map(((name, value)) => (text(fill: muted, name), value)).flatten(),
+  )
+}
+
+#let notice(it) = block(
+  width: 100%,
+  inset: 8pt,
+  fill: if it.warning { rgb("#fdf0ee") } else { pale },
+  stroke: (left: 2pt + if it.warning { red } else { navy }),
+  par(justify: false, it.text),
+)
+
+#let masthead(it) = {
+  set par(justify: false)
+  text(size: 1.5em, weight: "semibold", fill: navy, it.issuer)
+  block(above: 0.9em, line(length: 100%, stroke: 1.2pt + navy))
+  v(it.space * 1em)
+  block(text(size: 1.3em, fill: muted, it.kind))
+  block(above: 1.2em, text(size: it.size * 1em, weight: "semibold", fill: navy, par(leading: 0.45em, it.title)))
+  block(above: 1.4em, text(size: 1.3em, it.subtitle))
+  v(it.space * 0.6em)
+}
+
+#let equations = (
+  z: $z = (x - X) / sigma_"pt"$,
+  z_prime: $z' = (x - X) / sqrt(sigma_"pt"^2 + u(X)^2)$,
+  en: $E_"n" = (x - X) / sqrt(U(x)^2 + U(X)^2)$,
+  zeta: $zeta = (x - X) / sqrt(u(x)^2 + u(X)^2)$,
+)
+
+#let render(it) = {
+  let kind = it.block
+  if kind == "heading" { heading(level: it.level, outlined: it.listed, bookmarked: true, it.text) }
+  else if kind == "text" { block(sticky: it.leads, par(symbols(it.text))) }
+  else if kind == "prose" { par(it.text) }
+  else if kind == "large" { block(text(size: it.size * 1em, weight: "semibold", par(justify: false, it.text))) }
+  else if kind == "list" { list(..it.items.map(symbols)) }
+  else if kind == "equations" { align(center, it.names.map(name => box(math.display(equations.at(name)))).join(h(3em))) }
+  else if kind == "table" { data-table(it) }
+  else if kind == "plots" { plots(it) }
+  else if kind == "facts" { facts(it.rows) }
+  else if kind == "notice" { notice(it) }
+  else if kind == "masthead" { masthead(it) }
+  else if kind == "contents" { outline(title: "Contents", depth: 2, indent: 1.2em) }
+  else if kind == "page" { pagebreak(weak: true) }
+  else if kind == "end" { block(above: 14pt, width: 100%, align(center, text(weight: "semibold", fill: navy, it.text))) }
+  else if kind == "sheet" {
+    // Shrinks its text until it fits one page.
+    layout(room => {
+      let at(size) = block(width: room.width, text(size: size, it.blocks.map(render).join()))
+      let size = it.size * 1pt
+      while size > 2pt and measure(at(size)).height > room.height { size *= 0.92 }
+      at(size)
+    })
+  } else { panic("unknown block", kind) }
+}

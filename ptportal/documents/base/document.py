@@ -1,0 +1,141 @@
+"""A document is a list of blocks in a page frame. Python decides what it says, and Typst how it looks."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Any
+
+import typst
+
+from ptportal.documents.base.compiler import typeset
+from ptportal.documents.base.glyphs import printable
+from ptportal.documents.base.plots import WIDTH, Plot
+from ptportal.documents.base.tables import Cells, Column, Key, breakable, table_data
+
+KEPT_WHOLE = 16  # a table of up to this many rows is not split between pages
+MOST_TAGGED = 20_000  # cells; tags for screen readers cost too much memory beyond
+
+
+@dataclass(frozen=True)
+class Frame:
+    title: str  # this and the author are the PDF's metadata
+    author: str
+    header: str
+    issuer: str
+    footer: str
+    watermark: str = ""
+
+
+class Document:
+    def __init__(self, frame: Frame, *, numbered: bool = True) -> None:
+        self.frame, self.numbered = frame, numbered
+        self.blocks: list[dict[str, Any]] = []
+        self._counts: Counter[str] = Counter()
+        self._chapter = ""
+
+    def add(self, block: str, **fields: Any) -> None:
+        self.blocks.append({"block": block, **fields})
+
+    def _next(self, counter: str) -> int:
+        self._counts[counter] += 1
+        return self._counts[counter]
+
+    def _heading(self, number: str, title: str, level: int, listed: bool = True) -> None:
+        title = breakable(title, 45)
+        self.add(
+            "heading",
+            text=f"{number}\xa0\xa0{title}" if self.numbered and number else title,
+            level=level,
+            listed=listed,
+        )
+
+    def chapter(self, title: str, *, numbered: bool = True) -> None:
+        self._chapter = str(self._next("chapter")) if numbered else ""
+        self._heading(self._chapter, title, 1)
+
+    def annex(self, title: str) -> None:
+        self._chapter = chr(ord("A") + self._next("annex") - 1)
+        self.new_page()
+        self._heading(f"Annex {self._chapter}", title, 1)
+
+    def section(self, title: str, *, listed: bool = True) -> None:
+        self._heading(self._chapter and f"{self._chapter}.{self._next(self._chapter)}", title, 2, listed)
+
+    def masthead(self, issuer: str, kind: str, title: str, subtitle: str, *, size: float, space: float) -> None:
+        """`size` of the title and `space` above it are in ems."""
+        texts = {"issuer": issuer, "kind": kind, "title": title, "subtitle": subtitle}
+        self.add("masthead", **{name: breakable(text, 30) for name, text in texts.items()}, size=size, space=space)
+
+    def text(self, *sentences: str, leads: bool = False) -> None:
+        """A paragraph of fixed wording; empty sentences drop out. One that `leads` stays with what follows."""
+        if text := " ".join(filter(None, sentences)):
+            self.add("text", text=breakable(text, 70), leads=leads)
+
+    def prose(self, text: str) -> None:
+        """A user's text, with blank lines between its paragraphs."""
+        for paragraph in re.split(r"\n\s*\n", text.replace("\r\n", "\n").strip()):
+            if paragraph:
+                self.add("prose", text=breakable(paragraph, 70))
+
+    def bullets(self, items: Iterable[str]) -> None:
+        if found := [breakable(item, 70) for item in items if item]:
+            self.add("list", items=found)
+
+    def facts(self, rows: Iterable[tuple[str, str]]) -> None:
+        self.add("facts", rows=[(name, breakable(value, 70)) for name, value in rows if value])
+
+    def notice(self, text: str, *, warning: bool = False) -> None:
+        self.add("notice", text=breakable(text, 70), warning=warning)
+
+    def new_page(self) -> None:
+        self.add("page")
+
+    def fit_on_one_page(self, size: float) -> None:
+        """All that was added so far, at `size` points or as much smaller as it takes."""
+        self.blocks = [{"block": "sheet", "blocks": self.blocks, "size": size}]
+
+    def table(
+        self,
+        caption: str,
+        columns: Sequence[Column],
+        rows: Sequence[Cells],
+        *,
+        note: str = "",
+        key: Sequence[Key] = (),
+        dense: bool = False,
+    ) -> None:
+        """Nothing is printed for a table without rows."""
+        if rows:
+            data = table_data(columns, rows, letters=125 if dense else 108)
+            # A few rows of long texts can be taller than a page, too.
+            breaks = (
+                len(rows) > KEPT_WHOLE or sum(len(c if isinstance(c, str) else c.text) for r in rows for c in r) > 2000
+            )
+            self.add("table", **self._labels("Table", caption, note, key), **data, dense=dense, breaks=breaks)
+
+    def figure(self, caption: str, plots: Sequence[Plot], *, note: str = "", key: Sequence[Key] = ()) -> None:
+        """Plots of one width, as many to a row as fit."""
+        if plots:
+            across = int(WIDTH // plots[0].width)
+            rows = [[plot.data() for plot in plots[at : at + across]] for at in range(0, len(plots), across)]
+            self.add("plots", **self._labels("Figure", caption, note, key), rows=rows)
+
+    def _labels(self, kind: str, caption: str, note: str, key: Sequence[Key]) -> dict[str, Any]:
+        return {
+            "number": f"{kind} {self._next(kind)}",
+            "caption": breakable(caption, 70),
+            "note": breakable(note, 70),
+            "key": [entry._asdict() for entry in key],
+        }
+
+    def pdf(self, when: datetime) -> bytes:
+        """PDF/A-2b. The same document and time give the same bytes."""
+        data = {"frame": asdict(self.frame), "blocks": self.blocks}
+        tagged = sum(len(block.get("cells", ())) for block in self.blocks) <= MOST_TAGGED
+        try:
+            return typeset("document.typ", printable(data), when, tagged=tagged)
+        except typst.TypstError:
+            # A letter and its accent may each have a glyph, but in no one font.
+            return typeset("document.typ", printable(data, marks=False), when, tagged=tagged)

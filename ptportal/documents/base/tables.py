@@ -1,0 +1,85 @@
+"""The parts of a table."""
+
+import re
+from collections.abc import Sequence
+from math import ceil
+from typing import Any, NamedTuple, TypeVar
+
+from ptportal.charts.style import INK
+
+T = TypeVar("T")
+
+
+class Column(NamedTuple):
+    title: str
+    width: float = 1  # a weight
+    align: str = "right"
+
+
+class Cell(NamedTuple):
+    text: str
+    fill: str | None = None
+    ink: str = INK
+    bold: bool = False
+    span: int = 1
+    align: str | None = None
+
+
+class Key(NamedTuple):
+    """One entry of a legend."""
+
+    text: str
+    mark: str = ""
+    fill: str | None = None
+    ink: str = INK
+
+
+Cells = Sequence[str | Cell]
+
+
+def words(title: str, width: float = 1) -> Column:
+    return Column(title, width, "left")
+
+
+def band(text: str, columns: Sequence[Column]) -> list[Cell]:
+    """A row that heads those below it."""
+    return [Cell(text, "#f5f6f8", bold=True, span=len(columns), align="left")]
+
+
+def split(items: Sequence[T], most: int) -> list[Sequence[T]]:
+    """Parts of about the same length, none longer than `most`."""
+    size = ceil(len(items) / ceil(len(items) / most)) if items else 1
+    return [items[start : start + size] for start in range(0, len(items), size)]
+
+
+def shorten(text: str, most: int) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def breakable(text: str, most: int) -> str:
+    """Lets a word that is longer than its line break, where it would otherwise run over its neighbour."""
+    if len(text) <= most:
+        return text
+    return re.sub(rf"\S{{{most + 1},}}", lambda word: "\u200b".join(re.findall(".{1,4}", word[0])), text)
+
+
+def table_data(columns: Sequence[Column], rows: Sequence[Cells], letters: float) -> dict[str, Any]:
+    """`letters` is about how many fit across the page."""
+    total = sum(column.width for column in columns)
+    room = [max(6, int(letters * column.width / total) - 1) for column in columns]
+    cells: list[str | dict[str, Any]] = []
+    for row in rows:
+        at = 0
+        for cell in row:
+            if isinstance(cell, str):
+                cells.append(breakable(cell, room[at]))
+                at += 1
+            else:
+                cells.append(cell._asdict() | {"text": breakable(cell.text, sum(room[at : at + cell.span]))})
+                at += cell.span
+    heads = [
+        {"title": breakable(column.title, most + 2), "width": column.width / total, "align": column.align}
+        for column, most in zip(columns, room, strict=True)
+    ]
+    return {"columns": heads, "cells": cells}

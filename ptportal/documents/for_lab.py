@@ -1,0 +1,96 @@
+"""What one lab gets: its own report, and its certificate."""
+
+from ptportal.documents import lab_results, method
+from ptportal.documents.base.document import Document
+from ptportal.documents.base.tables import breakable
+from ptportal.documents.identity import amendment, caution, dates, finish, issue_facts, start
+from ptportal.documents.view import Content, Row, View
+from ptportal.documents.wording import STATUS, formulas, listed, verdicts
+from ptportal.tables.names import formula
+from scoring.limits import QUESTIONABLE, UNSATISFACTORY
+
+
+def lab_report(content: Content, label: str) -> bytes:
+    view = View(content, only=label)
+    (lab,) = view.labs
+    number = view.report["number"]
+    doc = start(view, "Laboratory report", f"{number}/{label}", numbered=False)
+    subtitle = " · ".join(filter(None, (view.round["name"], dates(view))))
+    doc.masthead(view.provider["name"], "Laboratory report", lab["name"] or label, subtitle, size=1.9, space=0.6)
+    caution(doc, view)
+    doc.facts(
+        [
+            ("Laboratory" if view.round["named"] else "Your code", label),
+            ("Scheme", view.round["scheme"]),
+            ("Participation", STATUS[lab["status"]]),
+            ("Withdrawn", formulas(lab["withdrawn"])),
+            ("Instruments", "; ".join(f"{formula(name)}: {text}" for name, text in lab["instruments"].items() if text)),
+            ("Round report", number),
+            *issue_facts(view),
+        ]
+    )
+    amendment(doc, view, own=True)
+    doc.chapter("Your performance")
+    _outcome(doc, view, lab)
+    lab_results.chart(doc, view, lab, height=62)
+    lab_results.table(doc, view, lab)
+    if view.scores:
+        doc.chapter("How the scores were calculated")
+        doc.text("X is the assigned value, and σpt the standard deviation for proficiency assessment.")
+        method.scores(doc, view)
+        doc.chapter("How to read the scores")
+        method.advice(doc, view)
+    doc.text(
+        f"Read this report with the round report {number}, which describes the test items, how X and σpt were set,",
+        "and their traceability. To question a score or appeal against it, contact the provider.",
+        "This report links your name to your code: whom you show it to is your choice." * (not view.round["named"]),
+        leads=True,
+    )
+    doc.add("end", text="End of report")
+    return finish(doc, view)
+
+
+def _outcome(doc: Document, view: View, lab: Row) -> None:
+    if not view.scores:
+        why = "You withdrew from this round" if lab["status"] == "withdrawn" else "No results were received for scoring"
+        doc.text(f"{why}, so you have no scores.")
+        return
+    unscored = sum(not row["score_verdict"] for row in view.scores)
+    doc.text(
+        verdicts(view.scores, "score", view.z),
+        verdicts(view.scores, "en", "En"),
+        f"Not scored: {unscored}; the table says why." * bool(unscored),
+    )
+    owed = [
+        f"{formula(row['measurand'])} ({listed(f'{row[v]} {v}' for v in (UNSATISFACTORY, QUESTIONABLE) if row[v])})"
+        for row in view.repeats
+    ]
+    if owed:
+        doc.notice(f"You must take part again for {listed(owed)}.", warning=True)
+    elif any(view.rule("repeat_rule")) and unscored < len(view.scores):
+        doc.notice("Your scores do not oblige you to repeat any measurand.")
+
+
+def certificate(content: Content, label: str, code: str, url: str) -> bytes:
+    view = View(content, only=label)
+    (lab,) = view.labs
+    doc = start(view, "Certificate", code)
+    doc.masthead(view.provider["name"], "Proficiency testing", "Certificate of participation", "", size=2.6, space=3)
+    caution(doc, view)
+    doc.text("This is to certify that")
+    doc.add("large", text=breakable(lab["name"] or label, 35), size=1.8)
+    doc.text("took part in the proficiency test")
+    doc.add("large", text=breakable(view.round["name"], 45), size=1.3)
+    doc.facts(
+        [
+            ("Scheme", view.round["scheme"]),
+            ("Dates", dates(view)),
+            ("Results reported for", formulas(dict.fromkeys(row["measurand"] for row in view.scores))),
+            ("Report", view.report["number"]),
+            *(fact for fact in issue_facts(view) if fact[0] not in ("Status", "Replaces")),
+        ]
+    )
+    doc.text("This certificate attests participation only. It makes no statement about performance.")
+    doc.notice(f"Verify at {url} with code {code}")
+    doc.fit_on_one_page(11.5)
+    return finish(doc, view)
