@@ -46,7 +46,7 @@ def lab_report(content: Content, label: str) -> bytes:
         "This report links your name to your code: whom you show it to is your choice." * (not view.round["named"]),
         leads=True,
     )
-    doc.add("end", text="End of report")
+    doc.end("End of report")
     return finish(doc, view)
 
 

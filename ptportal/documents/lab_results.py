@@ -1,15 +1,15 @@
 """One lab's chart and table, the same in the round's report and in its own."""
 
-import re
 from collections.abc import Sequence
 from itertools import groupby
 
 from ptportal.charts.style import MUTED
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.plots import Plot, Style
-from ptportal.documents.base.tables import Cell, Cells, Column, band, shorten, split, words
+from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, band, shorten, split, words
 from ptportal.documents.marks import POINT_KEY, draw_limits, draw_result, score_cell
 from ptportal.documents.view import Row, View, run_key, withdrew
+from ptportal.documents.wording import replicates
 from ptportal.tables.names import formula
 from scoring.display import format_assigned, format_in_run, format_kind, format_number, format_spread
 
@@ -65,7 +65,7 @@ def table(doc: Document, view: View, lab: Row) -> None:
         Column("Score", 1.1),
     ]
     columns += [Column("En", 1.1)] * uncertain
-    notes: dict[str, int] = {}
+    notes = Footnotes()
     rows: list[Cells] = []
     for measurand, runs in view.runs_of.items():
         if not view.entered(lab, measurand):
@@ -77,7 +77,7 @@ def table(doc: Document, view: View, lab: Row) -> None:
             if row:
                 remarks = [row["not_scored_reason"] and f"Not scored. {row['not_scored_reason']}"]
                 remarks.append(row["excluded"] and f"Excluded from the statistics: {row['excluded'].rstrip('.')}.")
-                marks = "".join(f" [{notes.setdefault(text, len(notes) + 1)}]" for text in remarks if text)
+                marks = "".join(map(notes.mark, remarks))
                 rows.append([view.run_name(run), *_figures(run, row, marks, uncertain)])
             elif any(results):
                 rows.append([view.run_name(run), Cell(absent, ink=MUTED, span=len(columns) - 1)])
@@ -85,14 +85,13 @@ def table(doc: Document, view: View, lab: Row) -> None:
     note += ["! u(x) exceeds σpt, so it is not fit for the purpose."] * any(
         row["not_fit_for_purpose"] for row in scores
     )
-    note += [f"[{number}] {text}" for text, number in notes.items()]
-    doc.table(f"Results of {lab['label']}", columns, rows, note=" ".join(note), dense=True)
+    doc.table(f"Results of {lab['label']}", columns, rows, note=" ".join([*note, str(notes)]), dense=True)
 
 
 def _figures(run: Row, row: Row, marks: str, uncertain: bool) -> Cells:
     u, expanded = (format_number(row[name], 3) for name in ("standard_uncertainty", "expanded_uncertainty"))
     return [
-        ";  ".join(re.sub("^-", "−", str(value)) for value in row["values"] if value) + marks,
+        replicates(row["values"]) + marks,
         format_in_run(row["mean"], run),
         *(["!\xa0" * bool(row["not_fit_for_purpose"]) + u, expanded] if uncertain else []),
         format_assigned(run),

@@ -35,6 +35,15 @@ def formulas(measurands: Iterable[str]) -> str:
     return ", ".join(map(formula, measurands))
 
 
+def signed(text: str) -> str:
+    """A number as it was typed, but with a true minus sign."""
+    return f"−{text[1:]}" if text.startswith("-") else text
+
+
+def replicates(values: Iterable[str | None]) -> str:
+    return ";  ".join(signed(value) for value in values if value)
+
+
 def percent(part: int, whole: int) -> str:
     """With more decimals where one would make it look like all or none."""
     if not whole:

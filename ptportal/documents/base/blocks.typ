@@ -92,6 +92,11 @@
   v(it.space * 0.6em)
 }
 
+#let ending(it) = block(above: 14pt, width: 100%, breakable: false, align(center, {
+  if it.note != "" { block(small(it.note)) }
+  text(weight: "semibold", fill: navy, it.text)
+}))
+
 #let equations = (
   z: $z = (x - X) / sigma_"pt"$,
   z_prime: $z' = (x - X) / sqrt(sigma_"pt"^2 + u(X)^2)$,
@@ -114,7 +119,7 @@
   else if kind == "masthead" { masthead(it) }
   else if kind == "contents" { outline(title: "Contents", depth: 2, indent: 1.2em) }
   else if kind == "page" { pagebreak(weak: true) }
-  else if kind == "end" { block(above: 14pt, width: 100%, align(center, text(weight: "semibold", fill: navy, it.text))) }
+  else if kind == "end" { ending(it) }
   else if kind == "sheet" {
     // Shrinks its text until it fits one page.
     layout(room => {

@@ -12,7 +12,7 @@ import typst
 from ptportal.documents.base.compiler import typeset
 from ptportal.documents.base.glyphs import printable
 from ptportal.documents.base.plots import WIDTH, Plot
-from ptportal.documents.base.tables import Cells, Column, Key, breakable, table_data
+from ptportal.documents.base.tables import Cells, Column, Key, breakable, table_data, two_abreast
 
 KEPT_WHOLE = 16  # a table of up to this many rows is not split between pages
 MOST_TAGGED = 20_000  # cells; tags for screen readers cost too much memory beyond
@@ -92,6 +92,9 @@ class Document:
     def new_page(self) -> None:
         self.add("page")
 
+    def end(self, words: str, note: str = "") -> None:
+        self.add("end", text=words, note=note)
+
     def fit_on_one_page(self, size: float) -> None:
         """All that was added so far, at `size` points or as much smaller as it takes."""
         self.blocks = [{"block": "sheet", "blocks": self.blocks, "size": size}]
@@ -105,8 +108,11 @@ class Document:
         note: str = "",
         key: Sequence[Key] = (),
         dense: bool = False,
+        narrow: bool = False,
     ) -> None:
-        """Nothing is printed for a table without rows."""
+        """Nothing is printed for a table without rows. A `narrow` one, if long, is set in two halves."""
+        if narrow and len(rows) > 12:
+            columns, rows = two_abreast(columns, rows)
         if rows:
             data = table_data(columns, rows, letters=125 if dense else 108)
             # A few rows of long texts can be taller than a page, too.

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import zip_longest
 from math import ceil
 from typing import Any, NamedTuple, TypeVar
 
@@ -37,6 +38,19 @@ class Key(NamedTuple):
 Cells = Sequence[str | Cell]
 
 
+class Footnotes:
+    """Numbers the remarks on a table's rows; the same remark keeps its number."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[str, int] = {}
+
+    def mark(self, text: str | None) -> str:
+        return f" [{self._numbers.setdefault(text, len(self._numbers) + 1)}]" if text else ""
+
+    def __str__(self) -> str:
+        return " ".join(f"[{number}] {text}" for text, number in self._numbers.items())
+
+
 def words(title: str, width: float = 1) -> Column:
     return Column(title, width, "left")
 
@@ -50,6 +64,13 @@ def split(items: Sequence[T], most: int) -> list[Sequence[T]]:
     """Parts of about the same length, none longer than `most`."""
     size = ceil(len(items) / ceil(len(items) / most)) if items else 1
     return [items[start : start + size] for start in range(0, len(items), size)]
+
+
+def two_abreast(columns: Sequence[Column], rows: Sequence[Cells]) -> tuple[list[Column], list[Cells]]:
+    """A narrow list in two halves, side by side."""
+    half = ceil(len(rows) / 2)
+    pairs = zip_longest(rows[:half], rows[half:], fillvalue=[""] * len(columns))
+    return [*columns, words("", 0.3), *columns], [[*left, "", *right] for left, right in pairs]
 
 
 def shorten(text: str, most: int) -> str:
