@@ -1,13 +1,13 @@
 """The annex on assigned values, and on the checks of the test items."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from math import isfinite
 
 from ptportal.charts.style import RED
 from ptportal.documents.base.document import Document
-from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, band, words
-from ptportal.documents.view import Row, View
-from ptportal.documents.wording import listed, signed
+from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, words
+from ptportal.documents.view import Row, View, grouped
+from ptportal.documents.wording import count, listed, signed
 from ptportal.tables.names import formula
 from scoring.display import format_assigned, format_in_run, format_kind, format_number, format_spread
 from scoring.rules import CONSENSUS_METHODS
@@ -33,19 +33,19 @@ def assigned_values(doc: Document, view: View) -> None:
 
     columns = [Column("Results", 0.7), Column("X"), Column("u(X)"), Column("U(X)"), Column("σpt")]
     columns += [Column("Score", 0.9, "center"), words("Origin of X", 3)]
-    rows = _by_run(view, columns, value)
+    rows = _by_run(view, value)
     doc.table("Assigned values, their uncertainties and σpt", [RUN, *columns], rows, note=str(notes), dense=True)
     _budget(doc, view)
     _comparison(doc, view)
     _items(doc, view)
 
 
-def _by_run(view: View, columns: Sequence[Column], cells: Callable[[Row], Cells | None]) -> list[Cells]:
+def _by_run(view: View, cells: Callable[[Row], Cells | None]) -> list[Cells]:
     """Under each measurand, a row for each run that has one."""
     rows: list[Cells] = []
     for measurand, runs in view.runs_of.items():
         if found := [[view.run_name(run), *row] for run in runs if (row := cells(run))]:
-            rows += [band(view.titled(measurand), [RUN, *columns]), *found]
+            rows += [view.titled(measurand), *found]
     return rows
 
 
@@ -66,7 +66,7 @@ def _budget(doc: Document, view: View) -> None:
         return [format_spread(part) or "–" for part in parts] if run["budget"] else None
 
     note = "Standard uncertainties, which add in quadrature."
-    doc.table("Contributions to u(X)", [RUN, *columns], _by_run(view, columns, cells), note=note, dense=True)
+    doc.table("Contributions to u(X)", [RUN, *columns], _by_run(view, cells), note=note, dense=True)
 
 
 def _comparison(doc: Document, view: View) -> None:
@@ -78,7 +78,7 @@ def _comparison(doc: Document, view: View) -> None:
     doc.text(
         f"The provider's value was compared with the participants' consensus ({methods}). The two agree when their",
         "difference is within twice its standard uncertainty,",
-        f"as it is in {sum(each['agrees'] for each in compared)} of the {len(compared)} compared.",
+        f"as it is in {sum(each['agrees'] for each in compared)} of {count(len(compared), 'run')}.",
         leads=True,
     )
     columns = [
@@ -92,11 +92,12 @@ def _comparison(doc: Document, view: View) -> None:
     def cells(run: Row) -> Cells | None:
         if not (each := run["comparison"]):
             return None
-        figures = [format_in_run(each[name], run) for name in ("reference", "consensus", "difference")]
+        figures = [format_assigned({**run, "assigned_value": each["reference"]})]
+        figures += [format_in_run(each[name], run) for name in ("consensus", "difference")]
         agrees = "yes" if each["agrees"] else Cell("no", ink=RED, bold=True)
         return [*figures, format_in_run(2 * each["uncertainty"], run), agrees]
 
-    doc.table("The provider's value against the consensus", [RUN, *columns], _by_run(view, columns, cells), dense=True)
+    doc.table("The provider's value against the consensus", [RUN, *columns], _by_run(view, cells), dense=True)
 
 
 def _items(doc: Document, view: View) -> None:
@@ -139,31 +140,27 @@ def _check(doc: Document, view: View, kind: str, caption: str, titles: dict[str,
         figures = [format_number(check[name], 5 if name.startswith("mean") else 3) or "–" for name in titles]
         return [*figures, _outcome(check["passes"], check["passes_widened"])]
 
-    doc.table(caption, [RUN, *columns], _by_run(view, columns, cells), dense=True)
+    doc.table(caption, [RUN, *columns], _by_run(view, cells), dense=True)
 
 
 def _bench(doc: Document, view: View) -> None:
-    columns = [
-        Column("Ports"),
-        Column("Largest difference (%)", 2),
-        Column("Limit (%)"),
-        Column("Ports beyond it", 1.5),
-        Column("Outcome"),
-    ]
-
-    def cells(run: Row) -> Cells | None:
-        if not (check := run["items"]["bench"]):
-            return None
-        figures = format_spread(check["largest_percent"], 3), format_number(check["limit_percent"])
-        return [str(check["ports"]), *figures, str(len(check["failed"])), _outcome(check["passes"])]
-
-    outcomes = _by_run(view, columns, cells)
-    if not outcomes and not view.content["bench"]:
+    checked = [run for run in view.runs.values() if run["items"]["bench"]]
+    if not checked and not view.content["bench"]:
         return
-    doc.text(
-        "The bench check compares the reading at each sampling port with that of a reference analyser.", leads=True
-    )
-    doc.table("Outcome of the bench check", [RUN, *columns], outcomes, dense=True)
+    doc.text("The bench check compares each sampling port with a reference analyser.", leads=True)
+    outcomes: list[Cells] = []
+    # One check usually stands for many runs.
+    for alike in grouped(checked, lambda run: str(run["items"]["bench"])).values():
+        check = alike[0]["items"]["bench"]
+        names = [
+            f"{formula(name)}: {', '.join(run['run'] for run in runs)}"
+            for name, runs in grouped(alike, lambda run: run["measurand"]).items()
+        ]
+        figures = format_spread(check["largest_percent"], 3), format_number(check["limit_percent"])
+        which = "All" if len(alike) == len(view.runs) else "; ".join(names)
+        outcomes.append([which, str(check["ports"]), *figures, str(len(check["failed"])), _outcome(check["passes"])])
+    columns = [words("Runs", 2), Column("Ports"), Column("Largest difference (%)", 2), Column("Limit (%)")]
+    doc.table("Outcome of the bench check", [*columns, Column("Ports beyond it", 1.5), Column("Outcome")], outcomes)
     rows = [
         [row["item"], signed(row["reading"]), signed(row["difference"]), _share(row)] for row in view.content["bench"]
     ]

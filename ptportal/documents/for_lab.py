@@ -32,7 +32,9 @@ def lab_report(content: Content, label: str) -> bytes:
     amendment(doc, view, own=True)
     doc.chapter("Your performance")
     _outcome(doc, view, lab)
-    lab_results.chart(doc, view, lab, height=62)
+    lab_results.chart(doc, view, lab, height=70)
+    if len(view.scores) > 20 and not view.report["replaces"]:
+        doc.new_page()
     lab_results.table(doc, view, lab)
     if view.scores:
         doc.chapter("How the scores were calculated")
@@ -75,7 +77,7 @@ def certificate(content: Content, label: str, code: str, url: str) -> bytes:
     view = View(content, only=label)
     (lab,) = view.labs
     doc = start(view, "Certificate", code)
-    doc.masthead(view.provider["name"], "Proficiency testing", "Certificate of participation", "", size=2.6, space=3)
+    doc.masthead(view.provider["name"], "Proficiency testing", "Certificate of participation", "", size=2.6, space=5)
     caution(doc, view)
     doc.text("This is to certify that")
     doc.add("large", text=breakable(lab["name"] or label, 35), size=1.8)

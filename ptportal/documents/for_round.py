@@ -11,6 +11,9 @@ from ptportal.documents.precision import reproducibility
 from ptportal.documents.view import Content, View
 from ptportal.documents.wording import STATUS, count, formulas, laboratories, verdicts
 
+# Typst holds the whole document in memory, and the labs' pages take about 1.5 GB for this many results.
+MOST_RESULTS_IN_FULL = 10_000
+
 
 def round_report(content: Content) -> bytes:
     view = View(content)
@@ -38,6 +41,7 @@ def round_report(content: Content) -> bytes:
     assigned_values(doc, view)
     _each_lab(doc, view)
     reproducibility(doc, view)
+    method.symbols(doc, view)
     doc.end("End of report", f"Evaluated with ptportal {content['software_version']}.")
     return finish(doc, view)
 
@@ -64,6 +68,12 @@ def _summary(doc: Document, view: View) -> None:
 
 def _each_lab(doc: Document, view: View) -> None:
     doc.annex("Results of each laboratory")
+    if len(view.scores) > MOST_RESULTS_IN_FULL:
+        doc.text(
+            f"With {len(view.scores)} results, this round is too large to print them all here. The matrices have every",
+            "score. Each laboratory's own report has its table and chart, and says why any result was not scored.",
+        )
+        return
     for lab in view.labs:
         label = lab["label"]
         scores = view.of_lab.get(label, [])

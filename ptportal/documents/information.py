@@ -6,7 +6,7 @@ from ptportal.documents.base.tables import Cell, Cells, Column, split, words
 from ptportal.documents.view import Row, View, with_unit
 from ptportal.documents.wording import count, replicates
 from ptportal.tables.names import formula
-from scoring.display import format_number
+from scoring.display import format_measured, format_number
 
 RUNS_ACROSS = 4
 
@@ -38,18 +38,22 @@ def information(doc: Document, view: View) -> None:
                 [
                     *[row["lab"] or ""] * named,
                     row["instrument"] or "not stated",
-                    *(cell for i in part for cell in _reading(row["readings"][i])),
+                    *(cell for i in part for cell in _reading(row["readings"][i], table["runs"][i]["limit"])),
                 ]
                 for row in table["rows"]
             ]
             caption = f"Readings of {with_unit(name, table['unit'])}, by instrument"
-            doc.table(caption, columns, rows, note="! The mean exceeds the limit in size." * bool(beyond), dense=True)
+            doc.table(
+                caption, columns, rows, note="A mean marked ! exceeds the limit in size." * bool(beyond), dense=True
+            )
 
 
-def _reading(reading: Row | None) -> Cells:
+def _reading(reading: Row | None, limit: float | None) -> Cells:
     if reading is None:
         return [Cell("no reading", ink=MUTED), ""]
-    mean = format_number(reading["mean"] and round(reading["mean"], 12), 3)
+    mean = format_measured(reading["mean"], limit or reading["mean"], 3)
+    if reading["exceeds"] and mean.lstrip("−") == format_measured(limit, limit, 3):
+        mean = format_number(reading["mean"], 12)  # so that it cannot be taken for the limit itself
     return [
         replicates(reading["values"]),
         Cell(f"!\xa0{mean}", RED, "#ffffff") if reading["exceeds"] else Cell(mean, bold=True),

@@ -6,7 +6,7 @@ from itertools import groupby
 from ptportal.charts.style import MUTED
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.plots import Plot, Style
-from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, band, shorten, split, words
+from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, shorten, split, words
 from ptportal.documents.marks import POINT_KEY, draw_limits, draw_result, score_cell
 from ptportal.documents.view import Row, View, run_key, withdrew
 from ptportal.documents.wording import replicates
@@ -72,7 +72,9 @@ def table(doc: Document, view: View, lab: Row) -> None:
             continue
         results = [view.result.get((lab["label"], *run_key(run))) for run in runs]
         absent = "withdrawn" if withdrew(lab, measurand) else "no result"
-        rows.append(band(view.titled(measurand) + ("" if any(results) else f": {absent}"), columns))
+        rows.append(view.titled(measurand))
+        if not any(results):
+            rows.append([Cell(absent, ink=MUTED, span=len(columns))])
         for run, row in zip(runs, results, strict=True):
             if row:
                 remarks = [row["not_scored_reason"] and f"Not scored. {row['not_scored_reason']}"]
@@ -82,7 +84,7 @@ def table(doc: Document, view: View, lab: Row) -> None:
             elif any(results):
                 rows.append([view.run_name(run), Cell(absent, ink=MUTED, span=len(columns) - 1)])
     note = ["△ ▽ questionable; ▲ ▼ unsatisfactory; the rest satisfactory."]
-    note += ["! u(x) exceeds σpt, so it is not fit for the purpose."] * any(
+    note += ["A u(x) marked ! exceeds σpt, and so is not fit for purpose."] * any(
         row["not_fit_for_purpose"] for row in scores
     )
     doc.table(f"Results of {lab['label']}", columns, rows, note=" ".join([*note, str(notes)]), dense=True)

@@ -27,7 +27,7 @@ ACTION = Style(RED, 0.6)
 POINT_KEY = [
     *(Key(verdict.capitalize(), SHAPES[verdict], ink=VERDICT_COLOURS[verdict]) for verdict in VERDICTS),
     Key("Off the scale", "▲▼", ink=MUTED),
-    Key("Warning limit", "– –", ink=VERDICT_COLOURS[QUESTIONABLE]),
+    Key("Warning limit", "- - -", ink=VERDICT_COLOURS[QUESTIONABLE]),
     Key("Action limit", "—", ink=RED),
 ]
 

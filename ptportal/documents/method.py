@@ -22,8 +22,8 @@ ASSIGNED = {
     "mean": "The arithmetic mean of the p results has u(X) = s/√p, where s is their standard deviation.",
     "mandel_paule": "The Mandel-Paule mean weights each result by 1/(u² + τ²), where τ², the variance between "
     "laboratories, is found by iteration. u(X) is one over the root of the sum of the weights.",
-    "dersimonian_laird": "The DerSimonian-Laird mean weights each result by 1/(u² + τ²), where τ², the variance between "
-    "laboratories, is estimated in one step. u(X) is one over the root of the sum of the weights.",
+    "dersimonian_laird": "The DerSimonian-Laird mean weights each result by 1/(u² + τ²), where τ², the variance "
+    "between laboratories, is estimated in one step. u(X) is one over the root of the sum of the weights.",
     "experts": "The consensus of expert laboratories rests only on the results of those that the provider chose.",
 }
 CENSORED = {
@@ -55,7 +55,7 @@ def method(doc: Document, view: View) -> None:
     )
     doc.text(
         *(ASSIGNED.get(name, "") for name in used),
-        "A consensus has U(X) = 2 u(X). It shows agreement between laboratories, and cannot reveal a bias that they share."
+        "A consensus has U(X) = 2 u(X). It cannot reveal a bias that the laboratories share."
         * any(name in CONSENSUS_METHODS or name == "experts" for name in used),
     )
     rows = []
@@ -98,7 +98,8 @@ def scores(doc: Document, view: View) -> None:
     censored = any(str(value).lstrip()[:1] in tuple("<>≤≥") for row in view.scores for value in row["values"])
     doc.bullets(
         [
-            f"A {view.z} score is satisfactory up to 2 in size, questionable between 2 and 3, and unsatisfactory from 3.",
+            f"A {view.z} score is satisfactory up to 2 in size, questionable between 2 and 3, "
+            "and unsatisfactory from 3.",
             "z′ allows for the uncertainty of the assigned value." * ("z'" in view.kinds)
             + " It takes the place of z unless u(X) is below 0.3 σpt."
             * ("z'" in view.kinds and view.rule("score") == ["auto"]),
@@ -122,9 +123,9 @@ def advice(doc: Document, view: View) -> None:
     doc.bullets(
         [
             "The sign gives the direction: a positive score is a result above the assigned value.",
-            "If a laboratory's scatter matches σpt, about one score in twenty exceeds 2 by chance, and about three in a "
-            "thousand reach 3. A questionable score is a warning to check; an unsatisfactory one calls for finding the "
-            "cause and correcting it.",
+            "If a laboratory's scatter matches σpt, about one score in twenty exceeds 2 by chance, and about three "
+            "in a thousand reach 3. A questionable score is a warning to check; an unsatisfactory one calls for "
+            "finding the cause and correcting it.",
             "Look across the runs. Scores of one sign suggest a bias even when each is satisfactory: a deviation that "
             "grows with the level points to the calibration, and a constant one to the zero or blank.",
             f"En tests the uncertainty that a laboratory claims. An unsatisfactory En with a satisfactory {view.z} "
@@ -132,5 +133,24 @@ def advice(doc: Document, view: View) -> None:
             * view.has_en,
             "Scores describe these items on these days. They do not rank laboratories, and are best read beside those "
             "of earlier rounds.",
+        ]
+    )
+
+
+def symbols(doc: Document, view: View) -> None:
+    doc.annex("Symbols and standards", new_page=False)
+    precision = {run["reproducibility"]["method"] for run in view.runs.values() if run["reproducibility"]}
+    doc.facts(
+        [
+            ("x, X", "A laboratory's result; the assigned value"),
+            ("u, U", "Standard uncertainty; expanded uncertainty"),
+            ("σpt", "Standard deviation for proficiency assessment"),
+            ("z", "Deviation from X, in units of σpt" * ("z" in view.kinds)),
+            ("z′", "Deviation from X, in units of σpt and u(X) combined" * ("z'" in view.kinds)),
+            ("En", "Deviation from X, in units of its expanded uncertainty" * view.has_en),
+            ("p, s_R, R", "Number of values; reproducibility standard deviation and limit" * bool(precision)),
+            ("ISO/IEC 17043", "General requirements for the competence of proficiency testing providers"),
+            ("ISO 13528", "Statistical methods for use in proficiency testing by interlaboratory comparison"),
+            ("ISO 5725-2", "Repeatability and reproducibility of a measurement method" * ("iso5725" in precision)),
         ]
     )

@@ -88,19 +88,13 @@ def _poor(doc: Document, view: View, field: str, name: str) -> None:
         return
     labs = laboratories(len({row["lab"] for row in poor}))
     doc.text(f"By {name}, {count(len(poor), 'result')} of {labs} fell short of satisfactory.", leads=True)
-    columns = [
-        words("Laboratory", 1.3),
-        words("Measurand", 1.2),
-        words("Run", 0.7),
-        Column("Score", 1.1),
-        words("Verdict", 1.5),
-    ]
+    columns = [words("Laboratory", 1.3), words("Measurand", 1.35), words("Run", 0.6), Column("Score", 1.15)]
     rows = []
     for row in poor:
-        cell = score_cell(row, field)
-        kind = f" ({format_kind(row['score_kind'])})" * (field == "score" and len(view.kinds) > 1)
-        rows.append([row["lab"], formula(row["measurand"]), row["run"], cell, row[f"{field}_verdict"] + kind])
-    doc.table(f"Results that were not satisfactory by {name}", columns, rows, dense=True, narrow=True)
+        kind = f"\xa0({format_kind(row['score_kind'])})" * (field == "score" and len(view.kinds) > 1)
+        verdict = row[f"{field}_verdict"] + kind
+        rows.append([row["lab"], formula(row["measurand"]), row["run"], score_cell(row, field), verdict])
+    doc.table(f"Not satisfactory by {name}", [*columns, words("Verdict", 2.1)], rows, dense=True, narrow=True)
 
 
 def _repeats(doc: Document, view: View) -> None:

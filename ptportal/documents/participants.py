@@ -3,7 +3,7 @@
 from collections import Counter
 
 from ptportal.documents.base.document import Document
-from ptportal.documents.base.tables import Cells, Column, band, split, words
+from ptportal.documents.base.tables import Cells, Column, split, words
 from ptportal.documents.identity import dates, narrative
 from ptportal.documents.view import Row, View, grouped, withdrew
 from ptportal.documents.wording import STATUS, count, formulas, instant, laboratories, listed
@@ -131,7 +131,7 @@ def programme(doc: Document, view: View) -> None:
     columns = [words("Run"), *fields.values(), *[words("Use", 1.8)] * bool(extra)]
     rows: list[Cells] = []
     for measurand, own in grouped(runs, lambda run: run["measurand"]).items():
-        rows.append(band(formula(measurand), columns))
+        rows.append(formula(measurand))
         for run in own:
             use = (
                 "Information only" + f", limit {run['limit']}" * bool(run["limit"])

@@ -11,15 +11,15 @@ from ptportal.tables.names import formula
 from scoring.display import format_in_run, format_spread
 
 METHODS = {
-    "iso5725": "Following ISO 5725-2, an analysis of variance of the p laboratories' replicates gives the repeatability "
-    "and reproducibility standard deviations, s_r and s_R. Without replicates, s_R is the standard deviation of the "
-    "results. R = 2.8 s_R. Only results that the provider excluded are left out.",
-    "boxplot": "The laboratories' results are pooled with the provider's value, where there is one. Values more than 1.5 "
-    "interquartile ranges outside the quartiles are left out, in one pass, as are results that the provider excluded. "
-    "s_R is the standard deviation of the p values that remain, and R = t √2 s_R, with Student's t for 95 % and "
-    "p − 1 degrees of freedom.",
+    "iso5725": "Following ISO 5725-2, an analysis of variance of the p laboratories' replicates gives the "
+    "repeatability and reproducibility standard deviations, s_r and s_R. Without replicates, s_R is the standard "
+    "deviation of the results. R = 2.8 s_R. Only results that the provider excluded are left out.",
+    "boxplot": "The laboratories' results are pooled with the provider's value, where there is one. Values more than "
+    "1.5 interquartile ranges outside the quartiles are left out, in one pass, as are results that the provider "
+    "excluded. s_R is the standard deviation of the p values that remain, and R = t √2 s_R, with Student's t for "
+    "95 % and p − 1 degrees of freedom.",
 }
-KEY = [Key("Reproducibility limit R", "●", ink=BLUE), Key("Reference limit", "–◆–", ink=MUTED)]
+KEY = [Key("Reproducibility limit R", "●", ink=BLUE), Key("Reference limit", "◆", ink=MUTED)]
 
 
 def reproducibility(doc: Document, view: View) -> None:

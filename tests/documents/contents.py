@@ -141,3 +141,45 @@ def made_up(labs, measurands=("CO", "NO", "NO2", "O3", "SO2"), runs=8):
                 values = ",".join(f"{draw(mean, 0.2):.1f}" for _ in range(3))
                 lines.append(f"L{n:03},{measurand},{run},{values},{mean * 0.045:.1f},nmol/mol")
     return content_of(results="\n".join(lines))
+
+
+def awkward():
+    """A draft amendment with a little of everything that can go wrong."""
+    results = ["lab,measurand,run,value,unit"]
+    for i, (lead, count) in enumerate(
+        zip(("1.02", "0.98", "1.00", "1.05", "<0.5", "9.9"), range(100, 700, 100), strict=True)
+    ):
+        results += [
+            f"L{i},Pb,A,{lead},mg/kg",
+            f"L{i},Pb,tied,2,mg/kg",
+            f"L{i},Aerobic count,A,{count},CFU/g",
+        ]
+    items = "measurand,run,item,value_1,value_2\n" + "".join(f"Pb,A,{i},1.0{i},1.0{i + 1}\n" for i in range(5))
+    content = content_of(
+        results="\n".join([*results, "L0,Pb,alone,3,mg/kg"]),
+        plan='[measurands."Aerobic count"]\ntransform = "log10"\nassigned_value = "median"\nsigma_pt = 0.25',
+        homogeneity=items,
+        stability=items,
+        exclusions="lab,measurand,run,reason\nL5,Pb,A,Wrong unit",
+    )
+    content["labs"][1]["status"] = "late"
+    content["labs"] += [lab("L6", ["Pb"], status="missing"), lab("L7", ["Pb"], status="withdrawn", withdrawn=["Pb"])]
+    after = next(row for row in content["scores"] if row["lab"] == "L1" and row["score_verdict"] == "satisfactory")
+    before = after | {"mean": 98.0, "score": 3.0004, "score_verdict": "unsatisfactory"}
+    changes = [
+        {"before": before, "after": after, "verdicts": ["z or z′: unsatisfactory → satisfactory"]},
+        {"lab": "L2", "before": None, "after": after, "verdicts": ["z or z′: none → satisfactory"]},
+    ]
+    content["report"] |= {
+        "number": "gas-2024-R2",
+        "revision": 2,
+        "status": "draft",
+        "authoriser": "",
+        "authoriser_role": "",
+    }
+    content["report"] |= {"replaces": "gas-2024-R1", "reason": "An appeal was upheld."}
+    content["report"]["changes"] = [
+        {name: after[name] for name in ("lab", "measurand", "run")} | change for change in changes
+    ]
+    content["narrative"] |= {"summary": "", "traceability": ""}
+    return content

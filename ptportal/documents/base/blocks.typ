@@ -6,7 +6,11 @@
 #let caption(it) = text(size: 8.5pt, symbols[#text(weight: "semibold", fill: navy, it.number) #h(0.3em) #it.caption])
 #let small(body) = text(size: 8pt, fill: muted, symbols(body))
 
-#let cell(it) = if type(it) == str { it } else {
+#let cell(it) = if type(it) == str { it } else if "band" in it {
+  // As a header, it is never stranded at the foot of a page, and is repeated on the next.
+  let body = text(weight: "semibold", it.band)
+  table.header(level: 2, table.cell(colspan: it.span, fill: rgb("#f5f6f8"), align: left, body))
+} else {
   table.cell(
     colspan: it.span,
     fill: if it.fill != none { rgb(it.fill) },
@@ -17,12 +21,12 @@
 
 #let entry(it) = {
   let mark = align(center + horizon, text(size: 6.5pt, fill: rgb(it.ink), it.mark))
-  box[#box(width: 11pt, height: 8pt, baseline: 1.5pt, fill: if it.fill != none { rgb(it.fill) }, mark) #small(it.text)]
+  box[#box(width: 14pt, height: 8pt, baseline: 1.5pt, fill: if it.fill != none { rgb(it.fill) }, mark) #small(it.text)]
 }
 
 #let remarks(it) = if it.key.len() > 0 or it.note != "" {
   block(above: 6pt, {
-    set par(justify: false, leading: 0.5em)
+    set par(leading: 0.5em)
     it.key.map(entry).join([#h(5pt) ])
     if it.key.len() > 0 and it.note != "" { linebreak() }
     small(it.note)
@@ -31,7 +35,7 @@
 
 #let data-table(it) = block(breakable: it.breaks, above: 13pt, below: 13pt, width: 100%, {
   set text(size: if it.dense { 7.5pt } else { 8.5pt })
-  set par(justify: false, leading: 0.45em)
+  set par(leading: 0.45em)
   let count = it.columns.len()
   table(
     columns: it.columns.map(column => column.width * 100%),
@@ -54,7 +58,6 @@
 })
 
 #let plots(it) = block(breakable: it.rows.len() > 2, above: 13pt, below: 13pt, width: 100%, {
-  set par(justify: false)
   grid(
     row-gutter: 4pt,
     grid.header(pad(bottom: 2pt, caption(it))),
@@ -64,12 +67,11 @@
 })
 
 #let facts(rows) = {
-  set par(justify: false)
   grid(
-    columns: (9em, 1fr),
+    columns: (10em, 1fr),
     inset: (y: 0.45em),
     stroke: (_, y) => if y > 0 { (top: 0.3pt + rule) },
-    ..rows.map(((name, value)) => (text(fill: muted, name), value)).flatten(),
+    ..rows.map(((name, value)) => (text(fill: muted, symbols(name)), symbols(value))).flatten(),
   )
 }
 
@@ -78,11 +80,10 @@
   inset: 8pt,
   fill: if it.warning { rgb("#fdf0ee") } else { pale },
   stroke: (left: 2pt + if it.warning { red } else { navy }),
-  par(justify: false, it.text),
+  it.text,
 )
 
 #let masthead(it) = {
-  set par(justify: false)
   text(size: 1.5em, weight: "semibold", fill: navy, it.issuer)
   block(above: 0.9em, line(length: 100%, stroke: 1.2pt + navy))
   v(it.space * 1em)
@@ -101,18 +102,23 @@
   z: $z = (x - X) / sigma_"pt"$,
   z_prime: $z' = (x - X) / sqrt(sigma_"pt"^2 + u(X)^2)$,
   en: $E_"n" = (x - X) / sqrt(U(x)^2 + U(X)^2)$,
-  zeta: $zeta = (x - X) / sqrt(u(x)^2 + u(X)^2)$,
 )
+
+#let formulas(names) = block(above: 1.3em, below: 1.3em, grid(
+  columns: names.map(_ => 1fr),
+  align: horizon,
+  ..names.map(name => math.equation(block: true, equations.at(name).body)),
+))
 
 #let render(it) = {
   let kind = it.block
-  if kind == "heading" { heading(level: it.level, outlined: it.listed, bookmarked: true, it.text) }
+  if kind == "heading" { heading(level: it.level, outlined: it.listed, bookmarked: true, symbols(it.text)) }
   else if kind == "text" { block(sticky: it.leads, par(symbols(it.text))) }
   else if kind == "prose" { par(it.text) }
-  else if kind == "large" { block(text(size: it.size * 1em, weight: "semibold", par(justify: false, it.text))) }
+  else if kind == "large" { block(spacing: 1.8em, text(size: it.size * 1em, weight: "semibold", it.text)) }
   else if kind == "list" { list(..it.items.map(symbols)) }
-  else if kind == "equations" { align(center, it.names.map(name => box(math.display(equations.at(name)))).join(h(3em))) }
-  else if kind == "table" { data-table(it) }
+  else if kind == "equations" { formulas(it.names) }
+  else if kind == "table" { if it.halved { columns(2, gutter: 14pt, data-table(it)) } else { data-table(it) } }
   else if kind == "plots" { plots(it) }
   else if kind == "facts" { facts(it.rows) }
   else if kind == "notice" { notice(it) }

@@ -12,9 +12,10 @@ import typst
 from ptportal.documents.base.compiler import typeset
 from ptportal.documents.base.glyphs import printable
 from ptportal.documents.base.plots import WIDTH, Plot
-from ptportal.documents.base.tables import Cells, Column, Key, breakable, table_data, two_abreast
+from ptportal.documents.base.tables import Band, Cells, Column, Key, breakable, lines, table_data, two_abreast
 
-KEPT_WHOLE = 16  # a table of up to this many rows is not split between pages
+ROWS_ON_A_PAGE = 45
+KEPT_WHOLE = 20  # a table of up to this many lines is not split between pages
 MOST_TAGGED = 20_000  # cells; tags for screen readers cost too much memory beyond
 
 
@@ -55,9 +56,10 @@ class Document:
         self._chapter = str(self._next("chapter")) if numbered else ""
         self._heading(self._chapter, title, 1)
 
-    def annex(self, title: str) -> None:
+    def annex(self, title: str, *, new_page: bool = True) -> None:
         self._chapter = chr(ord("A") + self._next("annex") - 1)
-        self.new_page()
+        if new_page:
+            self.new_page()
         self._heading(f"Annex {self._chapter}", title, 1)
 
     def section(self, title: str, *, listed: bool = True) -> None:
@@ -103,7 +105,7 @@ class Document:
         self,
         caption: str,
         columns: Sequence[Column],
-        rows: Sequence[Cells],
+        rows: Sequence[Cells | Band],
         *,
         note: str = "",
         key: Sequence[Key] = (),
@@ -111,15 +113,17 @@ class Document:
         narrow: bool = False,
     ) -> None:
         """Nothing is printed for a table without rows. A `narrow` one, if long, is set in two halves."""
-        if narrow and len(rows) > 12:
+        if not rows:
+            return
+        # Up to a page, the halves stand level and stay together. Beyond, they flow as a newspaper's do.
+        halved = narrow and len(rows) > 2 * ROWS_ON_A_PAGE
+        abreast = narrow and len(rows) > 12 and not halved
+        if abreast:
             columns, rows = two_abreast(columns, rows)
-        if rows:
-            data = table_data(columns, rows, letters=125 if dense else 108)
-            # A few rows of long texts can be taller than a page, too.
-            breaks = (
-                len(rows) > KEPT_WHOLE or sum(len(c if isinstance(c, str) else c.text) for r in rows for c in r) > 2000
-            )
-            self.add("table", **self._labels("Table", caption, note, key), **data, dense=dense, breaks=breaks)
+        letters = (125 if dense else 108) / (2 if halved else 1)
+        breaks = lines(columns, rows, letters) > (ROWS_ON_A_PAGE if abreast else KEPT_WHOLE)
+        layout = {"dense": dense, "breaks": breaks, "halved": halved}
+        self.add("table", **self._labels("Table", caption, note, key), **table_data(columns, rows, letters), **layout)
 
     def figure(self, caption: str, plots: Sequence[Plot], *, note: str = "", key: Sequence[Key] = ()) -> None:
         """Plots of one width, as many to a row as fit."""

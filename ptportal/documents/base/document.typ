@@ -5,7 +5,7 @@
 #let frame = data.frame
 #set document(title: frame.title, author: frame.author)
 #set text(font: fonts, size: 10pt, fill: ink, lang: "en", region: "GB", hyphenate: false)
-#set par(leading: 0.62em, spacing: 1em)
+#set par(leading: 0.62em, spacing: 1.15em)
 #set list(indent: 2pt, spacing: 0.8em)
 #set page(
   paper: "a4",
@@ -20,7 +20,6 @@
       columns: (1fr, auto),
       column-gutter: 12pt,
       inset: (top: 5pt),
-      stroke: (top: 0.3pt + rule),
       grid.hline(stroke: 0.3pt + rule),
       frame.footer,
       context [Page #here().page() of #counter(page).final().first()],

@@ -36,6 +36,7 @@ class Key(NamedTuple):
 
 
 Cells = Sequence[str | Cell]
+Band = str  # in place of a row, it heads those below
 
 
 class Footnotes:
@@ -53,11 +54,6 @@ class Footnotes:
 
 def words(title: str, width: float = 1) -> Column:
     return Column(title, width, "left")
-
-
-def band(text: str, columns: Sequence[Column]) -> list[Cell]:
-    """A row that heads those below it."""
-    return [Cell(text, "#f5f6f8", bold=True, span=len(columns), align="left")]
 
 
 def split(items: Sequence[T], most: int) -> list[Sequence[T]]:
@@ -85,12 +81,26 @@ def breakable(text: str, most: int) -> str:
     return re.sub(rf"\S{{{most + 1},}}", lambda word: "\u200b".join(re.findall(".{1,4}", word[0])), text)
 
 
-def table_data(columns: Sequence[Column], rows: Sequence[Cells], letters: float) -> dict[str, Any]:
+def lines(columns: Sequence[Column], rows: Sequence[Cells | Band], letters: float) -> int:
+    """About how many lines of text the rows take."""
+    total = sum(column.width for column in columns)
+
+    def height(cell: str | Cell, column: Column) -> int:
+        text = cell if isinstance(cell, str) else cell.text
+        return text.count("\n") + ceil(len(text) * total / (1.25 * letters * column.width))
+
+    return sum(1 if isinstance(row, Band) else max(map(height, row, columns)) for row in rows)
+
+
+def table_data(columns: Sequence[Column], rows: Sequence[Cells | Band], letters: float) -> dict[str, Any]:
     """`letters` is about how many fit across the page."""
     total = sum(column.width for column in columns)
     room = [max(6, int(letters * column.width / total) - 1) for column in columns]
     cells: list[str | dict[str, Any]] = []
     for row in rows:
+        if isinstance(row, Band):
+            cells.append({"band": breakable(row, 100), "span": len(columns)})
+            continue
         at = 0
         for cell in row:
             if isinstance(cell, str):
