@@ -84,21 +84,24 @@ def amendment(doc: Document, view: View, *, own: bool = False) -> None:
     whose = "" if own else f" of {laboratories(len({change['lab'] for change in changes}))}"
     flipped = sum(bool(change["verdicts"]) for change in changes)
     doc.text(f"The scores changed for {count(len(changes), 'result')}{whose}, and a verdict for {flipped or 'none'}.")
-    columns = [words("Laboratory", 1.3), words("Measurand", 1.2), words("Run", 0.6)]
-    columns += [Column(title, 1.7, "center") for title in ("Result", view.z, "En", "ζ")] + [words("Verdicts", 3.1)]
+    sides = [row for change in changes for row in (change["before"], change["after"]) if row]
+    titles = {"mean": "Result", "score": "Score", "en": "En", "zeta": "ζ"}
+    fields = [field for field in titles if field == "mean" or any(row[field] is not None for row in sides)]
+    columns = [words("Laboratory", 1.3), words("Measurand", 1.3), words("Run", 0.6)]
+    columns += [Column(titles[field], 2.1 if field == "score" else 1.7, "center") for field in fields]
+    columns.append(words("Verdicts", 4))
     rows = [
         [
             change["lab"],
             formula(change["measurand"]),
             change["run"],
-            *(_change(change, field) for field in ("mean", "score", "en", "zeta")),
+            *(_change(change, field) for field in fields),
             "\n".join(change["verdicts"]) or "unchanged",
         ][own:]
         for change in changes
     ]
     note = "A single figure is the same before and after, to the digits shown."
-    if any(row[-2] != "–" for row in rows):
-        note += " ζ is like En, but with standard uncertainties and the limits of z."
+    note += " ζ is like En, but with standard uncertainties and the limits of z." * ("zeta" in fields)
     doc.table("Every change, from the replaced report to this one", columns[own:], rows, note=note, dense=True)
 
 

@@ -62,7 +62,7 @@ def table(doc: Document, view: View, lab: Row) -> None:
         Column("σpt", 0.9),
         Column("x − X"),
         Column("", 0.4),
-        Column("Score", 1.1),
+        Column("Score", 1.25),
     ]
     columns += [Column("En", 1.1)] * uncertain
     notes = Footnotes()

@@ -50,7 +50,7 @@ def score_cell(row: Row, field: str, *, quiet: bool = False) -> Cell | str:
     """A `quiet` cell is coloured only if something is wrong."""
     kind = score_class(row[field], row[f"{field}_verdict"])
     if kind is NOT_SCORED:
-        return "–" if quiet else Cell("not scored", kind.colour, MUTED)
+        return "–" if quiet and field == "en" else Cell("not scored", kind.colour, MUTED)
     text = f"{kind.mark}\xa0{score_text(row, field)}".strip()
     return text if quiet and not kind.mark else Cell(text, kind.colour, _ink(kind))
 

@@ -15,11 +15,11 @@ from scoring.display import format_assigned, format_kind
 
 RUNS_ACROSS = 11
 NAMED_ON_AXIS = 60
+FAINT = Style("#c3c8d0", 0.3)
 BAND = "#dde7f3"
 
 
 def performance(doc: Document, view: View) -> None:
-    doc.new_page()
     doc.chapter("Results by measurand")
     for measurand, runs in view.runs_of.items():
         doc.section(formula(measurand))
@@ -67,14 +67,12 @@ def _matrices(doc: Document, view: View, measurand: str, field: str, name: str) 
         }
         which = f", runs {runs[0]['run']} to {runs[-1]['run']}" * (len(parts) > 1)
         note = " ".join(text for text, applies in notes.items() if applies)
-        doc.table(
-            f"{name} scores for {view.titled(measurand)}{which}",
-            columns,
-            rows,
-            key=class_key(field),
-            note=note,
-            dense=True,
-        )
+        # A matrix of few runs keeps its scores near the names: in two halves, or with room to spare on its right.
+        narrow = len(runs) <= 4 and len(rows) > 12
+        if len(runs) < 5 and not narrow:
+            columns, rows = [*columns, Column("", 5 - len(runs))], [[*row, ""] for row in rows]
+        caption = f"{name} scores for {view.titled(measurand)}{which}"
+        doc.table(caption, columns, rows, key=class_key(field), note=note, dense=True, narrow=narrow)
 
 
 def _cells(view: View, lab: Row, runs: Sequence[Row], field: str) -> Cells:
@@ -127,7 +125,7 @@ def _bias_plot(view: View, run: Row, scores: list[Row], labels: list[str], width
     for row in scores:
         if bar := row["expanded_uncertainty"]:
             x = position[row["lab"]]
-            plot.line([(x, row["bias"] - bar), (x, row["bias"] + bar)], Style(MUTED, 0.55 if named else 0.2))
+            plot.line([(x, row["bias"] - bar), (x, row["bias"] + bar)], Style(MUTED) if named else FAINT)
     for row in scores:
         draw_result(plot, position[row["lab"]], row["bias"], row["score_verdict"], 1.8 if named else 1.1)
     return plot

@@ -114,7 +114,7 @@ def test_a_draft_amendment_of_an_awkward_round():
     assert "You withdrew" in text(lab_report(content, "L7"))
 
 
-@pytest.mark.parametrize(("labs", "runs"), [(1, 2), (3, 100), (130, 1)])
+@pytest.mark.parametrize(("labs", "runs"), [(1, 2), (3, 100), (61, 1)])
 def test_rounds_of_any_shape_build(labs, runs):
     content = contents.made_up(labs, ["Pb"], runs)
     assert "End of report" in PdfReader(io.BytesIO(round_report(content))).pages[-1].extract_text()

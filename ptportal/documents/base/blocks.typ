@@ -24,27 +24,35 @@
   box[#box(width: 14pt, height: 8pt, baseline: 1.5pt, fill: if it.fill != none { rgb(it.fill) }, mark) #small(it.text)]
 }
 
+#let legend(key) = key.map(entry).join([#h(5pt) ])
+
 #let remarks(it) = if it.key.len() > 0 or it.note != "" {
   block(above: 6pt, {
     set par(leading: 0.5em)
-    it.key.map(entry).join([#h(5pt) ])
+    legend(it.key)
     if it.key.len() > 0 and it.note != "" { linebreak() }
     small(it.note)
   })
 }
 
 #let data-table(it) = block(breakable: it.breaks, above: 13pt, below: 13pt, width: 100%, {
+  let it = it
   set text(size: if it.dense { 7.5pt } else { 8.5pt })
   set par(leading: 0.45em)
   let count = it.columns.len()
+  let title = caption(it)
+  if it.breaks and it.key.len() > 0 {
+    title += block(above: 6pt, legend(it.key))
+    it.key = ()
+  }
   table(
     columns: it.columns.map(column => column.width * 100%),
     align: it.columns.map(column => sides.at(column.align)),
     inset: (x: 3pt, y: if it.dense { 2.9pt } else { 3.7pt }),
     stroke: (x: none, top: none, bottom: 0.3pt + rule),
-    // The caption is in the header, so that a table which runs on is named on each of its pages.
+    // The caption and key are in the header, so that a table which runs on has them on each of its pages.
     table.header(
-      table.cell(colspan: count, align: left, stroke: none, inset: (x: 0pt, top: 0pt, bottom: 6pt), caption(it)),
+      table.cell(colspan: count, align: left, stroke: none, inset: (x: 0pt, top: 0pt, bottom: 6pt), title),
       ..it.columns.map(column => table.cell(
         fill: pale,
         align: sides.at(column.align) + bottom,

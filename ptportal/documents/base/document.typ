@@ -6,7 +6,7 @@
 #set document(title: frame.title, author: frame.author)
 #set text(font: fonts, size: 10pt, fill: ink, lang: "en", region: "GB", hyphenate: false)
 #set par(leading: 0.62em, spacing: 1.15em)
-#set list(indent: 2pt, spacing: 0.8em)
+#set list(indent: 2pt, spacing: 0.8em, tight: false)
 #set page(
   paper: "a4",
   margin: (x: (210mm - 480pt) / 2, top: 58pt, bottom: 56pt),

@@ -11,7 +11,8 @@ import typst
 from ptportal.documents.base.compiler import typeset
 
 REPLACEMENT = "\ufffd"
-_UNUSUAL = re.compile(r"[^\n -~¡-¬®-ž]")
+# The fonts have all of Latin, the common Chinese characters and Hangul. The rest is tried out, once a character.
+_UNUSUAL = re.compile(r"[^\n -~¡-¬®-ž\u4e00-\u9fa5\uac00-\ud7a3]")
 _JOINERS = "\u200b\u200c\u200d"
 
 

@@ -61,7 +61,7 @@ class Plot:
         """`x` is a range as a tuple, or a list of names that stand at 0, 1, 2 …"""
         self.width, self.y = width, y
         self.left, self.right, self.top, self.bottom = 28.0, width - 6, 14.0, 14 + height
-        self.x: Range = x if isinstance(x, tuple) else (-0.6, len(x) - 0.4)  # type: ignore[assignment]
+        self.x: Range = x if isinstance(x, tuple) else (-0.6, len(x) - 0.4)
         self._paths: dict[Style, list[tuple[bool, float, float]]] = defaultdict(list)
         self._texts: list[dict[str, Any]] = []
         levels = {value: format_number(value) for value in y_ticks or ticks(*y)}
