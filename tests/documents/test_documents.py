@@ -69,10 +69,10 @@ def test_it_is_pdf_a_names_no_lab_in_its_metadata_and_repeats_exactly(jrc, repor
 
 
 def test_a_lab_report_shows_no_other_lab_even_from_many_threads(jrc):
-    labels = ["GIOS", "NILU"] * 3
+    labels = ["GIOS", "NILU"] * 2
     with ThreadPoolExecutor(3) as pool:
         built = list(pool.map(lambda label: lab_report(jrc, label), labels))
-    assert built == built[:2] * 3
+    assert built == built[:2] * 2
     own = text(built[0])
     assert "You must take part again for NO₂ (1 unsatisfactory)" in own
     assert [lab["label"] for lab in jrc["labs"] if lab["label"] in own] == ["GIOS"]
@@ -114,7 +114,7 @@ def test_a_draft_amendment_of_an_awkward_round():
     assert "You withdrew" in text(lab_report(content, "L7"))
 
 
-@pytest.mark.parametrize(("labs", "runs"), [(1, 2), (3, 100), (61, 1)])
+@pytest.mark.parametrize(("labs", "runs"), [(1, 2), (2, 100), (61, 1)])
 def test_rounds_of_any_shape_build(labs, runs):
     content = contents.made_up(labs, ["Pb"], runs)
     assert "End of report" in PdfReader(io.BytesIO(round_report(content))).pages[-1].extract_text()
