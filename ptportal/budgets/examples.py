@@ -1,0 +1,11 @@
+"""The five budgets of NPL Report DQL-AS 037, as templates. Each carries its credit in its note."""
+
+from pathlib import Path
+
+from ptportal.tables.budgets import Definition, read_toml
+from ptportal.tables.model import File
+
+
+def templates() -> dict[str, Definition]:
+    paths = sorted(Path(__file__).with_name("npl").glob("*.toml"))
+    return {path.stem: read_toml(File(path.name, path.read_bytes())) for path in paths}

@@ -1,0 +1,35 @@
+from typing import Self
+
+from django.db import models
+
+from ptportal.accounts.models import Lab, Membership, User
+
+
+class BudgetQuerySet(models.QuerySet):
+    def visible_to(self, user: User) -> Self:
+        """A lab's budgets are hidden even from organisers. Whoever sees a budget may also change it."""
+        own = models.Q(lab__in=Membership.objects.filter(user=user).values("lab"))
+        return self.filter(own | models.Q(lab=None) if user.is_organiser else own)
+
+
+class Budget(models.Model):
+    lab = models.ForeignKey(Lab, models.CASCADE, null=True, blank=True, related_name="budgets")  # None: the provider's
+    name = models.CharField(max_length=200)
+    definition = models.JSONField()  # as in a budget file, with each nested budget as its id
+    result = models.JSONField()  # worked out again whenever this budget or one within it is saved
+    updated_at = models.DateTimeField(auto_now=True)
+
+    objects = BudgetQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name", "id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def nested_ids(self) -> set[int]:
+        return {row["budget"] for row in self.definition["inputs"] if "budget" in row}
+
+    def used_by(self) -> list["Budget"]:
+        return [other for other in Budget.objects.filter(lab=self.lab).defer("result") if self.pk in other.nested_ids]

@@ -1,0 +1,127 @@
+"""Saving, deleting and applying uncertainty budgets."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from django.db import transaction
+
+from ptportal.accounts.models import Lab, User
+from ptportal.budgets.models import Budget
+from ptportal.core import audit
+from ptportal.core.errors import Refused
+from ptportal.tables.budgets import Definition, evaluate_definition
+from ptportal.tables.problems import InputError, listed, quoted
+from ptportal.tables.units import UnitError, conversion_factor
+from scoring.budgets.model import PERCENT, Result
+
+
+def owners(user: User) -> list[Lab | None]:
+    """Those for whom this user keeps budgets. None is the provider."""
+    return [*([None] if user.is_organiser else []), *Lab.objects.filter(memberships__user=user)]
+
+
+def evaluate(lab: Lab | None, definition: Any, own_id: int | None = None) -> tuple[Definition, Result]:
+    """Stores nothing. The definition may nest the owner's budgets by id, and comes back with them written out."""
+
+    def find(reference: Any, within: Any) -> tuple[Hashable, Any]:
+        if isinstance(reference, str):
+            raise ValueError("The portal cannot open another file. Write the nested budget into this one.")
+        is_id = type(reference) is int and 0 < reference < 10**9
+        if not is_id or not (found := Budget.objects.filter(lab=lab, pk=reference).first()):
+            raise ValueError("The owner of this budget has no such budget.")
+        return found.pk, found.definition
+
+    return evaluate_definition("the budget", definition, find, own_id)
+
+
+@transaction.atomic
+def create_budget(actor: User, lab: Lab | None, definition: Any) -> Budget:
+    _lock(actor, lab)
+    return _store(actor, Budget(lab=lab), definition)
+
+
+@transaction.atomic
+def replace_budget(actor: User, budget: Budget, definition: Any) -> Budget:
+    _lock(actor, budget.lab, budget)
+    _store(actor, budget, definition)
+    stale = budget.used_by()
+    while stale:
+        stale = list({outer for inner in stale for outer in _refresh(inner).used_by()})
+    return budget
+
+
+@transaction.atomic
+def delete_budget(actor: User, budget: Budget) -> None:
+    _lock(actor, budget.lab, budget)
+    if outer := budget.used_by():
+        raise Refused(f"This budget is an input of {listed([quoted(each) for each in outer])}. Remove it there first.")
+    _record(actor, "budget.deleted", budget, budget.definition, None)
+    budget.delete()
+
+
+def apply(budget: Budget, value: float, unit: str) -> tuple[float, float, float]:
+    """u, U and k for a result of this value, in its unit."""
+    result, name = budget.result, quoted(budget.name)
+    if result["equation"] or result["unit"] == PERCENT:
+        if result["relative_standard_uncertainty"] is None:
+            raise Refused(f"The equation of {name} gives zero, so it has no relative uncertainty to apply.")
+        u = result["relative_standard_uncertainty"] * abs(value)
+    elif not result["unit"] and unit:
+        raise Refused(f"The budget {name} has no unit. Give it one, or % if it is relative.")
+    elif result["unit"] and not unit:
+        raise Refused(f"The budget {name} is in {result['unit']}, but the value has no unit.")
+    else:
+        try:
+            u = result["standard_uncertainty"] * conversion_factor(result["unit"], unit)
+        except UnitError as error:
+            raise Refused(f"The budget {name} does not fit. {error}") from error
+    return u, result["coverage_factor"] * u, result["coverage_factor"]
+
+
+def _lock(actor: User, lab: Lab | None, budget: Budget | None = None) -> None:
+    """One change at a time for each owner, or two could together make a cycle or nest a deleted budget."""
+    if lab not in owners(actor):
+        raise Refused("Only a lab's members keep its budgets, and only organisers the provider's.")
+    ids = list(Budget.objects.filter(lab=lab).select_for_update().order_by("id").values_list("id", flat=True))
+    if budget and budget.pk not in ids:
+        raise Refused("This budget has just been deleted.")
+
+
+def _store(actor: User, budget: Budget, definition: Any) -> Budget:
+    tidied, result = evaluate(budget.lab, definition, budget.pk)
+    for row, given in zip(tidied["inputs"], definition["inputs"], strict=True):
+        if "budget" in row:
+            inner = given["budget"]
+            row["budget"] = _store_nested(actor, budget, inner, row["budget"]) if isinstance(inner, dict) else inner
+    action, before = ("budget.changed", budget.definition) if budget.pk else ("budget.created", None)
+    budget.name, budget.definition, budget.result = tidied["name"], tidied, result.as_dict()
+    budget.save()
+    _record(actor, action, budget, before, tidied)
+    return budget
+
+
+def _store_nested(actor: User, outer: Budget, definition: Definition, written_out: Definition) -> int:
+    """A budget written inside another is stored on its own, where the editor can reach it, unless it is already."""
+    for twin in Budget.objects.filter(lab=outer.lab, name=written_out["name"]):
+        try:
+            if twin != outer and evaluate(outer.lab, twin.definition, outer.pk)[0] == written_out:
+                return twin.pk
+        except InputError:  # it contains the outer budget
+            continue
+    return _store(actor, Budget(lab=outer.lab), definition).pk
+
+
+def _refresh(budget: Budget) -> Budget:
+    try:
+        budget.result = evaluate(budget.lab, budget.definition, budget.pk)[1].as_dict()
+    except InputError as error:
+        raise Refused(f"This would break {quoted(budget)}, which uses it. There, {error.problems[0]}") from error
+    budget.save(update_fields=["result", "updated_at"])
+    return budget
+
+
+def _record(actor: User, action: str, budget: Budget, before: Definition | None, after: Definition | None) -> None:
+    if budget.lab:  # organisers read the trail
+        audit.record(actor, action, f"a budget of {budget.lab}")
+    else:
+        audit.record(actor, action, budget, before=before, after=after)

@@ -1,0 +1,1 @@
+"""Uncertainty budgets, propagated as the GUM (JCGM 100:2008) does."""

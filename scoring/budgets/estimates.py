@@ -1,0 +1,64 @@
+"""Each kind of input as a value, a standard uncertainty and degrees of freedom."""
+
+from dataclasses import asdict, dataclass, field
+from math import sqrt
+from statistics import fmean, stdev
+from typing import Any
+
+from scoring.budgets import corrections
+from scoring.budgets.model import PERCENT, Drift, Input, Result
+
+DIVISORS = {"rectangular": sqrt(3), "triangular": sqrt(6)}  # GUM 4.3.7 and 4.3.9
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float | None
+    u: float
+    dof: float | None
+    unit: str
+    in_percent: bool = False  # u is in % of the value, not in its unit
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+def estimate(given: Input) -> Estimate:
+    if given.drift:
+        return _drift(given.drift)
+    if given.standards:
+        line = corrections.fit_line(given.standards, given.responses)
+        u = 100 * line.slope_uncertainty / abs(line.slope)
+        return Estimate(1 / line.slope, u, len(given.standards) - 2, "", True, {"line": asdict(line)})
+    if given.readings:  # GUM 4.2
+        n = len(given.readings)
+        u = stdev(given.readings) / (1 if given.single_reading else sqrt(n))
+        return Estimate(fmean(given.readings), u, n - 1, given.unit)
+    if given.half_width is not None:
+        u = given.half_width / DIVISORS[given.distribution]
+    elif given.expanded_uncertainty is not None and given.coverage_factor:  # GUM 4.3.3
+        u = given.expanded_uncertainty / given.coverage_factor
+    else:
+        u = given.standard_uncertainty or 0.0
+    return Estimate(given.value, u, given.degrees_of_freedom, given.unit, given.relative)
+
+
+def nested_estimate(given: Input, inner: Result, in_percent: bool) -> Estimate:
+    """A budget in % with no value of its own stands for a factor of 1."""
+    value = given.value if given.value is not None else inner.value
+    u, details = inner.standard_uncertainty, {"budget": inner.as_dict()}
+    if in_percent:
+        return Estimate(1.0 if value is None else value, u, inner.degrees_of_freedom, "", True, details)
+    if inner.equation and given.value is not None and inner.relative_standard_uncertainty is not None:
+        u = inner.relative_standard_uncertainty * abs(given.value)  # as when it is applied to a result
+    return Estimate(value, u, inner.degrees_of_freedom, inner.unit, False, details)
+
+
+def _drift(drift: Drift) -> Estimate:
+    day = corrections.drift_date(drift)
+    factor = corrections.drift_factor(drift, day)
+    factors = [{"date": str(each), "factor": value} for each, value in corrections.monthly_factors(drift).items()]
+    u = 100 * corrections.drift_uncertainty(drift)
+    return Estimate(factor, u, None, "", True, {"date": str(day), "factors": factors})
+
+
+def uncertainty_unit(found: Estimate) -> str:
+    return PERCENT if found.in_percent else found.unit
