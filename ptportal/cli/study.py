@@ -1,0 +1,47 @@
+"""`ptportal study`: evaluates a field trial from files."""
+
+import argparse
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from ptportal.charts.studies import sections
+from ptportal.cli.files import add_answers, as_json, open_file, tell, text_table
+from ptportal.tables.problems import InputError, Problem
+from ptportal.tables.studies import DESIGNS, TABLES, evaluate_study, read_study_plan, read_study_table
+
+
+def run(arguments: Sequence[str]) -> tuple[bytes, int]:
+    parser = argparse.ArgumentParser(prog="ptportal study", description="Evaluate a field trial from files.")
+    parser.add_argument("data", metavar="DATA", help="the measurements: CSV, text or a workbook")
+    parser.add_argument("--plan", metavar="FILE", required=True, help="the design and its rules, in TOML")
+    parser.add_argument("--blanks", metavar="FILE", help="blanks, for detection limits and the blank correction")
+    parser.add_argument("--recovery", metavar="FILE", help="results for reference materials (parallel samplers)")
+    parser.add_argument("--format", choices=["table", "json"], default="table")
+    add_answers(parser)
+    options = parser.parse_args(arguments)
+
+    plan = read_study_plan(options.plan, open_file(options.plan).data)
+    tables = {}
+    for kind in ("data", "blanks", "recovery"):
+        if (path := getattr(options, kind)) is None:
+            continue
+        if kind not in TABLES[plan.design]:
+            message = f"A {DESIGNS[plan.design].lower()} has no such table. Leave out --{kind}."
+            raise InputError(path, [Problem("design", message)])
+        table = read_study_table(plan.design, kind, open_file(path), answers=dict(options.answer))
+        tell(path, table.notes)
+        tables[kind] = table.frame.assign(file=path).to_dict("records")
+    result = evaluate_study(plan, tables)
+    tell(options.data, result["notes"])
+    if options.format == "json":
+        return as_json(result), 0
+    return "".join(_text(result)).replace("\xa0", " ").encode(), 0
+
+
+def _text(result: Mapping[str, Any]) -> Iterator[str]:
+    for section in sections(result):
+        heading = f"{section.measurand or result['title']}: {section.title}"
+        yield f"{heading}\n{'=' * len(heading)}\n{textwrap.fill(section.text, 100)}\n\n"
+        for table in section.tables:
+            yield text_table(table.title, table.header, table.shown, table.numeric)

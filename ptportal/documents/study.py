@@ -1,0 +1,86 @@
+"""The summary of a field trial."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from ptportal.charts.studies import ResultTable, Section, sections
+from ptportal.documents.base.document import Document, Frame
+from ptportal.documents.base.tables import Column, shorten
+from ptportal.documents.study_plots import draw
+from ptportal.documents.wording import day
+from ptportal.tables.names import formula
+
+Row = Mapping[str, Any]
+# The points behind the charts, and one line for each corrected value, are left to the downloads.
+_LEFT_OUT = ("daily", "pairs", "corrected", "function", "uncertainty")
+_MOST_ROWS = 500
+
+
+def study_summary(about: Row, result: Row) -> bytes:
+    """PDF/A. The same evaluation gives the same bytes."""
+    doc = _start(about, result)
+    measurand = None
+    doc.chapter("Overview")
+    for section in sections(result):
+        if section.measurand and section.measurand != measurand:
+            measurand = section.measurand
+            doc.chapter(formula(measurand))
+        _section(doc, section)
+    doc.end("End of the summary")
+    return doc.pdf(datetime.fromisoformat(about["created_at"]))
+
+
+def _start(about: Row, result: Row) -> Document:
+    provider, date = about["provider"], day(about["created_at"])
+    frame = Frame(
+        title=f"Study summary: {about['name']}",
+        author=provider["name"],
+        header=shorten(about["name"], 60),
+        issuer=shorten(provider["name"], 60),
+        footer=f"Study summary · Evaluation {about['number']} · {date}" + " · Simulated data" * about["simulated"],
+    )
+    doc = Document(frame)
+    doc.masthead(provider["name"], "Study summary", about["name"], result["title"], size=2, space=0)
+    if about["simulated"]:
+        doc.notice("The data of this study are simulated. They describe no real method or laboratory.", warning=True)
+    doc.facts(
+        [
+            ("Evaluation", f"{about['number']}, of {date}"),
+            ("Measurands", ", ".join(dict.fromkeys(formula(each["measurand"]) for each in result["measurands"]))),
+            ("Laboratories", ", ".join(result["labs"])),
+            ("Provider", "\n".join(filter(None, (provider["name"], provider["address"])))),
+            ("Contact", provider["contact"]),
+            ("Accreditation", provider["accreditation"]),
+            ("Software", f"ptportal {about['software_version']}"),
+        ]
+    )
+    doc.prose(about["description"])
+    return doc
+
+
+def _section(doc: Document, section: Section) -> None:
+    doc.section(section.title, listed=False)
+    doc.text(section.text, leads=bool(section.tables))
+    if any(table.key == "corrected" for table in section.tables):
+        doc.text("The table of blank corrections gives what was subtracted; the study's downloads list each value.")
+    suffix = f": {formula(section.measurand)}" if section.measurand else ""
+    for table in section.tables:
+        if table.key not in _LEFT_OUT:
+            _table(doc, table, suffix)
+    for figure in section.figures:
+        title, plot, key = draw(figure)
+        doc.figure(title + suffix, [plot], key=key)
+
+
+def _table(doc: Document, table: ResultTable, suffix: str) -> None:
+    rows = table.shown[:_MOST_ROWS]
+    columns = []
+    for position, title in enumerate(table.header):
+        # A title may wrap between its words; a cell wraps only if it is a sentence.
+        letters = max(*map(len, title.split()), *(min(len(row[position]), 48) for row in rows))
+        columns.append(Column(title, letters + 3, "right" if position in table.numeric else "left"))
+    more = len(table.shown) - len(rows)
+    note = f"The study's downloads have the other {more:,} rows." if more else ""
+    narrow = sum(column.width for column in columns) < 55
+    doc.table(table.title + suffix, columns, rows, note=note, dense=True, narrow=narrow)
