@@ -33,7 +33,7 @@ def _generated_secret() -> str:
 SECRET_KEY = env.str("SECRET_KEY", "") or _generated_secret()
 DEBUG = env.bool("DEBUG", False)
 ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
-PROVIDER_NAME = env.str("PROVIDER_NAME", "ptportal")
+BASE_URL = env.str("BASE_URL", "http://127.0.0.1:8000").rstrip("/")  # for links in mail and on certificates
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -44,6 +44,7 @@ INSTALLED_APPS = [
     "django.forms",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
     "rest_framework",
     "drf_spectacular",
     "drf_spectacular_sidecar",
@@ -52,6 +53,10 @@ INSTALLED_APPS = [
     "ptportal.schemes",
     "ptportal.submissions",
     "ptportal.evaluations",
+    "ptportal.cases",
+    "ptportal.reports",
+    "ptportal.studies",
+    "ptportal.budgets",
     "ptportal.web",
     "ptportal.cli",
 ]
@@ -121,6 +126,11 @@ ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_SESSION_REMEMBER = False  # laboratory computers are often shared
+ACCOUNT_LOGIN_ON_PASSWORD_RESET = True
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
+ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
+MFA_ALLOW_UNVERIFIED_EMAIL = True  # an account only ever comes from an invitation to its address
+MFA_TOTP_TOLERANCE = 1
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
 PASSWORD_RESET_TIMEOUT = 14 * 24 * 3600  # also how long a sign-in link for a new colleague lasts
@@ -137,6 +147,19 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 
+EMAIL_BACKEND = "ptportal.core.mail.OutboxBackend"
+DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", "ptportal@localhost")
+_server = env.email_url("EMAIL_URL") if env.str("EMAIL_URL", "") else {}
+_options = {
+    "host": "HOST",
+    "port": "PORT",
+    "username": "HOST_USER",
+    "password": "HOST_PASSWORD",
+    "use_tls": "USE_TLS",
+    "use_ssl": "USE_SSL",
+}
+SMTP = {option: _server[f"EMAIL_{name}"] for option, name in _options.items() if _server.get(f"EMAIL_{name}")}
+
 USE_I18N = False
 TIME_ZONE = env.str("TIME_ZONE", "UTC")
 
@@ -152,7 +175,15 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 JOB_STALE_SECONDS = env.float("JOB_STALE_SECONDS", 60)
-JOB_HANDLERS = {"evaluate": "ptportal.evaluations.jobs.evaluate"}
+JOB_HANDLERS = {
+    "evaluate": "ptportal.evaluations.jobs.evaluate",
+    "report": "ptportal.reports.jobs.build",
+    "study": "ptportal.studies.jobs.evaluate",
+    "mail": "ptportal.core.mail.deliver",
+}
+CELERY_IMPORTS = ["ptportal.core.jobs", "ptportal.submissions.reminders"]
+CELERY_BEAT_SCHEDULE = {"reminders": {"task": "ptportal.send_reminders", "schedule": 300, "options": {"expires": 300}}}
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file: what is due is worked out from the database
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["ptportal.api.authentication.BearerAuthentication"],

@@ -55,7 +55,7 @@ def format_in_run(value: float | None, run: Mapping[str, Any]) -> str:
 def format_assigned(run: Mapping[str, Any]) -> str:
     """A reference value never loses a digit that the provider gave."""
     rounded = format_in_run(run["assigned_value"], run)
-    if run["rules"]["assigned_value"] != "reference":
+    if run["rules"]["assigned_value"] != "reference" or run["rules"]["transform"] != "none":
         return rounded
     return max(rounded, format_number(run["assigned_value"], 12), key=len)
 

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from scoring.assigned import Assigned, assign, of_runs
+from scoring.assigned import Assigned, assign
 from scoring.distribution import Distribution, describe
 from scoring.findings import Finding
 from scoring.notes import notes
@@ -15,7 +14,7 @@ from scoring.reproducibility import Reproducibility, reproducibility
 from scoring.results import Results
 from scoring.rules import Rules, Run
 from scoring.scores import Repeat, repeats, score
-from scoring.screening import screen_entry, screen_round
+from scoring.screening import screen_round
 
 
 @dataclass(frozen=True)
@@ -74,18 +73,9 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame) -> Evaluation:
         )
         for run, n, target, precision, spread in parts
     )
-    findings = (*_screen(reported, assigned, scores), *notes(results, assigned, distributions, scores))
+    findings = (*screen_round(reported, results, assigned), *notes(results, assigned, distributions, scores))
     return Evaluation(summaries, scores, findings, tuple(repeats(results, scores)))
 
 
 def _unit(run: Run) -> str | None:
     return f"log₁₀ {run.unit}".strip() if run.is_log else run.unit or None
-
-
-def _screen(reported: Results, assigned: Sequence[Assigned], scores: pd.DataFrame) -> list[Finding]:
-    value, sigma_pt, u = (of_runs(assigned, name) for name in ("assigned_value", "sigma_pt", "standard_uncertainty"))
-    value[[run.is_log for run in reported.runs]] = np.nan  # counts may honestly differ by a power of ten
-    return [
-        *screen_entry(reported, trusted=scores["score"].abs().to_numpy() < 3),
-        *screen_round(reported, value[reported.run], np.hypot(sigma_pt, np.nan_to_num(u))[reported.run]),
-    ]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from scoring.assigned import Assigned
+from scoring.display import format_number as show
 from scoring.distribution import TESTS, Distribution
 from scoring.findings import NOTE, Finding, flag, run_note
 from scoring.results import Results
@@ -23,7 +24,9 @@ def notes(
         np.asarray(scores["not_fit_for_purpose"]),
         "not_fit_for_purpose",
         NOTE,
-        lambda i: f"u = {u[i]:.4g} is larger than σpt = {assigned[results.run[i]].sigma_pt:.4g}: not fit for purpose.",
+        lambda i: (
+            f"u = {show(u[i], 4)} is above σpt = {show(assigned[results.run[i]].sigma_pt, 4)}: not fit for purpose."
+        ),
     )
     members = results.members(results.counted)
     for run, target, distribution, own in zip(results.runs, assigned, distributions, members, strict=True):
@@ -47,8 +50,8 @@ def _on_assigned(run: Run, assigned: Assigned) -> Iterator[Finding]:
         yield run_note(run, "no_reference_uncertainty", message)
     if (both := assigned.comparison) and not both.agrees:
         message = (
-            f"The reference value {both.reference:.5g} and the consensus {both.consensus:.5g} "
-            f"({CONSENSUS_METHODS[both.method]}) differ by more than twice the uncertainty of {both.uncertainty:.2g}."
+            f"The reference value {show(both.reference, 5)} and the consensus {show(both.consensus, 5)} "
+            f"({CONSENSUS_METHODS[both.method]}) differ by more than twice their uncertainty."
         )
         yield run_note(run, "reference_differs", message)
 
@@ -59,23 +62,25 @@ def _on_items(run: Run, assigned: Assigned) -> Iterator[Finding]:
         yield run_note(run, "item_check_impossible", problem)
     if (test := checks.homogeneity) and test.passes is False:
         widened = "passes" if test.passes_widened else "fails"
-        message = f"s_s = {test.s_s:.3g} is above 0.3 σpt = {test.criterion:.3g}. The widened test {widened}."
+        message = f"s_s = {show(test.s_s, 3)} is above 0.3 σpt = {show(test.criterion, 3)}. The widened test {widened}."
         yield run_note(run, "inhomogeneous", message)
     if (change := checks.stability) and change.passes is False:
-        message = f"The items changed by {abs(change.difference):.3g}, which is above 0.3 σpt = {change.criterion:.3g}."
+        message = f"The change, {show(change.difference, 3)}, is beyond 0.3 σpt = {show(change.criterion, 3)}."
         yield run_note(run, "unstable", message)
     if (bench := checks.bench) and not bench.passes:
-        message = f"A port is {bench.largest_percent:.3g} % off; the limit is {bench.limit_percent:g} %."
+        message = f"A port is {show(bench.largest_percent, 3)} % off; the limit is {bench.limit_percent:g} %."
         yield run_note(run, "bench_check_failed", message)
 
 
 def _on_distribution(run: Run, distribution: Distribution) -> Iterator[Finding]:
     if distribution.peaks:
         low, high = distribution.peaks
-        message = f"The results have two peaks, near {low:.4g} and {high:.4g}. A consensus may mislead."
+        message = f"The results have two peaks, near {show(low, 4)} and {show(high, 4)}. A consensus may mislead."
         yield run_note(run, "two_peaks", message)
     for test in distribution.tests if run.rules.reproducibility == "iso5725" else ():
         if test.grade:
             level = "1" if test.grade == "outlier" else "5"
-            message = f"{TESTS[test.test]}: {test.statistic:.3g} is significant at {level} %. The result still counts."
+            message = (
+                f"{TESTS[test.test]}: {show(test.statistic, 3)} is significant at {level} %. The result still counts."
+            )
             yield from (Finding(lab, run.measurand, run.run, test.grade, message, NOTE) for lab in test.labs)

@@ -171,6 +171,10 @@ class Results:
         matrix[self.run, self.column] = np.where(self.counted, values, nan)
         return matrix
 
+    def count_in_series(self, where: Flags) -> Ints:
+        """For each result, how many of the lab's results for that measurand are in `where`."""
+        return np.bincount(self.series, where)[self.series]
+
     def counts(self) -> Ints:
         """How many results count in each run."""
         return np.bincount(self.run[self.counted], minlength=len(self.runs))

@@ -1,6 +1,7 @@
 // Makes a table of inputs behave like a spreadsheet: pasting blocks, moving by keyboard, and saving drafts.
 "use strict";
 
+const UNREACHABLE = "Not saved: the portal does not answer, or you are signed out. Keep this page open, and sign in in another tab.";
 const table = document.querySelector("[data-grid]");
 if (table) {
   const body = table.tBodies[0];
@@ -10,7 +11,8 @@ if (table) {
   const autosaves = "autosave" in form.dataset;
   const inputsOf = (row) => [...row.querySelectorAll("input")];
   const placeOf = (input) => [input.closest("tr").sectionRowIndex, inputsOf(input.closest("tr")).indexOf(input)];
-  let edits = 0, savedEdits = 0, timer, saving = Promise.resolve();
+  const unsaved = new Set(); // a draft gets only these, so that a colleague's typing is not overwritten
+  let timer, leaving = false, saving = Promise.resolve();
 
   function say(text, warn = false) {
     status.textContent = text;
@@ -30,16 +32,22 @@ if (table) {
     return body.appendChild(row);
   }
 
+  // Signing in again, in another tab, changes the token.
+  function renewToken() {
+    const token = form.elements.csrfmiddlewaretoken;
+    return (token.value = document.cookie.match(/csrftoken=(\w+)/)?.[1] ?? token.value);
+  }
+
   async function save() {
-    const sent = edits;
-    if (sent === savedEdits) return;
+    const sent = [...unsaved].map((input) => [input, input.value]);
+    if (!sent.length) return;
     try {
-      const options = { method: "POST", body: new URLSearchParams(new FormData(form)), headers: { Accept: "application/json" } };
-      const { saved } = await (await fetch(location.pathname, options)).json();
-      savedEdits = sent;
-      say(saved);
+      const body = new URLSearchParams([["csrfmiddlewaretoken", renewToken()], ...sent.map(([input, value]) => [input.name, value])]);
+      const { saved } = await (await fetch(location.pathname, { method: "POST", body, headers: { Accept: "application/json" } })).json();
+      for (const [input, value] of sent) if (input.value === value) unsaved.delete(input);
+      if (!unsaved.size) say(saved);
     } catch {
-      say("The draft is not saved: the portal does not answer, or you are signed out. Keep this page open.", true);
+      say(UNREACHABLE, true);
       saveSoon(5000);
     }
   }
@@ -49,16 +57,14 @@ if (table) {
     timer = setTimeout(() => (saving = saving.then(save)), delay); // one at a time, so that an older draft never wins
   }
 
-  function edited() {
-    edits += 1;
+  function edited(input) {
+    input.removeAttribute("aria-invalid");
+    unsaved.add(input);
     say("Not saved yet");
     if (autosaves) saveSoon(800);
   }
 
-  body.addEventListener("input", ({ target }) => {
-    target.removeAttribute("aria-invalid");
-    edited();
-  });
+  body.addEventListener("input", ({ target }) => edited(target));
 
   body.addEventListener("paste", (event) => {
     const text = event.clipboardData.getData("text/plain").replace(/(\r\n|\n|\r)$/, "");
@@ -76,10 +82,9 @@ if (table) {
       const inputs = inputsOf(body.rows[top + row] ?? addRow());
       cells.slice(0, room[1]).forEach((cell, column) => {
         inputs[left + column].value = cell;
-        inputs[left + column].removeAttribute("aria-invalid");
+        edited(inputs[left + column]);
       });
     });
-    edited();
   });
 
   body.addEventListener("keydown", (event) => {
@@ -95,9 +100,21 @@ if (table) {
   });
 
   form.querySelector("[data-add-row]")?.addEventListener("click", () => inputsOf(addRow())[0].focus());
-  form.addEventListener("submit", () => {
+  // The page is left only once the portal is known to take the form: a sign-in page would swallow the typing.
+  form.addEventListener("submit", async (event) => {
+    if (leaving) return;
+    event.preventDefault();
     clearTimeout(timer);
-    savedEdits = edits;
+    await saving;
+    const answer = await fetch(location.pathname, { method: "HEAD", redirect: "manual" }).catch(() => null);
+    if (!answer?.ok) return say(UNREACHABLE, true);
+    leaving = true;
+    renewToken();
+    form.requestSubmit(event.submitter);
   });
-  addEventListener("beforeunload", (event) => edits !== savedEdits && event.preventDefault());
+  form.addEventListener("formdata", ({ formData }) => {
+    for (const input of autosaves ? body.querySelectorAll("input") : []) if (!unsaved.has(input)) formData.delete(input.name);
+  });
+  addEventListener("pageshow", () => (leaving = false));
+  addEventListener("beforeunload", (event) => unsaved.size && !leaving && event.preventDefault());
 }

@@ -1,9 +1,11 @@
 from django.contrib.auth import authenticate
 
+from ptportal.core.models import Mail
 from ptportal.demo.load import demo_passwords, load_demo
 from ptportal.schemes.models import Round
 from ptportal.submissions.models import Submission
 from tests.jrc import check_against_the_report
+from tests.world import content, pdf_text
 
 
 def test_the_demo_is_added_once_and_a_lab_finds_the_published_round(portal, api):
@@ -21,6 +23,12 @@ def test_the_demo_is_added_once_and_a_lab_finds_the_published_round(portal, api)
     assert not Submission.objects.filter(participation__round=practice).exists()
 
     lab = api(authenticate(email="gios@example.org", password=passwords["gios@example.org"]))
+    [report] = lab.get("/api/v1/rounds/jrc-2024/reports/").json()["results"]
+    text = pdf_text(content(lab.get(report["pdf"])))
+    for words in ("Horiba APSA 370", "ERLAP1", "23a", "Jun_05", "90.3", "End of report", report["number"]):
+        assert words in text
+    assert len(lab.get("/api/v1/rounds/jrc-2024/runs/?informational=true").json()["results"]) == 4
+    assert not Mail.objects.exists()
     check_against_the_report(
         *(lab.get(f"/api/v1/rounds/jrc-2024/{name}/").json()["results"] for name in ("runs", "scores"))
     )

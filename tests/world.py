@@ -1,15 +1,21 @@
 """A small open, confidential round, built through the services."""
 
+import io
 from datetime import timedelta
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from django.utils import timezone
+from pypdf import PdfReader
 
-from ptportal.accounts.services import add_member, add_organiser, save_lab
+from ptportal.accounts.services import add_member, add_organiser, save_lab, update_provider
 from ptportal.evaluations.services import release, request_evaluation
+from ptportal.reports.models import Status
+from ptportal.reports.narrative import SECTIONS, save_narrative
+from ptportal.reports.services import request_report
 from ptportal.schemes.models import State
 from ptportal.schemes.services import participations, rounds, runs
+from ptportal.studies import services as studies
 from ptportal.submissions.models import Origin
 from ptportal.submissions.services import submit
 from ptportal.tables.model import File
@@ -29,6 +35,11 @@ REFERENCES = "measurand,run,value,standard_uncertainty\nNO2,1,51.7319,0.1\nNO2,2
 HEADER = "measurand,run,value_1,value_2,expanded_uncertainty,coverage_factor,method\n"
 ALPHA = HEADER + "NO2,1,55.1234,55.5678,0.8642,2,Hush-hush\nNO2,2,97,98,2,2,\nCO,1,9.5,,1,2,\n"
 BETA = HEADER + "NO2,1,51,52,1,2,\nNO2,2,100,101,2,2,\n"
+TRIAL = "site,day,sampler,lab,measurand,value,unit\n" + "".join(
+    f"S1,2025-03-0{day},A,{lab},NO3,{value},µg/m3\n"
+    for day, values in enumerate([(0.9, 1.1), (1.9, 2.1), (3.6, 4.4)], 1)
+    for lab, value in zip(("ALPHA", "BETA"), values, strict=True)
+)
 
 
 def file(text, name="results.csv"):
@@ -37,6 +48,17 @@ def file(text, name="results.csv"):
 
 def upload(text, name="results.csv"):
     return SimpleUploadedFile(name, text if isinstance(text, bytes) else text.encode())
+
+
+def content(response):
+    return b"".join(response.streaming_content)
+
+
+def pdf_text(data):
+    """The pages' words and the metadata."""
+    pdf = PdfReader(io.BytesIO(data))
+    metadata = pdf.root_object["/Metadata"].get_data().decode()
+    return " ".join(" ".join([*(page.extract_text() for page in pdf.pages), metadata, str(pdf.metadata)]).split())
 
 
 class World:
@@ -77,6 +99,27 @@ class World:
         release(self.organiser, evaluation)
         self.round.refresh_from_db()
         return evaluation
+
+    def study(self):
+        """A small shared-filter trial of both labs, uploaded by the organiser and evaluated."""
+        labs = [self.alpha.lab, self.beta.lab]
+        study = studies.create_study(self.organiser, name="Trial", design="shared-filter", labs=labs)
+        studies.submit(self.organiser, study, "data", file(TRIAL))
+        studies.request_evaluation(self.organiser, study)
+        return study
+
+    def write_the_report(self):
+        update_provider(self.organiser, name="Test provider", address="1 Road", contact="The coordinator")
+        save_narrative(self.organiser, self.round, dict.fromkeys(SECTIONS, "Some words."))
+
+    def issue(self, status=Status.FINAL, **options):
+        job = request_report(
+            self.organiser, self.round, status, authoriser="A. Signer", authoriser_role="Head", **options
+        )
+        job.refresh_from_db()
+        assert job.state == "done", job.message
+        self.round.refresh_from_db()
+        return self.round.reports.first()
 
     def url(self, name, *arguments):
         return reverse(name, args=[self.round.slug, *arguments])

@@ -4,17 +4,19 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any
 
-from django.contrib.auth.tokens import default_token_generator
+from allauth.account.forms import default_token_generator
+from allauth.account.utils import user_pk_to_url_str
+from allauth.mfa.models import Authenticator
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.http import urlsafe_base64_encode
 
 from ptportal.accounts.models import Lab, Membership, Token, User
-from ptportal.core import audit
+from ptportal.core import audit, mail
 from ptportal.core.errors import Refused
+from ptportal.core.models import Provider
 
 
 @transaction.atomic
@@ -46,8 +48,42 @@ def add_organiser(actor: User | None, email: str) -> User:
 def password_path(actor: User | None, user: User) -> str:
     """A link that sets the user's password. It works once."""
     audit.record(actor, "user.password_link", user)
-    uid = urlsafe_base64_encode(str(user.pk).encode())
-    return reverse("set_password", args=[uid, default_token_generator.make_token(user)])
+    parts = {"uidb36": user_pk_to_url_str(user), "key": default_token_generator.make_token(user)}
+    return reverse("account_reset_password_from_key", kwargs=parts)
+
+
+@transaction.atomic
+def invite(actor: User | None, user: User, role: str) -> None:
+    """Mails a link that sets a password; to someone who has one, only the news."""
+    is_new = not user.has_usable_password()
+    how = "Set your password with this link, which works once and lasts 14 days." if is_new else "Sign in as usual."
+    body = f"{actor or 'The provider'} has added you to the proficiency-test portal, as {role}. {how}"
+    mail.send(
+        [user.email],
+        "Your account for proficiency tests",
+        body,
+        password_path(actor, user) if is_new else "/",
+        secret=is_new,
+    )
+
+
+@transaction.atomic
+def reset_second_factor(actor: User | None, user: User) -> None:
+    """For someone who has lost both their authenticator and their recovery codes."""
+    Authenticator.objects.filter(user=user).delete()
+    audit.record(actor, "user.reset_second_factor", user)
+
+
+@transaction.atomic
+def remove_organiser(actor: User, user: User) -> None:
+    if len(User.objects.select_for_update().filter(is_organiser=True)) < 2 or user == actor:
+        raise Refused("Only another organiser can remove you.")
+    audit.change(actor, "user.change", user, {"is_organiser": False})
+
+
+@transaction.atomic
+def update_provider(actor: User | None, **fields: str) -> None:
+    audit.change(actor, "provider.change", Provider.objects.get_or_create(pk=1)[0], fields)
 
 
 @transaction.atomic
@@ -95,11 +131,14 @@ def add_member(actor: User | None, lab: Lab, email: str) -> User:
     membership, created = Membership.objects.get_or_create(user=user, lab=lab)
     if created:
         audit.record(actor, "membership.create", membership)
+        invite(actor, user, f"a member of {lab.name or lab.acronym}")
     return user
 
 
 @transaction.atomic
 def remove_member(actor: User | None, membership: Membership) -> None:
+    if actor and not actor.is_organiser and len(membership.lab.memberships.select_for_update()) < 2:
+        raise Refused("A lab needs at least one person. Add a colleague first.")
     audit.record(actor, "membership.delete", membership)
     membership.delete()
 

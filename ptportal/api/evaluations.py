@@ -1,7 +1,6 @@
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
-from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -14,11 +13,20 @@ from ptportal.evaluations.services import request_evaluation
 
 class JobSerializer(serializers.ModelSerializer):
     url = serializers.HyperlinkedIdentityField("api:job")
-    evaluation = serializers.IntegerField(source="evaluation.number", allow_null=True, read_only=True)
+    evaluation = serializers.SerializerMethodField(help_text="The number of the evaluation that it made, if any.")
 
     class Meta:
         model = Job
         fields = ["url", "id", "kind", "state", "progress", "message", "evaluation", "created_at"]
+
+    def get_evaluation(self, job: Job) -> int | None:
+        made = getattr(job, "evaluation", None) or getattr(job, "studyevaluation", None)
+        return made.number if made else None
+
+
+def accepted(request: Request, job: Job) -> Response:
+    data = JobSerializer(job, context={"request": request}).data
+    return Response(data, status=202, headers={"Location": data["url"]})
 
 
 class EvaluationSerializer(serializers.ModelSerializer):
@@ -42,11 +50,7 @@ class EvaluationList(PortalView, generics.ListAPIView):
     @extend_schema(request=None, responses={202: JobSerializer, 409: ErrorSerializer})
     def post(self, request: Request, slug: str) -> Response:
         """Starts an evaluation, and releases nothing. Poll the job's `url` until its `state` is `done` or `failed`."""
-        round = self.round
-        if not self.user.is_organiser:
-            raise PermissionDenied("Only an organiser can evaluate a round.")
-        data = JobSerializer(request_evaluation(self.user, round), context={"request": request}).data
-        return Response(data, status=202, headers={"Location": data["url"]})
+        return accepted(request, request_evaluation(self.organiser(self.round), self.round))
 
 
 @extend_schema(tags=["evaluations"])

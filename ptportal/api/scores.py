@@ -31,6 +31,9 @@ class ScoreQuery(serializers.Serializer):
     lab = serializers.CharField(required=False, help_text="A code, or an acronym that you may know.")
     measurand = serializers.CharField(required=False)
     run = serializers.CharField(required=False)
+    informational = serializers.BooleanField(
+        default=False, help_text="The runs for information, in place of the scored ones."
+    )
     evaluation = serializers.IntegerField(
         required=False,
         min_value=1,
@@ -60,6 +63,7 @@ class RunSerializer(serializers.Serializer):
     nominal = number("The announced level, not the assigned value.")
     replicates = serializers.IntegerField()
     informational = serializers.BooleanField()
+    limit = number("That a run for information is held against.")
     n = serializers.IntegerField(allow_null=True)
     assigned_value = number()
     standard_uncertainty = number()
@@ -113,9 +117,12 @@ class ScoreboardView(PortalView):
         return Scoreboard(evaluation, self.user) if evaluation else None
 
     def run_filters(self, query: dict[str, Any]) -> dict[str, str]:
-        filters: dict[str, str] = {name: query[name] for name in ("measurand", "run") if name in query}
-        if "measurand" in filters:
-            filters["measurand"] = match_name(filters["measurand"], self.round.measurands) or filters["measurand"]
+        """Names are matched as a file's are."""
+        filters: dict[str, str] = {}
+        for name in ("measurand", "run"):
+            if name in query:
+                known = set(self.round.runs.filter(**filters).values_list(name, flat=True))
+                filters[name] = match_name(query[name], known) or query[name]
         return filters
 
 
@@ -128,9 +135,11 @@ class RunList(ScoreboardView):
         figures = board.run_by_key if board else {}
         programme = board.evaluation.programme if board and "evaluation" in query else self.round.run_rows()
         rows = [
-            row | {"position": i, "nominal": row["nominal"] or None} | figures.get((row["measurand"], row["run"]), {})
+            row
+            | {"position": i, "nominal": row["nominal"] or None, "limit": row["limit"] or None}
+            | figures.get((row["measurand"], row["run"]), {})
             for i, row in enumerate(programme)
-            if filters.items() <= row.items()
+            if filters.items() <= row.items() and row["informational"] == query["informational"]
         ]
         return self.get_paginated_response(RunSerializer(self.paginate_queryset(rows), many=True).data)
 
@@ -144,5 +153,10 @@ class ScoreList(ScoreboardView):
         if board is None:
             return self.get_paginated_response([])
         labs = {"code__in": board.codes_of(query["lab"])} if "lab" in query else {}
-        page = self.paginate_queryset(board.select(**self.run_filters(query), **labs)) or []
+        page = (
+            self.paginate_queryset(
+                board.select(informational=query["informational"], **self.run_filters(query), **labs)
+            )
+            or []
+        )
         return self.get_paginated_response(ScoreSerializer(board.rows(page), many=True).data)

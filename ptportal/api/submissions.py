@@ -15,6 +15,7 @@ from rest_framework.reverse import reverse
 
 from ptportal.api.access import PortalView
 from ptportal.api.errors import ErrorSerializer
+from ptportal.api.fields import AnswersField
 from ptportal.schemes.models import Participation
 from ptportal.submissions.models import RESULT_FIELDS, Origin, Submission
 from ptportal.submissions.reading import limits_for, read
@@ -52,7 +53,7 @@ class SubmissionSerializer(serializers.ModelSerializer):
         model = Submission
         fields = [
             *("url", "receipt", "lab", "version", "created_at", "origin", "late"),
-            *("file_name", "sha256", "result_count", "findings"),
+            *("reason", "file_name", "sha256", "result_count", "findings"),
         ]
 
     def get_url(self, submission: Submission) -> str:
@@ -87,10 +88,8 @@ class NewSubmission(serializers.Serializer):
         help_text="Rows of the Results table. `values` may hold the replicates as a list.",
     )
     lab = serializers.CharField(required=False, help_text="Needed unless you belong to exactly one lab in the round.")
-    answers = serializers.JSONField(required=False, help_text='To the `questions` of an error: {"decimal": "comma"}.')
-
-    def validate_answers(self, answers: Any) -> dict[str, str]:
-        return serializers.DictField(child=serializers.CharField(max_length=200)).run_validation(answers)
+    reason = serializers.CharField(required=False, max_length=2000, help_text="Why this replaces an earlier version.")
+    answers = AnswersField()
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if ("file" in attrs) == ("results" in attrs):
@@ -141,11 +140,12 @@ class SubmissionList(SubmissionView):
     )
     def post(self, request: Request, slug: str) -> Response:
         """Submits a new version of a lab's results. It replaces the previous version whole."""
-        check_open(self.user, self.round)
+        self.round  # noqa: B018 - someone else's round is a 404 before the body is looked at
         query, form = self.query(SubmitQuery), NewSubmission(data=request.data)
         form.is_valid(raise_exception=True)
         given = form.validated_data
         participation = self._participation(given.get("lab") or query.get("lab"))
+        check_open(self.user, self.round, participation)
         source: Source
         if "file" in given:
             source = file = File(given["file"].name, given["file"].read(limits_for(participation).max_bytes + 1))
@@ -158,7 +158,14 @@ class SubmissionList(SubmissionView):
                 found = {"results": reading.results.to_dict("records"), "findings": reading.findings}
                 return Response(DryRunSerializer(found | {"notes": reading.notes}).data)
             [submission] = submit(
-                self.user, self.round, participation, Origin.API, file, source=source, answers=answers
+                self.user,
+                self.round,
+                participation,
+                Origin.API,
+                file,
+                source=source,
+                answers=answers,
+                reason=given.get("reason", ""),
             )
         except InputError as error:
             if source is file:

@@ -1,7 +1,7 @@
 from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
-from ptportal.api import evaluations, rounds, scores, submissions
+from ptportal.api import budgets, evaluations, reports, rounds, scores, studies, submissions
 
 app_name = "api"
 urlpatterns = [
@@ -13,6 +13,10 @@ urlpatterns = [
     path("rounds/<slug:slug>/submissions/<uuid:receipt>/", submissions.SubmissionDetail.as_view(), name="submission"),
     path("rounds/<slug:slug>/submissions/<uuid:receipt>/file/", submissions.SubmissionFile.as_view(), name="file"),
     path("rounds/<slug:slug>/evaluations/", evaluations.EvaluationList.as_view(), name="evaluations"),
+    path("rounds/<slug:slug>/reports/", reports.ReportList.as_view(), name="reports"),
+    path("rounds/<slug:slug>/reports/<int:revision>.pdf", reports.ReportFile.as_view(), name="report_file"),
+    *studies.urlpatterns,
+    *budgets.urlpatterns,
     path("jobs/<uuid:pk>/", evaluations.JobDetail.as_view(), name="job"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),

@@ -9,7 +9,7 @@ from ptportal.tables.problems import InputError
 from ptportal.version import VERSION
 
 # These work on files alone, so they start no Django and touch no data folder.
-FILE_COMMANDS = {"score": "ptportal.cli.score", "validate": "ptportal.cli.validate"}
+FILE_COMMANDS = ("score", "study", "budget", "validate")
 
 USAGE = """\
 usage: ptportal COMMAND [options]
@@ -18,6 +18,8 @@ usage: ptportal COMMAND [options]
   organiser EMAIL   create an organiser, and print a link that sets the password
   token EMAIL       print a new API token for a user
   score RESULTS     evaluate files, with no database
+  study DATA        evaluate a field trial
+  budget FILE       evaluate an uncertainty budget
   validate          recompute the cases with known answers, and print a dated record
 
 Add --help to a command for its options. `ptportal help` lists Django's commands, which work too."""
@@ -29,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if command in ("-h", "--help", "--version"):
         print(VERSION if command == "--version" else USAGE)
     elif command in FILE_COMMANDS:
-        return _run_on_files(FILE_COMMANDS[command], arguments[1:])
+        return _run_on_files(f"ptportal.cli.{command}", arguments[1:])
     else:
         from django.core.management import execute_from_command_line
 

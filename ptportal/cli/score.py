@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ptportal.cli.files import add_answers, as_json, open_file, tell, text_table
+from ptportal.tables.bundle import read_bundle
 from ptportal.tables.export import write_csv
 from ptportal.tables.provider import KINDS
 from ptportal.tables.round_files import evaluate_files
@@ -14,7 +15,12 @@ from scoring.display import format_assigned, format_en, format_in_run, format_ki
 
 def run(arguments: Sequence[str]) -> tuple[bytes, int]:
     parser = argparse.ArgumentParser(prog="ptportal score", description="Evaluate a round from files.")
-    parser.add_argument("results", metavar="RESULTS", help="the labs' results: CSV, text or a workbook")
+    parser.add_argument(
+        "results", metavar="RESULTS", help="the labs' results: CSV, text or a workbook; or a bundle (.zip)"
+    )
+    parser.add_argument(
+        "--runs", metavar="FILE", help="the programme: nominal levels, replicates, runs for information"
+    )
     parser.add_argument("--reference", metavar="FILE", help="reference values")
     parser.add_argument("--plan", metavar="FILE", help="evaluation rules, in TOML")
     parser.add_argument("--exclusions", metavar="FILE", help="results to leave out of the statistics, with reasons")
@@ -24,8 +30,10 @@ def run(arguments: Sequence[str]) -> tuple[bytes, int]:
     add_answers(parser)
     options = parser.parse_args(arguments)
 
-    paths = {name: getattr(options, name) for name in ("results", "reference", "plan", "exclusions", *KINDS)}
+    paths = {name: getattr(options, name) for name in ("results", "runs", "reference", "plan", "exclusions", *KINDS)}
     files = {name: open_file(path) for name, path in paths.items() if path is not None}
+    if options.results.lower().endswith(".zip"):
+        files = read_bundle(files.pop("results")) | files
     data = evaluate_files(files, dict(options.answer), tell).as_dict()
     if options.format == "json":
         return as_json(data), 0

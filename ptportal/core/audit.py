@@ -28,7 +28,9 @@ def record(
     )
 
 
-def change(actor: object, action: str, subject: Model, fields: dict[str, Any], *, round_slug: str = "") -> bool:
+def change(
+    actor: object, action: str, subject: Model, fields: dict[str, Any], *, round_slug: str = "", reason: str = ""
+) -> bool:
     """Saves and records the fields that differ, and says whether any did."""
     after = {name: value for name, value in fields.items() if getattr(subject, name) != value}
     if not after:
@@ -36,6 +38,6 @@ def change(actor: object, action: str, subject: Model, fields: dict[str, Any], *
     before = {name: getattr(subject, name) for name in after}
     for name, value in after.items():
         setattr(subject, name, value)
-    subject.save(update_fields=list(after))
-    record(actor, action, subject, round_slug=round_slug, before=before, after=after)
+    subject.save(update_fields=[*after, *(["updated_at"] if hasattr(subject, "updated_at") else [])])
+    record(actor, action, subject, round_slug=round_slug, before=before, after=after, reason=reason)
     return True

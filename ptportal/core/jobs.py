@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import Any
 
+from celery.beat import Service
 from celery.signals import worker_ready
 from django.conf import settings
 from django.db import Error, InterfaceError, OperationalError, connection, transaction
@@ -23,7 +24,7 @@ from ptportal.core.errors import Refused
 from ptportal.core.models import Job, JobState
 from ptportal.tables.problems import InputError
 
-MAX_ATTEMPTS = 3
+MAX_ATTEMPTS = 5
 log = logging.getLogger(__name__)
 
 
@@ -31,8 +32,20 @@ class Superseded(Exception):
     """Another attempt has taken the job over."""
 
 
-def enqueue(actor: Any, kind: str, subject_id: int) -> Job:
-    job = Job.objects.create(kind=kind, subject_id=subject_id, created_by=actor)
+class TryAgain(Exception):
+    """Something outside failed, and may recover. The sweep sends the job again."""
+
+
+def under_way(kind: str, *subject_ids: int) -> list[Job]:
+    return list(Job.objects.unfinished().filter(kind=kind, subject_id__in=subject_ids))
+
+
+def enqueue(actor: Any, kind: str, subject_id: int, url: str) -> Job:
+    """A job that is still waiting has not read its subject yet, so it answers this request too."""
+    for job in under_way(kind, subject_id):
+        if job.state == JobState.QUEUED:
+            return job
+    job = Job.objects.create(kind=kind, subject_id=subject_id, created_by=actor, url=url)
     transaction.on_commit(lambda: _send(job))
     return job
 
@@ -60,7 +73,7 @@ def run_job(job_id: str) -> None:
     try:
         with _heartbeat(job):
             import_string(settings.JOB_HANDLERS[job.kind])(job)
-    except Superseded:
+    except (Superseded, TryAgain):
         pass
     except (OperationalError, InterfaceError):
         log.warning("Job %s lost the database, and will be tried again.", job.pk)
@@ -70,6 +83,14 @@ def run_job(job_id: str) -> None:
         log.exception("Job %s failed.", job.pk)
         message = "An unexpected error stopped the job. Nothing was stored; the server's log has the details."
         _held(job).update(state=JobState.FAILED, message=message)
+
+
+def run_now(job: Job) -> None:
+    """In this process, for work that is itself a job or that must be whole or absent."""
+    run_job(str(job.pk))
+    job.refresh_from_db()
+    if job.state != JobState.DONE:
+        raise Refused(job.message)
 
 
 def sweep() -> None:
@@ -88,6 +109,7 @@ def start_embedded_worker() -> None:
     """Without Redis, messages live in this process's memory, and a thread of it works them off."""
     worker = app.WorkController(pool="solo", concurrency=1, without_gossip=True, without_mingle=True)
     threading.Thread(target=worker.start, name="celery", daemon=True).start()
+    threading.Thread(target=Service(app, max_interval=60).start, name="beat", daemon=True).start()
     _start_sweeper()
 
 

@@ -70,6 +70,7 @@ class Job(models.Model):
     state = models.CharField(max_length=10, choices=JobState, default=JobState.QUEUED, db_index=True)
     progress = models.PositiveSmallIntegerField(default=0)  # percent
     message = models.TextField(default="Waiting for a worker")
+    url = models.CharField(max_length=200, blank=True)  # of the page that shows what came of it
     attempts = models.PositiveSmallIntegerField(default=0)
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
@@ -81,6 +82,23 @@ class Job(models.Model):
         return f"{self.kind} {self.id}"
 
 
+class Snapshot(Immutable):
+    """What every evaluation has, of a round or of a study."""
+
+    number = models.PositiveIntegerField()
+    revision = models.PositiveIntegerField()  # of its subject, when that was read
+    job = models.OneToOneField(Job, models.PROTECT, related_name="%(class)s")
+    software_version = models.CharField(max_length=40)
+    plan_text = models.TextField()
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return f"Evaluation {self.number}"
+
+
 class Validation(Immutable):
     """A dated record that this installation met, or missed, the cases with known answers."""
 
@@ -90,3 +108,35 @@ class Validation(Immutable):
 
     def __str__(self) -> str:
         return f"validation of {self.created_at:%Y-%m-%d}"
+
+
+class Provider(models.Model):
+    """The one provider that this installation serves."""
+
+    name = models.CharField(max_length=200, blank=True)
+    address = models.TextField(blank=True)
+    contact = models.CharField(max_length=200, blank=True)
+    accreditation = models.CharField(max_length=200, blank=True)
+
+    def __str__(self) -> str:
+        return self.name or "the provider"
+
+    def details(self) -> dict[str, str]:
+        return {name: getattr(self, name) for name in ("name", "address", "contact", "accreditation")}
+
+    @classmethod
+    def get(cls) -> "Provider":
+        return cls.objects.first() or cls(pk=1)
+
+
+class Mail(models.Model):
+    to = models.EmailField()
+    subject = models.TextField()
+    body = models.TextField()
+    secret = models.BooleanField(default=False)
+    created_at = models.DateTimeField(default=timezone.now)
+    sent_at = models.DateTimeField(null=True)
+    error = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return self.subject

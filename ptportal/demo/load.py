@@ -1,37 +1,36 @@
+import csv
 import os
 import secrets
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
 from ptportal.accounts.models import Lab, User
-from ptportal.accounts.services import add_member, add_organiser, import_labs
-from ptportal.core import jobs
-from ptportal.core.models import Job
-from ptportal.evaluations.services import make_final, release
+from ptportal.accounts.services import add_member, add_organiser, import_labs, update_provider
+from ptportal.core import jobs, mail
+from ptportal.core.models import Provider
+from ptportal.demo import narrative
+from ptportal.demo.budgets import load_budgets
+from ptportal.demo.trials import load_studies
+from ptportal.evaluations.services import evaluate_now
+from ptportal.reports.models import Status
+from ptportal.reports.narrative import save_narrative
+from ptportal.reports.past_rounds import replay
+from ptportal.reports.services import request_report
+from ptportal.reports.trends import import_history
 from ptportal.schemes.models import Round, Scheme, State
 from ptportal.schemes.presets import GAS
 from ptportal.schemes.services import participations, rounds, runs
-from ptportal.submissions.models import Origin
-from ptportal.submissions.services import submit
-from ptportal.tables.labs import read_labs
-from ptportal.tables.model import File
+from ptportal.tables.export import write_csv
+from ptportal.tables.model import File, Rows
 
 ORGANISER, LAB_USER = "organiser@example.org", "gios@example.org"
 PASSWORDS_FILE = "demo-passwords.txt"
 PROVIDER = "ERLAP"
-CREDIT = (
-    "The March 2024 round of the European Commission's Joint Research Centre at Ispra. Figures from Barbiere, "
-    "Tarricone and Borowiak, EUR 40125, doi:10.2760/1771834; © European Union, CC BY 4.0. "
-    "They are rounded as in that report, so a few scores near a limit differ from the published ones."
-)
-PRACTICE = (
-    "A round to try things in, with the runs of the JRC's March 2024 round. "
-    "Report three half-hour means for each run, and one for zero air."
-)
 
 
 def demo_file(name: str) -> File:
@@ -44,48 +43,91 @@ def demo_passwords() -> dict[str, str]:
 
 
 @transaction.atomic
+@mail.muted()
 def load_demo() -> None:
     """Adds the demo, unless it is there."""
     if Round.objects.filter(slug__in=["jrc-2024", "practice"]).exists():
         return
     organiser = add_organiser(None, ORGANISER)
-    rows = read_labs(demo_file("labs.csv")).frame.to_dict("records")
-    labs = import_labs(organiser, [row for row in rows if row["lab"] != PROVIDER])
+    provider = Provider.get()
+    update_provider(organiser, **{name: getattr(provider, name) or text for name, text in narrative.PROVIDER.items()})
+    labs = import_labs(organiser, [row | {"email": ""} for row in _records("labs.csv") if row["lab"] != PROVIDER])
     users = [organiser, *(add_member(organiser, lab, f"{lab.acronym}@example.org") for lab in labs)]
 
     scheme = rounds.create_scheme(organiser, "Gases in ambient air", GAS, "SO₂, CO, O₃, NO and NO₂ in filtered air.")
+    # The last row is this round's own, with a headline that the report's tables contradict.
+    import_history(organiser, scheme, _rows(_records("history.csv")[:-1]))
     _past_round(organiser, scheme, labs)
-    _open_round(organiser, scheme, labs, slug="practice", name="Practice round", instructions=PRACTICE, named=False)
+    deadline = (timezone.now() + timedelta(days=365)).replace(hour=12, minute=0, second=0, microsecond=0)
+    practice = _prepare(
+        organiser,
+        scheme,
+        labs,
+        slug="practice",
+        name="Practice round",
+        instructions=narrative.PRACTICE,
+        deadline=deadline,
+    )
+    rounds.move(organiser, practice, State.OPEN)
+    load_studies(organiser)
+    load_budgets(organiser)
     _set_passwords(users)
 
 
-def _open_round(
-    organiser: User, scheme: Scheme, labs: list[Lab], *, slug: str, name: str, instructions: str, named: bool
-) -> Round:
-    deadline = (timezone.now() + timedelta(days=365)).replace(hour=12, minute=0, second=0, microsecond=0)
-    round = rounds.create_round(
-        organiser, scheme, slug=slug, name=name, deadline=deadline, labs_named=named, instructions=instructions
-    )
+def _records(name: str) -> list[dict[str, str]]:
+    return list(csv.DictReader(demo_file(name).data.decode().splitlines()))
+
+
+def _rows(records: list[dict[str, str]]) -> Rows:
+    return Rows("demo", [list(records[0]), *(list(record.values()) for record in records)])
+
+
+def _prepare(organiser: User, scheme: Scheme, labs: list[Lab], **fields: Any) -> Round:
+    round = rounds.create_round(organiser, scheme, **fields)
     runs.import_runs(organiser, round, demo_file("runs.csv"))
     runs.import_references(organiser, round, demo_file("reference.csv"))
     runs.import_provider_table(organiser, round, "bench", demo_file("homogeneity.csv"))
     participations.add_labs(organiser, round, labs)
-    rounds.move(organiser, round, State.OPEN)
     return round
 
 
 def _past_round(organiser: User, scheme: Scheme, labs: list[Lab]) -> None:
-    name = "JRC gas round, March 2024"
-    round = _open_round(organiser, scheme, labs, slug="jrc-2024", name=name, instructions=CREDIT, named=True)
-    for submission in submit(organiser, round, None, Origin.IMPORT, demo_file("results.csv")):
-        participations.set_measurands(organiser, submission.participation, list(submission.counts))
-    ended = datetime(2024, 3, 21, 8, tzinfo=UTC)  # the end of the measurements; the report gives no deadline
-    rounds.update_round(organiser, round, name=name, deadline=ended, labs_named=True, instructions=CREDIT)
-    # Run here and now: no worker is up yet, and the demo must be whole or absent.
-    job = Job.objects.create(kind="evaluate", subject_id=round.pk, created_by=organiser)
-    jobs.run_job(str(job.pk))
-    release(organiser, job.evaluation)
-    make_final(organiser, round)
+    about = {"name": "JRC gas round, March 2024", "instructions": narrative.CREDIT, "labs_named": True}
+    round = _prepare(
+        organiser, scheme, labs, slug="jrc-2024", starts_on=date(2024, 3, 18), ends_on=date(2024, 3, 21), **about
+    )
+    instruments = _records("instruments.csv")
+    for entry in round.participations.select_related("lab"):
+        used = {
+            row["measurand"]: {"instrument": row["instrument"], "method": ""}
+            for row in instruments
+            if row["lab"] == entry.lab.acronym
+        }
+        participations.set_instruments(organiser, entry, used)
+
+    interference = _records("interference.csv")
+    levels = [["SO2", name, 3, "yes", 5] for name in dict.fromkeys(row["run"] for row in interference)]
+    runs.import_runs(
+        organiser, round, Rows("demo", [["measurand", "run", "replicates", "informational", "limit"], *levels])
+    )
+    own = [
+        {"analyser" if key == "lab" else key: cell for key, cell in row.items()}
+        for row in interference
+        if row["lab"].startswith(PROVIDER)
+    ]
+    runs.import_provider_table(organiser, round, "analysers", _rows(own))
+    results = _records("results.csv") + [row for row in interference if not row["lab"].startswith(PROVIDER)]
+    file = File(
+        "results.csv", write_csv(list(results[0]), [[row.get(key, "") for key in results[0]] for row in results])
+    )
+    replay(
+        organiser, round, file, datetime(2024, 3, 21, 8, tzinfo=UTC)
+    )  # the last run's end; the report has no deadline
+
+    # Built here and now: no worker is up yet, and the demo must be whole or absent.
+    evaluate_now(organiser, round)
+    save_narrative(organiser, round, narrative.SECTIONS)
+    jobs.run_now(request_report(organiser, round, Status.FINAL, authoriser=ORGANISER, authoriser_role="Demo organiser"))
 
 
 def _set_passwords(users: list[User]) -> None:

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from django.db import transaction
+from django.urls import reverse
 
 import scoring
 from ptportal.core import audit, jobs
 from ptportal.core.bulk import insert_rows
 from ptportal.core.models import Job
+from ptportal.core.revisions import lock
 from ptportal.evaluations.models import FINDING_FIELDS, SCORE_FIELDS, Evaluation, Finding, Score
 from ptportal.schemes.models import Round
-from ptportal.schemes.services.rounds import lock
 from ptportal.submissions.exclusions import exclusion_rows
 from ptportal.submissions.models import Submission, pack
 from ptportal.submissions.tables import stored_results
@@ -40,7 +41,7 @@ def snapshot(round: Round) -> Evaluation:
     """The round at one instant, as an evaluation that is not yet scored or saved."""
     lock(round)
     current = Submission.objects.filter(participation__round=round).current()
-    submissions = dict(current.values_list("participation", "pk"))
+    submissions = {entry: (pk, late) for entry, pk, late in current.values_list("participation", "pk", "late")}
     labs = [
         {
             "id": entry.lab_id,
@@ -49,7 +50,9 @@ def snapshot(round: Round) -> Evaluation:
             "country": entry.lab.country,
             "code": entry.code,
             "measurands": entry.measurands,
-            "submission": submissions.get(entry.pk),
+            "instruments": entry.instruments,
+            "withdrawn": entry.withdrawn,
+            **dict(zip(("submission", "late"), submissions.get(entry.pk, (None, False)), strict=True)),
         }
         for entry in round.participations.select_related("lab").order_by("code")
     ]
@@ -68,8 +71,24 @@ def snapshot(round: Round) -> Evaluation:
 
 def inputs_of(evaluation: Evaluation) -> tuple[list[scoring.Run], pd.DataFrame]:
     runs = runs_of(evaluation, read_plan("plan", evaluation.plan_text))
-    submitted = {lab["submission"]: lab["acronym"] for lab in evaluation.labs if lab["submission"]}
-    return runs, with_exclusions(in_run_units(stored_results(evaluation.round, submitted), runs), evaluation.exclusions)
+    return runs, with_exclusions(in_run_units(results_of(evaluation), runs), evaluation.exclusions)
+
+
+def results_of(evaluation: Evaluation) -> pd.DataFrame:
+    """As typed, without what is withdrawn. A result with no method of its own gets its lab's method or instrument."""
+    labs = evaluation.labs
+    frame = stored_results(evaluation.round, {lab["submission"]: lab["acronym"] for lab in labs if lab["submission"]})
+    withdrawn = {(lab["acronym"], name) for lab in labs for name in lab["withdrawn"]}
+    methods = {
+        (lab["acronym"], name): used["method"] or used["instrument"]
+        for lab in labs
+        for name, used in lab["instruments"].items()
+    }
+    if not withdrawn and not methods:
+        return frame
+    keys = list(zip(frame["lab"].tolist(), frame["measurand"].tolist(), strict=True))
+    frame["method"] = [own or methods.get(key, "") for own, key in zip(frame["method"].tolist(), keys, strict=True)]
+    return frame.loc[[key not in withdrawn for key in keys]]
 
 
 def runs_of(evaluation: Evaluation, plan: Plan) -> list[scoring.Run]:
@@ -91,6 +110,7 @@ def _store(job: Job, evaluation: Evaluation, outcome: scoring.Evaluation) -> Non
     lock(round)
     evaluation.number = round.evaluations.count() + 1
     evaluation.save()
+    Job.objects.filter(pk=job.pk).update(url=reverse("evaluation", args=[round.slug, evaluation.number]))
     columns = ["evaluation_id", "position", "code", "replicates", *SCORE_FIELDS]
     insert_rows(Score, columns, _score_rows(evaluation, outcome.scores, codes))
     findings = map(attrgetter(*FINDING_FIELDS), outcome.findings)

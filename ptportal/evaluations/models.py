@@ -4,7 +4,7 @@ from django.db import models
 from django.utils import timezone
 
 from ptportal.accounts.models import User
-from ptportal.core.models import Immutable, ImmutableQuerySet, Job
+from ptportal.core.models import Immutable, ImmutableQuerySet, Snapshot
 from ptportal.schemes.models import Round
 
 SCORE_FIELDS = (
@@ -22,32 +22,23 @@ class EvaluationQuerySet(ImmutableQuerySet):
         return self.filter(release__isnull=False, round__in=Round.objects.visible_to(user))
 
 
-class Evaluation(Immutable):
+class Evaluation(Snapshot):
     """A snapshot. It copies all that can change, and points only at submissions, which cannot."""
 
     round = models.ForeignKey(Round, models.PROTECT, related_name="evaluations")
-    number = models.PositiveIntegerField()
-    revision = models.PositiveIntegerField()  # of the round, when it was read
-    job = models.OneToOneField(Job, models.PROTECT, related_name="evaluation")
-    software_version = models.CharField(max_length=40)
-    plan_text = models.TextField()
     programme = models.JSONField()
     references = models.JSONField()
     measurements = models.JSONField()
     exclusions = models.JSONField()
-    labs = models.JSONField()  # id, acronym, name, country, code, measurands and submission id
+    labs = models.JSONField()  # id, acronym, name, country, code, measurands, instruments, withdrawn, submission, late
     runs = models.JSONField()  # scoring.RunSummary; see Scoreboard for the parts that labs may see
     repeats = models.JSONField()  # scoring.scores.Repeat, with labs by code
-    created_at = models.DateTimeField(default=timezone.now)
 
     objects = EvaluationQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta:
         ordering = ["-number"]
         constraints = [models.UniqueConstraint(fields=["round", "number"], name="evaluation_unique")]
-
-    def __str__(self) -> str:
-        return f"Evaluation {self.number}"
 
     @property
     def is_outdated(self) -> bool:

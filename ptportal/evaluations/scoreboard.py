@@ -27,22 +27,37 @@ RUN_FIELDS = (
         "sigma_pt_origin",
         "budget",
         "comparison",
+        "reproducibility",
         "items",
     ),
 )
 RULES = ("assigned_value", "score", "en_accepts_one", "censored", "transform", "repeat_rule")
 
 
+def public_run(run: Row) -> Row:
+    return {name: run[name] for name in RUN_FIELDS} | {"rules": {name: run["rules"][name] for name in RULES}}
+
+
+def lab_status(lab: Row, measurands: Iterable[str]) -> str:
+    """Of a lab in an evaluation's snapshot."""
+    if lab["withdrawn"] and set(lab["measurands"] or measurands) <= set(lab["withdrawn"]):
+        return "withdrawn"
+    return "missing" if not lab["submission"] else "late" if lab["late"] else "submitted"
+
+
 class Scoreboard:
-    def __init__(self, evaluation: Evaluation, user: User) -> None:
-        """`evaluation` must come from `Evaluation.objects.visible_to(user)`."""
-        self.evaluation, self.sees_all = evaluation, user.is_organiser
-        own_labs = set() if user.is_organiser else set(user.memberships.values_list("lab", flat=True))
-        self.own = {lab["code"] for lab in evaluation.labs if user.is_organiser or lab["id"] in own_labs}
+    def __init__(self, evaluation: Evaluation, user: User | None, *, coded: bool = False) -> None:
+        """`evaluation` must come from `visible_to(user)`. With no user all is shown; if `coded`, under codes."""
+        self.evaluation, self.sees_all = evaluation, user is None or user.is_organiser
+        own_labs = set(user.memberships.values_list("lab", flat=True)) if user and not self.sees_all else set()
+        self.own = {lab["code"] for lab in evaluation.labs if self.sees_all or lab["id"] in own_labs}
+        named = (
+            {lab["code"] for lab in evaluation.labs} if evaluation.round.labs_named else set() if coded else self.own
+        )
         self.labels: dict[str, str] = {
-            lab["code"]: lab["acronym"] if evaluation.round.labs_named or lab["code"] in self.own else lab["code"]
-            for lab in evaluation.labs
+            lab["code"]: lab["acronym" if lab["code"] in named else "code"] for lab in evaluation.labs
         }
+        self.informational = {(run["measurand"], run["run"]) for run in evaluation.programme if run["informational"]}
 
     @cached_property
     def codes(self) -> list[str]:
@@ -51,25 +66,24 @@ class Scoreboard:
         return sorted(submitted, key=lambda code: self.labels[code].casefold())
 
     @cached_property
-    def runs(self) -> list[Row]:
+    def run_by_key(self) -> dict[tuple[str, str], Row]:
         def labelled(precision: Row | None) -> Row | None:
             return precision and precision | {"excluded": sorted(self.labels[code] for code in precision["excluded"])}
 
-        def shown(run: Row) -> Row:
-            return {name: run[name] for name in RUN_FIELDS} | {"rules": {name: run["rules"][name] for name in RULES}}
-
-        return [
-            (run if self.sees_all else shown(run)) | {"reproducibility": labelled(run["reproducibility"])}
+        return {
+            (run["measurand"], run["run"]): (run if self.sees_all else public_run(run))
+            | {"reproducibility": labelled(run["reproducibility"])}
             for run in self.evaluation.runs
-        ]
+        }
 
     @cached_property
-    def run_by_key(self) -> dict[tuple[str, str], Row]:
-        return {(run["measurand"], run["run"]): run for run in self.runs}
+    def runs(self) -> list[Row]:
+        """Without those that are for information."""
+        return [run for key, run in self.run_by_key.items() if key not in self.informational]
 
     @cached_property
     def measurands(self) -> list[str]:
-        return list(dict.fromkeys(run["measurand"] for run in self.runs))
+        return list(dict.fromkeys(run["measurand"] for run in self.evaluation.runs))
 
     @cached_property
     def repeats(self) -> list[Row]:
@@ -81,9 +95,14 @@ class Scoreboard:
         """The lab that goes by this name or code, as far as the user may know."""
         return [code for code, label in self.labels.items() if lab in (code, label)]
 
-    def select(self, *conditions: Q, **filters: Any) -> QuerySet:
-        """Stored rows, to be sliced or paged and then given to `rows`."""
-        scores = self.evaluation.scores.filter(*conditions, **filters)
+    def select(self, *, informational: bool | None = False, **filters: Any) -> QuerySet:
+        """Stored rows, to be paged and given to `rows`: of the scored runs, those for information, or (None) all."""
+        scores = self.evaluation.scores.filter(**filters)
+        if informational is not None:
+            aside = Q(pk=0)
+            for measurand, run in self.informational:
+                aside |= Q(measurand=measurand, run=run)
+            scores = scores.filter(aside if informational else ~aside)
         return scores.values("position", "code", "replicates", *SCORE_FIELDS)
 
     def rows(self, stored: Iterable[Row]) -> list[Row]:
@@ -100,7 +119,7 @@ class Scoreboard:
     def tally(self, by: str, verdict: str, **filters: Any) -> dict[str, Counter[str | None]]:
         """How many of each `verdict` each code or measurand has. None counts those that have none."""
         counts: dict[str, Counter[str | None]] = defaultdict(Counter)
-        groups = self.evaluation.scores.filter(**filters).order_by().values_list(by, verdict).annotate(Count("id"))
+        groups = self.select(**filters).order_by().values_list(by, verdict).annotate(Count("id"))
         for key, value, count in groups:
             counts[key][value] = count
         return counts

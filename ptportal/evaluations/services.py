@@ -1,17 +1,21 @@
+from collections.abc import Collection
+
 from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
 
 from ptportal.accounts.models import User
+from ptportal.accounts.notify import notify_lab
 from ptportal.core import audit, jobs
 from ptportal.core.errors import Refused
-from ptportal.core.models import Job, JobState
+from ptportal.core.models import Job
+from ptportal.core.revisions import lock
 from ptportal.evaluations.models import Evaluation, Release
+from ptportal.evaluations.scoreboard import lab_status
 from ptportal.schemes.models import Round, State
-from ptportal.schemes.services.rounds import lock, move
-
-
-def jobs_of(round: Round) -> list[Job]:
-    """The round's evaluations that are under way."""
-    return list(Job.objects.unfinished().filter(kind="evaluate", subject_id=round.pk))
+from ptportal.schemes.services.rounds import move
+from ptportal.submissions.exclusions import exclusions_of
+from ptportal.tables.problems import listed
 
 
 @transaction.atomic
@@ -19,16 +23,51 @@ def request_evaluation(actor: User | None, round: Round) -> Job:
     lock(round)
     if round.in_preparation:
         raise Refused("Open the round before you evaluate it.")
-    for job in jobs_of(round):
-        if job.state == JobState.QUEUED:  # it has not read the round yet, so it answers this request too
-            return job
-    job = jobs.enqueue(actor, "evaluate", round.pk)
+    job = jobs.enqueue(actor, "evaluate", round.pk, reverse("round", args=[round.slug]))
     audit.record(actor, "evaluation.request", round, round_slug=round.slug, after={"job": job.pk})
     return job
 
 
+def evaluate_now(actor: User | None, round: Round) -> Evaluation:
+    job = Job.objects.create(kind="evaluate", subject_id=round.pk, created_by=actor)
+    jobs.run_now(job)
+    return job.evaluation
+
+
+def concerns(evaluation: Evaluation) -> list[str]:
+    """What the organiser should know before the labs see an evaluation."""
+    round, found = evaluation.round, []
+    if round.state == State.OPEN and not round.is_past_deadline:
+        found.append("The deadline has not passed.")
+    named: dict[str, Collection[str]] = {
+        "These labs' extensions are still running": round.participations.filter(
+            extension__gt=timezone.now()
+        ).values_list("lab__acronym", flat=True),
+        "Nothing has arrived from": [
+            lab["acronym"]
+            for lab in evaluation.labs
+            if lab_status(lab, round.measurands if lab["withdrawn"] else ()) == "missing"
+        ],
+        "Queries are still open with": round.participations.filter(cases__kind="query", cases__outcome="").values_list(
+            "lab__acronym", flat=True
+        ),
+        "Exclusions have lapsed, because the values changed": [
+            str(each) for each in exclusions_of(round).filter(holds=False)
+        ],
+        "Not scored": [
+            f"{run['measurand']} run {run['run']}"
+            for run, asked in zip(evaluation.runs, evaluation.programme, strict=True)
+            if run["not_scored_reason"] and not asked["informational"]
+        ],
+    }
+    found += [f"{words}: {listed(sorted(set(names)), 20)}." for words, names in named.items() if names]
+    if blunders := evaluation.findings.filter(severity="blunder").count():
+        found.append(f"Findings that point to a possible mistake: {blunders}.")
+    return found
+
+
 def why_not_releasable(evaluation: Evaluation) -> str:
-    if evaluation.round.state == State.FINAL:
+    if evaluation.round.is_locked:
         return "This round is final."
     if evaluation.is_outdated:
         return "Results, reference values, runs, labs or the plan have changed since this evaluation. Evaluate again."
@@ -40,7 +79,7 @@ def why_not_releasable(evaluation: Evaluation) -> str:
 
 
 @transaction.atomic
-def release(actor: User | None, evaluation: Evaluation) -> None:
+def release(actor: User | None, evaluation: Evaluation, *, by_report: bool = False) -> None:
     """Shows the scores to the labs, and closes the round to them in the same step."""
     round = evaluation.round
     lock(round)
@@ -48,15 +87,14 @@ def release(actor: User | None, evaluation: Evaluation) -> None:
         return
     if reason := why_not_releasable(evaluation):
         raise Refused(reason)
-    move(actor, round, State.PROVISIONAL)
+    if not by_report and (
+        round.state == State.FINAL or Evaluation.objects.filter(round=round, reports__isnull=False).exists()
+    ):
+        raise Refused("Scores that change a report are released by issuing its next revision, under Reports.")
+    if round.state != State.FINAL:
+        move(actor, round, State.PROVISIONAL)
     Release.objects.create(evaluation=evaluation, created_by=actor)
     audit.record(actor, "evaluation.release", evaluation, round_slug=round.slug)
-
-
-@transaction.atomic
-def make_final(actor: User | None, round: Round) -> None:
-    lock(round)
-    released = round.evaluations.filter(release__isnull=False).first()
-    if released and released.is_outdated:
-        raise Refused("The round has changed since its scores were released. Evaluate and release it again first.")
-    move(actor, round, State.FINAL)
+    for entry in [] if by_report else round.participations.select_related("lab"):
+        page = reverse("lab_scores", args=[round.slug, evaluation.number, entry.code])
+        notify_lab(entry.lab, f"{round}: your scores are released", "Your provisional scores are ready.", page)

@@ -1,19 +1,30 @@
+from datetime import datetime
 from typing import Any, Self
 
 from django.db import models
+from django.db.models import Q
 from django.utils import timezone
 
 from ptportal.accounts.models import Lab, User
 from ptportal.tables.model import Programme
 from ptportal.tables.plan import Plan, read_plan
 
-RUN_FIELDS = ("measurand", "run", "unit", "nominal", "replicates", "start", "hours", "informational")
+RUN_FIELDS = ("measurand", "run", "unit", "nominal", "replicates", "start", "hours", "informational", "limit")
 REFERENCE_FIELDS = ("value", "standard_uncertainty", "expanded_uncertainty", "coverage_factor", "unit")
+TERMS = (
+    "We will not discuss our results with other participants before the deadline. The provider keeps our results and "
+    "details confidential, and shows them to others only as this round's protocol says."
+)
+
+
+def default_terms() -> str:
+    return TERMS
 
 
 class HasPlan(models.Model):
     # TOML rather than JSON: it is the plan file's own format, and keeps the measurands' order.
     plan_text = models.TextField(blank=True)
+    updated_at = models.DateTimeField(auto_now=True)
 
     class Meta:
         abstract = True
@@ -55,14 +66,21 @@ class RoundQuerySet(models.QuerySet):
     def visible_to(self, user: User) -> Self:
         if user.is_organiser:
             return self.all()
-        return self.filter(pk__in=Participation.objects.visible_to(user).values("round"))
+        announced = Q(state=State.REGISTRATION) if user.memberships.exists() else Q(pk=0)
+        return self.filter(announced | Q(pk__in=Participation.objects.visible_to(user).values("round")))
 
 
 class Round(HasPlan):
     scheme = models.ForeignKey(Scheme, models.PROTECT, related_name="rounds")
     slug = models.SlugField(max_length=60, unique=True)
     name = models.CharField(max_length=200)
-    instructions = models.TextField(blank=True)
+    instructions = models.TextField(blank=True)  # the protocol
+    terms = models.TextField(default=default_terms)
+    capacity = models.PositiveIntegerField(null=True, blank=True)
+    registration_deadline = models.DateTimeField(null=True, blank=True)
+    starts_on = models.DateField(null=True, blank=True)
+    ends_on = models.DateField(null=True, blank=True)
+    amendment = models.TextField(blank=True)  # its reason, while one is being prepared
     state = models.CharField(max_length=12, choices=State, default=State.PLANNING)
     deadline = models.DateTimeField(null=True, blank=True)
     labs_named = models.BooleanField(default=False)
@@ -85,6 +103,15 @@ class Round(HasPlan):
     @property
     def is_released(self) -> bool:
         return self.state in (State.PROVISIONAL, State.FINAL)
+
+    @property
+    def is_locked(self) -> bool:
+        return self.state == State.FINAL and not self.amendment
+
+    @property
+    def takes_registrations(self) -> bool:
+        in_time = self.registration_deadline is None or timezone.now() <= self.registration_deadline
+        return self.state == State.REGISTRATION and in_time
 
     @property
     def is_past_deadline(self) -> bool:
@@ -125,6 +152,7 @@ class Run(models.Model):
     start = models.CharField(max_length=16, blank=True)  # the clock at the site, as YYYY-MM-DD HH:MM
     hours = models.FloatField(null=True, blank=True)
     informational = models.BooleanField(default=False)
+    limit = models.CharField(max_length=40, blank=True)  # that a run for information is held against
 
     class Meta:
         ordering = ["position"]
@@ -174,6 +202,10 @@ class Participation(models.Model):
     lab = models.ForeignKey(Lab, models.PROTECT, related_name="participations")
     code = models.CharField(max_length=12)  # drawn at random for this round
     measurands = models.JSONField(default=list, blank=True)  # empty for all
+    instruments = models.JSONField(default=dict, blank=True)  # instrument and method, by measurand
+    extension = models.DateTimeField(null=True, blank=True)  # this lab's own deadline
+    withdrawn = models.JSONField(default=list, blank=True)  # measurands
+    reminded_at = models.DateTimeField(null=True, blank=True)
 
     objects = ParticipationQuerySet.as_manager()
 
@@ -186,8 +218,38 @@ class Participation(models.Model):
     def __str__(self) -> str:
         return f"{self.lab} in {self.round}"
 
+    @property
+    def deadline(self) -> datetime | None:
+        return max(filter(None, (self.extension, self.round.deadline)), default=None)
+
     def takes(self, measurand: str) -> bool:
         return not self.measurands or measurand in self.measurands
 
     def runs(self) -> list[Run]:
         return [run for run in self.round.runs.all() if self.takes(run.measurand)]
+
+
+class RegistrationQuerySet(models.QuerySet):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(lab__in=Lab.objects.visible_to(user))
+
+
+class Registration(models.Model):
+    """A lab's request to take part, with the terms that it accepted."""
+
+    round = models.ForeignKey(Round, models.CASCADE, related_name="registrations")
+    lab = models.ForeignKey(Lab, models.PROTECT, related_name="registrations")
+    choices = models.JSONField()  # instrument and method, by measurand
+    terms = models.TextField()
+    accepted_terms_by = models.CharField(max_length=254)
+    created_at = models.DateTimeField(default=timezone.now)
+    decision = models.CharField(max_length=10, blank=True)  # "accepted" or "declined"
+    reason = models.TextField(blank=True)
+
+    objects = RegistrationQuerySet.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["round", "lab"], name="registration_unique")]
+
+    def __str__(self) -> str:
+        return f"{self.lab} for {self.round}"

@@ -3,13 +3,15 @@
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
 
 from ptportal.accounts.models import User
 from ptportal.core import audit
 from ptportal.core.errors import Refused
+from ptportal.core.revisions import revise
 from ptportal.schemes.models import Participation, Round, Run
-from ptportal.schemes.services.rounds import lock_for_change, revise
-from ptportal.submissions.models import Exclusion
+from ptportal.schemes.services.rounds import lock_for_change
+from ptportal.submissions.models import Exclusion, Result, Submission
 
 
 @transaction.atomic
@@ -18,9 +20,10 @@ def exclude(actor: User | None, participation: Participation, run: Run, reason: 
     lock_for_change(round)
     if not reason.strip():
         raise Refused("Give a reason for the exclusion.")
-    if not run.results.filter(submission__participation=participation).exists():
+    judged = run.results.filter(submission__in=participation.submissions.current()).values("replicates", "unit").first()
+    if judged is None:
         raise Refused(f"{participation.lab} has no result for {run}.")
-    exclusion, _ = participation.exclusions.update_or_create(run=run, defaults={"reason": reason.strip()})
+    exclusion, _ = participation.exclusions.update_or_create(run=run, defaults={"reason": reason.strip(), **judged})
     audit.record(actor, "result.exclude", exclusion, round_slug=round.slug, reason=exclusion.reason)
     revise(round)
 
@@ -34,7 +37,17 @@ def include(actor: User | None, exclusion: Exclusion) -> None:
     revise(round)
 
 
+def exclusions_of(round: Round) -> QuerySet:
+    """Each with `holds`: whether the values that were excluded still stand."""
+    same = {name: OuterRef(name) for name in ("run", "replicates", "unit")}
+    current = Submission.objects.filter(participation__round=round).current()
+    standing = Result.objects.filter(
+        submission__in=current, submission__participation=OuterRef("participation"), **same
+    )
+    return Exclusion.objects.filter(run__round=round).annotate(holds=Exists(standing)).order_by("id")
+
+
 def exclusion_rows(round: Round) -> list[dict[str, Any]]:
-    exclusions = Exclusion.objects.filter(run__round=round).order_by("id")
+    exclusions = exclusions_of(round).filter(holds=True)
     rows = exclusions.values_list("participation__lab__acronym", "run__measurand", "run__run", "reason")
     return [dict(zip(("lab", "measurand", "run", "reason"), row, strict=True)) for row in rows]

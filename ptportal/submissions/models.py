@@ -23,17 +23,12 @@ def unpack(text: str) -> tuple[str, ...]:
     return tuple(text.split("\t"))
 
 
-def stored_name(instance: models.Model, file_name: str) -> str:
-    """Users' file names never reach the disk."""
-    name = uuid.uuid4().hex
-    return f"uploads/{name[:2]}/{name}"
-
-
 class Origin(models.TextChoices):
     FILE = "file", "Uploaded file"
     GRID = "grid", "Typed in"
     API = "api", "REST API"
     IMPORT = "import", "Organiser's import"
+    CORRECTION = "correction", "Answer to a query"
 
 
 class UploadQuerySet(models.QuerySet):
@@ -51,8 +46,9 @@ class Upload(models.Model):
     # None for an organiser's import of several labs.
     participation = models.ForeignKey(Participation, models.CASCADE, null=True, related_name="uploads")
     origin = models.CharField(max_length=10, choices=Origin)
-    file = models.FileField(upload_to=stored_name)
+    file = models.FileField()
     file_name = models.CharField(max_length=200)
+    sha256 = models.CharField(max_length=64)
     answers = models.JSONField(default=dict)  # to the reader's questions
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
@@ -82,12 +78,13 @@ class Submission(Immutable):
     upload = models.ForeignKey(Upload, models.PROTECT, related_name="submissions")
     origin = models.CharField(max_length=10, choices=Origin)
     # The upload's own file; but from an import of several labs, only this lab's rows.
-    file = models.FileField(upload_to=stored_name)
+    file = models.FileField()
     file_name = models.CharField(max_length=200)
     sha256 = models.CharField(max_length=64)
     counts = models.JSONField()  # results by measurand
     findings = models.JSONField()  # those that the lab was shown
     late = models.BooleanField()
+    reason = models.TextField(blank=True)  # for a correction
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
 
@@ -136,10 +133,12 @@ class Draft(models.Model):
 
 
 class Exclusion(models.Model):
-    """A result that is left out of the statistics, though still scored. It holds for later versions too."""
+    """A result that is left out of the statistics, though still scored. It lapses if the lab changes the values."""
 
     participation = models.ForeignKey(Participation, models.PROTECT, related_name="exclusions")
     run = models.ForeignKey(Run, models.PROTECT, related_name="exclusions")
+    replicates = models.TextField()  # and their unit, as they were excluded
+    unit = models.CharField(max_length=40)
     reason = models.CharField(max_length=500)
 
     class Meta:

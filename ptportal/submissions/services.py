@@ -1,6 +1,5 @@
 """Every way in which results enter the portal ends in `_store`."""
 
-import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -8,48 +7,65 @@ from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
-from django.core.files.base import ContentFile
 from django.db import transaction
 from django.db.models import Max
+from django.urls import reverse
 from django.utils import timezone
 
 from ptportal.accounts.models import User
+from ptportal.accounts.notify import notify_lab
 from ptportal.accounts.services import remember_columns
 from ptportal.core import audit
 from ptportal.core.bulk import insert_rows
 from ptportal.core.errors import Refused
-from ptportal.schemes.models import Participation, Round, State
-from ptportal.schemes.services.rounds import lock, revise
+from ptportal.core.files import keep, printable_name
+from ptportal.core.mail import instant
+from ptportal.core.revisions import lock, revise
+from ptportal.schemes.models import Participation, Round, Run, State
 from ptportal.submissions.models import RESULT_FIELDS, Draft, Origin, Result, Submission, Upload, pack
-from ptportal.submissions.reading import Reading, limits_for, read, read_upload, stored_file
-from ptportal.submissions.tables import results_table
+from ptportal.submissions.reading import Reading, limits_for, read, read_upload
+from ptportal.submissions.tables import cells_of, results_table, stored_results
 from ptportal.tables.export import write_csv
-from ptportal.tables.model import File, Source
+from ptportal.tables.model import File, Rows, Source
 
 UNCONFIRMED_KEPT = timedelta(days=30)
 
 
-def why_closed(actor: User | None, round: Round, at: datetime | None = None) -> str:
-    """Why the actor cannot submit, or "". An organiser can enter results for a lab until the round is final."""
+def why_closed(by_organiser: bool, round: Round, entry: Participation | None = None, at: datetime | None = None) -> str:
+    """Why results cannot be submitted, or "". An organiser can enter them for a lab until the round is final."""
     if round.in_preparation:
         return "This round is not open for results yet."
-    if actor is None or actor.is_organiser:
-        return "This round is final, and takes no more results." if round.state == State.FINAL else ""
+    if by_organiser or entry is None:
+        return "This round is final, and takes no more results." if round.is_locked else ""
+    at = at or timezone.now()
+    if entry.withdrawn and all(name in entry.withdrawn for name in entry.measurands or round.measurands):
+        return "Your lab has withdrawn from this round."
+    if entry.extension and at <= entry.extension and not round.is_released:
+        return ""
     if round.state != State.OPEN:
         return "This round is closed. Ask the organiser if a result needs correcting."
-    if round.deadline and (at or timezone.now()) > round.deadline:
+    if round.deadline and at > round.deadline:
         return "The deadline has passed. Ask the organiser if a result needs adding or correcting."
     return ""
 
 
-def check_open(actor: User | None, round: Round, at: datetime | None = None) -> None:
-    if reason := why_closed(actor, round, at):
+def check_open(actor: User | None, round: Round, entry: Participation | None, at: datetime | None = None) -> None:
+    if reason := why_closed(actor is None or actor.is_organiser, round, entry, at):
         raise Refused(reason)
 
 
-def save_draft(participation: Participation, cells: Mapping[str, Mapping[str, str]]) -> Draft:
-    """Allowed at any time, and not audited: a draft counts for nothing, but typing must not be lost."""
-    return Draft.objects.update_or_create(participation=participation, defaults={"cells": cells})[0]
+@transaction.atomic
+def save_draft(participation: Participation, changed: Mapping[str, Mapping[str, str]]) -> Draft:
+    """Merges cells into the draft, so that two people can type at once. A new draft starts from the last submission.
+
+    Allowed at any time, and not audited: a draft counts for nothing, but typing must not be lost.
+    """
+    start = {"cells": cells_of(participation.submissions.first())}
+    draft, _ = Draft.objects.select_for_update().get_or_create(participation=participation, defaults=start)
+    for run, cells in changed.items():
+        draft.cells[run] = draft.cells.get(run, {}) | dict(cells)
+    draft.save()
+    return draft
 
 
 def discard_draft(participation: Participation) -> None:
@@ -74,8 +90,8 @@ def receive(
         round=round,
         participation=participation,
         origin=origin,
-        file=ContentFile(file.data, "upload"),
-        file_name="".join(filter(str.isprintable, file.name))[-200:] or "results",
+        **keep(file.data),
+        file_name=printable_name(file.name),
         answers=dict(answers or {}),
         created_by=actor,
     )
@@ -86,7 +102,7 @@ def answer(upload: Upload, answers: Mapping[str, str]) -> None:
     Upload.objects.filter(pk=upload.pk, submissions=None).update(answers=dict(answers))
 
 
-def confirm(actor: User | None, upload: Upload) -> list[Submission]:
+def confirm(actor: User | None, upload: Upload, reason: str = "") -> list[Submission]:
     """Submits an upload. Confirming it again gives the same submissions."""
     at = timezone.now()  # the deadline is met by the click, however long reading takes
     if done := list(upload.submissions.all()):
@@ -94,7 +110,10 @@ def confirm(actor: User | None, upload: Upload) -> list[Submission]:
     reading = read_upload(upload)
     with transaction.atomic():
         lock(upload.round)
-        return list(upload.submissions.all()) or _store(actor, upload, reading, at)
+        if done := list(upload.submissions.all()):
+            return done
+        check_open(actor, upload.round, upload.participation, at)
+        return _store(actor, upload, reading, at, reason)
 
 
 def submit(
@@ -106,20 +125,47 @@ def submit(
     *,
     source: Source | None = None,
     answers: Mapping[str, str] | None = None,
+    reason: str = "",
 ) -> list[Submission]:
     """Receives and confirms in one step. `source` gives the cells when `file` is not a table."""
     at = timezone.now()
-    check_open(actor, round, at)
+    check_open(actor, round, participation, at)
     reading = read(round, participation, source or file, answers)
     with transaction.atomic():
         lock(round)
-        check_open(actor, round, at)
-        return _store(actor, receive(actor, round, participation, origin, file, answers), reading, at)
+        check_open(actor, round, participation, at)
+        return _store(actor, receive(actor, round, participation, origin, file, answers), reading, at, reason)
 
 
-def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime) -> list[Submission]:
+@transaction.atomic
+def correct(
+    actor: User,
+    participation: Participation,
+    run: Run,
+    cells: Mapping[str, str],
+    reason: str,
+    answers: Mapping[str, str] | None = None,
+) -> Submission:
+    """A new version in which one result is replaced by `cells`, and all others are as they were."""
+    round = participation.round
+    lock(round)
+    if not reason.strip():
+        raise Refused("Give the reason for the correction.")
+    typed = {"measurand": run.measurand, "run": run.run, **cells}
+    reading = read(round, participation, Rows("the correction", [list(typed), list(typed.values())]), answers)
+    earlier = stored_results(round, {participation.submissions.latest("version").pk: participation.lab.acronym})
+    rows = {
+        (row["measurand"], row["run"]): row for frame in (earlier, reading.results) for row in frame.to_dict("records")
+    }
+    header, lines = results_table(rows.values())
+    upload = receive(actor, round, participation, Origin.CORRECTION, File("correction.csv", write_csv(header, lines)))
+    return _store(
+        actor, upload, read(round, participation, Rows("the correction", [header, *lines])), timezone.now(), reason
+    )[0]
+
+
+def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime, reason: str) -> list[Submission]:
     round = upload.round
-    check_open(actor, round, at)
     run_ids = {(run.measurand, run.run): run.pk for run in round.runs.all()}
     versions = dict(round.participations.annotate(last=Max("submissions__version")).values_list("pk", "last"))
     if not (reading.runs <= run_ids.keys() and all(entry.pk in versions for entry in reading.participations.values())):
@@ -140,7 +186,8 @@ def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime) -
             origin=upload.origin,
             counts=Counter(row["measurand"] for row in rows),
             findings=findings[lab],
-            late=round.deadline is not None and at > round.deadline,
+            late=_is_late(participation, at),
+            reason=reason.strip(),
             created_by=actor,
             created_at=at,
             **_file_of(upload, rows),
@@ -159,7 +206,9 @@ def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime) -
             ),
         )
         after = {"receipt": submission.receipt, "results": len(rows), "sha256": submission.sha256}
-        audit.record(actor, "submission.create", submission, round_slug=round.slug, after=after)
+        audit.record(actor, "submission.create", submission, round_slug=round.slug, after=after, reason=reason)
+        body = f"We have received {len(rows)} results as version {submission.version}, on {instant(at)}."
+        notify_lab(participation.lab, f"{round}: receipt", body, reverse("receipt", args=[submission.receipt]))
         submissions.append(submission)
     if upload.origin == Origin.GRID:  # a draft typed on after the preview is newer than what is submitted
         Draft.objects.filter(participation=upload.participation, saved_at__lte=upload.created_at).delete()
@@ -169,17 +218,17 @@ def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime) -
     return submissions
 
 
+def _is_late(participation: Participation, at: datetime) -> bool:
+    """Late means that nothing came in time. A correction of what did is not late."""
+    past = participation.deadline is not None and at > participation.deadline
+    return past and not participation.submissions.filter(late=False).exists()
+
+
 def _file_of(upload: Upload, rows: list[dict[str, Any]]) -> dict[str, Any]:
     if upload.participation_id:
-        digest = hashlib.sha256(stored_file(upload).data).hexdigest()
-        return {"file": upload.file.name, "file_name": upload.file_name, "sha256": digest}
+        return {"file": upload.file.name, "file_name": upload.file_name, "sha256": upload.sha256}
     # The lab can download its submission's file, so it must not be the one that holds the other labs too.
-    data = write_csv(*results_table(rows))
-    return {
-        "file": ContentFile(data, "extract"),
-        "file_name": "results.csv",
-        "sha256": hashlib.sha256(data).hexdigest(),
-    }
+    return {"file_name": "results.csv", **keep(write_csv(*results_table(rows)))}
 
 
 def _forget_unconfirmed(round: Round) -> None:

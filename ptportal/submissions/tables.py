@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ptportal.schemes.models import Round, Run
-from ptportal.submissions.models import RESULT_FIELDS, Result, unpack
+from ptportal.submissions.models import RESULT_FIELDS, Result, Submission, unpack
 from ptportal.tables.scores import Sheet
 
 
@@ -48,3 +48,13 @@ def template(runs: Sequence[Run]) -> Sheet:
     values = value_columns(max((run.replicates for run in runs), default=1))
     header = ["measurand", "run", "nominal", "replicates", *values, *RESULT_FIELDS]
     return header, [[getattr(run, name, None) for name in header] for run in runs]
+
+
+def cells_of(submission: Submission | None) -> dict[str, dict[str, str]]:
+    """As a draft holds them."""
+    cells = {}
+    for result in submission.results.all() if submission else ():
+        values = unpack(result.replicates)
+        cells[str(result.run_id)] = dict(zip(value_columns(len(values)), values, strict=True))
+        cells[str(result.run_id)] |= {name: getattr(result, name) for name in RESULT_FIELDS}
+    return cells

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ptportal.tables.headers import UNCERTAINTIES, Header, Schema, assigned, header_key
+from ptportal.tables.numerals import CENSORED, RELATIVE
 from ptportal.tables.problems import Log, listed, quoted
 from ptportal.tables.sheet import Cell, Row, letter, text_of
 from ptportal.tables.units import is_unit
 
 MAX_COLUMNS = 300
-RELATIVE = "This looks like a relative uncertainty. Give it in the unit of the result, without a % sign."
 
 
 @dataclass
@@ -119,7 +119,8 @@ def _might_matter(column: Column, sample: list[Cell], used: list[Column], schema
         return "unknown_column", "This column seems to hold units."
     if "value" not in schema.fields:
         return None
-    if any(re.fullmatch(r"[<>≤≥]=? ?(?:LO[DQ])?", text) for text in texts):
+    qualifies = header_key(column.label).endswith(("qualifier", "flag", "flags"))
+    if qualifies or any(re.fullmatch(r"[<>≤≥]=? ?(?:LO[DQ])?", text) or CENSORED.fullmatch(text) for text in texts):
         return "unknown_column", 'This column seems to qualify the results. Write a sign with its number: "<0.5".'
     if not any(re.fullmatch(r"[-−<>±]? ?[\d.,]+(?:[eE][-+]?\d+)? ?%?", text) for text in texts):
         return None

@@ -1,7 +1,7 @@
 """Brings results, reference values and the plan into each run's unit, ready for `scoring.evaluate`."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from statistics import fmean
@@ -44,7 +44,8 @@ def build_runs(
         for record in records:
             own[record["measurand"], record["run"]][kind].append(record)
     given = {(row["measurand"], row["run"]): row for row in references}
-    runs = []
+    runs, programme = [], list(programme)
+    units = Counter(measurand for measurand, _ in {(row["measurand"], row["unit"]) for row in programme if row["unit"]})
     for row in programme:
         measurand, run, unit = row["measurand"], row["run"], row["unit"]
         reference = given.get((measurand, run))
@@ -53,7 +54,7 @@ def build_runs(
                 measurand,
                 run,
                 unit,
-                plan.rules(measurand, run, unit, has_references=bool(given)),
+                plan.rules(measurand, run, unit, has_references=bool(given), mixed_units=units[measurand] > 1),
                 _reference(reference, unit) if reference else None,
                 _float(row.get("nominal", "")),
                 row.get("replicates"),

@@ -15,7 +15,11 @@ from ptportal.tables.titles import read_titles
 
 _FOOTNOTE = re.compile(r"[*†‡¹²³]|#\s|\(?[a-z\d]\)\s|(?:notes?|source|remarks?|comments?)\s*:", re.IGNORECASE)
 _RULE = re.compile(r"[-=_:`~]{3,}")
-_STATISTICS = {"Mean", "mean", "Average", "average", "Median", "median"}
+_STATISTICS = {
+    *("mean", "average", "median", "robust mean", "standard deviation", "std dev", "stdev", "minimum", "maximum"),
+    *("assigned value", "reference value", "consensus value", "mittelwert", "standardabweichung", "moyenne"),
+}
+_ALSO_CODES = {"sd", "s", "rsd", "cv", "min", "max", "n", "total", "sum", "range"}  # summaries only beside one of those
 
 
 @dataclass
@@ -118,12 +122,17 @@ def _remarks(sheet: Sheet, indexes: list[int], top: int, columns: list[Column], 
     numeric = [c.index for c in columns if c.header.field in ("value", "nominal", *UNCERTAINTIES)]
     header, last_key = sheet.rows[top], max(keys)
     # Rows that sum up would count as a laboratory or a run. Among results, "Total" may be a company or a measurand.
-    summaries = _STATISTICS if "value" in schema.fields else {"Total", "TOTAL"} if "run" in schema.fields else set()
+    summaries = _STATISTICS if "value" in schema.fields else {"total"} if "run" in schema.fields else set()
+    labels = {
+        cell: text_of(cell).casefold().rstrip(".:") for cell in {cell_at(sheet.rows[i], keys[0]) for i in indexes}
+    }
+    if "lab" in schema.required and summaries & set(labels.values()):
+        summaries = summaries | _ALSO_CODES
     after_gap = False
     for index in indexes:
         row = sheet.rows[index]
         complete = last_key < len(row) and all(row[i] != "" for i in keys)
-        if row == header or cell_at(row, keys[0]) in summaries:  # a header may be repeated on each printed page
+        if row == header or labels[cell_at(row, keys[0])] in summaries:  # a header may be repeated on each printed page
             yield index
             continue
         if complete and len(keys) > 1 and index < indexes[-1] - 20:

@@ -39,6 +39,8 @@ def match_runs(body: Body, programme: Programme, labs: Sequence[str] = ()) -> li
         if len(found := index.candidates(text)) == 1:
             measurand = found[0]
             field, text, index, owner = "run", pair[1], runs[measurand], measurand
+            if not index.candidates(text) and index.candidates(bare := re.sub(r"(?i)^run\b\W*", "", text)):
+                text = bare  # "Run 7", as the portal's pages call it
             if not programme.closed and not index.candidates(text):
                 index.add(re.sub(r"^(\d+)[.,]0$", r"\1", text.translate(_PLAIN_DIGITS)))
             if len(found := index.candidates(text)) == 1:

@@ -4,7 +4,6 @@ import math
 import re
 from typing import NamedTuple
 
-from ptportal.tables.columns import RELATIVE
 from ptportal.tables.problems import quoted
 from ptportal.tables.sheet import SPREADSHEET_ERROR, Cell, Refusal, text_of
 from ptportal.tables.units import is_unit
@@ -21,7 +20,8 @@ _NUMBER = re.compile(r"([+-]?) ?([0-9.,][0-9.,' ]*?)([eE][+-]?[0-9]{1,4})?")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\2[0-9]{3})*|[0-9]*)(?:(?!\2)([.,])([0-9]*))?")
 _LIMIT = r"(?:l\.?o\.?[dqr]\.?|[mr]?[dq]l|l[dqc]|rl|lloq|uloq|bg|nwg|ng|(?:detection|quantification|reporting) limit)"
-_CENSORED = re.compile(
+RELATIVE = "This looks like a relative uncertainty. Give it in the unit of the result, without a % sign."
+CENSORED = re.compile(
     rf"(?:[<>≤≥]=? ?|below |above ){_LIMIT}(?: ?\([0-9.,]+\))?|n[./]? ?[dnq]\.?|b[dq]l|blo[dq]|blq"
     r"|not (?:detected|quantified)",
     re.IGNORECASE,
@@ -49,7 +49,7 @@ def read_number(cell: Cell, *, censored: bool = False, uncertainty: bool = False
     text = typed.translate(_TYPOGRAPHY).removeprefix("'")
     if uncertainty:
         text = re.sub(r"^(?:±|\+/?-) ?", "", text)
-    sign, words = _SIGN.match(text), _CENSORED.fullmatch(text)
+    sign, words = _SIGN.match(text), CENSORED.fullmatch(text)
     number = Number(text) if words else _parse(text[sign.end() :] if sign else text, typed)
     if number is None:
         raise _not_a_number(typed, uncertainty)

@@ -32,12 +32,12 @@ class Plan:
     def unit(self, measurand: str) -> str:
         return tidy_unit(self.measurands.get(measurand, {}).get("unit", self.settings.get("unit", "")))
 
-    def rules(self, measurand: str, run: str, unit: str, *, has_references: bool) -> Rules:
+    def rules(self, measurand: str, run: str, unit: str, *, has_references: bool, mixed_units: bool = False) -> Rules:
         """The rules of one run, with every quantity in `unit`. A bare number is in the measurand's unit."""
         own = self.measurands.get(measurand, {})
         merged = {**self.settings, **own, **own.get("runs", {}).get(run, {})}
         merged.setdefault("assigned_value", "reference" if has_references else "algorithm_a")
-        units = Units(self.unit(measurand), unit, merged.get("transform") == "log10")
+        units = Units(self.unit(measurand) or (None if mixed_units else ""), unit, merged.get("transform") == "log10")
         try:
             rules = Rules(**{key: read(merged[key], units) for key, read in KEYS.items() if key in merged})
             if rules.sigma_pt_ceiling and rules.sigma_pt_ceiling < (rules.sigma_pt_floor or 0):

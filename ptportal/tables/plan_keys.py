@@ -16,7 +16,7 @@ QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*([^
 
 @dataclass(frozen=True)
 class Units:
-    bare: str  # of a number that has none
+    bare: str | None  # of a number that has none; None if that cannot be known
     target: str | None  # None while the plan is checked without its runs
     is_log: bool = False
 
@@ -26,11 +26,15 @@ class Units:
             if not (match := QUANTITY.fullmatch(given)):
                 raise ValueError(f'"{given}" is not a number, or a number and a unit such as "0.5 mg/kg".')
             value, unit = _number(float(match[1])), (match[2] or "").strip()
+        if unit in ("%", "‰"):
+            raise ValueError(f'"{given}" may be a share of X or an amount. Use a slope for a share, or a bare number.')
+        if value and not unit and not self.is_log and self.bare is None:
+            raise ValueError(f"the runs differ in unit, so {given} needs one. Add it, or give the measurand a unit.")
         if self.is_log and unit:
             raise ValueError("under a log transform, give a bare number of log₁₀ units.")
         if unit and self.target == "":
             raise ValueError(f'"{given}" has a unit, but the run has none. Give the measurand a unit.')
-        factor = 1.0 if self.is_log else conversion_factor(unit or self.bare, self.target or self.bare)
+        factor = 1.0 if self.is_log else conversion_factor(unit or self.bare or "", self.target or self.bare or "")
         return float(Decimal(repr(value)) * Decimal(repr(factor)))
 
     def mass_fraction(self) -> float:
@@ -94,7 +98,9 @@ def _sigma_pt(value: Any, units: Units) -> str | float | Linear | Horwitz | Meth
     if not isinstance(value, dict):
         return _size(value, units)
     if value and set(value) <= {"slope", "intercept"}:
-        return Linear(_number(value.get("slope", 0)), units.quantity(value.get("intercept", 0)))
+        if abs(slope := _number(value.get("slope", 0))) >= 1:
+            raise ValueError(f"the slope is a fraction of X: for {slope:g} %, write {slope / 100:g}.")
+        return Linear(slope, units.quantity(value.get("intercept", 0)))
     if set(value) != {"reproducibility", "repeatability", "replicates"}:
         raise ValueError("a table takes slope and intercept, or else reproducibility, repeatability and replicates.")
     s_R, s_r, m = (

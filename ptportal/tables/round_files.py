@@ -1,6 +1,7 @@
 """Evaluates a round from its files."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import scoring
@@ -10,6 +11,7 @@ from ptportal.tables.plan import Plan, read_plan
 from ptportal.tables.provider import KINDS, read_exclusions, read_provider_table
 from ptportal.tables.references import read_references
 from ptportal.tables.results import read_results
+from ptportal.tables.runs import read_runs
 
 
 def evaluate_files(
@@ -25,12 +27,17 @@ def evaluate_files(
 
     plan = read_plan(files["plan"].name, files["plan"].data) if "plan" in files else Plan()
     programme, references = Programme(measurands=plan.units), []
+    listed = {}
+    if "runs" in files:
+        table = read_runs(files["runs"], programme, answers=answers)
+        programme = replace(table.programme, closed=True)
+        listed = {(row["measurand"], row["run"]): row for row in rows("runs", table)}
     if "reference" in files:
         table = read_references(files["reference"], programme, answers=answers)
         programme, references = table.programme, rows("reference", table)
     results = read_results(files["results"], programme, answers=answers)
     tell(files["results"].name, results.notes)
-    units = {key: plan.unit(key[0]) or unit for key, unit in results.programme.runs.items()}
+    units = {key: unit if listed else plan.unit(key[0]) or unit for key, unit in results.programme.runs.items()}
     measurements = {
         kind: rows(kind, read_provider_table(kind, files[kind], Programme(units, closed=True), answers=answers))
         for kind in KINDS
@@ -43,6 +50,8 @@ def evaluate_files(
         )
 
     tell(plan.name, plan.unused(units))
-    listed = [{"measurand": name, "run": run, "unit": unit} for (name, run), unit in units.items()]
-    runs = build_runs(plan, listed, references, measurements)
+    every = [
+        listed.get((name, run), {"measurand": name, "run": run, "unit": unit}) for (name, run), unit in units.items()
+    ]
+    runs = build_runs(plan, every, references, measurements)
     return scoring.evaluate(runs, in_run_units(frame, runs))

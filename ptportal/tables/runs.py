@@ -17,7 +17,10 @@ from ptportal.tables.problems import Log, quoted
 from ptportal.tables.sheet import Cell, Refusal, text_of
 
 _SCHEMA = Schema(
-    "runs", ("measurand", "run"), ("nominal", "unit", "replicates", "start", "time", "hours", "informational")
+    "runs",
+    ("measurand", "run"),
+    ("nominal", "unit", "replicates", "start", "time", "hours", "informational", "limit"),
+    names={"limit": "limit"},
 )
 _YES = {"yes", "y", "true", "1", "x", "✓", "ja", "oui", "si", "sí", "wahr", "vrai"}
 _NO = {"", "no", "n", "false", "0", "-", "nein", "non", "falsch", "faux"}
@@ -32,7 +35,8 @@ def read_runs(source: Source, programme: Programme = OPEN, *, answers: Mapping[s
     given = read_units(body, keys, Programme(measurands=programme.measurands))
     check_units(body, given, expected)
     units = [unit or default for unit, default in zip(given, expected, strict=True)]
-    nominal = next(iter(read_numbers(body, body.all("nominal"))), [""] * len(keys))
+    levels = body.all("nominal", "limit")
+    texts = dict(zip((column.header.field for column in levels), read_numbers(body, levels), strict=True))
 
     runs, measurands = dict(programme.runs), dict(programme.measurands)
     for key, unit in zip(keys, units, strict=True):
@@ -42,12 +46,13 @@ def read_runs(source: Source, programme: Programme = OPEN, *, answers: Mapping[s
         "row": body.numbers,
         "measurand": [key[0] for key in keys],
         "run": [key[1] for key in keys],
-        "nominal": nominal,
+        "nominal": texts.get("nominal", [""] * len(keys)),
         "unit": units,
         "replicates": read_column(body, body.one("replicates"), _replicates, 1),
         "start": _starts(body),
         "hours": read_column(body, body.one("hours"), _hours, None),
         "informational": read_column(body, body.one("informational"), _yes_or_no, False),
+        "limit": texts.get("limit", [""] * len(keys)),
     }
     return finish(body, _SCHEMA.subject, columns, Programme(runs, measurands, programme.closed))
 

@@ -46,6 +46,9 @@ class Grid:
     grows: bool = False
     error: InputError | None = None
 
+    def measurands(self) -> list[str]:
+        return list(dict.fromkeys(row["measurand"] for row in self.cells.values()))
+
     def source(self, name: str) -> Rows:
         keys = [column.key for column in self.columns if column.style != "fixed" or column.key in ("measurand", "run")]
         return Rows(name, [keys, *([row.get(key) or "" for key in keys] for row in self.cells.values())])

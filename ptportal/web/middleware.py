@@ -27,6 +27,8 @@ class PortalMiddleware:
         with timezone.override(zone if zone in known_zones() else settings.TIME_ZONE):
             response = self.get_response(request)
         add_never_cache_headers(response)
+        if request.method == "HEAD":  # waitress would send the body, and so garble the connection's next answer
+            response = HttpResponse(status=response.status_code, headers=dict(response.headers))
         return response
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:

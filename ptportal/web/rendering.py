@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.forms.renderers import TemplatesSetting
+from django.utils import timezone
 
 from ptportal.core.errors import Refused
 from ptportal.tables.model import File, Limits
@@ -34,6 +35,19 @@ class FormRenderer(TemplatesSetting):
     bound_field_class = StyledField
 
 
+class InstantField(forms.DateTimeField):
+    widget = forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
+
+    def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
+        self.help_text = f"{self.help_text} In your time zone, {timezone.get_current_timezone_name()}.".strip()
+        return super().get_bound_field(form, field_name)
+
+    def to_python(self, value: Any) -> Any:
+        if value and not "1971" <= str(value)[:4] < "2200":
+            raise forms.ValidationError("Check the year.")
+        return super().to_python(value)
+
+
 def posted(request: Request) -> Any:
     """A form's data: None on a GET, which leaves the form unbound."""
     return request.POST if request.method == "POST" else None
@@ -49,10 +63,11 @@ def errors_into(form: forms.BaseForm) -> Iterator[None]:
     except InputError as error:
         for problem in error.problems:
             form.add_error(None, str(problem))
+        form.questions = error.questions  # type: ignore[attr-defined]
 
 
-def posted_file(request: Request, limits: Limits) -> File:
-    upload = request.FILES.get("file")
+def posted_file(request: Request, limits: Limits, field: str = "file") -> File:
+    upload = request.FILES.get(field)
     if upload is None:
         raise Refused("Choose a file first.")
     return File(upload.name or "file", upload.read(limits.max_bytes + 1))
@@ -62,3 +77,7 @@ def posted_answers(request: Request) -> dict[str, str]:
     """The choices made in parts/questions.html."""
     pairs = ((key, request.POST[key]) for key in request.POST if key.startswith("answer:"))
     return {key[7:300]: str(value)[:200] for key, value in pairs if value and f"{key}{value}".isprintable()}
+
+
+def posted_text(request: Request, name: str) -> str:
+    return request.POST.get(name, "").replace("\0", "").strip()[:5000]

@@ -1,16 +1,18 @@
 """Template filters, available everywhere."""
 
+import json
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any
 
 from django import template
-from django.conf import settings
 from django.core.paginator import Page
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
 from ptportal.charts.style import score_class
+from ptportal.core.models import Provider
 from ptportal.tables.names import formula
 from scoring import display
 
@@ -54,7 +56,7 @@ def percent(part: float | None, whole: float | None) -> str:
 
 @register.simple_tag
 def provider_name() -> str:
-    return settings.PROVIDER_NAME
+    return Provider.get().name or "ptportal"
 
 
 @register.filter
@@ -84,3 +86,25 @@ def _badge(score: Mapping[str, Any], field: str, text: str) -> str:
 def figure(value: Any) -> str:
     """A number, or whatever else a validation case expects."""
     return display.format_number(value, 10) if isinstance(value, float) else "none" if value is None else str(value)
+
+
+@register.filter
+def differences(entry: Any) -> list[tuple[str, str, str]]:
+    """An audit entry's field, old value and new value."""
+
+    def text(value: Any) -> str:
+        return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+    before, after = entry.before, entry.after
+    if isinstance(before, list) or isinstance(after, list):
+        return [("rows", text(before or None), text(after or None))]
+    return [
+        (key, text((before or {}).get(key)), text((after or {}).get(key)))
+        for key in {**(before or {}), **(after or {})}
+    ]
+
+
+@register.simple_tag(takes_context=True)
+def tab_link(context: template.Context, key: str, label: str, route: str, *arguments: Any) -> str:
+    current = "page" if context.get("tab") == key else "false"
+    return format_html('<a href="{}" aria-current="{}">{}</a>', reverse(route, args=arguments), current, label)

@@ -5,30 +5,38 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import pandas as pd
 
+from scoring.display import format_number as show
 from scoring.findings import BLUNDER, NOTE, Finding, flag
 from scoring.results import Flags, Floats, Results, complete_uncertainties
+from scoring.screening.censored import contradicted, partly_censored
 from scoring.screening.digits import last_place
 from scoring.screening.uncertainties import check_uncertainties
 
 
 def screen_entry(
-    results: Results, entered: Mapping[str, Collection[str]] | None = None, *, trusted: Flags | None = None
+    results: Results,
+    entered: Mapping[str, Collection[str]] | None = None,
+    *,
+    trusted: Flags | None = None,
+    tolerance: Floats | None = None,
 ) -> list[Finding]:
     """`entered` has each lab's measurands; without it, a lab is taken to have entered those that it reports.
 
-    A `trusted` result is not held against its nominal level: it is known to agree with something better.
+    Once the round is evaluated, a `trusted` result is not held against its nominal level, and replicates may differ by
+    the `tolerance`.
     """
     expanded = np.nan_to_num(complete_uncertainties(results.u, results.expanded, results.k)[1])
     return [
         *check_uncertainties(results),
-        *_stray_replicates(results, expanded),
+        *_stray_replicates(results, expanded, tolerance),
+        *partly_censored(results),
         *_far_from_nominal(results, expanded, trusted),
         *_missing_replicates(results),
         *_missing_runs(results, entered),
     ]
 
 
-def _stray_replicates(results: Results, expanded: Floats) -> list[Finding]:
+def _stray_replicates(results: Results, expanded: Floats, tolerance: Floats | None) -> list[Finding]:
     n = results.n
     if not (n > 1).any():
         return []
@@ -46,16 +54,23 @@ def _stray_replicates(results: Results, expanded: Floats) -> list[Finding]:
     level = np.maximum(np.where(n == 2, results.magnitude, np.abs(nearest)), 0.02 * top)
     share = np.select([n == 2, expanded > 0], [0.5, 0.1], 0.3)
     far = (n > 1) & (gap > 5 * others) & (gap > 3 * expanded) & (gap > share * level)
+    if tolerance is not None:
+        far &= ~(gap < tolerance)
+    # Two numbers with no uncertainty may be an honest blank or count, unless they are about tenfold apart.
+    clear = (n > 2) | (expanded > 0) | ((lowest * highest > 0) & (gap > 0.85 * results.magnitude))
     values = results.table["values"]
     far[far] = [gap[i] > 4 * min(last_place(text) for text in values[i] if text) for i in np.flatnonzero(far)]
 
     def message(i: int) -> str:
-        what = f"The replicate {stray[i]:g} is far from the others"
+        what = f"The replicate {show(stray[i])} is far from the others"
         if n[i] == 2:
-            what = f"The replicates {lowest[i]:g} and {highest[i]:g} are far apart"
+            what = f"The replicates {show(lowest[i])} and {show(highest[i])} are far apart"
         return f"{what}. A number may be mistyped, or the cells shifted."
 
-    return flag(results, far, "stray_replicate", BLUNDER, message)
+    return [
+        *flag(results, far & clear, "stray_replicate", BLUNDER, message),
+        *flag(results, far & ~clear, "stray_replicate", NOTE, message),
+    ]
 
 
 def _far_from_nominal(results: Results, expanded: Floats, trusted: Flags | None) -> list[Finding]:
@@ -73,13 +88,27 @@ def _far_from_nominal(results: Results, expanded: Floats, trusted: Flags | None)
     def message(i: int) -> str:
         unit = results.runs[results.run[i]].unit
         return (
-            f"The result {x[i]:.4g} is far from the nominal level of {f'{nominal[i]:g} {unit}'.strip()}. "
+            f"The result {show(x[i], 4)} is far from the nominal level of {f'{show(nominal[i])} {unit}'.strip()}. "
             "Check the run, the unit, the sign and the decimal point."
         )
 
     return [
         *flag(results, gross, "far_from_nominal", BLUNDER, message),
         *flag(results, far & ~gross, "far_from_nominal", NOTE, message),
+        *contradicted(
+            results,
+            nominal / 2 - 0.02 * top,
+            np.where(top > 0, 2 * nominal + 0.02 * top, np.nan),
+            "far_from_nominal",
+            "the nominal level",
+        ),
+        *flag(
+            results,
+            (top > 0) & (expanded > 2 * np.fmax(top, np.abs(x))),
+            "uncertainty_too_large",
+            BLUNDER,
+            lambda i: f"U = {show(expanded[i])} is larger than any level of this measurand. Check its unit.",
+        ),
     ]
 
 

@@ -52,6 +52,13 @@ def check_uncertainties(results: Results) -> list[Finding]:
             BLUNDER,
             lambda i: f"U = {expanded[i]:g} is smaller than u = {u[i]:g}. They may be swapped, or one mistyped.",
         ),
+        *flag(
+            results,
+            (k < 1) | (k > 13),  # 12.7 is 95 % on one degree of freedom
+            "implausible_coverage_factor",
+            BLUNDER,
+            lambda i: f"k = {k[i]:g} is no usual coverage factor. For about 95 % confidence, k is 2.",
+        ),
         *flag(results, at_odds & ~below, "coverage_mismatch", BLUNDER, mismatch),
         *flag(
             results,

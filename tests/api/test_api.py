@@ -40,7 +40,7 @@ def test_a_file_and_json_are_both_submitted_and_listed(world, api):
     assert client.post(url, {"file": upload(ALPHA)}).status_code == 201
     results = [
         {"measurand": "NO₂", "run": 1, "values": [50.125, "50.20"], "standard_uncertainty": -0.5, "coverage_factor": 2},
-        {"measurand": "CO", "run": "1", "value_1": "<0.5", "unit": "ppm"},
+        {"measurand": "CO", "run": "1", "value_1": "<10", "unit": "ppm"},
     ]
     second = post(client, url, results=results)
     assert second.status_code == 201
@@ -50,7 +50,7 @@ def test_a_file_and_json_are_both_submitted_and_listed(world, api):
     ]
     assert [row["version"] for row in client.get(url).json()["results"]] == [2, 1]
     stored = client.get(second["Location"]).json()["results"]
-    assert [(row["values"], row["unit"]) for row in stored] == [(["50.125", "50.20"], "nmol/mol"), (["<0.5"], "ppm")]
+    assert [(row["values"], row["unit"]) for row in stored] == [(["50.125", "50.20"], "nmol/mol"), (["<10"], "ppm")]
 
 
 def test_a_dry_run_stores_nothing(world, api):

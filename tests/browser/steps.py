@@ -18,11 +18,18 @@ def sees(page, text):
 
 
 def set_password(page):
-    page.get_by_label("New password", exact=True).fill(PASSWORD)
-    page.get_by_label("New password confirmation").fill(PASSWORD)
+    for label in ("New Password", "New Password (again)"):
+        page.get_by_label(label, exact=True).fill(PASSWORD)
     press(page, "Set the password")
     expect(page.get_by_role("button", name="Sign out")).to_be_visible()
     return page
+
+
+def confirm_submission(page):
+    for box in page.get_by_label("I have checked").all():
+        box.check()
+    press(page, "Confirm and submit")
+    sees(page, "received")
 
 
 def paste(page, label, text):

@@ -115,3 +115,23 @@ def test_bad_input_exits_with_2_and_touches_no_data_folder(clean_environment, tm
     assert all(word in done.stderr for word in [name, *words])
     assert "Traceback" not in done.stderr
     assert not (tmp_path / "data").exists()
+
+
+def test_a_bare_sigma_is_refused_where_a_measurands_runs_differ_in_unit(ptportal, tmp_path):
+    (tmp_path / "results.csv").write_text("lab,measurand,run,value,unit\nA,Pb,1,11,mg/kg\nA,Pb,2,11000,ug/kg\n")
+    (tmp_path / "plan.toml").write_text("sigma_pt = 1")
+    assert "runs differ in unit" in ptportal("score", tmp_path / "results.csv", "--plan", tmp_path / "plan.toml")[2]
+
+
+@pytest.mark.parametrize(
+    ("extra", "labs"), [("MEAN,Pb,1,10\nSD,Pb,1,1\nMax,Pb,1,11\n", "AB"), ("SD,Pb,1,9\n", ["A", "B", "SD"])]
+)
+def test_summary_rows_are_no_labs_but_a_lab_may_be_called_sd(score, tmp_path, extra, labs):
+    (tmp_path / "results.csv").write_text("lab,measurand,run,value\nA,Pb,1,10\nB,Pb,1,11\n" + extra)
+    assert [row["lab"] for row in score(tmp_path / "results.csv")["scores"]] == list(labs)
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Qualifier", "U"), ("Remark", "ND")])
+def test_a_column_that_marks_non_detects_is_not_ignored(ptportal, tmp_path, header, cell):
+    (tmp_path / "results.csv").write_text(f"lab,measurand,run,value,{header}\nA,Pb,1,0.5,{cell}\n")
+    assert ptportal("score", tmp_path / "results.csv")[0] == 2

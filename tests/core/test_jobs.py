@@ -69,5 +69,5 @@ def test_a_job_that_keeps_killing_its_worker_is_given_up(unsent):
 def test_a_failure_is_shown_and_stores_nothing(world, unsent, monkeypatch, browse):
     monkeypatch.setattr(scoring, "evaluate", lambda *arguments: 1 / 0)
     jobs.run_job(str(unsent.pk))
-    assert "Nothing was stored" in browse(world.organiser).get(world.url("job", unsent.pk)).text
+    assert "Nothing was stored" in browse(world.organiser).get(f"/jobs/{unsent.pk}/").text
     assert not world.round.evaluations.exists()

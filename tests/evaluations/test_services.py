@@ -5,7 +5,7 @@ from ptportal.core.errors import Refused
 from ptportal.core.models import AuditEntry
 from ptportal.evaluations.models import Score
 from ptportal.evaluations.scoreboard import Scoreboard
-from ptportal.evaluations.services import make_final, release
+from ptportal.evaluations.services import release
 from ptportal.schemes.models import State
 from ptportal.schemes.services import rounds, runs
 from ptportal.submissions.models import Result
@@ -53,17 +53,6 @@ def test_release_closes_the_round_for_good(world):
         world.submit(world.alpha, BETA)
     with pytest.raises(Refused):
         rounds.move(world.organiser, world.round, State.OPEN)
-
-
-def test_a_correction_must_be_released_before_the_round_is_final(world):
-    world.released()
-    CHANGES["reference"](world)
-    with pytest.raises(Refused, match="release it again"):
-        make_final(world.organiser, world.round)
-    release(world.organiser, world.evaluate())
-    make_final(world.organiser, world.round)
-    with pytest.raises(Refused, match="final"):
-        CHANGES["runs"](world)
 
 
 def test_renaming_a_lab_changes_no_evaluation(world):

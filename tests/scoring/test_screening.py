@@ -15,7 +15,7 @@ from ptportal.tables.runs import read_runs
 from scoring import Rules, Run, evaluate
 from scoring.results import Results
 from scoring.screening import screen_entry
-from tests.scoring.rounds import table
+from tests.scoring.rounds import one_run, table
 
 RUNS = build_runs(
     read_plan("plan", demo_file("plan.toml").data),
@@ -93,6 +93,9 @@ def test_the_mistakes_that_reached_the_report_are_found_and_little_else():
         ({"expanded_uncertainty": "3.7"}, "coverage_mismatch"),
         ({"values": ("201", "102", "201")}, "stray_replicate"),
         ({"values": ("201", "201", "251")}, "stray_replicate"),
+        ({"values": ("<0.5",)}, "far_from_nominal"),
+        ({"standard_uncertainty": "", "coverage_factor": "95"}, "implausible_coverage_factor"),
+        ({"standard_uncertainty": "", "expanded_uncertainty": "7300"}, "uncertainty_too_large"),
         ({"values": ("20.1", "20.1", "20.1")}, "far_from_nominal"),
         ({"values": ("-201", "-201", "-201")}, "far_from_nominal"),
     ],
@@ -200,3 +203,34 @@ def test_an_honest_simulated_round_has_no_blunders(decimals):
         for run in runs
     ]
     assert named(evaluate(runs, table(rows)).findings, "blunder") == set()
+
+
+def test_rows_that_slipped_by_one_are_named():
+    planted = Round()
+    for run in range(10, 0, -1):
+        planted.set(f"GIOS NO {run}", values=planted.rows[f"GIOS NO {run - 1}"]["values"])
+    assert planted.new() >= {(f"GIOS NO {run}", "shifted_runs") for run in (1, 3, 4, 5, 6, 7, 8, 9, 10)}
+    assert {code for _, code in planted.new()} == {"shifted_runs"}
+
+
+WIDE, NARROW = [38, 45, 52, 61, 70, 33, 55], [10.0, 10.2, 10.4, 10.5, 10.7, 10.9, 11.1]
+
+
+@pytest.mark.parametrize(
+    ("results", "options", "expected"),
+    [
+        ([0.052, *WIDE], {}, {("L1", "power_of_ten")}),
+        ([10400, *NARROW], {"assigned_value": "mean"}, {("L1", "power_of_ten")}),
+        (["<0.5", *NARROW], {}, {("L1", "limit_contradicted")}),
+        ([3.1, 900, 1200, 1500, 2000, 1100], {"transform": "log10"}, {("L1", "already_a_logarithm")}),
+        (NARROW, {"reference": (100, 1), "sigma_pt": 1}, {(None, "reference_suspect")}),
+        (NARROW, {"reference": (10.5, 0.4, 0.2), "sigma_pt": 1}, {(None, "reference_uncertainty_mismatch")}),
+        (NARROW, {"sigma_pt": 1000}, {(None, "sigma_pt_suspect")}),
+        ([([0.02, -0.05],), ([0.03, 0.11],), ([0.01, 0.2],)], {"reference": (0, 0.1), "sigma_pt": 1}, set()),
+        ([([1200, 2600],), ([700, 1600],), ([900, 1000],)], {"transform": "log10"}, set()),
+    ],
+)
+def test_blunders_are_put_down_to_whoever_made_them(results, options, expected):
+    assert {
+        (f["lab"], f["code"]) for f in one_run(results, **options)["findings"] if f["severity"] == "blunder"
+    } == expected

@@ -58,7 +58,7 @@ def test_cobalt_is_a_slip_in_a_gas_round_unless_a_lab_gives_both():
 
 
 def test_a_closed_programme_reports_every_problem():
-    error = refusal(text(f"{HEADER},unit", "A,N02,1,5,", "A,CO,Run 2,5,", "A,O3,0,5,ug/m3", "A,,1,x,"), GASES)
+    error = refusal(text(f"{HEADER},unit", "A,N02,1,5,", "A,CO,Lvl 2,5,", "A,O3,0,5,ug/m3", "A,,1,x,"), GASES)
     assert places(error) == [
         ("unknown_measurand", 2, "measurand"),
         ("unknown_run", 3, "run"),

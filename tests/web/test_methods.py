@@ -114,3 +114,15 @@ def test_the_validation_page_keeps_a_dated_record(organiser):
     assert "Passed:" in page.text
     download = organiser.get(reverse("validation"), {"download": "csv"})
     assert b"".join(download.streaming_content).count(b",pass") == page.context["record"]["count"]
+
+
+def test_an_exclusion_lapses_when_the_lab_corrects_those_values(world, organiser):
+    world.submit(world.beta, BETA)
+    result = {"participation": world.beta.code, "run": world.round.runs.first().pk, "reason": "Too low"}
+    organiser.post(world.url("round_exclusions"), result)
+    world.submit(world.beta, BETA.replace("100,101", "99,100"))
+    assert world.evaluate().runs[0]["n"] == 0
+    world.submit(world.beta, BETA.replace("51,52", "52,53"))
+    evaluation = world.evaluate()
+    assert evaluation.runs[0]["n"] == 1
+    assert "Exclusions have lapsed" in organiser.get(world.url("release", evaluation.number)).text

@@ -1,4 +1,5 @@
 import csv
+import re
 
 import pytest
 from django.urls import reverse
@@ -8,7 +9,7 @@ from ptportal.schemes.models import Round, Scheme
 from ptportal.schemes.presets import GAS
 from ptportal.tables.plan import read_plan
 from tests.jrc import JRC, check_against_the_report
-from tests.world import ALPHA, upload
+from tests.world import ALPHA, content, upload
 
 
 @pytest.fixture
@@ -18,10 +19,6 @@ def organiser(world, browse):
 
 def jrc_file(name):
     return {"import": "", "file": upload((JRC / name).read_bytes(), name)}
-
-
-def content(response):
-    return b"".join(response.streaming_content)
 
 
 def grid_of(page):
@@ -107,7 +104,7 @@ def test_rules_are_edited_for_the_plan_a_measurand_and_a_run(world, organiser):
     )
     organiser.post(f"{url}?measurand=NO2&run=2", {"score": "z"})
     organiser.post(
-        f"{url}?measurand=NO2", {"unit": "nmol/mol", "sigma_kind": "linear", "slope": "0.1", "intercept": "0.002 ppm"}
+        f"{url}?measurand=NO2", {"unit": "nmol/mol", "sigma_kind": "linear", "slope": "0,1", "intercept": "0.002 ppm"}
     )
     runs = world.submit_and_evaluate().runs
     assert [run["sigma_pt"] for run in runs] == pytest.approx([7.17319, 12, 2])
@@ -123,7 +120,9 @@ def test_rules_are_edited_for_the_plan_a_measurand_and_a_run(world, organiser):
     ("query", "data", "message"),
     [
         ("measurand=CO", {"sigma_kind": "constant", "constant": "5 mg/m3"}, "temperature and pressure"),
-        ("measurand=CO", {"sigma_kind": "constant", "constant": "0,5"}, "is not a number"),
+        ("measurand=CO", {"sigma_kind": "constant", "constant": "1,000"}, "is not a number"),
+        ("measurand=CO", {"sigma_kind": "constant", "constant": "5 %"}, "Use a slope for a share"),
+        ("measurand=CO", {"sigma_kind": "linear", "slope": "2", "intercept": "0"}, "write 0.02"),
         ("measurand=CO", {"sigma_kind": "linear", "slope": "0.1"}, "Give a number"),
         ("new=1", {"name": "NO₂"}, "same measurand"),
         ("new=1", {"name": "CO"}, "already has CO"),
@@ -141,11 +140,13 @@ def test_a_measurand_is_added_to_and_removed_from_a_scheme(world, organiser):
     assert Scheme.objects.get().plan.units == {"CO": "µmol/mol", "Co": "µg/L"}
 
 
-def test_a_sign_in_link_works_once(world, organiser, client):
+def test_an_invitation_is_copied_from_the_outbox_and_works_once(world, organiser, client, settings):
     page = organiser.post(reverse("lab", args=[world.alpha.lab_id]), {"add": "", "email": "New@Example.org"})
-    link, password = page.context["link"], "a long enough pass phrase"
+    assert page.status_code == 302
+    link = re.search(r"http://\S+", organiser.get(reverse("outbox"), {"to": "new@"}).context["page"][0].body)[0]
+    link, password = link.removeprefix(settings.BASE_URL), "a long enough pass phrase"
     form = client.get(link, follow=True).request["PATH_INFO"]
-    assert "Spring" in client.post(form, {"new_password1": password, "new_password2": password}, follow=True).text
+    assert "Spring" in client.post(form, {"password1": password, "password2": password}, follow=True).text
     client.logout()
     assert "has been used or has expired" in client.get(link).text
     assert client.post(reverse("account_login"), {"login": "NEW@example.org", "password": password}).status_code == 302
@@ -166,3 +167,10 @@ def test_markup_in_names_stays_text(world, organiser):
         assert "&lt;/script&gt;&lt;img src=x&gt;" in text
         assert "<img src=x" not in text
         assert "\\u003Cimg" not in text  # which Plotly would get as a tag
+
+
+def test_a_bare_number_does_not_follow_a_change_of_unit_unnoticed(world, organiser):
+    url, rule = f"{world.url('round_rules')}?measurand=CO", {"sigma_kind": "constant", "constant": "0.5"}
+    organiser.post(url, rule | {"unit": "µmol/mol"})
+    assert "would change its meaning" in organiser.post(url, rule | {"unit": "nmol/mol"}).text
+    assert organiser.post(url, rule | {"unit": "nmol/mol", "constant": "500"}).status_code == 302

@@ -189,3 +189,11 @@ def test_damaged_bytes_never_give_a_server_error(world, lab, api, extension):
             damaged[start : start + random.randint(0, 5)] = random.randbytes(random.randint(0, 3))
         assert send(world, lab, bytes(damaged)).status_code == 200
         assert rest.post(world.url("api:submissions"), {"file": upload(bytes(damaged))}).status_code in (201, 400)
+
+
+def test_two_people_type_into_one_draft(world, lab, browse):
+    url = world.url("grid", world.alpha.code)
+    lab.post(url, {cell(world, "CO", "1", "value_1"): "9.1"})
+    page = browse(world.organiser).post(url, {cell(world, "NO2", "1", "value_1"): "51.1"}, follow=True).text
+    assert 'value="9.1"' in page
+    assert 'value="51.1"' in page

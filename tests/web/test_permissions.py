@@ -8,11 +8,16 @@ import pytest
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
+from ptportal.cases.models import Kind
+from ptportal.cases.services import open_case
 from ptportal.core.models import AuditEntry
-from ptportal.evaluations.services import release
+from ptportal.reports.models import Status
+from ptportal.reports.services import request_report
 from ptportal.submissions.models import Draft, Origin, Upload
 from ptportal.submissions.services import receive, save_draft
-from tests.world import ALPHA, file
+from tests.budgets.routes import EXPECTED as BUDGET_ROUTES
+from tests.budgets.routes import make_budget
+from tests.world import ALPHA, file, pdf_text
 
 ORGANISER = {"organiser"}
 OWNER = ORGANISER | {"owner"}  # the lab whose objects the addresses name
@@ -31,19 +36,51 @@ def once_released(who, names):
 
 # Who gets in, before and after release.
 EXPECTED = {
-    **always(EVERYONE, "healthz account_login account_logout account_inactive set_password api:schema api:docs"),
-    **always(SIGNED_IN, "home account account_change_password account_set_password api:rounds"),
-    **always(ROUND, "round api:round api:runs api:scores api:submissions api:evaluations"),
+    **always(EVERYONE, "healthz verify api:schema api:docs account_login account_logout account_inactive"),
+    **always(EVERYONE, "account_reset_password account_reset_password_done account_reset_password_from_key"),
+    **always(EVERYONE, "account_reset_password_from_key_done mfa_authenticate"),
+    **always(SIGNED_IN, "home account account_change_password account_set_password account_reauthenticate api:rounds"),
+    **always(SIGNED_IN, "mfa_index mfa_reauthenticate mfa_activate_totp mfa_deactivate_totp"),
+    **always(SIGNED_IN, "mfa_view_recovery_codes mfa_generate_recovery_codes mfa_download_recovery_codes"),
+    **always(
+        ROUND, "round register cases reports api:round api:runs api:scores api:submissions api:evaluations api:reports"
+    ),
     **always(OWNER, "participation grid upload_new template upload receipt submission_file api:submission api:file"),
-    **always(ORGANISER, "schemes scheme_new scheme_plan scheme_edit scheme_rules scheme_plan_file labs lab"),
+    **always(OWNER, "lab lab_trends withdraw case case_new"),
+    **always(
+        ORGANISER, "schemes scheme_new scheme_plan scheme_edit scheme_rules scheme_plan_file scheme_trends past_round"
+    ),
     **always(ORGANISER, "round_new round_settings round_state round_plan round_rules round_plan_file round_runs"),
     **always(ORGANISER, "runs_file round_references references_file round_labs participation_edit round_import"),
-    **always(ORGANISER, "evaluate job findings release api:job validation"),
+    **always(ORGANISER, "evaluate job findings release bundle api:job labs provider outbox audit validation"),
     **always(ORGANISER, "round_measurements measurements_file round_exclusions what_if"),
+    **always(ORGANISER, "report_narrative report_issue report_action report_draft"),
     **once_released(ROUND, "evaluation measurand not_satisfactory download run youden"),
     **once_released(OWNER, "lab_scores explanation"),
+    **dict.fromkeys(["report_file", "api:report_file"], (set(), ROUND)),
+    "document_file": (set(), OWNER),
+    **always(SIGNED_IN, "studies api:studies"),
+    **always(ROUND, "study study_template api:study api:study_submissions api:study_evaluations"),
+    **always(OWNER, "study_file"),
+    **always(ORGANISER, "study_new study_settings study_plan study_evaluate"),
+    **always(ORGANISER, "study_evaluation study_summary api:study_result api:study_summary"),
+    **{
+        name: (who, who)
+        for name, kind in BUDGET_ROUTES.items()
+        for who in [SIGNED_IN if kind == "SIGNED_IN" else {"owner"}]
+    },
 }
-POST_ONLY = {"round_state", "round_import", "upload_new", "evaluate"}
+# A user's own pages that need a password or a second factor, which these users have not set.
+NEED_A_FACTOR = {
+    "account_reauthenticate",
+    "mfa_reauthenticate",
+    "mfa_activate_totp",
+    "mfa_deactivate_totp",
+    "mfa_view_recovery_codes",
+    "mfa_download_recovery_codes",
+    "mfa_generate_recovery_codes",
+}
+POST_ONLY = {"round_state", "round_import", "upload_new", "evaluate", "report_action", "study_evaluate"}
 TABLES = [
     "scores",
     "poor-z",
@@ -57,12 +94,13 @@ TABLES = [
 
 REFERENCE = ["51.73"]
 SCORES = ["3.61"]  # ALPHA's z in NO2 run 1
-OWNERS_OWN = ["alpha", "55.1234", "55.5678", "0.8642", "0.4321", "hush-hush", "draft-only"]
+OWNERS_OWN = ["alpha", "hush-hush", "draft-only", "for your eyes"]
+SUBMITTED = ["55.1234", "55.5678", "0.8642", "0.4321"]  # which only the round's report shows to others, under a code
 
 
 def routes(resolver=None, prefix="", parameters=()):
     for entry in (resolver or get_resolver()).url_patterns:
-        own = (*parameters, *entry.pattern.converters)
+        own = (*parameters, *entry.pattern.regex.groupindex)
         if isinstance(entry, URLResolver):
             yield from routes(entry, f"{entry.namespace}:" if entry.namespace else prefix, own)
         else:
@@ -74,6 +112,8 @@ def text_of(response):
     if body.startswith(b"PK"):
         with zipfile.ZipFile(io.BytesIO(body)) as book:
             body = b"".join(book.read(part) for part in book.namelist() if "theme" not in part)  # it has "alpha"
+    if body.startswith(b"%PDF"):
+        body = pdf_text(body).encode()
     text = body.decode(errors="replace") + str(response.headers)
     # Times and random tokens could spell a secret by chance.
     return re.sub(r'\d\d:\d\d:\d\d[.\d]*|csrfmiddlewaretoken" value="\w+', "", text).lower()
@@ -95,16 +135,23 @@ def addresses(world):
         "number": evaluation.number,
         "position": evaluation.scores.filter(code=world.alpha.code).first().position,
         "receipt": world.alpha.submissions.get().receipt,
-        "kind": "homogeneity",
-        "uidb64": "x",
-        "token": "x",
+        "revision": 1,
+        "uidb36": "x",
+        "key": "x",
     }
     keys = {"lab": world.alpha.lab_id, "upload": pending.pk, "job": evaluation.job_id, "api:job": evaluation.job_id}
+    query = open_case(world.organiser, Kind.QUERY, world.alpha, world.round.runs.first(), "Only for your eyes")
+    keys |= {"lab_trends": world.alpha.lab_id, "case": query.pk}
+    request_report(world.organiser, world.round, Status.DRAFT)
+    study = world.study()
+    values |= {"study": study.slug, "budget": make_budget(world.alpha_user, world.alpha.lab).pk}
+    keys["study_file"] = study.submissions.get(lab=world.alpha.lab).pk
     found = []
     for name, parameters in routes():
         for table in TABLES if "table" in parameters else [""]:
             for extension in ["csv", "xlsx"] if "extension" in parameters else [""]:
-                known = values | {"pk": keys.get(name), "table": table, "extension": extension}
+                kind = {"document_file": "report", "study_template": "data"}.get(name, "homogeneity")
+                known = values | {"kind": kind, "pk": keys.get(name), "table": table, "extension": extension}
                 found.append((name, reverse(name, kwargs={key: known[key] for key in parameters})))
     return found
 
@@ -113,7 +160,7 @@ def addresses(world):
 @pytest.mark.parametrize("visitor", sorted(EVERYONE))
 def test_who_gets_in_and_what_they_see(world, addresses, browse, api, visitor, released):
     if released:
-        release(world.organiser, world.round.evaluations.get())
+        request_report(world.organiser, world.round, Status.PROVISIONAL)
     users = {
         "organiser": world.organiser,
         "owner": world.alpha_user,
@@ -122,15 +169,19 @@ def test_who_gets_in_and_what_they_see(world, addresses, browse, api, visitor, r
     }
     user = users.get(visitor)
     pages, rest = (browse(user), api(user)) if user else (Client(), Client())
-    secrets = [] if visitor in OWNER else list(OWNERS_OWN)
+    secrets = [] if visitor in OWNER else OWNERS_OWN + SUBMITTED
     if visitor not in (ROUND if released else ORGANISER):
         secrets += REFERENCE + SCORES
+    if visitor != "owner":
+        secrets.append("private budget")
 
     seen = ""
     for name, url in addresses:
         client = rest if name.startswith("api:") else pages
         response = client.get(url, follow=user is not None)
-        if visitor in EXPECTED[name][released]:
+        if name in NEED_A_FACTOR and user:
+            assert response.status_code in (200, 403, 404), url
+        elif visitor in EXPECTED[name][released]:
             assert response.status_code in ([405] if name in POST_ONLY else [200] if user else [200, 302]), url
             assert "next=" not in response.get("Location", ""), url
         else:
@@ -146,10 +197,11 @@ def test_who_gets_in_and_what_they_see(world, addresses, browse, api, visitor, r
             assert response.status_code != 405 or name in POST_ONLY
             assert (AuditEntry.objects.count(), Upload.objects.count(), Draft.objects.get().cells) == records
         text = text_of(response)
-        assert [secret for secret in secrets if secret in text] == [], url
+        allowed = SUBMITTED if name.endswith("report_file") else []
+        assert [secret for secret in secrets if secret in text and secret not in allowed] == [], url
         seen += text
     if visitor == "organiser":  # so the search above can find what it looks for
-        assert [secret for secret in OWNERS_OWN + REFERENCE + SCORES if secret not in seen] == []
+        assert [secret for secret in OWNERS_OWN + SUBMITTED + REFERENCE + SCORES if secret not in seen] == []
 
 
 def test_a_lab_cannot_post_where_it_may_only_read(world, api):

@@ -22,6 +22,7 @@ class Migration(migrations.Migration):
                 ("revision", models.PositiveIntegerField()),
                 ("software_version", models.CharField(max_length=40)),
                 ("plan_text", models.TextField()),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("programme", models.JSONField()),
                 ("references", models.JSONField()),
                 ("measurements", models.JSONField()),
@@ -29,11 +30,10 @@ class Migration(migrations.Migration):
                 ("labs", models.JSONField()),
                 ("runs", models.JSONField()),
                 ("repeats", models.JSONField()),
-                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
                     "job",
                     models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="evaluation", to="core.job"
+                        on_delete=django.db.models.deletion.PROTECT, related_name="%(class)s", to="core.job"
                     ),
                 ),
                 (

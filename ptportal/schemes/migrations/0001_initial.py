@@ -2,6 +2,8 @@ import django.db.models.deletion
 import django.utils.timezone
 from django.db import migrations, models
 
+import ptportal.schemes.models
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -16,9 +18,16 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("plan_text", models.TextField(blank=True)),
+                ("updated_at", models.DateTimeField(auto_now=True)),
                 ("slug", models.SlugField(max_length=60, unique=True)),
                 ("name", models.CharField(max_length=200)),
                 ("instructions", models.TextField(blank=True)),
+                ("terms", models.TextField(default=ptportal.schemes.models.default_terms)),
+                ("capacity", models.PositiveIntegerField(blank=True, null=True)),
+                ("registration_deadline", models.DateTimeField(blank=True, null=True)),
+                ("starts_on", models.DateField(blank=True, null=True)),
+                ("ends_on", models.DateField(blank=True, null=True)),
+                ("amendment", models.TextField(blank=True)),
                 (
                     "state",
                     models.CharField(
@@ -48,6 +57,7 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("plan_text", models.TextField(blank=True)),
+                ("updated_at", models.DateTimeField(auto_now=True)),
                 ("slug", models.SlugField(max_length=60, unique=True)),
                 ("name", models.CharField(max_length=200)),
                 ("description", models.TextField(blank=True)),
@@ -69,6 +79,7 @@ class Migration(migrations.Migration):
                 ("start", models.CharField(blank=True, max_length=16)),
                 ("hours", models.FloatField(blank=True, null=True)),
                 ("informational", models.BooleanField(default=False)),
+                ("limit", models.CharField(blank=True, max_length=40)),
                 (
                     "round",
                     models.ForeignKey(
@@ -105,6 +116,33 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.CreateModel(
+            name="Registration",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("choices", models.JSONField()),
+                ("terms", models.TextField()),
+                ("accepted_terms_by", models.CharField(max_length=254)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("decision", models.CharField(blank=True, max_length=10)),
+                ("reason", models.TextField(blank=True)),
+                (
+                    "lab",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="registrations", to="accounts.lab"
+                    ),
+                ),
+                (
+                    "round",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="registrations", to="schemes.round"
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("round", "lab"), name="registration_unique")],
+            },
+        ),
+        migrations.CreateModel(
             name="ProviderTable",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -127,6 +165,10 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("code", models.CharField(max_length=12)),
                 ("measurands", models.JSONField(blank=True, default=list)),
+                ("instruments", models.JSONField(blank=True, default=dict)),
+                ("extension", models.DateTimeField(blank=True, null=True)),
+                ("withdrawn", models.JSONField(blank=True, default=list)),
+                ("reminded_at", models.DateTimeField(blank=True, null=True)),
                 (
                     "lab",
                     models.ForeignKey(

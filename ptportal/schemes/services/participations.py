@@ -1,16 +1,21 @@
 """Which labs take part in a round, and under which codes."""
 
 import secrets
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import datetime
 
 from django.db import transaction
 from django.db.models import ProtectedError
+from django.urls import reverse
 
 from ptportal.accounts.models import Lab, User
+from ptportal.accounts.notify import notify_lab, notify_organisers
 from ptportal.core import audit
 from ptportal.core.errors import Refused
+from ptportal.core.mail import instant
+from ptportal.core.revisions import revise
 from ptportal.schemes.models import Participation, Round
-from ptportal.schemes.services.rounds import lock_for_change, revise
+from ptportal.schemes.services.rounds import lock_for_change
 
 
 @transaction.atomic
@@ -27,6 +32,8 @@ def add_labs(actor: User | None, round: Round, labs: Iterable[Lab]) -> list[Part
             taken.add(codes[lab.pk])
             added.append(round.participations.create(lab=lab, code=codes[lab.pk]))
             audit.record(actor, "participation.create", added[-1], round_slug=round.slug)
+    if added and round.capacity is not None and len(codes) > round.capacity:
+        raise Refused(f"The round has room for {round.capacity} labs. Raise its capacity under Settings to take more.")
     if added:
         revise(round)
     return added
@@ -45,6 +52,55 @@ def set_measurands(actor: User | None, participation: Participation, measurands:
 
 
 @transaction.atomic
+def set_instruments(
+    actor: User | None, participation: Participation, instruments: Mapping[str, Mapping[str, str]]
+) -> None:
+    """`instruments` has the instrument and the method for each measurand."""
+    round = participation.round
+    lock_for_change(round)
+    given = {name: dict(used) for name, used in instruments.items() if any(used.values())}
+    if audit.change(actor, "participation.change", participation, {"instruments": given}, round_slug=round.slug):
+        revise(round)
+
+
+@transaction.atomic
+def extend(actor: User | None, participation: Participation, deadline: datetime | None, reason: str = "") -> None:
+    """Gives one lab a later deadline, which holds even once the round is closed to the others."""
+    round = participation.round
+    lock_for_change(round)
+    if deadline == participation.extension:
+        return
+    if round.is_released:
+        raise Refused("The scores are released, so no deadline can be extended.")
+    if deadline and round.deadline and deadline <= round.deadline:
+        raise Refused("An extension must be later than the round's deadline.")
+    audit.change(
+        actor, "participation.extend", participation, {"extension": deadline}, round_slug=round.slug, reason=reason
+    )
+    if participation.deadline:
+        body = f"Your results are now due by {instant(participation.deadline)}."
+        notify_lab(participation.lab, f"{round}: your deadline has changed", body, reverse("round", args=[round.slug]))
+
+
+@transaction.atomic
+def withdraw(actor: User, participation: Participation, measurands: Sequence[str], reason: str) -> None:
+    """Sets the measurands whose results are withdrawn. They are kept, but neither scored nor counted."""
+    round = participation.round
+    lock_for_change(round)
+    if round.is_released and not actor.is_organiser:
+        raise Refused("The scores are released, so results can no longer be withdrawn.")
+    if not reason.strip():
+        raise Refused("Give a reason.")
+    fields = {"withdrawn": [name for name in round.measurands if name in measurands and participation.takes(name)]}
+    if audit.change(actor, "participation.withdraw", participation, fields, round_slug=round.slug, reason=reason):
+        revise(round)
+        body = (
+            f"{participation.lab} now has these withdrawn: {', '.join(participation.withdrawn) or 'none'}.\n\n{reason}"
+        )
+        notify_organisers(f"{round}: withdrawal by {participation.lab}", body, reverse("round", args=[round.slug]))
+
+
+@transaction.atomic
 def remove_lab(actor: User | None, participation: Participation) -> None:
     round = participation.round
     lock_for_change(round)
@@ -52,7 +108,9 @@ def remove_lab(actor: User | None, participation: Participation) -> None:
     try:
         participation.delete()
     except ProtectedError:
-        raise Refused(f"{participation.lab} has submitted results, so it stays in the round.") from None
+        raise Refused(
+            f"{participation.lab} has submitted results or been sent a report, so it stays in the round."
+        ) from None
     revise(round)
 
 

@@ -1,20 +1,28 @@
 """Schemes, rounds, their plans and their states."""
 
-from datetime import datetime
-from itertools import count
+from typing import Any
 
 from django.db import transaction
-from django.utils.text import slugify
+from django.urls import reverse
 
-from ptportal.accounts.models import User
+from ptportal.accounts.models import Lab, User
+from ptportal.accounts.notify import notify_lab
 from ptportal.core import audit
 from ptportal.core.errors import Refused
+from ptportal.core.mail import instant
+from ptportal.core.revisions import lock, revise
+from ptportal.core.slugs import free_slug, is_taken
 from ptportal.schemes.models import Round, Scheme, State
 from ptportal.tables.inputs import build_runs
 from ptportal.tables.plan import Plan
 
+SETTINGS = (
+    *("name", "instructions", "terms", "labs_named", "capacity"),
+    *("registration_deadline", "starts_on", "ends_on", "deadline"),
+)
 # The states from which each can be reached. There is no way back from a release: labs then know the assigned values.
 SOURCES = {
+    State.REGISTRATION: (State.PLANNING,),
     State.OPEN: (State.PLANNING, State.REGISTRATION, State.REVIEW),
     State.REVIEW: (State.OPEN,),
     State.PROVISIONAL: (State.OPEN, State.REVIEW, State.PROVISIONAL),
@@ -22,27 +30,16 @@ SOURCES = {
 }
 
 
-def lock(round: Round) -> None:
-    """Holds the round until the transaction ends, and rereads it. Changes to one round thus happen one at a time."""
-    round.refresh_from_db(from_queryset=Round.objects.select_for_update(no_key=True))
-
-
 def lock_for_change(round: Round) -> None:
     lock(round)
-    if round.state == State.FINAL:
-        raise Refused("This round is final, so it can no longer be changed.")
-
-
-def revise(round: Round) -> None:
-    """Marks every evaluation so far as outdated. The round must be locked."""
-    round.revision += 1
-    round.save(update_fields=["revision"])
+    if round.is_locked:
+        raise Refused("This round is final. To change it, start an amendment under Reports.")
 
 
 @transaction.atomic
 def create_scheme(actor: User | None, name: str, plan: Plan, description: str = "") -> Scheme:
     fields = {"name": name, "description": description, "plan_text": plan.to_toml()}
-    scheme = Scheme.objects.create(slug=_free_slug(Scheme, name), **fields)
+    scheme = Scheme.objects.create(slug=free_slug(Scheme, name), **fields)
     audit.record(actor, "scheme.create", scheme, after=fields)
     return scheme
 
@@ -53,36 +50,45 @@ def update_scheme(actor: User | None, scheme: Scheme, *, name: str, description:
 
 
 @transaction.atomic
-def create_round(
-    actor: User | None,
-    scheme: Scheme,
-    *,
-    name: str,
-    slug: str = "",
-    deadline: datetime | None = None,
-    labs_named: bool = False,
-    instructions: str = "",
-) -> Round:
-    if slug and _taken(Round, slug):
+def create_round(actor: User | None, scheme: Scheme, *, name: str, slug: str = "", **fields: Any) -> Round:
+    """`fields` are any of SETTINGS."""
+    if slug and is_taken(Round, slug):
         raise Refused(f'The short name "{slug}" is taken. Choose another.')
-    fields = {"name": name, "deadline": deadline, "labs_named": labs_named, "instructions": instructions}
-    round = scheme.rounds.create(slug=slug or _free_slug(Round, name), plan_text=scheme.plan_text, **fields)
+    round = scheme.rounds.create(slug=slug or free_slug(Round, name), name=name, plan_text=scheme.plan_text, **fields)
+    _check_dates(round)
     audit.record(actor, "round.create", round, round_slug=round.slug, after=fields)
     return round
 
 
 @transaction.atomic
-def update_round(
-    actor: User | None, round: Round, *, name: str, deadline: datetime | None, labs_named: bool, instructions: str
-) -> None:
+def update_round(actor: User | None, round: Round, **fields: Any) -> None:
+    """`fields` are any of SETTINGS."""
     lock_for_change(round)
-    if not round.in_preparation:
-        if labs_named and not round.labs_named:
-            raise Refused("Labs were promised confidentiality when this round opened, so it cannot name them now.")
-        if deadline is None:
-            raise Refused("A round that has opened needs a deadline.")
-    fields = {"name": name, "deadline": deadline, "labs_named": labs_named, "instructions": instructions}
+    named = fields.get("labs_named", round.labs_named)
+    if named and not round.labs_named and round.state != State.PLANNING:
+        raise Refused("Labs were promised confidentiality when they first saw this round, so it cannot name them now.")
+    if named != round.labs_named and round.is_released:
+        raise Refused("The labs have already seen each other's names in this round.")
+    if not round.in_preparation and fields.get("deadline", round.deadline) is None:
+        raise Refused("A round that has opened needs a deadline.")
+    before = round.deadline
     audit.change(actor, "round.change", round, fields, round_slug=round.slug)
+    _check_dates(round)
+    if round.state == State.OPEN and round.deadline and round.deadline != before:
+        _tell(round, "the deadline has changed", f"Results are now due by {instant(round.deadline)}.")
+
+
+def _check_dates(round: Round) -> None:
+    if round.starts_on and round.ends_on and round.ends_on < round.starts_on:
+        raise Refused("The measurements cannot end before they start.")
+    if round.registration_deadline and round.deadline and round.deadline < round.registration_deadline:
+        raise Refused("Registration must close before the results are due.")
+
+
+def _tell(round: Round, news: str, body: str) -> None:
+    labs = Lab.objects.all() if round.state == State.REGISTRATION else Lab.objects.filter(participations__round=round)
+    for lab in labs:
+        notify_lab(lab, f"{round}: {news}", body, reverse("round", args=[round.slug]))
 
 
 @transaction.atomic
@@ -105,7 +111,15 @@ def move(actor: User | None, round: Round, state: State) -> None:
         raise Refused(f'The round is in the state "{round.state}", from which it cannot go to "{state}".')
     if state == State.OPEN and (missing := missing_to_open(round)):
         raise Refused(f"The round cannot open yet. It needs {' and '.join(missing)}.")
+    if state == State.REGISTRATION and not (round.runs.exists() and round.instructions and round.deadline):
+        raise Refused("To be announced, the round needs its runs, and a protocol and a deadline under Settings.")
     audit.change(actor, "round.state", round, {"state": state}, round_slug=round.slug)
+    due = f"Results are due by {instant(round.deadline)}." if round.deadline else ""
+    if state == State.REGISTRATION:
+        until = f" until {instant(round.registration_deadline)}" if round.registration_deadline else ""
+        _tell(round, "registration is open", f"You can register{until}. {due}\n\n{round.instructions}")
+    elif state == State.OPEN:
+        _tell(round, "you can submit your results", due)
 
 
 def missing_to_open(round: Round) -> list[str]:
@@ -115,13 +129,3 @@ def missing_to_open(round: Round) -> list[str]:
         "a deadline in the future": round.deadline is not None and not round.is_past_deadline,
     }
     return [need for need, met in needs.items() if not met]
-
-
-def _taken(model: type[Scheme | Round], slug: str) -> bool:
-    return slug == "new" or model.objects.filter(slug=slug).exists()  # "new" is the address of the form
-
-
-def _free_slug(model: type[Scheme | Round], name: str) -> str:
-    stem = slugify(name)[:50].strip("-") or model.__name__.lower()
-    candidates = (stem if n == 1 else f"{stem}-{n}" for n in count(1))
-    return next(slug for slug in candidates if not _taken(model, slug))

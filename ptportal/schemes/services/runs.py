@@ -9,8 +9,9 @@ from django.db.models import ProtectedError
 from ptportal.accounts.models import User
 from ptportal.core import audit
 from ptportal.core.errors import Refused
+from ptportal.core.revisions import revise
 from ptportal.schemes.models import REFERENCE_FIELDS, RUN_FIELDS, ReferenceValue, Round, Run
-from ptportal.schemes.services.rounds import lock_for_change, revise
+from ptportal.schemes.services.rounds import lock_for_change
 from ptportal.tables.inputs import build_runs
 from ptportal.tables.model import Programme, Source
 from ptportal.tables.problems import InputError, Problem

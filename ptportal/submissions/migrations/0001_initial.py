@@ -5,8 +5,6 @@ import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
-import ptportal.submissions.models
-
 
 class Migration(migrations.Migration):
     initial = True
@@ -45,16 +43,18 @@ class Migration(migrations.Migration):
                             ("grid", "Typed in"),
                             ("api", "REST API"),
                             ("import", "Organiser's import"),
+                            ("correction", "Answer to a query"),
                         ],
                         max_length=10,
                     ),
                 ),
-                ("file", models.FileField(upload_to=ptportal.submissions.models.stored_name)),
+                ("file", models.FileField(upload_to="")),
                 ("file_name", models.CharField(max_length=200)),
                 ("sha256", models.CharField(max_length=64)),
                 ("counts", models.JSONField()),
                 ("findings", models.JSONField()),
                 ("late", models.BooleanField()),
+                ("reason", models.TextField(blank=True)),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
                     "created_by",
@@ -117,12 +117,14 @@ class Migration(migrations.Migration):
                             ("grid", "Typed in"),
                             ("api", "REST API"),
                             ("import", "Organiser's import"),
+                            ("correction", "Answer to a query"),
                         ],
                         max_length=10,
                     ),
                 ),
-                ("file", models.FileField(upload_to=ptportal.submissions.models.stored_name)),
+                ("file", models.FileField(upload_to="")),
                 ("file_name", models.CharField(max_length=200)),
+                ("sha256", models.CharField(max_length=64)),
                 ("answers", models.JSONField(default=dict)),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
@@ -162,6 +164,8 @@ class Migration(migrations.Migration):
             name="Exclusion",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("replicates", models.TextField()),
+                ("unit", models.CharField(max_length=40)),
                 ("reason", models.CharField(max_length=500)),
                 (
                     "participation",

@@ -16,13 +16,13 @@ from scoring.rules import CONSENSUS_METHODS
 
 def run_page(request: Request, slug: str, number: int) -> HttpResponse:
     board = get_board(request, slug, number)
-    first = board.runs[0]
+    first = board.evaluation.runs[0]
     run = board.run_by_key.get(
         (request.GET.get("measurand") or first["measurand"], request.GET.get("run") or first["run"])
     )
     if run is None:
         raise Http404
-    scores = linked(board, board.scores(measurand=run["measurand"], run=run["run"]))
+    scores = linked(board, board.scores(informational=None, measurand=run["measurand"], run=run["run"]))
     ranked = sorted((score for score in scores if score["mean"] is not None), key=lambda score: score["mean"])
     page = Paginator([*ranked, *(score for score in scores if score["mean"] is None)], 200).get_page(
         request.GET.get("page")

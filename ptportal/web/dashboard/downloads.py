@@ -1,10 +1,11 @@
 from django.http import Http404, HttpResponseBase
 
-from ptportal.core.downloads import table_download
+from ptportal.core.downloads import as_download, table_download
+from ptportal.evaluations.bundle import bundle
 from ptportal.evaluations.models import FINDING_FIELDS
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.tables.scores import RUN_COLUMNS, Sheet, plain_table, reproducibility_table, scores_table
-from ptportal.web.access import Request, get_board
+from ptportal.web.access import Request, get_board, organiser_only
 from ptportal.web.dashboard.overview import POOR
 from scoring.limits import VERDICTS
 
@@ -22,7 +23,7 @@ def download(request: Request, slug: str, number: int, table: str, extension: st
     runs = [run for run in board.runs if measurand in (None, run["measurand"])]
     match table:
         case "scores":
-            sheet = scores_table(runs, board.scores(**filters, **labs))
+            sheet = scores_table(board.run_by_key.values(), board.scores(informational=None, **filters, **labs))
         case "poor-z":
             sheet = scores_table(runs, board.scores(score_verdict__in=POOR, **filters))
         case "poor-en":
@@ -62,3 +63,10 @@ def _verdicts(board: Scoreboard, by: str, heading: str, names: dict[str, str]) -
         [name, *(z[key][verdict] for verdict in (*VERDICTS, None)), *(en[key][verdict] for verdict in VERDICTS[::2])]
         for key, name in names.items()
     ]
+
+
+@organiser_only
+def bundle_file(request: Request, slug: str, number: int) -> HttpResponseBase:
+    return as_download(
+        bundle(get_board(request, slug, number).evaluation), f"{slug}-evaluation-{number}.zip", "application/zip"
+    )

@@ -7,7 +7,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from ptportal.charts import scores as charts
-from ptportal.evaluations.scoreboard import Row
+from ptportal.evaluations.scoreboard import Row, lab_status
 from ptportal.web.access import Request, get_board
 from ptportal.web.dashboard.common import frame, linked
 from scoring.explain import explain
@@ -21,12 +21,17 @@ def lab_scores(request: Request, slug: str, number: int, code: str) -> HttpRespo
     scores = linked(board, board.scores(code=code))
     found = {(score["measurand"], score["run"]): score for score in scores}
     groups = defaultdict(list)
-    for key, run in board.run_by_key.items():
-        if key in found or not lab["measurands"] or run["measurand"] in lab["measurands"]:
+    for run in board.runs:
+        if (
+            (key := (run["measurand"], run["run"])) in found
+            or not lab["measurands"]
+            or run["measurand"] in lab["measurands"]
+        ):
             groups[run["measurand"], run["unit"] or ""].append((run, found.get(key)))
     z, en = (Counter(score[name] for score in scores if score[name]) for name in ("score_verdict", "en_verdict"))
     context = {
         "lab": lab,
+        "status": lab_status(lab, board.measurands),
         "total": {"z": z, "en": en, "z_count": z.total(), "en_count": en.total()},
         "repeats": [repeat for repeat in board.repeats if repeat["code"] == code],
         "groups": [_group(*key, rows) for key, rows in groups.items()],
@@ -45,7 +50,7 @@ def _group(measurand: str, unit: str, rows: list[tuple[Row, Row | None]]) -> dic
 
 def explanation(request: Request, slug: str, number: int, position: int) -> HttpResponse:
     board = get_board(request, slug, number)
-    scores = linked(board, board.scores(position=position))
+    scores = linked(board, board.scores(informational=None, position=position))
     if not scores or scores[0]["code"] not in board.own:
         raise Http404
     context = {"score": scores[0], "steps": explain(scores[0]["summary"], scores[0])}

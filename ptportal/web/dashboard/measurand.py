@@ -9,6 +9,7 @@ from django.shortcuts import render
 from ptportal.charts import scores as charts
 from ptportal.charts.reproducibility import left_out, mandel, reproducibility
 from ptportal.charts.style import EN_CLASSES, Z_CLASSES
+from ptportal.evaluations.information import information_tables
 from ptportal.evaluations.scoreboard import Row
 from ptportal.web.access import Request, get_board
 from ptportal.web.dashboard.common import frame, linked, page_of_labs
@@ -18,12 +19,14 @@ def measurand_page(request: Request, slug: str, number: int) -> HttpResponse:
     board = get_board(request, slug, number)
     name = request.GET.get("name", next(iter(board.measurands), ""))
     runs = [run for run in board.runs if run["measurand"] == name]
-    if not runs:
+    if name not in board.measurands:
         raise Http404
     page = page_of_labs(request, board)
     scores = linked(board, board.scores(measurand=name, code__in=list(page)))
     labs = list(dict.fromkeys(score["lab"] for score in scores))
     found = {(score["lab"], score["run"]): score for score in scores}
+    aside = board.scores(informational=True, measurand=name)
+    own: dict[str, str | None] = {code: board.labels[code] for code in board.own}
     by_unit = defaultdict(list)
     for run in runs:
         if run["reproducibility"]:
@@ -42,6 +45,9 @@ def measurand_page(request: Request, slug: str, number: int) -> HttpResponse:
         ],
         "biases": _biases(runs, scores) if request.user.is_organiser else [],
         "mandel": _mandel(labs, runs, scores) if request.user.is_organiser else [],
+        "information": [
+            table for table in information_tables(board.evaluation, aside, own) if table["measurand"] == name
+        ],
         "precision_charts": [reproducibility(chosen, unit) for unit, chosen in by_unit.items()],
     }
     return render(request, "dashboard/measurand.html", frame(request, board, "measurand") | context)

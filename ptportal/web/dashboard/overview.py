@@ -1,14 +1,15 @@
 """The whole round at a glance, and its lists."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from ptportal.cases.models import Case, Kind
 from ptportal.charts.scores import verdict_bars
-from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.evaluations.scoreboard import Scoreboard, lab_status
 from ptportal.tables.names import formula
 from ptportal.web.access import Request, get_board, organiser_only
 from ptportal.web.dashboard.common import frame, linked, page_of_labs
@@ -37,6 +38,7 @@ def overview(request: Request, slug: str, number: int) -> HttpResponse:
         "lab_chart": verdict_bars([row["name"] for row in labs], [row["z"] for row in labs]),
         "measurand_chart": verdict_bars([row["name"] for row in measurands], [row["z"] for row in measurands]),
         "repeats": _repeats(board, list(page)),
+        "absent": _absent(board),
         "unscored": [run for run in board.runs if run["not_scored_reason"]],
     }
     return render(request, "dashboard/overview.html", frame(request, board, "overview") | context)
@@ -52,6 +54,17 @@ def _counts(name: str, key: str, tallies: list[dict[str, Counter[str | None]]]) 
         "z_count": z.total() - z[None],
         "en_count": en.total() - en[None],
     }
+
+
+def _absent(board: Scoreboard) -> dict[str, list[str]]:
+    """The labs that are late, missing or withdrawn."""
+    found = defaultdict(list)
+    for lab in board.evaluation.labs:
+        status, label = lab_status(lab, board.measurands), board.labels[lab["code"]]
+        found[status].append(label)
+        if lab["withdrawn"] and status != "withdrawn":
+            found["withdrawn"].append(f"{label} ({', '.join(map(formula, lab['withdrawn']))})")
+    return {status: sorted(labels) for status, labels in found.items() if status != "submitted"}
 
 
 def _repeats(board: Scoreboard, codes: list[str]) -> list[dict[str, Any]]:
@@ -73,4 +86,10 @@ def not_satisfactory(request: Request, slug: str, number: int) -> HttpResponse:
 def findings(request: Request, slug: str, number: int) -> HttpResponse:
     board = get_board(request, slug, number)
     page = Paginator(board.evaluation.findings.all(), ROWS_PER_PAGE).get_page(request.GET.get("page"))
-    return render(request, "dashboard/findings.html", frame(request, board, "findings") | {"page": page})
+    codes = {lab["acronym"]: lab["code"] for lab in board.evaluation.labs}
+    cases = Case.objects.filter(participation__round=board.evaluation.round, kind=Kind.QUERY).order_by("id")
+    queries = {
+        (c.participation.code, c.run.measurand, c.run.run): c for c in cases.select_related("participation", "run")
+    }
+    rows = [(f, codes.get(f.lab), queries.get((codes.get(f.lab, ""), f.measurand, f.run))) for f in page]
+    return render(request, "dashboard/findings.html", frame(request, board, "findings") | {"page": page, "rows": rows})

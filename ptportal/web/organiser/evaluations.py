@@ -1,20 +1,16 @@
-"""Starting an evaluation, following its job, excluding results, and releasing it."""
+"""Starting an evaluation, excluding results, and releasing it."""
 
 from typing import Any
-from uuid import UUID
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpResponse, JsonResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from ptportal.core.models import Job, JobState
 from ptportal.evaluations import services
 from ptportal.schemes.models import Participation, Round, Run
-from ptportal.submissions.exclusions import exclude, include
-from ptportal.submissions.models import Exclusion
+from ptportal.submissions.exclusions import exclude, exclusions_of, include
 from ptportal.web.access import Request, get_board, get_round, organiser_only, posted_id
 from ptportal.web.rendering import errors_into, posted
 
@@ -22,17 +18,7 @@ from ptportal.web.rendering import errors_into, posted
 @organiser_only
 @require_POST
 def evaluate(request: Request, slug: str) -> HttpResponse:
-    return redirect("job", slug, services.request_evaluation(request.user, get_round(request, slug)).pk)
-
-
-@organiser_only
-def job_page(request: Request, slug: str, pk: UUID) -> HttpResponse:
-    round = get_round(request, slug)
-    job = get_object_or_404(Job.objects.visible_to(request.user), pk=pk, kind="evaluate", subject_id=round.pk)
-    url = reverse("evaluation", args=[slug, job.evaluation.number]) if job.state == JobState.DONE else None
-    if request.headers.get("Accept") == "application/json":
-        return JsonResponse({"state": job.state, "progress": job.progress, "message": job.message})
-    return redirect(url) if url else render(request, "organiser/job.html", {"round": round, "job": job})
+    return redirect("job", services.request_evaluation(request.user, get_round(request, slug)).pk)
 
 
 class ExclusionForm(forms.Form):
@@ -51,7 +37,7 @@ class ExclusionForm(forms.Form):
 @organiser_only
 def exclusions_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
-    exclusions = Exclusion.objects.filter(run__round=round).select_related("participation__lab", "run").order_by("id")
+    exclusions = exclusions_of(round).select_related("participation__lab", "run")
     if "include" in request.POST:
         include(request.user, get_object_or_404(exclusions, pk=posted_id(request, "include")))
         return redirect("round_exclusions", slug)
@@ -77,12 +63,6 @@ def release(request: Request, slug: str, number: int) -> HttpResponse:
         "round": evaluation.round,
         "evaluation": evaluation,
         "obstacle": services.why_not_releasable(evaluation),
-        "missing": sorted(lab["acronym"] for lab in evaluation.labs if not lab["submission"]),
-        "unscored": [
-            run
-            for run, asked in zip(evaluation.runs, evaluation.programme, strict=True)
-            if run["not_scored_reason"] and not asked["informational"]
-        ],
-        "blunders": evaluation.findings.filter(severity="blunder").count(),
+        "concerns": services.concerns(evaluation),
     }
     return render(request, "organiser/release.html", context)

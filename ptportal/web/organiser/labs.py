@@ -3,14 +3,16 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db import transaction
-from django.http import HttpResponse
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 
 from ptportal.accounts import services
-from ptportal.accounts.models import Lab
+from ptportal.accounts.models import Lab, Membership
+from ptportal.schemes.models import Participation
 from ptportal.tables.labs import read_labs
 from ptportal.tables.model import IMPORT
 from ptportal.tables.problems import InputError
@@ -28,7 +30,7 @@ class LabForm(forms.Form):
 
 
 class NewLabForm(LabForm):
-    email = forms.EmailField(label="Contact's e-mail", required=False, help_text="They get an account for this lab.")
+    email = forms.EmailField(label="Contact's e-mail", required=False, help_text="They get an invitation.")
 
     @transaction.atomic
     def save(self, request: Request) -> Lab:
@@ -68,13 +70,18 @@ def lab_list(request: Request) -> HttpResponse:
     return render(request, "organiser/labs.html", {"page": page, "form": form, "error": error})
 
 
-@organiser_only
 def lab_page(request: Request, pk: int) -> HttpResponse:
-    lab = get_object_or_404(Lab, pk=pk)
+    """A lab's own people manage their colleagues here too. Only an organiser edits the lab, or sees a sign-in link."""
+    lab = get_object_or_404(Lab.objects.visible_to(request.user), pk=pk)
     memberships = lab.memberships.select_related("user").order_by("user__email")
-    form = LabForm(request.POST if "save" in request.POST else None, initial=dict(vars(lab)))
+    as_organiser = request.POST if request.user.is_organiser else QueryDict()
+    form = LabForm(request.POST if "save" in as_organiser else None, initial=dict(vars(lab)))
     member_form = MemberForm(request.POST if "add" in request.POST else None)
-    invited = None
+    context: dict[str, Any] = {"lab": lab, "form": form, "member_form": member_form, "memberships": memberships}
+
+    def member(button: str) -> Membership:
+        return get_object_or_404(memberships, pk=posted_id(request, button))
+
     if form.is_valid():
         with errors_into(form):
             services.save_lab(request.user, lab, **form.cleaned_data)
@@ -83,17 +90,27 @@ def lab_page(request: Request, pk: int) -> HttpResponse:
     elif member_form.is_valid():
         with errors_into(member_form):
             user = services.add_member(request.user, lab, member_form.cleaned_data["email"])
-            member_form, invited = MemberForm(), None if user.has_usable_password() else user
+            where = (
+                "on its way" if settings.SMTP else "in the organiser's outbox, because the portal has no mail server"
+            )
+            messages.success(request, f"{user} is added. The invitation is {where}.")
+            return redirect("lab", pk)
     elif "remove" in request.POST:
-        services.remove_member(request.user, get_object_or_404(memberships, pk=posted_id(request, "remove")))
+        services.remove_member(request.user, member("remove"))
+        return redirect("lab", pk) if Lab.objects.visible_to(request.user).filter(pk=pk) else redirect("home")
+    elif "second_factor" in as_organiser:
+        services.reset_second_factor(request.user, member("second_factor").user)
         return redirect("lab", pk)
-    elif "link" in request.POST:
-        invited = get_object_or_404(memberships, pk=posted_id(request, "link"), user__is_organiser=False).user
-    context: dict[str, Any] = {"lab": lab, "form": form, "member_form": member_form, "memberships": memberships}
-    if invited:
+    elif "link" in as_organiser and not (invited := member("link").user).is_organiser:
         context |= {
             "invited": invited,
             "link": request.build_absolute_uri(services.password_path(request.user, invited)),
         }
-    context["participations"] = lab.participations.select_related("round").order_by("-round")
+    context["guarded"] = set(memberships.filter(user__authenticator__isnull=False).values_list("pk", flat=True))
+    context["participations"] = (
+        Participation.objects.visible_to(request.user)
+        .filter(lab=lab)
+        .select_related("round__scheme")
+        .order_by("-round")
+    )
     return render(request, "organiser/lab.html", context)

@@ -6,28 +6,34 @@ from django.core.paginator import Paginator
 from django.db import transaction
 from django.db.models.functions import Lower
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 
 from ptportal.accounts.models import Lab
 from ptportal.schemes.services import participations
-from ptportal.tables.names import formula
+from ptportal.schemes.services.registrations import decide
 from ptportal.tables.problems import InputError
-from ptportal.web.access import Request, get_participation, get_round, organiser_only
+from ptportal.web.access import Request, get_participation, get_round, organiser_only, posted_id
 from ptportal.web.organiser.labs import NewLabForm, import_posted_labs
-from ptportal.web.rendering import errors_into, posted
+from ptportal.web.rendering import InstantField, errors_into, posted, posted_text
+from ptportal.web.shared.choices import ChoicesForm
 
 
 class KnownLabsForm(forms.Form):
     labs = forms.ModelMultipleChoiceField(Lab.objects.all(), label="", widget=forms.CheckboxSelectMultiple)
 
 
-class MeasurandsForm(forms.Form):
-    measurands = forms.MultipleChoiceField(widget=forms.CheckboxSelectMultiple, help_text="The lab reports only these.")
+class ParticipationForm(ChoicesForm):
+    extension = InstantField(label="Extended deadline", required=False, help_text="For this lab alone.")
+    reason = forms.CharField(label="Reason for the extension", required=False, max_length=500)
 
 
 @organiser_only
 def round_labs(request: Request, slug: str) -> HttpResponse:
     round, error = get_round(request, slug), None
+    if "registration" in request.POST:
+        registration = get_object_or_404(round.registrations, pk=posted_id(request, "registration"))
+        decide(request.user, registration, accept="accept" in request.POST, reason=posted_text(request, "reason"))
+        return redirect("round_labs", slug)
     others = Lab.objects.exclude(participations__round=round)
     known = KnownLabsForm(request.POST if "known" in request.POST else None)
     known.fields["labs"].queryset = others  # type: ignore[attr-defined]
@@ -56,6 +62,7 @@ def round_labs(request: Request, slug: str) -> HttpResponse:
         "others": others,
         "error": error,
     }
+    context["registrations"] = round.registrations.select_related("lab").order_by("decision", "created_at")
     return render(request, "organiser/round_labs.html", context)
 
 
@@ -67,11 +74,13 @@ def edit_participation(request: Request, slug: str, code: str) -> HttpResponse:
         messages.success(request, f"{entry.lab} is no longer in this round.")
         return redirect("round_labs", slug)
     offered = entry.round.measurands
-    form = MeasurandsForm(posted(request), initial={"measurands": entry.measurands or offered})
-    form.fields["measurands"].choices = [(name, formula(name)) for name in offered]  # type: ignore[attr-defined]
+    chosen = {name: entry.instruments.get(name, {}) for name in entry.measurands or offered}
+    form = ParticipationForm(posted(request), offered, chosen, initial={"extension": entry.extension})
     if form.is_valid():
-        with errors_into(form):
-            participations.set_measurands(request.user, entry, form.cleaned_data["measurands"])
+        with errors_into(form), transaction.atomic():
+            participations.set_measurands(request.user, entry, list(form.choices()))
+            participations.set_instruments(request.user, entry, form.choices())
+            participations.extend(request.user, entry, form.cleaned_data["extension"], form.cleaned_data["reason"])
             return redirect("round_labs", slug)
     context = {"round": entry.round, "tab": "labs", "entry": entry, "form": form}
     return render(request, "organiser/participation.html", context)

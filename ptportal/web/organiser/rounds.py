@@ -10,44 +10,64 @@ from django.db import transaction
 from django.db.models.functions import Lower
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from ptportal.accounts.models import Lab
-from ptportal.evaluations.services import jobs_of, make_final
+from ptportal.cases.models import Case
+from ptportal.core.jobs import under_way
 from ptportal.schemes.models import Participation, Round, Scheme, State
 from ptportal.schemes.services import rounds
 from ptportal.schemes.services.participations import add_labs
 from ptportal.schemes.services.runs import copy_runs
 from ptportal.submissions.models import Submission
+from ptportal.submissions.reminders import remind_now
 from ptportal.tables.inputs import build_runs
 from ptportal.web.access import Request, get_round, organiser_only
-from ptportal.web.rendering import errors_into, posted
+from ptportal.web.rendering import InstantField, errors_into, posted
+
+NEWS = {
+    State.REGISTRATION: "The round is announced to every lab, and open for registration.",
+    State.OPEN: "The round is open for the labs' results.",
+    State.REVIEW: "The round is closed to the labs' results.",
+}
 
 
 class RoundForm(forms.Form):
     name = forms.CharField(max_length=200)
-    deadline = forms.DateTimeField(
-        required=False, widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
-    )
+    deadline = InstantField(required=False, help_text="For results.")
     instructions = forms.CharField(
-        required=False, max_length=20_000, widget=forms.Textarea({"rows": 4}), help_text="Shown to the labs."
+        label="Protocol",
+        required=False,
+        max_length=20_000,
+        widget=forms.Textarea({"rows": 5}),
+        help_text="What the labs are to do, and how.",
     )
     labs_named = forms.BooleanField(
         required=False,
         label="Name the labs to each other",
-        help_text="Otherwise they see each other only under random codes. Settle this before the round opens.",
+        help_text="Otherwise they see each other only under random codes. Settle this before labs see the round.",
     )
 
-    def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options)
-        self.fields["deadline"].help_text = f"For results, in your time zone ({timezone.get_current_timezone_name()})."
 
-    def clean_deadline(self) -> Any:
-        deadline = self.cleaned_data["deadline"]
-        if deadline and not 1970 < deadline.year < 2200:
-            raise forms.ValidationError("Check the year.")
-        return deadline
+class SettingsForm(RoundForm):
+    field_order = ["name", "starts_on", "ends_on", "deadline", "instructions"]
+
+    starts_on = forms.DateField(
+        label="Measurements start", required=False, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d")
+    )
+    ends_on = forms.DateField(
+        label="Measurements end", required=False, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d")
+    )
+    registration_deadline = InstantField(label="Registration closes", required=False)
+    capacity = forms.IntegerField(
+        min_value=1, max_value=10**6, required=False, help_text="The most labs that can take part."
+    )
+    terms = forms.CharField(
+        label="Confidentiality terms",
+        max_length=20_000,
+        widget=forms.Textarea({"rows": 4}),
+        help_text="A lab accepts these when it registers.",
+    )
 
 
 class NewRoundForm(RoundForm):
@@ -86,7 +106,7 @@ def overview(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
     if not request.user.is_organiser:
         own = Participation.objects.visible_to(request.user).filter(round=round)
-        return redirect("participation", slug, own[0].code)
+        return redirect("participation", slug, own[0].code) if own else redirect("register", slug)
     runs = build_runs(round.plan, round.run_rows(), round.reference_rows())
     need_reference = [
         run for run in runs if run.rules.assigned_value in ("reference", "certified") and not run.informational
@@ -110,7 +130,9 @@ def overview(request: Request, slug: str) -> HttpResponse:
         "evaluations": list(
             round.evaluations.select_related("release").only("round", "number", "revision", "created_at", "release")
         ),
-        "jobs": jobs_of(round),
+        "jobs": under_way("evaluate", round.pk),
+        "waiting": round.registrations.filter(decision="").count(),
+        "open_cases": Case.objects.filter(participation__round=round, outcome="").count(),
         "measurands": list(asked),
         "page": page,
         "rows": [_status(entry, submissions.get(entry.pk), asked) for entry in page],
@@ -123,15 +145,19 @@ def _status(entry: Participation, submission: Submission | None, asked: Counter[
     return {
         "entry": entry,
         "submission": submission,
+        "withdrawn": bool(entry.withdrawn) and set(entry.measurands or asked) <= set(entry.withdrawn),
         "blunders": sum(finding["severity"] == "blunder" for finding in submission.findings) if submission else 0,
-        "cells": [(given.get(name, 0), count if entry.takes(name) else None) for name, count in asked.items()],
+        "cells": [
+            (given.get(name, 0), count if entry.takes(name) else None, name in entry.withdrawn)
+            for name, count in asked.items()
+        ],
     }
 
 
 @organiser_only
 def settings_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
-    form = RoundForm(posted(request), initial=dict(vars(round)))
+    form = SettingsForm(posted(request), initial=dict(vars(round)))
     if form.is_valid():
         with errors_into(form):
             rounds.update_round(request.user, round, **form.cleaned_data)
@@ -144,14 +170,11 @@ def settings_page(request: Request, slug: str) -> HttpResponse:
 @require_POST
 def change_state(request: Request, slug: str) -> HttpResponse:
     round, state = get_round(request, slug), request.POST.get("state")
-    if state == State.FINAL:
-        make_final(request.user, round)
-        messages.success(request, "The round is final.")
-    elif state in (State.OPEN, State.REVIEW):
+    if "remind" in request.POST:
+        messages.success(request, f"Labs reminded: {remind_now(request.user, round)}.")
+    elif state in NEWS:
         rounds.move(request.user, round, State(state))
-        messages.success(
-            request, f"The round is {'open for' if state == State.OPEN else 'closed to'} the labs' results."
-        )
+        messages.success(request, NEWS[State(state)])
     else:
         raise Http404
     return redirect("round", slug)

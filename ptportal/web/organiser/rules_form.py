@@ -1,5 +1,6 @@
 """The form for one level of a plan: the whole of it, a measurand, or a run."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
@@ -84,6 +85,9 @@ def number_field(label: str, help_text: str, **attributes: str) -> forms.CharFie
 
 def as_setting(text: str) -> float | str:
     """A bare number is stored as one; anything else is left for the plan to judge."""
+    text = re.sub(
+        r"^(-?\d+),(?!\d{3}\b)(?=\d)|^(-?0),(?=\d)", r"\1\2.", text
+    )  # a decimal comma, unless it may be 1,000
     for kind in (int, float):
         with suppress(ValueError):
             return kind(text) if "_" not in text else text
@@ -160,6 +164,14 @@ class RulesForm(forms.Form):
         for name in SIGMA_FIELDS.get(data.get("sigma_kind", ""), {}).values():
             if data.get(name) == "":
                 self.add_error(name, "Give a number.")
+        # A bare number would silently take on the new unit, or become a logarithm.
+        had_unit = self.own.get("unit") and "unit" in self.changed_data
+        for name in (
+            (*QUANTITIES, "constant", "intercept", "s_R", "s_r") if had_unit or "transform" in self.changed_data else ()
+        ):
+            given = as_setting(data.get(name) or "")
+            if given and not isinstance(given, str) and given == self.initial.get(name):
+                self.add_error(name, "This number would change its meaning. Give it with its unit, or anew.")
         if data.get("assigned_value") == "experts" and len(data.get("experts", ())) < 2:
             self.add_error("experts", "Choose at least two expert labs.")
 

@@ -13,8 +13,10 @@ from ptportal.schemes.models import REFERENCE_FIELDS, RUN_FIELDS, Round
 from ptportal.schemes.services.runs import copy_runs, import_references, import_runs
 from ptportal.tables.model import IMPORT
 from ptportal.tables.problems import InputError, Problem
+from ptportal.tables.references import read_references
 from ptportal.tables.scores import plain_table
 from ptportal.web.access import Request, get_round, organiser_only, posted_id
+from ptportal.web.budget_fill import budgets_of, filled
 from ptportal.web.grids import UNCERTAINTY_COLUMNS, Column, Grid, posted_cells
 from ptportal.web.rendering import posted_answers, posted_file
 
@@ -27,6 +29,7 @@ RUN_COLUMNS = (
     Column("start", "Start", "wide", "YYYY-MM-DD HH:MM, at the site"),
     Column("hours", "Hours"),
     Column("informational", "For information", "text", "yes: not scored"),
+    Column("limit", "Limit", hint="if for information"),
 )
 REFERENCE_COLUMNS = (
     Column("measurand", "Measurand", "fixed"),
@@ -60,7 +63,14 @@ def references_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
     typed = posted_cells(request.POST)
     cells = {key: row | typed.get(key, {}) for key, row in _reference_cells(round).items()}
-    return _edit(request, round, "references", Grid(REFERENCE_COLUMNS, cells), import_references)
+    return _edit(
+        request,
+        round,
+        "references",
+        Grid(REFERENCE_COLUMNS, cells),
+        import_references,
+        budgets=budgets_of(request, None),
+    )
 
 
 @organiser_only
@@ -89,6 +99,13 @@ def _edit(
         typed = "import" not in request.POST
         try:
             source = grid.source("the table") if typed else posted_file(request, IMPORT)
+            if "fill" in request.POST and "budgets" in context:
+                rows = read_references(source, round.programme(), answers=posted_answers(request)).frame.to_dict(
+                    "records"
+                )
+                cells = filled(request, context["budgets"], grid, rows)
+                grid.cells = {key: {**row, **cells.get(key, {})} for key, row in grid.cells.items()}
+                source = grid.source("the table")
             notes = save(request.user, round, source, replace=typed, answers=posted_answers(request))
             messages.success(request, " ".join(["Saved.", *notes]))
             return redirect(f"round_{tab}", round.slug)

@@ -15,10 +15,11 @@ def validation_page(request: Request) -> HttpResponseBase:
     earlier = list(Validation.objects.defer("record").order_by("-id"))
     chosen = next((each for each in earlier if str(each.pk) == request.GET.get("record")), next(iter(earlier), None))
     if chosen is None:
-        return render(request, "organiser/validation.html")
+        return render(request, "organiser/validation.html", {"tab": "validation"})
     if (extension := request.GET.get("download")) in ("csv", "xlsx"):
         return table_download(f"validation-{chosen.created_at:%Y-%m-%d}", record_table(chosen.record), str(extension))
     context = {
+        "tab": "validation",
         "chosen": chosen,
         "record": chosen.record,
         "earlier": earlier,

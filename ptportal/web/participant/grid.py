@@ -1,5 +1,6 @@
 """Typing results into the grid."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.contrib import messages
@@ -8,15 +9,16 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from ptportal.core.errors import Refused
-from ptportal.schemes.models import Participation
+from ptportal.schemes.models import Run
 from ptportal.submissions import services
-from ptportal.submissions.models import RESULT_FIELDS, Draft, Origin, Submission, unpack
+from ptportal.submissions.models import Draft, Origin
 from ptportal.submissions.reading import read
-from ptportal.submissions.tables import value_columns
+from ptportal.submissions.tables import cells_of, value_columns
 from ptportal.tables.export import write_csv
 from ptportal.tables.model import File
 from ptportal.tables.problems import InputError, Problem
 from ptportal.web.access import Request, get_participation
+from ptportal.web.budget_fill import budgets_of, filled
 from ptportal.web.grids import UNCERTAINTY_COLUMNS, Cells, Column, Grid, posted_cells
 from ptportal.web.rendering import posted_answers
 
@@ -26,44 +28,39 @@ def grid_page(request: Request, slug: str, code: str) -> HttpResponse:
     if "discard" in request.POST:
         services.discard_draft(entry)
         return redirect("grid", slug, code)
-    if typed := posted_cells(request.POST):
-        saved = services.save_draft(entry, typed)  # first of all, so that no error can lose it
+    if request.method == "POST":
+        saved = services.save_draft(entry, posted_cells(request.POST))  # first of all, so that no error can lose it
         if request.headers.get("Accept") == "application/json":
             return JsonResponse({"saved": f"Draft saved at {timezone.localtime(saved.saved_at):%H:%M:%S}"})
-        if "check" not in request.POST:
+        if "check" not in request.POST and "fill" not in request.POST:
             messages.success(request, "Your draft is saved. It does not count until you submit it.")
             return redirect("grid", slug, code)
 
     draft, newest = Draft.objects.filter(participation=entry).first(), entry.submissions.first()
-    grid = _grid(entry, draft.cells if draft else _cells_of(newest))
+    grid = results_grid(entry.runs(), draft.cells if draft else cells_of(newest))
     answers = posted_answers(request)
-    if "check" in request.POST:
+    budgets = budgets_of(request, entry.lab)
+    if request.method == "POST":
         try:
-            services.check_open(request.user, entry.round)
+            services.check_open(request.user, entry.round, entry)
             source = grid.source("typed results")
-            read(entry.round, entry, source, answers)
+            reading = read(entry.round, entry, source, answers)
+            if "fill" in request.POST:
+                services.save_draft(entry, filled(request, budgets, grid, reading.results.to_dict("records")))
+                messages.success(request, "The uncertainties are filled in. Check them before you go on.")
+                return redirect("grid", slug, code)
             file = File("typed-results.csv", write_csv([str(key) for key in source.rows[0]], source.rows[1:]))
             return redirect("upload", services.receive(request.user, entry.round, entry, Origin.GRID, file, answers).pk)
         except InputError as error:
             grid.error = error
         except Refused as error:
             grid.error = InputError("", [Problem("refused", str(error))])
-    closed = services.why_closed(request.user, entry.round)
+    closed = services.why_closed(request.user.is_organiser, entry.round, entry)
     context = {"entry": entry, "grid": grid, "draft": draft, "newest": newest, "closed": closed, "answers": answers}
-    return render(request, "participant/grid.html", context)
+    return render(request, "participant/grid.html", context | {"budgets": budgets})
 
 
-def _cells_of(submission: Submission | None) -> Cells:
-    cells = {}
-    for result in submission.results.all() if submission else ():
-        values = unpack(result.replicates)
-        cells[str(result.run_id)] = dict(zip(value_columns(len(values)), values, strict=True))
-        cells[str(result.run_id)] |= {name: getattr(result, name) for name in RESULT_FIELDS}
-    return cells
-
-
-def _grid(entry: Participation, typed: Cells) -> Grid:
-    runs = entry.runs()
+def results_grid(runs: Sequence[Run], typed: Cells) -> Grid:
     keys = {key for row in typed.values() for key, text in row.items() if text}
     widest = max((n for n, key in enumerate(value_columns(100), 1) if key in keys), default=1)
     values = value_columns(max([widest, *(run.replicates for run in runs)]))

@@ -21,6 +21,8 @@ def participation_page(request: Request, slug: str, code: str) -> HttpResponse:
         "standing": standings(request.user, Participation.objects.filter(pk=entry.pk))[0],
         "versions": entry.submissions.select_related("created_by"),
         "runs": entry.runs(),
+        "cases": entry.cases.select_related("run"),
+        "has_reports": entry.round.reports.exists(),
     }
     return render(request, "participant/round.html", context)
 

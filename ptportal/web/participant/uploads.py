@@ -18,7 +18,7 @@ from ptportal.submissions.reading import Reading, limits_for, read_upload
 from ptportal.tables.problems import InputError
 from ptportal.web.access import Request, get_participation, get_round, organiser_only
 from ptportal.web.participant.understood import understood
-from ptportal.web.rendering import posted_answers, posted_file
+from ptportal.web.rendering import posted_answers, posted_file, posted_text
 
 
 @require_POST
@@ -34,7 +34,7 @@ def new_import(request: Request, slug: str) -> HttpResponse:
 
 
 def _receive(request: Request, round: Round, entry: Participation | None, origin: Origin) -> HttpResponse:
-    services.check_open(request.user, round)
+    services.check_open(request.user, round, entry)
     file = posted_file(request, limits_for(entry))
     return redirect("upload", services.receive(request.user, round, entry, origin, file).pk)
 
@@ -50,7 +50,7 @@ def upload_page(request: Request, pk: UUID) -> HttpResponse:
         ]
     try:
         if "confirm" in request.POST:
-            return _confirmed(request, upload, services.confirm(request.user, upload))
+            return _confirmed(request, upload, services.confirm(request.user, upload, posted_text(request, "reason")))
         if done := list(upload.submissions.all()):
             return _confirmed(request, upload, done)
         if request.method == "POST":
@@ -62,7 +62,7 @@ def upload_page(request: Request, pk: UUID) -> HttpResponse:
     except InputError as error:
         context |= {"error": error, "newest": entry.submissions.first() if entry else None}
         return render(request, "participant/upload_refused.html", context)
-    context |= {"reading": reading, "closed": services.why_closed(request.user, upload.round)}
+    context |= {"reading": reading, "closed": services.why_closed(request.user.is_organiser, upload.round, entry)}
     if entry is None:
         return render(request, "organiser/import.html", context | {"labs": _by_lab(upload.round, reading)})
     newest = entry.submissions.first()

@@ -102,9 +102,11 @@ def test_factors_of_algorithm_s(figure):
 
 
 @pytest.mark.parametrize("figure", reference_cases.figures(lambda f: f.case == TABLES and "_crit_" in f.name))
-def test_critical_values(figure, request):
-    if figure.name in LAST_DIGIT_DIFFERS:
-        request.applymarker(pytest.mark.xfail(strict=True, reason="the table's fourth decimal is one too low"))
+def test_critical_values(figure):
     *counts, name = figure.parts
     test, percent = name.split("_crit_")
-    check(figure, CRITICAL[test](*(int(count.split("=")[1]) for count in counts), float(percent) / 100))
+    computed = CRITICAL[test](*(int(count.split("=")[1]) for count in counts), float(percent) / 100)
+    if figure.name in LAST_DIGIT_DIFFERS:  # not met: the table cuts these off where it should round up
+        assert figure.value + figure.tolerance < computed < figure.value + 2 * figure.tolerance
+    else:
+        check(figure, computed)

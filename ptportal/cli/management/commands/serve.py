@@ -1,3 +1,4 @@
+import os
 from argparse import ArgumentParser
 from typing import Any
 
@@ -46,6 +47,8 @@ class Command(BaseCommand):
 
     def _announce(self, host: str, port: int, demo: bool) -> None:
         address = "localhost" if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
+        if not os.environ.get("PTPORTAL_BASE_URL"):
+            settings.BASE_URL = f"http://{address}:{port}"
         lines = [f"ptportal is at http://{address}:{port}/ (Ctrl+C stops it)", f"Data folder: {settings.DATA_DIR}", ""]
         if demo:
             passwords = demo_passwords()
@@ -57,6 +60,6 @@ class Command(BaseCommand):
         elif not User.objects.filter(is_organiser=True).exists():
             lines.append("There is no organiser yet. Create one with: ptportal organiser EMAIL")
         if settings.REDIS_URL:
-            lines.append("Jobs go through Redis. Start a worker with: celery -A ptportal worker")
+            lines.append("Jobs go through Redis. Start `celery -A ptportal worker`, and `… beat` for reminders.")
         self.stdout.write("\n".join(lines))
         self.stdout.flush()

@@ -4,22 +4,14 @@ from datetime import timedelta
 
 from django import forms
 from django.contrib import messages
-from django.contrib.auth.views import PasswordResetConfirmView
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse_lazy
 from django.utils import timezone
 
 from ptportal.accounts import services
-from ptportal.accounts.models import Token
+from ptportal.accounts.models import Lab, Token
 from ptportal.web.access import Request, posted_id
 from ptportal.web.rendering import posted
-
-
-class SetPassword(PasswordResetConfirmView):
-    template_name = "account/set_password.html"
-    post_reset_login = True
-    success_url = reverse_lazy("home")
 
 
 class TokenForm(forms.Form):
@@ -44,4 +36,13 @@ def account(request: Request) -> HttpResponse:
             TokenForm(),
             services.create_token(request.user, name, read_only=read_only, expires_at=expires_at),
         )
-    return render(request, "account/account.html", {"form": form, "tokens": tokens.valid(), "new_token": new_token})
+    return render(
+        request,
+        "account/account.html",
+        {
+            "labs": Lab.objects.filter(memberships__user=request.user),
+            "form": form,
+            "tokens": tokens.valid(),
+            "new_token": new_token,
+        },
+    )

@@ -1,0 +1,189 @@
+from functools import cached_property
+
+from django.db import transaction
+from django.http import FileResponse
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from ptportal.accounts.models import Lab
+from ptportal.api.access import PortalView
+from ptportal.api.evaluations import JobSerializer, accepted
+from ptportal.api.fields import AnswersField
+from ptportal.core import converters  # noqa: F401
+from ptportal.studies import services
+from ptportal.studies.models import Study, StudyEvaluation, StudySubmission
+from ptportal.tables.model import IMPORT, File
+from ptportal.tables.studies import DESIGNS, read_study_plan
+
+
+class StudySerializer(serializers.ModelSerializer):
+    design = serializers.ChoiceField(list(DESIGNS))
+    labs = serializers.SlugRelatedField(
+        slug_field="acronym", queryset=Lab.objects.all(), many=True, required=False, write_only=True
+    )
+    plan = serializers.CharField(source="plan_text", required=False, write_only=True, help_text="TOML.")
+
+    class Meta:
+        model = Study
+        fields = [
+            "slug",
+            "name",
+            "description",
+            "design",
+            "is_open",
+            "shared",
+            "simulated",
+            "labs",
+            "plan",
+            "updated_at",
+        ]
+        read_only_fields = ["slug"]
+
+
+class StudySubmissionSerializer(serializers.ModelSerializer):
+    lab = serializers.CharField(source="lab_name")
+
+    class Meta:
+        model = StudySubmission
+        fields = ["id", "kind", "lab", "row_count", "created_at"]
+
+
+class NewStudySubmission(serializers.Serializer):
+    file = serializers.FileField(allow_empty_file=True)
+    kind = serializers.CharField(default="data", help_text="data, blanks or recovery.")
+    lab = serializers.CharField(required=False, help_text="For a user in several of the study's labs.")
+    answers = AnswersField()
+
+
+class StudyReceipt(serializers.Serializer):
+    submissions = StudySubmissionSerializer(many=True)
+    notes = serializers.ListField(child=serializers.CharField())
+
+
+class StudyEvaluationSerializer(serializers.ModelSerializer):
+    outdated = serializers.BooleanField(source="is_outdated")
+
+    class Meta:
+        model = StudyEvaluation
+        fields = ["number", "created_at", "software_version", "outdated"]
+
+
+class StudyResultSerializer(StudyEvaluationSerializer):
+    class Meta(StudyEvaluationSerializer.Meta):
+        fields = [*StudyEvaluationSerializer.Meta.fields, "plan_text", "result"]
+
+
+@extend_schema(tags=["studies"])
+class StudyView(PortalView):
+    @cached_property
+    def study(self) -> Study:
+        return get_object_or_404(Study.objects.visible_to(self.user), slug=self.kwargs["study"])
+
+    def evaluation(self) -> StudyEvaluation:
+        return get_object_or_404(self.study.evaluations.visible_to(self.user), number=self.kwargs["number"])
+
+    def save(self, study: Study | None) -> Study:
+        fields = self.body(StudySerializer, partial=study is not None)
+        plan = read_study_plan("plan", fields.pop("plan_text")) if "plan_text" in fields else None
+        if study is None:
+            study = services.create_study(self.user, **fields)
+        elif fields.pop("design", study.design) != study.design:
+            raise ValidationError({"design": "A study keeps its design."})
+        else:
+            services.update_study(self.user, study, **fields)
+        if plan:
+            services.set_plan(self.user, study, plan)
+        return study
+
+
+class StudyList(StudyView):
+    @extend_schema(responses=StudySerializer(many=True), operation_id="studies_list")
+    def get(self, request: Request) -> Response:
+        """The studies that you organise or take part in."""
+        return self.paged(Study.objects.visible_to(self.user), StudySerializer)
+
+    @extend_schema(request=StudySerializer, responses={201: StudySerializer})
+    @transaction.atomic
+    def post(self, request: Request) -> Response:
+        """Creates a study."""
+        self.organiser()
+        return Response(StudySerializer(self.save(None)).data, status=201)
+
+
+class StudyDetail(StudyView):
+    @extend_schema(responses=StudySerializer)
+    def get(self, request: Request, study: str) -> Response:
+        """One study."""
+        return Response(StudySerializer(self.study).data)
+
+    @extend_schema(request=StudySerializer, responses=StudySerializer)
+    @transaction.atomic
+    def patch(self, request: Request, study: str) -> Response:
+        """Changes a study, its labs or its plan."""
+        self.organiser(self.study)
+        return Response(StudySerializer(self.save(self.study)).data)
+
+
+class StudySubmissions(StudyView):
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(responses=StudySubmissionSerializer(many=True))
+    def get(self, request: Request, study: str) -> Response:
+        """Every version that you may see, newest first."""
+        return self.paged(self.study.submissions.visible_to(self.user).defer("rows"), StudySubmissionSerializer)
+
+    @extend_schema(request=NewStudySubmission, responses={201: StudyReceipt})
+    def post(self, request: Request, study: str) -> Response:
+        """Uploads a table. It replaces that table's rows of each lab in it."""
+        labs, given, lab = self.study.labs.visible_to(self.user), self.body(NewStudySubmission), None
+        if not self.user.is_organiser:
+            own = list(labs.filter(acronym=given["lab"]) if "lab" in given else labs)
+            if len(own) != 1:
+                raise ValidationError({"lab": "Say which of your labs this is from."})
+            [lab] = own
+        file = File(given["file"].name, given["file"].read(IMPORT.max_bytes + 1))
+        stored, notes = services.submit(self.user, self.study, given["kind"], file, lab, given.get("answers"))
+        return Response(StudyReceipt({"submissions": stored, "notes": notes}).data, status=201)
+
+
+class StudyEvaluations(StudyView):
+    @extend_schema(responses=StudyEvaluationSerializer(many=True), operation_id="studies_evaluations_list")
+    def get(self, request: Request, study: str) -> Response:
+        """The evaluations that you may see, newest first."""
+        return self.paged(self.study.evaluations.visible_to(self.user).defer("result"), StudyEvaluationSerializer)
+
+    @extend_schema(request=None, responses={202: JobSerializer})
+    def post(self, request: Request, study: str) -> Response:
+        """Starts an evaluation."""
+        return accepted(request, services.request_evaluation(self.organiser(self.study), self.study))
+
+
+class StudyResult(StudyView):
+    @extend_schema(responses=StudyResultSerializer)
+    def get(self, request: Request, study: str, number: int) -> Response:
+        """An evaluation, with the `result` that `ptportal study` prints."""
+        return Response(StudyResultSerializer(self.evaluation()).data)
+
+
+class StudySummary(StudyView):
+    @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
+    def get(self, request: Request, study: str, number: int) -> FileResponse:
+        """An evaluation's summary, as PDF/A."""
+        return self.evaluation().download()
+
+
+urlpatterns = [
+    path("studies/", StudyList.as_view(), name="studies"),
+    path("studies/<slug:study>/", StudyDetail.as_view(), name="study"),
+    path("studies/<slug:study>/submissions/", StudySubmissions.as_view(), name="study_submissions"),
+    path("studies/<slug:study>/evaluations/", StudyEvaluations.as_view(), name="study_evaluations"),
+    path("studies/<slug:study>/evaluations/<number:number>/", StudyResult.as_view(), name="study_result"),
+    path("studies/<slug:study>/evaluations/<number:number>/summary.pdf", StudySummary.as_view(), name="study_summary"),
+]

@@ -1,0 +1,1 @@
+"""Queries to labs, appeals and corrective actions, each tracked to its outcome."""

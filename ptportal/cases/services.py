@@ -1,0 +1,135 @@
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+
+from ptportal.accounts.models import User
+from ptportal.accounts.notify import notify_lab, notify_organisers
+from ptportal.cases.models import Case, Kind
+from ptportal.core import audit
+from ptportal.core.errors import Refused
+from ptportal.core.revisions import lock
+from ptportal.schemes.models import Participation, Run
+from ptportal.submissions.services import correct
+
+# A finding's own message may quote the assigned value or name another lab, and even its kind hints at the value.
+NEUTRAL_QUERY = (
+    "Please check this result against your records: that it belongs to this run and measurand, and that its unit, sign "
+    "and decimal point are right. Then confirm it, or send a correction."
+)
+
+
+def suggested_query(participation: Participation, run: Run) -> str:
+    """Quotes only the findings that the lab was shown when it submitted."""
+    newest = participation.submissions.first()
+    own = [f for f in (newest.findings if newest else ()) if (f["measurand"], f["run"]) == (run.measurand, run.run)]
+    return " ".join([*(finding["message"] for finding in own if finding["severity"] == "blunder"), NEUTRAL_QUERY])
+
+
+@transaction.atomic
+def open_case(actor: User, kind: Kind, participation: Participation, run: Run, text: str) -> Case:
+    round = participation.round
+    lock(round)
+    if kind == Kind.QUERY and not (actor.is_organiser and not round.is_released):
+        raise Refused("Only the organiser sends a query, and only before the scores are released.")
+    if kind != Kind.QUERY and not round.is_released:
+        raise Refused("The scores are not released yet.")
+    submission = participation.submissions.first()
+    if submission is None or not submission.results.filter(run=run).exists():
+        raise Refused(f"{participation.lab} has no result for {run}.")
+    if participation.cases.filter(kind=kind, run=run, outcome="").exists():
+        raise Refused(f"There is already an open {kind.label.lower()} on this result. Add to that one.")
+    case = participation.cases.create(kind=kind, run=run, submission=submission)
+    _say(actor, case, text, "open")
+    return case
+
+
+@transaction.atomic
+def comment(actor: User, case: Case, text: str) -> None:
+    _hold(case)
+    _say(actor, case, text, "comment")
+
+
+@transaction.atomic
+def decide(actor: User, case: Case, outcome: str, reason: str) -> None:
+    _hold(case)
+    if not actor.is_organiser or outcome not in case.decisions:
+        raise Refused(f"The organiser ends this as {' or '.join(case.decisions)}.")
+    _close(actor, case, outcome, reason)
+
+
+@transaction.atomic
+def answer_query(
+    actor: User, case: Case, text: str, cells: Mapping[str, str] | None = None, answers: Mapping[str, str] | None = None
+) -> None:
+    """Confirms the result, or with `cells` corrects it. The deadline does not matter, and no other result changes."""
+    _hold(case)
+    if case.kind != Kind.QUERY:
+        raise Refused("Only a query can be answered.")
+    if cells is None:
+        _close(actor, case, "confirmed", text or "The result is confirmed.")
+        return
+    if case.participation.round.is_released:
+        raise Refused("The scores are released, so a result can now be corrected only through an appeal.")
+    case.correction = correct(actor, case.participation, case.run, cells, text, answers)
+    _close(actor, case, "corrected", text)
+
+
+def _hold(case: Case) -> None:
+    round = case.participation.round
+    lock(round)
+    case.refresh_from_db(fields=["outcome"])
+    if case.outcome:
+        raise Refused(f"This is already closed as {case.outcome}.")
+
+
+def _close(actor: User, case: Case, outcome: str, text: str) -> None:
+    case.outcome, case.closed_at = outcome, timezone.now()
+    case.save()
+    _say(actor, case, text, outcome.replace(" ", "_"))
+
+
+def _say(actor: User, case: Case, text: str, event: str) -> None:
+    entry = case.participation
+    if not text.strip():
+        raise Refused("Write a few words to explain.")
+    if actor.is_organiser and not entry.round.is_released and (secret := _assigned_value_in(text, case)):
+        raise Refused(f"The text gives away the assigned value ({secret}), which the lab must not know yet.")
+    case.messages.create(author=str(actor), from_organiser=actor.is_organiser, text=text.strip())
+    audit.record(actor, f"{case.kind}.{event}", case, round_slug=entry.round.slug, reason=text.strip())
+    subject = f"{entry.round}: {case.get_kind_display().lower()} on {case.run}" + (
+        f", {case.outcome}" if case.outcome else ""
+    )
+    if actor.is_organiser:
+        notify_lab(entry.lab, subject, text, reverse("case", args=[case.pk]))
+    else:
+        notify_organisers(subject, f"From {entry.lab}\n\n{text}", reverse("case", args=[case.pk]))
+
+
+def _assigned_value_in(text: str, case: Case) -> str | None:
+    """A number in the text that is the assigned value, to two or more digits, and that the lab does not know anyway."""
+    run, evaluation = case.run, case.participation.round.evaluations.first()
+    secrets = [
+        r["assigned_value"]
+        for r in (evaluation.runs if evaluation else ())
+        if (r["measurand"], r["run"]) == (run.measurand, run.run)
+    ]
+    secrets += [float(run.reference.value)] if hasattr(run, "reference") else []
+    result = case.submission.results.get(run=run)
+    known = f"{run.run} {run.nominal} {result.replicates} {suggested_query(case.participation, run)}"
+
+    def numbers(words: str) -> set[Decimal]:
+        return {
+            Decimal(found.replace(",", ".")) for found in re.findall(r"(?<![\w.,])\d{1,15}(?:[.,]\d{1,15})?", words)
+        }
+
+    for number in numbers(text) - numbers(known):
+        _, digits, place = number.as_tuple()
+        if len(digits) > 1 and any(
+            x is not None and abs(abs(x) - float(number)) <= 10 ** int(place) / 2 for x in secrets
+        ):
+            return str(number)
+    return None

@@ -1,0 +1,20 @@
+from pathlib import Path
+
+from ptportal.accounts.models import User
+from ptportal.core import jobs
+from ptportal.studies import services
+from ptportal.tables.model import File
+from ptportal.tables.studies import DESIGNS, TABLES, read_study_plan
+
+
+def load_studies(organiser: User) -> None:
+    for design, title in DESIGNS.items():
+        folder = Path(__file__).parent / "studies" / design
+        description = "Simulated data, in the design of a published trial. Its labs and sites do not exist."
+        study = services.create_study(
+            organiser, name=f"{title} (simulated)", design=design, description=description, simulated=True
+        )
+        services.set_plan(organiser, study, read_study_plan("plan.toml", (folder / "plan.toml").read_bytes()))
+        for kind in TABLES[design]:
+            services.submit(organiser, study, kind, File(f"{kind}.csv", (folder / f"{kind}.csv").read_bytes()))
+        jobs.run_now(services.request_evaluation(organiser, study))

@@ -1,0 +1,45 @@
+"""An evaluation with all its inputs, from which `ptportal score` gives the same numbers again."""
+
+import json
+
+from ptportal.evaluations.jobs import results_of
+from ptportal.evaluations.models import Evaluation
+from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.schemes.models import REFERENCE_FIELDS, RUN_FIELDS
+from ptportal.submissions.tables import results_table
+from ptportal.tables.bundle import write_bundle
+from ptportal.tables.export import write_csv
+from ptportal.tables.provider import provider_table
+from ptportal.tables.scores import plain_table
+
+
+def bundle(evaluation: Evaluation) -> bytes:
+    """It names every lab, so it is for organisers only."""
+    results = results_of(evaluation).to_dict("records")
+    present = {(row["lab"], row["measurand"], row["run"]) for row in results}
+    exclusions = [row for row in evaluation.exclusions if (row["lab"], row["measurand"], row["run"]) in present]
+    tables = {
+        "results": results_table(results),
+        "runs": plain_table(RUN_FIELDS, evaluation.programme),
+        "reference": plain_table(("measurand", "run", *REFERENCE_FIELDS), evaluation.references),
+        "exclusions": plain_table(("lab", "measurand", "run", "reason"), exclusions),
+    }
+    runs = {("", ""), *((run["measurand"], run["run"]) for run in evaluation.programme)}
+    for kind, rows in evaluation.measurements.items():
+        tables[kind] = provider_table(kind, [row for row in rows if (row["measurand"], row["run"]) in runs])
+    board = Scoreboard(evaluation, None)
+    stored = {
+        "round": evaluation.round.slug,
+        "evaluation": evaluation.number,
+        "created_at": evaluation.created_at.isoformat(),
+        "software_version": evaluation.software_version,
+        "labs": evaluation.labs,
+        "runs": list(board.run_by_key.values()),
+        "scores": board.scores(informational=None),
+    }
+    files = {f"{name}.csv": write_csv(*sheet) for name, sheet in tables.items() if sheet[1] or name == "results"}
+    files |= {
+        "plan.toml": evaluation.plan_text.encode(),
+        "evaluation.json": json.dumps(stored, ensure_ascii=False).encode(),
+    }
+    return write_bundle(files)

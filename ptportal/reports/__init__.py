@@ -1,0 +1,1 @@
+"""Issued reports and certificates, and trends across rounds."""

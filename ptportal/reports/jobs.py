@@ -1,0 +1,106 @@
+"""The job that builds a report's files and, unless it is a draft, issues them in one step."""
+
+import secrets
+from collections.abc import Iterator
+from typing import Any
+
+from django.conf import settings
+from django.urls import reverse
+from django.utils import timezone
+
+from ptportal import documents
+from ptportal.accounts.notify import notify_lab
+from ptportal.core import audit, jobs
+from ptportal.core.errors import Refused
+from ptportal.core.files import keep
+from ptportal.core.models import Job
+from ptportal.core.revisions import lock
+from ptportal.evaluations.models import Evaluation
+from ptportal.evaluations.services import evaluate_now, release
+from ptportal.reports.content import Content, lab_contents, report_content
+from ptportal.reports.models import LabDocument, Order, Report, Status
+from ptportal.schemes.models import Round, State
+from ptportal.schemes.services.rounds import move
+
+CODE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"  # none that is easily taken for another
+
+
+def build(job: Job) -> None:
+    order = Order.objects.select_related("round__scheme").get(pk=job.subject_id)
+    round = order.round
+    evaluation = round.evaluations.first()
+    if order.status == Status.DRAFT and (evaluation is None or evaluation.is_outdated):
+        jobs.report(job, 5, "Evaluating the round")
+        evaluation = evaluate_now(job.created_by, round)
+    if evaluation is None or (order.status != Status.DRAFT and evaluation.revision != order.revision):
+        raise Refused("The round has changed since the report was asked for. Nothing was issued.")
+    jobs.report(job, 20, "Typesetting the round's report")
+    previous, now = round.reports.first(), timezone.now()
+    content = report_content(order, evaluation, previous, now)
+    stored = keep(documents.round_report(content))
+    if order.status == Status.DRAFT:
+        with jobs.finishing(job):
+            Order.objects.filter(pk=order.pk).update(draft=stored["file"])
+        return
+    lab_documents = list(_lab_documents(job, order, evaluation, content))
+
+    with jobs.finishing(job):
+        lock(round)
+        if round.revision != order.revision or round.is_locked or round.reports.first() != previous:
+            raise Refused("The round changed while the report was being built. Nothing was issued.")
+        release(job.created_by, evaluation, by_report=True)
+        fields = {
+            name: content["report"][name]
+            for name in ("revision", "number", "status", "reason", "changes", "authoriser", "authoriser_role")
+        }
+        report = round.reports.create(evaluation=evaluation, replaces=previous, issued_at=now, **fields, **stored)
+        LabDocument.objects.bulk_create(LabDocument(report=report, **each) for each in lab_documents)
+        if order.status == Status.FINAL:
+            _finish_round(job, round)
+        after = {"status": report.status, "sha256": report.sha256, "authoriser": report.authoriser}
+        audit.record(job.created_by, "report.issue", report, round_slug=round.slug, after=after, reason=order.reason)
+        _announce(report)
+
+
+def _lab_documents(job: Job, order: Order, evaluation: Evaluation, content: Content) -> Iterator[dict[str, Any]]:
+    participations = dict(order.round.participations.values_list("code", "pk"))
+    for done, (lab, own) in enumerate(lab_contents(content, evaluation)):
+        jobs.report(
+            job, 40 + 55 * done // len(participations), f"Typesetting for lab {done + 1} of {len(participations)}"
+        )
+        [itself], whose = own["labs"], {"participation_id": participations[lab["code"]]}
+        yield whose | {"kind": "report"} | keep(documents.lab_report(own, itself["label"]))
+        if order.status == Status.FINAL and own["scores"]:
+            code = "-".join("".join(secrets.choice(CODE_LETTERS) for _ in range(4)) for _ in range(4))
+            pdf = documents.certificate(own, itself["label"], code, settings.BASE_URL + reverse("verify"))
+            measurands = list(dict.fromkeys(score["measurand"] for score in own["scores"]))
+            facts = {"lab": itself["name"], "measurands": measurands, "provider": own["provider"]["name"]}
+            facts |= {"round": own["round"]["name"], "scheme": own["round"]["scheme"]}
+            yield whose | {"kind": "certificate", "code": code, "facts": facts} | keep(pdf)
+
+
+def _finish_round(job: Job, round: Round) -> None:
+    if round.state == State.FINAL:
+        audit.change(job.created_by, "report.amend", round, {"amendment": ""}, round_slug=round.slug)
+    else:
+        move(job.created_by, round, State.FINAL)
+
+
+def _announce(report: Report) -> None:
+    """Every lab hears of a new report; of an amendment to a final one, those whose scores changed."""
+    round, replaced = report.round, report.replaces
+    for entry in round.participations.select_related("lab"):
+        own = [change for change in report.changes if change["code"] == entry.code]
+        if replaced and replaced.status == Status.FINAL and not own:
+            continue
+        lines = [
+            f"The {report.status} report {report} is issued."
+            + (f" It replaces {replaced}. {report.reason}" if replaced else "")
+        ]
+        if own:
+            lines += ["", "Your scores have changed in these runs:"]
+            lines += [
+                f"- {c['measurand']} run {c['run']}: {'; '.join(c['verdicts']) or 'no verdict changes'}" for c in own
+            ]
+        subject = f"{round}: {'your scores have changed' if own else f'{report.status} report'}"
+        notify_lab(entry.lab, subject, "\n".join(lines), reverse("reports", args=[round.slug]))

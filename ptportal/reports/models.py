@@ -1,0 +1,123 @@
+from typing import Self
+
+from django.db import models
+from django.http import FileResponse
+from django.utils import timezone
+
+from ptportal.accounts.models import User
+from ptportal.core.downloads import as_download
+from ptportal.core.models import Immutable, ImmutableQuerySet
+from ptportal.evaluations.models import Evaluation
+from ptportal.schemes.models import Participation, Round, Scheme
+
+
+class Status(models.TextChoices):
+    DRAFT = "draft"
+    PROVISIONAL = "provisional"
+    FINAL = "final"
+
+
+class Narrative(models.Model):
+    """The parts of a round's report that the organiser writes."""
+
+    round = models.OneToOneField(Round, models.CASCADE, related_name="narrative")
+    sections = models.JSONField(default=dict)
+
+    def __str__(self) -> str:
+        return f"narrative of {self.round}"
+
+
+class Order(models.Model):
+    """What a report job is to build. A draft's file stays here: it is never issued."""
+
+    round = models.ForeignKey(Round, models.PROTECT, related_name="report_orders")
+    status = models.CharField(max_length=12, choices=Status)
+    revision = models.PositiveIntegerField()  # of the round, when it was asked for
+    sections = models.JSONField()
+    authoriser = models.CharField(max_length=200, blank=True)
+    authoriser_role = models.CharField(max_length=200, blank=True)
+    reason = models.TextField(blank=True)
+    draft = models.FileField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"{self.status} report of {self.round}"
+
+
+class ReportQuerySet(ImmutableQuerySet):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(round__in=Round.objects.visible_to(user))
+
+
+class Report(Immutable):
+    """An issued revision. Its file never changes; a later revision replaces it."""
+
+    round = models.ForeignKey(Round, models.PROTECT, related_name="reports")
+    evaluation = models.ForeignKey(Evaluation, models.PROTECT, related_name="reports")
+    revision = models.PositiveIntegerField()
+    number = models.CharField(max_length=80, unique=True)
+    status = models.CharField(max_length=12, choices=Status)
+    replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replaced_by")
+    reason = models.TextField(blank=True)
+    changes = models.JSONField()  # scoring.changes.Change, with labs as the report names them
+    authoriser = models.CharField(max_length=200, blank=True)
+    authoriser_role = models.CharField(max_length=200, blank=True)
+    file = models.FileField()
+    sha256 = models.CharField(max_length=64)
+    issued_at = models.DateTimeField()
+
+    objects = ReportQuerySet.as_manager()  # type: ignore[misc]
+
+    class Meta:
+        ordering = ["-revision"]
+        constraints = [models.UniqueConstraint(fields=["round", "revision"], name="report_unique")]
+
+    def __str__(self) -> str:
+        return self.number
+
+    def download(self) -> FileResponse:
+        return as_download(self.file.open("rb"), f"{self.number}.pdf", "application/pdf")
+
+
+class LabDocumentQuerySet(ImmutableQuerySet):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(participation__in=Participation.objects.visible_to(user))
+
+
+class LabDocument(Immutable):
+    """A lab's own report or certificate, issued with a revision."""
+
+    report = models.ForeignKey(Report, models.PROTECT, related_name="documents")
+    participation = models.ForeignKey(Participation, models.PROTECT, related_name="documents")
+    kind = models.CharField(max_length=12)  # "report" or "certificate"
+    file = models.FileField()
+    sha256 = models.CharField(max_length=64)
+    code = models.CharField(max_length=19, null=True, unique=True)  # a certificate's
+    facts = models.JSONField(default=dict)  # what a certificate states, as it was then
+
+    objects = LabDocumentQuerySet.as_manager()  # type: ignore[misc]
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["report", "participation", "kind"], name="document_unique")]
+
+    def __str__(self) -> str:
+        return f"{self.report}-{self.participation.code}-{self.kind}"
+
+    def download(self) -> FileResponse:
+        return as_download(self.file.open("rb"), f"{self}.pdf", "application/pdf")
+
+
+class PastRound(models.Model):
+    """A round from before the portal, known only by its shares of verdicts, in per cent."""
+
+    scheme = models.ForeignKey(Scheme, models.CASCADE, related_name="past_rounds")
+    label = models.CharField(max_length=60)
+    satisfactory = models.FloatField()
+    questionable = models.FloatField()
+    unsatisfactory = models.FloatField()
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.label

@@ -1,0 +1,64 @@
+"""Imports a whole round that was run before the portal, so that it counts in the trends."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+
+from django.db import transaction
+from django.utils import timezone
+
+from ptportal.accounts.models import User
+from ptportal.accounts.services import import_labs
+from ptportal.core import mail
+from ptportal.core.errors import Refused
+from ptportal.evaluations.services import evaluate_now, release
+from ptportal.schemes.models import Round, Scheme, State
+from ptportal.schemes.services import participations, rounds, runs
+from ptportal.submissions.models import Origin
+from ptportal.submissions.services import submit
+from ptportal.tables.model import File, Programme, Rows
+from ptportal.tables.references import read_references
+from ptportal.tables.results import read_results
+
+
+@transaction.atomic
+def import_past_round(
+    actor: User,
+    scheme: Scheme,
+    *,
+    name: str,
+    ended: datetime,
+    results: File,
+    reference: File | None = None,
+    labs_named: bool = False,
+    answers: Mapping[str, str] | None = None,
+) -> tuple[Round, Sequence[str]]:
+    """Takes the runs and labs from the files, and scores them by the scheme's plan. Also gives the reader's notes."""
+    if ended > timezone.now():
+        raise Refused("A past round must have ended.")
+    programme = Programme(measurands=scheme.plan.units)
+    if reference:
+        programme = read_references(reference, programme, answers=answers).programme
+    table = read_results(results, programme, answers=answers)
+    listed = [[*key, unit or "1"] for key, unit in table.programme.runs.items()]
+    with mail.muted():
+        round = rounds.create_round(actor, scheme, name=name, deadline=timezone.now(), labs_named=labs_named)
+        runs.import_runs(actor, round, Rows(results.name, [["measurand", "run", "unit"], *listed]))
+        if reference:
+            runs.import_references(actor, round, reference, answers=answers)
+        labs = import_labs(
+            actor, [{"lab": lab, "name": "", "country": "", "email": ""} for lab in table.frame["lab"].unique()]
+        )
+        participations.add_labs(actor, round, labs)
+        replay(actor, round, results, ended, answers)
+        release(actor, evaluate_now(actor, round))
+        rounds.move(actor, round, State.FINAL)
+    return round, table.notes
+
+
+def replay(actor: User, round: Round, results: File, ended: datetime, answers: Mapping[str, str] | None = None) -> None:
+    """Opens a prepared round just long enough to enter its results, so that none counts as late."""
+    rounds.update_round(actor, round, deadline=timezone.now().replace(year=timezone.now().year + 4))
+    rounds.move(actor, round, State.OPEN)
+    for submission in submit(actor, round, None, Origin.IMPORT, results, answers=answers):
+        participations.set_measurands(actor, submission.participation, list(submission.counts))
+    rounds.update_round(actor, round, deadline=ended)

@@ -1,0 +1,101 @@
+"""A scheme and its labs across rounds. Only released scores count."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Count, Exists, OuterRef, Q
+
+from ptportal.accounts.models import Lab, User
+from ptportal.core import audit
+from ptportal.evaluations.models import Evaluation, Score
+from ptportal.reports.models import PastRound
+from ptportal.schemes.models import Round, Scheme
+from ptportal.tables.history import read_history
+from ptportal.tables.model import Source
+from scoring.limits import VERDICTS
+
+Row = dict[str, Any]
+
+
+def standing_evaluations(scheme: Scheme) -> list[Evaluation]:
+    """The last released evaluation of each round, in the order of the deadlines."""
+    released = Evaluation.objects.filter(release__isnull=False)
+    later = released.filter(round=OuterRef("round"), number__gt=OuterRef("number"))
+    standing = released.filter(~Exists(later), round__scheme=scheme).select_related("round")
+    return list(standing.only("round", "number", "labs", "repeats").order_by("round__deadline", "round"))
+
+
+def verdict_shares(scheme: Scheme, before: Round | None = None) -> list[Row]:
+    """In per cent, oldest first: the imported summaries, then the portal's own rounds."""
+    evaluations = standing_evaluations(scheme)
+    if before and before.deadline:
+        evaluations = [
+            e for e in evaluations if e.round.deadline and (e.round.deadline, e.round.pk) < (before.deadline, before.pk)
+        ]
+    counts: dict[int, Counter[str | None]] = defaultdict(Counter)
+    scored = Score.objects.filter(evaluation__in=evaluations, score__isnull=False).order_by()
+    for evaluation, verdict, count in scored.values_list("evaluation", "score_verdict").annotate(Count("id")):
+        counts[evaluation][verdict] = count
+    return [dict(row) for row in scheme.past_rounds.values("label", *VERDICTS)] + [
+        {"label": each.round.name}
+        | {verdict: 100 * counts[each.pk][verdict] / counts[each.pk].total() for verdict in VERDICTS}
+        for each in evaluations
+    ]
+
+
+def lab_scores(scheme: Scheme, lab: Lab) -> list[Row]:
+    """The lab's z or z′ and En in each round, oldest first."""
+    evaluations = {each.pk: each for each in standing_evaluations(scheme)}
+    own = Q(pk=0)
+    for each in evaluations.values():
+        own |= Q(evaluation=each, code__in=[entry["code"] for entry in each.labs if entry["id"] == lab.pk])
+    fields = ("evaluation", "position", "measurand", "run", "score_kind", "score", "score_verdict", "en", "en_verdict")
+    order = {pk: place for place, pk in enumerate(evaluations)}
+    return [
+        dict(row) | {"round": each.round.slug, "round_name": each.round.name, "evaluation": each.number}
+        for row in sorted(
+            Score.objects.filter(own, score__isnull=False).values(*fields), key=lambda r: order[r["evaluation"]]
+        )
+        for each in [evaluations[row["evaluation"]]]
+    ]
+
+
+def owed_repeats(scheme: Scheme) -> list[Row]:
+    """A repeat is owed until the lab is scored for that measurand in a later round, and is not asked for another."""
+    evaluations = standing_evaluations(scheme)
+    scored = defaultdict(set)
+    for pk, *key in (
+        Score.objects.filter(evaluation__in=evaluations, score__isnull=False)
+        .order_by()
+        .values_list("evaluation", "code", "measurand")
+        .distinct()
+    ):
+        scored[pk].add(tuple(key))
+    owed: dict[tuple[int, str], Row] = {}
+    for each in evaluations:
+        ids = {entry["code"]: entry["id"] for entry in each.labs}
+        for code, measurand in scored[each.pk]:
+            owed.pop((ids[code], measurand), None)
+        for repeat in each.repeats:
+            owed[ids[repeat["lab"]], repeat["measurand"]] = repeat | {
+                "round": each.round.slug,
+                "round_name": each.round.name,
+            }
+    acronyms = dict(Lab.objects.values_list("pk", "acronym"))
+    rows = (row | {"lab_id": lab, "lab": acronyms[lab]} for (lab, _), row in owed.items())
+    return sorted(rows, key=lambda row: (row["lab"].casefold(), row["measurand"]))
+
+
+@transaction.atomic
+def import_history(
+    actor: User | None, scheme: Scheme, source: Source, answers: Mapping[str, str] | None = None
+) -> Sequence[str]:
+    """Replaces the scheme's summaries of past rounds."""
+    table = read_history(source, answers=answers)
+    before, after = list(scheme.past_rounds.values("label", *VERDICTS)), table.frame.to_dict("records")
+    scheme.past_rounds.all().delete()
+    PastRound.objects.bulk_create(PastRound(scheme=scheme, **row) for row in after)
+    audit.record(actor, "scheme.history", scheme, before=before, after=after)
+    return table.notes

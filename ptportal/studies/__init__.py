@@ -1,0 +1,1 @@
+"""Field trials of a measurement method."""

@@ -1,0 +1,52 @@
+from collections import defaultdict
+
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+
+from ptportal.core import audit, jobs
+from ptportal.core.files import keep
+from ptportal.core.models import Job, Provider
+from ptportal.core.revisions import lock
+from ptportal.documents.study import study_summary
+from ptportal.studies.models import Study, StudyEvaluation
+from ptportal.tables.studies import evaluate_study
+from ptportal.version import VERSION
+
+
+def evaluate(job: Job) -> None:
+    jobs.report(job, 10, "Reading the data")
+    study = Study.objects.get(pk=job.subject_id)
+    with transaction.atomic():
+        lock(study)
+        submissions = list(study.submissions.current().select_related("lab").order_by("lab_name", "kind"))
+        number = study.evaluations.count() + 1
+    tables = defaultdict(list)
+    for each in submissions:
+        tables[each.kind] += [row | {"lab": each.lab.acronym if each.lab else each.lab_name} for row in each.rows]
+    jobs.report(job, 30, "Evaluating")
+    evaluation = StudyEvaluation(
+        study=study,
+        job=job,
+        number=number,
+        revision=study.revision,
+        software_version=VERSION,
+        plan_text=study.plan_text,
+        submissions=[each.pk for each in submissions],
+        result=evaluate_study(study.plan, {kind: rows for kind, rows in tables.items() if rows}),
+    )
+    jobs.report(job, 70, "Typesetting the summary")
+    about = {name: getattr(study, name) for name in ("name", "description", "simulated")}
+    about |= {"provider": Provider.get().details(), "number": number, "software_version": VERSION}
+    about["created_at"] = evaluation.created_at.astimezone(timezone.get_default_timezone()).isoformat(
+        timespec="seconds"
+    )
+    stored = keep(study_summary(about, evaluation.result))
+    evaluation.file, evaluation.sha256 = stored["file"], stored["sha256"]
+    with jobs.finishing(job):
+        lock(study)
+        if study.evaluations.filter(number=number).exists():  # another got there first, and the PDF has the number
+            raise jobs.TryAgain
+        evaluation.save()
+        Job.objects.filter(pk=job.pk).update(url=reverse("study_evaluation", args=[study.slug, number]))
+        audit.record(job.created_by, "study.evaluation", f"{evaluation} of {study}")

@@ -1,0 +1,119 @@
+from typing import Self
+
+from django.db import models
+from django.http import FileResponse
+from django.utils import timezone
+
+from ptportal.accounts.models import Lab, User
+from ptportal.core.downloads import as_download
+from ptportal.core.models import Immutable, ImmutableQuerySet, Snapshot
+from ptportal.tables.studies import DESIGNS, TABLES, StudyPlan, read_study_plan
+
+
+class StudyQuerySet(models.QuerySet):
+    def visible_to(self, user: User) -> Self:
+        return (
+            self.all() if user.is_organiser else self.filter(pk__in=Study.objects.filter(labs__memberships__user=user))
+        )
+
+
+class Study(models.Model):
+    slug = models.SlugField(max_length=60, unique=True)
+    name = models.CharField(max_length=200)
+    description = models.TextField(blank=True)
+    design = models.CharField(max_length=30)
+    plan_text = models.TextField()
+    labs = models.ManyToManyField(Lab, blank=True, related_name="studies")
+    is_open = models.BooleanField(default=True)  # to the labs' uploads
+    shared = models.BooleanField(default=False)  # the labs see the evaluations, which name them
+    simulated = models.BooleanField(default=False)
+    revision = models.PositiveIntegerField(default=0)
+    updated_at = models.DateTimeField(auto_now=True)
+
+    objects = StudyQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def plan(self) -> StudyPlan:
+        return read_study_plan("plan", self.plan_text)
+
+    @property
+    def design_title(self) -> str:
+        return DESIGNS[self.design]
+
+
+class StudySubmissionQuerySet(ImmutableQuerySet):
+    def visible_to(self, user: User) -> Self:
+        if user.is_organiser:
+            return self.all()
+        return self.filter(study__in=Study.objects.visible_to(user), lab__in=Lab.objects.visible_to(user))
+
+    def current(self) -> Self:
+        """Each lab's newest version of each table."""
+        same = {name: models.OuterRef(name) for name in ("study", "kind", "owner")}
+        return self.filter(~models.Exists(StudySubmission.objects.filter(pk__gt=models.OuterRef("pk"), **same)))
+
+
+class StudySubmission(Immutable):
+    """One version of one lab's rows of one table. A version without rows withdraws the earlier ones."""
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="submissions")
+    kind = models.CharField(max_length=20)
+    lab = models.ForeignKey(Lab, models.PROTECT, null=True, related_name="+")  # None for one that has no account here
+    lab_name = models.CharField(max_length=60)
+    owner = models.CharField(max_length=70)  # the same for all of a lab's versions, even if it is renamed
+    rows = models.JSONField()
+    row_count = models.PositiveIntegerField()
+    file = models.FileField(blank=True)  # as it arrived; an organiser's may hold other labs too
+    file_name = models.CharField(max_length=200, blank=True)
+    sha256 = models.CharField(max_length=64, blank=True)
+    whole_file = models.BooleanField(default=False)  # it holds this lab alone
+    created_by = models.CharField(max_length=254)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    objects = StudySubmissionQuerySet.as_manager()  # type: ignore[misc]
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"{self.kind} of {self.lab_name} in {self.study}"
+
+    @property
+    def title(self) -> str:
+        return TABLES[self.study.design][self.kind][0]
+
+
+class StudyEvaluationQuerySet(ImmutableQuerySet):
+    def visible_to(self, user: User) -> Self:
+        return (
+            self.all()
+            if user.is_organiser
+            else self.filter(study__in=Study.objects.visible_to(user).filter(shared=True))
+        )
+
+
+class StudyEvaluation(Snapshot):
+    study = models.ForeignKey(Study, models.PROTECT, related_name="evaluations")
+    submissions = models.JSONField()  # ids
+    result = models.JSONField()  # as `ptportal study` prints it
+    file = models.FileField()  # the PDF summary
+    sha256 = models.CharField(max_length=64)
+
+    objects = StudyEvaluationQuerySet.as_manager()  # type: ignore[misc]
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [models.UniqueConstraint(fields=["study", "number"], name="study_evaluation_unique")]
+
+    @property
+    def is_outdated(self) -> bool:
+        return self.revision != self.study.revision
+
+    def download(self) -> FileResponse:
+        return as_download(self.file.open("rb"), f"{self.study.slug}-{self.number}.pdf", "application/pdf")

@@ -1,0 +1,113 @@
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from django.db import transaction
+from django.urls import reverse
+
+from ptportal.accounts.models import Lab, User
+from ptportal.accounts.notify import notify_lab
+from ptportal.core import audit, jobs
+from ptportal.core.errors import Refused
+from ptportal.core.files import keep, printable_name
+from ptportal.core.models import Job
+from ptportal.core.revisions import lock, revise
+from ptportal.core.slugs import free_slug
+from ptportal.studies.models import Study, StudySubmission
+from ptportal.tables.model import IMPORT, LAB_UPLOAD, File
+from ptportal.tables.studies import TABLES, StudyPlan, checked_study_plan, read_study_table
+
+
+@transaction.atomic
+def create_study(actor: User | None, *, name: str, design: str, labs: Iterable[Lab] = (), **fields: Any) -> Study:
+    plan_text = checked_study_plan("plan", {"design": design}).to_toml()
+    study = Study.objects.create(slug=free_slug(Study, name), name=name, design=design, plan_text=plan_text, **fields)
+    audit.record(actor, "study.create", study, after={"design": design, **fields})
+    update_study(actor, study, labs=labs)
+    return study
+
+
+@transaction.atomic
+def update_study(actor: User | None, study: Study, *, labs: Iterable[Lab] | None = None, **fields: Any) -> None:
+    lock(study)
+    audit.change(actor, "study.change", study, fields)
+    before = set(study.labs.all())
+    if labs is not None and (after := set(labs)) != before:
+        study.labs.set(after)
+        was, now = ({"labs": sorted(map(str, each))} for each in (before, after))
+        audit.record(actor, "study.labs", study, before=was, after=now)
+        for lab in after - before:
+            notify_lab(
+                lab, f"{study}: you can upload your data", study.description, reverse("study", args=[study.slug])
+            )
+
+
+@transaction.atomic
+def set_plan(actor: User | None, study: Study, plan: StudyPlan) -> None:
+    lock(study)
+    if plan.design != study.design:
+        raise Refused(f'This plan is for the design "{plan.design}", but the study is "{study.design}".')
+    if audit.change(actor, "study.plan", study, {"plan_text": plan.to_toml()}):
+        revise(study)
+
+
+def submit(
+    actor: User, study: Study, kind: str, file: File, lab: Lab | None = None, answers: Mapping[str, str] | None = None
+) -> tuple[list[StudySubmission], Sequence[str]]:
+    """A new version for each lab in the file, and the reader's notes. Without `lab`, the file may hold any labs."""
+    if kind not in TABLES[study.design]:
+        raise Refused(f"This design has these tables: {', '.join(TABLES[study.design])}.")
+    own: dict[str, Any] = (
+        {"own_lab": lab.acronym, "labs": dict.fromkeys(filter(None, (lab.name, lab.acronym)), lab.acronym)}
+        if lab
+        else {}
+    )
+    table = read_study_table(study.design, kind, file, answers=answers, limits=LAB_UPLOAD if lab else IMPORT, **own)
+    by_lab = defaultdict(list)
+    for row in table.frame.drop(columns="row").to_dict("records"):
+        by_lab[row["lab"]].append(row)
+    with transaction.atomic():
+        lock(study)
+        if not (actor.is_organiser or (lab and study.is_open)):
+            raise Refused("This study is closed to uploads. Ask the organiser.")
+        known = {each.acronym: each for each in Lab.objects.filter(acronym__in=list(by_lab))}
+        stored = {
+            "file_name": printable_name(file.name),
+            "whole_file": len(by_lab) == 1 and lab is not None,
+            **keep(file.data),
+        }
+        return [
+            _store(actor, study, kind, name, known.get(name), rows, **stored) for name, rows in by_lab.items()
+        ], table.notes
+
+
+@transaction.atomic
+def withdraw(actor: User, submission: StudySubmission) -> None:
+    study = submission.study
+    lock(study)
+    _store(actor, study, submission.kind, submission.lab_name, submission.lab, [])
+
+
+def _store(
+    actor: User, study: Study, kind: str, name: str, lab: Lab | None, rows: list[dict[str, str]], **file: Any
+) -> StudySubmission:
+    # A lab may get its account, or a new acronym, between two versions.
+    earlier = (study.submissions.filter(lab=lab).first() if lab else None) or study.submissions.filter(
+        lab_name=name, lab=None
+    ).first()
+    owner = earlier.owner if earlier else f"{lab.pk if lab else ''}:{name}"
+    submission = study.submissions.create(
+        kind=kind, lab=lab, lab_name=name, owner=owner, rows=rows, row_count=len(rows), created_by=str(actor), **file
+    )
+    audit.record(actor, "study.submission", submission, after={"rows": len(rows), "sha256": submission.sha256})
+    revise(study)
+    return submission
+
+
+@transaction.atomic
+def request_evaluation(actor: User | None, study: Study) -> Job:
+    lock(study)
+    if not study.submissions.current().filter(kind="data", row_count__gt=0).exists():
+        raise Refused("Upload the study's data before you evaluate it.")
+    audit.record(actor, "study.evaluate", study)
+    return jobs.enqueue(actor, "study", study.pk, reverse("study", args=[study.slug]))

@@ -1,0 +1,101 @@
+"""The provider's own details and people, the outbox and the audit trail."""
+
+import json
+
+from django import forms
+from django.conf import settings
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from ptportal.accounts import services
+from ptportal.accounts.models import User
+from ptportal.core import mail
+from ptportal.core.downloads import table_download
+from ptportal.core.models import AuditEntry, Mail, Provider
+from ptportal.schemes.models import Round
+from ptportal.web.access import Request, organiser_only, posted_id
+from ptportal.web.organiser.labs import MemberForm
+from ptportal.web.rendering import errors_into
+
+AUDIT_COLUMNS = ("at", "actor", "action", "subject", "round_slug", "before", "after", "reason")
+
+
+class ProviderForm(forms.Form):
+    name = forms.CharField(max_length=200, help_text="On every page, mail and report.")
+    address = forms.CharField(max_length=500, required=False, widget=forms.Textarea({"rows": 3}))
+    contact = forms.CharField(max_length=200, required=False, help_text="The coordinator's name, e-mail or telephone.")
+    accreditation = forms.CharField(
+        max_length=200, required=False, help_text="The body and number, if you are accredited."
+    )
+
+
+class AuditFilter(forms.Form):
+    round = forms.ModelChoiceField(Round.objects.all(), required=False, to_field_name="slug", empty_label="All")
+    actor = forms.CharField(label="Who", required=False)
+    text = forms.CharField(label="Action, subject or reason", required=False)
+    since = forms.DateField(label="From", required=False, widget=forms.DateInput({"type": "date"}))
+    until = forms.DateField(label="To", required=False, widget=forms.DateInput({"type": "date"}))
+
+    def entries(self) -> QuerySet[AuditEntry]:
+        if not self.is_valid():
+            return AuditEntry.objects.none()
+        data, text = self.cleaned_data, self.cleaned_data["text"]
+        filters = {"round_slug": data["round"] and data["round"].slug, "actor__icontains": data["actor"]}
+        filters |= {"at__date__gte": data["since"], "at__date__lte": data["until"]}
+        words = Q(action__icontains=text) | Q(subject__icontains=text) | Q(reason__icontains=text)
+        return AuditEntry.objects.filter(words, **{key: value for key, value in filters.items() if value}).order_by(
+            "-id"
+        )
+
+
+@organiser_only
+def provider_page(request: Request) -> HttpResponse:
+    form = ProviderForm(request.POST if "save" in request.POST else None, initial=dict(vars(Provider.get())))
+    member_form = MemberForm(request.POST if "add" in request.POST else None)
+    organisers = User.objects.filter(is_organiser=True).order_by("email")
+    if form.is_valid():
+        services.update_provider(request.user, **form.cleaned_data)
+        messages.success(request, "The details are saved. Reports that are issued keep theirs.")
+        return redirect("provider")
+    if member_form.is_valid():
+        with errors_into(member_form), transaction.atomic():
+            services.invite(
+                request.user, services.add_organiser(request.user, member_form.cleaned_data["email"]), "an organiser"
+            )
+            return redirect("provider")
+    if "remove" in request.POST:
+        services.remove_organiser(request.user, get_object_or_404(organisers, pk=posted_id(request, "remove")))
+        return redirect("provider")
+    context = {"tab": "provider", "form": form, "member_form": member_form, "organisers": organisers}
+    return render(request, "organiser/provider.html", context)
+
+
+@organiser_only
+def outbox_page(request: Request) -> HttpResponse:
+    if "retry" in request.POST:
+        with transaction.atomic():
+            mail.dispatch(get_object_or_404(Mail, pk=posted_id(request, "retry")))
+        return redirect("outbox")
+    mails = Mail.objects.filter(to__icontains=request.GET.get("to", "")).order_by("-id")
+    page = Paginator(mails, 50).get_page(request.GET.get("page"))
+    return render(request, "organiser/outbox.html", {"tab": "outbox", "page": page, "sending": bool(settings.SMTP)})
+
+
+@organiser_only
+def audit_page(request: Request) -> HttpResponseBase:
+    form = AuditFilter(request.GET)
+    if (extension := request.GET.get("download")) in ("csv", "xlsx"):
+        rows = [
+            [
+                at.isoformat(timespec="seconds"),
+                *(json.dumps(c, ensure_ascii=False) if isinstance(c, dict | list) else c for c in cells),
+            ]
+            for at, *cells in form.entries().values_list(*AUDIT_COLUMNS)
+        ]
+        return table_download("audit-trail", (AUDIT_COLUMNS, rows), str(extension))
+    page = Paginator(form.entries(), 100).get_page(request.GET.get("page"))
+    return render(request, "organiser/audit.html", {"tab": "audit", "form": form, "page": page})

@@ -1,0 +1,62 @@
+"""Registering for a round, and withdrawing from it."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+
+from ptportal.accounts.models import Lab
+from ptportal.schemes.services.participations import withdraw
+from ptportal.schemes.services.registrations import register
+from ptportal.tables.names import formula
+from ptportal.web.access import Request, get_participation, get_round
+from ptportal.web.rendering import errors_into, posted
+from ptportal.web.shared.choices import ChoicesForm
+
+
+class RegistrationForm(ChoicesForm):
+    terms = forms.CharField(widget=forms.HiddenInput)
+    accept = forms.BooleanField(label="We accept these terms")
+
+
+class WithdrawalForm(forms.Form):
+    measurands = forms.MultipleChoiceField(
+        label="Withdrawn",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="Results for these are kept, but neither scored nor counted. Untick one to bring it back.",
+    )
+    reason = forms.CharField(max_length=2000, widget=forms.Textarea({"rows": 2}))
+
+
+def register_page(request: Request, slug: str) -> HttpResponse:
+    round = get_round(request, slug)
+    labs = list(Lab.objects.filter(memberships__user=request.user))
+    context: dict[str, Any] = {"round": round, "labs": labs, "runs": round.runs.all()}
+    if labs:  # an organiser without one only sees what is announced
+        lab = next((lab for lab in labs if request.GET.get("lab", str(lab.pk)) == str(lab.pk)), None)
+        if lab is None:
+            raise Http404
+        registration = round.registrations.filter(lab=lab).first()
+        form = RegistrationForm(posted(request), round.measurands, registration.choices if registration else {})
+        if form.is_valid():
+            with errors_into(form):
+                register(request.user, round, lab, form.choices(), form.cleaned_data["terms"])
+                messages.success(request, "You are registered. The organiser will confirm your place.")
+                return redirect("home")
+        context |= {"lab": lab, "form": form, "registration": registration}
+        context["takes_part"] = round.participations.filter(lab=lab).exists()
+    return render(request, "participant/register.html", context)
+
+
+def withdraw_page(request: Request, slug: str, code: str) -> HttpResponse:
+    entry = get_participation(request, slug, code)
+    form = WithdrawalForm(posted(request), initial={"measurands": entry.withdrawn})
+    form.fields["measurands"].choices = [(name, formula(name)) for name in entry.measurands or entry.round.measurands]  # type: ignore[attr-defined]
+    if form.is_valid():
+        with errors_into(form):
+            withdraw(request.user, entry, **form.cleaned_data)
+            return redirect("participation", slug, code)
+    return render(request, "participant/withdraw.html", {"entry": entry, "form": form})

@@ -1,0 +1,1 @@
+"""Pages that the organiser and the labs both use."""

@@ -1,0 +1,42 @@
+from django.db.models import Count, Q
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from ptportal.accounts.models import Lab
+from ptportal.cases.models import Case, Kind
+from ptportal.schemes.models import Participation, Registration, Round, Scheme, State
+from ptportal.web.access import Request
+from ptportal.web.participant.standing import standings
+
+
+def home(request: Request) -> HttpResponse:
+    if request.user.is_organiser:
+        rounds = Round.objects.select_related("scheme").order_by("-id")
+        rounds = rounds.annotate(
+            labs=Count("participations", distinct=True),
+            submitted=Count("participations", Q(participations__submissions__isnull=False), distinct=True),
+        )
+        return render(request, "organiser/home.html", {"rounds": rounds, "has_scheme": Scheme.objects.exists()})
+    entries = standings(request.user, Participation.objects.visible_to(request.user).order_by("-round"))
+    due = sorted(
+        (each for each in entries if not each.closed), key=lambda each: each.entry.deadline or each.round.created_at
+    )
+    registrations = {(each.round_id, each.lab_id): each for each in Registration.objects.visible_to(request.user)}
+    taking_part = {(each.round.pk, each.entry.lab_id) for each in entries}
+    labs = list(Lab.objects.visible_to(request.user))
+    announced = [
+        (round, lab, registrations.get((round.pk, lab.pk)))
+        for round in Round.objects.visible_to(request.user).filter(state=State.REGISTRATION)
+        for lab in labs
+        if (round.pk, lab.pk) not in taking_part
+    ]
+    queries = (
+        Case.objects.visible_to(request.user)
+        .filter(kind=Kind.QUERY, outcome="")
+        .select_related("run", "participation__round")
+    )
+    return render(
+        request,
+        "participant/home.html",
+        {"announced": announced, "queries": queries, "due": due, "others": [e for e in entries if e not in due]},
+    )

@@ -1,0 +1,153 @@
+"""A round's reports: writing, drafting, issuing and amending them; downloading them; verifying a certificate."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
+from django.core.paginator import Paginator
+from django.db.models.functions import Lower
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from ptportal.core.downloads import as_download
+from ptportal.evaluations.services import concerns
+from ptportal.reports import narrative, services
+from ptportal.reports.content import pending_changes, withholder
+from ptportal.reports.models import LabDocument, Report, Status
+from ptportal.schemes.models import Round
+from ptportal.web.access import Request, get_round, organiser_only
+from ptportal.web.rendering import errors_into, posted, posted_text
+
+
+class IssueForm(forms.Form):
+    authoriser = forms.CharField(label="Authorised by", max_length=200, required=False)
+    authoriser_role = forms.CharField(label="Role", max_length=200, required=False)
+    reason = forms.CharField(
+        label="Reason for the new revision", max_length=2000, required=False, widget=forms.Textarea({"rows": 2})
+    )
+
+
+def reports_page(request: Request, slug: str) -> HttpResponse:
+    round = get_round(request, slug)
+    reports = list(
+        Report.objects.visible_to(request.user).filter(round=round).defer("changes").select_related("replaces")
+    )
+    documents = LabDocument.objects.visible_to(request.user).filter(
+        report__in=reports[:1] if request.user.is_organiser else reports
+    )
+    documents = documents.select_related("participation__lab", "report").defer("report__changes")
+    page = Paginator(documents.order_by("-report", Lower("participation__lab__acronym"), "-kind"), 200).get_page(
+        request.GET.get("page")
+    )
+    context: dict[str, Any] = {"round": round, "tab": "reports", "reports": reports, "page": page}
+    if request.user.is_organiser and not round.in_preparation:
+        context |= _preparation(round, reports[0] if reports else None)
+    return render(request, "shared/reports.html", context)
+
+
+def _preparation(round: Round, newest: Report | None) -> dict[str, Any]:
+    evaluation = round.evaluations.first()
+    hide = withholder(evaluation) if evaluation else str
+    texts = {narrative.SECTIONS[key][0]: text for key, text in narrative.sections_of(round).items()}
+    drafts = round.report_orders.exclude(draft="").filter(
+        created_at__gte=newest.issued_at if newest else round.created_at
+    )
+    return {
+        "preparing": True,
+        "draft": drafts.order_by("id").last(),
+        "jobs": services.jobs_of(round),
+        "missing": narrative.missing(round),
+        "naming": [title for title, text in (texts | {"Protocol": round.instructions}).items() if hide(text) != text],
+        "issues": [(status, services.why_not_issuable(round, status)) for status in (Status.PROVISIONAL, Status.FINAL)],
+    }
+
+
+@organiser_only
+def narrative_page(request: Request, slug: str) -> HttpResponse:
+    round = get_round(request, slug)
+    form = forms.Form(posted(request), initial=narrative.sections_of(round))
+    for key, (label, hint) in narrative.SECTIONS.items():
+        form.fields[key] = forms.CharField(
+            label=label, help_text=hint, required=False, max_length=20_000, widget=forms.Textarea({"rows": 4})
+        )
+    if form.is_valid():
+        with errors_into(form):
+            narrative.save_narrative(
+                request.user, round, {k: text.replace("\r\n", "\n") for k, text in form.cleaned_data.items()}
+            )
+            messages.success(request, "The text is saved.")
+            return redirect("reports", slug)
+    return render(request, "organiser/round_settings.html", {"round": round, "tab": "reports", "form": form})
+
+
+@organiser_only
+def issue_page(request: Request, slug: str) -> HttpResponse:
+    round = get_round(request, slug)
+    status = Status.PROVISIONAL if request.GET.get("status") == Status.PROVISIONAL else Status.FINAL
+    previous, evaluation = round.reports.first(), round.evaluations.first()
+    form = IssueForm(posted(request), initial={"authoriser": request.user.name})
+    unasked = ["reason"] * (not previous or bool(round.amendment)) + ["authoriser", "authoriser_role"] * (
+        status != Status.FINAL
+    )
+    for name in unasked:
+        del form.fields[name]
+    if form.is_valid():
+        with errors_into(form):
+            return redirect("job", services.request_report(request.user, round, status, **form.cleaned_data).pk)
+    context = {
+        "round": round,
+        "tab": "reports",
+        "form": form,
+        "status": status,
+        "evaluation": evaluation,
+        "previous": previous,
+        "obstacle": services.why_not_issuable(round, status),
+        "changed": pending_changes(previous.evaluation, evaluation) if previous and evaluation else [],
+        "concerns": concerns(evaluation) if evaluation and not hasattr(evaluation, "release") else [],
+    }
+    return render(request, "organiser/issue.html", context)
+
+
+@organiser_only
+@require_POST
+def report_action(request: Request, slug: str) -> HttpResponse:
+    round = get_round(request, slug)
+    if "amend" in request.POST:
+        services.start_amendment(request.user, round, posted_text(request, "reason"))
+        messages.success(
+            request, "The round is unlocked. Make the changes, evaluate, and then authorise the amendment here."
+        )
+    elif "drop" in request.POST:
+        services.drop_amendment(request.user, round)
+    else:
+        return redirect("job", services.request_report(request.user, round, Status.DRAFT).pk)
+    return redirect("reports", slug)
+
+
+@organiser_only
+def draft_file(request: Request, slug: str) -> HttpResponseBase:
+    order = get_round(request, slug).report_orders.exclude(draft="").order_by("id").last()
+    if order is None:
+        raise Http404
+    return as_download(order.draft.open("rb"), f"{slug}-draft.pdf", "application/pdf")
+
+
+def report_file(request: Request, slug: str, revision: int) -> HttpResponseBase:
+    return get_object_or_404(Report.objects.visible_to(request.user), round__slug=slug, revision=revision).download()
+
+
+def document_file(request: Request, slug: str, revision: int, code: str, kind: str) -> HttpResponseBase:
+    documents = LabDocument.objects.visible_to(request.user).filter(report__round__slug=slug, report__revision=revision)
+    return get_object_or_404(documents, participation__code=code, kind=kind).download()
+
+
+@login_not_required
+def verify_page(request: HttpRequest) -> HttpResponse:
+    """Open to anyone, who must know the code: it has 79 bits. It tells of participation, never of scores."""
+    typed = request.GET.get("code", "")
+    letters = "".join(filter(str.isalnum, typed.upper()))[:40]
+    code = "-".join(letters[start : start + 4] for start in range(0, len(letters), 4))
+    certificate = LabDocument.objects.select_related("report").filter(code=code).first()
+    return render(request, "shared/verify.html", {"typed": typed, "certificate": certificate})

@@ -1,0 +1,48 @@
+from typing import Any
+
+from django.http import Http404, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+
+from ptportal.charts.studies import sections
+from ptportal.core.downloads import XLSX, as_download, table_download
+from ptportal.studies.models import StudyEvaluation
+from ptportal.tables.export import write_xlsx
+from ptportal.web.access import Request
+
+ROWS_SHOWN = 200
+
+
+def _evaluation(request: Request, study: str, number: int) -> StudyEvaluation:
+    return get_object_or_404(
+        StudyEvaluation.objects.visible_to(request.user).select_related("study"), study__slug=study, number=number
+    )
+
+
+def evaluation_page(request: Request, study: str, number: int) -> HttpResponseBase:
+    """`measurand` picks a tab. With `download`, `table` picks one of its tables; without one, xlsx has them all."""
+    evaluation = _evaluation(request, study, number)
+    every, measurand = sections(evaluation.result), request.GET.get("measurand")
+    shown = [section for section in every if section.measurand == measurand]
+    extension = request.GET.get("download")
+    if extension == "xlsx" and "table" not in request.GET:
+        sheets = {f"{s.measurand or ''} {t.key}".strip(): (t.header, t.rows) for s in every for t in s.tables}
+        return as_download(write_xlsx(sheets), f"{study}-{number}.xlsx", XLSX)
+    for table in (table for section in shown for table in section.tables):
+        if extension in ("csv", "xlsx") and table.key == request.GET.get("table"):
+            return table_download(
+                f"{study}-{number}-{table.key}", (table.header, list(map(list, table.rows))), str(extension)
+            )
+    if not shown or extension:
+        raise Http404
+    context: dict[str, Any] = {
+        "study": evaluation.study,
+        "evaluation": evaluation,
+        "sections": shown,
+        "measurand": measurand,
+    }
+    context["measurands"] = list(dict.fromkeys(section.measurand for section in every if section.measurand is not None))
+    return render(request, "studies/evaluation.html", context | {"limit": ROWS_SHOWN})
+
+
+def summary_file(request: Request, study: str, number: int) -> HttpResponseBase:
+    return _evaluation(request, study, number).download()

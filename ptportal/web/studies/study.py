@@ -1,0 +1,134 @@
+"""Creating a study, uploading to it and evaluating it."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from ptportal.accounts.models import Lab
+from ptportal.core.downloads import as_download, table_download
+from ptportal.studies import services
+from ptportal.studies.models import Study, StudySubmission
+from ptportal.tables.model import IMPORT
+from ptportal.tables.problems import InputError
+from ptportal.tables.scores import plain_table
+from ptportal.tables.studies import DESIGNS, TABLES
+from ptportal.web.access import Request, organiser_only, posted_id
+from ptportal.web.rendering import posted, posted_answers, posted_file
+
+
+class StudyForm(forms.Form):
+    name = forms.CharField(max_length=200)
+    description = forms.CharField(required=False, max_length=5000, widget=forms.Textarea({"rows": 3}))
+    labs = forms.ModelMultipleChoiceField(
+        Lab.objects.all(),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="They upload their own data. You can upload for any lab.",
+    )
+    simulated = forms.BooleanField(required=False, label="The data are simulated")
+
+
+class NewStudyForm(StudyForm):
+    field_order = ["name", "design"]
+    design = forms.ChoiceField(choices=list(DESIGNS.items()), widget=forms.RadioSelect)
+
+
+class SettingsForm(StudyForm):
+    is_open = forms.BooleanField(required=False, label="Labs can upload")
+    shared = forms.BooleanField(
+        required=False, label="Show the evaluations to these labs", help_text="They name every lab, with its values."
+    )
+
+
+def get_study(request: Request, slug: str) -> Study:
+    return get_object_or_404(Study.objects.visible_to(request.user), slug=slug)
+
+
+def study_list(request: Request) -> HttpResponse:
+    return render(request, "studies/list.html", {"studies": Study.objects.visible_to(request.user)})
+
+
+@organiser_only
+def new_study(request: Request) -> HttpResponse:
+    form = NewStudyForm(posted(request))
+    if form.is_valid():
+        return redirect("study", services.create_study(request.user, **form.cleaned_data).slug)
+    return render(request, "form_page.html", {"form": form, "title": "New study", "action": "Create study"})
+
+
+@organiser_only
+def settings_page(request: Request, study: str) -> HttpResponse:
+    found = get_study(request, study)
+    form = SettingsForm(posted(request), initial=vars(found) | {"labs": found.labs.all()})
+    if form.is_valid():
+        services.update_study(request.user, found, **form.cleaned_data)
+        return redirect("study", study)
+    return render(request, "studies/settings.html", {"study": found, "tab": "settings", "form": form})
+
+
+def study_page(request: Request, study: str) -> HttpResponse:
+    found, user = get_study(request, study), request.user
+    submissions = StudySubmission.objects.visible_to(user).filter(study=found).select_related("study").defer("rows")
+    labs: list[Any] = [None] if user.is_organiser else list(found.labs.visible_to(user))
+    forms_by_key = {f"{kind}-{lab.pk if lab else 0}": (kind, lab) for lab in labs for kind in TABLES[found.design]}
+    key, error = request.GET.get("to"), None
+    if "withdraw" in request.POST and user.is_organiser:
+        services.withdraw(user, get_object_or_404(submissions, pk=posted_id(request, "withdraw")))
+        return redirect("study", study)
+    if request.method == "POST" and key in forms_by_key:
+        kind, lab = forms_by_key[key]
+        try:
+            stored, notes = services.submit(
+                user, found, kind, posted_file(request, IMPORT), lab, posted_answers(request)
+            )
+            messages.success(request, " ".join([f"{sum(each.row_count for each in stored):,} rows received.", *notes]))
+            return redirect("study", study)
+        except InputError as refused:
+            error = refused
+    context = {
+        "study": found,
+        "tab": "data",
+        "uploads": [
+            {
+                "key": own,
+                "kind": kind,
+                "title": TABLES[found.design][kind][0],
+                "lab": lab if len(labs) > 1 else None,
+                "error": error if own == key else None,
+            }
+            for own, (kind, lab) in forms_by_key.items()
+        ],
+        "page": Paginator(submissions, 100).get_page(request.GET.get("page")),
+        "current": set(submissions.current().values_list("pk", flat=True)),
+        "evaluations": found.evaluations.visible_to(user).defer("result"),
+        "answers": posted_answers(request),
+    }
+    return render(request, "studies/study.html", context)
+
+
+@organiser_only
+@require_POST
+def evaluate(request: Request, study: str) -> HttpResponse:
+    return redirect("job", services.request_evaluation(request.user, get_study(request, study)).pk)
+
+
+def template_file(request: Request, study: str, kind: str, extension: str) -> HttpResponseBase:
+    tables = TABLES[get_study(request, study).design]
+    if kind not in tables:
+        raise Http404
+    return table_download(f"{study}-{kind}", (tables[kind][1], []), extension)
+
+
+def submission_file(request: Request, study: str, pk: int) -> HttpResponseBase:
+    """The file as it came; but of one that holds other labs too, a lab gets only its own rows."""
+    submission = get_object_or_404(
+        StudySubmission.objects.visible_to(request.user), study__slug=study, pk=pk, row_count__gt=0
+    )
+    if submission.whole_file or request.user.is_organiser:
+        return as_download(submission.file.open("rb"), submission.file_name)
+    return table_download(f"{study}-{submission.kind}", plain_table(list(submission.rows[0]), submission.rows), "csv")

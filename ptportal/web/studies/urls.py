@@ -1,0 +1,16 @@
+from django.urls import path
+
+from ptportal.web.studies import dashboard, plan, study
+
+urlpatterns = [
+    path("", study.study_list, name="studies"),
+    path("new/", study.new_study, name="study_new"),
+    path("<slug:study>/", study.study_page, name="study"),
+    path("<slug:study>/settings/", study.settings_page, name="study_settings"),
+    path("<slug:study>/plan/", plan.plan_page, name="study_plan"),
+    path("<slug:study>/evaluate/", study.evaluate, name="study_evaluate"),
+    path("<slug:study>/template/<slug:kind>.<extension:extension>", study.template_file, name="study_template"),
+    path("<slug:study>/submissions/<number:pk>/", study.submission_file, name="study_file"),
+    path("<slug:study>/evaluations/<number:number>/", dashboard.evaluation_page, name="study_evaluation"),
+    path("<slug:study>/evaluations/<number:number>/summary.pdf", dashboard.summary_file, name="study_summary"),
+]

@@ -1,0 +1,74 @@
+import pytest
+
+from ptportal.cases import services
+from ptportal.cases.models import Kind
+from ptportal.core.errors import Refused
+from ptportal.core.models import Mail
+from ptportal.schemes.models import Round
+from ptportal.submissions.tables import stored_results
+from tests.world import ALPHA
+
+
+@pytest.fixture
+def run(world):
+    world.submit(world.alpha, ALPHA.replace("55.1234,55.5678", "517,518"))
+    return world.round.runs.first()
+
+
+def query(world, run, text="Please check."):
+    return services.open_case(world.organiser, Kind.QUERY, world.alpha, run, text)
+
+
+@pytest.mark.parametrize("text", ["We found 51.7319.", "It should be about 52", "Is it 51,7?"])
+def test_a_query_cannot_give_the_assigned_value_away(world, run, text):
+    with pytest.raises(Refused, match="gives away"):
+        query(world, run, text)
+    assert not world.alpha.cases.exists()
+
+
+def test_the_suggested_query_says_only_what_the_lab_knew(world, run):
+    assert world.evaluate().findings.filter(code="power_of_ten").exists()
+    case = query(world, run, services.suggested_query(world.alpha, run))
+    for text in (case.messages.get().text, Mail.objects.latest("id").body):
+        assert "nominal level of 50" in text
+        assert "times" not in text
+
+
+def test_a_correction_comes_after_the_deadline_and_changes_only_the_queried_result(world, run):
+    case = query(world, run)
+    Round.objects.update(deadline="2020-01-01T00:00Z", state="review")
+    with pytest.raises(Refused, match="reason"):
+        services.answer_query(world.alpha_user, case, "", {"value_1": "51.7"})
+    services.answer_query(world.alpha_user, case, "Decimal point", {"value_1": "51,7", "value_2": "51,8"})
+    corrected, original = world.alpha.submissions.all()
+    before, after = (stored_results(world.round, {each.pk: ""}).to_dict("records") for each in (original, corrected))
+    assert (before[0]["values"], after[0]["values"], after[1:]) == (("517", "518"), ("51.7", "51.8"), before[1:])
+    assert (corrected.reason, corrected.late, case.outcome) == ("Decimal point", False, "corrected")
+    with pytest.raises(Refused, match="already closed"):
+        services.answer_query(world.alpha_user, case, "Again", {"value_1": "52"})
+
+
+def test_an_open_query_holds_up_the_final_report_and_allows_no_correction_after_release(world, run):
+    case = query(world, run)
+    world.released()
+    world.write_the_report()
+    with pytest.raises(Refused, match="query is still open"):
+        world.issue()
+    with pytest.raises(Refused, match="only through an appeal"):
+        services.answer_query(world.alpha_user, case, "Now that I know", {"value_1": "51.7"})
+    services.answer_query(world.alpha_user, case, "")
+    assert (case.outcome, world.alpha.submissions.count()) == ("confirmed", 2)
+
+
+@pytest.mark.parametrize(("kind", "outcome"), [(Kind.APPEAL, "rejected"), (Kind.ACTION, "effective")])
+def test_only_the_organiser_ends_an_appeal_or_a_corrective_action(world, run, kind, outcome):
+    with pytest.raises(Refused, match="not released"):
+        services.open_case(world.alpha_user, kind, world.alpha, run, "Too early")
+    world.released()
+    case = services.open_case(world.alpha_user, kind, world.alpha, run, "Our reasons")
+    assert Mail.objects.latest("id").to == world.organiser.email
+    with pytest.raises(Refused):
+        services.decide(world.alpha_user, case, outcome, "By ourselves")
+    services.decide(world.organiser, case, outcome, "Our answer")
+    assert (case.outcome, [message.text for message in case.messages.all()]) == (outcome, ["Our reasons", "Our answer"])
+    assert Mail.objects.latest("id").to == world.alpha_user.email

@@ -1,0 +1,56 @@
+import pytest
+from django.urls import reverse
+
+from ptportal.core.models import Mail
+from ptportal.reports import trends
+from ptportal.schemes.models import Round
+from tests.jrc import JRC
+from tests.world import REFERENCES, upload
+
+
+def import_round(client, world, name, ended, rows):
+    data = {
+        "name": name,
+        "ended": ended,
+        "results": upload("lab,measurand,run,value\n" + rows),
+        "reference": upload(REFERENCES),
+    }
+    return client.post(reverse("past_round", args=[world.scheme.slug]), data)
+
+
+def test_past_rounds_count_in_the_order_of_their_dates(world, browse):
+    organiser, mails = browse(world.organiser), Mail.objects.count()
+    organiser.post(
+        reverse("scheme_trends", args=[world.scheme.slug]), {"file": upload((JRC / "history.csv").read_bytes())}
+    )
+    import_round(organiser, world, "2021", "2021-06-01", "ALPHA,CO,1,9.5\nBETA,NO2,2,100\n")
+    import_round(organiser, world, "2020", "2020-06-01", "ALPHA,CO,1,13\nBETA,CO,1,5\nNEW,CO,1,11.5\nNEW,NO2,2,100\n")
+    assert Mail.objects.count() == mails
+    assert not Round.objects.get(name="2020").participations.filter(submissions__late=True).exists()
+
+    shares = trends.verdict_shares(world.scheme)
+    assert shares[0] == {"label": "Jun_05", "satisfactory": 94.7, "questionable": 2.3, "unsatisfactory": 3.0}
+    assert [list(share.values()) for share in shares[27:]] == [["2020", 25, 25, 50], ["2021", 100, 0, 0]]
+    # ALPHA has made up for 2020; BETA came back, but not for CO.
+    assert [(row["lab"], row["measurand"], row["round_name"]) for row in trends.owed_repeats(world.scheme)] == [
+        ("BETA", "CO", "2020")
+    ]
+
+    world.submit_and_evaluate()  # not released, so it is in no trend
+    page = browse(world.alpha_user).get(reverse("lab_trends", args=[world.scheme.slug, world.alpha.lab_id]))
+    [(measurand, scores, _)] = page.context["groups"]
+    assert (measurand, [score["score"] for score in scores]) == ("CO", [4, 0.5])
+
+
+@pytest.mark.parametrize(("rows", "message"), [("A,CO,1,nine\n", "is not a number"), ("A,Pb,1,1\n", "no scores")])
+def test_a_past_round_is_imported_whole_or_not_at_all(world, browse, rows, message):
+    assert message in import_round(browse(world.organiser), world, "2020", "2020-06-01", rows).text
+    assert list(Round.objects.all()) == [world.round]
+
+
+def test_shares_that_do_not_add_up_are_refused(world, browse):
+    text = "round,satisfactory,questionable,unsatisfactory\nA,0.9,0.06,0.04\n"
+    assert (
+        "add up to 100"
+        in browse(world.organiser).post(reverse("scheme_trends", args=[world.scheme.slug]), {"file": upload(text)}).text
+    )

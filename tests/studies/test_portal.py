@@ -1,0 +1,85 @@
+import pytest
+from django.urls import reverse
+
+from ptportal.budgets.services import apply
+from ptportal.studies.models import Study
+from ptportal.studies.services import update_study
+from ptportal.tables.studies import DESIGNS
+from tests.budgets.routes import make_budget
+from tests.world import TRIAL, content, upload
+
+OWN = "site,day,sampler,measurand,value,unit\nS1,2025-03-01,A,NO3,1.1,µg/m3\nS1,2025-03-02,A,NO3,2.1,µg/m3\n"
+
+
+def test_a_labs_upload_replaces_only_its_own_rows_and_outdates_the_evaluation(world, browse, api):
+    study, lab = world.study(), browse(world.alpha_user)
+    url = f"{reverse('study', args=[study.slug])}?to=data-{world.alpha.lab_id}"
+    first = study.submissions.get(lab=world.alpha.lab)
+    assert b"BETA" not in content(lab.get(reverse("study_file", args=[study.slug, first.pk])))
+    assert "refused whole" in lab.post(url, {"file": upload(TRIAL)}).text  # it has another lab's rows
+    assert "2 rows received" in lab.post(url, {"file": upload(OWN)}, follow=True).text
+    assert sorted(study.submissions.current().values_list("lab_name", "row_count")) == [("ALPHA", 2), ("BETA", 3)]
+
+    rest = api(world.organiser)
+    assert rest.get(f"/api/v1/studies/{study.slug}/evaluations/1/").json()["outdated"]
+    assert rest.post(f"/api/v1/studies/{study.slug}/evaluations/").status_code == 202
+    before, after = (
+        rest.get(f"/api/v1/studies/{study.slug}/evaluations/{n}/").json()["result"]["measurands"][0] for n in (1, 2)
+    )
+    # At first each lab is 10 %, 5 % and 10 % from the day's mean; now both give the same values.
+    assert (before["within_lab"], after["within_lab"]) == pytest.approx((0.05 / 3**0.5, 0))
+
+    update_study(world.organiser, study, is_open=False)
+    assert lab.post(url, {"file": upload(OWN)}).status_code == 409
+
+
+def test_labs_see_an_evaluation_only_when_it_is_shared(world, browse):
+    study = world.study()
+    url = reverse("study_evaluation", args=[study.slug, 1])
+    assert browse(world.alpha_user).get(url).status_code == 404
+    update_study(world.organiser, study, shared=True)
+    assert browse(world.alpha_user).get(url, {"measurand": "NO3"}).status_code == 200
+    assert content(browse(world.alpha_user).get(url, {"download": "xlsx"})).startswith(b"PK")
+    assert browse(world.outsider).get(url).status_code == 404
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_a_study_is_made_over_rest_and_its_plan_edited_in_the_form(world, api, browse, design):
+    rest, organiser = api(world.organiser), browse(world.organiser)
+    made = rest.post(
+        "/api/v1/studies/", {"name": "Trial", "design": design, "labs": ["ALPHA"]}, content_type="application/json"
+    )
+    assert made.status_code == 201
+    assert api(world.alpha_user).post("/api/v1/studies/trial/submissions/", {"file": upload(OWN)}).status_code == 201
+    form = organiser.get("/studies/trial/plan/").context["form"]
+    typed = {field.name: field.value() for field in form if field.value() not in (None, False)}
+    change = {"outlier_limit": "3,0"} if design == "shared-filter" else {"limit_value-0": "5"}
+    assert organiser.post("/studies/trial/plan/", typed | change).status_code == 302
+    settings = Study.objects.get().plan.settings
+    assert settings.get("outlier_limit") == 3 or settings["measurands"]["NO3"]["limit_value"] == 5
+    assert (
+        "not"
+        in organiser.post("/studies/trial/plan/", typed | dict.fromkeys(change, "many"))
+        .context["form"]
+        .non_field_errors()[0]
+    )
+
+
+def test_uncertainties_are_filled_in_from_a_budget(world, browse):
+    run = world.round.runs.get(measurand="CO")
+    own, providers = make_budget(world.alpha_user, world.alpha.lab), make_budget(world.organiser, None)
+    lab, url = browse(world.alpha_user), world.url("grid", world.alpha.code)
+    typed = {f"cell-{run.pk}-value_1": "9,5", "fill": "", "budget_for": "CO"}
+    assert lab.post(url, typed | {"budget": providers.pk}).status_code == 404
+    lab.post(url, typed | {"budget": own.pk})
+    filled = world.alpha.draft.cells[str(run.pk)]["expanded_uncertainty"]
+    assert float(filled.replace(",", ".")) == pytest.approx(apply(own, 9.5, run.unit)[1], rel=0.005)
+
+    browse(world.organiser).post(
+        world.url("round_references"), {"fill": "", "budget": providers.pk, "budget_for": "CO"}
+    )
+    first, _, co = world.round.reference_rows()
+    assert (first["standard_uncertainty"], float(co["standard_uncertainty"])) == (
+        "0.1",
+        pytest.approx(apply(providers, 9, run.unit)[0], rel=0.005),
+    )
