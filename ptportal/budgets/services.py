@@ -55,7 +55,7 @@ def delete_budget(actor: User, budget: Budget) -> None:
     _lock(actor, budget.lab, budget)
     if outer := budget.used_by():
         raise Refused(f"This budget is an input of {listed([quoted(each) for each in outer])}. Remove it there first.")
-    _record(actor, "budget.deleted", budget, budget.definition, None)
+    _record(actor, "budget.delete", budget, budget.definition, None)
     budget.delete()
 
 
@@ -93,7 +93,7 @@ def _store(actor: User, budget: Budget, definition: Any) -> Budget:
         if "budget" in row:
             inner = given["budget"]
             row["budget"] = _store_nested(actor, budget, inner, row["budget"]) if isinstance(inner, dict) else inner
-    action, before = ("budget.changed", budget.definition) if budget.pk else ("budget.created", None)
+    action, before = ("budget.change", budget.definition) if budget.pk else ("budget.create", None)
     budget.name, budget.definition, budget.result = tidied["name"], tidied, result.as_dict()
     budget.save()
     _record(actor, action, budget, before, tidied)

@@ -1,0 +1,76 @@
+"""The budget editor."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+
+from ptportal.accounts.models import Lab
+from ptportal.budgets import services
+from ptportal.budgets.examples import templates
+from ptportal.budgets.models import Budget
+from ptportal.core.errors import Refused
+from ptportal.tables.budgets import BUDGET_FILE, Definition
+from ptportal.tables.problems import InputError
+from ptportal.web.access import Request
+from ptportal.web.budgets.forms import BudgetForm, InputForm
+from ptportal.web.budgets.pages import get_budget
+from ptportal.web.rendering import posted
+
+EMPTY: Definition = {"unit": "%", "inputs": [{}]}
+
+
+def new_page(request: Request) -> HttpResponse:
+    start, owners = EMPTY, services.owners(request.user)
+    if key := request.GET.get("template"):
+        if not (start := templates().get(key, {})):
+            raise Http404
+    elif copied := request.GET.get("copy"):
+        if not (copied.isascii() and copied.isdigit() and len(copied) < 10):
+            raise Http404
+        original = get_budget(request, int(copied))
+        start, owners = original.definition | {"name": f"{original.name} (copy)"}, [original.lab]
+    return _edit(request, None, start, owners)
+
+
+def edit_page(request: Request, budget: int) -> HttpResponse:
+    stored = get_budget(request, budget)
+    return _edit(request, stored, stored.definition, [stored.lab])
+
+
+def _edit(request: Request, budget: Budget | None, start: Mapping[str, Any], owners: list[Lab | None]) -> HttpResponse:
+    visible = Budget.objects.visible_to(request.user).select_related("lab").defer("definition", "result")
+    nestable = [other for other in visible if other != budget and other.lab in owners]
+    form = BudgetForm(posted(request), owners, start)
+    if form.is_bound:
+        # One row over the limit, so that the reader refuses rather than the rest being dropped.
+        prefixes = list(dict.fromkeys(request.POST.getlist("row")))[: BUDGET_FILE.max_rows + 1]
+        rows = [InputForm(request.POST, prefix, nestable) for prefix in prefixes]
+        if all(each.is_valid() for each in (form, *rows)) and (saved := _save(request, budget, form, rows)):
+            messages.success(request, "The budget is saved.")
+            return redirect("budget", saved.pk)
+    else:
+        rows = [InputForm(None, f"input{number}", nestable, row) for number, row in enumerate(start["inputs"], 1)]
+    context = {"budget": budget, "form": form, "rows": rows, "spare": InputForm(None, "spare-row", nestable)}
+    return render(request, "budgets/editor.html", context)
+
+
+def _save(request: Request, budget: Budget | None, form: BudgetForm, rows: Sequence[InputForm]) -> Budget | None:
+    """Or else puts each problem beside its field."""
+    definition = form.definition()
+    typed = [(row, row.definition("equation" in definition)) for row in rows]
+    filled = [(row, given) for row, given in typed if given.keys() != {"distribution"}]
+    definition["inputs"] = [given for _, given in filled]
+    try:
+        if budget:
+            return services.replace_budget(request.user, budget, definition)
+        return services.create_budget(request.user, form.lab(), definition)
+    except Refused as error:
+        form.add_error(None, str(error))
+    except InputError as error:
+        for problem in error.problems:
+            faulty = filled[problem.row - 1][0] if problem.row else form
+            faulty.add_error(problem.column if problem.column in faulty.fields else None, problem.message)
+    return None
