@@ -106,6 +106,15 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
+# In the database, so that sign-in limits hold across processes and while Redis is away.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "cache",
+        "OPTIONS": {"MAX_ENTRIES": 100_000},
+    }
+}
+
 MEDIA_ROOT = DATA_DIR / "files"  # never served directly: downloads go through views that check permission
 STATIC_URL = "/static/"
 _plotly = find_spec("plotly")
@@ -185,12 +194,15 @@ CELERY_IMPORTS = ["ptportal.core.jobs", "ptportal.submissions.reminders"]
 CELERY_BEAT_SCHEDULE = {"reminders": {"task": "ptportal.send_reminders", "schedule": 300, "options": {"expires": 300}}}
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file: what is due is worked out from the database
 
+API_REQUESTS_A_MINUTE = env.int("API_REQUESTS_A_MINUTE", 1200)
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["ptportal.api.authentication.BearerAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["ptportal.api.authentication.HasToken"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_THROTTLE_CLASSES": ["ptportal.api.throttling.TokenThrottle"],
     "DEFAULT_PAGINATION_CLASS": "ptportal.api.paging.Paging",
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_SCHEMA_CLASS": "ptportal.api.schema.Schema",
     "EXCEPTION_HANDLER": "ptportal.api.errors.handle",
 }
 SPECTACULAR_SETTINGS = {
@@ -206,6 +218,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "Verdict": "scoring.limits.VERDICTS",
         "RoundState": "ptportal.schemes.models.State",
+        "ReportStatus": "ptportal.reports.models.Status",
         "JobState": "ptportal.core.models.JobState",
     },
 }

@@ -1,6 +1,7 @@
 from typing import Any, Self
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
@@ -29,6 +30,7 @@ class Lab(models.Model):
     name = models.CharField(max_length=200, blank=True)
     country = models.CharField(max_length=60, blank=True)
     column_answers = models.JSONField(default=dict, blank=True)  # what the lab's own headers mean, for the reader
+    updated_at = models.DateTimeField(auto_now=True)
 
     objects = LabQuerySet.as_manager()
 
@@ -69,8 +71,28 @@ class Token(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     expires_at = models.DateTimeField(null=True, blank=True)
     revoked_at = models.DateTimeField(null=True, blank=True)
+    minute = models.BigIntegerField(default=0)  # of its last use, counted from 1970
+    requests = models.PositiveIntegerField(default=0)  # in that minute
 
     objects = TokenQuerySet.as_manager()
 
     def __str__(self) -> str:
         return f"{self.name} of {self.user}"
+
+
+class Replay(models.Model):
+    """The answer to a POST that carried an Idempotency-Key, for when the same request comes again."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    key = models.CharField(max_length=200)
+    fingerprint = models.CharField(max_length=64)
+    status = models.PositiveSmallIntegerField(default=0)
+    body = models.JSONField(null=True, encoder=DjangoJSONEncoder)
+    location = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "key"], name="replay_unique")]
+
+    def __str__(self) -> str:
+        return self.key

@@ -60,7 +60,7 @@ def concerns(evaluation: Evaluation) -> list[str]:
             if run["not_scored_reason"] and not asked["informational"]
         ],
     }
-    found += [f"{words}: {listed(sorted(set(names)), 20)}." for words, names in named.items() if names]
+    found += [f"{words}: {listed(sorted(set(names)), 20)}." for words, names in named.items() if len(names)]
     if blunders := evaluation.findings.filter(severity="blunder").count():
         found.append(f"Findings that point to a possible mistake: {blunders}.")
     return found

@@ -206,6 +206,7 @@ class Participation(models.Model):
     extension = models.DateTimeField(null=True, blank=True)  # this lab's own deadline
     withdrawn = models.JSONField(default=list, blank=True)  # measurands
     reminded_at = models.DateTimeField(null=True, blank=True)
+    updated_at = models.DateTimeField(auto_now=True)
 
     objects = ParticipationQuerySet.as_manager()
 

@@ -21,7 +21,7 @@ def evaluate(job: Job) -> None:
         lock(study)
         submissions = list(study.submissions.current().select_related("lab").order_by("lab_name", "kind"))
         number = study.evaluations.count() + 1
-    tables = defaultdict(list)
+    tables: dict[str, list[dict[str, str]]] = defaultdict(list)
     for each in submissions:
         tables[each.kind] += [row | {"lab": each.lab.acronym if each.lab else each.lab_name} for row in each.rows]
     jobs.report(job, 30, "Evaluating")

@@ -58,7 +58,7 @@ class Targets:
 
 def find_targets(reported: Results, results: Results, assigned: Sequence[Assigned]) -> tuple[Targets, list[Finding]]:
     """The assigned value, unless a blunder can drag it along or it looks mistyped itself: then a robust consensus."""
-    value, scale, findings = [], [], []
+    value, scale, findings = [], [], list[Finding]()
     robust = estimate(results, ["algorithm_a"] * len(assigned))
     for run, target, consensus in zip(results.runs, assigned, robust, strict=True):
         level, sigma, u = target.assigned_value, target.sigma_pt, target.standard_uncertainty or 0.0

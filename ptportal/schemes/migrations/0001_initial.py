@@ -169,6 +169,7 @@ class Migration(migrations.Migration):
                 ("extension", models.DateTimeField(blank=True, null=True)),
                 ("withdrawn", models.JSONField(blank=True, default=list)),
                 ("reminded_at", models.DateTimeField(blank=True, null=True)),
+                ("updated_at", models.DateTimeField(auto_now=True)),
                 (
                     "lab",
                     models.ForeignKey(

@@ -61,9 +61,8 @@ class StudyPlanForm(forms.Form):
                 choices=[(lab, lab) for lab in labs], initial=value, widget=forms.CheckboxSelectMultiple, **common
             )
         if key.kind == "choice":
-            choices = key.choices if isinstance(key.choices, dict) else {each: each for each in key.choices}
             return forms.ChoiceField(
-                choices=list(choices.items()), initial=key.default if value is None else value, **common
+                choices=list(dict(key.choices).items()), initial=key.default if value is None else value, **common
             )
         widget = forms.TextInput({"placeholder": "" if key.default is None else key.default, "aria-label": key.label})
         return forms.CharField(max_length=60, initial=value, widget=widget, **common)
