@@ -22,7 +22,7 @@ def run(arguments: Sequence[str]) -> tuple[bytes, int]:
     options = parser.parse_args(arguments)
 
     plan = read_study_plan(options.plan, open_file(options.plan).data)
-    tables = {}
+    tables: dict[str, list[dict[str, Any]]] = {}
     for kind in ("data", "blanks", "recovery"):
         if (path := getattr(options, kind)) is None:
             continue

@@ -69,18 +69,24 @@ def _section(doc: Document, section: Section) -> None:
         if table.key not in _LEFT_OUT:
             _table(doc, table, suffix)
     for figure in section.figures:
-        title, plot, key = draw(figure)
-        doc.figure(title + suffix, [plot], key=key)
+        title, plots, key = draw(figure)
+        doc.figure(title + suffix, plots, key=key)
 
 
 def _table(doc: Document, table: ResultTable, suffix: str) -> None:
-    rows = table.shown[:_MOST_ROWS]
-    columns = []
+    shown = table.shown[:_MOST_ROWS]
+    columns, cells = list[Column](), list[list[str]]()
     for position, title in enumerate(table.header):
+        texts = [formula(row[position]) if title == "Measurand" else row[position] for row in shown]
+        numeric = position in table.numeric
+        if not numeric and position - 1 in table.numeric:  # or the words would touch the numbers
+            columns.append(Column("", 1))
+            cells.append([""] * len(shown))
         # A title may wrap between its words; a cell wraps only if it is a sentence.
-        letters = max(*map(len, title.split()), *(min(len(row[position]), 48) for row in rows))
-        columns.append(Column(title, letters + 3, "right" if position in table.numeric else "left"))
+        letters = max(*map(len, title.split()), *(min(len(text), 48) for text in texts))
+        columns.append(Column(title.replace(" (", "\n("), letters + 3, "right" if numeric else "left"))
+        cells.append(texts)
+    rows = list(zip(*cells, strict=True))
     more = len(table.shown) - len(rows)
     note = f"The study's downloads have the other {more:,} rows." if more else ""
-    narrow = sum(column.width for column in columns) < 55
-    doc.table(table.title + suffix, columns, rows, note=note, dense=True, narrow=narrow)
+    doc.table(table.title + suffix, columns, rows, note=note, dense=True)

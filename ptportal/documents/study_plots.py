@@ -1,12 +1,12 @@
 """Draws a study's Plotly figures for print, so that the page and the PDF show the same charts."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date, timedelta
+from datetime import date
 from html import unescape
 from typing import Any
 
 from ptportal.charts.style import BLUE, MUTED, Figure
-from ptportal.documents.base.plots import Plot, Style, padded
+from ptportal.documents.base.plots import WIDTH, Plot, Style, padded
 from ptportal.documents.base.tables import Key, shorten
 
 Trace = Mapping[str, Any]
@@ -14,16 +14,14 @@ _SHAPES = {"circle": "●", "square": "■", "diamond": "◆", "triangle-up": "�
 _BOX = ("lowerfence", "q1", "median", "q3", "upperfence")
 
 
-def draw(figure: Figure) -> tuple[str, Plot, list[Key]]:
-    """The title, the plot and its legend."""
+def draw(figure: Figure) -> tuple[str, list[Plot], list[Key]]:
+    """The title, the plots and their legend."""
     layout, traces = figure["layout"], figure["data"]
-    x_axis = layout["xaxis"]
-    x_title, y_title = (unescape(layout[name]["title"]["text"]) for name in ("xaxis", "yaxis"))
-    if x_axis.get("type") == "date":
-        start = date.fromisoformat(min(day for trace in traces for day in trace["x"])) - timedelta(1)
-        traces = [trace | {"x": [(date.fromisoformat(day) - start).days for day in trace["x"]]} for trace in traces]
-        x_title = f"Day (1 is {start + timedelta(1)})"
-    names = [unescape(name) for name in x_axis.get("ticktext", ())]
+    parts = (layout, layout["xaxis"], layout["yaxis"])
+    title, x_title, y_title = (unescape(part["title"]["text"]) for part in parts)
+    if layout["xaxis"].get("type") == "date":
+        return title, [_days(trace, y_title.removesuffix(", log scale")) for trace in traces], []
+    names = [unescape(name) for name in layout["xaxis"].get("ticktext", ())]
     x = names or padded(value for trace in traces for value in trace["x"])
     y = padded(value for trace in traces for part in ("y", *_BOX) for value in trace.get(part, ()))
     plot = Plot(y_title, x, y, height=105, x_title=x_title)
@@ -36,7 +34,17 @@ def draw(figure: Figure) -> tuple[str, Plot, list[Key]]:
                 plot.box((at - 0.2, at + 0.2), (0, height), BLUE)
         else:
             key.append(_scatter(plot, trace))
-    return unescape(layout["meta"]["title"]), plot, key
+    return title, [plot], key
+
+
+def _days(trace: Trace, y_title: str) -> Plot:
+    """Paper cannot be zoomed, so each site has its own scales."""
+    first = date.fromisoformat(trace["x"][0])
+    days = [(date.fromisoformat(day) - first).days + 1 for day in trace["x"]]
+    title, x_title = f"{shorten(unescape(trace['name']), 30)} · {y_title}", f"Day (1 is {first})"
+    plot = Plot(title, padded(days), padded(trace["y"]), width=WIDTH / 2, height=60, x_title=x_title)
+    _scatter(plot, {**trace, "x": days})
+    return plot
 
 
 def _boxes(plot: Plot, trace: Trace) -> None:

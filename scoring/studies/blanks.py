@@ -21,7 +21,7 @@ def _spread(blanks: Sequence[float], kind: str, *limits: str) -> Record:
 
 def pooled_limit(blanks: Sequence[float], kind: str, sides: int) -> Record:
     """t(99 %; n − 1) × SD of all labs' blanks: equation 18 of the EN 16913 validation."""
-    found = {"blank": kind, "sides": sides} | _spread(blanks, kind, "t", "limit")
+    found: Record = {"blank": kind, "sides": sides} | _spread(blanks, kind, "t", "limit")
     if found["sd"] is not None:
         found["t"] = student(0.99, len(blanks) - 1, sides=sides)
         found["limit"] = found["t"] * found["sd"]
@@ -52,7 +52,7 @@ def correct(values: Sequence[Value], blanks: Sequence[Value], changes: Changes) 
     corrected, decisions = list[Value](), []
     by_lab = grouped(blanks, lambda v: v.lab)
     for (lab, site), own in grouped(values, lambda v: (v.lab, v.site)).items():
-        decision = {"lab": lab, "site": site} | _decide(by_lab.get(lab, []), site)
+        decision: Record = {"lab": lab, "site": site} | _decide(by_lab.get(lab, []), site)
         decisions.append(decision)
         if decision["subtracted"]:
             blank, limit = decision["filter_blank"], decision["limit"]

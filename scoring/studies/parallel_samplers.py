@@ -76,7 +76,8 @@ def _in_company(days: Sequence[list[Value]], changes: Changes) -> list[Value]:
 
 def _site(site: str, values: Sequence[Value], rules: Rules) -> Record:
     summary = site_summary(site, values)
-    level, nothing = summary["mean"], {"samplers": [], "labs": []}
+    level = summary["mean"]
+    nothing: Record = {"samplers": [], "labs": []}
     if summary["n"] == summary["days"]:
         return merged(summary, nothing, unknown("No day has values from two samplers.", *_SITE_FIELDS))
     if not exceeds(level, 0.0, max(map(abs, numbers(values)))):

@@ -10,7 +10,7 @@ from scoring.studies.values import Record, Value, grouped, merged, numbers, unkn
 
 def recovery(found: Sequence[Value], certified: float, half_width: float | None) -> Record:
     """Over all labs, each counting once, and by lab. The certificate's range is certified ± half_width."""
-    labs = [
+    labs: list[Record] = [
         {"lab": lab} | _recovery(numbers(own), certified, half_width)
         for lab, own in grouped(found, lambda v: v.lab).items()
     ]

@@ -1,4 +1,4 @@
-"""The charts of a study. Each has a title in its layout's `meta`, for whoever captions it."""
+"""The charts of a study. A section may have several that look alike, so each carries its title."""
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
@@ -18,7 +18,8 @@ SYMBOLS = ("circle", "square", "diamond", "triangle-up")
 
 def _figure(title: str, traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> list[Figure]:
     legend = any(trace.get("name") for trace in traces)
-    return [figure(traces, HEIGHT, xaxis=x, yaxis=y, showlegend=legend, meta={"title": plain(title)}, **layout)]
+    heading = {"text": plain(title), "x": 0, "xref": "paper", "font": {"size": 13}}
+    return [figure(traces, HEIGHT, xaxis=x, yaxis=y, showlegend=legend, title=heading, **layout)]
 
 
 def _markers(name: str, x: list[Any], y: list[float], hover: list[str], look: tuple[str, str], size: int = 7) -> Trace:
@@ -44,13 +45,17 @@ def _looks() -> "zip[tuple[str, str]]":
 
 
 def daily(sites: Sequence[Row], unit: str | None, title: str) -> list[Figure]:
-    traces = []
+    traces: list[Trace] = []
     for site, look in zip((site for site in sites if site["daily"]), _looks(), strict=False):
         days, means = [day["day"] for day in site["daily"]], [day["mean"] for day in site["daily"]]
         hover = [f"{site['site']}, {day}: {show_amount(mean)}" for day, mean in zip(days, means, strict=True)]
         joined = {"mode": "lines+markers", "line": {"color": look[0], "width": 0.7}}
         traces.append(_markers(site["site"], days, means, hover, look, 6) | joined)
     y = axis(with_unit("Daily mean", unit), rangemode="tozero")
+    levels = [site["mean"] for site in sites if site["daily"]]
+    # An industrial site would press the others flat.
+    if levels and max(levels) > 10 * min(levels) and all(mean > 0 for trace in traces for mean in trace["y"]):
+        y = axis(with_unit("Daily mean", unit) + ", log scale", type="log")
     return _figure(title, traces, axis("Day", type="date"), y) if traces else []
 
 

@@ -138,7 +138,7 @@ def _recovery(name: str, materials: Sequence[Row]) -> Section:
     rows = []
     for each in materials:
         extent = None if each["low"] is None else f"{show_percent(each['low'])} to {show_percent(each['high'])}"
-        rows += [{**each, **lab, "range": extent} for lab in (*each["labs"], {})]
+        rows += [{**each, **lab, "range": extent} for lab in (*each["labs"], each)]
     columns = [label("material", "Material"), TECHNIQUE, _LAB, count("n", "n"), amount("found", "Found")]
     columns += [given("certified", "Certified"), label("unit", "Unit"), percent("recovery", "Recovery")]
     columns += [percent("rsd", "RSD"), label("range", "Certificate's range"), verdict("within_range", "Within")]

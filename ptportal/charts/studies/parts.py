@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ptportal.charts.style import Figure
-from scoring.display import format_number, format_spread
+from scoring.display import format_measured, format_number, format_spread
 
 Row = Mapping[str, Any]
 NOTHING = "–"
@@ -39,10 +39,8 @@ class Column(NamedTuple):
 
 
 def show_percent(share: float) -> str:
-    """One decimal, or two significant digits for what is smaller."""
-    value = 100 * share
-    text = f"{value:.1f}".replace("-", "−") if 0.995 <= abs(value) < 1e6 else format_spread(round(value, 4))
-    return f"{text}\xa0%"
+    """One decimal. An effect that counts as zero is a plain 0."""
+    return f"{format_measured(100 * share, 1) if share else 0}\xa0%"
 
 
 def show_amount(value: float) -> str:

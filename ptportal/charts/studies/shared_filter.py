@@ -30,7 +30,7 @@ def overview(result: Row) -> list[Section]:
     rules, entries = result["rules"], result["measurands"]
     text = sentences(
         "The relative standard uncertainty of a single result, with its parts.",
-        f"Values with a modified z beyond ±{format_number(rules['outlier_limit'])} on their filter are dropped, and the",
+        f"Values with a modified z beyond ±{format_number(rules['outlier_limit'])} on their filter are dropped; the",
         "others are taken relative to the mean of their site and day. The sites with one sampler give the variability",
         "within and between labs, and those with several the variability between samplers.",
         f"An effect counts as zero unless its p is below {format_number(rules['significance'])}.",

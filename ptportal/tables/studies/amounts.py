@@ -8,7 +8,9 @@ from math import isclose, nan
 from statistics import fmean
 from typing import Any
 
+from ptportal.tables.studies.designs import PARALLEL_SAMPLERS
 from ptportal.tables.studies.gathering import Remarks, Row
+from ptportal.tables.studies.plan import StudyPlan
 from ptportal.tables.units import UnitError, conversion_factor, tidy_unit
 from scoring.display import format_number
 from scoring.studies.values import Changes, Value
@@ -39,10 +41,9 @@ def common_unit(rows: Sequence[Row]) -> str:
     return min(counts, key=lambda unit: (-counts[unit], unit), default="")
 
 
-def concentrations(
-    rows: Sequence[Row], rules: Mapping[str, Any], remarks: Remarks, changes: Changes
-) -> tuple[list[Value], str]:
+def concentrations(rows: Sequence[Row], plan: StudyPlan, remarks: Remarks, changes: Changes) -> tuple[list[Value], str]:
     """One measurand's measurements and blanks, and their unit."""
+    rules = plan.rules(rows[0]["measurand"])
     data = [row for row in rows if row["table"] == "data"]
     unit = rules["unit"] or common_unit(data) or common_unit(rows)
     if not rules["unit"] and rules.get("limit_value") and len(set(map(_unit, data)) - {""}) > 1:
@@ -61,7 +62,7 @@ def concentrations(
             remarks.refuse(row, "unit", "the unit is missing, and the other rows differ in theirs.", "unit")
         factor = _factor(row, unit, remarks)
         if _mass_unit(row["unit"]):
-            factor /= _air(row, rules, typical, remarks)
+            factor /= _air(row, rules, typical, plan.design, remarks)
         values += as_value(row, factor, changes)
     return values, unit
 
@@ -80,18 +81,23 @@ def _factor(row: Row, unit: str, remarks: Remarks) -> float:
     return factor
 
 
-def _air(row: Row, rules: Mapping[str, Any], typical: Mapping[str, float | None], remarks: Remarks) -> float:
+def _air(
+    row: Row, rules: Mapping[str, Any], typical: Mapping[str, float | None], design: str, remarks: Remarks
+) -> float:
     """The m³ that went through the analysed part of the filter."""
     air = 1.0
     for name, usual in typical.items():
         words = name.replace("_", " ")
-        size = float(row[name]) if row[name] else rules[name]
-        if not row[name] and usual and row["table"] == "blanks" and size in (None, 1):
+        if row[name]:
+            size = float(row[name])
+        elif size := rules[name]:
+            remarks.note(f"Masses whose row gives no {words} took the plan's, {format_number(size)}.")
+        elif usual and row["table"] == "blanks":
             size = usual
             remarks.note(f"Blanks of {row['measurand']} took the samples' mean {words}, {format_number(size, 4)}.")
-        elif not row[name] and size:
-            remarks.note(f"Masses whose row gives no {words} took the plan's, {format_number(size)}.")
-        if not size:
+        elif name == "punch_share" and design == PARALLEL_SAMPLERS:
+            remarks.note("Masses whose row gives no punch share were taken to be of the whole filter.")
+        else:
             remarks.refuse(row, "missing", f"a mass needs its {words}. Give it in this column, or in the plan.", name)
         air *= size or 1.0
     remarks.note(f"Masses of {row['measurand']} became concentrations: mass / (volume × punch share).")

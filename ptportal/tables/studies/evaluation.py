@@ -27,7 +27,7 @@ def evaluate_study(plan: StudyPlan, tables: Mapping[str, Iterable[Mapping[str, A
     by_name = grouped(samples, lambda row: row["measurand"])
     # In the order in which the data first give them.
     names = list(dict.fromkeys(row["measurand"] for row in samples))
-    converted = {name: concentrations(by_name[name], plan.rules(name), remarks, changes) for name in names}
+    converted = {name: concentrations(by_name[name], plan, remarks, changes) for name in names}
     recoveries = list(_recoveries([row for row in rows if row["table"] == "recovery"], remarks, changes))
     remarks.check()
     _note_strays(plan, rows, remarks)

@@ -79,7 +79,7 @@ def _measurand_faults(tables: Any, fields: Mapping[str, PlanField]) -> Iterator[
     own, seen = [key for key, each in fields.items() if each.per_measurand], list[str]()
     for name, table in tables.items():
         if not _is_name(name):
-            yield f"measurands: {quoted(name)} is not a usable name. Use 1 to 60 characters, with no spaces at the ends."
+            yield f"measurands: {quoted(name)} is not a usable name. Use 1 to 60 characters, no spaces at the ends."
             continue
         if twin := match_name(name, seen):
             yield f'measurands: "{name}" and "{twin}" are the same measurand.'

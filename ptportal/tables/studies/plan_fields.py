@@ -116,7 +116,7 @@ PLAN_FIELDS: dict[str, tuple[PlanField, ...]] = {
             *_LEVELS,
         ),
         _VOLUME,
-        _number("punch_share", "Analysed share", _SHARE, 1, *SHARES),
+        _number("punch_share", "Analysed share", f"{_SHARE} Otherwise the whole filter.", None, *SHARES),
         _UNIT,
         _number("limit_value", "Limit value", "In the measurand's unit.", None, 1e-30, 1e30, own=True),
         _number(

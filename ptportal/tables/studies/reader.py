@@ -78,13 +78,19 @@ def _read_names(body: Body, field: str) -> list[str]:
     return names
 
 
+def _heading(body: Body) -> str:
+    """A title right above the header may have been joined to each column's name, in brackets."""
+    return body.all("measurand")[0].label
+
+
 def _read_numbers(body: Body) -> dict[str, list[str]]:
     columns = body.all("value", *_RANGES)
     found = {str(c.header.field): t for c, t in zip(columns, read_numbers(body, columns, censored=True), strict=True)}
     for column in body.all(*_RANGES):
         field = str(column.header.field)
         low, high, rule = _RANGES[field]
-        if any(header_key(remark) not in ("m3", "optional", "fraction") for remark in bracketed(column.label)):
+        remarks = set(bracketed(column.label)) - set(bracketed(_heading(body)))
+        if any(header_key(remark) not in ("m3", "optional", "fraction") for remark in remarks):
             message = "The brackets may change what these numbers mean. Check them against the template's header."
             body.log.error("unknown_column", message, column=column.label)
         for position, text in enumerate(found[field]):
@@ -98,10 +104,10 @@ def _read_numbers(body: Body) -> dict[str, list[str]]:
 def _read_units(body: Body, measurands: list[str]) -> list[str]:
     units = read_units(body, [(name, "") for name in measurands], Programme())
     # Rows without a unit take the study's, so a title that gives another must not be skipped.
-    for number, text in body.remarks if not all(units) else ():
+    for number, text in [*body.remarks, (None, _heading(body))] if not all(units) else ():
         words = (word.strip(".,;:()[]") for word in text[:1000].split())
         if named := [word for word in words if "/" in word and is_unit(word)]:
-            message = f'This row mentions {tidy_unit(named[0])}, but some rows have no unit. Add a column "unit".'
+            message = f'A title mentions {tidy_unit(named[0])}, but some rows have no unit. Add a column "unit".'
             body.log.error("unit_conflict", message, number)
     return units
 
