@@ -17,6 +17,7 @@
     [...inputs.children].forEach((row, index) => {
       const kind = row.querySelector("[name$=-distribution]").value;
       row.querySelector("legend").textContent = `Input ${index + 1}`;
+      row.querySelector("[name$=-value]").placeholder = hasEquation && kind !== "budget" ? "" : "optional";
       row.querySelector("[name$=-unit]").placeholder = hasEquation || kind === "readings" ? "" : form.elements.unit.value;
       for (const field of row.querySelectorAll("[data-kinds]")) {
         field.closest(".field").hidden = !field.dataset.kinds.split(" ").includes(kind) || field.name.endsWith(unused);

@@ -166,6 +166,6 @@ def _as_input(row: Definition) -> Input:
         fields["budget"] = _budget(row["budget"])
     if row["distribution"] == "drift":
         drift = {key: fields.pop(key) for key in (*KINDS["drift"].required, *KINDS["drift"].optional) if key in row}
-        dates = {key: date.fromisoformat(drift[key]) for key in ("start", "end", "date") if key in drift}
+        dates: Definition = {key: date.fromisoformat(drift[key]) for key in ("start", "end", "date") if key in drift}
         fields["drift"] = Drift(**(drift | dates))
     return Input(**fields)

@@ -56,7 +56,8 @@ def _unit(value: Any) -> str:
 
 def _number(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float):
-        raise ValueError(f"{quoted(value)} is not a number.")
+        hint = " Leave out the % sign." if str(value).endswith("%") else ""
+        raise ValueError(f"{quoted(value)} is not a number.{hint}")
     if value and not 1e-100 <= abs(value) <= 1e100:
         raise ValueError("This is out of range: sizes from 1e-100 to 1e100 are accepted.")
     return float(value)

@@ -33,7 +33,7 @@ def shown_result(result: Mapping[str, Any]) -> dict[str, str]:
         "u": _with_unit(format_spread(u), unit),
         "U": _with_unit(format_measured(expanded, u), unit),
         "relative_U": _with_unit(format_spread(percent), "%"),
-        "k": format_number(result["coverage_factor"], 3),
+        "k": f"{result['coverage_factor']:.2f}" if probability else format_number(result["coverage_factor"]),
         "probability": _with_unit(format_number(probability and 100 * probability), "%"),
         "freedom": _freedom(result["degrees_of_freedom"]),
     }

@@ -63,6 +63,8 @@ def _absolute(found: Estimate) -> Estimate:
 
 def _weighted(budget: Budget, given: Input, found: Estimate, convert: Convert) -> tuple[Estimate, float]:
     """Without an equation: the stated coefficient, or else what brings the input into the budget's unit."""
+    if given.relative and given.value is not None and not budget.in_percent:
+        found = _absolute(found)
     if given.sensitivity is not None:
         return found, given.sensitivity
     measured = bool(given.readings or given.budget)  # so never in % unless it says so
@@ -82,6 +84,8 @@ def _weighted(budget: Budget, given: Input, found: Estimate, convert: Convert) -
         if budget.value is None:
             raise BudgetError("This input is relative, so the budget needs a value, or % as its unit.", "name")
         return found, abs(budget.value) / 100
+    if not budget.unit:
+        raise BudgetError(f"This input is in {unit}, so the result needs a unit too.", "unit")
     try:
         return found, convert(unit, budget.unit)
     except ValueError as error:

@@ -198,3 +198,10 @@ def test_a_calibration_line():
     )
     exact = result_of({"name": "F", **line, "responses": [0, 2, 4, 6, 8]}, equation="F", coverage_probability=95)
     assert (exact.value, exact.expanded_uncertainty) == pytest.approx((0.5, 0))
+
+
+def test_a_relative_input_with_a_value_is_relative_to_that():
+    result = result_of(normal("blank", 10, 500, unit="µg", relative=True), unit="mg", value=20)
+    assert result.standard_uncertainty == pytest.approx(0.05)
+    with pytest.raises(InputError, match="needs a unit too"):
+        result_of(normal("a", 1, unit="mg"), normal("b", 1, unit="g"))

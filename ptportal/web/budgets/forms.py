@@ -69,19 +69,20 @@ class OwnerForm(forms.Form):
 
 class BudgetForm(OwnerForm):
     name = Text("Name")
-    unit = Text("Unit of the result", "% for a relative budget")
+    unit = Text("Unit of the result", "% if relative")
+    value = Number("Value of the result", "Optional")
     equation = Text(
         "Measurement equation (optional)",
         "Such as (V - V0) * c / V_air * F, with + - * / ^ and sqrt, exp, ln, log10, sin, cos, tan. "
         "Without one, the inputs add in quadrature.",
     )
-    value = Number("Value of the result", "Optional")
     coverage = forms.ChoiceField(
         label="Coverage", choices=[("coverage_factor", "A fixed k"), ("coverage_probability", "k from a probability")]
     )
     coverage_factor = Number("Coverage factor k", initial=2)
     coverage_probability = Number("Probability in %", initial=95)
     note = Text("Note", widget=forms.Textarea({"rows": 2}))
+    field_order = ["name", "unit", "value", "coverage", "coverage_factor", "coverage_probability"]
 
     def __init__(self, data: Any, owners: Sequence[Lab | None], start: Mapping[str, Any]) -> None:
         initial = dict(start)
@@ -105,7 +106,7 @@ class InputForm(forms.Form):
     """Has the fields of every distribution. Only those of the chosen one are shown and read."""
 
     name = Text("Input")
-    symbol = Text("Symbol", "As in the equation")
+    symbol = Text("Symbol")
     distribution = forms.ChoiceField(label="Distribution", choices=[(key, kind.label) for key, kind in KINDS.items()])
     budget = forms.TypedChoiceField(label="Budget", coerce=int, required=False)
     value = Number("Value")
@@ -113,14 +114,14 @@ class InputForm(forms.Form):
     expanded_uncertainty = Number("or expanded U")
     coverage_factor = Number("with its k")
     half_width = Number("Half-width ±")
-    readings = Series("Readings", "Separated by spaces, or pasted from a spreadsheet")
+    readings = Series("Readings", "Separate with spaces, or paste a column")
     standards = Series("Standards", "The known amounts, separated by spaces")
-    responses = Series("Responses", "In the same unit and order. The factor is 1 / slope")
+    responses = Series("Responses", "Same unit and order. Factor = 1 / slope")
     start = Day("First calibration")
     start_response = Number("First response")
     end = Day("Second calibration")
     end_response = Number("Second response")
-    nominal = Number("Nominal response", "Factor = nominal / response")
+    nominal = Number("Nominal response", "What it should read")
     date = Day("Measured on", "Empty: halfway")
     half_width_percent = Number("Limit of error ± %", "Empty: half the drift")
     unit = Text("Unit")
