@@ -1,15 +1,21 @@
-"""What the views share: the caller, the round and the query string."""
+"""What the views share: the caller, the round, and checked input."""
 
-from functools import cached_property
+from collections.abc import Mapping
+from functools import cached_property, partial
 from typing import Any, cast
 
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.exceptions import PermissionDenied
 from rest_framework.generics import GenericAPIView
+from rest_framework.renderers import JSONRenderer
+from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ptportal.accounts.models import User
+from ptportal.api.idempotency import once
+from ptportal.api.renderers import CsvRenderer
 from ptportal.schemes.models import Round
 
 
@@ -22,6 +28,27 @@ class BearerScheme(OpenApiAuthenticationExtension):
 
 
 class PortalView(GenericAPIView):
+    renderer_classes = [JSONRenderer, CsvRenderer]
+    organisers_only = False  # to anyone else, the route does not exist
+    # For lists; see Paging.
+    page_key = "-id"
+    filters: Mapping[str, str] = {}  # lookups by query parameter
+    changed_at: tuple[str, ...] = ("updated_at",)  # the fields that `changed_since` looks at
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        if self.organisers_only and not self.user.is_organiser:
+            raise Http404
+        if "slug" in kwargs:
+            self.round  # noqa: B018 - someone else's round is a 404 before anything else is looked at
+        if request.method == "POST" and hasattr(self, "post") and "Idempotency-Key" in request.headers:
+            self.post: Any = partial(once, self.post)
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Response:
+        if response.status_code >= 400:  # errors have one format
+            request.accepted_renderer, request.accepted_media_type = JSONRenderer(), "application/json"
+        return super().finalize_response(request, response, *args, **kwargs)
+
     @property
     def user(self) -> User:
         return cast(User, self.request.user)
@@ -41,13 +68,14 @@ class PortalView(GenericAPIView):
         checked.is_valid(raise_exception=True)
         return checked.validated_data
 
-    def paged(self, rows: Any, serializer: Any) -> Response:
-        return self.get_paginated_response(
-            serializer(self.paginate_queryset(rows), many=True, context=self.get_serializer_context()).data
-        )
-
     def query(self, serializer: Any) -> dict[str, Any]:
-        """The query string, checked by a serializer."""
         checked = serializer(data=self.request.query_params)
         checked.is_valid(raise_exception=True)
         return checked.validated_data
+
+    def answer(self, found: Any, serializer: Any, status: int = 200) -> Response:
+        return Response(serializer(found, context=self.get_serializer_context()).data, status=status)
+
+    def paged(self, rows: Any, serializer: Any) -> Response:
+        page = serializer(self.paginate_queryset(rows), many=True, context=self.get_serializer_context())
+        return self.get_paginated_response(page.data)

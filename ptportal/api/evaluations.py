@@ -1,14 +1,19 @@
 from django.db.models import QuerySet
+from django.http import FileResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ptportal.api.access import PortalView
-from ptportal.api.errors import ErrorSerializer
+from ptportal.api.submissions import FindingSerializer
+from ptportal.core.downloads import as_download
 from ptportal.core.models import Job
+from ptportal.evaluations.bundle import bundle
 from ptportal.evaluations.models import Evaluation
-from ptportal.evaluations.services import request_evaluation
+from ptportal.evaluations.services import release, request_evaluation
 
 
 class JobSerializer(serializers.ModelSerializer):
@@ -42,15 +47,53 @@ class EvaluationSerializer(serializers.ModelSerializer):
 class EvaluationList(PortalView, generics.ListAPIView):
     """The evaluations that you may see, newest first."""
 
-    serializer_class = EvaluationSerializer
+    serializer_class, changed_at = EvaluationSerializer, ("created_at", "release__created_at")
 
     def get_queryset(self) -> QuerySet[Evaluation]:
-        return Evaluation.objects.visible_to(self.user).filter(round=self.round).select_related("round", "release")
+        return (
+            Evaluation.objects.visible_to(self.user)
+            .filter(round=self.round)
+            .select_related("round", "release")
+            .defer("runs", "labs")
+        )
 
-    @extend_schema(request=None, responses={202: JobSerializer, 409: ErrorSerializer})
+    @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request, slug: str) -> Response:
         """Starts an evaluation, and releases nothing. Poll the job's `url` until its `state` is `done` or `failed`."""
         return accepted(request, request_evaluation(self.organiser(self.round), self.round))
+
+
+@extend_schema(tags=["evaluations"])
+class EvaluationView(PortalView):
+    organisers_only = True
+
+    def evaluation(self) -> Evaluation:
+        return get_object_or_404(self.round.evaluations, number=self.kwargs["number"])
+
+
+class Findings(EvaluationView):
+    page_key, changed_at = "id", ()
+    filters = {name: name for name in ("lab", "measurand", "run", "code", "severity")}
+
+    @extend_schema(responses=FindingSerializer(many=True))
+    def get(self, request: Request, slug: str, number: int) -> Response:
+        """What looks doubtful in the data."""
+        return self.paged(self.evaluation().findings.all(), FindingSerializer)
+
+
+class Bundle(EvaluationView):
+    @extend_schema(responses={(200, "application/zip"): OpenApiTypes.BINARY})
+    def get(self, request: Request, slug: str, number: int) -> FileResponse:
+        """Inputs, plan and results, from which `ptportal score` gives the same numbers."""
+        return as_download(bundle(self.evaluation()), f"{slug}-evaluation-{number}.zip", "application/zip")
+
+
+class Release(EvaluationView):
+    @extend_schema(request=None, responses=EvaluationSerializer)
+    def post(self, request: Request, slug: str, number: int) -> Response:
+        """Shows the scores to the labs, and closes the round to them. An outdated evaluation is refused."""
+        release(self.user, self.evaluation())
+        return self.answer(self.evaluation(), EvaluationSerializer)
 
 
 @extend_schema(tags=["evaluations"])

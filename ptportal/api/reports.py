@@ -1,13 +1,18 @@
 from django.db.models import QuerySet
 from django.http import FileResponse
+from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework import generics, serializers
+from rest_framework import serializers
 from rest_framework.request import Request
+from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
 from ptportal.api.access import PortalView
-from ptportal.reports.models import Report
+from ptportal.api.evaluations import JobSerializer, accepted
+from ptportal.reports import services
+from ptportal.reports.models import LabDocument, Report, Status, download_draft
+from ptportal.reports.narrative import SECTIONS, save_narrative, sections_of
 
 
 class ReportSerializer(serializers.ModelSerializer):
@@ -28,21 +33,121 @@ class ReportSerializer(serializers.ModelSerializer):
         )
 
 
+class NewReport(serializers.Serializer):
+    status = serializers.ChoiceField(Status.choices)
+    authoriser = serializers.CharField(default="", allow_blank=True, max_length=200)
+    authoriser_role = serializers.CharField(default="", allow_blank=True, max_length=200)
+    reason = serializers.CharField(
+        default="", allow_blank=True, max_length=2000, help_text="For replacing an earlier revision."
+    )
+
+
+class NarrativeSerializer(serializers.Serializer):
+    def get_fields(self) -> dict:
+        return {
+            key: serializers.CharField(allow_blank=True, max_length=20_000, help_text=hint)
+            for key, (_, hint) in SECTIONS.items()
+        }
+
+
+class AmendmentSerializer(serializers.Serializer):
+    reason = serializers.CharField(max_length=2000)
+
+
+class DocumentSerializer(serializers.ModelSerializer):
+    lab = serializers.CharField(source="participation.lab.acronym")
+    report = serializers.CharField(source="report.number")
+    pdf = serializers.SerializerMethodField()
+
+    class Meta:
+        model = LabDocument
+        fields = ["report", "lab", "kind", "code", "sha256", "pdf"]
+
+    def get_pdf(self, document: LabDocument) -> str:
+        return reverse(
+            "api:document_file", [self.context["view"].kwargs["slug"], document.pk], request=self.context["request"]
+        )
+
+
+PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
+
+
 @extend_schema(tags=["reports"])
 class ReportView(PortalView):
-    serializer_class = ReportSerializer
-    lookup_field = "revision"
-
-    def get_queryset(self) -> QuerySet[Report]:
-        return Report.objects.visible_to(self.user).filter(round=self.round).select_related("evaluation", "replaces")
+    def documents(self) -> QuerySet[LabDocument]:
+        documents = LabDocument.objects.visible_to(self.user).filter(report__round=self.round)
+        return documents.select_related("report", "participation__lab").defer("report__changes")
 
 
-class ReportList(ReportView, generics.ListAPIView):
-    """The issued revisions, newest first."""
+class ReportList(ReportView):
+    changed_at, filters = ("issued_at",), {"status": "status"}
+
+    @extend_schema(responses=ReportSerializer(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """The issued revisions, newest first."""
+        return self.paged(
+            self.round.reports.visible_to(self.user).select_related("evaluation", "replaces"), ReportSerializer
+        )
+
+    @extend_schema(request=NewReport, responses={202: JobSerializer})
+    def post(self, request: Request, slug: str) -> Response:
+        """Builds a draft; or issues a provisional or final report, which releases the scores."""
+        actor, given = self.organiser(), self.body(NewReport)
+        return accepted(request, services.request_report(actor, self.round, Status(given.pop("status")), **given))
 
 
 class ReportFile(ReportView):
-    @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
+    @extend_schema(responses=PDF)
     def get(self, request: Request, slug: str, revision: int) -> FileResponse:
         """The report as PDF/A."""
-        return self.get_object().download()
+        return get_object_or_404(self.round.reports.visible_to(self.user), revision=revision).download()
+
+
+class DraftFile(ReportView):
+    organisers_only = True
+
+    @extend_schema(responses=PDF)
+    def get(self, request: Request, slug: str) -> FileResponse:
+        """The last draft."""
+        return download_draft(self.round)
+
+
+class NarrativeView(ReportView):
+    organisers_only = True
+
+    @extend_schema(responses=NarrativeSerializer)
+    def get(self, request: Request, slug: str) -> Response:
+        """The organiser's parts of the report."""
+        return Response(sections_of(self.round))
+
+    @extend_schema(request=NarrativeSerializer, responses=NarrativeSerializer)
+    def patch(self, request: Request, slug: str) -> Response:
+        """Writes some of them."""
+        save_narrative(self.user, self.round, self.body(NarrativeSerializer, partial=True))
+        return Response(sections_of(self.round))
+
+
+class Amendment(ReportView):
+    organisers_only = True
+
+    @extend_schema(request=AmendmentSerializer, responses={201: AmendmentSerializer})
+    def post(self, request: Request, slug: str) -> Response:
+        """Unlocks a final round. The next final report is its amendment."""
+        services.start_amendment(self.user, self.round, self.body(AmendmentSerializer)["reason"])
+        return Response({"reason": self.round.amendment}, status=201)
+
+
+class DocumentList(ReportView):
+    changed_at, filters = ("report__issued_at",), {"lab": "participation__lab__acronym__iexact", "kind": "kind"}
+
+    @extend_schema(responses=DocumentSerializer(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """Labs' own reports and certificates: all for an organiser; else your own."""
+        return self.paged(self.documents(), DocumentSerializer)
+
+
+class DocumentFile(ReportView):
+    @extend_schema(responses=PDF)
+    def get(self, request: Request, slug: str, pk: int) -> FileResponse:
+        """One of them, as PDF/A."""
+        return get_object_or_404(self.documents(), pk=pk).download()

@@ -1,31 +1,188 @@
-from django.db.models import QuerySet
-from drf_spectacular.utils import extend_schema
-from rest_framework import generics, serializers
+"""Rounds, and what the organiser puts into them."""
+
+from django.db import transaction
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
+from rest_framework.parsers import JSONParser, MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
 
 from ptportal.api.access import PortalView
-from ptportal.schemes.models import Round
+from ptportal.api.fields import InstantField, NotesSerializer, PlanField, TableInput, rows_counted_as_sent
+from ptportal.schemes.models import REFERENCE_FIELDS, Round, Scheme, State
+from ptportal.schemes.services import rounds, runs
+from ptportal.submissions.exclusions import exclude, exclusions_of, include
+from ptportal.tables.plan import read_plan
+from ptportal.tables.provider import KINDS
+
+MOVES = (State.REGISTRATION, State.OPEN, State.REVIEW)
 
 
 class RoundSerializer(serializers.ModelSerializer):
-    scheme = serializers.CharField(source="scheme.slug")
+    slug = serializers.SlugField(max_length=60, required=False)
+    scheme = serializers.SlugRelatedField(slug_field="slug", queryset=Scheme.objects.all())
+    deadline = InstantField(required=False, allow_null=True)
+    registration_deadline = InstantField(required=False, allow_null=True)
+    capacity = serializers.IntegerField(min_value=1, max_value=10**6, required=False, allow_null=True)
 
     class Meta:
         model = Round
-        fields = ["slug", "name", "scheme", "state", "deadline", "labs_named", "instructions"]
+        fields = ["slug", "scheme", "state", *rounds.SETTINGS, "updated_at"]
+
+
+class PlanSerializer(serializers.Serializer):
+    plan = PlanField(source="plan_text")
+
+
+class TableUpdate(TableInput):
+    replace = serializers.BooleanField(default=False, help_text="Also remove the rows that are not sent.")
+
+
+class ReferenceSerializer(serializers.Serializer):
+    def get_fields(self) -> dict:
+        return {name: serializers.CharField(allow_blank=True) for name in ("measurand", "run", *REFERENCE_FIELDS)}
+
+
+class ExclusionSerializer(serializers.Serializer):
+    id = serializers.IntegerField(read_only=True)
+    code = serializers.CharField(source="participation.code")
+    measurand = serializers.CharField(source="run.measurand")
+    run = serializers.CharField(source="run.run")
+    reason = serializers.CharField(max_length=500)
+    holds = serializers.BooleanField(read_only=True, help_text="False once the lab has changed those values.")
 
 
 @extend_schema(tags=["rounds"])
 class RoundView(PortalView):
-    serializer_class = RoundSerializer
-    lookup_field = "slug"
+    def change(self, round: Round, fields: dict) -> None:
+        state = fields.pop("state", round.state)
+        if fields.pop("slug", round.slug) != round.slug or fields.pop("scheme", round.scheme) != round.scheme:
+            raise ValidationError("A round keeps its slug and its scheme.")
+        if fields:
+            rounds.update_round(self.user, round, **fields)
+        if state != round.state:
+            if state not in MOVES:
+                raise ValidationError({"state": "A release makes a round provisional, and a report makes it final."})
+            rounds.move(self.user, round, State(state))
 
-    def get_queryset(self) -> QuerySet[Round]:
-        return Round.objects.visible_to(self.user).select_related("scheme")
+
+class RoundList(RoundView):
+    filters = {"scheme": "scheme__slug", "state": "state"}
+
+    @extend_schema(responses=RoundSerializer(many=True), operation_id="rounds_list")
+    def get(self, request: Request) -> Response:
+        """The rounds that you organise, take part in or may register for, newest first."""
+        return self.paged(Round.objects.visible_to(self.user).select_related("scheme"), RoundSerializer)
+
+    @extend_schema(request=RoundSerializer, responses={201: RoundSerializer})
+    @transaction.atomic
+    def post(self, request: Request) -> Response:
+        """Creates a round, with a copy of its scheme's plan."""
+        actor, fields = self.organiser(), self.body(RoundSerializer)
+        state = {"state": fields.pop("state", State.PLANNING)}
+        self.change(round := rounds.create_round(actor, **fields), state)
+        return self.answer(round, RoundSerializer, 201)
 
 
-class RoundList(RoundView, generics.ListAPIView):
-    """The rounds that you organise or take part in, newest first."""
+class RoundDetail(RoundView):
+    @extend_schema(responses=RoundSerializer)
+    def get(self, request: Request, slug: str) -> Response:
+        """One round."""
+        return self.answer(self.round, RoundSerializer)
+
+    @extend_schema(request=RoundSerializer, responses=RoundSerializer)
+    @transaction.atomic
+    def patch(self, request: Request, slug: str) -> Response:
+        """Changes its settings; or with `state`, announces, opens or closes it."""
+        self.organiser()
+        self.change(self.round, self.body(RoundSerializer, partial=True))
+        return self.answer(self.round, RoundSerializer)
 
 
-class RoundDetail(RoundView, generics.RetrieveAPIView):
-    """One round."""
+class RoundPlan(RoundView):
+    organisers_only = True
+
+    @extend_schema(responses=PlanSerializer)
+    def get(self, request: Request, slug: str) -> Response:
+        """The round's plan."""
+        return self.answer(self.round, PlanSerializer)
+
+    @extend_schema(request=PlanSerializer, responses=PlanSerializer)
+    def put(self, request: Request, slug: str) -> Response:
+        """Replaces the round's plan."""
+        rounds.set_plan(self.user, self.round, read_plan("plan", self.body(PlanSerializer)["plan_text"]))
+        return self.answer(self.round, PlanSerializer)
+
+
+class References(RoundView):
+    organisers_only, parser_classes = True, [JSONParser, MultiPartParser]
+    page_key, changed_at, filters = "place", (), {"measurand": "measurand", "run": "run"}
+
+    @extend_schema(responses=ReferenceSerializer(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """The reference values, as typed."""
+        return self.paged(self.round.reference_rows(), ReferenceSerializer)
+
+    @extend_schema(request=TableUpdate, responses=NotesSerializer)
+    def post(self, request: Request, slug: str) -> Response:
+        """Adds and updates reference values."""
+        given = self.body(TableUpdate)
+        with rows_counted_as_sent(given["source"]):
+            notes = runs.import_references(
+                self.user, self.round, given["source"], replace=given["replace"], answers=given.get("answers")
+            )
+        return Response({"notes": notes})
+
+
+class Measurements(RoundView):
+    organisers_only, parser_classes = True, [JSONParser, MultiPartParser]
+
+    @extend_schema(
+        request=TableInput,
+        responses=NotesSerializer,
+        parameters=[OpenApiParameter("kind", str, "path", enum=list(KINDS))],
+    )
+    def put(self, request: Request, slug: str, kind: str) -> Response:
+        """Replaces the provider's own measurements of one kind."""
+        if kind not in KINDS:
+            raise Http404
+        given = self.body(TableInput)
+        with rows_counted_as_sent(given["source"]):
+            return Response(
+                {
+                    "notes": runs.import_provider_table(
+                        self.user, self.round, kind, given["source"], answers=given.get("answers")
+                    )
+                }
+            )
+
+
+class Exclusions(RoundView):
+    organisers_only, changed_at = True, ()
+
+    @extend_schema(responses=ExclusionSerializer(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """The results that are left out of the statistics."""
+        return self.paged(exclusions_of(self.round).select_related("participation", "run"), ExclusionSerializer)
+
+    @extend_schema(request=ExclusionSerializer, responses={201: ExclusionSerializer})
+    def post(self, request: Request, slug: str) -> Response:
+        """Excludes a result. It is still scored."""
+        given = self.body(ExclusionSerializer)
+        entry = get_object_or_404(self.round.participations, **given["participation"])
+        run = get_object_or_404(self.round.runs, **given["run"])
+        exclude(self.user, entry, run, given["reason"])
+        return self.answer(exclusions_of(self.round).get(participation=entry, run=run), ExclusionSerializer, 201)
+
+
+class Exclusion(RoundView):
+    organisers_only = True
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, slug: str, pk: int) -> Response:
+        """Lets the result count again."""
+        include(self.user, get_object_or_404(exclusions_of(self.round), pk=pk))
+        return Response(status=204)

@@ -27,6 +27,8 @@ class Schema(AutoSchema):
             "415": "The body is of a type that this route does not take",
             "429": "Too many requests; see Retry-After",
         }
-        return super()._get_response_bodies(direction) | {
-            code: {"description": text, "content": error} for code, text in errors.items()
-        }
+        found = super()._get_response_bodies(direction)
+        for response in found.values():
+            if "text/csv" in response.get("content", ()):
+                response["content"]["text/csv"] = {"schema": {"type": "string"}}
+        return found | {code: {"description": text, "content": error} for code, text in errors.items()}

@@ -1,16 +1,22 @@
 """Runs and scores, from the newest evaluation that the caller may see."""
 
+from datetime import datetime
 from typing import Any
 
 from django.http import Http404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.parsers import JSONParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ptportal.api.access import PortalView
+from ptportal.api.fields import NotesSerializer, rows_counted_as_sent
+from ptportal.api.paging import PageQuery
+from ptportal.api.rounds import TableUpdate
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.schemes.services.runs import import_runs
 from ptportal.tables.names import match_name
 from scoring.limits import VERDICTS
 
@@ -105,7 +111,7 @@ class ScoreSerializer(serializers.Serializer):
 
 
 class ScoreboardView(PortalView):
-    page_key = "position"
+    page_key, changed_at = "position", ("evaluation__created_at", "evaluation__release__created_at")
 
     def board(self, query: dict[str, Any]) -> Scoreboard | None:
         evaluations = Evaluation.objects.visible_to(self.user).filter(round=self.round)
@@ -115,6 +121,13 @@ class ScoreboardView(PortalView):
         if evaluation is None and "evaluation" in query:
             raise Http404
         return Scoreboard(evaluation, self.user) if evaluation else None
+
+    def unchanged(self, board: Scoreboard | None, *others: datetime) -> bool:
+        """An evaluation's rows are all new when it is made, and again when it is released."""
+        since = self.query(PageQuery).get("changed_since")
+        release = getattr(board.evaluation, "release", None) if board else None
+        times = [*others, *([board.evaluation.created_at] if board else []), *([release.created_at] if release else [])]
+        return since is not None and all(time < since for time in times)
 
     def run_filters(self, query: dict[str, Any]) -> dict[str, str]:
         """Names are matched as a file's are."""
@@ -127,6 +140,8 @@ class ScoreboardView(PortalView):
 
 
 class RunList(ScoreboardView):
+    parser_classes = [JSONParser, MultiPartParser]
+
     @extend_schema(tags=["scores"], parameters=[ScoreQuery], responses=RunSerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:
         """The round's runs. Their assigned values are null until there is an evaluation that you may see."""
@@ -141,7 +156,17 @@ class RunList(ScoreboardView):
             for i, row in enumerate(programme)
             if filters.items() <= row.items() and row["informational"] == query["informational"]
         ]
-        return self.get_paginated_response(RunSerializer(self.paginate_queryset(rows), many=True).data)
+        return self.paged([] if self.unchanged(board, self.round.updated_at) else rows, RunSerializer)
+
+    @extend_schema(tags=["rounds"], request=TableUpdate, responses=NotesSerializer)
+    def post(self, request: Request, slug: str) -> Response:
+        """Adds and updates runs."""
+        actor, given = self.organiser(), self.body(TableUpdate)
+        with rows_counted_as_sent(given["source"]):
+            notes = import_runs(
+                actor, self.round, given["source"], replace=given["replace"], answers=given.get("answers")
+            )
+        return Response({"notes": notes})
 
 
 class ScoreList(ScoreboardView):

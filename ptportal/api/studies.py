@@ -104,6 +104,8 @@ class StudyView(PortalView):
 
 
 class StudyList(StudyView):
+    filters = {"design": "design"}
+
     @extend_schema(responses=StudySerializer(many=True), operation_id="studies_list")
     def get(self, request: Request) -> Response:
         """The studies that you organise or take part in."""
@@ -132,7 +134,7 @@ class StudyDetail(StudyView):
 
 
 class StudySubmissions(StudyView):
-    parser_classes = [MultiPartParser]
+    parser_classes, changed_at, filters = [MultiPartParser], ("created_at",), {"kind": "kind", "lab": "lab_name"}
 
     @extend_schema(responses=StudySubmissionSerializer(many=True))
     def get(self, request: Request, study: str) -> Response:
@@ -154,6 +156,8 @@ class StudySubmissions(StudyView):
 
 
 class StudyEvaluations(StudyView):
+    changed_at = ("created_at",)
+
     @extend_schema(responses=StudyEvaluationSerializer(many=True), operation_id="studies_evaluations_list")
     def get(self, request: Request, study: str) -> Response:
         """The evaluations that you may see, newest first."""

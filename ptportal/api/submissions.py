@@ -1,5 +1,3 @@
-import json
-from dataclasses import replace
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -14,15 +12,12 @@ from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
 from ptportal.api.access import PortalView
-from ptportal.api.errors import ErrorSerializer
-from ptportal.api.fields import AnswersField
+from ptportal.api.fields import TableInput, rows_counted_as_sent
 from ptportal.schemes.models import Participation
 from ptportal.submissions.models import RESULT_FIELDS, Origin, Submission
-from ptportal.submissions.reading import limits_for, read
+from ptportal.submissions.reading import read
 from ptportal.submissions.services import check_open, submit
-from ptportal.submissions.tables import stored_results, value_columns
-from ptportal.tables.model import File, Rows, Source
-from ptportal.tables.problems import InputError
+from ptportal.submissions.tables import stored_results
 
 
 class FindingSerializer(serializers.Serializer):
@@ -79,22 +74,12 @@ class DryRunSerializer(serializers.Serializer):
     notes = serializers.ListField(child=serializers.CharField())
 
 
-class NewSubmission(serializers.Serializer):
-    file = serializers.FileField(required=False, allow_empty_file=True, help_text="A Results table, in any format.")
-    results = serializers.ListField(
-        child=serializers.DictField(),
-        required=False,
-        allow_empty=False,
-        help_text="Rows of the Results table. `values` may hold the replicates as a list.",
-    )
+class NewSubmission(TableInput):
+    rows_field = "results"
     lab = serializers.CharField(required=False, help_text="Needed unless you belong to exactly one lab in the round.")
-    reason = serializers.CharField(required=False, max_length=2000, help_text="Why this replaces an earlier version.")
-    answers = AnswersField()
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        if ("file" in attrs) == ("results" in attrs):
-            raise ValidationError("Send either a multipart `file` or JSON `results`.")
-        return attrs
+    reason = serializers.CharField(
+        default="", allow_blank=True, max_length=2000, help_text="Why it replaces an earlier version."
+    )
 
 
 class ListQuery(serializers.Serializer):
@@ -123,6 +108,7 @@ class SubmissionView(PortalView):
 
 class SubmissionList(SubmissionView):
     serializer_class = SubmissionSerializer
+    changed_at = ("created_at",)
     parser_classes = [JSONParser, MultiPartParser]
 
     @extend_schema(parameters=[ListQuery], responses=SubmissionSerializer(many=True))
@@ -131,48 +117,25 @@ class SubmissionList(SubmissionView):
         submissions = self.get_queryset()
         if lab := self.query(ListQuery).get("lab"):
             submissions = submissions.filter(participation__in=self.participations().filter(_named(lab)))
-        return self.get_paginated_response(self.get_serializer(self.paginate_queryset(submissions), many=True).data)
+        return self.paged(submissions, SubmissionSerializer)
 
     @extend_schema(
         request=NewSubmission,
         parameters=[SubmitQuery],
-        responses={201: SubmissionSerializer, 200: DryRunSerializer, 400: ErrorSerializer, 409: ErrorSerializer},
+        responses={201: SubmissionSerializer, 200: DryRunSerializer},
     )
     def post(self, request: Request, slug: str) -> Response:
         """Submits a new version of a lab's results. It replaces the previous version whole."""
-        self.round  # noqa: B018 - someone else's round is a 404 before the body is looked at
-        query, form = self.query(SubmitQuery), NewSubmission(data=request.data)
-        form.is_valid(raise_exception=True)
-        given = form.validated_data
+        query, given = self.query(SubmitQuery), self.body(NewSubmission)
         participation = self._participation(given.get("lab") or query.get("lab"))
         check_open(self.user, self.round, participation)
-        source: Source
-        if "file" in given:
-            source = file = File(given["file"].name, given["file"].read(limits_for(participation).max_bytes + 1))
-        else:
-            source, file = _as_rows(given["results"]), File("results.json", json.dumps(given["results"]).encode())
-        answers = given.get("answers")
-        try:
+        with rows_counted_as_sent(given["source"]):
             if query["dry_run"]:
-                reading = read(self.round, participation, source, answers)
+                reading = read(self.round, participation, given["source"], given.get("answers"))
                 found = {"results": reading.results.to_dict("records"), "findings": reading.findings}
-                return Response(DryRunSerializer(found | {"notes": reading.notes}).data)
-            [submission] = submit(
-                self.user,
-                self.round,
-                participation,
-                Origin.API,
-                file,
-                source=source,
-                answers=answers,
-                reason=given.get("reason", ""),
-            )
-        except InputError as error:
-            if source is file:
-                raise
-            # JSON has no header row.
-            problems = [replace(problem, row=(problem.row or 1) - 1 or None) for problem in error.problems]
-            raise InputError(error.name, problems, error.questions) from error
+                return self.answer(found | {"notes": reading.notes}, DryRunSerializer)
+            options = {"source": given["source"], "answers": given.get("answers"), "reason": given["reason"]}
+            [submission] = submit(self.user, self.round, participation, Origin.API, given["file"], **options)
         data = self.get_serializer(submission).data
         return Response(data, status=201, headers={"Location": data["url"]})
 
@@ -196,20 +159,3 @@ class SubmissionFile(SubmissionView):
     def get(self, request: Request, slug: str, receipt: str) -> FileResponse:
         """The file as it was sent."""
         return self.get_object().download()
-
-
-def _as_rows(results: list[dict[str, Any]]) -> Rows:
-    records = []
-    for number, result in enumerate(results, 1):
-        record = dict(result)
-        if isinstance(record.get("values"), list):
-            values = record.pop("values")
-            record |= zip(value_columns(len(values)), values, strict=True)
-        for name, cell in record.items():
-            if isinstance(cell, dict | list | bool):
-                raise ValidationError({number - 1: {name: "Send a number, text or null."}})
-        records.append(record)
-    header = list(dict.fromkeys(name for record in records for name in record))
-    if len(header) > 200:
-        raise ValidationError({"results": "The rows have more than 200 different keys."})
-    return Rows("results", [header, *([record.get(name) for name in header] for record in records)])

@@ -1,7 +1,7 @@
 from typing import Self
 
 from django.db import models
-from django.http import FileResponse
+from django.http import FileResponse, Http404
 from django.utils import timezone
 
 from ptportal.accounts.models import User
@@ -42,6 +42,13 @@ class Order(models.Model):
 
     def __str__(self) -> str:
         return f"{self.status} report of {self.round}"
+
+
+def download_draft(round: Round) -> FileResponse:
+    order = round.report_orders.exclude(draft="").order_by("id").last()
+    if order is None:
+        raise Http404
+    return as_download(order.draft.open("rb"), f"{round.slug}-draft.pdf", "application/pdf")
 
 
 class ReportQuerySet(ImmutableQuerySet):

@@ -7,15 +7,14 @@ from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.core.paginator import Paginator
 from django.db.models.functions import Lower
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from ptportal.core.downloads import as_download
 from ptportal.evaluations.services import concerns
 from ptportal.reports import narrative, services
 from ptportal.reports.content import pending_changes, withholder
-from ptportal.reports.models import LabDocument, Report, Status
+from ptportal.reports.models import LabDocument, Report, Status, download_draft
 from ptportal.schemes.models import Round
 from ptportal.web.access import Request, get_round, organiser_only
 from ptportal.web.rendering import errors_into, posted, posted_text
@@ -128,10 +127,7 @@ def report_action(request: Request, slug: str) -> HttpResponse:
 
 @organiser_only
 def draft_file(request: Request, slug: str) -> HttpResponseBase:
-    order = get_round(request, slug).report_orders.exclude(draft="").order_by("id").last()
-    if order is None:
-        raise Http404
-    return as_download(order.draft.open("rb"), f"{slug}-draft.pdf", "application/pdf")
+    return download_draft(get_round(request, slug))
 
 
 def report_file(request: Request, slug: str, revision: int) -> HttpResponseBase:

@@ -1,0 +1,105 @@
+"""Labs and their people, and the audit trail."""
+
+from functools import cached_property
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from ptportal.accounts import services
+from ptportal.accounts.models import Lab
+from ptportal.api.access import PortalView
+from ptportal.core.models import AuditEntry
+
+
+class LabSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Lab
+        fields = ["id", "acronym", "name", "country", "updated_at"]
+
+
+class MemberSerializer(serializers.Serializer):
+    id = serializers.IntegerField(read_only=True)
+    email = serializers.EmailField(source="user.email", max_length=254)
+
+
+class AuditSerializer(serializers.ModelSerializer):
+    round = serializers.CharField(source="round_slug")
+
+    class Meta:
+        model = AuditEntry
+        fields = ["id", "at", "actor", "action", "subject", "round", "before", "after", "reason"]
+
+
+@extend_schema(tags=["labs"])
+class LabView(PortalView):
+    @cached_property
+    def lab(self) -> Lab:
+        return get_object_or_404(Lab.objects.visible_to(self.user), pk=self.kwargs["pk"])
+
+
+class LabList(LabView):
+    filters = {"acronym": "acronym__iexact", "country": "country__iexact"}
+
+    @extend_schema(responses=LabSerializer(many=True), operation_id="labs_list")
+    def get(self, request: Request) -> Response:
+        """All labs for an organiser; else your own."""
+        return self.paged(Lab.objects.visible_to(self.user), LabSerializer)
+
+    @extend_schema(request=LabSerializer, responses={201: LabSerializer})
+    def post(self, request: Request) -> Response:
+        """Adds a lab."""
+        return self.answer(services.save_lab(self.organiser(), None, **self.body(LabSerializer)), LabSerializer, 201)
+
+
+class LabDetail(LabView):
+    @extend_schema(responses=LabSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """One lab."""
+        return self.answer(self.lab, LabSerializer)
+
+    @extend_schema(request=LabSerializer, responses=LabSerializer)
+    def patch(self, request: Request, pk: int) -> Response:
+        """Changes a lab."""
+        actor, fields = (
+            self.organiser(self.lab),
+            {name: getattr(self.lab, name) for name in ("acronym", "name", "country")},
+        )
+        return self.answer(
+            services.save_lab(actor, self.lab, **fields | self.body(LabSerializer, partial=True)), LabSerializer
+        )
+
+
+class Members(LabView):
+    changed_at = ()
+
+    @extend_schema(responses=MemberSerializer(many=True))
+    def get(self, request: Request, pk: int) -> Response:
+        """The lab's people."""
+        return self.paged(self.lab.memberships.select_related("user"), MemberSerializer)
+
+    @extend_schema(request=MemberSerializer, responses={201: MemberSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        """Invites a person by mail."""
+        user = services.add_member(self.user, self.lab, self.body(MemberSerializer)["user"]["email"])
+        return self.answer(self.lab.memberships.get(user=user), MemberSerializer, 201)
+
+
+class Member(LabView):
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, pk: int, member: int) -> Response:
+        """Removes a person, who loses access at once."""
+        services.remove_member(self.user, get_object_or_404(self.lab.memberships, pk=member))
+        return Response(status=204)
+
+
+class Audit(PortalView):
+    organisers_only, changed_at = True, ("at",)
+    filters = {"round": "round_slug", "actor": "actor", "action": "action__startswith"}
+
+    @extend_schema(tags=["audit"], responses=AuditSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        """The audit trail, newest first."""
+        return self.paged(AuditEntry.objects.all(), AuditSerializer)

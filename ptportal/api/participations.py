@@ -1,0 +1,146 @@
+"""Who takes part in a round, and who has asked to."""
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from ptportal.accounts.models import Lab
+from ptportal.api.access import PortalView
+from ptportal.api.fields import InstantField, UsedSerializer
+from ptportal.core.errors import Refused
+from ptportal.schemes.models import Participation, Registration
+from ptportal.schemes.services import participations, registrations
+
+
+def names(help_text: str) -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField(), required=False, help_text=help_text)
+
+
+class ParticipationSerializer(serializers.Serializer):
+    lab = serializers.CharField(source="lab.acronym")
+    code = serializers.CharField(read_only=True)
+    measurands = names("Empty for all.")
+    instruments = serializers.DictField(child=UsedSerializer(), required=False, help_text="By measurand.")
+    extension = InstantField(required=False, allow_null=True)
+    deadline = serializers.DateTimeField(read_only=True, allow_null=True, help_text="This lab's own.")
+    withdrawn = names("Measurands. A lab may change this one field itself.")
+    reason = serializers.CharField(
+        write_only=True, required=False, max_length=2000, help_text="For an extension or a withdrawal."
+    )
+    updated_at = serializers.DateTimeField(read_only=True)
+
+
+class RegistrationSerializer(serializers.ModelSerializer):
+    lab = serializers.CharField(source="lab.acronym")
+    choices = serializers.DictField(child=UsedSerializer(), help_text="The instrument and method, by chosen measurand.")
+    terms = serializers.CharField(help_text="Send the round's `terms` back to accept them.")
+
+    class Meta:
+        model = Registration
+        fields = ["id", "lab", "choices", "terms", "accepted_terms_by", "created_at", "decision", "reason"]
+        read_only_fields = ["accepted_terms_by", "created_at", "decision", "reason"]
+
+
+class DecisionSerializer(serializers.Serializer):
+    accept = serializers.BooleanField()
+    reason = serializers.CharField(default="", allow_blank=True, max_length=2000)
+
+
+@extend_schema(tags=["participations"])
+class ParticipationView(PortalView):
+    filters = {"lab": "lab__acronym__iexact"}
+
+    def entries(self) -> QuerySet[Participation]:
+        return Participation.objects.visible_to(self.user).filter(round=self.round).select_related("lab", "round")
+
+    def change(self, entry: Participation, given: dict) -> Participation:
+        offered, reason = self.round.measurands, given.get("reason", "")
+        if given.keys() & {"measurands", "instruments", "extension"}:
+            self.organiser()
+        if not {*given.get("instruments", ()), *given.get("withdrawn", ())} <= set(offered):
+            raise Refused(f"This round's measurands are: {', '.join(offered)}.")
+        if "measurands" in given and offered:
+            participations.set_measurands(self.user, entry, given["measurands"] or offered)
+        if "instruments" in given:
+            used = {name: {"instrument": "", "method": "", **each} for name, each in given["instruments"].items()}
+            participations.set_instruments(self.user, entry, used)
+        if "extension" in given:
+            participations.extend(self.user, entry, given["extension"], reason)
+        if given.get("withdrawn", entry.withdrawn) != entry.withdrawn:
+            participations.withdraw(self.user, entry, given["withdrawn"], reason)
+        return entry
+
+
+class ParticipationList(ParticipationView):
+    @extend_schema(responses=ParticipationSerializer(many=True), operation_id="rounds_participations_list")
+    def get(self, request: Request, slug: str) -> Response:
+        """All for an organiser; else your own."""
+        return self.paged(self.entries(), ParticipationSerializer)
+
+    @extend_schema(request=ParticipationSerializer, responses={201: ParticipationSerializer})
+    @transaction.atomic
+    def post(self, request: Request, slug: str) -> Response:
+        """Adds a lab to the round, under a random code."""
+        actor, given = self.organiser(), self.body(ParticipationSerializer)
+        lab = get_object_or_404(Lab, acronym__iexact=given["lab"]["acronym"])
+        if not (added := participations.add_labs(actor, self.round, [lab])):
+            raise Refused(f"{lab} already takes part.")
+        return self.answer(self.change(added[0], given), ParticipationSerializer, 201)
+
+
+class ParticipationDetail(ParticipationView):
+    @extend_schema(responses=ParticipationSerializer)
+    def get(self, request: Request, slug: str, code: str) -> Response:
+        """One lab's entry."""
+        return self.answer(get_object_or_404(self.entries(), code=code), ParticipationSerializer)
+
+    @extend_schema(request=ParticipationSerializer, responses=ParticipationSerializer)
+    @transaction.atomic
+    def patch(self, request: Request, slug: str, code: str) -> Response:
+        """Changes its measurands, instruments, deadline or withdrawals."""
+        entry = get_object_or_404(self.entries(), code=code)
+        return self.answer(
+            self.change(entry, self.body(ParticipationSerializer, partial=True)), ParticipationSerializer
+        )
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, slug: str, code: str) -> Response:
+        """Removes a lab that has not submitted."""
+        entry = get_object_or_404(self.entries(), code=code)
+        participations.remove_lab(self.organiser(), entry)
+        return Response(status=204)
+
+
+class Registrations(ParticipationView):
+    changed_at, filters = (), {"lab": "lab__acronym__iexact", "decision": "decision"}
+
+    @extend_schema(responses=RegistrationSerializer(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """All for an organiser; else your own."""
+        return self.paged(self.round.registrations.visible_to(self.user).select_related("lab"), RegistrationSerializer)
+
+    @extend_schema(request=RegistrationSerializer, responses={201: RegistrationSerializer})
+    def post(self, request: Request, slug: str) -> Response:
+        """Registers one of your labs."""
+        given = self.body(RegistrationSerializer)
+        lab = get_object_or_404(Lab, memberships__user=self.user, acronym__iexact=given["lab"]["acronym"])
+        return self.answer(
+            registrations.register(self.user, self.round, lab, given["choices"], given["terms"]),
+            RegistrationSerializer,
+            201,
+        )
+
+
+class Decision(ParticipationView):
+    organisers_only = True
+
+    @extend_schema(request=DecisionSerializer, responses=RegistrationSerializer)
+    def post(self, request: Request, slug: str, pk: int) -> Response:
+        """Accepts or declines a registration."""
+        registration = get_object_or_404(self.round.registrations, pk=pk)
+        registrations.decide(self.user, registration, **self.body(DecisionSerializer))
+        return self.answer(registration, RegistrationSerializer)

@@ -1,0 +1,29 @@
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from rest_framework.renderers import BaseRenderer
+
+from ptportal.tables.export import write_csv
+
+
+class CsvRenderer(BaseRenderer):
+    """A list's rows, or one object as a row. Nested objects become dotted columns, and lists JSON."""
+
+    media_type = "text/csv"
+    format = "csv"
+
+    def render(self, data: Any, accepted_media_type: Any = None, renderer_context: Any = None) -> bytes:
+        if data is None:
+            return b""
+        rows = [dict(_cells(row)) for row in (data["results"] if set(data) == {"next", "results"} else [data])]
+        header = list(dict.fromkeys(name for row in rows for name in row))
+        return write_csv(header, ([row.get(name) for name in header] for row in rows))
+
+
+def _cells(row: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in row.items():
+        if isinstance(value, Mapping):
+            yield from _cells(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, json.dumps(value, ensure_ascii=False) if isinstance(value, list | tuple) else value

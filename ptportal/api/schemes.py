@@ -1,0 +1,131 @@
+"""Schemes, and trends across their rounds."""
+
+from functools import cached_property
+
+from django.db import transaction
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from ptportal.accounts.models import Lab
+from ptportal.api.access import PortalView
+from ptportal.api.fields import PlanField
+from ptportal.api.scores import number, verdict
+from ptportal.reports import trends
+from ptportal.schemes.models import Round, Scheme
+from ptportal.schemes.presets import PRESETS
+from ptportal.schemes.services import rounds
+from ptportal.tables.plan import read_plan
+
+
+class SchemeSerializer(serializers.ModelSerializer):
+    plan = PlanField(source="plan_text", required=False)
+    preset = serializers.ChoiceField(list(PRESETS), required=False, write_only=True, help_text="In place of a plan.")
+
+    class Meta:
+        model = Scheme
+        fields = ["slug", "name", "description", "plan", "preset", "updated_at"]
+        read_only_fields = ["slug"]
+
+
+class ShareSerializer(serializers.Serializer):
+    round = serializers.CharField(source="label")
+    satisfactory = serializers.FloatField(help_text="Per cent.")
+    questionable = serializers.FloatField()
+    unsatisfactory = serializers.FloatField()
+
+
+class RepeatSerializer(serializers.Serializer):
+    lab = serializers.CharField()
+    measurand = serializers.CharField()
+    round = serializers.CharField(help_text="The round since which it is owed.")
+
+
+class TrendSerializer(serializers.Serializer):
+    round = serializers.CharField()
+    measurand = serializers.CharField()
+    run = serializers.CharField()
+    score_kind = serializers.CharField()
+    score = serializers.FloatField()
+    score_verdict = verdict()
+    en = number()
+    en_verdict = verdict()
+
+
+@extend_schema(tags=["schemes"])
+class SchemeView(PortalView):
+    organisers_only = True
+
+    @cached_property
+    def scheme(self) -> Scheme:
+        return get_object_or_404(Scheme, slug=self.kwargs["scheme_slug"])
+
+    @transaction.atomic
+    def save(self, scheme: Scheme | None) -> Scheme:
+        fields = self.body(SchemeSerializer, partial=scheme is not None)
+        plan = PRESETS[fields["preset"]][1] if "preset" in fields else None
+        if "plan_text" in fields or not (plan or scheme):
+            plan = read_plan("plan", fields.get("plan_text", ""))
+        if scheme is None and plan:
+            return rounds.create_scheme(self.user, fields["name"], plan, fields.get("description", ""))
+        rounds.update_scheme(
+            self.user, self.scheme, **{key: fields.get(key, getattr(scheme, key)) for key in ("name", "description")}
+        )
+        if plan:
+            rounds.set_plan(self.user, self.scheme, plan)
+        return self.scheme
+
+
+class SchemeList(SchemeView):
+    @extend_schema(responses=SchemeSerializer(many=True), operation_id="schemes_list")
+    def get(self, request: Request) -> Response:
+        """The schemes."""
+        return self.paged(Scheme.objects.all(), SchemeSerializer)
+
+    @extend_schema(request=SchemeSerializer, responses={201: SchemeSerializer})
+    def post(self, request: Request) -> Response:
+        """Creates a scheme."""
+        return self.answer(self.save(None), SchemeSerializer, 201)
+
+
+class SchemeDetail(SchemeView):
+    @extend_schema(responses=SchemeSerializer)
+    def get(self, request: Request, scheme_slug: str) -> Response:
+        """One scheme, with its plan."""
+        return self.answer(self.scheme, SchemeSerializer)
+
+    @extend_schema(request=SchemeSerializer, responses=SchemeSerializer)
+    def patch(self, request: Request, scheme_slug: str) -> Response:
+        """Changes a scheme. Its rounds keep their own plans."""
+        return self.answer(self.save(self.scheme), SchemeSerializer)
+
+
+class Shares(SchemeView):
+    page_key, changed_at = "place", ()
+
+    @extend_schema(responses=ShareSerializer(many=True), operation_id="schemes_shares_list")
+    def get(self, request: Request, scheme_slug: str) -> Response:
+        """The share of each verdict by round, oldest first."""
+        return self.paged(trends.verdict_shares(self.scheme), ShareSerializer)
+
+
+class Repeats(SchemeView):
+    page_key, changed_at, filters = "place", (), {"lab": "lab", "measurand": "measurand"}
+
+    @extend_schema(responses=RepeatSerializer(many=True))
+    def get(self, request: Request, scheme_slug: str) -> Response:
+        """Who owes a repeat."""
+        return self.paged(trends.owed_repeats(self.scheme), RepeatSerializer)
+
+
+class LabTrend(SchemeView):
+    organisers_only, page_key, changed_at, filters = False, "place", (), {"measurand": "measurand", "round": "round"}
+
+    @extend_schema(responses=TrendSerializer(many=True))
+    def get(self, request: Request, scheme_slug: str, pk: int) -> Response:
+        """One lab's released scores across the rounds, oldest first."""
+        lab = get_object_or_404(Lab.objects.visible_to(self.user), pk=pk)
+        known = Scheme.objects.filter(pk__in=Round.objects.visible_to(self.user).values("scheme"))
+        return self.paged(trends.lab_scores(get_object_or_404(known, slug=scheme_slug), lab), TrendSerializer)
