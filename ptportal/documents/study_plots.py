@@ -63,7 +63,7 @@ def _scatter(plot: Plot, trace: Trace) -> Key:
     mark = colour = ""
     if line := trace.get("line"):
         dashed = line.get("dash") == "dash"
-        mark, colour = "--" if dashed else "—", line["color"]
+        mark, colour = "╍" if dashed else "━", line["color"]
         plot.line(points, Style(colour, line["width"] / 2, "dashed" if dashed else None))
     if marker := trace.get("marker"):
         mark, colour = _SHAPES[marker["symbol"]], marker["color"]

@@ -55,7 +55,7 @@ def daily(sites: Sequence[Row], unit: str | None, title: str) -> list[Figure]:
     levels = [site["mean"] for site in sites if site["daily"]]
     # An industrial site would press the others flat.
     if levels and max(levels) > 10 * min(levels) and all(mean > 0 for trace in traces for mean in trace["y"]):
-        y = axis(with_unit("Daily mean", unit) + ", log scale", type="log")
+        y = axis(with_unit("Daily mean", unit) + ", log scale", type="log", minorloglabels="complete")
     return _figure(title, traces, axis("Day", type="date"), y) if traces else []
 
 
