@@ -2,6 +2,8 @@ from django.contrib.auth.decorators import login_not_required
 from django.db import Error, connection
 from django.http import HttpRequest, JsonResponse
 
+RETRY_AFTER = "30"  # seconds
+
 
 @login_not_required
 def healthz(request: HttpRequest) -> JsonResponse:
@@ -10,5 +12,5 @@ def healthz(request: HttpRequest) -> JsonResponse:
         with connection.cursor() as cursor:
             cursor.execute("SELECT 1")
     except Error:
-        return JsonResponse({"status": "database unavailable"}, status=503)
+        return JsonResponse({"status": "database unavailable"}, status=503, headers={"Retry-After": RETRY_AFTER})
     return JsonResponse({"status": "ok"})

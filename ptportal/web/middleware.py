@@ -1,15 +1,25 @@
+import sys
 from collections.abc import Callable
 from functools import cache
+from dataclasses import asdict
+from typing import Any
 from urllib.parse import unquote
 from zoneinfo import available_timezones
 
 from django.conf import settings
-from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
+from django.core.signals import got_request_exception
+from django.db import InterfaceError, OperationalError
+from django.dispatch import receiver
+from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, JsonResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
 
 from ptportal.core.errors import Refused
+from ptportal.core.files import is_disk_fault
+from ptportal.core.health import RETRY_AFTER
+from ptportal.tables.problems import Problem
 
 known_zones = cache(available_timezones)
 
@@ -35,3 +45,36 @@ class PortalMiddleware:
         if isinstance(error, Refused):
             return render(request, "refused.html", {"reason": error}, status=409)
         return None
+
+
+class OutageMiddleware:
+    """Answers 503 when the database or the disk fails. It stands outside the middleware that reads the session."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        response = self.get_response(request)
+        problem: Problem | None = getattr(request, "outage", None)
+        if problem is None:
+            return response
+        if request.path.startswith("/api/"):
+            response = JsonResponse({"detail": problem.message, "errors": [asdict(problem)], "questions": []})
+        else:
+            context = {"title": "The portal is not available just now", "reason": problem.message}
+            response = HttpResponse(render_to_string("500.html", context))
+        response.status_code, response["Retry-After"] = 503, RETRY_AFTER
+        add_never_cache_headers(response)
+        if request.method == "HEAD":
+            response.content = b""
+        return response
+
+
+@receiver(got_request_exception)
+def _note_outage(request: Any, **signal: Any) -> None:
+    """Django turns an exception into a 500 where it is raised, so middleware further out never sees it."""
+    error = sys.exception()
+    if isinstance(error, OperationalError | InterfaceError):
+        request.outage = Problem("database_unavailable", "The database is not answering.")
+    elif is_disk_fault(error):
+        request.outage = Problem("storage_unavailable", "The server's disk refused a file, and may be full.")
