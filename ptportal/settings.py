@@ -1,14 +1,13 @@
 """Django's settings, from PTPORTAL_* variables. docs/operating.md lists them."""
 
 import os
-import secrets
 from importlib.util import find_spec
 from pathlib import Path
-from tempfile import NamedTemporaryFile
 
 import environ
 from platformdirs import user_data_path
 
+from ptportal.core.configuration import check_production, generated_secret, json_object, switch
 from ptportal.version import VERSION
 
 env = environ.Env()
@@ -20,20 +19,25 @@ ASSETS_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DI
 DATA_DIR = Path(env.str("DATA_DIR", "") or user_data_path("ptportal", appauthor=False)).expanduser().resolve()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
 
+PRODUCTION = switch("PTPORTAL_PRODUCTION")
+DEBUG = switch("PTPORTAL_DEBUG")
+SECRET_KEY = os.environ.get("PTPORTAL_SECRET_KEY", "")  # env would take a leading $ for another variable's name
+ALLOWED_HOSTS = env.str("ALLOWED_HOSTS", "").replace(",", " ").split()
+BASE_URL = env.str("BASE_URL", "").rstrip("/")  # for links in mail and on certificates
+BASE_URL_IS_SET = bool(BASE_URL)
+if PRODUCTION:
+    check_production(secret=SECRET_KEY, hosts=ALLOWED_HOSTS, base_url=BASE_URL, debug=DEBUG)
+SECRET_KEY = SECRET_KEY or generated_secret(DATA_DIR)
+ALLOWED_HOSTS = ALLOWED_HOSTS or ["localhost", "127.0.0.1", "[::1]"]
+BASE_URL = BASE_URL or "http://127.0.0.1:8000"
 
-def _generated_secret() -> str:
-    path = DATA_DIR / "secret-key"
-    if not path.exists():
-        with NamedTemporaryFile("w", dir=DATA_DIR, delete=False) as draft:
-            draft.write(secrets.token_urlsafe(50))
-        os.replace(draft.name, path)  # never seen half written
-    return path.read_text()
-
-
-SECRET_KEY = env.str("SECRET_KEY", "") or _generated_secret()
-DEBUG = env.bool("DEBUG", False)
-ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
-BASE_URL = env.str("BASE_URL", "http://127.0.0.1:8000").rstrip("/")  # for links in mail and on certificates
+if PRODUCTION:  # behind a proxy that ends TLS, and that alone can reach this process
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    CSRF_TRUSTED_ORIGINS = [BASE_URL]
+    ALLAUTH_TRUSTED_PROXY_COUNT = env.int("PROXY_COUNT", 1)  # or all users would share the proxy's sign-in limit
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -61,6 +65,7 @@ INSTALLED_APPS = [
     "ptportal.cli",
 ]
 MIDDLEWARE = [
+    *(["ptportal.core.probes.answer_probes"] if PRODUCTION else []),
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -105,6 +110,8 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "timeout": 30,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL;",
     }
+else:
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # In the database, so that sign-in limits hold across processes and while Redis is away.
@@ -121,7 +128,21 @@ STATIC_URL = "/static/"
 _plotly = find_spec("plotly")
 assert _plotly is not None and _plotly.origin  # noqa: PT018
 STATICFILES_DIRS = [ASSETS_DIR / "static", ("plotly", Path(_plotly.origin).parent / "package_data")]
-WHITENOISE_USE_FINDERS = True
+# Collected files are compressed, and named by their content so that browsers can keep them.
+STATIC_ROOT = env.str("STATIC_DIR", "") or (DATA_DIR / "static" if PRODUCTION else None)
+WHITENOISE_USE_FINDERS = not STATIC_ROOT
+WHITENOISE_KEEP_ONLY_HASHED_FILES = True
+STORAGES = {
+    "default": {
+        "BACKEND": env.str("STORAGE_BACKEND", "") or "django.core.files.storage.FileSystemStorage",
+        "OPTIONS": json_object("PTPORTAL_STORAGE_OPTIONS"),
+    },
+    "staticfiles": {
+        "BACKEND": "whitenoise.storage.CompressedManifestStaticFilesStorage"
+        if STATIC_ROOT
+        else "django.contrib.staticfiles.storage.StaticFilesStorage"
+    },
+}
 DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 1024 * 1024
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 100_000  # a grid posts one field a cell
 
@@ -227,8 +248,11 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": env.str("LOG_LEVEL", "WARNING")},
+    "formatters": {
+        "plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"},
+        "discreet": {"()": "ptportal.core.logs.DiscreetFormatter"},
+    },
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain" if DEBUG else "discreet"}},
+    "root": {"handlers": ["console"], "level": env.str("LOG_LEVEL", "WARNING").upper()},
     "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
 }

@@ -1,9 +1,12 @@
 import os
 
 from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
 from django.core.wsgi import get_wsgi_application
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "ptportal.settings")
+if settings.STATIC_ROOT and not os.path.exists(os.path.join(settings.STATIC_ROOT, "staticfiles.json")):
+    raise ImproperlyConfigured("The static files are not collected. Run `ptportal collectstatic --no-input` first.")
 application = get_wsgi_application()
 
 if not settings.REDIS_URL:

@@ -17,6 +17,8 @@ usage: ptportal COMMAND [options]
   serve [--demo]    migrate the database and serve the portal
   organiser EMAIL   create an organiser, and print a link that sets the password
   token EMAIL       print a new API token for a user
+  backup FILE       write the database and the files to one file
+  restore FILE      restore a backup into an empty portal
   score RESULTS     evaluate files, with no database
   study DATA        evaluate a field trial
   budget FILE       evaluate an uncertainty budget
@@ -33,10 +35,22 @@ def main(argv: Sequence[str] | None = None) -> int:
     elif command in FILE_COMMANDS:
         return _run_on_files(f"ptportal.cli.{command}", arguments[1:])
     else:
-        from django.core.management import execute_from_command_line
+        return _run_in_django(arguments)
+    return 0
 
-        os.environ.setdefault("DJANGO_SETTINGS_MODULE", "ptportal.settings")
-        execute_from_command_line(["ptportal", *arguments])
+
+def _run_in_django(arguments: list[str]) -> int:
+    from django.conf import settings
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import execute_from_command_line
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "ptportal.settings")
+    try:
+        _ = settings.INSTALLED_APPS  # Django would hide the cause behind "Unknown command"
+    except (ImproperlyConfigured, OSError, ValueError) as error:
+        print(f"Check the settings: {error}", file=sys.stderr)
+        return 2
+    execute_from_command_line(["ptportal", *arguments])
     return 0
 
 

@@ -1,10 +1,11 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, call_command
+from django.conf import settings
+from django.core.management import BaseCommand, call_command
 
 from ptportal.accounts.services import add_organiser, password_path
-from ptportal.core.errors import Refused
+from ptportal.cli.management.problems import explained
 
 
 class Command(BaseCommand):
@@ -15,9 +16,9 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, email: str, **options: Any) -> None:
         call_command("migrate", verbosity=0, interactive=False)
-        try:
+        with explained():
             user = add_organiser(None, email)
-        except Refused as error:
-            raise CommandError(str(error), returncode=2) from error
-        self.stdout.write(f"{user} is an organiser. To set the password, add this to the portal's address:")
-        self.stdout.write(password_path(None, user))
+        base = settings.BASE_URL if settings.BASE_URL_IS_SET else ""
+        how = "open this link" if base else "add this to the portal's address"
+        self.stdout.write(f"{user} is an organiser. To set the password, {how}:")
+        self.stdout.write(base + password_path(None, user))

@@ -1,10 +1,8 @@
-import os
 from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
-from django.db import OperationalError
 from waitress import create_server
 
 from ptportal.accounts.models import User
@@ -23,21 +21,27 @@ class Command(BaseCommand):
         parser.add_argument("--port", type=int, default=8000)
 
     def handle(self, *args: Any, demo: bool, host: str, port: int, **options: Any) -> None:
-        try:
-            call_command("migrate", verbosity=0, interactive=False)
-        except OperationalError as error:
-            raise CommandError(f"The database cannot be reached: {error}", returncode=2) from error
+        if demo and settings.PRODUCTION:
+            raise CommandError("Production has no demo accounts. Leave out --demo.", returncode=2)
+        call_command("migrate", verbosity=0, interactive=False)
+        if settings.STATIC_ROOT:
+            call_command("collectstatic", verbosity=0, interactive=False)
         if demo:
             load_demo()
-        if host not in EVERY_ADDRESS:
+        if host not in EVERY_ADDRESS and not settings.PRODUCTION:
             settings.ALLOWED_HOSTS.append(host)
 
         from ptportal.wsgi import application  # starts the embedded worker, which needs the tables
 
         try:
-            # Twice the largest upload, so that the portal itself gets to say what is too large.
             server = create_server(
-                application, host=host, port=port, threads=8, max_request_body_size=2 * IMPORT.max_bytes
+                application,
+                host=host,
+                port=port,
+                threads=8,
+                # Twice the largest upload, so that the portal itself gets to say what is too large.
+                max_request_body_size=2 * IMPORT.max_bytes,
+                clear_untrusted_proxy_headers=not settings.PRODUCTION,  # where Django reads them
             )
         except (OSError, ValueError, OverflowError) as error:
             message = f"Cannot listen on {host}:{port} ({error}). Choose another with --host or --port."
@@ -47,7 +51,7 @@ class Command(BaseCommand):
 
     def _announce(self, host: str, port: int, demo: bool) -> None:
         address = "localhost" if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
-        if not os.environ.get("PTPORTAL_BASE_URL"):
+        if not settings.BASE_URL_IS_SET:
             settings.BASE_URL = f"http://{address}:{port}"
         lines = [f"ptportal is at http://{address}:{port}/ (Ctrl+C stops it)", f"Data folder: {settings.DATA_DIR}", ""]
         if demo:
