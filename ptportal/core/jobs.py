@@ -5,7 +5,9 @@ result, and a sweep sends again whatever has gone quiet.
 """
 
 import logging
+import os
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
@@ -21,11 +23,15 @@ from django.utils.module_loading import import_string
 
 from ptportal.celery import app
 from ptportal.core.errors import Refused
+from ptportal.core.files import is_disk_fault
 from ptportal.core.models import Job, JobState
 from ptportal.tables.problems import InputError
 
-MAX_ATTEMPTS = 5
+MAX_ATTEMPTS = 5  # that end without a word, as when the job itself kills its worker
+PATIENCE = timedelta(days=1)  # with a mail server or a disk that keeps failing
 log = logging.getLogger(__name__)
+_sweeping = threading.Lock()
+_no_sending_until = 0.0
 
 
 class Superseded(Exception):
@@ -33,7 +39,7 @@ class Superseded(Exception):
 
 
 class TryAgain(Exception):
-    """Something outside failed, and may recover. The sweep sends the job again."""
+    """Something outside failed, and may recover. The message says what, and the sweep sends the job again."""
 
 
 def under_way(kind: str, *subject_ids: int) -> list[Job]:
@@ -42,10 +48,8 @@ def under_way(kind: str, *subject_ids: int) -> list[Job]:
 
 def enqueue(actor: Any, kind: str, subject_id: int, url: str) -> Job:
     """A job that is still waiting has not read its subject yet, so it answers this request too."""
-    for job in under_way(kind, subject_id):
-        if job.state == JobState.QUEUED:
-            return job
-    job = Job.objects.create(kind=kind, subject_id=subject_id, created_by=actor, url=url)
+    waiting = Job.objects.filter(kind=kind, subject_id=subject_id, state=JobState.QUEUED).first()
+    job = waiting or Job.objects.create(kind=kind, subject_id=subject_id, created_by=actor, url=url)
     transaction.on_commit(lambda: _send(job))
     return job
 
@@ -71,22 +75,42 @@ def run_job(job_id: str) -> None:
             return
         job = Job.objects.get(pk=job_id)
     try:
-        with _heartbeat(job):
-            import_string(settings.JOB_HANDLERS[job.kind])(job)
-    except (Superseded, TryAgain):
+        _work(job)
+    except Superseded:
         pass
+    except TryAgain as error:
+        _postpone(job, str(error))
     except (OperationalError, InterfaceError):
         log.warning("Job %s lost the database, and will be tried again.", job.pk)
     except (Refused, InputError) as error:
         _held(job).update(state=JobState.FAILED, message=str(error))
+    except Exception as error:
+        if is_disk_fault(error):
+            log.error("Job %s could not store a file: %s", job.pk, error)
+            _postpone(job, "The server's disk refused a file, and may be full.")
+        else:
+            log.exception("Job %s failed.", job.pk)
+            message = "An unexpected error stopped the job. Nothing was stored; the server's log has the details."
+            _held(job).update(state=JobState.FAILED, message=message)
+
+
+def run_as_step(actor: Any, kind: str, subject_id: int) -> Job:
+    """As part of other work, which gets its errors and is what is tried again. So it starts on its last attempt."""
+    job = Job.objects.create(
+        kind=kind, subject_id=subject_id, created_by=actor, state=JobState.RUNNING, attempts=MAX_ATTEMPTS
+    )
+    try:
+        _work(job)
     except Exception:
-        log.exception("Job %s failed.", job.pk)
-        message = "An unexpected error stopped the job. Nothing was stored; the server's log has the details."
-        _held(job).update(state=JobState.FAILED, message=message)
+        with suppress(Error):
+            _held(job).delete()
+        raise
+    job.refresh_from_db()
+    return job
 
 
 def run_now(job: Job) -> None:
-    """In this process, for work that is itself a job or that must be whole or absent."""
+    """In this process, for a queued job whose result is needed at once."""
     run_job(str(job.pk))
     job.refresh_from_db()
     if job.state != JobState.DONE:
@@ -97,11 +121,17 @@ def sweep() -> None:
     """Sends again the jobs whose message was lost or whose worker died."""
     now = timezone.now()
     stale = Job.objects.unfinished().filter(touched_at__lt=now - timedelta(seconds=settings.JOB_STALE_SECONDS))
-    stale.filter(attempts__gte=MAX_ATTEMPTS).update(
-        state=JobState.FAILED, message=f"The job was interrupted {MAX_ATTEMPTS} times. Nothing was stored."
-    )
-    for job in stale:
-        if stale.filter(pk=job.pk).update(state=JobState.QUEUED, touched_at=now):
+    with transaction.atomic():
+        found = list(stale.select_for_update(skip_locked=True))  # a locked job is storing its result
+        for job in found:
+            if job.state == JobState.RUNNING and job.attempts >= MAX_ATTEMPTS:
+                job.state, job.message = JobState.FAILED, "The job was interrupted and given up. Nothing was stored."
+            else:
+                job.state = JobState.QUEUED
+            job.touched_at = now
+            job.save(update_fields=["state", "message", "touched_at"])
+    for job in found:
+        if job.state == JobState.QUEUED:
             _send(job)
 
 
@@ -114,10 +144,18 @@ def start_embedded_worker() -> None:
 
 
 @worker_ready.connect
-def _start_sweeper(**signal: Any) -> None:
+def _sweep_in_worker(**signal: Any) -> None:
+    if os.name == "posix":  # a pool process forked in mid-sweep would inherit open connections and held locks
+        os.register_at_fork(
+            before=_sweeping.acquire, after_in_parent=_sweeping.release, after_in_child=_sweeping.release
+        )
+    _start_sweeper()
+
+
+def _start_sweeper() -> None:
     def keep_sweeping() -> None:
         while True:
-            with _own_connection():
+            with _sweeping, _own_connection():
                 sweep()
             threading.Event().wait(settings.JOB_STALE_SECONDS / 4)
 
@@ -128,10 +166,33 @@ def _held(job: Job) -> QuerySet[Job]:
     return Job.objects.filter(pk=job.pk, state=JobState.RUNNING, attempts=job.attempts)
 
 
+def _work(job: Job) -> None:
+    with _heartbeat(job):
+        import_string(settings.JOB_HANDLERS[job.kind])(job)
+
+
+def _postpone(job: Job, why: str) -> None:
+    """Gives the attempt back, since it was not interrupted. The pause grows with the time already waited."""
+    now = timezone.now()
+    waited = now - job.created_at
+    if waited > PATIENCE:
+        _held(job).update(state=JobState.FAILED, message=f"{why} The job is given up after a day.".strip())
+        return
+    message = f"{why} The job will be tried again.".strip()
+    _held(job).update(
+        state=JobState.QUEUED, attempts=job.attempts - 1, progress=0, message=message, touched_at=now + waited / 10
+    )
+
+
 def _send(job: Job) -> None:
+    """After a failure, leaves jobs to the sweep for a while: a frozen broker would cost each of them a timeout."""
+    global _no_sending_until
+    if time.monotonic() < _no_sending_until:
+        return
     try:
         run_job.delay(str(job.pk))
     except Exception as error:  # the broker's client raises many kinds, and none may fail the user's request
+        _no_sending_until = time.monotonic() + settings.JOB_STALE_SECONDS / 4
         log.warning("Job %s could not be sent (%s), and waits for the sweep.", job.pk, type(error).__name__)
 
 

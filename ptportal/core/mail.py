@@ -60,9 +60,10 @@ def deliver(job: Job) -> None:
             EmailMessage(mail.subject, mail.body, to=[mail.to], connection=server).send()
         except (OSError, smtplib.SMTPException) as error:
             Mail.objects.filter(pk=mail.pk).update(error=f"{type(error).__name__}: {error}"[:500])
-            if isinstance(error, smtplib.SMTPRecipientsRefused):
+            refusals = error.recipients.values() if isinstance(error, smtplib.SMTPRecipientsRefused) else ()
+            if any(code >= 500 for code, _ in refusals):  # 4xx means "later"
                 raise Refused("The mail server refused the address.") from error
-            raise jobs.TryAgain from error
+            raise jobs.TryAgain("The mail server did not take the mail.") from error
     with jobs.finishing(job):
         body = "(This mail held a sign-in link, which is not kept.)" if mail.secret else mail.body
         Mail.objects.filter(pk=mail.pk, sent_at=None).update(sent_at=timezone.now(), error="", body=body)

@@ -29,9 +29,7 @@ def request_evaluation(actor: User | None, round: Round) -> Job:
 
 
 def evaluate_now(actor: User | None, round: Round) -> Evaluation:
-    job = Job.objects.create(kind="evaluate", subject_id=round.pk, created_by=actor)
-    jobs.run_now(job)
-    return job.evaluation
+    return jobs.run_as_step(actor, "evaluate", round.pk).evaluation
 
 
 def concerns(evaluation: Evaluation) -> list[str]:

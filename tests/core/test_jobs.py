@@ -1,12 +1,16 @@
 from datetime import timedelta
+from unittest.mock import Mock
 
 import pytest
+from django.db import OperationalError
 from django.utils import timezone
 
 import scoring
 from ptportal.core import jobs
 from ptportal.core.models import Job
 from ptportal.evaluations.services import request_evaluation
+from ptportal.reports.models import Status
+from ptportal.reports.services import request_report
 from tests.world import ALPHA
 
 
@@ -24,6 +28,7 @@ def unsent(world, monkeypatch):
     world.submit(world.alpha, ALPHA)
     with monkeypatch.context() as patch:
         patch.setattr(jobs.run_job, "delay", refuse)
+        patch.setattr(jobs, "_no_sending_until", 0.0)
         job = request_evaluation(world.organiser, world.round)
         assert request_evaluation(world.organiser, world.round) == job  # a double click
     return job
@@ -71,3 +76,33 @@ def test_a_failure_is_shown_and_stores_nothing(world, unsent, monkeypatch, brows
     jobs.run_job(str(unsent.pk))
     assert "Nothing was stored" in browse(world.organiser).get(f"/jobs/{unsent.pk}/").text
     assert not world.round.evaluations.exists()
+
+
+def test_a_job_in_a_long_queue_is_sent_again_but_never_given_up(unsent, monkeypatch):
+    Job.objects.update(attempts=jobs.MAX_ATTEMPTS - 1)
+    monkeypatch.setattr(jobs.run_job, "delay", delay := Mock())
+    for _ in range(10):
+        go_quiet()
+        jobs.sweep()
+    assert delay.call_count == 10
+    jobs.run_job(str(unsent.pk))
+    assert Job.objects.get().state == "done"
+
+
+def test_a_broker_that_has_just_failed_is_not_waited_for_again(world, monkeypatch):
+    monkeypatch.setattr(jobs.run_job, "delay", delay := Mock(side_effect=TimeoutError))
+    monkeypatch.setattr(jobs, "_no_sending_until", 0.0)
+    for subject in range(5):
+        jobs.enqueue(None, "mail", subject, "")
+    assert (delay.call_count, Job.objects.unfinished().count()) == (1, 5)
+
+
+def test_a_draft_whose_evaluation_loses_the_database_is_tried_again_whole(world, monkeypatch):
+    world.submit(world.alpha, ALPHA)
+    with monkeypatch.context() as patch:
+        patch.setattr(scoring, "evaluate", Mock(side_effect=OperationalError))
+        job = request_report(world.organiser, world.round, Status.DRAFT)
+    assert list(Job.objects.unfinished()) == [job]
+    go_quiet()
+    jobs.sweep()
+    assert (Job.objects.get(pk=job.pk).state, world.round.evaluations.count()) == ("done", 1)

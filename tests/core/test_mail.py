@@ -1,7 +1,9 @@
+from datetime import timedelta
 from email import message_from_bytes, policy
 
 import pytest
 from aiosmtpd.controller import Controller
+from django.db.models import F
 
 from ptportal.accounts.services import add_member
 from ptportal.core import jobs, mail
@@ -40,3 +42,39 @@ def test_mail_waits_while_the_server_is_down_and_a_subject_stays_text(world, smt
     jobs.sweep()
     [(recipients, message)] = smtp.handler
     assert (recipients, message["Bcc"], message["Subject"]) == (["a@example.org"], None, "Ω 中文 Bcc: b@example.org")
+
+
+def let_pass(**time):
+    Job.objects.update(created_at=F("created_at") - timedelta(**time), touched_at=F("touched_at") - timedelta(**time))
+    jobs.sweep()
+
+
+def test_mail_outlasts_hours_without_a_server(world, smtp):
+    mail.send(["a@example.org"], "Subject", "Text")
+    for _ in range(12):
+        let_pass(hours=1)
+    smtp.start()
+    let_pass(minutes=5)
+    assert smtp.handler == []  # by now it is tried only about once an hour
+    let_pass(hours=2)
+    assert len(smtp.handler) == 1
+
+
+def test_mail_is_given_up_after_a_day_and_can_be_sent_from_the_outbox(world, smtp):
+    mail.send(["a@example.org"], "Subject", "Text")
+    let_pass(hours=25)
+    assert Job.objects.get().state == "failed"
+    smtp.start()
+    mail.dispatch(Mail.objects.latest("id"))
+    assert len(smtp.handler) == 1
+
+
+@pytest.mark.parametrize(("answer", "state"), [("450 Try later", "queued"), ("550 No such user", "failed")])
+def test_only_a_lasting_refusal_of_the_address_ends_the_job(world, smtp, answer, state):
+    async def refuse(server, session, envelope, address, options):
+        return answer
+
+    smtp.handler.handle_RCPT = refuse
+    smtp.start()
+    mail.send(["a@example.org"], "Subject", "Text")
+    assert Job.objects.get().state == state
