@@ -1,7 +1,7 @@
 import sys
 from collections.abc import Callable
-from functools import cache
 from dataclasses import asdict
+from functools import cache
 from typing import Any
 from urllib.parse import unquote
 from zoneinfo import available_timezones

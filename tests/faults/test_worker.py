@@ -5,6 +5,19 @@ from collections import defaultdict
 from tests.jrc import JRC, check_against_the_report
 from tests.processes import call, command, private_redis, running, serving, wait_for
 
+# Of the whole demo, which is slow to load, only the round that is open. Prints a token.
+PRACTICE_ROUND = """
+from ptportal.accounts.services import create_token
+from ptportal.demo.load import *
+from ptportal.demo.load import _prepare, _records
+
+organiser = add_organiser(None, ORGANISER)
+labs = import_labs(organiser, [row | {"email": ""} for row in _records("labs.csv") if row["lab"] != PROVIDER])
+scheme, deadline = rounds.create_scheme(organiser, "Gases", GAS), timezone.now() + timedelta(days=1)
+rounds.move(organiser, _prepare(organiser, scheme, labs, slug="practice", name="Practice", deadline=deadline), "open")
+print(create_token(organiser, "test"))
+"""
+
 
 def test_a_round_is_evaluated_through_real_redis_and_a_worker_process(tmp_path, environment):
     by_lab = defaultdict(list)
@@ -13,8 +26,8 @@ def test_a_round_is_evaluated_through_real_redis_and_a_worker_process(tmp_path, 
 
     with private_redis(tmp_path) as redis:
         environment = environment | {"PTPORTAL_REDIS_URL": redis}
-        with serving(tmp_path, environment, "--demo") as address:
-            token = command(environment, "token", "organiser@example.org").strip()
+        with serving(tmp_path, environment) as address:
+            token = command(environment, "shell", "--no-imports", "--command", PRACTICE_ROUND).strip()
             practice = f"{address}/api/v1/rounds/practice/"
             for lab, results in by_lab.items():
                 assert call(f"{practice}submissions/", token, {"lab": lab, "results": results})[0] == 201
@@ -23,7 +36,7 @@ def test_a_round_is_evaluated_through_real_redis_and_a_worker_process(tmp_path, 
             assert call(f"{practice}scores/", token)[1]["results"] == []
             assert call(job["url"], token)[1]["state"] == "queued"  # the web process does no jobs itself
 
-            worker = [sys.executable, "-m", "celery", "-A", "ptportal", "worker", "--concurrency=1"]
+            worker = [sys.executable, "-m", "celery", "-A", "ptportal", "worker", "--concurrency=1", "--without-mingle"]
             with running(worker, tmp_path / "worker.log", environment):
                 wait_for(lambda: call(job["url"], token)[1]["state"] in ("done", "failed"), "the job")
             assert call(job["url"], token)[1]["state"] == "done"
