@@ -1,5 +1,6 @@
 """The job that turns a round's submissions into an evaluation."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from operator import attrgetter
@@ -104,6 +105,7 @@ def _store(job: Job, evaluation: Evaluation, outcome: scoring.Evaluation) -> Non
             precision["excluded"] = sorted(codes[lab] for lab in precision["excluded"])
     repeats = (asdict(repeat) | {"lab": codes[repeat.lab]} for repeat in outcome.repeats)
     evaluation.repeats = sorted(repeats, key=lambda repeat: repeat["lab"])
+    evaluation.tallies = _tallies(evaluation, outcome.scores)
 
     round = evaluation.round
     evaluation.job = job
@@ -112,10 +114,25 @@ def _store(job: Job, evaluation: Evaluation, outcome: scoring.Evaluation) -> Non
     evaluation.save()
     Job.objects.filter(pk=job.pk).update(url=reverse("evaluation", args=[round.slug, evaluation.number]))
     columns = ["evaluation_id", "position", "code", "replicates", *SCORE_FIELDS]
-    insert_rows(Score, columns, _score_rows(evaluation, outcome.scores, codes))
+    insert_rows(Score, columns, _score_rows(evaluation, outcome.scores, codes), binary=True)
     findings = map(attrgetter(*FINDING_FIELDS), outcome.findings)
     insert_rows(Finding, ["evaluation_id", *FINDING_FIELDS], ((evaluation.pk, *row) for row in findings))
     audit.record(job.created_by, "evaluation.create", evaluation, round_slug=round.slug)
+
+
+def _tallies(evaluation: Evaluation, scores: pd.DataFrame) -> list[dict[str, Any]]:
+    aside = {(run["measurand"], run["run"]) for run in evaluation.programme if run["informational"]}
+    names = ("measurand", "run", "score_verdict", "en_verdict")
+    by_run = Counter(zip(*(_column(scores, name) for name in names), strict=True))
+    counts: Counter[tuple[Any, ...]] = Counter()
+    for (measurand, run, *verdicts), count in by_run.items():
+        if (measurand, run) not in aside:
+            counts[measurand, *verdicts] += count
+    return [dict(zip((names[0], *names[2:]), key, strict=True), count=count) for key, count in counts.items()]
+
+
+def _column(scores: pd.DataFrame, name: str) -> list[Any]:
+    return np.where(scores[name].isna(), np.array(None), scores[name]).tolist()
 
 
 def _score_rows(evaluation: Evaluation, scores: pd.DataFrame, codes: Mapping[str, str]) -> Iterator[tuple[Any, ...]]:
@@ -128,6 +145,6 @@ def _score_rows(evaluation: Evaluation, scores: pd.DataFrame, codes: Mapping[str
         range(len(scores)),
         scores["code"].tolist(),
         map(pack, scores["values"].tolist()),
-        *(np.where(scores[name].isna(), np.array(None), scores[name]).tolist() for name in SCORE_FIELDS),
+        *(_column(scores, name) for name in SCORE_FIELDS),
         strict=True,
     )

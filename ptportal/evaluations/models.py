@@ -33,6 +33,7 @@ class Evaluation(Snapshot):
     labs = models.JSONField()  # id, acronym, name, country, code, measurands, instruments, withdrawn, submission, late
     runs = models.JSONField()  # scoring.RunSummary; see Scoreboard for the parts that labs may see
     repeats = models.JSONField()  # scoring.scores.Repeat, with labs by code
+    tallies = models.JSONField()  # measurand, score_verdict, en_verdict, count: counting a large round anew is slow
 
     objects = EvaluationQuerySet.as_manager()  # type: ignore[misc]
 
@@ -87,6 +88,7 @@ class Score(Immutable):
 
     class Meta:
         ordering = ["position"]
+        indexes = [models.Index(fields=["evaluation", "code"], name="score_by_lab")]
         constraints = [models.UniqueConstraint(fields=["evaluation", "position"], name="score_unique")]
 
     def __str__(self) -> str:

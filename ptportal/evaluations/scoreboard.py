@@ -119,7 +119,7 @@ class Scoreboard:
     def tally(self, by: str, verdict: str, **filters: Any) -> dict[str, Counter[str | None]]:
         """How many of each `verdict` each code or measurand has. None counts those that have none."""
         counts: dict[str, Counter[str | None]] = defaultdict(Counter)
-        groups = self.select(**filters).order_by().values_list(by, verdict).annotate(Count("id"))
-        for key, value, count in groups:
-            counts[key][value] = count
+        groups = self.select(**filters).order_by().values(by, verdict).annotate(count=Count("id"))
+        for group in self.evaluation.tallies if by == "measurand" and not filters else groups:
+            counts[group[by]][group[verdict]] += group["count"]
         return counts

@@ -30,6 +30,7 @@ class Migration(migrations.Migration):
                 ("labs", models.JSONField()),
                 ("runs", models.JSONField()),
                 ("repeats", models.JSONField()),
+                ("tallies", models.JSONField()),
                 (
                     "job",
                     models.OneToOneField(
@@ -140,6 +141,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="evaluation",
             constraint=models.UniqueConstraint(fields=("round", "number"), name="evaluation_unique"),
+        ),
+        migrations.AddIndex(
+            model_name="score",
+            index=models.Index(fields=["evaluation", "code"], name="score_by_lab"),
         ),
         migrations.AddConstraint(
             model_name="score",
