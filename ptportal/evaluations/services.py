@@ -93,6 +93,8 @@ def release(actor: User | None, evaluation: Evaluation, *, by_report: bool = Fal
         move(actor, round, State.PROVISIONAL)
     Release.objects.create(evaluation=evaluation, created_by=actor)
     audit.record(actor, "evaluation.release", evaluation, round_slug=round.slug)
-    for entry in [] if by_report else round.participations.select_related("lab"):
+    if by_report:  # the report announces itself
+        return
+    for entry in round.participations.select_related("lab"):
         page = reverse("lab_scores", args=[round.slug, evaluation.number, entry.code])
         notify_lab(entry.lab, f"{round}: your scores are released", "Your provisional scores are ready.", page)
