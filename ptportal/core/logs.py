@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 
 SECRETS = re.compile(
     r"""
-      (?<=/reset/key/) [^\s'"]+                   # a sign-in link
+      (?<=/password/link/) [^\s'"]+               # a sign-in link
     | (?<=[\w/]\?) [^\s'"]+                       # a query string
     | (?<=://) [^\s/]+ (?=@)                      # a server's user and password
     | \b ptp_[\w-]+                               # an API token
