@@ -1,8 +1,10 @@
 from django.contrib.auth import authenticate
 
+from ptportal.budgets.models import Budget
 from ptportal.core.models import Mail
 from ptportal.demo.load import demo_passwords, load_demo
 from ptportal.schemes.models import Round
+from ptportal.studies.models import Study
 from ptportal.submissions.models import Submission
 from tests.jrc import check_against_the_report
 from tests.world import content, pdf_text
@@ -29,6 +31,11 @@ def test_the_demo_is_added_once_and_a_lab_finds_the_published_round(portal, api)
         assert words in text
     assert len(lab.get("/api/v1/rounds/jrc-2024/runs/?informational=true").json()["results"]) == 4
     assert not Mail.objects.exists()
+    assert sorted(Study.objects.filter(evaluations__number=1).values_list("design", "simulated")) == [
+        ("parallel-samplers", True),
+        ("shared-filter", True),
+    ]
+    assert Budget.objects.count() == 5
     check_against_the_report(
         *(lab.get(f"/api/v1/rounds/jrc-2024/{name}/").json()["results"] for name in ("runs", "scores"))
     )

@@ -7,7 +7,7 @@ from typing import Any, cast
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
-from rest_framework.exceptions import PermissionDenied
+from rest_framework.exceptions import PermissionDenied, ValidationError
 from rest_framework.generics import GenericAPIView
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
@@ -37,6 +37,9 @@ class PortalView(GenericAPIView):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
+        for name, values in request.query_params.lists():
+            if "\0" in "".join(values):  # PostgreSQL cannot even compare such text
+                raise ValidationError({name: "Null characters are not allowed."})
         if self.organisers_only and not self.user.is_organiser:
             raise Http404
         if "slug" in kwargs:

@@ -9,7 +9,6 @@ from rest_framework.response import Response
 
 from ptportal.accounts.models import Lab
 from ptportal.api.access import PortalView
-from ptportal.api.errors import ErrorSerializer
 from ptportal.budgets import services
 from ptportal.budgets.models import Budget
 from ptportal.core import converters  # noqa: F401
@@ -80,11 +79,6 @@ class BudgetView(PortalView):
             return Budget.objects.none()
         return Budget.objects.visible_to(self.user).select_related("lab")
 
-    def sent(self, serializer: type[serializers.Serializer]) -> dict[str, Any]:
-        checked = serializer(data=self.request.data)
-        checked.is_valid(raise_exception=True)
-        return checked.validated_data
-
 
 class BudgetList(BudgetView, generics.ListAPIView):
     """Your labs' uncertainty budgets, and for an organiser the provider's; newest first."""
@@ -92,11 +86,11 @@ class BudgetList(BudgetView, generics.ListAPIView):
     @extend_schema(
         parameters=[BudgetQuery],
         request={"application/json": NewBudgetSerializer},
-        responses={201: BudgetSerializer, 200: BudgetResultSerializer, 400: ErrorSerializer},
+        responses={201: BudgetSerializer, 200: BudgetResultSerializer},
     )
     def post(self, request: Request) -> Response:
         """Stores a budget, or with `dry_run` only evaluates it. In an error, `row` is the number of the input."""
-        sent = self.sent(NewBudgetSerializer)
+        sent = self.body(NewBudgetSerializer)
         lab = self._owner(sent)
         if self.query(BudgetQuery)["dry_run"]:
             return Response(services.evaluate(lab, sent["definition"])[1].as_dict())
@@ -118,15 +112,15 @@ class BudgetDetail(BudgetView, generics.RetrieveAPIView):
 
     @extend_schema(
         request={"application/json": DefinitionSerializer},
-        responses={200: BudgetSerializer, 400: ErrorSerializer, 409: ErrorSerializer},
+        responses=BudgetSerializer,
     )
     def put(self, request: Request, budget: int) -> Response:
         """Replaces the definition. The budgets that nest this one follow."""
         stored = self.get_object()
-        services.replace_budget(self.user, stored, self.sent(DefinitionSerializer)["definition"])
+        services.replace_budget(self.user, stored, self.body(DefinitionSerializer)["definition"])
         return Response(BudgetSerializer(stored).data)
 
-    @extend_schema(responses={204: None, 409: ErrorSerializer})
+    @extend_schema(responses={204: None})
     def delete(self, request: Request, budget: int) -> Response:
         """Refused while another budget nests this one."""
         services.delete_budget(self.user, self.get_object())

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable
 from datetime import timedelta
-from typing import Any
+from typing import Any, cast
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
@@ -13,7 +13,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from ptportal.accounts.models import Replay
+from ptportal.accounts.models import Replay, User
 from ptportal.core.errors import Refused
 
 KEPT = timedelta(days=1)
@@ -24,10 +24,11 @@ def once(post: Callable[..., Response], request: Request, *args: Any, **kwargs: 
     key, fingerprint = request.headers["Idempotency-Key"], _fingerprint(request)
     if not 0 < len(key) <= 200 or not key.isprintable():
         raise ValidationError({"Idempotency-Key": "Use 1 to 200 printable characters."})
-    replays = Replay.objects.filter(user=request.user.pk)
+    user = cast(User, request.user)
+    replays = Replay.objects.filter(user=user)
     replays.filter(created_at__lt=timezone.now() - KEPT).delete()
     with transaction.atomic():
-        replay, is_new = replays.get_or_create(user_id=request.user.pk, key=key, defaults={"fingerprint": fingerprint})
+        replay, is_new = replays.get_or_create(user=user, key=key, defaults={"fingerprint": fingerprint})
         if not is_new:
             if replay.fingerprint != fingerprint:
                 raise Refused("This Idempotency-Key was used for another request.")

@@ -26,6 +26,7 @@ class Schema(AutoSchema):
             "409": "The present state does not allow it",
             "415": "The body is of a type that this route does not take",
             "429": "Too many requests; see Retry-After",
+            "503": "The database or the disk has failed; see Retry-After",
         }
         found = super()._get_response_bodies(direction)
         for response in found.values():

@@ -167,7 +167,8 @@ def correct(
 def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime, reason: str) -> list[Submission]:
     round = upload.round
     run_ids = {(run.measurand, run.run): run.pk for run in round.runs.all()}
-    versions = dict(round.participations.annotate(last=Max("submissions__version")).values_list("pk", "last"))
+    entries = round.participations.filter(pk__in=[entry.pk for entry in reading.participations.values()])
+    versions = dict(entries.annotate(last=Max("submissions__version")).values_list("pk", "last"))
     if not (reading.runs <= run_ids.keys() and all(entry.pk in versions for entry in reading.participations.values())):
         raise Refused(
             "The organiser has just changed this round's runs or labs. Check your results and send them again."

@@ -31,7 +31,8 @@ class PortalMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        if "%00" in request.META.get("QUERY_STRING", ""):  # PostgreSQL cannot even compare such text
+        # PostgreSQL cannot even compare such text. The API says so in its own format.
+        if "%00" in request.META.get("QUERY_STRING", "") and not request.path.startswith("/api/"):
             return HttpResponseBadRequest("The address holds a null character.", content_type="text/plain")
         zone = unquote(request.COOKIES.get("time_zone", ""))  # set by portal.js
         with timezone.override(zone if zone in known_zones() else settings.TIME_ZONE):

@@ -84,3 +84,12 @@ def test_the_audit_trail_is_filtered_and_exported(world, browse):
     )
     assert (row["subject"], row["before"], row["after"]) == ("'=OMEGA", '{"acronym": "ALPHA"}', '{"acronym": "=OMEGA"}')
     assert not organiser.get(reverse("audit"), query | {"round": world.round.slug}).context["page"]
+
+
+def test_guessing_a_password_is_slowed_down(world, client):
+    world.alpha_user.set_password("the right password")
+    world.alpha_user.save()
+    for password in ["a guess"] * 5 + ["the right password"]:
+        page = client.post("/account/sign-in/", {"login": world.alpha_user.email, "password": password})
+    assert "Too many failed" in page.text
+    assert client.get("/").status_code == 302

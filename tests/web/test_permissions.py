@@ -6,18 +6,15 @@ import zipfile
 
 import pytest
 from django.test import Client
-from django.urls import URLResolver, get_resolver, reverse
+from django.urls import reverse
 
-from ptportal.cases.models import Kind
-from ptportal.cases.services import open_case
 from ptportal.core.models import AuditEntry
 from ptportal.reports.models import Status
 from ptportal.reports.services import request_report
-from ptportal.submissions.models import Draft, Origin, Upload
-from ptportal.submissions.services import receive, save_draft
+from ptportal.submissions.models import Draft, Upload
 from tests.budgets.routes import EXPECTED as BUDGET_ROUTES
-from tests.budgets.routes import make_budget
-from tests.world import ALPHA, file, pdf_text
+from tests.web.routes import addresses_of, routes
+from tests.world import pdf_text
 
 ORGANISER = {"organiser"}
 OWNER = ORGANISER | {"owner"}  # the lab whose objects the addresses name
@@ -64,6 +61,13 @@ EXPECTED = {
     **always(OWNER, "study_file"),
     **always(ORGANISER, "study_new study_settings study_plan study_evaluate"),
     **always(ORGANISER, "study_evaluation study_summary api:study_result api:study_summary"),
+    **always(SIGNED_IN, "api:labs"),
+    **always(ROUND, "api:registrations api:participations api:cases api:documents"),
+    **always(OWNER, "api:lab api:members api:member api:lab_trend api:participation api:case_messages"),
+    **always(ORGANISER, "api:schemes api:scheme api:shares api:repeats api:plan api:references api:measurements"),
+    **always(ORGANISER, "api:decision api:exclusions api:exclusion api:findings api:bundle api:release api:audit"),
+    **always(ORGANISER, "api:narrative api:amendment api:report_draft"),
+    "api:document_file": (set(), OWNER),
     **{
         name: (who, who)
         for name, kind in BUDGET_ROUTES.items()
@@ -80,31 +84,17 @@ NEED_A_FACTOR = {
     "mfa_download_recovery_codes",
     "mfa_generate_recovery_codes",
 }
-POST_ONLY = {"round_state", "round_import", "upload_new", "evaluate", "report_action", "study_evaluate"}
-TABLES = [
-    "scores",
-    "poor-z",
-    "poor-en",
-    "runs",
-    "reproducibility",
-    "repeats",
-    "verdicts-by-lab",
-    "verdicts-by-measurand",
-]
+NO_GET = {"round_state", "round_import", "upload_new", "evaluate", "report_action", "study_evaluate"}
+NO_GET |= {
+    f"api:{name}"
+    for name in ["member", "measurements", "decision", "exclusion", "release", "amendment", "case_messages"]
+}
 
+INLINE_SCRIPT = r'<script(?![^>]*(src=|type="application/json"))|<[^>]*\son[a-z]+="'
 REFERENCE = ["51.73"]
 SCORES = ["3.61"]  # ALPHA's z in NO2 run 1
 OWNERS_OWN = ["alpha", "hush-hush", "draft-only", "for your eyes"]
 SUBMITTED = ["55.1234", "55.5678", "0.8642", "0.4321"]  # which only the round's report shows to others, under a code
-
-
-def routes(resolver=None, prefix="", parameters=()):
-    for entry in (resolver or get_resolver()).url_patterns:
-        own = (*parameters, *entry.pattern.regex.groupindex)
-        if isinstance(entry, URLResolver):
-            yield from routes(entry, f"{entry.namespace}:" if entry.namespace else prefix, own)
-        else:
-            yield f"{prefix}{entry.name}", own
 
 
 def text_of(response):
@@ -123,42 +113,10 @@ def test_every_route_has_an_expectation():
     assert sorted(name for name, _ in routes()) == sorted(EXPECTED)
 
 
-@pytest.fixture
-def addresses(world):
-    evaluation = world.submit_and_evaluate()
-    save_draft(world.alpha, {str(world.round.runs.first().pk): {"value_1": "draft-only"}})
-    pending = receive(world.alpha_user, world.round, world.alpha, Origin.FILE, file(ALPHA))
-    values = {
-        "slug": world.round.slug,
-        "scheme_slug": world.scheme.slug,
-        "code": world.alpha.code,
-        "number": evaluation.number,
-        "position": evaluation.scores.filter(code=world.alpha.code).first().position,
-        "receipt": world.alpha.submissions.get().receipt,
-        "revision": 1,
-        "uidb36": "x",
-        "key": "x",
-    }
-    keys = {"lab": world.alpha.lab_id, "upload": pending.pk, "job": evaluation.job_id, "api:job": evaluation.job_id}
-    query = open_case(world.organiser, Kind.QUERY, world.alpha, world.round.runs.first(), "Only for your eyes")
-    keys |= {"lab_trends": world.alpha.lab_id, "case": query.pk}
-    request_report(world.organiser, world.round, Status.DRAFT)
-    study = world.study()
-    values |= {"study": study.slug, "budget": make_budget(world.alpha_user, world.alpha.lab).pk}
-    keys["study_file"] = study.submissions.get(lab=world.alpha.lab).pk
-    found = []
-    for name, parameters in routes():
-        for table in TABLES if "table" in parameters else [""]:
-            for extension in ["csv", "xlsx"] if "extension" in parameters else [""]:
-                kind = {"document_file": "report", "study_template": "data"}.get(name, "homogeneity")
-                known = values | {"kind": kind, "pk": keys.get(name), "table": table, "extension": extension}
-                found.append((name, reverse(name, kwargs={key: known[key] for key in parameters})))
-    return found
-
-
 @pytest.mark.parametrize("released", [False, True], ids=["before release", "after release"])
 @pytest.mark.parametrize("visitor", sorted(EVERYONE))
-def test_who_gets_in_and_what_they_see(world, addresses, browse, api, visitor, released):
+def test_who_gets_in_and_what_they_see(world, browse, api, visitor, released):
+    addresses = addresses_of(world)
     if released:
         request_report(world.organiser, world.round, Status.PROVISIONAL)
     users = {
@@ -176,27 +134,31 @@ def test_who_gets_in_and_what_they_see(world, addresses, browse, api, visitor, r
         secrets.append("private budget")
 
     seen = ""
-    for name, url in addresses:
+    for name, url in addresses():
         client = rest if name.startswith("api:") else pages
         response = client.get(url, follow=user is not None)
         if name in NEED_A_FACTOR and user:
             assert response.status_code in (200, 403, 404), url
         elif visitor in EXPECTED[name][released]:
-            assert response.status_code in ([405] if name in POST_ONLY else [200] if user else [200, 302]), url
+            assert response.status_code in ([405] if name in NO_GET else [200] if user else [200, 302]), url
             assert "next=" not in response.get("Location", ""), url
         else:
             records = AuditEntry.objects.count(), Upload.objects.count(), Draft.objects.get().cells
             for refused in (
                 response,
                 client.post(url, {"confirm": "", "discard": "", "remove": "", "state": "review"}),
+                *(client.generic(verb, url) for verb in ("PUT", "PATCH", "DELETE") if client is rest),
             ):
                 if user:
                     assert refused.status_code in (404, 405), url
                 else:
                     assert refused.status_code == 401 or refused["Location"].startswith("/account/sign-in/?next="), url
-            assert response.status_code != 405 or name in POST_ONLY
+            assert response.status_code != 405 or name in NO_GET
             assert (AuditEntry.objects.count(), Upload.objects.count(), Draft.objects.get().cells) == records
         text = text_of(response)
+        if response.get("Content-Type", "").startswith("text/html"):
+            assert "script-src 'self'" in response["Content-Security-Policy"].split("; "), url
+            assert not re.search(INLINE_SCRIPT, text), url
         allowed = SUBMITTED if name.endswith("report_file") else []
         assert [secret for secret in secrets if secret in text and secret not in allowed] == [], url
         seen += text

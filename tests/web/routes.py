@@ -1,0 +1,76 @@
+"""Every route, with an address at which something exists."""
+
+from django.urls import URLResolver, get_resolver, reverse
+
+from ptportal.cases.models import Kind
+from ptportal.cases.services import open_case
+from ptportal.reports.models import Status
+from ptportal.reports.services import request_report
+from ptportal.submissions.models import Origin
+from ptportal.submissions.services import receive, save_draft
+from tests.budgets.routes import make_budget
+from tests.world import ALPHA, file
+
+TABLES = [
+    "scores",
+    "poor-z",
+    "poor-en",
+    "runs",
+    "reproducibility",
+    "repeats",
+    "verdicts-by-lab",
+    "verdicts-by-measurand",
+]
+
+
+def routes(resolver=None, prefix="", parameters=()):
+    for entry in (resolver or get_resolver()).url_patterns:
+        own = (*parameters, *entry.pattern.regex.groupindex)
+        if isinstance(entry, URLResolver):
+            yield from routes(entry, f"{entry.namespace}:" if entry.namespace else prefix, own)
+        else:
+            yield f"{prefix}{entry.name}", own
+
+
+def addresses_of(world):
+    """Makes one of each kind of object, all ALPHA's. Gives a function that lists each route's name and address."""
+    evaluation = world.submit_and_evaluate()
+    save_draft(world.alpha, {str(world.round.runs.first().pk): {"value_1": "draft-only"}})
+    pending = receive(world.alpha_user, world.round, world.alpha, Origin.FILE, file(ALPHA))
+    values = {
+        "slug": world.round.slug,
+        "scheme_slug": world.scheme.slug,
+        "code": world.alpha.code,
+        "number": evaluation.number,
+        "position": evaluation.scores.filter(code=world.alpha.code).first().position,
+        "receipt": world.alpha.submissions.get().receipt,
+        "revision": 1,
+        "uidb36": "x",
+        "key": "x",
+    }
+    keys = {"lab": world.alpha.lab_id, "upload": pending.pk, "job": evaluation.job_id, "api:job": evaluation.job_id}
+    query = open_case(world.organiser, Kind.QUERY, world.alpha, world.round.runs.first(), "Only for your eyes")
+    keys |= {"lab_trends": world.alpha.lab_id, "case": query.pk}
+    request_report(world.organiser, world.round, Status.DRAFT)
+    study = world.study()
+    values |= {"study": study.slug, "budget": make_budget(world.alpha_user, world.alpha.lab).pk}
+    keys["study_file"] = study.submissions.get(lab=world.alpha.lab).pk
+    keys |= dict.fromkeys(["api:lab", "api:members", "api:member", "api:lab_trend"], world.alpha.lab_id)
+    keys |= {"api:case_messages": query.pk, "api:decision": 1, "api:exclusion": 1, "api:document_file": 0}
+    values["member"] = world.alpha.lab.memberships.get().pk
+
+    def addresses(**others):
+        found = []
+        if document := world.alpha.documents.first():
+            keys["api:document_file"] = document.pk
+        for name, parameters in routes():
+            for table in TABLES if "table" in parameters else [""]:
+                for extension in ["csv", "xlsx"] if "extension" in parameters else [""]:
+                    kind = {"document_file": "report", "study_template": "data"}.get(name, "homogeneity")
+                    known = (
+                        values | others | {"kind": kind, "pk": keys.get(name), "table": table, "extension": extension}
+                    )
+                    found.append((name, reverse(name, kwargs={key: known[key] for key in parameters})))
+        return found
+
+    return addresses
