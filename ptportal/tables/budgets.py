@@ -1,6 +1,5 @@
 """Reads a budget's definition, which is the same in TOML, in JSON and from the editor, and writes it as TOML."""
 
-import tomllib
 from collections.abc import Callable, Hashable, Mapping
 from datetime import date
 from typing import Any
@@ -11,6 +10,7 @@ from ptportal.tables.budgets_keys import BUDGET_KEYS, INPUT_KEYS, KINDS, Reader
 from ptportal.tables.model import File, Limits
 from ptportal.tables.plan_keys import suggest
 from ptportal.tables.problems import MAX_PROBLEMS, InputError, Problem, quoted
+from ptportal.tables.toml import parse_toml
 from ptportal.tables.units import conversion_factor
 from scoring.budgets.model import Budget, BudgetError, Drift, Input, Result
 from scoring.budgets.propagation import evaluate
@@ -32,17 +32,9 @@ class BudgetProblem(Problem):
 
 
 def read_toml(file: File) -> Definition:
-    try:
-        if len(file.data) <= BUDGET_FILE.max_bytes:
-            return tomllib.loads(
-                file.data.decode("utf-16" if file.data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-            )
-        message = "A budget file may be at most 1 MB."
-    except UnicodeDecodeError:
-        message = "A budget must be a TOML file, saved as UTF-8 text."
-    except (RecursionError, ValueError) as error:
-        message = f"This is not valid TOML: {error}"
-    raise InputError(file.name, [Problem("budget", message)])
+    if len(file.data) > BUDGET_FILE.max_bytes:
+        raise InputError(file.name, [Problem("budget", "A budget file may be at most 1 MB.")])
+    return parse_toml(file.name, file.data, "budget")
 
 
 def write_toml(definition: Definition) -> bytes:

@@ -1,6 +1,5 @@
 """The plan: evaluation rules in TOML. A measurand overrides the top level, and a run its measurand."""
 
-import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,6 +9,7 @@ import tomli_w
 from ptportal.tables.names import match_name
 from ptportal.tables.plan_keys import KEYS, Units, suggest
 from ptportal.tables.problems import InputError, Problem
+from ptportal.tables.toml import parse_toml
 from ptportal.tables.units import tidy_unit
 from scoring.rules import Rules
 
@@ -75,15 +75,7 @@ class Plan:
 
 
 def read_plan(name: str, text: str | bytes) -> Plan:
-    try:
-        if isinstance(text, bytes):
-            text = text.decode("utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        settings = tomllib.loads(text)
-    except UnicodeDecodeError as error:
-        raise InputError(name, [Problem("plan", "A plan must be saved as UTF-8 text.")]) from error
-    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-        raise InputError(name, [Problem("plan", f"This is not valid TOML: {error}")]) from error
-    return checked_plan(name, settings)
+    return checked_plan(name, parse_toml(name, text, "plan"))
 
 
 def checked_plan(name: str, settings: Settings) -> Plan:

@@ -36,7 +36,7 @@ def read_results(
     """
     body = find_table(source, _OWN_LAB if own_lab else _ANY_LAB, limits, Log(source.name, answers))
     drop_unfilled(body)
-    names = _match_labs(body, labs, own_lab)
+    names = match_labs(body, labs, own_lab)
     keys = match_runs(body, programme, names)
     units = read_units(body, keys, programme)
     programme = extend_programme(body, keys, units, programme)
@@ -71,7 +71,7 @@ def _trimmed(values: tuple[str, ...]) -> tuple[str, ...]:
     return values
 
 
-def _match_labs(body: Body, labs: Mapping[str, str] | None, own_lab: str | None) -> list[str]:
+def match_labs(body: Body, labs: Mapping[str, str] | None, own_lab: str | None) -> list[str]:
     typed = read_texts(body, "lab", required=not own_lab)
     if labs is None and not own_lab:
         spellings = defaultdict(list)
@@ -99,7 +99,7 @@ def _match_labs(body: Body, labs: Mapping[str, str] | None, own_lab: str | None)
             messages[text] = f"{quoted(text)} could be more than one laboratory. Write it exactly."
         elif text:
             hint = did_you_mean(text, known) if len(messages) < MAX_PROBLEMS else ""
-            messages[text] = f"{quoted(text)} is not a laboratory of this round.{hint}"
+            messages[text] = f"{quoted(text)} is not one of the laboratories that take part.{hint}"
     for position, text in enumerate(typed):
         if text in messages:
             body.error("unknown_lab", messages[text], position, "lab")

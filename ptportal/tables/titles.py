@@ -6,13 +6,14 @@ from ptportal.tables.columns import MAX_COLUMNS
 from ptportal.tables.headers import Schema, read_header
 from ptportal.tables.sheet import NUMBER_LIKE, Sheet, cell_at, is_blank, text_of
 
+_KEYS = ("lab", "measurand", "run", "site", "day")
 _NO_UNIT = ("", "-", "[-]", "(-)")
 
 
 def read_titles(sheet: Sheet, top: int, schema: Schema) -> tuple[list[str], int, int]:
     """The header, which may take two rows ("Result" over 1, 2, 3; "U" over "ppb"), and its first and last row."""
     titles = [text_of(cell) for cell in sheet.rows[top]]
-    keys = [i for i, title in enumerate(titles) if read_header(title, schema).field in ("lab", "measurand", "run")]
+    keys = [i for i, title in enumerate(titles) if read_header(title, schema).field in _KEYS]
     for other in (top + 1, top - 1):
         if not keys or not 0 <= other < len(sheet.rows) or is_blank(row := sheet.rows[other]):
             continue

@@ -1,6 +1,5 @@
 """A study's plan: its design and rules, in TOML. A measurand overrides the top level."""
 
-import tomllib
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ from ptportal.tables.plan_keys import suggest
 from ptportal.tables.problems import InputError, Problem, quoted
 from ptportal.tables.studies.designs import DESIGNS
 from ptportal.tables.studies.plan_fields import PLAN_FIELDS, PlanField
+from ptportal.tables.toml import parse_toml
 from ptportal.tables.units import tidy_unit
 
 
@@ -40,15 +40,7 @@ class StudyPlan:
 
 
 def read_study_plan(name: str, text: str | bytes) -> StudyPlan:
-    try:
-        if isinstance(text, bytes):
-            text = text.decode("utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        settings = tomllib.loads(text)
-    except UnicodeDecodeError as error:
-        raise InputError(name, [Problem("plan", "A plan must be saved as UTF-8 text.")]) from error
-    except (RecursionError, ValueError) as error:
-        raise InputError(name, [Problem("plan", f"This is not valid TOML: {error}")]) from error
-    return checked_study_plan(name, settings)
+    return checked_study_plan(name, parse_toml(name, text, "plan"))
 
 
 def checked_study_plan(name: str, settings: Mapping[str, Any]) -> StudyPlan:

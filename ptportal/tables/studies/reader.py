@@ -13,7 +13,7 @@ from ptportal.tables.measurements import drop_unfilled, finish
 from ptportal.tables.model import IMPORT, OPEN, Limits, Programme, Source, Table
 from ptportal.tables.names import name_key
 from ptportal.tables.problems import Log, quoted
-from ptportal.tables.results import _match_labs
+from ptportal.tables.results import match_labs
 from ptportal.tables.sheet import Cell, Refusal, text_of
 from ptportal.tables.studies.designs import BLANK_KINDS, PARALLEL_SAMPLERS, SCHEMAS, TABLES
 from ptportal.tables.studies.plan_fields import SHARES, VOLUMES
@@ -53,7 +53,7 @@ def read_study_table(
     schema, header = SCHEMAS[design, kind, bool(own_lab)], TABLES[design][kind][1]
     body = find_table(source, schema, limits, Log(source.name, {**_VOLUME_HEADERS, **(answers or {})}))
     drop_unfilled(body)
-    found = {"lab": _match_labs(body, labs, own_lab)} | _read_numbers(body)
+    found = {"lab": match_labs(body, labs, own_lab)} | _read_numbers(body)
     found |= {field: _read_names(body, field) for field in _NAMES if field in header}
     found["unit"] = _read_units(body, found["measurand"])
     if kind == "data":
