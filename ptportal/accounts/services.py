@@ -111,12 +111,18 @@ def forget_columns(actor: User | None, lab: Lab) -> None:
     audit.change(actor, "lab.columns", lab, {"column_answers": {}})
 
 
+def find_lab(text: str) -> Lab | None:
+    """By its acronym, or by a full name that no other has."""
+    named = Lab.objects.filter(name__iexact=text)
+    return Lab.objects.filter(acronym__iexact=text).first() or (named.first() if named.count() == 1 else None)
+
+
 @transaction.atomic
 def import_labs(actor: User | None, rows: Iterable[Mapping[str, Any]]) -> list[Lab]:
     """Adds the labs that are new, and fills in the others. An empty cell erases nothing."""
     labs = []
     for row in rows:
-        known = Lab.objects.filter(acronym__iexact=row["lab"]).first()
+        known = find_lab(row["lab"])
         details = {name: row[name] or getattr(known, name, "") for name in ("name", "country")}
         lab = save_lab(actor, known, acronym=known.acronym if known else row["lab"], **details)
         if row["email"]:

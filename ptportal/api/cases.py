@@ -11,6 +11,8 @@ from ptportal.api.access import PortalView
 from ptportal.cases import services
 from ptportal.cases.models import Case, Kind, Message
 from ptportal.schemes.models import Participation
+from ptportal.submissions.models import RESULT_FIELDS
+from ptportal.submissions.tables import cells_of
 
 
 class MessageSerializer(serializers.ModelSerializer):
@@ -35,12 +37,12 @@ class CaseSerializer(serializers.ModelSerializer):
 class ReplySerializer(serializers.Serializer):
     text = serializers.CharField(max_length=5000)
     outcome = serializers.CharField(
-        required=False, help_text="Closes it: `confirmed` from the lab, or the organiser's decision."
+        required=False, help_text="Closes it: `confirmed` for a query, or the organiser's decision."
     )
     correction = serializers.DictField(
         child=serializers.CharField(allow_blank=True),
         required=False,
-        help_text="Answers a query with a new result: value_1, … as text.",
+        help_text="Answers a query. Send all of value_1, …, or none; other columns that you leave out stay.",
     )
 
 
@@ -82,7 +84,11 @@ class Replies(CaseView):
         case = get_object_or_404(self.cases(), pk=pk)
         given = self.body(ReplySerializer)
         if "correction" in given or given.get("outcome") == "confirmed":
-            services.answer_query(self.user, case, given["text"], given.get("correction"))
+            stored = cells_of(case.participation.submissions.first()).get(str(case.run_id), {})
+            cells = given.get("correction")
+            if cells is not None and any(key.startswith("value") for key in cells):
+                stored = {name: text for name, text in stored.items() if name in RESULT_FIELDS}
+            services.answer_query(self.user, case, given["text"], None if cells is None else stored | cells)
         elif "outcome" in given:
             services.decide(self.user, case, given["outcome"], given["text"])
         else:

@@ -59,6 +59,8 @@ class ParticipationView(PortalView):
 
     def change(self, entry: Participation, given: dict) -> Participation:
         offered, reason = self.round.measurands, given.get("reason", "")
+        if given.get("lab", {}).get("acronym", entry.lab.acronym).casefold() != entry.lab.acronym.casefold():
+            raise Refused("A participation keeps its lab.")
         if given.keys() & {"measurands", "instruments", "extension"}:
             self.organiser()
         if not {*given.get("instruments", ()), *given.get("withdrawn", ())} <= set(offered):
@@ -67,7 +69,7 @@ class ParticipationView(PortalView):
             participations.set_measurands(self.user, entry, given["measurands"] or offered)
         if "instruments" in given:
             used = {name: {"instrument": "", "method": "", **each} for name, each in given["instruments"].items()}
-            participations.set_instruments(self.user, entry, used)
+            participations.set_instruments(self.user, entry, entry.instruments | used)
         if "extension" in given:
             participations.extend(self.user, entry, given["extension"], reason)
         if given.get("withdrawn", entry.withdrawn) != entry.withdrawn:

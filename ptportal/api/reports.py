@@ -136,6 +136,17 @@ class Amendment(ReportView):
         services.start_amendment(self.user, self.round, self.body(AmendmentSerializer)["reason"])
         return Response({"reason": self.round.amendment}, status=201)
 
+    @extend_schema(responses=AmendmentSerializer)
+    def get(self, request: Request, slug: str) -> Response:
+        """The reason for the amendment under way; empty if there is none."""
+        return Response({"reason": self.round.amendment})
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, slug: str) -> Response:
+        """Locks the round again, if nothing has changed."""
+        services.drop_amendment(self.user, self.round)
+        return Response(status=204)
+
 
 class DocumentList(ReportView):
     changed_at, filters = ("report__issued_at",), {"lab": "participation__lab__acronym__iexact", "kind": "kind"}

@@ -1,4 +1,5 @@
 from functools import cached_property
+from typing import Any
 
 from django.db import transaction
 from django.http import FileResponse
@@ -26,9 +27,9 @@ from ptportal.tables.studies import DESIGNS, read_study_plan
 class StudySerializer(serializers.ModelSerializer):
     design = serializers.ChoiceField(list(DESIGNS))
     labs = serializers.SlugRelatedField(
-        slug_field="acronym", queryset=Lab.objects.all(), many=True, required=False, write_only=True
+        slug_field="acronym", queryset=Lab.objects.all(), many=True, required=False, help_text="Shown to organisers."
     )
-    plan = serializers.CharField(source="plan_text", required=False, write_only=True, help_text="TOML.")
+    plan = serializers.CharField(source="plan_text", required=False, help_text="TOML. Shown to organisers.")
 
     class Meta:
         model = Study
@@ -46,6 +47,10 @@ class StudySerializer(serializers.ModelSerializer):
         ]
         read_only_fields = ["slug"]
 
+    def to_representation(self, study: Study) -> dict[str, Any]:
+        hidden = () if self.context["request"].user.is_organiser else ("labs", "plan")
+        return {name: value for name, value in super().to_representation(study).items() if name not in hidden}
+
 
 class StudySubmissionSerializer(serializers.ModelSerializer):
     lab = serializers.CharField(source="lab_name")
@@ -58,7 +63,7 @@ class StudySubmissionSerializer(serializers.ModelSerializer):
 class NewStudySubmission(serializers.Serializer):
     file = serializers.FileField(allow_empty_file=True)
     kind = serializers.CharField(default="data", help_text="data, blanks or recovery.")
-    lab = serializers.CharField(required=False, help_text="For a user in several of the study's labs.")
+    lab = serializers.CharField(required=False, help_text="For a file of one lab, if you can act for several.")
     answers = AnswersField()
 
 
@@ -109,28 +114,28 @@ class StudyList(StudyView):
     @extend_schema(responses=StudySerializer(many=True), operation_id="studies_list")
     def get(self, request: Request) -> Response:
         """The studies that you organise or take part in."""
-        return self.paged(Study.objects.visible_to(self.user), StudySerializer)
+        return self.paged(Study.objects.visible_to(self.user).prefetch_related("labs"), StudySerializer)
 
     @extend_schema(request=StudySerializer, responses={201: StudySerializer})
     @transaction.atomic
     def post(self, request: Request) -> Response:
         """Creates a study."""
         self.organiser()
-        return Response(StudySerializer(self.save(None)).data, status=201)
+        return self.answer(self.save(None), StudySerializer, 201)
 
 
 class StudyDetail(StudyView):
     @extend_schema(responses=StudySerializer)
     def get(self, request: Request, study: str) -> Response:
         """One study."""
-        return Response(StudySerializer(self.study).data)
+        return self.answer(self.study, StudySerializer)
 
     @extend_schema(request=StudySerializer, responses=StudySerializer)
     @transaction.atomic
     def patch(self, request: Request, study: str) -> Response:
         """Changes a study, its labs or its plan."""
         self.organiser(self.study)
-        return Response(StudySerializer(self.save(self.study)).data)
+        return self.answer(self.save(self.study), StudySerializer)
 
 
 class StudySubmissions(StudyView):
@@ -145,14 +150,24 @@ class StudySubmissions(StudyView):
     def post(self, request: Request, study: str) -> Response:
         """Uploads a table. It replaces that table's rows of each lab in it."""
         labs, given, lab = self.study.labs.visible_to(self.user), self.body(NewStudySubmission), None
-        if not self.user.is_organiser:
-            own = list(labs.filter(acronym=given["lab"]) if "lab" in given else labs)
+        if "lab" in given or not self.user.is_organiser:
+            own = list(labs.filter(acronym__iexact=given["lab"]) if "lab" in given else labs)
             if len(own) != 1:
-                raise ValidationError({"lab": "Say which of your labs this is from."})
+                raise ValidationError({"lab": "Name the study's lab that this is from."})
             [lab] = own
         file = File(given["file"].name, given["file"].read(IMPORT.max_bytes + 1))
         stored, notes = services.submit(self.user, self.study, given["kind"], file, lab, given.get("answers"))
         return Response(StudyReceipt({"submissions": stored, "notes": notes}).data, status=201)
+
+
+class Withdrawal(StudyView):
+    organisers_only = True
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, study: str, pk: int) -> Response:
+        """Leaves a lab's rows of one table out of later evaluations. Every version is kept."""
+        services.withdraw(self.user, get_object_or_404(self.study.submissions.current(), pk=pk))
+        return Response(status=204)
 
 
 class StudyEvaluations(StudyView):
@@ -187,6 +202,7 @@ urlpatterns = [
     path("studies/", StudyList.as_view(), name="studies"),
     path("studies/<slug:study>/", StudyDetail.as_view(), name="study"),
     path("studies/<slug:study>/submissions/", StudySubmissions.as_view(), name="study_submissions"),
+    path("studies/<slug:study>/submissions/<number:pk>/", Withdrawal.as_view(), name="study_withdrawal"),
     path("studies/<slug:study>/evaluations/", StudyEvaluations.as_view(), name="study_evaluations"),
     path("studies/<slug:study>/evaluations/<number:number>/", StudyResult.as_view(), name="study_result"),
     path("studies/<slug:study>/evaluations/<number:number>/summary.pdf", StudySummary.as_view(), name="study_summary"),

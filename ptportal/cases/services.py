@@ -97,7 +97,7 @@ def _say(actor: User, case: Case, text: str, event: str) -> None:
     if not text.strip():
         raise Refused("Write a few words to explain.")
     if actor.is_organiser and not entry.round.is_released and (secret := _assigned_value_in(text, case)):
-        raise Refused(f"The text gives away the assigned value ({secret}), which the lab must not know yet.")
+        raise Refused(f"The text gives away an assigned value ({secret}), which the lab must not know yet.")
     case.messages.create(author=str(actor), from_organiser=actor.is_organiser, text=text.strip())
     audit.record(actor, f"{case.kind}.{event}", case, round_slug=entry.round.slug, reason=text.strip())
     subject = f"{entry.round}: {case.get_kind_display().lower()} on {case.run}" + (
@@ -110,16 +110,17 @@ def _say(actor: User, case: Case, text: str, event: str) -> None:
 
 
 def _assigned_value_in(text: str, case: Case) -> str | None:
-    """A number in the text that is the assigned value, to two or more digits, and that the lab does not know anyway."""
-    run, evaluation = case.run, case.participation.round.evaluations.first()
-    secrets = [
-        r["assigned_value"]
-        for r in (evaluation.runs if evaluation else ())
-        if (r["measurand"], r["run"]) == (run.measurand, run.run)
-    ]
-    secrets += [float(run.reference.value)] if hasattr(run, "reference") else []
-    result = case.submission.results.get(run=run)
-    known = f"{run.run} {run.nominal} {result.replicates} {suggested_query(case.participation, run)}"
+    """A number in the text that the lab does not know anyway, and that is an assigned value.
+
+    This run's counts from two digits on; another run's from three, or nearly any number would match one.
+    """
+    run, round = case.run, case.participation.round
+    evaluation = round.evaluations.first()
+    values = [(row, row["assigned_value"]) for row in (evaluation.runs if evaluation else ())]
+    values += [(row, float(row["value"])) for row in round.reference_rows()]
+    secrets = [(x, 2 if (row["measurand"], row["run"]) == (run.measurand, run.run) else 3) for row, x in values]
+    own = case.submission.results.values_list("run__run", "run__nominal", "replicates")
+    known = " ".join([*(text for row in own for text in row), suggested_query(case.participation, run)])
 
     def numbers(words: str) -> set[Decimal]:
         return {
@@ -128,8 +129,7 @@ def _assigned_value_in(text: str, case: Case) -> str | None:
 
     for number in numbers(text) - numbers(known):
         _, digits, place = number.as_tuple()
-        if len(digits) > 1 and any(
-            x is not None and abs(abs(x) - float(number)) <= 10 ** int(place) / 2 for x in secrets
-        ):
+        near = (x for x, least in secrets if x is not None and len(digits) >= least)
+        if any(abs(abs(x) - float(number)) <= 10 ** int(place) / 2 for x in near):
             return str(number)
     return None

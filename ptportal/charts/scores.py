@@ -1,6 +1,7 @@
 """Charts of scores. A score is a row of an evaluation; its `url`, if any, is opened by a click."""
 
 from collections.abc import Mapping, Sequence
+from math import copysign
 from typing import Any
 
 from ptportal.charts import style
@@ -9,6 +10,7 @@ from scoring.display import format_en, format_kind, format_measured, format_scor
 from scoring.limits import VERDICTS
 
 Row = Mapping[str, Any]
+OFF_SCALE = 10
 
 
 def matrix(labs: Sequence[str], runs: Sequence[Row], scores: Sequence[Row], field: str) -> Figure:
@@ -100,12 +102,21 @@ def bias(
 def score_profile(scores: Sequence[Row]) -> Figure:
     """One lab's z or z′ in each run, between the warning and action limits."""
     hover = [f"Run {plain(s['run'])}: {format_kind(s['score_kind'])} = {format_score(s['score'])}" for s in scores]
-    reach = 1.12 * max([3.2, *(abs(score["score"] or 0) for score in scores)])
+    reach = 1.12 * min(OFF_SCALE, max([3.2, *(abs(score["score"] or 0) for score in scores)]))
+    points = points_trace(scores, "score", "score_verdict", hover)
+    for i, score in enumerate(points["y"]):
+        if abs(score or 0) > OFF_SCALE:  # one blunder would press the limits into one line
+            points["y"][i], points["marker"]["symbol"][i] = (
+                copysign(OFF_SCALE, score),
+                "arrow-up" if score > 0 else "arrow-down",
+            )
+    points |= {"mode": "markers+text", "textposition": "middle right"}
+    points["text"] = [format_score(s["score"]) if abs(s["score"] or 0) > OFF_SCALE else "" for s in scores]
     shapes = [level(0, style.MUTED)]
     for limit, verdict, dash in ((2, "questionable", "dash"), (3, "unsatisfactory", "solid")):
         shapes += [level(sign * limit, style.VERDICT_COLOURS[verdict], dash) for sign in (1, -1)]
     return figure(
-        [points_trace(scores, "score", "score_verdict", hover)],
+        [points],
         260,
         xaxis=named_axis([score["run"] for score in scores], "Run"),
         yaxis=axis("z or z′", range=[-reach, reach], showgrid=False),

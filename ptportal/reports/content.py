@@ -9,6 +9,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from ptportal.accounts.models import Lab
 from ptportal.core.models import Provider
 from ptportal.evaluations.information import information_tables
 from ptportal.evaluations.models import Evaluation
@@ -36,10 +37,18 @@ def withholder(evaluation: Evaluation) -> Callable[[str], str]:
     """Takes labs' names out of free text. One or two letters could be any word, so they stay."""
     if evaluation.round.labs_named:
         return str
-    names = {lab[key] for lab in evaluation.labs for key in ("acronym", "name") if len(lab[key]) > 2}
+    today = Lab.objects.filter(participations__round=evaluation.round).values("acronym", "name")
+    names = {lab[key] for lab in (*evaluation.labs, *today) for key in ("acronym", "name") if len(lab[key].strip()) > 2}
+    spellings = (r"\s+".join(map(re.escape, name.split())) for name in sorted(names, key=len, reverse=True))
     # Only Latin script sets words apart by spaces for certain.
-    pattern = "|".join(rf"(?<![a-z0-9]){re.escape(name)}(?![a-z0-9])" for name in sorted(names, key=len, reverse=True))
+    pattern = "|".join(rf"(?<![a-z0-9]){spelling}(?![a-z0-9])" for spelling in spellings)
     return lambda text: re.sub(pattern, WITHHELD, text, flags=re.IGNORECASE) if names else text
+
+
+def has_renamed_labs(evaluation: Evaluation) -> bool:
+    """A new name changes no score, but a certificate has to bear it."""
+    today = Lab.objects.filter(participations__round=evaluation.round).values_list("id", "acronym", "name")
+    return set(today) != {(lab["id"], lab["acronym"], lab["name"]) for lab in evaluation.labs}
 
 
 def report_content(order: Order, evaluation: Evaluation, previous: Report | None, issued_at: datetime) -> Content:
@@ -74,8 +83,8 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
             "changes": _changes(previous.evaluation, board, scores) if previous else [],
         },
         "round": {
-            "name": round.name,
-            "scheme": round.scheme.name,
+            "name": hide(round.name),
+            "scheme": hide(round.scheme.name),
             "named": round.labs_named,
             **{
                 name: when.isoformat() if (when := getattr(round, name)) else None
@@ -99,7 +108,7 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
             {"item": r["item"], "reading": r["values"][0], "difference": r["difference"]}
             for r in evaluation.measurements.get("bench", ())
         ],
-        "history": verdict_shares(round.scheme, before=round),
+        "history": [row | {"label": hide(row["label"])} for row in verdict_shares(round.scheme, before=round)],
         "software_version": evaluation.software_version,
     }
 

@@ -17,7 +17,7 @@ from ptportal.core.models import Job
 from ptportal.core.revisions import lock
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.services import evaluate_now, release
-from ptportal.reports.content import Content, lab_contents, report_content
+from ptportal.reports.content import Content, has_renamed_labs, lab_contents, report_content
 from ptportal.reports.models import LabDocument, Order, Report, Status
 from ptportal.schemes.models import Round, State
 from ptportal.schemes.services.rounds import move
@@ -29,7 +29,7 @@ def build(job: Job) -> None:
     order = Order.objects.select_related("round__scheme").get(pk=job.subject_id)
     round = order.round
     evaluation = round.evaluations.first()
-    if order.status == Status.DRAFT and (evaluation is None or evaluation.is_outdated):
+    if order.status == Status.DRAFT and (evaluation is None or evaluation.is_outdated or has_renamed_labs(evaluation)):
         jobs.report(job, 5, "Evaluating the round")
         evaluation = evaluate_now(job.created_by, round)
     if evaluation is None or (order.status != Status.DRAFT and evaluation.revision != order.revision):
@@ -87,12 +87,10 @@ def _finish_round(job: Job, round: Round) -> None:
 
 
 def _announce(report: Report) -> None:
-    """Every lab hears of a new report; of an amendment to a final one, those whose scores changed."""
+    """Also to the labs whose scores stand, since a revision replaces their documents too."""
     round, replaced = report.round, report.replaces
     for entry in round.participations.select_related("lab"):
         own = [change for change in report.changes if change["code"] == entry.code]
-        if replaced and replaced.status == Status.FINAL and not own:
-            continue
         lines = [
             f"The {report.status} report {report} is issued."
             + (f" It replaces {replaced}. {report.reason}" if replaced else "")
@@ -102,5 +100,7 @@ def _announce(report: Report) -> None:
             lines += [
                 f"- {c['measurand']} run {c['run']}: {'; '.join(c['verdicts']) or 'no verdict changes'}" for c in own
             ]
+        elif replaced:
+            lines += ["", "Your scores are unchanged. Your own documents have been issued again under the new number."]
         subject = f"{round}: {'your scores have changed' if own else f'{report.status} report'}"
         notify_lab(entry.lab, subject, "\n".join(lines), reverse("reports", args=[round.slug]))

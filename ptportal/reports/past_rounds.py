@@ -50,7 +50,10 @@ def import_past_round(
         )
         participations.add_labs(actor, round, labs)
         replay(actor, round, results, ended, answers)
-        release(actor, evaluate_now(actor, round))
+        evaluation = evaluate_now(actor, round)
+        if all(run["not_scored_reason"] for run in evaluation.runs):
+            raise Refused(f"No run can be scored by the scheme's plan. {evaluation.runs[0]['not_scored_reason']}")
+        release(actor, evaluation)
         rounds.move(actor, round, State.FINAL)
     return round, table.notes
 

@@ -8,6 +8,7 @@ from ptportal.core.errors import Refused
 from ptportal.core.models import Job
 from ptportal.core.revisions import lock
 from ptportal.evaluations.services import why_not_releasable
+from ptportal.reports.content import has_renamed_labs
 from ptportal.reports.models import Order, Status
 from ptportal.reports.narrative import missing, sections_of
 from ptportal.schemes.models import Round, State
@@ -28,6 +29,8 @@ def why_not_issuable(round: Round, status: Status) -> str:
         return "An amendment is issued as final."
     if reason := why_not_releasable(evaluation):
         return reason
+    if has_renamed_labs(evaluation):
+        return "A lab has been renamed since the evaluation. Draft the report, which evaluates the round again."
     if status == Status.FINAL and (lacking := missing(round)):
         return f"Still missing: {', '.join(lacking)}."
     if status == Status.FINAL and Case.objects.filter(participation__round=round, kind=Kind.QUERY, outcome="").exists():

@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from ptportal.accounts.models import Lab, User
 from ptportal.accounts.notify import notify_lab
+from ptportal.accounts.services import find_lab
 from ptportal.core import audit, jobs
 from ptportal.core.errors import Refused
 from ptportal.core.files import keep, printable_name
@@ -15,6 +16,7 @@ from ptportal.core.revisions import lock, revise
 from ptportal.core.slugs import free_slug
 from ptportal.studies.models import Study, StudySubmission
 from ptportal.tables.model import IMPORT, LAB_UPLOAD, File
+from ptportal.tables.problems import quoted
 from ptportal.tables.studies import TABLES, StudyPlan, checked_study_plan, read_study_table
 
 
@@ -63,9 +65,10 @@ def submit(
         else {}
     )
     table = read_study_table(study.design, kind, file, answers=answers, limits=LAB_UPLOAD if lab else IMPORT, **own)
-    by_lab = defaultdict(list)
+    names, by_lab = _known_names(study, table.frame["lab"].unique()), defaultdict(list)
     for row in table.frame.drop(columns="row").to_dict("records"):
-        by_lab[row["lab"]].append(row)
+        by_lab[names[row["lab"]]].append(row | {"lab": names[row["lab"]]})
+    notes = [*table.notes, *(f"{quoted(typed)} was read as {name}." for typed, name in names.items() if typed != name)]
     with transaction.atomic():
         lock(study)
         if not (actor.is_organiser or (lab and study.is_open)):
@@ -78,7 +81,15 @@ def submit(
         }
         return [
             _store(actor, study, kind, name, known.get(name), rows, **stored) for name, rows in by_lab.items()
-        ], table.notes
+        ], notes
+
+
+def _known_names(study: Study, typed: Iterable[str]) -> dict[str, str]:
+    """Another spelling of a lab must replace its rows, not count beside them."""
+    seen, names = {name.casefold(): name for name in study.submissions.values_list("lab_name", flat=True)}, {}
+    for text in typed:
+        names[text] = lab.acronym if (lab := find_lab(text)) else seen.setdefault(text.casefold(), text)
+    return names
 
 
 @transaction.atomic

@@ -68,6 +68,11 @@ def save_draft(participation: Participation, changed: Mapping[str, Mapping[str, 
     return draft
 
 
+def keeps_draft(actor: User | None, participation: Participation) -> bool:
+    """A draft is the lab's own: an organiser must not enter as results what the lab never submitted."""
+    return actor is not None and actor.memberships.filter(lab=participation.lab_id).exists()
+
+
 def discard_draft(participation: Participation) -> None:
     Draft.objects.filter(participation=participation).delete()
 
@@ -153,15 +158,20 @@ def correct(
         raise Refused("Give the reason for the correction.")
     typed = {"measurand": run.measurand, "run": run.run, **cells}
     reading = read(round, participation, Rows("the correction", [list(typed), list(typed.values())]), answers)
+    if reading.runs != {(run.measurand, run.run)}:
+        raise Refused(f"This corrects only the result for {run}.")
     earlier = stored_results(round, {participation.submissions.latest("version").pk: participation.lab.acronym})
     rows = {
         (row["measurand"], row["run"]): row for frame in (earlier, reading.results) for row in frame.to_dict("records")
     }
     header, lines = results_table(rows.values())
     upload = receive(actor, round, participation, Origin.CORRECTION, File("correction.csv", write_csv(header, lines)))
-    return _store(
-        actor, upload, read(round, participation, Rows("the correction", [header, *lines])), timezone.now(), reason
-    )[0]
+    whole = read(round, participation, Rows("the correction", [header, *lines]))
+    [submission] = _store(actor, upload, whole, timezone.now(), reason)
+    drafts = Draft.objects.filter(participation=participation)
+    for draft in drafts:  # which would otherwise bring the mistake back
+        drafts.update(cells=draft.cells | {str(run.pk): cells_of(submission)[str(run.pk)]})
+    return submission
 
 
 def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime, reason: str) -> list[Submission]:
@@ -211,7 +221,8 @@ def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime, r
         body = f"We have received {len(rows)} results as version {submission.version}, on {instant(at)}."
         notify_lab(participation.lab, f"{round}: receipt", body, reverse("receipt", args=[submission.receipt]))
         submissions.append(submission)
-    if upload.origin == Origin.GRID:  # a draft typed on after the preview is newer than what is submitted
+    if upload.origin == Origin.GRID and upload.participation and keeps_draft(actor, upload.participation):
+        # A draft typed on after the preview is newer than what is submitted.
         Draft.objects.filter(participation=upload.participation, saved_at__lte=upload.created_at).delete()
     if upload.participation:
         remember_columns(actor, upload.participation.lab, upload.answers)

@@ -1,9 +1,11 @@
 """Fills a grid's uncertainties from a budget."""
 
 from collections.abc import Mapping
-from statistics import fmean
+from decimal import Decimal
+from math import isnan
 from typing import Any
 
+from django.contrib import messages
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
@@ -11,34 +13,35 @@ from ptportal.accounts.models import Lab
 from ptportal.budgets.models import Budget
 from ptportal.budgets.services import apply
 from ptportal.core.errors import Refused
+from ptportal.tables.problems import listed
 from ptportal.web.access import Request, posted_id
-from ptportal.web.grids import Cells, Grid
+from ptportal.web.grids import Cells, Grid, overlaid
+from scoring.results import numbers
 
 
 def budgets_of(request: Request, lab: Lab | None) -> QuerySet[Budget]:
     return Budget.objects.visible_to(request.user).filter(lab=lab)
 
 
-def filled(request: Request, budgets: QuerySet[Budget], grid: Grid, rows: list[Mapping[str, Any]]) -> Cells:
-    """u, U and k for the chosen measurand's `rows`, which the reader has made of `grid`."""
+def fill(request: Request, budgets: QuerySet[Budget], grid: Grid, rows: list[Mapping[str, Any]]) -> Cells:
+    """Puts u, U and k into the chosen measurand's `rows`, which the reader has made of `grid`. Gives those cells."""
     budget = get_object_or_404(budgets, pk=posted_id(request, "budget"))
-    ids, cells = list(grid.cells), {}
-    for row in rows:
-        texts = [text for text in row.get("values", [row.get("value")]) if text]
-        if request.POST.get("budget_for") in ("", row["measurand"]) and all(
-            text[0] in "+-.0123456789" for text in texts
-        ):
-            figures = apply(budget, fmean(map(float, texts)), row["unit"] or grid.cells[ids[row["row"] - 2]]["unit"])
-            # In the decimal mark that the values were typed with.
-            mark = (
-                ","
-                if any("," in str(cell) for key, cell in grid.cells[ids[row["row"] - 2]].items() if "value" in key)
-                else "."
-            )
-            names = ("standard_uncertainty", "expanded_uncertainty", "coverage_factor")
-            cells[ids[row["row"] - 2]] = {
-                name: f"{x:.3g}".replace(".", mark) for name, x in zip(names, figures, strict=True)
-            }
-    if not cells:
+    ids, cells, left = list(grid.cells), {}, []
+    for row in (row for row in rows if request.POST.get("budget_for") in ("", row["measurand"])):
+        key, values = ids[row["row"] - 2], numbers(filter(None, row.get("values", [row.get("value")])))
+        typed, mean = grid.cells[key], float(values.mean())
+        figures = apply(budget, mean, row["unit"] or typed["unit"])
+        if isnan(mean) or not figures[0]:
+            left.append(f"{row['measurand']} run {row['run']}")
+            continue
+        mark = "," if any("," in str(cell) for name, cell in typed.items() if "value" in name) else "."
+        texts = (f"{Decimal(f'{x:.3g}'):f}".replace(".", mark) for x in figures)
+        cells[key] = dict(zip(("standard_uncertainty", "expanded_uncertainty", "coverage_factor"), texts, strict=True))
+    if not cells and not left:
         raise Refused("Type the values first: the budget is applied to them.")
+    if left:
+        messages.warning(request, f"Left as they were, being a limit or giving no uncertainty: {listed(left, 20)}.")
+    if cells:
+        messages.info(request, "The uncertainties are filled in. Check them, above all near zero, before you go on.")
+    grid.cells = overlaid(grid.cells, cells)
     return cells

@@ -79,3 +79,7 @@ class Grid:
 
     def _row_name(self, number: int, row: Mapping[str, Any]) -> str:
         return f"Row {number}" if self.grows else f"{row['measurand']} run {row['run']}"
+
+
+def overlaid(cells: Mapping[str, Mapping[str, Any]], changed: Cells) -> dict[str, dict[str, Any]]:
+    return {key: {**cells.get(key, {}), **changed.get(key, {})} for key in {**cells, **changed}}

@@ -26,6 +26,11 @@ def test_a_query_cannot_give_the_assigned_value_away(world, run, text):
     assert not world.alpha.cases.exists()
 
 
+def test_nor_that_of_another_run(world, run):
+    with pytest.raises(Refused, match="gives away"):
+        query(world, world.round.runs.last(), "In NO2 run 1 we found 51.7.")
+
+
 def test_the_suggested_query_says_only_what_the_lab_knew(world, run):
     assert world.evaluate().findings.filter(code="power_of_ten").exists()
     case = query(world, run, services.suggested_query(world.alpha, run))
@@ -72,3 +77,38 @@ def test_only_the_organiser_ends_an_appeal_or_a_corrective_action(world, run, ki
     services.decide(world.organiser, case, outcome, "Our answer")
     assert (case.outcome, [message.text for message in case.messages.all()]) == (outcome, ["Our reasons", "Our answer"])
     assert Mail.objects.latest("id").to == world.alpha_user.email
+
+
+def test_an_answer_reaches_no_other_result_and_keeps_what_it_leaves_out(world, run, api):
+    url = world.url("api:case_messages", query(world, run).pk)
+
+    def answer(**correction):
+        body = {"text": "A slip", "correction": correction}
+        return api(world.alpha_user).post(url, body, content_type="application/json").status_code
+
+    assert answer(measurand="CO", unit="ppm", value_1="9") == 409
+    assert answer(value_1="51.7", value_2="51.8") == 201
+    result = world.alpha.submissions.first().results.get(run=run)
+    assert (result.replicates, result.expanded_uncertainty, result.method) == ("51.7\t51.8", "0.8642", "Hush-hush")
+
+
+def test_confirming_does_not_throw_a_typed_correction_away(world, run, browse):
+    lab, url = browse(world.alpha_user), f"/cases/{query(world, run).pk}/"
+    assert "You have changed" in lab.post(url, {"confirm": "", f"cell-{run.pk}-value_1": "51.7"}).text
+    assert lab.post(url, {"confirm": "", f"cell-{run.pk}-value_1": "517"}).status_code == 302
+
+
+def test_no_draft_brings_a_corrected_mistake_back(world, run, browse):
+    other, url = world.round.runs.last(), world.url("grid", world.alpha.code)
+    lab, organiser = browse(world.alpha_user), browse(world.organiser)
+    lab.post(url, {f"cell-{other.pk}-value_1": "7.77"})
+    services.answer_query(world.alpha_user, query(world, run), "A slip", {"value_1": "51.7", "value_2": "51.8"})
+    shown = [[f'value="{text}"' in page.get(url).text for text in ("517", "51.7", "7.77")] for page in (lab, organiser)]
+    assert shown == [[False, True, True], [False, True, False]]
+    organiser.post(
+        organiser.post(url, {"check": "", f"cell-{other.pk}-value_1": "9.1"})["Location"],
+        {"confirm": "", "reason": "By phone", "checked": "on"},
+    )
+    results = stored_results(world.round, {world.alpha.submissions.first().pk: ""})["values"].tolist()
+    assert (results[0], results[2][0]) == (("51.7", "51.8"), "9.1")
+    assert 'value="7.77"' in lab.get(url).text

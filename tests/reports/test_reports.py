@@ -51,7 +51,7 @@ def test_a_final_report_needs_its_text_the_provider_and_an_authoriser(world):
         request_report(world.organiser, world.round, Status.FINAL)
 
 
-def test_an_amendment_lists_exactly_what_changed_and_tells_only_those_labs(world, final):
+def test_an_amendment_lists_exactly_what_changed_and_tells_the_labs(world, final):
     assert (world.round.state, final.number, final.changes) == ("final", "spring-R1", [])
     with pytest.raises(Refused, match="start an amendment"):
         runs.import_references(world.organiser, world.round, file("measurand,run,value\nCO,1,7\n"))
@@ -78,7 +78,10 @@ def test_an_amendment_lists_exactly_what_changed_and_tells_only_those_labs(world
     assert change["verdicts"][0] == "z or z′: satisfactory → questionable"
     assert (amended.replaces, world.round.is_locked) == (final, True)
     assert all(words in text_of(amended) for words in ("spring-R1", "The CO reference was mistyped.", "2.50"))
-    assert [(mail.to, "CO run 1" in mail.body) for mail in Mail.objects.all()] == [("alpha@example.org", True)]
+    assert sorted((mail.to, "CO run 1" in mail.body, "unchanged" in mail.body) for mail in Mail.objects.all()) == [
+        ("alpha@example.org", True, False),
+        ("beta@example.org", False, True),
+    ]
     assert hashlib.sha256(content(final.download())).hexdigest() == final.sha256
 
 
@@ -182,3 +185,17 @@ def test_a_bundle_gives_the_same_numbers_again_and_notices_a_change(world, brows
             changed.writestr(name, original.read(name).replace(b"55.1234", b"51.1234"))
     assert main(["score", str(path)]) == 2
     assert "results.csv has changed" in capsys.readouterr().err
+
+
+def test_a_new_name_is_withheld_from_the_report_and_printed_on_the_certificate(world):
+    world.submit_and_evaluate()
+    world.write_the_report()
+    save_lab(world.organiser, world.alpha.lab, acronym="OMEGA", name="Renamed Air Inspectorate")
+    save_narrative(world.organiser, world.round, {"comments": "Renamed Air\nInspectorate had a slip."})
+    rounds.update_round(world.organiser, world.round, name="Spring at OMEGA")
+    with pytest.raises(Refused, match="renamed"):
+        world.issue()
+    world.issue(Status.DRAFT)
+    report = world.issue()
+    assert not any(name in text_of(report) for name in ("OMEGA", "Inspectorate"))
+    assert "Renamed Air Inspectorate" in text_of(world.alpha.documents.get(kind="certificate"))

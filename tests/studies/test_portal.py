@@ -57,12 +57,8 @@ def test_a_study_is_made_over_rest_and_its_plan_edited_in_the_form(world, api, b
     assert organiser.post("/studies/trial/plan/", typed | change).status_code == 302
     settings = Study.objects.get().plan.settings
     assert settings.get("outlier_limit") == 3 or settings["measurands"]["NO3"]["limit_value"] == 5
-    assert (
-        "not"
-        in organiser.post("/studies/trial/plan/", typed | dict.fromkeys(change, "many"))
-        .context["form"]
-        .non_field_errors()[0]
-    )
+    refused = organiser.post("/studies/trial/plan/", typed | dict.fromkeys(change, "many"))
+    assert "write a number" in refused.context["form"].non_field_errors()[0]
 
 
 def test_uncertainties_are_filled_in_from_a_budget(world, browse):
@@ -75,11 +71,28 @@ def test_uncertainties_are_filled_in_from_a_budget(world, browse):
     filled = world.alpha.draft.cells[str(run.pk)]["expanded_uncertainty"]
     assert float(filled.replace(",", ".")) == pytest.approx(apply(own, 9.5, run.unit)[1], rel=0.005)
 
-    browse(world.organiser).post(
+    page = browse(world.organiser).post(
         world.url("round_references"), {"fill": "", "budget": providers.pk, "budget_for": "CO"}
     )
-    first, _, co = world.round.reference_rows()
-    assert (first["standard_uncertainty"], float(co["standard_uncertainty"])) == (
-        "0.1",
-        pytest.approx(apply(providers, 9, run.unit)[0], rel=0.005),
-    )
+    assert 'value="0.45"' in page.text  # 5 % of 9
+    assert world.round.reference_rows()[2]["standard_uncertainty"] == "0.1"  # until it is saved
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"), [("0", "Left as they were"), ("<5", "Left as they were"), ("20000", '"2000"')]
+)
+def test_a_budget_fills_in_plain_numbers_and_names_the_rows_that_it_cannot(world, browse, value, shown):
+    typed = {f"cell-{world.round.runs.last().pk}-value_1": value, "fill": "", "budget_for": ""}
+    typed["budget"] = make_budget(world.alpha_user, world.alpha.lab).pk
+    assert shown in browse(world.alpha_user).post(world.url("grid", world.alpha.code), typed).text
+
+
+def test_another_spelling_of_a_lab_replaces_its_rows(world, api):
+    study, organiser = world.study(), api(world.organiser)
+    url = f"/api/v1/studies/{study.slug}/submissions/"
+    respelt = TRIAL.replace("ALPHA", "alpha").replace("BETA", "BETA Institute")
+    assert len(organiser.post(url, {"file": upload(respelt)}).json()["notes"]) == 2
+    alpha, beta = study.submissions.current().order_by("lab_name")
+    assert (alpha.lab_name, beta.lab_name) == ("ALPHA", "BETA")
+    assert organiser.delete(f"{url}{beta.pk}/").status_code == 204
+    assert [each.row_count for each in study.submissions.current().order_by("lab_name")] == [3, 0]

@@ -54,7 +54,7 @@ def addresses_of(world):
     request_report(world.organiser, world.round, Status.DRAFT)
     study = world.study()
     values |= {"study": study.slug, "budget": make_budget(world.alpha_user, world.alpha.lab).pk}
-    keys["study_file"] = study.submissions.get(lab=world.alpha.lab).pk
+    keys["study_file"] = keys["api:study_withdrawal"] = study.submissions.get(lab=world.alpha.lab).pk
     keys |= dict.fromkeys(["api:lab", "api:members", "api:member", "api:lab_trend"], world.alpha.lab_id)
     keys |= {"api:case_messages": query.pk, "api:decision": 1, "api:exclusion": 1, "api:document_file": 0}
     values["member"] = world.alpha.lab.memberships.get().pk

@@ -6,6 +6,7 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
+from ptportal.accounts.services import add_member
 from ptportal.schemes.models import Round
 from ptportal.schemes.services.participations import set_measurands
 from ptportal.schemes.services.runs import import_references
@@ -194,6 +195,7 @@ def test_damaged_bytes_never_give_a_server_error(world, lab, api, extension):
 def test_two_people_type_into_one_draft(world, lab, browse):
     url = world.url("grid", world.alpha.code)
     lab.post(url, {cell(world, "CO", "1", "value_1"): "9.1"})
-    page = browse(world.organiser).post(url, {cell(world, "NO2", "1", "value_1"): "51.1"}, follow=True).text
+    colleague = add_member(None, world.alpha.lab, "colleague@example.org")
+    page = browse(colleague).post(url, {cell(world, "NO2", "1", "value_1"): "51.1"}, follow=True).text
     assert 'value="9.1"' in page
     assert 'value="51.1"' in page

@@ -66,7 +66,7 @@ EXPECTED = {
     **always(OWNER, "api:lab api:members api:member api:lab_trend api:participation api:case_messages"),
     **always(ORGANISER, "api:schemes api:scheme api:shares api:repeats api:plan api:references api:measurements"),
     **always(ORGANISER, "api:decision api:exclusions api:exclusion api:findings api:bundle api:release api:audit"),
-    **always(ORGANISER, "api:narrative api:amendment api:report_draft"),
+    **always(ORGANISER, "api:study_withdrawal api:narrative api:amendment api:report_draft"),
     "api:document_file": (set(), OWNER),
     **{
         name: (who, who)
@@ -87,7 +87,7 @@ NEED_A_FACTOR = {
 NO_GET = {"round_state", "round_import", "upload_new", "evaluate", "report_action", "study_evaluate"}
 NO_GET |= {
     f"api:{name}"
-    for name in ["member", "measurements", "decision", "exclusion", "release", "amendment", "case_messages"]
+    for name in ["member", "measurements", "decision", "exclusion", "release", "study_withdrawal", "case_messages"]
 }
 
 INLINE_SCRIPT = r'<script(?![^>]*(src=|type="application/json"))|<[^>]*\son[a-z]+="'
@@ -162,8 +162,10 @@ def test_who_gets_in_and_what_they_see(world, browse, api, visitor, released):
         allowed = SUBMITTED if name.endswith("report_file") else []
         assert [secret for secret in secrets if secret in text and secret not in allowed] == [], url
         seen += text
+    unseen = [secret for secret in OWNERS_OWN + SUBMITTED + REFERENCE + SCORES if secret not in seen]
     if visitor == "organiser":  # so the search above can find what it looks for
-        assert [secret for secret in OWNERS_OWN + SUBMITTED + REFERENCE + SCORES if secret not in seen] == []
+        assert unseen == ["draft-only"]
+    assert ("draft-only" in seen) == (visitor == "owner")
 
 
 def test_a_lab_cannot_post_where_it_may_only_read(world, api):

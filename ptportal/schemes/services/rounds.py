@@ -111,6 +111,8 @@ def move(actor: User | None, round: Round, state: State) -> None:
         raise Refused(f'The round is in the state "{round.state}", from which it cannot go to "{state}".')
     if state == State.OPEN and (missing := missing_to_open(round)):
         raise Refused(f"The round cannot open yet. It needs {' and '.join(missing)}.")
+    if state == State.OPEN and round.registrations.filter(decision="").exists():
+        raise Refused("Labs are waiting to hear about their registrations. Accept or decline them first, under Labs.")
     if state == State.REGISTRATION and not (round.runs.exists() and round.instructions and round.deadline):
         raise Refused("To be announced, the round needs its runs, and a protocol and a deadline under Settings.")
     audit.change(actor, "round.state", round, {"state": state}, round_slug=round.slug)

@@ -40,7 +40,7 @@ class RoundForm(forms.Form):
         required=False,
         max_length=20_000,
         widget=forms.Textarea({"rows": 5}),
-        help_text="What the labs are to do, and how.",
+        help_text="What the labs are to do, and how. They read it as typed, so name no lab of a confidential round.",
     )
     labs_named = forms.BooleanField(
         required=False,

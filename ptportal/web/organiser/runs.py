@@ -16,7 +16,7 @@ from ptportal.tables.problems import InputError, Problem
 from ptportal.tables.references import read_references
 from ptportal.tables.scores import plain_table
 from ptportal.web.access import Request, get_round, organiser_only, posted_id
-from ptportal.web.budget_fill import budgets_of, filled
+from ptportal.web.budget_fill import budgets_of, fill
 from ptportal.web.grids import UNCERTAINTY_COLUMNS, Column, Grid, posted_cells
 from ptportal.web.rendering import posted_answers, posted_file
 
@@ -100,15 +100,13 @@ def _edit(
         try:
             source = grid.source("the table") if typed else posted_file(request, IMPORT)
             if "fill" in request.POST and "budgets" in context:
-                rows = read_references(source, round.programme(), answers=posted_answers(request)).frame.to_dict(
-                    "records"
-                )
-                cells = filled(request, context["budgets"], grid, rows)
-                grid.cells = {key: {**row, **cells.get(key, {})} for key, row in grid.cells.items()}
-                source = grid.source("the table")
-            notes = save(request.user, round, source, replace=typed, answers=posted_answers(request))
-            messages.success(request, " ".join(["Saved.", *notes]))
-            return redirect(f"round_{tab}", round.slug)
+                table = read_references(source, round.programme(), answers=posted_answers(request))
+                fill(request, context["budgets"], grid, table.frame.to_dict("records"))
+                context["unsaved"] = True
+            else:
+                notes = save(request.user, round, source, replace=typed, answers=posted_answers(request))
+                messages.success(request, " ".join(["Saved.", *notes]))
+                return redirect(f"round_{tab}", round.slug)
         except (InputError, Refused) as refused:
             error = refused if isinstance(refused, InputError) else InputError("", [Problem("refused", str(refused))])
             if typed:

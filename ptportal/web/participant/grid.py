@@ -9,7 +9,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from ptportal.core.errors import Refused
-from ptportal.schemes.models import Run
+from ptportal.schemes.models import Participation, Run
 from ptportal.submissions import services
 from ptportal.submissions.models import Draft, Origin
 from ptportal.submissions.reading import read
@@ -18,26 +18,20 @@ from ptportal.tables.export import write_csv
 from ptportal.tables.model import File
 from ptportal.tables.problems import InputError, Problem
 from ptportal.web.access import Request, get_participation
-from ptportal.web.budget_fill import budgets_of, filled
-from ptportal.web.grids import UNCERTAINTY_COLUMNS, Cells, Column, Grid, posted_cells
+from ptportal.web.budget_fill import budgets_of, fill
+from ptportal.web.grids import UNCERTAINTY_COLUMNS, Cells, Column, Grid, overlaid, posted_cells
 from ptportal.web.rendering import posted_answers
 
 
 def grid_page(request: Request, slug: str, code: str) -> HttpResponse:
     entry = get_participation(request, slug, code)
-    if "discard" in request.POST:
-        services.discard_draft(entry)
-        return redirect("grid", slug, code)
-    if request.method == "POST":
-        saved = services.save_draft(entry, posted_cells(request.POST))  # first of all, so that no error can lose it
-        if request.headers.get("Accept") == "application/json":
-            return JsonResponse({"saved": f"Draft saved at {timezone.localtime(saved.saved_at):%H:%M:%S}"})
-        if "check" not in request.POST and "fill" not in request.POST:
-            messages.success(request, "Your draft is saved. It does not count until you submit it.")
-            return redirect("grid", slug, code)
+    drafting, newest = services.keeps_draft(request.user, entry), entry.submissions.first()
+    if drafting and request.method == "POST" and (response := _save(request, entry)):
+        return response
 
-    draft, newest = Draft.objects.filter(participation=entry).first(), entry.submissions.first()
-    grid = results_grid(entry.runs(), draft.cells if draft else cells_of(newest))
+    draft = Draft.objects.filter(participation=entry).first() if drafting else None
+    cells = draft.cells if draft else cells_of(newest)
+    grid = results_grid(entry.runs(), overlaid(cells, posted_cells(request.POST)))
     answers = posted_answers(request)
     budgets = budgets_of(request, entry.lab)
     if request.method == "POST":
@@ -46,18 +40,33 @@ def grid_page(request: Request, slug: str, code: str) -> HttpResponse:
             source = grid.source("typed results")
             reading = read(entry.round, entry, source, answers)
             if "fill" in request.POST:
-                services.save_draft(entry, filled(request, budgets, grid, reading.results.to_dict("records")))
-                messages.success(request, "The uncertainties are filled in. Check them before you go on.")
-                return redirect("grid", slug, code)
-            file = File("typed-results.csv", write_csv([str(key) for key in source.rows[0]], source.rows[1:]))
-            return redirect("upload", services.receive(request.user, entry.round, entry, Origin.GRID, file, answers).pk)
+                changed = fill(request, budgets, grid, reading.results.to_dict("records"))
+                draft = services.save_draft(entry, changed) if drafting else None
+            else:
+                file = File("typed-results.csv", write_csv([str(key) for key in source.rows[0]], source.rows[1:]))
+                upload = services.receive(request.user, entry.round, entry, Origin.GRID, file, answers)
+                return redirect("upload", upload.pk)
         except InputError as error:
             grid.error = error
         except Refused as error:
             grid.error = InputError("", [Problem("refused", str(error))])
     closed = services.why_closed(request.user.is_organiser, entry.round, entry)
     context = {"entry": entry, "grid": grid, "draft": draft, "newest": newest, "closed": closed, "answers": answers}
-    return render(request, "participant/grid.html", context | {"budgets": budgets})
+    return render(request, "participant/grid.html", context | {"budgets": budgets, "drafting": drafting})
+
+
+def _save(request: Request, entry: Participation) -> HttpResponse | None:
+    """Before all else, so that no error can lose what was typed. Answers if there is nothing more to do."""
+    if "discard" in request.POST:
+        services.discard_draft(entry)
+        return redirect(request.path)
+    saved = services.save_draft(entry, posted_cells(request.POST))
+    if request.headers.get("Accept") == "application/json":
+        return JsonResponse({"saved": f"Draft saved at {timezone.localtime(saved.saved_at):%H:%M:%S}"})
+    if "check" not in request.POST and "fill" not in request.POST:
+        messages.success(request, "Your draft is saved. It does not count until you submit it.")
+        return redirect(request.path)
+    return None
 
 
 def results_grid(runs: Sequence[Run], typed: Cells) -> Grid:

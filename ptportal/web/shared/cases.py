@@ -63,7 +63,8 @@ def new_case(request: Request, slug: str, code: str) -> HttpResponse:
 def case_page(request: Request, pk: int) -> HttpResponse:
     case = get_object_or_404(Case.objects.visible_to(request.user).select_related("participation__round", "run"), pk=pk)
     entry, text, error = case.participation, posted_text(request, "text"), None
-    grid = results_grid([case.run], posted_cells(request.POST) or cells_of(entry.submissions.first()))
+    stored = cells_of(entry.submissions.first())
+    grid = results_grid([case.run], posted_cells(request.POST) or stored)
     if request.method == "POST":
         try:
             if "correct" in request.POST:
@@ -71,6 +72,11 @@ def case_page(request: Request, pk: int) -> HttpResponse:
                 cells = {str(key): str(cell) for key, cell in zip(header, row, strict=True)}
                 services.answer_query(request.user, case, text, cells, posted_answers(request))
             elif "confirm" in request.POST:
+                typed, original = (cells.get(str(case.run_id), {}) for cells in (posted_cells(request.POST), stored))
+                if any(cell.strip() != original.get(key, "") for key, cell in typed.items()):
+                    raise Refused(
+                        "You have changed the result. Send it as a correction, or reload the page to undo that."
+                    )
                 services.answer_query(request.user, case, text)
             elif "outcome" in request.POST:
                 services.decide(request.user, case, request.POST["outcome"], text)

@@ -50,6 +50,11 @@ def _preparation(round: Round, newest: Report | None) -> dict[str, Any]:
     evaluation = round.evaluations.first()
     hide = withholder(evaluation) if evaluation else str
     texts = {narrative.SECTIONS[key][0]: text for key, text in narrative.sections_of(round).items()}
+    texts |= {
+        "the round's name": round.name,
+        "the scheme's name": round.scheme.name,
+        "the protocol": round.instructions,
+    }
     drafts = round.report_orders.exclude(draft="").filter(
         created_at__gte=newest.issued_at if newest else round.created_at
     )

@@ -106,7 +106,7 @@ def test_critical_values(figure):
     *counts, name = figure.parts
     test, percent = name.split("_crit_")
     computed = CRITICAL[test](*(int(count.split("=")[1]) for count in counts), float(percent) / 100)
-    if figure.name in LAST_DIGIT_DIFFERS:  # not met: the table cuts these off where it should round up
-        assert figure.value + figure.tolerance < computed < figure.value + 2 * figure.tolerance
+    if figure.name in LAST_DIGIT_DIFFERS:  # not met: the table is one lower in its last digit
+        assert round(computed * 10_000) == round(figure.value * 10_000) + 1
     else:
         check(figure, computed)
