@@ -9,6 +9,7 @@ from django.db import transaction
 from django.test import Client
 
 from ptportal.accounts.services import create_token
+from tests.reference_cases import ABSENT
 from tests.world import World
 
 
@@ -27,7 +28,8 @@ def pytest_configure(config):
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield
-    if report.skipped and item.config.getoption("--no-skips"):
+    # No checkout can install the reference cases, since they may not be redistributed.
+    if report.skipped and item.config.getoption("--no-skips") and ABSENT not in str(report.longrepr):
         report.outcome, report.longrepr = "failed", f"Skipped, but --no-skips is set: {report.longrepr}"
     return report
 
