@@ -3,7 +3,7 @@ import re
 
 import plotly.graph_objects as go
 
-from ptportal.charts.scores import matrix
+from ptportal.charts.scores import matrix, score_profile
 from tests.world import BETA
 
 
@@ -39,3 +39,14 @@ def test_every_figure_on_the_pages_is_one_that_plotly_accepts(world, browse):
     ]
     assert len(figures) == 2 + 7 + 4 + 2 + 1
     assert any(trace.name.startswith("R without ALPHA") for figure in figures for trace in figure.data if trace.name)
+
+
+def test_a_blunder_stays_on_the_profile_without_squeezing_the_limits():
+    scores = [
+        {"run": "1", "score_kind": "z", "score": 1.5, "score_verdict": "satisfactory"},
+        {"run": "2", "score_kind": "z", "score": 215.0, "score_verdict": "unsatisfactory"},
+    ]
+    chart = score_profile(scores)
+    [points] = chart["data"]
+    assert (points["y"], points["text"]) == ([1.5, 10], ["", "215.00"])
+    assert chart["layout"]["yaxis"]["range"][1] < 12

@@ -26,8 +26,10 @@ class Remarks:
         self.notes[text] = None
 
     def refuse(self, row: Row, code: str, message: str, column: str | None = None) -> None:
-        if len(found := self.problems[row["file"]]) < MAX_PROBLEMS:
-            found.append(Problem(code, f"{row['lab']}, {row['measurand']}: {message}", row["row"], column))
+        problem = Problem(code, f"{row['lab']}, {row['measurand']}: {message}", row["row"], column)
+        # Stored rows have no row number, so many of them can give the very same message.
+        if len(found := self.problems[row["file"]]) < MAX_PROBLEMS and problem not in found:
+            found.append(problem)
 
     def check(self) -> None:
         for name, problems in self.problems.items():
