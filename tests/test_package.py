@@ -24,6 +24,7 @@ def test_the_wheel_serves_the_demo_outside_the_checkout(tmp_path, clean_environm
         for path in ("portal.css", "vendor/tabler/tabler.min.css", "plotly/plotly.min.js"):
             assert fetch(f"{address}/static/{path}").status == 200
         assert "gios@example.org" in (tmp_path / "serve.log").read_text()
+    assert {path.name for path in tmp_path.iterdir() if path.suffix != ".whl"} == {"data", "site", "serve.log"}
 
 
 def test_scoring_does_not_import_django():

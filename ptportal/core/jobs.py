@@ -139,7 +139,8 @@ def start_embedded_worker() -> None:
     """Without Redis, messages live in this process's memory, and a thread of it works them off."""
     worker = app.WorkController(pool="solo", concurrency=1, without_gossip=True, without_mingle=True)
     threading.Thread(target=worker.start, name="celery", daemon=True).start()
-    threading.Thread(target=Service(app, max_interval=60).start, name="beat", daemon=True).start()
+    scheduler = Service(app, max_interval=60, scheduler_cls=app.conf.beat_scheduler)  # its default writes a file
+    threading.Thread(target=scheduler.start, name="beat", daemon=True).start()
     _start_sweeper()
 
 
