@@ -199,3 +199,17 @@ def test_two_people_type_into_one_draft(world, lab, browse):
     page = browse(colleague).post(url, {cell(world, "NO2", "1", "value_1"): "51.1"}, follow=True).text
     assert 'value="9.1"' in page
     assert 'value="51.1"' in page
+
+
+def test_the_preview_and_the_receipt_show_what_a_new_version_changes(world, lab):
+    assert "Against version" not in confirm(lab, send(world, lab, BETA)).text
+    wider = "measurand,run,value_1,value_2,value_3,U,k\nNO2,1,51,52,,1,2\nNO2,2,100,101,,2,2\n"
+    assert "nothing has changed" in send(world, lab, wider).text
+
+    preview = send(world, lab, HEADER + "NO2,2,100,101,3.75,2,\nCO,1,9,,1,2,\n")
+    receipt = confirm(lab, preview)
+    confirm(lab, send(world, lab, ALPHA))
+    for page in (preview, receipt, lab.get(receipt.request["PATH_INFO"])):
+        assert "1 changed, 1 new, 1 left out" in page.text
+        rows = page.context["understood"]["rows"]
+        assert [row["before"] and row["before"]["expanded_uncertainty"] for row in rows] == ["1", "2", None]

@@ -40,11 +40,12 @@ def receipt_page(request: Request, receipt: UUID) -> HttpResponse:
     submission = _submission(request, receipt)
     entry = submission.participation
     results = stored_results(entry.round, {submission.pk: entry.lab.acronym})
+    previous = entry.submissions.filter(version__lt=submission.version).first()
     context = {
         "entry": entry,
         "submission": submission,
         "newest": entry.submissions.first(),
-        "understood": understood(entry, results, submission.findings),
+        "understood": understood(entry, results, submission.findings, previous),
     }
     return render(request, "participant/receipt.html", context)
 

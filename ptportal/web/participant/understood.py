@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 from ptportal.schemes.models import Participation
+from ptportal.submissions.models import RESULT_FIELDS, Submission
+from ptportal.submissions.tables import stored_results
 from ptportal.tables.inputs import build_runs, in_run_units
 from ptportal.tables.plan import Plan
 from scoring.results import Results, optional
@@ -14,7 +16,10 @@ from scoring.results import Results, optional
 UNREMARKABLE = ("coverage_factor_assumed", "missing_run")  # shown in their rows, but not listed one by one
 
 
-def understood(entry: Participation, results: pd.DataFrame, findings: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+def understood(
+    entry: Participation, results: pd.DataFrame, findings: Iterable[Mapping[str, Any]], previous: Submission | None
+) -> dict[str, Any]:
+    """`previous` is the version that these results replace. A row that differs from it has its `before`."""
     runs = build_runs(Plan(), entry.round.run_rows())
     means = Results.from_table(runs, in_run_units(results, runs)).mean
     given = {
@@ -24,15 +29,28 @@ def understood(entry: Participation, results: pd.DataFrame, findings: Iterable[M
     remarks = defaultdict(list)
     for finding in findings:
         remarks[finding["measurand"], finding["run"]].append(finding)
-    rows = [
-        {"run": run, "result": given.get(key), "findings": remarks[key]}
+    stored = stored_results(entry.round, {previous.pk: ""}).to_dict("records") if previous else []
+    earlier = {(row["measurand"], row["run"]): row for row in stored}
+    before = {key: row for key, row in earlier.items() if key not in given or _as_typed(row) != _as_typed(given[key])}
+    added = given.keys() - earlier.keys() if previous else set()
+    rows: list[dict[str, Any]] = [
+        {"run": run, "result": given.get(key), "findings": remarks[key], "before": before.get(key), "new": key in added}
         for run in runs
-        if (key := (run.measurand, run.run)) in given or entry.takes(run.measurand)
+        if (key := (run.measurand, run.run)) in given or key in before or entry.takes(run.measurand)
     ]
     return {
         "rows": rows,
         "count": len(given),
-        "has_methods": any(row["method"] for row in given.values()),
+        "has_methods": any(row["method"] for row in (*given.values(), *before.values())),
         "to_check": [finding for each in remarks.values() for finding in each if finding["code"] not in UNREMARKABLE],
-        "missing": len(rows) - len(given),
+        "missing": sum(not row["result"] and entry.takes(row["run"].measurand) for row in rows),
+        "previous": previous,
+        "changed": len(before.keys() & given.keys()),
+        "added": len(added),
+        "dropped": [row["run"] for row in rows if row["before"] and not row["result"]],
     }
+
+
+def _as_typed(row: Mapping[str, Any]) -> list[str]:
+    """Empty replicates at the end show only how wide the table was."""
+    return ["\t".join(row["values"]).rstrip(), *(row[name] for name in RESULT_FIELDS)]

@@ -66,12 +66,9 @@ def upload_page(request: Request, pk: UUID) -> HttpResponse:
     if entry is None:
         return render(request, "organiser/import.html", context | {"labs": _by_lab(upload.round, reading)})
     newest = entry.submissions.first()
-    before = newest.results.select_related("run").order_by("run__position") if newest else []
-    kept = reading.runs
     context |= {
-        "understood": understood(entry, reading.results, map(asdict, reading.findings)),
+        "understood": understood(entry, reading.results, map(asdict, reading.findings), newest),
         "newest": newest,
-        "dropped": [result.run for result in before if (result.run.measurand, result.run.run) not in kept],
     }
     return render(request, "participant/preview.html", context)
 
