@@ -70,6 +70,7 @@ class NewStudySubmission(serializers.Serializer):
 class StudyReceipt(serializers.Serializer):
     submissions = StudySubmissionSerializer(many=True)
     notes = serializers.ListField(child=serializers.CharField())
+    conflicts = serializers.ListField(child=serializers.CharField(), help_text="What in it will stop an evaluation.")
 
 
 class StudyEvaluationSerializer(serializers.ModelSerializer):
@@ -157,7 +158,8 @@ class StudySubmissions(StudyView):
             [lab] = own
         file = File(given["file"].name, given["file"].read(IMPORT.max_bytes + 1))
         stored, notes = services.submit(self.user, self.study, given["kind"], file, lab, given.get("answers"))
-        return Response(StudyReceipt({"submissions": stored, "notes": notes}).data, status=201)
+        receipt = {"submissions": stored, "notes": notes, "conflicts": services.obstacles(self.study, stored)}
+        return Response(StudyReceipt(receipt).data, status=201)
 
 
 class Withdrawal(StudyView):

@@ -1,5 +1,3 @@
-from collections import defaultdict
-
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
@@ -10,6 +8,7 @@ from ptportal.core.models import Job, Provider
 from ptportal.core.revisions import lock
 from ptportal.documents.study import study_summary
 from ptportal.studies.models import Study, StudyEvaluation
+from ptportal.studies.services import tables_of
 from ptportal.tables.studies import evaluate_study
 from ptportal.version import VERSION
 
@@ -21,9 +20,6 @@ def evaluate(job: Job) -> None:
         lock(study)
         submissions = list(study.submissions.current().select_related("lab").order_by("lab_name", "kind"))
         number = study.evaluations.count() + 1
-    tables: dict[str, list[dict[str, str]]] = defaultdict(list)
-    for each in submissions:
-        tables[each.kind] += [row | {"lab": each.lab.acronym if each.lab else each.lab_name} for row in each.rows]
     jobs.report(job, 30, "Evaluating")
     evaluation = StudyEvaluation(
         study=study,
@@ -33,7 +29,7 @@ def evaluate(job: Job) -> None:
         software_version=VERSION,
         plan_text=study.plan_text,
         submissions=[each.pk for each in submissions],
-        result=evaluate_study(study.plan, {kind: rows for kind, rows in tables.items() if rows}),
+        result=evaluate_study(study.plan, tables_of(submissions)),
     )
     jobs.report(job, 70, "Typesetting the summary")
     about = {name: getattr(study, name) for name in ("name", "description", "simulated")}

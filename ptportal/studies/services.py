@@ -17,7 +17,7 @@ from ptportal.core.slugs import free_slug
 from ptportal.studies.models import Study, StudySubmission
 from ptportal.tables.model import IMPORT, LAB_UPLOAD, File
 from ptportal.tables.problems import quoted
-from ptportal.tables.studies import TABLES, StudyPlan, checked_study_plan, read_study_table
+from ptportal.tables.studies import TABLES, StudyPlan, checked_study_plan, conflicts, read_study_table
 
 
 @transaction.atomic
@@ -82,6 +82,22 @@ def submit(
         return [
             _store(actor, study, kind, name, known.get(name), rows, **stored) for name, rows in by_lab.items()
         ], notes
+
+
+def tables_of(submissions: Iterable[StudySubmission]) -> dict[str, list[dict[str, str]]]:
+    """Their rows by kind, under each lab's name of today."""
+    tables = defaultdict(list)
+    for each in submissions:
+        for row in each.rows:
+            tables[each.kind].append(row | {"lab": each.lab.acronym if each.lab else each.lab_name})
+    return dict(tables)
+
+
+def obstacles(study: Study, stored: Sequence[StudySubmission]) -> list[str]:
+    """What in an upload will stop the evaluation. It is kept all the same: the cure may lie in the plan."""
+    others = study.submissions.current().exclude(pk__in=[each.pk for each in stored]).select_related("lab")
+    found = conflicts(study.plan, tables_of([*others, *stored]), {each.lab_name for each in stored})
+    return [problem.message for problem in found]
 
 
 def _known_names(study: Study, typed: Iterable[str]) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """The tables and plan of a field trial, and its evaluation from them."""
 
 from ptportal.tables.studies.designs import DESIGNS, TABLES
-from ptportal.tables.studies.evaluation import evaluate_study
+from ptportal.tables.studies.evaluation import conflicts, evaluate_study
 from ptportal.tables.studies.plan import StudyPlan, checked_study_plan, read_study_plan
 from ptportal.tables.studies.plan_fields import PLAN_FIELDS, PlanField
 from ptportal.tables.studies.reader import read_study_table
@@ -13,6 +13,7 @@ __all__ = [
     "PlanField",
     "StudyPlan",
     "checked_study_plan",
+    "conflicts",
     "evaluate_study",
     "read_study_plan",
     "read_study_table",

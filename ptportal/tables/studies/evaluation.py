@@ -1,12 +1,12 @@
 """Evaluates a study from its rows. The command line and the portal both call this."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from math import isfinite
 from typing import Any, TypeVar
 
 from ptportal.tables.names import did_you_mean, match_name
-from ptportal.tables.problems import listed
+from ptportal.tables.problems import InputError, Problem, listed
 from ptportal.tables.studies.amounts import certificate, concentrations
 from ptportal.tables.studies.designs import DESIGNS, SHARED_FILTER
 from ptportal.tables.studies.gathering import Remarks, Row, gather
@@ -23,13 +23,7 @@ def evaluate_study(plan: StudyPlan, tables: Mapping[str, Iterable[Mapping[str, A
     """Plain JSON. `tables` has the rows of `read_study_table` by kind; a row may name its `file` for messages."""
     remarks, changes = Remarks(), Changes()
     rows = gather(plan, tables, remarks)
-    samples = [row for row in rows if row["table"] != "recovery"]
-    by_name = grouped(samples, lambda row: row["measurand"])
-    # In the order in which the data first give them.
-    names = list(dict.fromkeys(row["measurand"] for row in samples))
-    converted = {name: concentrations(by_name[name], plan, remarks, changes) for name in names}
-    recoveries = list(_recoveries([row for row in rows if row["table"] == "recovery"], remarks, changes))
-    remarks.check()
+    converted, recoveries = _amounts(plan, rows, remarks, changes)
     _note_strays(plan, rows, remarks)
     labs = sorted({row["lab"] for row in rows})
 
@@ -61,6 +55,32 @@ def evaluate_study(plan: StudyPlan, tables: Mapping[str, Iterable[Mapping[str, A
         "notes": list(remarks.notes),
     }
     return _plain(result)
+
+
+def conflicts(
+    plan: StudyPlan, tables: Mapping[str, Iterable[Mapping[str, Any]]], labs: Container[str]
+) -> Sequence[Problem]:
+    """What in these labs' rows would stop an evaluation. Of two rows that disagree, the later is blamed."""
+    remarks = Remarks(labs)
+    try:
+        _amounts(plan, gather(plan, tables, remarks), remarks, Changes())
+    except InputError as error:
+        return error.problems
+    return []
+
+
+def _amounts(
+    plan: StudyPlan, rows: Sequence[Row], remarks: Remarks, changes: Changes
+) -> tuple[dict[str, tuple[list[Value], str]], list[Record]]:
+    """Each measurand's values with their unit, and the recoveries."""
+    samples = [row for row in rows if row["table"] != "recovery"]
+    by_name = grouped(samples, lambda row: row["measurand"])
+    # In the order in which the data first give them.
+    names = list(dict.fromkeys(row["measurand"] for row in samples))
+    converted = {name: concentrations(by_name[name], plan, remarks, changes) for name in names}
+    recoveries = list(_recoveries([row for row in rows if row["table"] == "recovery"], remarks, changes))
+    remarks.check()
+    return converted, recoveries
 
 
 def _rules(kind: type[R], rules: Mapping[str, Any]) -> R:

@@ -1,7 +1,7 @@
 """Brings the rows of several files to one spelling of each name, and finds what conflicts between them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,6 +19,7 @@ _SPELLED = ("measurand", "site", "sampler", "technique", "filter_type", "materia
 class Remarks:
     """Notes for the result, and conflicts that prevent one."""
 
+    labs: Container[str] | None = None  # if given, the conflicts of no others are kept
     notes: dict[str, None] = field(default_factory=dict)
     problems: dict[str, list[Problem]] = field(default_factory=lambda: defaultdict(list))
 
@@ -26,6 +27,8 @@ class Remarks:
         self.notes[text] = None
 
     def refuse(self, row: Row, code: str, message: str, column: str | None = None) -> None:
+        if self.labs is not None and row["lab"] not in self.labs:
+            return
         problem = Problem(code, f"{row['lab']}, {row['measurand']}: {message}", row["row"], column)
         # Stored rows have no row number, so many of them can give the very same message.
         if len(found := self.problems[row["file"]]) < MAX_PROBLEMS and problem not in found:

@@ -87,6 +87,8 @@ def study_page(request: Request, study: str) -> HttpResponse:
                 user, found, kind, posted_file(request, IMPORT), lab, posted_answers(request)
             )
             messages.success(request, " ".join([f"{sum(each.row_count for each in stored):,} rows received.", *notes]))
+            for obstacle in services.obstacles(found, stored)[:5]:
+                messages.warning(request, f"The study cannot be evaluated until this is put right. {obstacle}")
             return redirect("study", study)
         except InputError as refused:
             error = refused
