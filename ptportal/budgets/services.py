@@ -59,10 +59,14 @@ def delete_budget(actor: User, budget: Budget) -> None:
     budget.delete()
 
 
+def is_relative(budget: Budget) -> bool:
+    return bool(budget.result["equation"]) or budget.result["unit"] == PERCENT
+
+
 def apply(budget: Budget, value: float, unit: str) -> tuple[float, float, float]:
     """u, U and k for a result of this value, in its unit."""
     result, name = budget.result, quoted(budget.name)
-    if result["equation"] or result["unit"] == PERCENT:
+    if is_relative(budget):
         if result["relative_standard_uncertainty"] is None:
             raise Refused(f"The equation of {name} gives zero, so it has no relative uncertainty to apply.")
         u = result["relative_standard_uncertainty"] * abs(value)

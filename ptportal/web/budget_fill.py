@@ -11,11 +11,12 @@ from django.shortcuts import get_object_or_404
 
 from ptportal.accounts.models import Lab
 from ptportal.budgets.models import Budget
-from ptportal.budgets.services import apply
+from ptportal.budgets.services import apply, is_relative
 from ptportal.core.errors import Refused
 from ptportal.tables.problems import listed
 from ptportal.web.access import Request, posted_id
 from ptportal.web.grids import Cells, Grid, overlaid
+from scoring.display import format_number
 from scoring.results import numbers
 
 
@@ -42,6 +43,13 @@ def fill(request: Request, budgets: QuerySet[Budget], grid: Grid, rows: list[Map
     if left:
         messages.warning(request, f"Left as they were, being a limit or giving no uncertainty: {listed(left, 20)}.")
     if cells:
-        messages.info(request, "The uncertainties are filled in. Check them, above all near zero, before you go on.")
+        messages.info(request, f"The uncertainties are filled in, {_basis(budget)}. Check them before you go on.")
     grid.cells = overlaid(grid.cells, cells)
     return cells
+
+
+def _basis(budget: Budget) -> str:
+    if not is_relative(budget):
+        return "with the same u for every value"
+    share = format_number(100 * budget.result["relative_standard_uncertainty"], 3)
+    return f"with u as {share} % of each value, whatever its unit; near zero that is too little"

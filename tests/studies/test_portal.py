@@ -75,6 +75,7 @@ def test_uncertainties_are_filled_in_from_a_budget(world, browse):
         world.url("round_references"), {"fill": "", "budget": providers.pk, "budget_for": "CO"}
     )
     assert 'value="0.45"' in page.text  # 5 % of 9
+    assert "u as 5 % of each value" in page.text
     assert world.round.reference_rows()[2]["standard_uncertainty"] == "0.1"  # until it is saved
 
 
@@ -96,3 +97,19 @@ def test_another_spelling_of_a_lab_replaces_its_rows(world, api):
     assert (alpha.lab_name, beta.lab_name) == ("ALPHA", "BETA")
     assert organiser.delete(f"{url}{beta.pk}/").status_code == 204
     assert [each.row_count for each in study.submissions.current().order_by("lab_name")] == [3, 0]
+
+
+@pytest.mark.parametrize(("unit", "cause"), [("ppb", "Give the numbers in µg/m³"), ("µg", "a mass needs its volume")])
+def test_a_lab_is_told_at_once_of_its_own_conflicts_and_of_no_other_labs(world, browse, api, unit, cause):
+    study = world.study()
+    text = "site,day,sampler,measurand,value,unit\nS1,2025-03-01,A,NO3,1,{}\n"
+    url = f"/studies/{study.slug}/?to=data-{world.alpha.lab_id}"
+    assert cause in browse(world.alpha_user).post(url, {"file": upload(text.format(unit))}, follow=True).text
+
+    def conflicts(user, unit):
+        sent = {"file": upload(text.format(unit) + "S1,2025-03-02,A,NO3,1,µg/m3\n")}
+        return api(user).post(f"/api/v1/studies/{study.slug}/submissions/", sent).json()["conflicts"]
+
+    assert cause in conflicts(world.alpha_user, unit)[0]
+    assert conflicts(world.beta_user, "µg/m3") == []
+    assert conflicts(world.alpha_user, "ng/m3") == []
