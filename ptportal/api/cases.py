@@ -42,7 +42,8 @@ class ReplySerializer(serializers.Serializer):
     correction = serializers.DictField(
         child=serializers.CharField(allow_blank=True),
         required=False,
-        help_text="Answers a query. Send all of value_1, …, or none; other columns that you leave out stay.",
+        help_text="Answers a query, or follows an upheld appeal. Send all of value_1, …, or none; other columns that "
+        "you leave out stay.",
     )
 
 
@@ -88,7 +89,10 @@ class Replies(CaseView):
             cells = given.get("correction")
             if cells is not None and any(key.startswith("value") for key in cells):
                 stored = {name: text for name, text in stored.items() if name in RESULT_FIELDS}
-            services.answer_query(self.user, case, given["text"], None if cells is None else stored | cells)
+            if cells is not None and case.kind == Kind.APPEAL:
+                services.correct_on_appeal(self.user, case, given["text"], stored | cells)
+            else:
+                services.answer_query(self.user, case, given["text"], None if cells is None else stored | cells)
         elif "outcome" in given:
             services.decide(self.user, case, given["outcome"], given["text"])
         else:

@@ -48,6 +48,10 @@ class Case(models.Model):
     def decisions(self) -> tuple[str, ...]:
         return DECISIONS[Kind(self.kind)]
 
+    @property
+    def allows_correction(self) -> bool:
+        return self.outcome == "upheld" and self.correction_id is None
+
 
 class Message(Immutable):
     case = models.ForeignKey(Case, models.PROTECT, related_name="messages")

@@ -13,7 +13,7 @@ from ptportal.core import audit
 from ptportal.core.errors import Refused
 from ptportal.core.revisions import lock
 from ptportal.schemes.models import Participation, Run
-from ptportal.submissions.services import correct
+from ptportal.submissions.services import check_open, correct
 
 # A finding's own message may quote the assigned value or name another lab, and even its kind hints at the value.
 NEUTRAL_QUERY = (
@@ -76,6 +76,22 @@ def answer_query(
         raise Refused("The scores are released, so a result can now be corrected only through an appeal.")
     case.correction = correct(actor, case.participation, case.run, cells, text, answers)
     _close(actor, case, "corrected", text)
+
+
+@transaction.atomic
+def correct_on_appeal(
+    actor: User, case: Case, reason: str, cells: Mapping[str, str], answers: Mapping[str, str] | None = None
+) -> None:
+    """A step of its own, since a final round must be opened for amendment between the decision and this."""
+    entry = case.participation
+    lock(entry.round)
+    case.refresh_from_db(fields=["outcome", "correction"])
+    if not (actor.is_organiser and case.allows_correction):
+        raise Refused("The organiser corrects a result once, after upholding the appeal.")
+    check_open(actor, entry.round, entry)
+    case.correction = correct(actor, entry, case.run, cells, reason, answers)
+    case.save()
+    _say(actor, case, reason, "corrected")
 
 
 def _hold(case: Case) -> None:

@@ -28,7 +28,7 @@ class Origin(models.TextChoices):
     GRID = "grid", "Typed in"
     API = "api", "REST API"
     IMPORT = "import", "Organiser's import"
-    CORRECTION = "correction", "Answer to a query"
+    CORRECTION = "correction", "Correction of one result"
 
 
 class UploadQuerySet(models.QuerySet):

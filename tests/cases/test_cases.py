@@ -4,6 +4,7 @@ from ptportal.cases import services
 from ptportal.cases.models import Kind
 from ptportal.core.errors import Refused
 from ptportal.core.models import Mail
+from ptportal.reports.services import start_amendment
 from ptportal.schemes.models import Round
 from ptportal.submissions.tables import stored_results
 from tests.world import ALPHA
@@ -112,3 +113,32 @@ def test_no_draft_brings_a_corrected_mistake_back(world, run, browse):
     results = stored_results(world.round, {world.alpha.submissions.first().pk: ""})["values"].tolist()
     assert (results[0], results[2][0]) == (("51.7", "51.8"), "9.1")
     assert 'value="7.77"' in lab.get(url).text
+
+
+def test_an_upheld_appeal_corrects_one_result_once_and_through_an_amendment(world, browse, api):
+    world.submit_and_evaluate()
+    world.write_the_report()
+    world.issue()
+    run = world.round.runs.get(measurand="CO")
+    case = services.open_case(world.alpha_user, Kind.APPEAL, world.alpha, run, "You mistyped our fax.")
+
+    def correct(user):
+        body = {"text": "As on the fax", "correction": {"value_1": "9.05"}}
+        return api(user).post(world.url("api:case_messages", case.pk), body, content_type="application/json")
+
+    assert "after upholding" in correct(world.organiser).text
+    services.decide(world.organiser, case, "upheld", "We did.")
+    assert "round is final" in correct(world.organiser).text
+    start_amendment(world.organiser, world.round, "An appeal")
+    assert correct(world.alpha_user).status_code == 409
+    assert [
+        "Correct the result" in browse(user).get(f"/cases/{case.pk}/").text
+        for user in (world.organiser, world.alpha_user)
+    ] == [True, False]
+    typed = {"correct": "", "text": "As on the fax", f"cell-{run.pk}-value_1": "9.05"}
+    assert browse(world.organiser).post(f"/cases/{case.pk}/", typed).status_code == 302
+    assert correct(world.organiser).status_code == 409
+
+    world.evaluate()
+    [change] = world.issue().changes
+    assert (change["measurand"], change["before"]["mean"], change["after"]["mean"]) == ("CO", 9.5, 9.05)

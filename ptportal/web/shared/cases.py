@@ -70,7 +70,8 @@ def case_page(request: Request, pk: int) -> HttpResponse:
             if "correct" in request.POST:
                 header, row = grid.source("").rows
                 cells = {str(key): str(cell) for key, cell in zip(header, row, strict=True)}
-                services.answer_query(request.user, case, text, cells, posted_answers(request))
+                correct = services.answer_query if case.kind == Kind.QUERY else services.correct_on_appeal
+                correct(request.user, case, text, cells, posted_answers(request))
             elif "confirm" in request.POST:
                 typed, original = (cells.get(str(case.run_id), {}) for cells in (posted_cells(request.POST), stored))
                 if any(cell.strip() != original.get(key, "") for key, cell in typed.items()):
