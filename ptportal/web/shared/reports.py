@@ -63,7 +63,7 @@ def _preparation(round: Round, newest: Report | None) -> dict[str, Any]:
         "draft": drafts.order_by("id").last(),
         "jobs": services.jobs_of(round),
         "missing": narrative.missing(round),
-        "naming": [title for title, text in (texts | {"Protocol": round.instructions}).items() if hide(text) != text],
+        "naming": [title for title, text in texts.items() if hide(text) != text],
         "issues": [(status, services.why_not_issuable(round, status)) for status in (Status.PROVISIONAL, Status.FINAL)],
     }
 
