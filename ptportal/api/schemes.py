@@ -6,17 +6,20 @@ from django.db import transaction
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.parsers import JSONParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ptportal.accounts.models import Lab
 from ptportal.api.access import PortalView
-from ptportal.api.fields import PlanField
+from ptportal.api.fields import AnswersField, NotesSerializer, PlanField, TableInput, rows_counted_as_sent
 from ptportal.api.scores import number, verdict
 from ptportal.reports import trends
+from ptportal.reports.past_rounds import import_past_round
 from ptportal.schemes.models import Round, Scheme
 from ptportal.schemes.presets import PRESETS
 from ptportal.schemes.services import rounds
+from ptportal.tables.model import IMPORT, File
 from ptportal.tables.plan import read_plan
 
 
@@ -35,6 +38,19 @@ class ShareSerializer(serializers.Serializer):
     satisfactory = serializers.FloatField(help_text="Per cent.")
     questionable = serializers.FloatField()
     unsatisfactory = serializers.FloatField()
+
+
+class NewPastRound(serializers.Serializer):
+    name = serializers.CharField(max_length=200)
+    ended = serializers.DateField()
+    results = serializers.FileField(allow_empty_file=True, help_text="Labs that the portal does not know are added.")
+    reference = serializers.FileField(allow_empty_file=True, required=False)
+    labs_named = serializers.BooleanField(default=False)
+    answers = AnswersField()
+
+
+class ImportedSerializer(NotesSerializer):
+    round = serializers.CharField(help_text="Its slug.")
 
 
 class RepeatSerializer(serializers.Serializer):
@@ -103,12 +119,32 @@ class SchemeDetail(SchemeView):
 
 
 class Shares(SchemeView):
-    page_key, changed_at = "place", ()
+    page_key, changed_at, parser_classes = "place", (), [JSONParser, MultiPartParser]
 
     @extend_schema(responses=ShareSerializer(many=True), operation_id="schemes_shares_list")
     def get(self, request: Request, scheme_slug: str) -> Response:
         """The share of each verdict by round, oldest first."""
         return self.paged(trends.verdict_shares(self.scheme), ShareSerializer)
+
+    @extend_schema(request=TableInput, responses=NotesSerializer)
+    def put(self, request: Request, scheme_slug: str) -> Response:
+        """Replaces the summaries of rounds from before the portal."""
+        scheme, given = self.scheme, self.body(TableInput)
+        with rows_counted_as_sent(given["source"]):
+            return Response({"notes": trends.import_history(self.user, scheme, given["source"], given.get("answers"))})
+
+
+class PastRounds(SchemeView):
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(request=NewPastRound, responses={201: ImportedSerializer})
+    def post(self, request: Request, scheme_slug: str) -> Response:
+        """Imports a whole round from before the portal, and scores it by the scheme's plan."""
+        scheme, given = self.scheme, self.body(NewPastRound)
+        for name in given.keys() & {"results", "reference"}:
+            given[name] = File(given[name].name, given[name].read(IMPORT.max_bytes + 1))
+        round, notes = import_past_round(self.user, scheme, **given)
+        return Response({"round": round.slug, "notes": notes}, status=201)
 
 
 class Repeats(SchemeView):

@@ -52,6 +52,7 @@ urlpatterns = [
     path("schemes/<slug:scheme_slug>/", schemes.SchemeDetail.as_view(), name="scheme"),
     path("schemes/<slug:scheme_slug>/trends/", schemes.Shares.as_view(), name="shares"),
     path("schemes/<slug:scheme_slug>/trends/<number:pk>/", schemes.LabTrend.as_view(), name="lab_trend"),
+    path("schemes/<slug:scheme_slug>/past-rounds/", schemes.PastRounds.as_view(), name="past_rounds"),
     path("schemes/<slug:scheme_slug>/repeats/", schemes.Repeats.as_view(), name="repeats"),
     path("labs/", labs.LabList.as_view(), name="labs"),
     path("labs/<number:pk>/", labs.LabDetail.as_view(), name="lab"),

@@ -119,6 +119,7 @@ class PastRound(models.Model):
 
     scheme = models.ForeignKey(Scheme, models.CASCADE, related_name="past_rounds")
     label = models.CharField(max_length=60)
+    ended = models.DateField(null=True)
     satisfactory = models.FloatField()
     questionable = models.FloatField()
     unsatisfactory = models.FloatField()

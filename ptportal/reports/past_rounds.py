@@ -1,7 +1,7 @@
 """Imports a whole round that was run before the portal, so that it counts in the trends."""
 
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime, time
 
 from django.db import transaction
 from django.utils import timezone
@@ -26,15 +26,17 @@ def import_past_round(
     scheme: Scheme,
     *,
     name: str,
-    ended: datetime,
+    ended: date,
     results: File,
     reference: File | None = None,
     labs_named: bool = False,
     answers: Mapping[str, str] | None = None,
 ) -> tuple[Round, Sequence[str]]:
     """Takes the runs and labs from the files, and scores them by the scheme's plan. Also gives the reader's notes."""
-    if ended > timezone.now():
-        raise Refused("A past round must have ended.")
+    if not date(1971, 1, 1) <= ended <= timezone.localdate():
+        raise Refused("A past round must have ended, between 1971 and today.")
+    # Noon keeps the day the same for readers in most time zones.
+    deadline = min(datetime.combine(ended, time(12), timezone.get_default_timezone()), timezone.now())
     programme = Programme(measurands=scheme.plan.units)
     if reference:
         programme = read_references(reference, programme, answers=answers).programme
@@ -49,7 +51,7 @@ def import_past_round(
             actor, [{"lab": lab, "name": "", "country": "", "email": ""} for lab in table.frame["lab"].unique()]
         )
         participations.add_labs(actor, round, labs)
-        replay(actor, round, results, ended, answers)
+        replay(actor, round, results, deadline, answers)
         evaluation = evaluate_now(actor, round)
         if all(run["not_scored_reason"] for run in evaluation.runs):
             raise Refused(f"No run can be scored by the scheme's plan. {evaluation.runs[0]['not_scored_reason']}")

@@ -2,10 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 from django.db import transaction
 from django.db.models import Count, Exists, OuterRef, Q
+from django.utils import timezone
 
 from ptportal.accounts.models import Lab, User
 from ptportal.core import audit
@@ -28,9 +30,10 @@ def standing_evaluations(scheme: Scheme) -> list[Evaluation]:
 
 
 def verdict_shares(scheme: Scheme, before: Round | None = None) -> list[Row]:
-    """In per cent, oldest first: the imported summaries, then the portal's own rounds."""
-    evaluations = standing_evaluations(scheme)
+    """In per cent, oldest first. Summaries without a date come before all else, in the order of their file."""
+    evaluations, summaries = standing_evaluations(scheme), scheme.past_rounds.all()
     if before and before.deadline:
+        summaries = summaries.exclude(ended__gte=_day(before))
         evaluations = [
             e for e in evaluations if e.round.deadline and (e.round.deadline, e.round.pk) < (before.deadline, before.pk)
         ]
@@ -38,11 +41,16 @@ def verdict_shares(scheme: Scheme, before: Round | None = None) -> list[Row]:
     scored = Score.objects.filter(evaluation__in=evaluations, score__isnull=False).order_by()
     for evaluation, verdict, count in scored.values_list("evaluation", "score_verdict").annotate(Count("id")):
         counts[evaluation][verdict] = count
-    return [dict(row) for row in scheme.past_rounds.values("label", *VERDICTS)] + [
-        {"label": each.round.name}
-        | {verdict: 100 * counts[each.pk][verdict] / counts[each.pk].total() for verdict in VERDICTS}
-        for each in evaluations
-    ]
+    dated = [(row.ended or date.min, row.label, [getattr(row, name) for name in VERDICTS]) for row in summaries]
+    for each in evaluations:
+        own = counts[each.pk]
+        dated.append((_day(each.round), each.round.name, [100 * own[verdict] / own.total() for verdict in VERDICTS]))
+    dated.sort(key=lambda row: row[0])
+    return [{"label": label} | dict(zip(VERDICTS, shares, strict=True)) for _, label, shares in dated]
+
+
+def _day(round: Round) -> date:
+    return timezone.localdate(round.deadline, timezone.get_default_timezone()) if round.deadline else date.max
 
 
 def lab_scores(scheme: Scheme, lab: Lab) -> list[Row]:
@@ -94,7 +102,7 @@ def import_history(
 ) -> Sequence[str]:
     """Replaces the scheme's summaries of past rounds."""
     table = read_history(source, answers=answers)
-    before, after = list(scheme.past_rounds.values("label", *VERDICTS)), table.frame.to_dict("records")
+    before, after = list(scheme.past_rounds.values("label", "ended", *VERDICTS)), table.frame.to_dict("records")
     scheme.past_rounds.all().delete()
     PastRound.objects.bulk_create(PastRound(scheme=scheme, **row) for row in after)
     audit.record(actor, "scheme.history", scheme, before=before, after=after)

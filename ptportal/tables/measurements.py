@@ -60,4 +60,6 @@ def finish(body: Body, subject: str, columns: Mapping[str, Sequence[object]], pr
     return Table(frame, programme, tuple(log.notes), tuple(log.questions.values()))
 
 
-_DTYPES = {"row": int, "replicates": int, "informational": bool, "values": object, "start": object, "hours": object}
+_DTYPES = {"row": int, "replicates": int, "informational": bool} | dict.fromkeys(
+    ("values", "start", "hours", "ended"), object
+)

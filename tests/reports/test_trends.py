@@ -54,3 +54,20 @@ def test_shares_that_do_not_add_up_are_refused(world, browse):
         "add up to 100"
         in browse(world.organiser).post(reverse("scheme_trends", args=[world.scheme.slug]), {"file": upload(text)}).text
     )
+
+
+def test_dated_summaries_and_whole_rounds_share_one_order_over_rest(world, api):
+    organiser, url = api(world.organiser), f"/api/v1/schemes/{world.scheme.slug}/"
+    shares = {"satisfactory": 90, "questionable": 6, "unsatisfactory": 4}
+    ends = {"Later": "1 June 2022", "Undated": None, "Earlier": "2018-06-01"}
+    rows = [{"round": name, "ended": day, **shares} for name, day in ends.items()]
+    assert organiser.put(url + "trends/", {"rows": rows}, content_type="application/json").status_code == 200
+    whole = {"name": "Whole", "ended": "2020-06-01", "reference": upload(REFERENCES)}
+    answer = organiser.post(url + "past-rounds/", whole | {"results": upload("lab,measurand,run,value\nA,CO,1,13\n")})
+    assert (answer.status_code, answer.json()["round"]) == (201, "whole")
+
+    listed = organiser.get(url + "trends/").json()["results"]
+    assert [row["round"] for row in listed] == ["Undated", "Earlier", "Whole", "Later"]
+    assert listed[2]["unsatisfactory"] == 100
+    in_its_report = trends.verdict_shares(world.scheme, before=Round.objects.get(slug="whole"))
+    assert [row["label"] for row in in_its_report] == ["Undated", "Earlier"]

@@ -66,7 +66,7 @@ EXPECTED = {
     **always(OWNER, "api:lab api:members api:member api:lab_trend api:participation api:case_messages"),
     **always(ORGANISER, "api:schemes api:scheme api:shares api:repeats api:plan api:references api:measurements"),
     **always(ORGANISER, "api:decision api:exclusions api:exclusion api:findings api:bundle api:release api:audit"),
-    **always(ORGANISER, "api:study_withdrawal api:narrative api:amendment api:report_draft"),
+    **always(ORGANISER, "api:study_withdrawal api:narrative api:amendment api:report_draft api:past_rounds"),
     "api:document_file": (set(), OWNER),
     **{
         name: (who, who)
@@ -85,6 +85,7 @@ NEED_A_FACTOR = {
     "mfa_generate_recovery_codes",
 }
 NO_GET = {"round_state", "round_import", "upload_new", "evaluate", "report_action", "study_evaluate"}
+NO_GET.add("api:past_rounds")
 NO_GET |= {
     f"api:{name}"
     for name in ["member", "measurements", "decision", "exclusion", "release", "study_withdrawal", "case_messages"]

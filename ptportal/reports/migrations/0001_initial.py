@@ -55,6 +55,7 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("label", models.CharField(max_length=60)),
+                ("ended", models.DateField(null=True)),
                 ("satisfactory", models.FloatField()),
                 ("questionable", models.FloatField()),
                 ("unsatisfactory", models.FloatField()),

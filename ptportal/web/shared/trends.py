@@ -1,7 +1,6 @@
 """A scheme across its rounds, and one lab across them."""
 
 from collections import defaultdict
-from datetime import datetime, time
 from typing import Any
 
 from django import forms
@@ -9,7 +8,6 @@ from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.utils import timezone
 
 from ptportal.accounts.models import Lab
 from ptportal.charts import trends as charts
@@ -71,13 +69,12 @@ def past_round_page(request: Request, scheme_slug: str) -> HttpResponse:
     if form.is_valid():
         data = form.cleaned_data
         files = {name: posted_file(request, IMPORT, name) for name in ("results", "reference") if data[name]}
-        ended = timezone.make_aware(datetime.combine(max(data["ended"], datetime(1971, 1, 1).date()), time.min))
         with errors_into(form):
             round, notes = import_past_round(
                 request.user,
                 scheme,
                 name=data["name"],
-                ended=ended,
+                ended=data["ended"],
                 labs_named=data["labs_named"],
                 answers=posted_answers(request),
                 **files,
