@@ -30,6 +30,7 @@ async function draw(element) {
   source.remove();
   const { data, layout } = JSON.parse(source.textContent);
   await Plotly.newPlot(element, data, layout, config);
+  if (layout.meta?.fromEnd) element.parentElement.scrollLeft = element.scrollWidth;
   element.on("plotly_click", ({ points }) => points[0].customdata && explain(points[0].customdata));
   element.on("plotly_hover", ({ points }) => element.classList.toggle("clickable", Boolean(points[0].customdata)));
   element.on("plotly_unhover", () => element.classList.remove("clickable"));

@@ -44,7 +44,8 @@ def verdict_shares(shares: Sequence[Row]) -> Figure:
         for verdict, pattern in zip(VERDICTS[1:], ("/", ""), strict=True)
     ]
     rounds = named_axis([share["label"] for share in shares], tickangle=-45 if len(shares) > 6 else 0)
-    meta = {"minWidth": 24 * len(shares)}
-    return figure(
-        traces, 400, barmode="stack", showlegend=True, xaxis=rounds, yaxis=axis("Share of z and z′ (%)"), meta=meta
-    )
+    # A narrow screen shows the newest rounds, so the scale and the legend stand beside them.
+    meta, scale = {"minWidth": 24 * len(shares), "fromEnd": True}, axis("Share of z and z′ (%)", side="right")
+    chart = figure(traces, 400, barmode="stack", showlegend=True, xaxis=rounds, yaxis=scale, meta=meta)
+    chart["layout"]["legend"] |= {"x": 1, "xanchor": "right"}
+    return chart

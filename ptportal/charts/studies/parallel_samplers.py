@@ -25,8 +25,8 @@ from scoring.display import format_number
 _MEASURAND, _SITE, _LAB = label("measurand", "Measurand"), label("site", "Site"), label("lab", "Lab")
 _BUDGET = [percent("random", "Random"), percent("non_random", "Non-random"), percent("combined", "Combined")]
 _PRECISION = [percent("repeatability", "Repeatability"), percent("reproducibility", "Reproducibility")]
-_VERDICT = [percent("expanded_at_limit", "Expanded uncertainty"), percent("required_uncertainty", "Required")]
-_VERDICT.append(verdict("passes", "Verdict", "pass", "fail"))
+_VERDICT = [verdict("passes", "Verdict", "pass", "fail")]  # before its figures, where a phone shows it
+_VERDICT += [percent("expanded_at_limit", "Expanded uncertainty"), percent("required_uncertainty", "Required")]
 _R_SQUARED = Column("r_squared", "R²", "{:.3f}".format, True)
 
 
@@ -39,7 +39,7 @@ def overview(result: Row) -> list[Section]:
         "uncertainty of the reference material. A line through the sites' uncertainties is read at the limit value,",
         f"and multiplied by {format_number(rules['coverage_factor'])}.",
     )
-    columns = [_MEASURAND, TECHNIQUE, given("limit_value", "Limit value"), label("unit", "Unit"), *_VERDICT, _R_SQUARED]
+    columns = [_MEASURAND, TECHNIQUE, *_VERDICT, given("limit_value", "Limit value"), label("unit", "Unit"), _R_SQUARED]
     warnings = [{**entry, "warning": warning} for entry in entries for warning in entry["warnings"]]
     precision = [_MEASURAND, TECHNIQUE, count("n", "Values"), count("outliers", "Outliers"), *_PRECISION]
     tables = table("summary", "Uncertainty at the limit value", columns, entries)
@@ -61,8 +61,8 @@ def measurand(result: Row, name: str) -> list[Section]:
 
 def _limit_value(entries: Sequence[Row]) -> Section:
     unit = entries[0]["unit"]
-    line = [TECHNIQUE, amount("slope", "Slope"), amount("intercept", "Intercept", unit), _R_SQUARED]
-    line += [given("limit_value", with_unit("Limit value", unit)), *_VERDICT]
+    line = [TECHNIQUE, *_VERDICT, given("limit_value", with_unit("Limit value", unit))]
+    line += [amount("slope", "Slope"), amount("intercept", "Intercept", unit), _R_SQUARED]
     points = [TECHNIQUE, _SITE, amount("mean", "Mean", unit), amount("standard_uncertainty", "u", unit)]
     points += [*_BUDGET, percent("expanded", "Expanded")]
     title = "Uncertainty against concentration"
