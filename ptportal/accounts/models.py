@@ -29,6 +29,7 @@ class Lab(models.Model):
     acronym = models.CharField(max_length=60)  # what a table's `lab` column holds
     name = models.CharField(max_length=200, blank=True)
     country = models.CharField(max_length=60, blank=True)
+    former_names = models.JSONField(default=list, blank=True)  # and acronyms, which still tell who it is
     column_answers = models.JSONField(default=dict, blank=True)  # what the lab's own headers mean, for the reader
     updated_at = models.DateTimeField(auto_now=True)
 

@@ -95,6 +95,9 @@ def save_lab(actor: User | None, lab: Lab | None, *, acronym: str, name: str = "
         lab = Lab.objects.create(**fields)
         audit.record(actor, "lab.create", lab, after=fields)
     else:
+        if given_up := {lab.acronym, lab.name} - {acronym, name, ""}:
+            lab.former_names = sorted({*lab.former_names, *given_up})
+            lab.save(update_fields=["former_names"])
         audit.change(actor, "lab.change", lab, fields)
     return lab
 

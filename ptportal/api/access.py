@@ -32,7 +32,7 @@ class PortalView(GenericAPIView):
     organisers_only = False  # to anyone else, the route does not exist
     # For lists; see Paging.
     page_key = "-id"
-    filters: Mapping[str, str] = {}  # lookups by query parameter
+    filters: Mapping[str, str] = {}  # lookups by query parameter; of several, set apart by spaces, one must match
     changed_at: tuple[str, ...] = ("updated_at",)  # the fields that `changed_since` looks at
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:

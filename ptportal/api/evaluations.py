@@ -73,7 +73,7 @@ class EvaluationView(PortalView):
 
 class Findings(EvaluationView):
     page_key, changed_at = "id", ()
-    filters = {name: name for name in ("lab", "measurand", "run", "code", "severity")}
+    filters = {"lab": "lab__iexact"} | {name: name for name in ("measurand", "run", "code", "severity")}
 
     @extend_schema(responses=FindingSerializer(many=True))
     def get(self, request: Request, slug: str, number: int) -> Response:

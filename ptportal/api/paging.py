@@ -1,6 +1,8 @@
 """Lists: filtered, and paged by position rather than by offset, so that rows added meanwhile shift nothing."""
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -37,7 +39,8 @@ class Paging(BasePagination):
             for field in view.changed_at if "changed_since" in query else ():
                 changed |= Q(**{f"{field}__gte": query["changed_since"]})
             beyond = {} if after is None else {f"{key}__{'gt' if order == key else 'lt'}": after}
-            rows = list(queryset.filter(changed, **given, **beyond).order_by(order)[: size + 1])
+            matches = [reduce(or_, (Q(**{each: text}) for each in lookups.split())) for lookups, text in given.items()]
+            rows = list(queryset.filter(changed, *matches, **beyond).order_by(order)[: size + 1])
         else:
             placed = ({key: position} | row for position, row in enumerate(queryset))
             rows = [row for row in placed if given.items() <= row.items() and (after is None or row[key] > after)]

@@ -52,7 +52,7 @@ class DecisionSerializer(serializers.Serializer):
 
 @extend_schema(tags=["participations"])
 class ParticipationView(PortalView):
-    filters = {"lab": "lab__acronym__iexact"}
+    filters = {"lab": "lab__acronym__iexact code__iexact"}
 
     def entries(self) -> QuerySet[Participation]:
         return Participation.objects.visible_to(self.user).filter(round=self.round).select_related("lab", "round")

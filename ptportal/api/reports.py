@@ -143,13 +143,16 @@ class Amendment(ReportView):
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, slug: str) -> Response:
-        """Locks the round again, if nothing has changed."""
+        """Locks the round again, unless something that an evaluation rests on was edited."""
         services.drop_amendment(self.user, self.round)
         return Response(status=204)
 
 
 class DocumentList(ReportView):
-    changed_at, filters = ("report__issued_at",), {"lab": "participation__lab__acronym__iexact", "kind": "kind"}
+    changed_at, filters = (
+        ("report__issued_at",),
+        {"lab": "participation__lab__acronym__iexact participation__code__iexact", "kind": "kind"},
+    )
 
     @extend_schema(responses=DocumentSerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:

@@ -140,7 +140,11 @@ class StudyDetail(StudyView):
 
 
 class StudySubmissions(StudyView):
-    parser_classes, changed_at, filters = [MultiPartParser], ("created_at",), {"kind": "kind", "lab": "lab_name"}
+    parser_classes, changed_at, filters = (
+        [MultiPartParser],
+        ("created_at",),
+        {"kind": "kind", "lab": "lab_name__iexact"},
+    )
 
     @extend_schema(responses=StudySubmissionSerializer(many=True))
     def get(self, request: Request, study: str) -> Response:

@@ -77,6 +77,7 @@ class DryRunSerializer(serializers.Serializer):
 class NewSubmission(TableInput):
     rows_field = "results"
     lab = serializers.CharField(required=False, help_text="Needed unless you belong to exactly one lab in the round.")
+    dry_run = serializers.BooleanField(default=False, help_text="As in the query.")
     reason = serializers.CharField(
         default="", allow_blank=True, max_length=2000, help_text="Why it replaces an earlier version."
     )
@@ -91,7 +92,7 @@ class SubmitQuery(ListQuery):
 
 
 def _named(lab: str) -> Q:
-    return Q(lab__acronym__iexact=lab) | Q(code=lab)
+    return Q(lab__acronym__iexact=lab) | Q(code__iexact=lab)
 
 
 @extend_schema(tags=["submissions"])
@@ -130,7 +131,7 @@ class SubmissionList(SubmissionView):
         participation = self._participation(given.get("lab") or query.get("lab"))
         check_open(self.user, self.round, participation)
         with rows_counted_as_sent(given["source"]):
-            if query["dry_run"]:
+            if query["dry_run"] or given["dry_run"]:
                 reading = read(self.round, participation, given["source"], given.get("answers"))
                 found = {"results": reading.results.to_dict("records"), "findings": reading.findings}
                 return self.answer(found | {"notes": reading.notes}, DryRunSerializer)

@@ -93,7 +93,7 @@ class Scoreboard:
 
     def codes_of(self, lab: str) -> list[str]:
         """The lab that goes by this name or code, as far as the user may know."""
-        return [code for code, label in self.labels.items() if lab in (code, label)]
+        return [code for code, label in self.labels.items() if lab.casefold() in (code.casefold(), label.casefold())]
 
     def select(self, *, informational: bool | None = False, **filters: Any) -> QuerySet:
         """Stored rows, to be paged and given to `rows`: of the scored runs, those for information, or (None) all."""

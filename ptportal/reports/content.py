@@ -7,6 +7,7 @@ from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
+from django.db.models import Q
 from django.utils import timezone
 
 from ptportal.accounts.models import Lab
@@ -34,11 +35,15 @@ COMPARED = (
 
 
 def withholder(evaluation: Evaluation) -> Callable[[str], str]:
-    """Takes labs' names out of free text. One or two letters could be any word, so they stay."""
+    """Takes labs' names, past and present, out of free text. One or two letters could be any word, so they stay."""
     if evaluation.round.labs_named:
         return str
-    today = Lab.objects.filter(participations__round=evaluation.round).values("acronym", "name")
-    names = {lab[key] for lab in (*evaluation.labs, *today) for key in ("acronym", "name") if len(lab[key].strip()) > 2}
+    labs = Lab.objects.filter(
+        Q(participations__round=evaluation.round) | Q(pk__in=[lab["id"] for lab in evaluation.labs])
+    )
+    names = {
+        name for lab in labs.distinct() for name in (lab.acronym, lab.name, *lab.former_names) if len(name.strip()) > 2
+    }
     spellings = (r"\s+".join(map(re.escape, name.split())) for name in sorted(names, key=len, reverse=True))
     # Only Latin script sets words apart by spaces for certain.
     pattern = "|".join(rf"(?<![a-z0-9]){spelling}(?![a-z0-9])" for spelling in spellings)

@@ -179,7 +179,8 @@ def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime, r
     run_ids = {(run.measurand, run.run): run.pk for run in round.runs.all()}
     entries = round.participations.filter(pk__in=[entry.pk for entry in reading.participations.values()])
     versions = dict(entries.annotate(last=Max("submissions__version")).values_list("pk", "last"))
-    if not (reading.runs <= run_ids.keys() and all(entry.pk in versions for entry in reading.participations.values())):
+    as_read = {entry.pk: entry.measurands for entry in reading.participations.values()}
+    if not reading.runs <= run_ids.keys() or as_read != dict(entries.values_list("pk", "measurands")):
         raise Refused(
             "The organiser has just changed this round's runs or labs. Check your results and send them again."
         )

@@ -64,3 +64,4 @@ class Table:
     programme: Programme
     notes: tuple[str, ...] = ()  # whatever was assumed or passed over
     questions: tuple[Question, ...] = ()  # optional: they did not stop the reading
+    absent: tuple[str, ...] = ()  # of runs: the columns that the file lacks, and that hold defaults

@@ -54,7 +54,9 @@ def read_runs(source: Source, programme: Programme = OPEN, *, answers: Mapping[s
         "informational": read_column(body, body.one("informational"), _yes_or_no, False),
         "limit": texts.get("limit", [""] * len(keys)),
     }
-    return finish(body, _SCHEMA.subject, columns, Programme(runs, measurands, programme.closed))
+    table = finish(body, _SCHEMA.subject, columns, Programme(runs, measurands, programme.closed))
+    absent = [name for name in _SCHEMA.optional if name in columns and not body.all(name)]
+    return replace(table, absent=tuple(name for name in absent if name != "unit" or not any(given)))  # a header's
 
 
 def _replicates(cell: Cell) -> int:

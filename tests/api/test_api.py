@@ -135,3 +135,21 @@ def test_following_next_gives_each_row_once(world, api, route, count):
 def test_the_schema_is_valid_and_free_of_warnings(tmp_path):
     call_command("spectacular", validate=True, fail_on_warn=True, file=tmp_path / "schema.yaml")
     assert "/api/v1/rounds/{slug}/scores/" in (tmp_path / "schema.yaml").read_text(encoding="utf-8")
+
+
+def test_a_dry_run_asked_for_in_the_body_stores_nothing(world, api):
+    client, url = api(world.alpha_user), world.url("api:submissions")
+    assert client.post(url, {"file": upload(ALPHA), "dry_run": "true"}).status_code == 200
+    assert post(client, url, results=[{"measurand": "CO", "run": "1", "value": 9}], dry_run=True).status_code == 200
+    assert not world.alpha.submissions.exists()
+
+
+def test_a_lab_is_found_by_its_code_or_by_an_acronym_that_may_be_known_in_any_case(world, api):
+    world.submit_and_evaluate()
+    world.write_the_report()
+    world.issue()
+    own, other = api(world.alpha_user), api(world.beta_user)
+    for route, count in {"scores": 3, "submissions": 1, "documents": 2, "participations": 1}.items():
+        for lab in ("alpha", world.alpha.code):
+            assert len(own.get(world.url(f"api:{route}"), {"lab": lab}).json()["results"]) == count, route
+        assert other.get(world.url(f"api:{route}"), {"lab": "alpha"}).json()["results"] == []

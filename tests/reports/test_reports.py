@@ -199,3 +199,25 @@ def test_a_new_name_is_withheld_from_the_report_and_printed_on_the_certificate(w
     report = world.issue()
     assert not any(name in text_of(report) for name in ("OMEGA", "Inspectorate"))
     assert "Renamed Air Inspectorate" in text_of(world.alpha.documents.get(kind="certificate"))
+
+
+def test_a_former_name_is_withheld_too(world, final):
+    start_amendment(world.organiser, world.round, "An appeal by ALPHA Institute")
+    for acronym in ("INTERIM", "OMEGA"):
+        save_lab(world.organiser, world.alpha.lab, acronym=acronym)
+    save_narrative(world.organiser, world.round, {"comments": "INTERIM had a slip."})
+    world.issue(Status.DRAFT)
+    report = world.issue()
+    assert report.reason == "An appeal by [withheld]"
+    assert not any(name in text_of(report) for name in ("ALPHA", "INTERIM"))
+
+
+def test_a_replaced_certificate_points_to_a_newer_one_only_if_there_is_one(world, final, client):
+    start_amendment(world.organiser, world.round, "A withdrawal")
+    participations.withdraw(world.organiser, world.alpha, ["NO2", "CO"], "Collusion")
+    world.evaluate()
+    world.issue()
+    codes = (final.documents.get(participation=each, kind="certificate").code for each in (world.alpha, world.beta))
+    alphas, betas = (client.get(reverse("verify"), {"code": code}).text for code in codes)
+    assert ("no longer stands" in alphas, "newer certificate" in alphas) == (True, False)
+    assert ("no longer stands" in betas, "newer certificate" in betas) == (False, True)

@@ -7,7 +7,7 @@ from ptportal.evaluations.services import request_evaluation
 from ptportal.schemes.models import Round, State
 from ptportal.schemes.services import participations, rounds, runs
 from ptportal.tables.problems import InputError
-from tests.world import ALPHA, file
+from tests.world import ALPHA, BETA, file
 
 
 def test_a_round_in_planning_is_hidden_and_says_what_it_needs(world):
@@ -55,3 +55,30 @@ def test_a_change_is_on_record_with_before_and_after(world):
     entry = AuditEntry.objects.latest("id")
     assert (entry.actor, entry.action) == ("organiser@example.org", "round.references")
     assert [row["value"] for row in entry.before + entry.after] == ["9", "8.5"]
+
+
+def test_a_measurand_with_results_cannot_be_taken_from_a_lab(world):
+    world.submit(world.alpha, ALPHA)
+    with pytest.raises(Refused, match="has results for CO"):
+        participations.set_measurands(world.organiser, world.alpha, ["NO2"])
+    world.submit(world.alpha, BETA)
+    participations.set_measurands(world.organiser, world.round.participations.get(pk=world.alpha.pk), ["NO2"])
+    with pytest.raises(Refused, match="just changed"):  # read while it still took CO
+        world.submit(world.alpha, ALPHA)
+
+
+def test_a_column_that_an_update_of_runs_lacks_keeps_its_values(world):
+    def update(text):
+        runs.import_runs(world.organiser, world.round, file(text))
+        return list(
+            world.round.runs.filter(measurand="CO").values_list("unit", "nominal", "replicates", "informational")
+        )
+
+    update("measurand,run,unit,replicates,informational,date\nCO,1,nmol/mol,3,yes,2026-03-19\n")
+    assert update("measurand,run,nominal\nCO,1,9000\nCO,2,4\n") == [
+        ("nmol/mol", "9000", 3, True),
+        ("µmol/mol", "4", 1, False),
+    ]
+    assert update("measurand,run,informational\nCO,1,\n")[0] == ("nmol/mol", "9000", 3, False)
+    assert update("measurand,run,unit\nCO,1,ppm\n")[0][:2] == ("ppm", "9")
+    assert world.round.runs.get(measurand="CO", run="1").start == "2026-03-19 00:00"

@@ -113,3 +113,10 @@ def test_a_lab_is_told_at_once_of_its_own_conflicts_and_of_no_other_labs(world, 
     assert cause in conflicts(world.alpha_user, unit)[0]
     assert conflicts(world.beta_user, "µg/m3") == []
     assert conflicts(world.alpha_user, "ng/m3") == []
+
+
+def test_a_conflict_that_falls_on_another_lab_is_told_without_its_name(world, api):
+    text = "site,day,sampler,measurand,value,unit\n" + "".join(f"S1,2025-03-0{d},A,NO3,1,mg/kg\n" for d in range(1, 6))
+    url = f"/api/v1/studies/{world.study().slug}/submissions/"
+    [conflict] = api(world.alpha_user).post(url, {"file": upload(text)}).json()["conflicts"]
+    assert conflict.startswith("These rows and another lab's disagree in their unit.")

@@ -203,7 +203,7 @@ def test_two_people_type_into_one_draft(world, lab, browse):
 
 def test_the_preview_and_the_receipt_show_what_a_new_version_changes(world, lab):
     assert "Against version" not in confirm(lab, send(world, lab, BETA)).text
-    wider = "measurand,run,value_1,value_2,value_3,U,k\nNO2,1,51,52,,1,2\nNO2,2,100,101,,2,2\n"
+    wider = "measurand,run,value_1,value_2,value_3,U,k\nNO2,1,51.0,52,,1.0,2\nNO2,2,100,101,,2,2\n"
     assert "nothing has changed" in send(world, lab, wider).text
 
     preview = send(world, lab, HEADER + "NO2,2,100,101,3.75,2,\nCO,1,9,,1,2,\n")

@@ -34,6 +34,7 @@ class Migration(migrations.Migration):
                 ("acronym", models.CharField(max_length=60)),
                 ("name", models.CharField(blank=True, max_length=200)),
                 ("country", models.CharField(blank=True, max_length=60)),
+                ("former_names", models.JSONField(blank=True, default=list)),
                 ("column_answers", models.JSONField(blank=True, default=dict)),
                 ("updated_at", models.DateTimeField(auto_now=True)),
             ],

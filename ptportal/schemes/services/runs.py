@@ -34,11 +34,14 @@ def import_runs(
     units |= {name: unit for name, unit in round.plan.units.items() if unit or name not in units}
     table = read_runs(source, Programme(measurands=units), answers=answers)
     rows = table.frame.to_dict("records")
+    stored = {_key(row): row for row in round.run_rows()}
+    for row in rows:
+        row["start"] = f"{row['start']:%Y-%m-%d %H:%M}" if row["start"] else ""
+        if earlier := stored.get(_key(row)):
+            row |= _kept(earlier, table.absent, row["unit"])
     message = 'This run needs a unit. Write "1" for a pure number.'
     if problems := [Problem("missing_unit", message, row["row"], "unit") for row in rows if not row["unit"]]:
         raise InputError(source.name, problems)
-    for row in rows:
-        row["start"] = f"{row['start']:%Y-%m-%d %H:%M}" if row["start"] else ""
     _save_runs(actor, round, rows, replace=replace)
     return table.notes
 
@@ -86,6 +89,18 @@ def import_provider_table(
         notes = table.notes
     _record(actor, f"round.{kind}", round, before, round.measurement_rows().get(kind, []))
     return notes
+
+
+def _kept(earlier: Row, absent: Sequence[str], unit: str) -> Row:
+    """What a run keeps for the columns that an update lacks. Its levels follow a new unit, or go if they cannot."""
+    kept = {name: earlier[name] for name in absent}
+    for name in ("nominal", "limit"):
+        if kept.get(name) and kept.get("unit", unit) != earlier["unit"]:
+            try:
+                kept[name] = f"{float(kept[name]) * conversion_factor(earlier['unit'], unit):.12g}"
+            except UnitError:
+                kept[name] = ""
+    return kept
 
 
 def _save_runs(actor: User | None, round: Round, rows: list[Row], *, replace: bool) -> None:

@@ -1,19 +1,23 @@
 """A lab's results laid against its runs, for the preview and the receipt."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from typing import Any
 
 import pandas as pd
 
 from ptportal.schemes.models import Participation
-from ptportal.submissions.models import RESULT_FIELDS, Submission
+from ptportal.submissions.models import Submission
 from ptportal.submissions.tables import stored_results
 from ptportal.tables.inputs import build_runs, in_run_units
+from ptportal.tables.measurements import DETAILS
 from ptportal.tables.plan import Plan
 from scoring.results import Results, optional
 
 UNREMARKABLE = ("coverage_factor_assumed", "missing_run")  # shown in their rows, but not listed one by one
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,4})?")
 
 
 def understood(
@@ -31,7 +35,7 @@ def understood(
         remarks[finding["measurand"], finding["run"]].append(finding)
     stored = stored_results(entry.round, {previous.pk: ""}).to_dict("records") if previous else []
     earlier = {(row["measurand"], row["run"]): row for row in stored}
-    before = {key: row for key, row in earlier.items() if key not in given or _as_typed(row) != _as_typed(given[key])}
+    before = {key: row for key, row in earlier.items() if key not in given or _meaning(row) != _meaning(given[key])}
     added = given.keys() - earlier.keys() if previous else set()
     rows: list[dict[str, Any]] = [
         {"run": run, "result": given.get(key), "findings": remarks[key], "before": before.get(key), "new": key in added}
@@ -51,6 +55,8 @@ def understood(
     }
 
 
-def _as_typed(row: Mapping[str, Any]) -> list[str]:
-    """Empty replicates at the end show only how wide the table was."""
-    return ["\t".join(row["values"]).rstrip(), *(row[name] for name in RESULT_FIELDS)]
+def _meaning(row: Mapping[str, Any]) -> list[str | Decimal]:
+    """5 equals 5.0, and empty replicates at the end show only how wide the table was."""
+    values = "\t".join(row["values"]).rstrip().split("\t")
+    numbers = (*values, *(row[name] for name in DETAILS))
+    return [*(Decimal(text) if _NUMBER.fullmatch(text) else text for text in numbers), row["unit"], row["method"]]

@@ -151,4 +151,9 @@ def verify_page(request: HttpRequest) -> HttpResponse:
     letters = "".join(filter(str.isalnum, typed.upper()))[:40]
     code = "-".join(letters[start : start + 4] for start in range(0, len(letters), 4))
     certificate = LabDocument.objects.select_related("report").filter(code=code).first()
-    return render(request, "shared/verify.html", {"typed": typed, "certificate": certificate})
+    context: dict[str, Any] = {"typed": typed, "certificate": certificate}
+    if certificate:
+        newest = certificate.report.round.reports.defer("changes").first()
+        own = LabDocument.objects.filter(report=newest, participation=certificate.participation_id, kind="certificate")
+        context |= {"newest": newest, "stands": own.exists()}
+    return render(request, "shared/verify.html", context)
