@@ -51,9 +51,14 @@ def evaluate_definition(
     """The definition, tidied and with every nested budget written out, and its result. Raises InputError."""
     tidied = _Reading(name, find).budget(definition, (identity,))
     try:
-        return tidied, evaluate(_budget(tidied), conversion_factor)
+        return tidied, evaluate(_budget(tidied), _convert)
     except BudgetError as error:
         raise InputError(name, [BudgetProblem("budget", str(error), error.number, error.key)]) from error
+
+
+def _convert(source: str, target: str) -> float:
+    """An uncertainty is a difference, which is the same in °C and in K."""
+    return conversion_factor(*("K" if unit == "°C" else unit for unit in (source, target)))
 
 
 class _Reading:

@@ -14,7 +14,7 @@ class UnitError(ValueError):
 
 
 # Only these symbols reach pint, one at a time. It would read ppt as a pico-pint and pH as a picohenry.
-_SYMBOL = re.compile(r"[fpnµmcdhk]?(?:g|mol|L|m|M|s|Bq|Ci|S|Pa|bar|J|cal|Gy|Sv|W|V|Hz)|M(?:Bq|Pa|J|W|Hz)|t|min|h|d")
+_SYMBOL = re.compile(r"[fpnµmcdhk]?(?:g|mol|L|m|M|s|Bq|Ci|S|Pa|bar|J|cal|Gy|Sv|W|V|Hz)|M(?:Bq|Pa|J|W|Hz)|m?K|t|min|h|d")
 _FACTOR = re.compile(r"(?:(10{1,3}) ?)?([^\W\d_²³]+)([²³]?)")
 _RATIOS = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
 _RATIO = re.compile(r"(%|‰|ppm|ppb) ?(?:\(?(v|V|w|v/v|V/V|w/w|m/m)\)?)?")
@@ -22,6 +22,8 @@ _ANY_CASE = {
     name.lower(): name
     for name in ("g", "kg", "mg", "µg", "ng", "mol", "mmol", "µmol", "nmol", "pmol", "L", "dL", "mL", "µL", "Bq")
 } | {name: name for name in ("ppm", "ppb", "ppt", "ppmv", "ppbv")}
+_ANY_CASE |= {name.lower(): name for name in ("CFU", "PFU", "MPN", "NTU", "FNU", "IU")}
+_ACTIVITY = re.compile(r"([µmk]?)(I?U)")  # enzyme and international units, which pint does not know
 
 Dimension = frozenset[tuple[str, int]]
 _MASS, _AMOUNT, _VOLUME = (frozenset({pair}) for pair in (("[mass]", 1), ("[substance]", 1), ("[length]", 3)))
@@ -48,6 +50,7 @@ def tidy_unit(text: str) -> str:
     text = " ".join(unicodedata.normalize("NFKC", text).split())
     text = text.translate(str.maketrans("μΜ−–⁄∕", "µµ--//"))
     text = re.sub(r" ?/ ?", "/", text)
+    text = re.sub(r"(?i)^(?:% ?vol\.?|vol\.?[ -]?%)$", "% v/v", text)
     if "/" not in text:
         text = re.sub(r"[ .·⋅*]([^\W\d_]+)(?:\^|\*\*)?-(?:1|([23]))$", r"/\1\2", text)
     text = re.sub(r"\b([cdkmµN]?)[mM](?:\^|\*\*)?([23])\b", lambda m: m[1] + "m" + "²³"[int(m[2]) - 2], text)
@@ -86,6 +89,9 @@ def _product(text: str) -> tuple[float, Counter[str]] | None:
             base = _registry().Quantity(1.0, symbol).to_base_units()
             size *= base.magnitude**power
             dimension.update({name: int(exponent) * power for name, exponent in base.dimensionality.items()})
+        elif activity := _ACTIVITY.fullmatch(symbol):
+            size *= {"µ": 1e-6, "m": 1e-3, "": 1, "k": 1e3}[activity[1]] ** power
+            dimension[activity[2]] += power
         else:
             dimension[symbol] += power
     return size, dimension

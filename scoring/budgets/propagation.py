@@ -67,6 +67,10 @@ def _weighted(budget: Budget, given: Input, found: Estimate, convert: Convert) -
         found = _absolute(found)
     if given.sensitivity is not None:
         return found, given.sensitivity
+    if given.readings and found.unit == PERCENT:  # amounts, such as recoveries: percentage points are not relative
+        if not found.value or min(given.readings) < 0 < max(given.readings):
+            raise BudgetError("If these are deviations in %, and not amounts, give a sensitivity.", "sensitivity")
+        found = replace(found, u=100 * found.u / abs(found.value), in_percent=True)
     measured = bool(given.readings or given.budget)  # so never in % unless it says so
     if not found.unit and not found.in_percent and not (measured and budget.in_percent):
         return replace(found, unit=budget.unit), 1.0

@@ -205,3 +205,16 @@ def test_a_relative_input_with_a_value_is_relative_to_that():
     assert result.standard_uncertainty == pytest.approx(0.05)
     with pytest.raises(InputError, match="needs a unit too"):
         result_of(normal("a", 1, unit="mg"), normal("b", 1, unit="g"))
+
+
+def test_readings_in_per_cent_are_amounts():
+    recovery = {"name": "Recovery", "readings": [48, 50, 52], "unit": "%"}
+    share = 2 / sqrt(3) / 50
+    assert result_of(recovery, unit="%").standard_uncertainty == pytest.approx(100 * share)
+    assert result_of(recovery, unit="mg/kg", value=2).standard_uncertainty == pytest.approx(2 * share)
+    with pytest.raises(InputError, match="deviations"):
+        result_of(recovery | {"readings": [-1, 0.5, 1]}, unit="%")
+
+
+def test_an_uncertainty_in_kelvin_suits_a_result_in_celsius():
+    assert result_of(normal("Calibration", 50, unit="mK"), unit="°C").standard_uncertainty == pytest.approx(0.05)
