@@ -74,6 +74,8 @@ def count_true(flags: NDArray[np.bool_]) -> Indices:
 
 
 def _checked(values: ArrayLike, replicates: bool) -> Floats:
+    if isinstance(values, np.ma.MaskedArray):
+        values = np.ma.filled(values.astype(np.float64), np.nan)
     array = np.asarray(values, dtype=np.float64, order="C")
     if not 1 <= array.ndim <= (3 if replicates else 2):
         shapes = "one run, runs × labs or runs × labs × replicates" if replicates else "one run or runs × labs"

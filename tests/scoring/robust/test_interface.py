@@ -133,3 +133,8 @@ def test_ten_thousand_labs_need_little_memory(estimator):
         tracemalloc.stop()
     assert scale == pytest.approx(2, rel=0.03)
     assert peak < 20e6  # listing the differences would take 400 MB
+
+
+@every_estimator
+def test_a_masked_value_is_missing(estimator):
+    assert scale_of(estimator(np.ma.masked_equal([1, 2, 4, 999], 999))) == scale_of(estimator([1, 2, 4]))
