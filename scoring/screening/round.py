@@ -4,6 +4,7 @@ A poor result is not a blunder. It is one when undoing a known kind of mistake b
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ import pandas as pd
 from scoring.assigned import Assigned
 from scoring.display import format_number as show
 from scoring.findings import BLUNDER, NOTE, Finding, flag
-from scoring.results import Flags, Results
+from scoring.results import Flags, Results, complete_uncertainties
 from scoring.screening.censored import contradicted
 from scoring.screening.copies import find_copies
 from scoring.screening.entry import screen_entry
@@ -26,7 +27,7 @@ def screen_round(reported: Results, results: Results, assigned: Sequence[Assigne
     value, scale = targets.value, targets.scale
     with np.errstate(all="ignore"):
         findings += screen_entry(
-            reported, trusted=targets.z < 3, tolerance=np.where(targets.is_log, 0.9 * reported.magnitude, scale)
+            reported, trusted=targets.z < 3, tolerance=np.where(targets.is_log, 0.9 * reported.magnitude, 2 * scale)
         )
         # However small a result is, its score is at most X / σpt in size, so a wide σpt would hide it.
         unexplained = (targets.z >= 3) | ((np.abs(value) >= 2.2 * scale) & (targets.x / value < 0.2))
@@ -34,7 +35,9 @@ def screen_round(reported: Results, results: Results, assigned: Sequence[Assigne
             explained, found = check(reported, targets, unexplained)
             findings += found
             unexplained = unexplained & ~explained
-        findings += _logarithms(reported, targets)
+        if targets.is_log.any():
+            findings += _on_log_scale(reported, replace(targets, logs=True))
+        findings += _vast_uncertainties(reported, targets, findings)
     findings += contradicted(reported, value - 3 * scale, value + 3 * scale, "limit_contradicted", "the assigned value")
     return findings + find_copies(reported)
 
@@ -89,7 +92,7 @@ def _mass_units(results: Results, targets: Targets, poor: Flags) -> Outcome:
 
 
 def _wrong_signs(results: Results, targets: Targets, poor: Flags) -> Outcome:
-    found = poor & (np.abs(targets.value) >= 3.3 * targets.scale) & targets.fits(-targets.x, 0.2)
+    found = poor & (np.abs(targets.value) >= 2.5 * targets.scale) & targets.fits(-targets.x, 0.2)
     return found, flag(
         results,
         found,
@@ -114,8 +117,43 @@ def _gross_errors(results: Results, targets: Targets, poor: Flags) -> Outcome:
     )
 
 
-def _logarithms(results: Results, targets: Targets) -> list[Finding]:
-    level = targets.run_value[results.run]
-    fits, fits_as_log = (np.abs(x - level) < 3 * targets.scale for x in (np.log10(targets.x), targets.x))
+def _vast_uncertainties(results: Results, targets: Targets, earlier: list[Finding]) -> list[Finding]:
+    """Such a U would pass any En."""
+    expanded = complete_uncertainties(results.u, results.expanded, results.k)[1]
+    vast = (expanded > 5 * np.fmax(np.abs(targets.x), np.abs(targets.value))) & (expanded > 30 * targets.scale)
+    found = flag(
+        results,
+        vast & ~targets.is_log,
+        "uncertainty_too_large",
+        BLUNDER,
+        lambda i: f"U = {show(expanded[i])} is many times the result itself. Check its unit and its decimal mark.",
+    )
+    told = {(each.lab, each.measurand, each.run) for each in earlier if each.code == "uncertainty_too_large"}
+    return [each for each in found if (each.lab, each.measurand, each.run) not in told]
+
+
+def _on_log_scale(results: Results, targets: Targets) -> list[Finding]:
+    """Counts may honestly differ tenfold, so a factor takes a score of 5.5 to be a blunder."""
+    poor = targets.z >= 3
+    logarithm = poor & (np.abs(results.mean - targets.value) < 3 * targets.scale)
     message = "The result fits as it stands, so it is probably a logarithm already. The count itself was asked for."
-    return flag(results, targets.is_log & fits_as_log & ~fits, "already_a_logarithm", BLUNDER, lambda i: message)
+    findings = flag(results, logarithm, "already_a_logarithm", BLUNDER, lambda i: message)
+    poor &= ~logarithm
+    for check in (shifts, swaps):
+        explained, found = check(results, targets, poor)
+        findings += found
+        poor &= ~explained
+    power = np.round(targets.x - targets.value)
+
+    def factor(i: int) -> str:
+        result, target = targets.words(i)
+        how = f"{show(10 ** abs(power[i]))} times too {'large' if power[i] > 0 else 'small'}"
+        return f"The result {result} is about {how} for {target}: a dilution or the unit is probably wrong."
+
+    fits = (power != 0) & (np.abs(targets.x - power - targets.value) <= 2.5 * targets.scale)
+    negative = targets.is_log & (results.mean < 0)
+    return [
+        *findings,
+        *flag(results, poor & (targets.z >= 5.5) & fits, "power_of_ten", BLUNDER, factor),
+        *flag(results, negative, "wrong_sign", BLUNDER, lambda i: "A count cannot be negative. Check the sign."),
+    ]

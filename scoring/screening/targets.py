@@ -24,10 +24,11 @@ class Targets:
     results: Results  # as reported, even in a run that is scored on logarithms
     run_value: Floats
     run_scale: Floats
+    logs: bool = False  # whether this is for the runs on a log scale, as logarithms; else it is for the others
 
     @cached_property
     def x(self) -> Floats:
-        return self.results.mean
+        return np.log10(self.results.mean) if self.logs else self.results.mean
 
     @cached_property
     def is_log(self) -> Flags:
@@ -35,7 +36,7 @@ class Targets:
 
     @cached_property
     def value(self) -> Floats:
-        return np.where(self.is_log, nan, self.run_value[self.results.run])  # counts may honestly differ tenfold
+        return np.where(self.is_log == self.logs, self.run_value[self.results.run], nan)
 
     @cached_property
     def scale(self) -> Floats:
@@ -53,7 +54,8 @@ class Targets:
     def words(self, i: int) -> tuple[str, str]:
         """A result and its target, for a message."""
         run = self.results.run[i]
-        return f"{show(self.x[i], 4)} {self.results.runs[run].unit}".strip(), show(self.run_value[run], 4)
+        target = 10 ** self.run_value[run] if self.logs else self.run_value[run]
+        return f"{show(self.results.mean[i], 4)} {self.results.runs[run].unit}".strip(), show(target, 4)
 
 
 def find_targets(reported: Results, results: Results, assigned: Sequence[Assigned]) -> tuple[Targets, list[Finding]]:
@@ -63,11 +65,16 @@ def find_targets(reported: Results, results: Results, assigned: Sequence[Assigne
     for run, target, consensus in zip(results.runs, assigned, robust, strict=True):
         level, sigma, u = target.assigned_value, target.sigma_pt, target.standard_uncertainty or 0.0
         findings += _on_reference_uncertainty(run)
-        if level is not None and sigma and consensus and consensus.n >= 3 and not consensus.problem:
+        if consensus is None or consensus.n < 3:
+            pass
+        elif level is None or not sigma:
+            if not consensus.scale:  # too many ties to score by, and still a tenfold result stands out
+                level, sigma = consensus.location, abs(consensus.location) / 10
+        else:
             mistyped = run.rules.assigned_value in LACKING and _is_far(level, hypot(sigma, u), consensus)
             findings += _on_provider(run, level, sigma, consensus, mistyped)
             if mistyped or run.rules.assigned_value in ("mean", *WEIGHTED):
-                own_scale = mistyped or isinstance(run.rules.sigma_pt, str)
+                own_scale = consensus.scale and (mistyped or isinstance(run.rules.sigma_pt, str))
                 level, sigma, u = consensus.location, consensus.scale if own_scale else sigma, consensus.uncertainty
         value.append(nan if level is None or not sigma else level)
         scale.append(hypot(sigma or nan, u))
@@ -86,7 +93,9 @@ def _on_provider(run: Run, level: float, sigma: float, consensus: Consensus, mis
         found, given = show(consensus.location, 4), show(level, 4)
         message = f"The labs agree on about {found}, far from {given}. Check the reference value and its unit."
         yield Finding(None, run.measurand, run.run, "reference_suspect", message, BLUNDER)
-    elif not isinstance(run.rules.sigma_pt, str) and consensus.n >= 5 and not 1 / 30 < sigma / consensus.scale < 30:
+    elif isinstance(run.rules.sigma_pt, str) or consensus.n < 5 or not consensus.scale:
+        return
+    elif not 1 / 30 < sigma / consensus.scale < 30:
         found, given = show(consensus.scale, 3), show(sigma, 3)
         message = f"σpt = {given} is out of all proportion to the labs' SD of {found}. Check its rule and unit."
         yield Finding(None, run.measurand, run.run, "sigma_pt_suspect", message, BLUNDER)

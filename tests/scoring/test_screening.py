@@ -214,6 +214,8 @@ def test_rows_that_slipped_by_one_are_named():
 
 
 WIDE, NARROW = [38, 45, 52, 61, 70, 33, 55], [10.0, 10.2, 10.4, 10.5, 10.7, 10.9, 11.1]
+TIED, COUNTS = [7.3, 7.5, *[7.4] * 9], [25000, 31000, 19000, 22000, 40000, 15000]
+LOG = {"transform": "log10", "sigma_pt": 0.25}
 
 
 @pytest.mark.parametrize(
@@ -225,6 +227,12 @@ WIDE, NARROW = [38, 45, 52, 61, 70, 33, 55], [10.0, 10.2, 10.4, 10.5, 10.7, 10.9
         ([3.1, 900, 1200, 1500, 2000, 1100], {"transform": "log10"}, {("L1", "already_a_logarithm")}),
         (NARROW, {"reference": (100, 1), "sigma_pt": 1}, {(None, "reference_suspect")}),
         (NARROW, {"reference": (10.5, 0.4, 0.2), "sigma_pt": 1}, {(None, "reference_uncertainty_mismatch")}),
+        (TIED, {"reference": (74, 0.05), "sigma_pt": 0.1}, {(None, "reference_suspect")}),
+        ([74, -7.4, 8.1, *TIED], {}, {("L1", "power_of_ten"), ("L2", "wrong_sign")}),
+        ([25e6, -25000, 250000, *COUNTS], LOG, {("L1", "power_of_ten"), ("L2", "wrong_sign")}),
+        ([-0.19, 0.15, 0.18, 0.22], {"reference": (0.182, 0.005), "sigma_pt": 0.06}, {("L1", "wrong_sign")}),
+        ([([12.5], "", 500), *NARROW], {"sigma_pt": 0.5}, {("L1", "uncertainty_too_large")}),
+        ([([10, 10.1, 11.6], "", 0.2), *NARROW], {"sigma_pt": 1}, set()),  # a stray replicate that cannot matter
         (NARROW, {"sigma_pt": 1000}, {(None, "sigma_pt_suspect")}),
         ([([0.02, -0.05],), ([0.03, 0.11],), ([0.01, 0.2],)], {"reference": (0, 0.1), "sigma_pt": 1}, set()),
         ([([1200, 2600],), ([700, 1600],), ([900, 1000],)], {"transform": "log10"}, set()),
@@ -234,3 +242,11 @@ def test_blunders_are_put_down_to_whoever_made_them(results, options, expected):
     assert {
         (f["lab"], f["code"]) for f in one_run(results, **options)["findings"] if f["severity"] == "blunder"
     } == expected
+
+
+def test_swapped_counts_are_named_on_a_log_scale():
+    runs = [Run("TVC", name, "CFU/g", Rules(transform="log10")) for name in "AB"]
+    pairs = [(310, 26000), *((count, count // 80) for count in COUNTS)]
+    rows = [(f"L{n}", "TVC", run, [x]) for n, pair in enumerate(pairs) for run, x in zip("AB", pair, strict=True)]
+    found = named(evaluate(runs, table(rows)).findings, "blunder")
+    assert found == {("L0 TVC A", "swapped_runs"), ("L0 TVC B", "swapped_runs")}
