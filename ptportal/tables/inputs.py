@@ -45,6 +45,7 @@ def build_runs(
             own[record["measurand"], record["run"]][kind].append(record)
     given = {(row["measurand"], row["run"]): row for row in references}
     runs, programme = [], list(programme)
+    plan = plan.spelt_as([(row["measurand"], row["run"]) for row in programme])
     units = Counter(measurand for measurand, _ in {(row["measurand"], row["unit"]) for row in programme if row["unit"]})
     for row in programme:
         measurand, run, unit = row["measurand"], row["run"], row["unit"]

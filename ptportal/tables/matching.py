@@ -9,15 +9,13 @@ from ptportal.tables.cells import read_texts
 from ptportal.tables.headers import UNCERTAINTIES, bracketed, read_header, speaks_of_relative_uncertainty
 from ptportal.tables.layout import Body
 from ptportal.tables.model import Programme
-from ptportal.tables.names import NameIndex, did_you_mean, name_key
+from ptportal.tables.names import NOT_THE_ELEMENT, NameIndex, did_you_mean, name_key
 from ptportal.tables.problems import MAX_PROBLEMS, listed, quoted
 from ptportal.tables.units import UnitError, conversion_factor, is_unit, tidy_unit
 
 Key = tuple[str, str]
 NO_RUN = ("", "")  # of a row that has been refused
 
-# Capitals that are something other than the element spelled with the same letters.
-_NOT_THE_ELEMENT = {"CO", "HF", "PO", "TA", "TC", "TH"}
 _PLAIN_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉０１２３４５６７８９ₓ", "0123456789" * 2 + "x")
 
 
@@ -61,7 +59,7 @@ def match_runs(body: Body, programme: Programme, labs: Sequence[str] = ()) -> li
             if pair in refusals:
                 code, message, field = refusals[pair]
                 body.error(code, message, position, field)
-    for name in _NOT_THE_ELEMENT:
+    for name in NOT_THE_ELEMENT:
         if {name, name.title()} <= {measurand for measurand, _ in keys.values()} and not programme.closed:
             body.log.note(f'"{name}" and "{name.title()}" were read as two measurands.')
     return [keys.get(pair, NO_RUN) for pair in typed]
@@ -69,14 +67,7 @@ def match_runs(body: Body, programme: Programme, labs: Sequence[str] = ()) -> li
 
 def _add_measurands(known: NameIndex, typed: list[str], labs: Sequence[str]) -> None:
     counts = Counter(filter(None, typed))
-    for name in _NOT_THE_ELEMENT:
-        pair = (name, name.title())
-        if all(spelling in counts for spelling in pair):
-            # Where the programme has only CO, "Co" is a slip, unless one laboratory gives both.
-            one, other = ({lab for lab, text in zip(labs, typed, strict=False) if text == s} for s in pair)
-            if not known.candidates(name) or not labs or one & other:
-                known.add(pair[0])
-                known.add(pair[1])
+    known.keep_elements_apart(typed, labs)
     # The commonest spelling wins; of equals, the one without stray spaces, and then the first.
     for text in sorted(counts, key=lambda text: (-counts[text], len(text) - len(name_key(text)))):
         if not known.candidates(text):

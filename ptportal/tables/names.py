@@ -3,12 +3,14 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 # A space, hyphen or underscore means nothing in "NO 2" or "PCB-28", but does in "1-2" and "NO2-".
 _JOINT = re.compile(r"(?<=[^\W\d_])[ _-]+(?=[^\W_])|(?<=\d)[ _-]+(?=[^\W\d_])")
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,](?!000$)0+)?")  # 1,000 may be a thousand
 _DASHES = str.maketrans("‐‑‒–—−", "------")
+# Capitals that are something other than the element spelled with the same letters.
+NOT_THE_ELEMENT = ("CO", "HF", "PO", "TA", "TC", "TH")
 
 # Only elements that form common molecules, so that isotopes (Cs137) and vitamins (B12, K2) are left alone.
 _ELEMENT = r"(?:Al|As|Ba|Br|Ca|Cl|Cr|Cu|Fe|Li|Mg|Mn|Na|Si|Ti|Zn|[CFHIKNOPS])"
@@ -39,6 +41,18 @@ class NameIndex:
         if name not in self.names:
             self.names[name] = None
             self._alike.setdefault(name_key(name).casefold(), []).append(name)
+
+    def keep_elements_apart(self, typed: Sequence[str], labs: Sequence[str]) -> None:
+        """Adds both CO and Co, and the like, where a table has both. `labs` has the lab of each row, if any."""
+        spellings = set(typed)
+        for name in NOT_THE_ELEMENT:
+            pair = (name, name.title())
+            if spellings.issuperset(pair):
+                # Where only CO is known, "Co" is a slip, unless one laboratory gives both.
+                one, other = ({lab for lab, text in zip(labs, typed, strict=False) if text == s} for s in pair)
+                if not self.candidates(name) or not labs or one & other:
+                    self.add(pair[0])
+                    self.add(pair[1])
 
     def candidates(self, text: str) -> list[str]:
         if text in self.names:

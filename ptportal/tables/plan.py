@@ -46,6 +46,19 @@ class Plan:
             raise InputError(self.name, [Problem("plan", f"{measurand}, run {run}: {error}")]) from error
         return rules
 
+    def spelt_as(self, runs: Collection[tuple[str, str]]) -> "Plan":
+        """With its runs named as in `runs`, so that the rules for run 1 reach run 01."""
+        measurands = dict(self.measurands)
+        for measurand, own in self.measurands.items():
+            known = [run for name, run in runs if name == measurand]
+            tables: dict[str, Settings] = {}
+            for typed in sorted(own.get("runs", {}), key=known.__contains__):  # the exact spelling has the last word
+                run = match_name(typed, known) or typed
+                tables[run] = {**tables.get(run, {}), **own["runs"][typed]}
+            if tables:
+                measurands[measurand] = {**own, "runs": tables}
+        return Plan({**self.settings, "measurands": measurands}, self.name) if measurands else self
+
     def overriding(self, rules: Settings, measurand: str | None = None) -> "Plan":
         """With these rules for one measurand or all, in place of whatever the levels below say."""
 
@@ -62,7 +75,7 @@ class Plan:
     def unused(self, runs: Collection[tuple[str, str]]) -> Iterator[str]:
         """Rules that apply to none of `runs`: a misspelt name would otherwise fall back to the defaults unnoticed."""
         measurands = {measurand for measurand, _ in runs}
-        for measurand, own in self.measurands.items():
+        for measurand, own in self.spelt_as(runs).measurands.items():
             if measurand not in measurands:
                 yield f"The plan has rules for {measurand}, which has no runs."
                 continue

@@ -135,3 +135,12 @@ def test_summary_rows_are_no_labs_but_a_lab_may_be_called_sd(score, tmp_path, ex
 def test_a_column_that_marks_non_detects_is_not_ignored(ptportal, tmp_path, header, cell):
     (tmp_path / "results.csv").write_text(f"lab,measurand,run,value,{header}\nA,Pb,1,0.5,{cell}\n")
     assert ptportal("score", tmp_path / "results.csv")[0] == 2
+
+
+@pytest.mark.parametrize(("run", "sigma"), [("01", 2), ("Sample A", 3), ("2", 0.5)])
+def test_the_plans_runs_are_matched_as_a_files_are(score, tmp_path, run, sigma):
+    plan = 'sigma_pt = 0.5\n[measurands.Pb.runs]\n1 = { sigma_pt = 2 }\n"sample a" = { sigma_pt = 3 }\n'
+    (tmp_path / "plan.toml").write_text(plan)
+    rows = [f"L{x},Pb,{run},{x}" for x in (9, 10, 12)]
+    (tmp_path / "results.csv").write_text("\n".join(["lab,measurand,run,value", *rows]))
+    assert score(tmp_path / "results.csv", "--plan", tmp_path / "plan.toml")["runs"][0]["sigma_pt"] == sigma

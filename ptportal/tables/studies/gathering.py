@@ -58,6 +58,8 @@ def _unify(rows: Sequence[Row], column: str, known: Iterable[str], remarks: Rema
     """The plan's spelling wins, and then the commonest."""
     index, counts = NameIndex(list(known)), Counter(row[column] for row in rows if row[column])
     names = {"": ""}
+    if column == "measurand":  # a plan need not list them all, so it cannot tell that one is a slip
+        index.keep_elements_apart([row[column] for row in rows], ())
     for text in sorted(counts, key=lambda text: (-counts[text], len(text) - len(name_key(text)), text)):
         names[text] = next(iter(index.candidates(text)), text)
         index.add(names[text])

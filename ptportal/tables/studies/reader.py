@@ -11,7 +11,7 @@ from ptportal.tables.layout import Body, find_table
 from ptportal.tables.matching import read_units
 from ptportal.tables.measurements import drop_unfilled, finish
 from ptportal.tables.model import IMPORT, OPEN, Limits, Programme, Source, Table
-from ptportal.tables.names import name_key
+from ptportal.tables.names import NOT_THE_ELEMENT, name_key
 from ptportal.tables.problems import Log, quoted
 from ptportal.tables.results import match_labs
 from ptportal.tables.sheet import Cell, Refusal, text_of
@@ -134,7 +134,7 @@ def _read_blank_kinds(body: Body, design: str) -> list[str]:
 
 
 def _check_repeats(body: Body, found: Mapping[str, list[str]], design: str) -> None:
-    fold = cache(lambda text: name_key(text).casefold())
+    fold = cache(lambda text: text if text in NOT_THE_ELEMENT else name_key(text).casefold())
     cells = (found[name] if name in ("lab", "day") else map(fold, found[name]) for name in identity(design))
     first: dict[tuple[str, ...], int] = {}
     for position, (number, key) in enumerate(zip(body.numbers, zip(*cells, strict=True), strict=True)):

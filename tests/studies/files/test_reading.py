@@ -156,3 +156,9 @@ def test_a_plan_of_defaults_reads_back(design):
 def test_refused_plans(design, text, message):
     with pytest.raises(InputError, match=message):
         read_study_plan("plan", f'design = "{design}"\n{text}')
+
+
+def test_carbon_monoxide_and_cobalt_stay_two_measurands():
+    rows = "S,2025-03-01,A,L1,CO,1,mg/m3\nS,2025-03-01,A,L1,Co,2,ng/m3\n"
+    found = evaluate([DATA + rows])["measurands"]
+    assert [(each["measurand"], each["unit"]) for each in found] == [("CO", "mg/m³"), ("Co", "ng/m³")]
