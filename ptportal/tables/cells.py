@@ -1,6 +1,7 @@
 """Reads whole columns of text or numbers, and settles the file's decimal mark."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
@@ -18,6 +19,7 @@ T = TypeVar("T")
 
 MAX_LENGTHS = {"lab": 60, "measurand": 60, "run": 60, "unit": 40, "name": 200, "method": 200, "country": 60}
 _MARKS = {"point": ".", "comma": ","}
+_K = re.compile(r"^[kK] ?= ?")
 UNREADABLE = "?"  # not empty, so that the row is not also reported as having no value
 
 
@@ -77,7 +79,7 @@ def read_numbers(body: Body, columns: Sequence[Column], *, censored: bool = Fals
                     evidence.setdefault(".", cell)
                 continue
             try:
-                number = read(cell)
+                number = read(_K.sub("", cell) if field == "coverage_factor" and isinstance(cell, str) else cell)
             except Refusal as refusal:
                 body.log.error(refusal.code, refusal.message, body.numbers[position], column.label)
                 number = Number(UNREADABLE)
@@ -139,9 +141,20 @@ def _settle(body: Body, doubtful: list[tuple[list[str], int, Column, Number]], e
 
 
 def _out_of_scale(body: Body, doubtful: list[tuple[list[str], int, Column, Number]], mark: str) -> bool:
-    """Whether reading thousands would put a value far above the others of its run, as 1,234 beside 1.21 and 1.18."""
+    """Whether reading thousands would put a value far above the others of its run, as 1,234 beside 1.21 and 1.18.
+
+    An uncertainty is out of scale once it is above the values, and a coverage factor always.
+    """
     keys = list(zip(*(column.cells for column in body.all("measurand", "run", "unit")), strict=True))
-    suspects = [(keys[i], n) for _, i, column, n in doubtful if n.mark != mark and column.header.field == "value"]
+    if any(n.mark != mark and column.header.field == "coverage_factor" for _, _, column, n in doubtful):
+        return True
+    # 30 is about halfway to a thousand, on a scale of ratios.
+    reach = {"value": 30, **dict.fromkeys(UNCERTAINTIES, 1000)}
+    suspects = [
+        (keys[i], reach[field] * abs(float(n.text.lstrip("<>≤≥"))))
+        for _, i, column, n in doubtful
+        if n.mark != mark and (field := str(column.header.field)) in reach
+    ]
     wanted = {key for key, _ in suspects}
     others = defaultdict(list)
     for column in body.all("value"):
@@ -154,5 +167,4 @@ def _out_of_scale(body: Body, doubtful: list[tuple[list[str], int, Column, Numbe
                 if number.text and not (number.thousands and number.mark != mark):
                     others[key].append(abs(float(number.text)))
     usual = {key: median(values) for key, values in others.items()}
-    # 30 is about halfway to a thousand, on a scale of ratios.
-    return any(usual.get(key, math.inf) < 30 * abs(float(n.text.lstrip("<>≤≥"))) for key, n in suspects)
+    return any(usual.get(key, math.inf) < bound for key, bound in suspects)

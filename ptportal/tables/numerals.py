@@ -10,10 +10,18 @@ from ptportal.tables.units import is_unit
 
 MAX_LENGTH = 40
 PLACEHOLDERS = {"-", "--", "---", "–", "—", "−", "/", "na", "n/a", "n.a.", "n.a", "null", "none"}
+PLACEHOLDERS |= {
+    "nt",
+    "n.t.",
+    "nr",
+    "n.r.",
+    *(f"not {done}" for done in ("tested", "analysed", "analyzed", "measured")),
+}
 
 _TYPOGRAPHY = str.maketrans("−–‐‑－＋’＜＞．，０１２３４５６７８９", "-----+'<>.,0123456789")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _POWER = re.compile(r" ?[x×·*] ?10(?:\^([+-]?[0-9]+)|([⁻⁺]?[⁰¹²³⁴-⁹]+))$")
+_BARE_POWER = re.compile(r"^(?=10(?:\^|[⁻⁰⁴-⁹]))")  # 10¹, 10² and 10³ may be a ten with a footnote
 # Already canonical, and not of the form 1.234.
 PLAIN = re.compile(r"-?(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,15}(?:\.[0-9]{1,20})?")
 _NUMBER = re.compile(r"([+-]?) ?([0-9.,][0-9.,' ]*?)([eE][+-]?[0-9]{1,4})?")
@@ -23,9 +31,10 @@ _LIMIT = r"(?:l\.?o\.?[dqr]\.?|[mr]?[dq]l|l[dqc]|rl|lloq|uloq|bg|nwg|ng|(?:detec
 RELATIVE = "This looks like a relative uncertainty. Give it in the unit of the result, without a % sign."
 CENSORED = re.compile(
     rf"(?:[<>≤≥]=? ?|below |above ){_LIMIT}(?: ?\([0-9.,]+\))?|n[./]? ?[dnq]\.?|b[dq]l|blo[dq]|blq"
-    r"|not (?:detected|quantified)",
+    r"|not (?:detected|quantified)|tntc",
     re.IGNORECASE,
 )
+_NAMED_LIMIT = re.compile(rf"([<>≤≥].*\d) ?\({_LIMIT}\)", re.IGNORECASE)  # <0.5 (LOQ)
 _SIGN = re.compile(r"([<>]=?|[≤≥]) ?")
 _SIGNS = {"<=": "≤", ">=": "≥"}
 
@@ -49,6 +58,8 @@ def read_number(cell: Cell, *, censored: bool = False, uncertainty: bool = False
     text = typed.translate(_TYPOGRAPHY).removeprefix("'")
     if uncertainty:
         text = re.sub(r"^(?:±|\+/?-) ?", "", text)
+    if named := _NAMED_LIMIT.fullmatch(text):
+        text = named[1]
     sign, words = _SIGN.match(text), CENSORED.fullmatch(text)
     number = Number(text) if words else _parse(text[sign.end() :] if sign else text, typed)
     if number is None:
@@ -64,6 +75,7 @@ def read_number(cell: Cell, *, censored: bool = False, uncertainty: bool = False
 
 
 def _parse(text: str, typed: str) -> Number | None:
+    text = _BARE_POWER.sub("1×", text)
     text = _POWER.sub(lambda power: "e" + (power[1] or power[2].translate(_SUPERSCRIPTS)), text)
     if not (match := _NUMBER.fullmatch(text)):
         return None
@@ -103,7 +115,7 @@ def _not_a_number(text: str, uncertainty: bool) -> Refusal:
     elif "±" in text or "+/-" in text:
         hint = " Put the uncertainty in a column of its own."
     elif is_unit(text.lstrip("<>-−+0123456789., ")):
-        hint = ' Put the unit in a column "unit" and leave only the number here.'
+        hint = ' Put the unit in a column "unit" and leave only the number here, with no unit in the cell\'s format.'
     return Refusal("not_a_number", f"{shown} is not a number.{hint}")
 
 

@@ -1,8 +1,10 @@
 """Reads OpenDocument spreadsheets. Calamine would lose their merged cells, errors and percentages."""
 
+import re
 from typing import IO
 from xml.etree.ElementTree import Element, iterparse
 
+from ptportal.tables.formats import RAISED, is_telling, percent
 from ptportal.tables.model import Limits
 from ptportal.tables.sheet import Budget, Cell, Sheet, trim
 
@@ -14,12 +16,16 @@ _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:
 
 def read_ods(content: IO[bytes], limits: Limits) -> list[Sheet]:
     sheets, sheet, budget = [], Sheet([]), Budget(limits)
-    hidden_styles = set()
+    hidden_styles, raised_styles = set(), set()
     height = 0  # counts the empty rows, of which a sheet usually ends with a million
     for _, element in iterparse(content):
         if element.tag == _STYLE + "style":
             if any(child.get(_TABLE + "display") == "false" for child in element):
                 hidden_styles.add(element.get(_STYLE + "name"))
+            if any(re.match("super|[1-9]", child.get(_STYLE + "text-position", "")) for child in element):
+                raised_styles.add(element.get(_STYLE + "name"))
+        elif element.tag == _TEXT + "span" and element.get(_TEXT + "style-name") in raised_styles:
+            element.text = (element.text or "").translate(RAISED)
         elif element.tag == _TABLE + "table-row":
             row, repeats = _row(element, height, sheet, budget), _count(element, "rows-repeated")
             if row:
@@ -61,9 +67,9 @@ def _cell(element: Element) -> Cell:
     if element.get(_CALC_TYPE) == "error" or shown.startswith(("#", "Err:")):
         return shown or "#ERROR!"
     if kind in ("float", "currency"):
-        return float(element.attrib[_OFFICE + "value"])
+        return shown if is_telling(" ".join(shown.split())) else float(element.attrib[_OFFICE + "value"])
     if kind == "percentage":
-        return f"{float(element.attrib[_OFFICE + 'value']) * 100:.12g}%"
+        return percent(float(element.attrib[_OFFICE + "value"]))
     if kind == "date":
         return element.attrib[_OFFICE + "date-value"].replace("T", " ")
     if kind == "boolean":

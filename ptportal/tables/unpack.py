@@ -1,7 +1,7 @@
 """The process that `workbook` starts: a workbook on standard input, its cells as JSON on standard output.
 
-Calamine gives an empty cell for #VALUE! and for a formula that was never calculated, and 0.05 for 5%. All three would
-be misread in silence, so they are turned into the text that the user sees.
+Calamine gives an empty cell for #VALUE! and for a formula that was never calculated, 0.05 for 5%, and 104 for 10⁴.
+These would be misread in silence, so they are turned into the text that the user sees.
 """
 
 import contextlib
@@ -13,9 +13,11 @@ import zipfile
 from collections.abc import Iterator
 from datetime import timedelta
 from xml.etree import ElementTree
+from xml.sax.saxutils import escape
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
+from ptportal.tables.formats import PERCENT_FORMATS, RAISED, adds_something, as_seen
 from ptportal.tables.model import Limits
 from ptportal.tables.ods import read_ods
 from ptportal.tables.sheet import Budget, Refusal, Sheet, to_cell
@@ -27,25 +29,21 @@ _STYLE = re.compile(rb"""\ss=["'](\d+)["']""")
 _TYPE = re.compile(rb"""\st=["'](\w+)["']""")
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
 _FORMULA = re.compile(rb"<(?:\w+:)?f\b")
+_XLS_STYLE = re.compile(rb"(?s)(\xe0\x00[\x10\x14]\x00..)(..)")  # XF records
 _PLACE = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]+)(\d+)""")
+_SUPERSCRIPT = re.compile(rb"""(vertAlign val=["']superscript["'](?:[^<>]*>\s*<){1,20}?(?:\w+:)?t\b[^<>]*>)([^<&]*)""")
 
 
-def _is_percent(number_format: str) -> bool:
-    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
-
-
-def _percent(number: float) -> str:
-    return f"{number * 100:.12g}%"
-
-
-def _percent_styles(styles: bytes) -> set[bytes]:
+def _formats(styles: bytes) -> dict[bytes, str]:
+    """By the number of the style, for those that matter."""
     root = ElementTree.fromstring(styles)
-    custom = root.iterfind("{*}numFmts/{*}numFmt")
-    formats = {"9", "10"} | {item.get("numFmtId") for item in custom if _is_percent(item.get("formatCode", ""))}
-    return {b"%d" % i for i, style in enumerate(root.iterfind("{*}cellXfs/{*}xf")) if style.get("numFmtId") in formats}
+    codes = {str(key): code for key, code in PERCENT_FORMATS.items()}
+    codes |= {item.get("numFmtId", ""): item.get("formatCode", "") for item in root.iterfind("{*}numFmts/{*}numFmt")}
+    used = (codes.get(style.get("numFmtId", ""), "") for style in root.iterfind("{*}cellXfs/{*}xf"))
+    return {b"%d" % i: code for i, code in enumerate(used) if adds_something(code)}
 
 
-def _as_seen(xml: bytes, percent_styles: set[bytes]) -> bytes:
+def _as_seen(xml: bytes, formats: dict[bytes, str]) -> bytes:
     def rewrite(match: re.Match[bytes]) -> bytes:
         tag, prefix, content = match.groups()
         kind = found[1] if (found := _TYPE.search(tag)) else b"n"
@@ -54,13 +52,15 @@ def _as_seen(xml: bytes, percent_styles: set[bytes]) -> bytes:
             text = value[1] if value else b"#VALUE!"
         elif kind == b"n" and not value and _FORMULA.search(content):
             text = b"#UNCALCULATED!"
-        elif kind == b"n" and value and (found[1] if (found := _STYLE.search(tag)) else b"0") in percent_styles:
-            text = _percent(float(value[1])).encode()
+        elif kind == b"n" and value and (code := formats.get(found[1] if (found := _STYLE.search(tag)) else b"0")):
+            if not isinstance(seen := as_seen(float(value[1]), code), str):
+                return match[0]
+            text = escape(seen).encode()
         else:
             return match[0]
         return b'%s t="str"><%sv>%s</%sv></%sc>' % (_TYPE.sub(b"", tag)[:-1], prefix, text, prefix, prefix)
 
-    if percent_styles or _FORMULA.search(xml) or b't="e"' in xml or b"t='e'" in xml:
+    if formats or _FORMULA.search(xml) or b't="e"' in xml or b"t='e'" in xml:
         return _CELL.sub(rewrite, xml)
     return xml
 
@@ -79,7 +79,7 @@ def _check_extent(xml: bytes, limits: Limits) -> None:
 
 def _xlsx(archive: zipfile.ZipFile, limits: Limits) -> bytes:
     styles = [name for name in archive.namelist() if name.lower().endswith("styles.xml")]
-    percent_styles = set().union(*(_percent_styles(archive.read(name)) for name in styles))
+    formats = {style: code for name in styles for style, code in _formats(archive.read(name)).items()}
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w") as copy:
         for name in dict.fromkeys(archive.namelist()):
@@ -87,40 +87,47 @@ def _xlsx(archive: zipfile.ZipFile, limits: Limits) -> bytes:
                 xml = archive.read(name)
                 if re.search(rb"<(?:\w+:)?worksheet\b", xml[:2000]):
                     _check_extent(xml, limits)
-                    xml = _as_seen(xml, percent_styles)
+                    xml = _as_seen(xml, formats)
+                xml = _SUPERSCRIPT.sub(lambda run: run[1] + run[2].decode().translate(RAISED).encode(), xml)
                 copy.writestr(name, xml)
     return out.getvalue()
 
 
-def _marked_xls(data: bytes) -> bytes:
-    """A copy in which errors are booleans and percentages are durations, both of which calamine does report."""
-    formats = {b"\x09\x00", b"\x0a\x00"}
-    for match in re.finditer(rb"(?s)\x1e\x04(?=(.)\x00(..).\x00[\x00\x01])", data):  # FORMAT records
+def _xls_formats(data: bytes) -> dict[bytes, str]:
+    """By their numbers, those that matter and that a style uses."""
+    codes = {key.to_bytes(2, "little"): code for key, code in PERCENT_FORMATS.items()}
+    for match in re.finditer(rb"(?s)\x1e\x04(?=(.)\x00(..).\x00([\x00\x01]))", data):  # FORMAT records
         code = data[match.end() + 7 : match.end() + 2 + match[1][0]]
-        if _is_percent(code.replace(b"\x00", b"").decode("latin-1")):
-            formats.add(match[2])
-    style = rb"(?s)(\xe0\x00[\x10\x14]\x00..)(..)"  # XF records; format 46 is [h]:mm:ss
-    data = re.sub(style, lambda match: match[1] + b"\x2e\x00" if match[2] in formats else match[0], data)
+        codes[match[2]] = code.decode("utf-16-le" if match[3] == b"\x01" else "latin-1", "replace")
+    used = {match[2] for match in _XLS_STYLE.finditer(data)}
+    return {key: code for key, code in codes.items() if key in used and adds_something(code)}
+
+
+def _marked_xls(data: bytes, number_format: bytes) -> bytes:
+    """A copy in which errors are booleans and numbers in this format are durations, both of which calamine reports."""
+    # Format 46 is [h]:mm:ss.
+    data = _XLS_STYLE.sub(lambda match: match[1] + b"\x2e\x00" if match[2] == number_format else match[0], data)
     data = re.sub(rb"(?s)(\x05\x02\x08\x00.{6})[\x00-\x2b]\x01", lambda match: match[1] + b"\x01\x00", data)  # BOOLERR
     return re.sub(rb"(?s)(\x06\x00..[\x00-\xff]{3}\x00..)\x02(?=\x00.{4}\xff\xff)", lambda m: m[1] + b"\x01", data)
 
 
 def _xls(data: bytes, limits: Limits) -> list[Sheet]:
     sheets = list(_calamine(data, limits))
-    if (marked := _marked_xls(data)) == data:
-        return sheets
-    # Numbers always come from the untouched file, so a chance match of the patterns cannot change one.
-    book = CalamineWorkbook.from_filelike(io.BytesIO(marked))
-    for sheet in sheets:
-        marks = book.get_sheet_by_name(sheet.name or "").to_python(skip_empty_area=False)
-        for number, (row, marked_row) in enumerate(zip(sheet.rows, marks, strict=True)):
-            cells = list(row)
-            for column, (cell, mark) in enumerate(zip(row, marked_row, strict=True)):
-                if cell == "" and isinstance(mark, bool):
-                    cells[column] = "#ERROR!"
-                elif isinstance(cell, float) and isinstance(mark, timedelta):
-                    cells[column] = _percent(cell)
-            sheet.rows[number] = cells
+    for number_format, code in (_xls_formats(data) or {b"": ""}).items():
+        if (marked := _marked_xls(data, number_format)) == data:
+            continue
+        # Numbers always come from the untouched file, so a chance match of the patterns cannot change one.
+        book = CalamineWorkbook.from_filelike(io.BytesIO(marked))
+        for sheet in sheets:
+            marks = book.get_sheet_by_name(sheet.name or "").to_python(skip_empty_area=False)
+            for number, (row, marked_row) in enumerate(zip(sheet.rows, marks, strict=True)):
+                cells = list(row)
+                for column, (cell, mark) in enumerate(zip(row, marked_row, strict=True)):
+                    if cell == "" and isinstance(mark, bool):
+                        cells[column] = "#ERROR!"
+                    elif isinstance(cell, float) and isinstance(mark, timedelta):
+                        cells[column] = as_seen(cell, code)
+                sheet.rows[number] = cells
     return sheets
 
 

@@ -32,6 +32,10 @@ def grid(*cells):
         ("<=2", "≤2"),
         ("< LOQ", "< LOQ"),
         ("n.d.", "n.d."),
+        ("TNTC", "TNTC"),
+        ("<0,5 (LOQ)", "<0.5"),
+        ("10^3", "1e3"),
+        (">10⁵", ">1e5"),
     ],
 )
 def test_spellings(typed, canonical):
@@ -96,3 +100,10 @@ def test_uncertainties():
         ("coverage_factor", 2, "k"),
         ("no_value", 3, "value"),
     ]
+
+
+def test_thousands_are_not_assumed_in_an_uncertainty_above_the_value_or_in_k():
+    assert places(refusal(text(SEMI, "A;Zn;1;9,8;1.125"))) == [("ambiguous_decimal", 2, "U")]
+    assert places(refusal(text(f"{SEMI};k", "A;Zn;1;9,8;1;2.000"))) == [("ambiguous_decimal", 2, "k")]
+    row = read_results(text(f"{SEMI};k", "A;Zn;1;12.500,5;1.125;k = 2", "B;Zn;1;not tested;;")).frame.squeeze()
+    assert (row.expanded_uncertainty, row.coverage_factor) == ("1125", "2")

@@ -101,3 +101,53 @@ def test_bad_archives(parts, code):
 
 def test_a_document_is_not_a_workbook():
     assert refusal(File("report.docx", zipped({"word/document.xml": "<a/>"}))).problems[0].code == "format"
+
+
+FORMATTED = [
+    (0.5, "\\<0.0", "<0.5"),
+    (0.525, '"< "0.0', "<0.525"),
+    (0.3, '[<0.5]"<0.5";0.00', "<0.5"),
+    (0.725, '[<0.5]"<0.5";0.00', "0.725"),
+    (0, '0.0;-0.0;"n.d."', "n.d."),
+    (-1.25, '0.0;\\-0.0;"n.d."', "-1.25"),
+    (0, '_(* #,##0.00_);_(* \\(#,##0.00\\);_(* "-"??_);_(@_)', "0"),
+    (-1234.5, '_(* #,##0.00_);_(* \\(#,##0.00\\);_(* "-"??_);_(@_)', "-1234.5"),
+    (1.5e-7, '"±"0.0E+00', "1.5e-07"),
+]
+
+
+def formatted(book, sheet):
+    for row, (number, code, _) in enumerate(FORMATTED, 1):
+        sheet.write(row, 0, row, book.add_format({"num_format": "000"}))
+        sheet.write_row(row, 1, ["Zn", 1])
+        sheet.write(row, 3, number, book.add_format({"num_format": code}))
+
+
+@pytest.mark.parametrize(
+    "file", [xlsx([HEADER], formatted), sample("tests/tables/data/formats.xls")], ids=["xlsx", "xls"]
+)
+def test_a_number_keeps_what_its_format_adds(file):
+    frame = read_results(file).frame
+    assert frame["values"].tolist() == [(seen,) for *_, seen in FORMATTED]
+    assert frame["lab"].tolist()[:2] == ["001", "002"]
+
+
+def test_raised_digits_and_a_unit_in_the_format_are_not_lost():
+    def edit(book, sheet):
+        raised = book.add_format({"font_script": 1})
+        sheet.write_rich_string("D2", "2.4×10", raised, "4")
+        if faulty:
+            sheet.write_rich_string("E2", "10.2", raised, "1")
+            sheet.write("F2", 0.01, book.add_format({"num_format": '0.000" mg/L"'}))
+
+    faulty = False
+    assert values(xlsx([HEADER, ROW], edit)) == [("2.4e4",)]
+    faulty = True
+    assert places(refusal(xlsx([HEADER, ROW], edit))) == [("not_a_number", 2, "value_2"), ("not_a_number", 2, "U")]
+
+
+def test_ods_formats_and_raised_digits():
+    # Saved by LibreOffice from the workbook above, with one more row. A limit is read as it is displayed.
+    frame = read_results(sample("tests/tables/data/formats.ods")).frame
+    assert [each for (each,) in frame["values"]] == ["<0.5", "<0.5", *(seen for *_, seen in FORMATTED[2:]), "2.4e4"]
+    assert frame["lab"][0] == "001"
