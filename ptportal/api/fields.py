@@ -28,11 +28,22 @@ class AnswersField(serializers.JSONField):
         return answers
 
 
+class UploadField(serializers.FileField):
+    """Gives a `File`. The reader is left to refuse one that is empty or too large."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_empty_file=True, **options)
+
+    def to_internal_value(self, data: Any) -> Any:
+        upload = super().to_internal_value(data)
+        return File(str(upload.name), upload.read(IMPORT.max_bytes + 1))
+
+
 class TableInput(serializers.Serializer):
     """A table, as a file or as rows."""
 
     rows_field = "rows"
-    file = serializers.FileField(required=False, allow_empty_file=True, help_text="Multipart, in any format.")
+    file = UploadField(required=False, help_text="Multipart, in any format.")
     answers = AnswersField()
 
     def get_fields(self) -> dict[str, Any]:
@@ -45,8 +56,7 @@ class TableInput(serializers.Serializer):
         if ("file" in attrs) == (self.rows_field in attrs):
             raise serializers.ValidationError(f"Send either a multipart `file` or JSON `{self.rows_field}`.")
         if "file" in attrs:
-            file = File(attrs["file"].name, attrs["file"].read(IMPORT.max_bytes + 1))
-            return attrs | {"source": file, "file": file}
+            return attrs | {"source": attrs["file"]}
         rows = attrs[self.rows_field]
         return attrs | {
             "source": _as_rows(self.rows_field, rows),

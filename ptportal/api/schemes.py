@@ -12,14 +12,13 @@ from rest_framework.response import Response
 
 from ptportal.accounts.models import Lab
 from ptportal.api.access import PortalView
-from ptportal.api.fields import AnswersField, NotesSerializer, PlanField, TableInput, rows_counted_as_sent
+from ptportal.api.fields import AnswersField, NotesSerializer, PlanField, TableInput, UploadField, rows_counted_as_sent
 from ptportal.api.scores import number, verdict
 from ptportal.reports import trends
 from ptportal.reports.past_rounds import import_past_round
 from ptportal.schemes.models import Round, Scheme
 from ptportal.schemes.presets import PRESETS
 from ptportal.schemes.services import rounds
-from ptportal.tables.model import IMPORT, File
 from ptportal.tables.plan import read_plan
 
 
@@ -43,8 +42,8 @@ class ShareSerializer(serializers.Serializer):
 class NewPastRound(serializers.Serializer):
     name = serializers.CharField(max_length=200)
     ended = serializers.DateField()
-    results = serializers.FileField(allow_empty_file=True, help_text="Labs that the portal does not know are added.")
-    reference = serializers.FileField(allow_empty_file=True, required=False)
+    results = UploadField(help_text="Labs that the portal does not know are added.")
+    reference = UploadField(required=False)
     labs_named = serializers.BooleanField(default=False)
     answers = AnswersField()
 
@@ -140,10 +139,7 @@ class PastRounds(SchemeView):
     @extend_schema(request=NewPastRound, responses={201: ImportedSerializer})
     def post(self, request: Request, scheme_slug: str) -> Response:
         """Imports a whole round from before the portal, and scores it by the scheme's plan."""
-        scheme, given = self.scheme, self.body(NewPastRound)
-        for name in given.keys() & {"results", "reference"}:
-            given[name] = File(given[name].name, given[name].read(IMPORT.max_bytes + 1))
-        round, notes = import_past_round(self.user, scheme, **given)
+        round, notes = import_past_round(self.user, self.scheme, **self.body(NewPastRound))
         return Response({"round": round.slug, "notes": notes}, status=201)
 
 

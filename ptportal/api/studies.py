@@ -16,11 +16,10 @@ from rest_framework.response import Response
 from ptportal.accounts.models import Lab
 from ptportal.api.access import PortalView
 from ptportal.api.evaluations import JobSerializer, accepted
-from ptportal.api.fields import AnswersField
+from ptportal.api.fields import AnswersField, UploadField
 from ptportal.core import converters  # noqa: F401
 from ptportal.studies import services
 from ptportal.studies.models import Study, StudyEvaluation, StudySubmission
-from ptportal.tables.model import IMPORT, File
 from ptportal.tables.studies import DESIGNS, read_study_plan
 
 
@@ -61,7 +60,7 @@ class StudySubmissionSerializer(serializers.ModelSerializer):
 
 
 class NewStudySubmission(serializers.Serializer):
-    file = serializers.FileField(allow_empty_file=True)
+    file = UploadField()
     kind = serializers.CharField(default="data", help_text="data, blanks or recovery.")
     lab = serializers.CharField(required=False, help_text="For a file of one lab, if you can act for several.")
     answers = AnswersField()
@@ -160,8 +159,7 @@ class StudySubmissions(StudyView):
             if len(own) != 1:
                 raise ValidationError({"lab": "Name the study's lab that this is from."})
             [lab] = own
-        file = File(given["file"].name, given["file"].read(IMPORT.max_bytes + 1))
-        stored, notes = services.submit(self.user, self.study, given["kind"], file, lab, given.get("answers"))
+        stored, notes = services.submit(self.user, self.study, given["kind"], given["file"], lab, given.get("answers"))
         receipt = {"submissions": stored, "notes": notes, "conflicts": services.obstacles(self.study, stored)}
         return Response(StudyReceipt(receipt).data, status=201)
 
