@@ -97,12 +97,12 @@ def obstacles(study: Study, stored: Sequence[StudySubmission]) -> list[str]:
     """What in an upload will stop the evaluation. It is kept all the same: the cure may lie in the plan."""
     others = list(study.submissions.current().exclude(pk__in=[each.pk for each in stored]).select_related("lab"))
     plan, tables, own = study.plan, tables_of([*others, *stored]), {each.lab_name for each in stored}
+    if not (blamed := conflicts(plan, tables)):
+        return []
     if found := conflicts(plan, tables, own):
         return [problem.message for problem in found]
     # The blame falls on others if these rows outnumber theirs. Who they are is not for the sender to know.
-    labs = {row["lab"] for rows in tables.values() for row in rows} - own
-    blamed = conflicts(plan, tables, labs) if labs else []
-    if not blamed or conflicts(plan, tables_of(others), labs):
+    if conflicts(plan, tables_of(others), {row["lab"] for rows in tables.values() for row in rows} - own):
         return []
     return [
         f"These rows and another lab's disagree in their {column}. Check yours, or ask the organiser."

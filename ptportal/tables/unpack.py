@@ -12,8 +12,8 @@ import sys
 import zipfile
 from collections.abc import Iterator
 from datetime import timedelta
+from html import escape
 from xml.etree import ElementTree
-from xml.sax.saxutils import escape
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
@@ -55,7 +55,7 @@ def _as_seen(xml: bytes, formats: dict[bytes, str]) -> bytes:
         elif kind == b"n" and value and (code := formats.get(found[1] if (found := _STYLE.search(tag)) else b"0")):
             if not isinstance(seen := as_seen(float(value[1]), code), str):
                 return match[0]
-            text = escape(seen).encode()
+            text = escape(seen, quote=False).encode()
         else:
             return match[0]
         return b'%s t="str"><%sv>%s</%sv></%sc>' % (_TYPE.sub(b"", tag)[:-1], prefix, text, prefix, prefix)

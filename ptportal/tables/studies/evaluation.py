@@ -58,9 +58,9 @@ def evaluate_study(plan: StudyPlan, tables: Mapping[str, Iterable[Mapping[str, A
 
 
 def conflicts(
-    plan: StudyPlan, tables: Mapping[str, Iterable[Mapping[str, Any]]], labs: Container[str]
+    plan: StudyPlan, tables: Mapping[str, Iterable[Mapping[str, Any]]], labs: Container[str] | None = None
 ) -> Sequence[Problem]:
-    """What in these labs' rows would stop an evaluation. Of two rows that disagree, the later is blamed."""
+    """What in all rows, or in these labs', would stop an evaluation. Of two rows that disagree, the later is blamed."""
     remarks = Remarks(labs)
     try:
         _amounts(plan, gather(plan, tables, remarks), remarks, Changes())
