@@ -9,13 +9,9 @@ from ptportal.tables.sheet import SPREADSHEET_ERROR, Cell, Refusal, text_of
 from ptportal.tables.units import is_unit
 
 MAX_LENGTH = 40
-PLACEHOLDERS = {"-", "--", "---", "–", "—", "−", "/", "na", "n/a", "n.a.", "n.a", "null", "none"}
-PLACEHOLDERS |= {
-    "nt",
-    "n.t.",
-    "nr",
-    "n.r.",
-    *(f"not {done}" for done in ("tested", "analysed", "analyzed", "measured")),
+PLACEHOLDERS = {
+    *("-", "--", "---", "–", "—", "−", "/", "na", "n/a", "n.a.", "n.a", "null", "none"),
+    *("nt", "n.t.", "nr", "n.r.", "not tested", "not analysed", "not analyzed", "not measured"),
 }
 
 _TYPOGRAPHY = str.maketrans("−–‐‑－＋’＜＞．，０１２３４５６７８９", "-----+'<>.,0123456789")

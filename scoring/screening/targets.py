@@ -65,17 +65,15 @@ def find_targets(reported: Results, results: Results, assigned: Sequence[Assigne
     for run, target, consensus in zip(results.runs, assigned, robust, strict=True):
         level, sigma, u = target.assigned_value, target.sigma_pt, target.standard_uncertainty or 0.0
         findings += _on_reference_uncertainty(run)
-        if consensus is None or consensus.n < 3:
-            pass
-        elif level is None or not sigma:
-            if not consensus.scale:  # too many ties to score by, and still a tenfold result stands out
-                level, sigma = consensus.location, abs(consensus.location) / 10
-        else:
+        if consensus and consensus.n >= 3 and level is not None and sigma:
             mistyped = run.rules.assigned_value in LACKING and _is_far(level, hypot(sigma, u), consensus)
             findings += _on_provider(run, level, sigma, consensus, mistyped)
             if mistyped or run.rules.assigned_value in ("mean", *WEIGHTED):
                 own_scale = consensus.scale and (mistyped or isinstance(run.rules.sigma_pt, str))
                 level, sigma, u = consensus.location, consensus.scale if own_scale else sigma, consensus.uncertainty
+        elif consensus and consensus.n >= 3 and not consensus.scale:
+            # Too many ties to score by, and still a tenfold result stands out.
+            level, sigma = consensus.location, abs(consensus.location) / 10
         value.append(nan if level is None or not sigma else level)
         scale.append(hypot(sigma or nan, u))
     return Targets(reported, np.array(value, dtype=float), np.array(scale, dtype=float)), findings

@@ -1,9 +1,8 @@
 """A lab's results laid against its runs, for the preview and the receipt."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from decimal import Decimal
+from math import isnan
 from typing import Any
 
 import pandas as pd
@@ -14,10 +13,9 @@ from ptportal.submissions.tables import stored_results
 from ptportal.tables.inputs import build_runs, in_run_units
 from ptportal.tables.measurements import DETAILS
 from ptportal.tables.plan import Plan
-from scoring.results import Results, optional
+from scoring.results import Results, number, optional
 
 UNREMARKABLE = ("coverage_factor_assumed", "missing_run")  # shown in their rows, but not listed one by one
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,4})?")
 
 
 def understood(
@@ -55,8 +53,8 @@ def understood(
     }
 
 
-def _meaning(row: Mapping[str, Any]) -> list[str | Decimal]:
+def _meaning(row: Mapping[str, Any]) -> list[str | float]:
     """5 equals 5.0, and empty replicates at the end show only how wide the table was."""
     values = "\t".join(row["values"]).rstrip().split("\t")
     numbers = (*values, *(row[name] for name in DETAILS))
-    return [*(Decimal(text) if _NUMBER.fullmatch(text) else text for text in numbers), row["unit"], row["method"]]
+    return [*(text if isnan(x := number(text)) else x for text in numbers), row["unit"], row["method"]]
