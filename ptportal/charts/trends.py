@@ -48,4 +48,5 @@ def verdict_shares(shares: Sequence[Row]) -> Figure:
     meta, scale = {"minWidth": 24 * len(shares), "fromEnd": True}, axis("Share of z and z′ (%)", side="right")
     chart = figure(traces, 400, barmode="stack", showlegend=True, xaxis=rounds, yaxis=scale, meta=meta)
     chart["layout"]["legend"] |= {"x": 1, "xanchor": "right"}
+    chart["layout"]["margin"] |= {"l": 50}  # Plotly hides a slanted first label that does not fit
     return chart

@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_POST
 
 from ptportal.accounts.models import Lab
@@ -86,7 +87,8 @@ def study_page(request: Request, study: str) -> HttpResponse:
             stored, notes = services.submit(
                 user, found, kind, posted_file(request, IMPORT), lab, posted_answers(request)
             )
-            messages.success(request, " ".join([f"{sum(each.row_count for each in stored):,} rows received.", *notes]))
+            count = sum(each.row_count for each in stored)
+            messages.success(request, " ".join([f"{count:,} row{pluralize(count)} received.", *notes]))
             for obstacle in services.obstacles(found, stored)[:5]:
                 messages.warning(request, f"The study cannot be evaluated until this is put right. {obstacle}")
             return redirect("study", study)
