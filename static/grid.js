@@ -60,6 +60,9 @@ if (table) {
   function edited(input) {
     input.removeAttribute("aria-invalid");
     unsaved.add(input);
+    // A number goes with the unit that stands beside it: the run's own may have changed since the page was loaded.
+    const unit = input.closest("tr").querySelector("input[name$='-unit']");
+    if (unit) unsaved.add(unit);
     say("Not saved yet");
     if (autosaves) saveSoon(800);
   }

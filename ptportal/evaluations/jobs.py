@@ -18,6 +18,7 @@ from ptportal.core.models import Job
 from ptportal.core.revisions import lock
 from ptportal.evaluations.models import FINDING_FIELDS, SCORE_FIELDS, Evaluation, Finding, Score
 from ptportal.schemes.models import Round
+from ptportal.schemes.services.run_changes import check_stored_units
 from ptportal.submissions.exclusions import exclusion_rows
 from ptportal.submissions.models import Submission, pack
 from ptportal.submissions.tables import stored_results
@@ -41,6 +42,7 @@ def evaluate(job: Job) -> None:
 def snapshot(round: Round) -> Evaluation:
     """The round at one instant, as an evaluation that is not yet scored or saved."""
     lock(round)
+    check_stored_units(round)
     current = Submission.objects.filter(participation__round=round).current()
     submissions = {entry: (pk, late) for entry, pk, late in current.values_list("participation", "pk", "late")}
     labs = [

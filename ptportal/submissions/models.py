@@ -50,6 +50,7 @@ class Upload(models.Model):
     file_name = models.CharField(max_length=200)
     sha256 = models.CharField(max_length=64)
     answers = models.JSONField(default=dict)  # to the reader's questions
+    run_units = models.JSONField(default=dict)  # by run id, when it arrived: what its numbers without a unit are in
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
 
@@ -101,6 +102,11 @@ class Submission(Immutable):
     def result_count(self) -> int:
         return sum(self.counts.values())
 
+    @property
+    def withdrawn(self) -> list[str]:
+        """The measurands for which it has results that do not count at present."""
+        return [measurand for measurand in self.participation.withdrawn if measurand in self.counts]
+
     def download(self) -> FileResponse:
         return as_download(self.file.open("rb"), self.file_name)
 
@@ -125,7 +131,7 @@ class Draft(models.Model):
     """The grid as it was last left, errors and all."""
 
     participation = models.OneToOneField(Participation, models.CASCADE, related_name="draft")
-    cells = models.JSONField()  # by run id, then by column
+    cells = models.JSONField()  # by run id, then by column; a row with numbers always has their unit
     saved_at = models.DateTimeField(auto_now=True)
 
     def __str__(self) -> str:

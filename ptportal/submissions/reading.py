@@ -3,22 +3,27 @@
 import csv
 import io
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import pandas as pd
 
-from ptportal.schemes.models import Participation, Round
+from ptportal.schemes.models import RUN_FIELDS, Participation, Round
 from ptportal.submissions.models import Origin, Upload
 from ptportal.tables.export import unescape
 from ptportal.tables.inputs import build_runs, in_run_units
-from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Limits, Rows, Source
+from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Limits, Programme, Rows, Source
 from ptportal.tables.plan import Plan
-from ptportal.tables.problems import InputError, Problem, Question
+from ptportal.tables.problems import MAX_PROBLEMS, InputError, Problem, Question
 from ptportal.tables.results import read_results
+from ptportal.tables.units import UnitError, conversion_factor
 from scoring import Finding
+from scoring.findings import NOTE
 from scoring.results import Results
 from scoring.screening import screen_entry
+
+WITHDRAWN = "withdrawn"  # the code of a finding
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,7 @@ class Reading:
     findings: Sequence[Finding]
     notes: Sequence[str]
     questions: Sequence[Question]
+    run_units: Mapping[tuple[str, str], str]  # as they were during the reading
 
     @property
     def runs(self) -> set[tuple[str, str]]:
@@ -39,37 +45,73 @@ def limits_for(participation: Participation | None) -> Limits:
 
 
 def read(
-    round: Round, participation: Participation | None, source: Source, answers: Mapping[str, str] | None = None
+    round: Round,
+    participation: Participation | None,
+    source: Source,
+    answers: Mapping[str, str] | None = None,
+    sent_units: Mapping[str, str] | None = None,
 ) -> Reading:
-    """Reads one lab's results, or with no `participation` those of any lab in the round."""
+    """Reads one lab's results, or with no `participation` those of any lab in the round.
+
+    `sent_units` has the units that the runs had when the source was sent, by run id.
+    """
     entrants = [participation] if participation else list(round.participations.select_related("lab"))
     by_lab = {entrant.lab.acronym: entrant for entrant in entrants}
-    programme = round.programme()
+    stored_runs = list(round.runs.all())
+    units = {(run.measurand, run.run): run.unit for run in stored_runs}
+    assumed = {(run.measurand, run.run): (sent_units or {}).get(str(run.pk), run.unit) for run in stored_runs}
     if participation and isinstance(source, File):
         answers = {**participation.lab.column_answers, **(answers or {})}
     table = read_results(
         source,
-        programme,
+        Programme(assumed, closed=True),
         labs=_spellings(entrants),
         own_lab=participation.lab.acronym if participation else None,
         answers=answers,
         limits=limits_for(participation),
     )
     frame = table.frame
-    rows = list(zip(*(frame[name].tolist() for name in ("row", "lab", "measurand", "run", "unit")), strict=True))
-    problems = [
-        Problem("not_entered", f"{lab} is not entered for {measurand}. The organiser can add it.", row, "measurand")
-        for row, lab, measurand, _, _ in rows
-        if not by_lab[lab].takes(measurand)
+    keys = list(zip(frame["measurand"].tolist(), frame["run"].tolist(), strict=True))
+    frame = frame.assign(unit=[unit or assumed[key] for unit, key in zip(frame["unit"].tolist(), keys, strict=True)])
+    if problems := list(islice(_misfits(frame, by_lab, units), MAX_PROBLEMS)):
+        raise InputError(source.name, problems)
+    notes = [
+        f"The organiser has since changed the unit of {measurand} run {run} to {units[measurand, run]}. "
+        f"Numbers without a unit are still read as {assumed[measurand, run]}."
+        for measurand, run in dict.fromkeys(keys)
+        if assumed[measurand, run] != units[measurand, run]
     ]
-    if problems:
-        raise InputError(source.name, problems[:200])
-    frame = frame.assign(unit=[unit or programme.runs[measurand, run] for _, _, measurand, run, unit in rows])
     # Built without the plan or the reference values, so that no finding can give them away.
-    runs = build_runs(Plan(), round.run_rows())
-    entered = {lab: entrant.measurands or {run.measurand for run in runs} for lab, entrant in by_lab.items()}
-    findings = screen_entry(Results.from_table(runs, in_run_units(frame, runs)), entered)
-    return Reading(frame, {lab: by_lab[lab] for lab in frame["lab"].unique()}, findings, table.notes, table.questions)
+    runs = build_runs(Plan(), [{name: getattr(run, name) for name in RUN_FIELDS} for run in stored_runs])
+    offered = {run.measurand for run in runs}
+    due = {lab: set(entrant.measurands or offered) - set(entrant.withdrawn) for lab, entrant in by_lab.items()}
+    findings = screen_entry(Results.from_table(runs, in_run_units(frame, runs)), due)
+    findings += _withdrawn(frame, by_lab)
+    participations = {lab: by_lab[lab] for lab in frame["lab"].unique()}
+    return Reading(frame, participations, findings, [*table.notes, *notes], table.questions, units)
+
+
+def _misfits(
+    frame: pd.DataFrame, by_lab: Mapping[str, Participation], units: Mapping[tuple[str, str], str]
+) -> Iterator[Problem]:
+    """Rows that the reader took, but that the round as it stands cannot."""
+    columns = (frame[name].tolist() for name in ("row", "lab", "measurand", "run", "unit"))
+    for row, lab, measurand, run, unit in zip(*columns, strict=True):
+        if not by_lab[lab].takes(measurand):
+            message = f"{lab} is not entered for {measurand}. The organiser can add it."
+            yield Problem("not_entered", message, row, "measurand")
+        try:
+            conversion_factor(unit, units[measurand, run])
+        except UnitError as error:
+            yield Problem("unit", f"The organiser has since changed this run's unit. {error}", row, "unit")
+
+
+def _withdrawn(frame: pd.DataFrame, by_lab: Mapping[str, Participation]) -> Iterator[Finding]:
+    columns = (frame[name].tolist() for name in ("lab", "measurand", "run"))
+    for lab, measurand, run in zip(*columns, strict=True):
+        if measurand in by_lab[lab].withdrawn:
+            message = f"{measurand} is withdrawn: this result is kept, but not scored unless the withdrawal is undone."
+            yield Finding(lab, measurand, run, WITHDRAWN, message, NOTE)
 
 
 def stored_file(upload: Upload) -> File:
@@ -83,7 +125,7 @@ def read_upload(upload: Upload) -> Reading:
     if upload.origin == Origin.GRID:  # our own CSV, whose layout needs no detecting
         lines = csv.reader(io.StringIO(file.data.decode("utf-8-sig"), newline=""))
         source = Rows(file.name, [[unescape(cell) for cell in line] for line in lines])
-    return read(upload.round, upload.participation, source, upload.answers)
+    return read(upload.round, upload.participation, source, upload.answers, upload.run_units)
 
 
 def _spellings(entrants: Sequence[Participation]) -> dict[str, str]:

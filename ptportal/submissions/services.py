@@ -24,11 +24,12 @@ from ptportal.core.revisions import lock, revise
 from ptportal.schemes.models import Participation, Round, Run, State
 from ptportal.submissions.models import RESULT_FIELDS, Draft, Origin, Result, Submission, Upload, pack
 from ptportal.submissions.reading import Reading, limits_for, read, read_upload
-from ptportal.submissions.tables import cells_of, results_table, stored_results
+from ptportal.submissions.tables import MAX_REPLICATES, cells_of, results_table, stored_results, value_columns
 from ptportal.tables.export import write_csv
 from ptportal.tables.model import File, Rows, Source
 
 UNCONFIRMED_KEPT = timedelta(days=30)
+DRAFT_COLUMNS = frozenset([*value_columns(MAX_REPLICATES), *RESULT_FIELDS])
 
 
 def why_closed(by_organiser: bool, round: Round, entry: Participation | None = None, at: datetime | None = None) -> str:
@@ -62,8 +63,12 @@ def save_draft(participation: Participation, changed: Mapping[str, Mapping[str, 
     """
     start = {"cells": cells_of(participation.submissions.first())}
     draft, _ = Draft.objects.select_for_update().get_or_create(participation=participation, defaults=start)
-    for run, cells in changed.items():
-        draft.cells[run] = draft.cells.get(run, {}) | dict(cells)
+    for run in participation.runs():
+        if cells := {column: text for column, text in changed.get(str(run.pk), {}).items() if column in DRAFT_COLUMNS}:
+            row = draft.cells.get(str(run.pk), {}) | cells
+            if any(text for column, text in row.items() if column != "unit"):
+                row["unit"] = row.get("unit") or run.unit  # so that a later change of the run's unit changes no number
+            draft.cells[str(run.pk)] = row
     draft.save()
     return draft
 
@@ -98,6 +103,7 @@ def receive(
         **keep(file.data),
         file_name=printable_name(file.name),
         answers=dict(answers or {}),
+        run_units={str(pk): unit for pk, unit in round.runs.values_list("pk", "unit")},
         created_by=actor,
     )
 
@@ -176,11 +182,13 @@ def correct(
 
 def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime, reason: str) -> list[Submission]:
     round = upload.round
-    run_ids = {(run.measurand, run.run): run.pk for run in round.runs.all()}
+    runs = {(run.measurand, run.run): run for run in round.runs.all()}
     entries = round.participations.filter(pk__in=[entry.pk for entry in reading.participations.values()])
     versions = dict(entries.annotate(last=Max("submissions__version")).values_list("pk", "last"))
-    as_read = {entry.pk: entry.measurands for entry in reading.participations.values()}
-    if not reading.runs <= run_ids.keys() or as_read != dict(entries.values_list("pk", "measurands")):
+    labs_as_read = {entry.pk: (entry.measurands, entry.withdrawn) for entry in reading.participations.values()}
+    labs_stand = labs_as_read == {entry.pk: (entry.measurands, entry.withdrawn) for entry in entries}
+    runs_stand = all(key in runs and runs[key].unit == reading.run_units[key] for key in reading.runs)
+    if not (labs_stand and runs_stand):
         raise Refused(
             "The organiser has just changed this round's runs or labs. Check your results and send them again."
         )
@@ -210,7 +218,7 @@ def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime, r
             (
                 (
                     submission.pk,
-                    run_ids[row["measurand"], row["run"]],
+                    runs[row["measurand"], row["run"]].pk,
                     pack(row["values"]),
                     *map(row.get, RESULT_FIELDS),
                 )
@@ -220,6 +228,8 @@ def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime, r
         after = {"receipt": submission.receipt, "results": len(rows), "sha256": submission.sha256}
         audit.record(actor, "submission.create", submission, round_slug=round.slug, after=after, reason=reason)
         body = f"We have received {len(rows)} results as version {submission.version}, on {instant(at)}."
+        for measurand in submission.withdrawn:
+            body += f" {measurand} is withdrawn, so its results are kept but not scored."
         notify_lab(participation.lab, f"{round}: receipt", body, reverse("receipt", args=[submission.receipt]))
         submissions.append(submission)
     if upload.origin == Origin.GRID and upload.participation and keeps_draft(actor, upload.participation):

@@ -9,6 +9,8 @@ from ptportal.schemes.models import Round, Run
 from ptportal.submissions.models import RESULT_FIELDS, Result, Submission, unpack
 from ptportal.tables.scores import Sheet
 
+MAX_REPLICATES = 100
+
 
 def stored_results(round: Round, labs: Mapping[int, str]) -> pd.DataFrame:
     """The results of the submissions whose ids `labs` has, each under the name that it gives."""

@@ -32,6 +32,7 @@ def screen_entry(
         *partly_censored(results),
         *_far_from_nominal(results, expanded, trusted),
         *_missing_replicates(results),
+        *_extra_replicates(results),
         *_missing_runs(results, entered),
     ]
 
@@ -123,6 +124,16 @@ def _missing_replicates(results: Results) -> list[Finding]:
         NOTE,
         lambda i: f"Only {results.n[i]} of {asked[i]:.0f} replicates {'is' if results.n[i] == 1 else 'are'} given.",
     )
+
+
+def _extra_replicates(results: Results) -> list[Finding]:
+    asked = pd.Series([run.replicates for run in results.runs], dtype=float).to_numpy()[results.run]
+
+    def message(i: int) -> str:
+        verb = "was" if asked[i] == 1 else "were"
+        return f"{results.n[i]} replicates are given, but {asked[i]:.0f} {verb} asked for. All of them count."
+
+    return flag(results, results.n > asked, "extra_replicate", NOTE, message)
 
 
 def _missing_runs(results: Results, entered: Mapping[str, Collection[str]] | None) -> list[Finding]:

@@ -1,6 +1,7 @@
 """A round's runs, their reference values and the provider's own measurements."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from typing import Any
 
 from django.db import transaction
@@ -11,6 +12,7 @@ from ptportal.core import audit
 from ptportal.core.errors import Refused
 from ptportal.core.revisions import revise
 from ptportal.schemes.models import REFERENCE_FIELDS, RUN_FIELDS, ReferenceValue, Round, Run
+from ptportal.schemes.services import run_changes
 from ptportal.schemes.services.rounds import lock_for_change
 from ptportal.tables.inputs import build_runs
 from ptportal.tables.model import Programme, Source
@@ -42,8 +44,7 @@ def import_runs(
     message = 'This run needs a unit. Write "1" for a pure number.'
     if problems := [Problem("missing_unit", message, row["row"], "unit") for row in rows if not row["unit"]]:
         raise InputError(source.name, problems)
-    _save_runs(actor, round, rows, replace=replace)
-    return table.notes
+    return [*table.notes, *_save_runs(actor, round, rows, replace=replace)]
 
 
 @transaction.atomic
@@ -103,33 +104,32 @@ def _kept(earlier: Row, absent: Sequence[str], unit: str) -> Row:
     return kept
 
 
-def _save_runs(actor: User | None, round: Round, rows: list[Row], *, replace: bool) -> None:
+def _save_runs(actor: User | None, round: Round, rows: list[Row], *, replace: bool) -> list[str]:
+    """Gives what the organiser should know of the change."""
     before = round.run_rows()
     wanted = {_key(row): row for row in (rows if replace else before + rows)}
     build_runs(round.plan, wanted.values())  # refuses a unit that the plan does not convert to
+    notes = run_changes.follow_measurands(actor, round, list(wanted))
     stored = {(run.measurand, run.run): run for run in round.runs.all()}
+    changes = []
     for position, (key, row) in enumerate(wanted.items()):
         run = stored.pop(key, None) or Run(round=round)
-        if run.pk:
-            _check_unit_change(run, row["unit"])
+        earlier = copy(run) if run.pk else None
         for name in RUN_FIELDS:
             setattr(run, name, row[name])
         run.position = position
         run.save()
+        if earlier:
+            changes.append(run_changes.RunChange(earlier, run))
     for run in stored.values():
         try:
             run.delete()
         except ProtectedError:
             raise Refused(f"{run} has results or a reference value, so it cannot be removed or renamed.") from None
+    run_changes.check_units(round, changes)
     _record(actor, "round.runs", round, before, round.run_rows())
-
-
-def _check_unit_change(run: Run, unit: str) -> None:
-    try:
-        conversion_factor(run.unit, unit)
-    except UnitError as error:
-        if not run.round.in_preparation or hasattr(run, "reference") or run.round.provider_tables.exists():
-            raise Refused(f"{run} is already in use with the unit {run.unit}. {error}") from None
+    run_changes.tell_labs(round, changes)
+    return [*notes, *run_changes.consequences(round, changes, removed=list(stored))]
 
 
 def _record(actor: User | None, action: str, round: Round, before: list[Row], after: list[Row]) -> None:

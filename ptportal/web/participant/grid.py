@@ -13,7 +13,7 @@ from ptportal.schemes.models import Participation, Run
 from ptportal.submissions import services
 from ptportal.submissions.models import Draft, Origin
 from ptportal.submissions.reading import read
-from ptportal.submissions.tables import cells_of, value_columns
+from ptportal.submissions.tables import MAX_REPLICATES, cells_of, value_columns
 from ptportal.tables.export import write_csv
 from ptportal.tables.model import File
 from ptportal.tables.problems import InputError, Problem
@@ -71,7 +71,7 @@ def _save(request: Request, entry: Participation) -> HttpResponse | None:
 
 def results_grid(runs: Sequence[Run], typed: Cells) -> Grid:
     keys = {key for row in typed.values() for key, text in row.items() if text}
-    widest = max((n for n, key in enumerate(value_columns(100), 1) if key in keys), default=1)
+    widest = max((n for n, key in enumerate(value_columns(MAX_REPLICATES), 1) if key in keys), default=1)
     values = value_columns(max([widest, *(run.replicates for run in runs)]))
     columns = [
         Column("measurand", "Measurand", "fixed"),
@@ -81,10 +81,9 @@ def results_grid(runs: Sequence[Run], typed: Cells) -> Grid:
         *UNCERTAINTY_COLUMNS,
         Column("method", "Method", "text", "optional"),
     ]
-    cells: dict[str, dict[str, Any]] = {
-        str(run.pk): {"unit": run.unit}
-        | typed.get(str(run.pk), {})
-        | {"measurand": run.measurand, "run": run.run, "nominal": run.nominal, "replicates_asked": run.replicates}
-        for run in runs
-    }
+    cells: dict[str, dict[str, Any]] = {}
+    for run in runs:
+        row = typed.get(str(run.pk), {})
+        fixed = {"measurand": run.measurand, "run": run.run, "nominal": run.nominal, "replicates_asked": run.replicates}
+        cells[str(run.pk)] = row | {"unit": row.get("unit") or run.unit} | fixed
     return Grid(columns, cells)

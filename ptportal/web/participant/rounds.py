@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, render
 from ptportal.core.downloads import table_download
 from ptportal.schemes.models import Participation
 from ptportal.submissions.models import Submission
+from ptportal.submissions.reading import WITHDRAWN
 from ptportal.submissions.tables import stored_results, template
 from ptportal.web.access import Request, get_participation
 from ptportal.web.participant.standing import standings
@@ -41,11 +42,13 @@ def receipt_page(request: Request, receipt: UUID) -> HttpResponse:
     entry = submission.participation
     results = stored_results(entry.round, {submission.pk: entry.lab.acronym})
     previous = entry.submissions.filter(version__lt=submission.version).first()
+    # A withdrawal can be made or undone later, so the page says how it stands today.
+    findings = [finding for finding in submission.findings if finding["code"] != WITHDRAWN]
     context = {
         "entry": entry,
         "submission": submission,
         "newest": entry.submissions.first(),
-        "understood": understood(entry, results, submission.findings, previous),
+        "understood": understood(entry, results, findings, previous),
     }
     return render(request, "participant/receipt.html", context)
 

@@ -1,7 +1,7 @@
 """A lab's results laid against its runs, for the preview and the receipt."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from math import isnan
 from typing import Any
 
@@ -13,6 +13,8 @@ from ptportal.submissions.tables import stored_results
 from ptportal.tables.inputs import build_runs, in_run_units
 from ptportal.tables.measurements import DETAILS
 from ptportal.tables.plan import Plan
+from ptportal.tables.units import UnitError
+from scoring import Run
 from scoring.results import Results, number, optional
 
 UNREMARKABLE = ("coverage_factor_assumed", "missing_run")  # shown in their rows, but not listed one by one
@@ -23,10 +25,9 @@ def understood(
 ) -> dict[str, Any]:
     """`previous` is the version that these results replace. A row that differs from it has its `before`."""
     runs = build_runs(Plan(), entry.round.run_rows())
-    means = Results.from_table(runs, in_run_units(results, runs)).mean
     given = {
-        (row["measurand"], row["run"]): row | {"mean": optional(mean)}
-        for row, mean in zip(results.to_dict("records"), means, strict=True)
+        (row["measurand"], row["run"]): row | {"mean": mean}
+        for row, mean in zip(results.to_dict("records"), _means(results, runs), strict=True)
     }
     remarks = defaultdict(list)
     for finding in findings:
@@ -45,12 +46,23 @@ def understood(
         "count": len(given),
         "has_methods": any(row["method"] for row in (*given.values(), *before.values())),
         "to_check": [finding for each in remarks.values() for finding in each if finding["code"] not in UNREMARKABLE],
-        "missing": sum(not row["result"] and entry.takes(row["run"].measurand) for row in rows),
+        "missing": sum(not row["result"] and _is_due(entry, row["run"].measurand) for row in rows),
         "previous": previous,
         "changed": len(before.keys() & given.keys()),
         "added": len(added),
         "dropped": [row["run"] for row in rows if row["before"] and not row["result"]],
     }
+
+
+def _is_due(entry: Participation, measurand: str) -> bool:
+    return entry.takes(measurand) and measurand not in entry.withdrawn
+
+
+def _means(results: pd.DataFrame, runs: Sequence[Run]) -> list[float | None]:
+    try:
+        return [optional(mean) for mean in Results.from_table(runs, in_run_units(results, runs)).mean]
+    except UnitError:  # release 0.1.0 could give a run a unit that its results do not convert to
+        return [None] * len(results)
 
 
 def _meaning(row: Mapping[str, Any]) -> list[str | float]:
