@@ -13,8 +13,14 @@ class UnitError(ValueError):
     """Two units cannot be converted; the message says why."""
 
 
-# Only these symbols reach pint, one at a time. It would read ppt as a pico-pint and pH as a picohenry.
-_SYMBOL = re.compile(r"[fpnµmcdhk]?(?:g|mol|L|m|M|s|Bq|Ci|S|Pa|bar|J|cal|Gy|Sv|W|V|Hz)|M(?:Bq|Pa|J|W|Hz)|m?K|t|min|h|d")
+# Only these symbols reach pint, one at a time and without their prefix. It would read ppt as a pico-pint, pH as a
+# picohenry and hbar as Planck's constant.
+_TAKE_PREFIXES = "g|mol|L|m|M|s|Bq|Ci|S|Pa|bar|J|cal|Gy|Sv|W|V|Hz"
+_UNPREFIXED = re.compile(rf"{_TAKE_PREFIXES}|K|t|min|h|d")
+_SYMBOL = re.compile(rf"{_UNPREFIXED.pattern}|[fpnµmcdhk](?:{_TAKE_PREFIXES})|M(?:Bq|Pa|J|W|Hz)|mK")
+_PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "µ": 1e-6, "m": 1e-3, "c": 1e-2, "d": 0.1, "h": 100, "k": 1e3, "M": 1e6}
+# In base units a sievert is a gray and a becquerel is a hertz, but they measure different things.
+_OWN_KINDS = {"Sv": (1.0, "[dose equivalent]"), "Bq": (1.0, "[radioactivity]"), "Ci": (3.7e10, "[radioactivity]")}
 _FACTOR = re.compile(r"(?:(10{1,3}) ?)?([^\W\d_²³]+)([²³]?)")
 _RATIOS = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
 _RATIO = re.compile(r"(%|‰|ppm|ppb) ?(?:\(?(v|V|w|v/v|V/V|w/w|m/m)\)?)?")
@@ -77,6 +83,18 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
+def _symbol(symbol: str) -> tuple[float, dict[str, int]]:
+    """Size and dimension of one symbol, such as "mGy"."""
+    if not _UNPREFIXED.fullmatch(symbol):
+        size, dimension = _symbol(symbol[1:])
+        return _PREFIXES[symbol[0]] * size, dimension
+    if symbol in _OWN_KINDS:
+        size, kind = _OWN_KINDS[symbol]
+        return size, {kind: 1}
+    base = _registry().Quantity(1.0, symbol).to_base_units()
+    return base.magnitude, {name: int(exponent) for name, exponent in base.dimensionality.items()}
+
+
 def _product(text: str) -> tuple[float, Counter[str]] | None:
     """Size and dimension of "100 mL" or "mg N". An unknown word is a dimension of its own, so it must match."""
     size, dimension = 1.0, Counter[str]()
@@ -86,11 +104,11 @@ def _product(text: str) -> tuple[float, Counter[str]] | None:
         count, symbol, power = int(match[1] or 1), match[2], {"": 1, "²": 2, "³": 3}[match[3]]
         size *= count
         if _SYMBOL.fullmatch(symbol):
-            base = _registry().Quantity(1.0, symbol).to_base_units()
-            size *= base.magnitude**power
-            dimension.update({name: int(exponent) * power for name, exponent in base.dimensionality.items()})
+            magnitude, exponents = _symbol(symbol)
+            size *= magnitude**power
+            dimension.update({name: exponent * power for name, exponent in exponents.items()})
         elif activity := _ACTIVITY.fullmatch(symbol):
-            size *= {"µ": 1e-6, "m": 1e-3, "": 1, "k": 1e3}[activity[1]] ** power
+            size *= _PREFIXES.get(activity[1], 1) ** power
             dimension[activity[2]] += power
         else:
             dimension[symbol] += power
@@ -101,7 +119,7 @@ def _parse(text: str) -> _Unit | None:
     if ratio := _RATIO.fullmatch(text):
         kind = ratio[2] and (_VOLUME if ratio[2][0] in "vV" else _MASS)
         return _Unit(_RATIOS[ratio[1]], frozenset(), kind or None)
-    if len(text) > MAX_LENGTH or re.search(r"(?i)log|\b(?:ln|lg|db)", text):  # a logarithm does not scale
+    if len(text) > MAX_LENGTH or re.search(r"(?i)log|\b(?:ln|lg|db(?!q|ar))", text):  # a logarithm does not scale
         return None
     size, dimension, numerator = 1.0, Counter[str](), frozenset[tuple[str, int]]()
     for position, part in enumerate(text.split("/")):

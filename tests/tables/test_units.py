@@ -67,3 +67,47 @@ def test_factors_are_exact(source, target, factor):
 def test_refusals_give_the_reason(source, target, reason):
     with pytest.raises(UnitError, match=reason):
         conversion_factor(source, target)
+
+
+# The SI prefixes, as powers of ten.
+PREFIXES = {"f": -15, "p": -12, "n": -9, "µ": -6, "m": -3, "c": -2, "d": -1, "h": 2, "k": 3}
+KINDS = ["g t", "mol", "L", "m", "M", "s min h d", "Bq Ci", "S", "Pa bar", "J cal", "Gy", "Sv", "W", "V", "Hz", "K"]
+
+
+@pytest.mark.parametrize(
+    "symbol", ["g", "mol", "L", "m", "M", "s", "Bq", "Ci", "S", "Pa", "bar", "J", "cal", "Gy", "Sv", "W", "V", "Hz"]
+)
+def test_every_prefix_is_its_power_of_ten(symbol):
+    found = {prefix: conversion_factor(prefix + symbol, symbol) for prefix in PREFIXES}
+    assert found == {prefix: float(f"1e{power}") for prefix, power in PREFIXES.items()}
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "factor"),
+    [
+        *((f"M{symbol}", symbol, 1e6) for symbol in ("Bq", "Pa", "J", "W", "Hz")),
+        ("mK", "K", 0.001),
+        ("hbar", "MPa", 10),
+        ("pCi/L", "Bq/m³", 37),
+        ("kcal", "kJ", 4.184),
+        ("mGy", "J/kg", 0.001),
+        ("µSv/h", "mSv/d", 0.024),
+        ("t/d", "kg/d", 1000),
+        ("h", "min", 60),
+    ],
+)
+def test_units_of_one_kind_convert(source, target, factor):
+    assert conversion_factor(source, target) == factor
+
+
+def test_units_of_different_kinds_never_convert():
+    def converts(source, target):
+        try:
+            return bool(conversion_factor(source, target))
+        except UnitError:
+            return False
+
+    kinds = {symbol: kind for kind in KINDS for symbol in kind.split()}
+    pairs = [(one, other) for one in kinds for other in kinds if kinds[one] != kinds[other]]
+    pairs += [("mGy", "mSv"), ("µGy/h", "µSv/h"), ("hbar", "J s"), ("Bq/L", "Hz/L"), ("Bq s/L", "Hz s/L")]
+    assert [pair for pair in pairs if converts(*pair)] == []
