@@ -5,11 +5,12 @@ import io
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
+SHEET_ROWS, SHEET_COLUMNS, CELL_CHARACTERS = 1_048_576, 16_384, 32_767  # Excel's limits
 # Text that a spreadsheet might run, or that looks as if it had been escaped already.
 FORMULA = re.compile(r"['\s]*[=+\-@＝＋－＠]")
 _PLAIN_NUMBER = re.compile(r"[+-]?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?")
@@ -84,26 +85,52 @@ def write_xlsx(sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[objec
         bold = book.add_format({"bold": True, "bottom": 1})
         as_text = book.add_format({"num_format": "@"})  # so that 007 stays 007 when someone edits the cell
         for name, (header, rows) in sheets.items():
-            sheet = book.add_worksheet(_sheet_name(name, taken))
-            sheet.freeze_panes(1, 0)
-            widths = {column: len(title) for column, title in enumerate(header)}
-            for column, title in enumerate(header):
-                _write_text(sheet, 0, column, title, bold)
-            for number, row in enumerate(rows, start=1):
-                if number >= sheet.xls_rowmax:
-                    raise ValueError("A worksheet holds at most 1,048,576 rows; write CSV instead.")
-                for column, cell in enumerate(map(_plain, row)):
-                    if isinstance(cell, str) and cell:
-                        _write_text(sheet, number, column, cell, as_text)
-                        widths[column] = max(widths.get(column, 0), len(cell))
-                    elif isinstance(cell, int | float):
-                        sheet.write_number(number, column, _Exact(cell) if isinstance(cell, float) else cell)
-            for column, width in widths.items():
-                sheet.set_column(column, column, min(max(width + 2, 11), 60))
+            for titles, part in _parts(header, list(rows)):
+                _write_sheet(book.add_worksheet(_sheet_name(name, taken)), titles, part, bold, as_text)
     return out.getvalue()
 
 
+def _parts(
+    header: Sequence[str], rows: Sequence[Sequence[object]]
+) -> Iterator[tuple[Sequence[str], Iterable[Sequence[object]]]]:
+    """The table in pieces that each fit a worksheet, under their own headers."""
+    height = SHEET_ROWS - 1
+    width = max([len(header), *map(len, rows)])
+    for top in range(0, max(len(rows), 1), height):
+        for left in range(0, max(width, 1), SHEET_COLUMNS):
+            columns = slice(left, left + SHEET_COLUMNS)
+            yield header[columns], [row[columns] for row in rows[top : top + height]]
+
+
+def _write_sheet(
+    sheet: Any, header: Sequence[str], rows: Iterable[Sequence[object]], header_style: object, text_style: object
+) -> None:
+    sheet.freeze_panes(1, 0)
+    widths = {column: len(title) for column, title in enumerate(header)}
+    for column, title in enumerate(header):
+        _write_text(sheet, 0, column, title, header_style)
+    for number, row in enumerate(rows, start=1):
+        for column, cell in enumerate(map(_plain, row)):
+            if isinstance(cell, str) and cell:
+                _write_text(sheet, number, column, cell, text_style)
+                widths[column] = max(widths.get(column, 0), len(cell))
+            elif isinstance(cell, int | float):
+                sheet.write_number(number, column, _Exact(cell) if isinstance(cell, float) else cell)
+    for column, width in widths.items():
+        sheet.set_column(column, column, min(max(width + 2, 11), 60))
+
+
+def _fitted(text: str) -> str:
+    """The text, or as much as a cell holds with a remark that says so. Excel counts in pairs of UTF-16 bytes."""
+    encoded = text.encode("utf-16-le", errors="replace")
+    if len(encoded) <= 2 * CELL_CHARACTERS:
+        return text
+    remark = f"… [Cut to fit a cell. The CSV download has all {len(text):,} characters.]"
+    return encoded[: 2 * (CELL_CHARACTERS - len(remark))].decode("utf-16-le", errors="ignore") + remark
+
+
 def _write_text(sheet: Any, row: int, column: int, text: str, style: object) -> None:
+    text = _fitted(text)
     if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would copy this into the file as markup
         sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
     else:

@@ -43,3 +43,30 @@ def test_xlsx_keeps_types_and_has_no_formulas():
     xml = unzipped(File("export", data))["xl/worksheets/sheet1.xml"]
     assert b"<f>" not in xml
     assert b'state="frozen"' in xml
+
+
+@pytest.mark.parametrize("text", ["x" * 32_768, "😀" * 20_000, "<r>" + "x" * 40_000 + "</r>"], ids=len)
+def test_xlsx_says_so_where_a_text_is_too_long_for_a_cell(text):
+    book = load_workbook(io.BytesIO(write_xlsx({"A": ([text, "b"], [[text, "y" * 32_767]])})))
+    (title, _), (cut, whole) = book.get_sheet_by_index(0).to_python()
+    kept, _, remark = cut.partition("… [")
+    assert remark == f"Cut to fit a cell. The CSV download has all {len(text):,} characters.]"
+    assert text.startswith(kept)
+    assert 32_000 < len(cut.encode("utf-16-le")) / 2 <= 32_767  # as Excel counts
+    assert (title, whole) == (cut, "y" * 32_767)
+
+
+def test_xlsx_continues_on_another_sheet_after_the_last_column():
+    header = [f"c{number}" for number in range(16_386)]
+    book = load_workbook(io.BytesIO(write_xlsx({"A": (header, [range(16_386)])})))
+    assert book.sheet_names == ["A", "A 2"]
+    assert book.get_sheet_by_index(0).to_python()[1] == list(range(16_384))
+    assert book.get_sheet_by_index(1).to_python() == [["c16384", "c16385"], [16_384, 16_385]]
+
+
+def test_xlsx_continues_on_another_sheet_after_the_last_row():
+    rows = [[]] * 1_048_574 + [["last"], ["next"]]
+    book = load_workbook(io.BytesIO(write_xlsx({"A": (["title"], iter(rows))})))
+    assert book.sheet_names == ["A", "A 2"]
+    assert book.get_sheet_by_index(0).end == (1_048_575, 0)
+    assert book.get_sheet_by_index(1).to_python() == [["title"], ["next"]]
