@@ -94,7 +94,7 @@ class _Reading:
             problems += [BudgetProblem("budget", message, number, key) for key, message in faults.items()]
             inputs.append(values)
         if problems:
-            raise InputError(self.name, problems[:MAX_PROBLEMS])
+            raise InputError(self.name, problems)
         return head | {"inputs": inputs}
 
     def nested(self, given: Any, within: tuple[Hashable, ...]) -> Definition:
@@ -118,6 +118,8 @@ def _values(
     """What could be read, and by key what is wrong with the rest."""
     values, faults = {}, {}
     for key, value in given.items():
+        if len(faults) > MAX_PROBLEMS:
+            break
         if key not in readers:
             faults[quoted(key)[1:-1]] = f"This key is not known here. {suggest(key[:60], [*readers, *others])}"
         elif value is not None:

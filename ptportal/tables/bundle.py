@@ -40,8 +40,12 @@ def read_bundle(file: File) -> dict[str, File]:
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > 10 * IMPORT.max_bytes:
                 raise refusal("The bundle unpacks to more than the limit.")
+            checked = set()
             for line in archive.read(CHECKSUMS).decode().splitlines():
                 digest, name = line.split("  ")
+                if name in checked:
+                    raise refusal(f"{CHECKSUMS} lists {name} more than once.")
+                checked.add(name)
                 if hashlib.sha256(data := archive.read(name)).hexdigest() != digest:
                     raise refusal(f"{name} has changed since the bundle was made: its checksum differs.")
                 files[PurePath(name).stem] = File(f"{file.name}/{name}", data)

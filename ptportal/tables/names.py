@@ -33,14 +33,17 @@ class NameIndex:
 
     def __init__(self, known: Collection[str] = ()) -> None:
         self.names: dict[str, None] = {}
-        self._alike: dict[str, list[str]] = {}
+        self._by_key: dict[str, list[str]] = {}
+        self._by_key_in_any_case: dict[str, list[str]] = {}
         for name in known:
             self.add(name)
 
     def add(self, name: str) -> None:
         if name not in self.names:
             self.names[name] = None
-            self._alike.setdefault(name_key(name).casefold(), []).append(name)
+            key = name_key(name)
+            self._by_key.setdefault(key, []).append(name)
+            self._by_key_in_any_case.setdefault(key.casefold(), []).append(name)
 
     def keep_elements_apart(self, typed: Sequence[str], labs: Sequence[str]) -> None:
         """Adds both CO and Co, and the like, where a table has both. `labs` has the lab of each row, if any."""
@@ -58,14 +61,17 @@ class NameIndex:
         if text in self.names:
             return [text]
         key = name_key(text)
-        alike = self._alike.get(key.casefold(), [])
-        return [name for name in alike if name_key(name) == key] or alike
+        return self._by_key.get(key) or self._by_key_in_any_case.get(key.casefold(), [])
+
+    def match(self, text: str) -> str | None:
+        """The known name that `text` stands for; None if there is none, or more than one."""
+        found = self.candidates(text.strip())
+        return found[0] if len(found) == 1 else None
 
 
 def match_name(text: str, known: Collection[str]) -> str | None:
-    """The known name that `text` stands for; None if there is none, or more than one."""
-    found = NameIndex(known).candidates(text.strip())
-    return found[0] if len(found) == 1 else None
+    """For a single look-up. For several, keep a NameIndex."""
+    return NameIndex(known).match(text)
 
 
 def did_you_mean(text: str, known: Collection[str]) -> str:

@@ -1,14 +1,17 @@
 """The plan: evaluation rules in TOML. A measurand overrides the top level, and a run its measurand."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import tomli_w
 
-from ptportal.tables.names import match_name
+from ptportal.tables.names import NameIndex
 from ptportal.tables.plan_keys import KEYS, Units, suggest
-from ptportal.tables.problems import InputError, Problem
+from ptportal.tables.problems import InputError, Problem, first_problems
 from ptportal.tables.toml import parse_toml
 from ptportal.tables.units import tidy_unit
 from scoring.rules import Rules
@@ -48,12 +51,16 @@ class Plan:
 
     def spelt_as(self, runs: Collection[tuple[str, str]]) -> "Plan":
         """With its runs named as in `runs`, so that the rules for run 1 reach run 01."""
+        known: dict[str, NameIndex] = defaultdict(NameIndex)
+        for measurand, run in runs:
+            known[measurand].add(run)
         measurands = dict(self.measurands)
         for measurand, own in self.measurands.items():
-            known = [run for name, run in runs if name == measurand]
+            index = known[measurand]
             tables: dict[str, Settings] = {}
-            for typed in sorted(own.get("runs", {}), key=known.__contains__):  # the exact spelling has the last word
-                run = match_name(typed, known) or typed
+            # The exact spelling has the last word.
+            for typed in sorted(own.get("runs", {}), key=index.names.__contains__):
+                run = index.match(typed) or typed
                 tables[run] = {**tables.get(run, {}), **own["runs"][typed]}
             if tables:
                 measurands[measurand] = {**own, "runs": tables}
@@ -74,13 +81,13 @@ class Plan:
 
     def unused(self, runs: Collection[tuple[str, str]]) -> Iterator[str]:
         """Rules that apply to none of `runs`: a misspelt name would otherwise fall back to the defaults unnoticed."""
-        measurands = {measurand for measurand, _ in runs}
+        measurands, known = {measurand for measurand, _ in runs}, set(runs)
         for measurand, own in self.spelt_as(runs).measurands.items():
             if measurand not in measurands:
                 yield f"The plan has rules for {measurand}, which has no runs."
                 continue
             for run in own.get("runs", {}):
-                if (measurand, run) not in runs:
+                if (measurand, run) not in known:
                     yield f"The plan has rules for run {run} of {measurand}, but there is no such run."
 
     def to_toml(self) -> str:
@@ -88,12 +95,18 @@ class Plan:
 
 
 def read_plan(name: str, text: str | bytes) -> Plan:
+    """A text is parsed and checked once. Each caller gets a copy, so none can change another's rules."""
+    return deepcopy(_read_plan(name, text))
+
+
+@lru_cache(maxsize=16)
+def _read_plan(name: str, text: str | bytes) -> Plan:
     return checked_plan(name, parse_toml(name, text, "plan"))
 
 
 def checked_plan(name: str, settings: Settings) -> Plan:
-    problems = [Problem("plan", message) for message in _faults(settings, "", ("measurands", "runs"), "")]
-    if problems:
+    faults = _faults(settings, "", ("measurands", "runs"), "")
+    if problems := first_problems(Problem("plan", message) for message in faults):
         raise InputError(name, problems)
     return Plan(settings, name)
 
@@ -123,12 +136,12 @@ def _nested_faults(tables: Any, path: str, levels: tuple[str, ...], unit: str) -
     if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
         yield f"{path}: write one table for each, as in [{path}.NAME]."
         return
-    seen: list[str] = []
+    seen = NameIndex()
     for name, table in tables.items():
-        twin = match_name(name, seen) if levels else None
+        twin = seen.match(name) if levels else None
         if not name or name != name.strip() or len(name) > 60 or not name.isprintable():
             yield f"{path}: {name[:60]!r} is not a usable name. Use 1 to 60 characters, with no spaces at the ends."
         elif twin and twin.casefold() != name.casefold():  # CO and Co are two
             yield f'{path}: "{name}" and "{twin}" are the same measurand.'
-        seen.append(name)
+        seen.add(name)
         yield from _faults(table, f"{path}.{name}.", levels, unit)

@@ -1,8 +1,12 @@
 """What the reader says when it cannot, or will not, read an input."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import NoReturn
+
+MAX_PROBLEMS = 200
+MAX_MESSAGE, MAX_COLUMN_NAME = 2000, 200  # characters; either may repeat what the user sent
 
 
 @dataclass(frozen=True)
@@ -38,14 +42,33 @@ class Question:
 class InputError(Exception):
     """An input is refused whole."""
 
-    def __init__(self, name: str, problems: Sequence[Problem], questions: Sequence[Question] = ()) -> None:
+    def __init__(self, name: str, problems: Iterable[Problem], questions: Sequence[Question] = ()) -> None:
         self.name = name
-        self.problems = tuple(problems)
+        self.problems = first_problems(problems)
         self.questions = tuple(questions)
-        super().__init__("\n".join(f"{name}: {problem}" for problem in problems))
+        super().__init__("\n".join(f"{name}: {problem}" for problem in self.problems))
 
 
-MAX_PROBLEMS = 200
+def first_problems(problems: Iterable[Problem]) -> tuple[Problem, ...]:
+    """As many as a person can use, each short enough to show. A generator is not run any further."""
+    first = list(islice(problems, MAX_PROBLEMS + 1))
+    if len(first) > MAX_PROBLEMS and first[-1].code != "more_problems":
+        first[-1] = Problem("more_problems", "There are more problems than can be listed.")
+    return tuple(
+        replace(
+            problem,
+            message=_shortened(problem.message, MAX_MESSAGE),
+            column=problem.column and _shortened(problem.column, MAX_COLUMN_NAME),
+        )
+        for problem in first
+    )
+
+
+def _shortened(text: str, limit: int) -> str:
+    """Keeps the end, where a message has its cause. Drops half a character, which JSON can spell but UTF-8 cannot."""
+    if len(text) > limit:
+        text = f"{text[: limit // 2]}…{text[-limit // 2 :]}"
+    return text.encode(errors="replace").decode()
 
 
 def quoted(text: object, limit: int = 60) -> str:

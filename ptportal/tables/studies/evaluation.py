@@ -5,8 +5,8 @@ from dataclasses import fields
 from math import isfinite
 from typing import Any, TypeVar
 
-from ptportal.tables.names import did_you_mean, match_name
-from ptportal.tables.problems import InputError, Problem, listed
+from ptportal.tables.names import NameIndex, did_you_mean
+from ptportal.tables.problems import MAX_PROBLEMS, InputError, Problem, listed
 from ptportal.tables.studies.amounts import certificate, concentrations
 from ptportal.tables.studies.designs import DESIGNS, SHARED_FILTER
 from ptportal.tables.studies.gathering import Remarks, Row, gather
@@ -26,13 +26,14 @@ def evaluate_study(plan: StudyPlan, tables: Mapping[str, Iterable[Mapping[str, A
     converted, recoveries = _amounts(plan, rows, remarks, changes)
     _note_strays(plan, rows, remarks)
     labs = sorted({row["lab"] for row in rows})
+    lab_names = NameIndex(labs)
 
     measurands, comparisons = list[Record](), list[Record]()
     for name, (values, unit) in converted.items():
         label, rules = {"measurand": name, "unit": unit or None}, plan.rules(name)
         data, blanks = ([each for each in values if each.table == kind] for kind in ("data", "blanks"))
         if plan.design == SHARED_FILTER:
-            rules["exclude_blanks_of"] = [match_name(lab, labs) for lab in rules["exclude_blanks_of"]]
+            rules["exclude_blanks_of"] = [lab_names.match(lab) for lab in rules["exclude_blanks_of"]]
             found = shared_filter.evaluate(data, blanks, _rules(shared_filter.Rules, rules), changes)
             measurands.append(label | {"technique": None} | found)
         else:
@@ -136,14 +137,14 @@ def _note_strays(plan: StudyPlan, rows: Sequence[Row], remarks: Remarks) -> None
     known = {name: {row[name] for row in data} for name in ("measurand", "site", "lab")}
     for name in plan.measurands:
         if name not in known["measurand"]:
-            hint = did_you_mean(name, known["measurand"])
+            hint = did_you_mean(name, known["measurand"]) if len(remarks.notes) < MAX_PROBLEMS else ""
             remarks.note(f"The plan has rules for {name}, which has no measurements.{hint}")
     for column, names in known.items():
         if strays := sorted({row[column] for row in rows if row["table"] == "blanks"} - names - {""}):
             remarks.note(f"The blanks name a {column} that has no measurements: {listed(strays)}.")
-    with_blanks = {row["lab"] for row in rows if row["table"] == "blanks"}
+    with_blanks = NameIndex({row["lab"] for row in rows if row["table"] == "blanks"})
     for lab in plan.rules().get("exclude_blanks_of", ()):
-        if not match_name(lab, with_blanks):
+        if not with_blanks.match(lab):
             remarks.note(f"The plan excludes the blanks of {lab}, which has none.")
     if plan.design != SHARED_FILTER and len({bool(row["technique"]) for row in data}) == 2:
         remarks.note("Some measurements name no technique. They are evaluated apart from those that do.")

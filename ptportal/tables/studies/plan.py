@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import tomli_w
 
-from ptportal.tables.names import match_name
+from ptportal.tables.names import NameIndex
 from ptportal.tables.plan_keys import suggest
-from ptportal.tables.problems import InputError, Problem, quoted
+from ptportal.tables.problems import InputError, Problem, first_problems, quoted
 from ptportal.tables.studies.designs import DESIGNS
 from ptportal.tables.studies.plan_fields import PLAN_FIELDS, PlanField
 from ptportal.tables.toml import parse_toml
@@ -40,11 +41,17 @@ class StudyPlan:
 
 
 def read_study_plan(name: str, text: str | bytes) -> StudyPlan:
+    """A text is parsed and checked once. Each caller gets a copy, so none can change another's rules."""
+    return deepcopy(_read_study_plan(name, text))
+
+
+@lru_cache(maxsize=16)
+def _read_study_plan(name: str, text: str | bytes) -> StudyPlan:
     return checked_study_plan(name, parse_toml(name, text, "plan"))
 
 
 def checked_study_plan(name: str, settings: Mapping[str, Any]) -> StudyPlan:
-    if problems := [Problem("plan", message) for message in _faults(settings)]:
+    if problems := first_problems(Problem("plan", message) for message in _faults(settings)):
         raise InputError(name, problems)
     return StudyPlan(deepcopy(dict(settings)), name)
 
@@ -68,14 +75,14 @@ def _measurand_faults(tables: Any, fields: Mapping[str, PlanField]) -> Iterator[
     if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
         yield "measurands: write one table for each, as in [measurands.NAME]."
         return
-    own, seen = [key for key, each in fields.items() if each.per_measurand], list[str]()
+    own, seen = [key for key, each in fields.items() if each.per_measurand], NameIndex()
     for name, table in tables.items():
         if not _is_name(name):
             yield f"measurands: {quoted(name)} is not a usable name. Use 1 to 60 characters, no spaces at the ends."
             continue
-        if twin := match_name(name, seen):
+        if twin := seen.match(name):
             yield f'measurands: "{name}" and "{twin}" are the same measurand.'
-        seen.append(name)
+        seen.add(name)
         for key, value in table.items():
             path = f"measurands.{name}.{quoted(key)[1:-1]}"
             if key in own:
