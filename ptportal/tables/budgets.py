@@ -116,7 +116,8 @@ def _values(
     given: Mapping[str, Any], readers: Mapping[str, Reader], required: tuple[str, ...], *others: str
 ) -> tuple[Definition, dict[str, str]]:
     """What could be read, and by key what is wrong with the rest."""
-    values, faults = {}, {}
+    values: Definition = {}
+    faults: dict[str, str] = {}
     for key, value in given.items():
         if len(faults) > MAX_PROBLEMS:
             break
