@@ -1,6 +1,6 @@
 """One format for every error: {"detail": …, "errors": [{code, message, row, column, sheet}], "questions": […]}."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
 from ptportal.core.errors import Refused
-from ptportal.tables.problems import InputError, Problem, Question
+from ptportal.tables.problems import InputError, Problem, Question, first_problems
 
 
 class ProblemSerializer(serializers.Serializer):
@@ -34,7 +34,8 @@ class ErrorSerializer(serializers.Serializer):
     questions = QuestionSerializer(many=True)
 
 
-def body(problems: Sequence[Problem], questions: Sequence[Question] = ()) -> dict[str, Any]:
+def body(problems: Iterable[Problem], questions: Sequence[Question] = ()) -> dict[str, Any]:
+    problems = first_problems(problems)
     more = f" ({len(problems) - 1} more in `errors`)" if len(problems) > 1 else ""
     return {
         "detail": f"{problems[0]}{more}",
@@ -52,7 +53,7 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
         return Response(body([Problem("too_large", "The request is larger than the limit of 10 MB.")]), status=400)
     response = exception_handler(error, context)
     if response is not None and isinstance(error, ValidationError):
-        response.data = body(list(_flatten(error.detail)))
+        response.data = body(_flatten(error.detail))
     elif response is not None:
         detail = response.data["detail"]
         message = "Not found." if response.status_code == 404 else str(detail)

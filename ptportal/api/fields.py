@@ -7,9 +7,14 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from ptportal.api.parsers import check_json_size
 from ptportal.submissions.tables import value_columns
-from ptportal.tables.model import IMPORT, File, Rows, Source
-from ptportal.tables.problems import InputError, Problem
+from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Rows, Source
+from ptportal.tables.problems import InputError, Problem, first_problems
+
+MAX_ANSWERS = 1000  # the reader asks at most one question for each column, and a few more
+MAX_KEYS = 200
+MAX_CELLS = LAB_UPLOAD.max_cells  # for organisers too: their JSON has the 10 MB of a lab's file
 
 
 @extend_schema_field({"type": "object", "additionalProperties": {"type": "string"}})
@@ -20,9 +25,12 @@ class AnswersField(serializers.JSONField):
         super().__init__(required=False, help_text='To the `questions` of an error, such as {"decimal": "comma"}.')
 
     def to_internal_value(self, data: Any) -> dict[str, str]:
-        answers = serializers.DictField(child=serializers.CharField(max_length=200)).run_validation(
-            super().to_internal_value(data)
-        )
+        if isinstance(data, str):
+            check_json_size(data, self.field_name)
+        given = super().to_internal_value(data)
+        if isinstance(given, dict) and len(given) > MAX_ANSWERS:
+            raise serializers.ValidationError(f"Send at most {MAX_ANSWERS:,} answers.", "too_large")
+        answers = serializers.DictField(child=serializers.CharField(max_length=200)).run_validation(given)
         if not all(key.isprintable() for key in answers):
             raise serializers.ValidationError("A key holds a character that cannot be shown.")
         return answers
@@ -39,6 +47,22 @@ class UploadField(serializers.FileField):
         return File(str(upload.name), upload.read(IMPORT.max_bytes + 1))
 
 
+class RowsField(serializers.ListField):
+    child = serializers.DictField()
+
+    def run_child_validation(self, data: Any) -> list[Any]:
+        """Stops at as many bad rows as can be listed."""
+        if problems := first_problems(self._faults(data)):
+            raise InputError(str(self.field_name), problems)
+        return super().run_child_validation(data)
+
+    def _faults(self, rows: list[Any]) -> Iterator[Problem]:
+        for number, row in enumerate(rows, 1):
+            if not isinstance(row, dict):
+                code = "null" if row is None else "not_a_dict"
+                yield Problem(code, "Send each row as an object, with its columns as keys.", number, self.field_name)
+
+
 class TableInput(serializers.Serializer):
     """A table, as a file or as rows."""
 
@@ -48,7 +72,7 @@ class TableInput(serializers.Serializer):
 
     def get_fields(self) -> dict[str, Any]:
         about = "Objects with the table's columns as keys. `values` may hold the replicates as a list."
-        rows = serializers.ListField(child=serializers.DictField(), required=False, allow_empty=False, help_text=about)
+        rows = RowsField(required=False, allow_empty=False, help_text=about)
         return super().get_fields() | {self.rows_field: rows}
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -77,22 +101,33 @@ def rows_counted_as_sent(source: Source) -> Iterator[None]:
 
 
 def _as_rows(name: str, rows: list[dict[str, Any]]) -> Rows:
-    records = []
+    """Every row is as wide as all their keys together, so the table is measured before it is built."""
+    header: dict[str, None] = {}
     for number, row in enumerate(rows, 1):
-        record = dict(row)
-        if isinstance(record.get("values"), list):
-            values = record.pop("values")
-            record |= zip(value_columns(len(values)), values, strict=True)
-        for column, cell in record.items():
-            if isinstance(cell, dict | list):
-                raise InputError(name, [Problem("bad_cell", "Send a number, text or null.", number, column)])
-        records.append(
-            {column: ("no", "yes")[cell] if isinstance(cell, bool) else cell for column, cell in record.items()}
-        )
-    header = list(dict.fromkeys(column for record in records for column in record))
-    if len(header) > 200:
-        raise InputError(name, [Problem("too_many_cells", "The rows have more than 200 different keys.")])
-    return Rows(name, [header, *([record.get(column) for column in header] for record in records)])
+        header.update(dict.fromkeys(_record(name, row, number)))
+        if len(header) > MAX_KEYS:
+            raise InputError(name, [Problem("too_many_cells", f"The rows have more than {MAX_KEYS} different keys.")])
+        if len(header) * len(rows) > MAX_CELLS:
+            message = f"{len(rows):,} rows with {len(header)} different keys make more than {MAX_CELLS:,} cells."
+            raise InputError(name, [Problem("too_many_cells", message)])
+    records = (_record(name, row, number) for number, row in enumerate(rows, 1))
+    return Rows(name, [list(header), *([record.get(column) for column in header] for record in records)])
+
+
+def _record(name: str, row: dict[str, Any], number: int) -> dict[str, Any]:
+    """The row's cells by column, with its `values` spread over columns of their own."""
+    record = dict(row)
+    if isinstance(record.get("values"), list):
+        values = record.pop("values")
+        if len(values) > MAX_KEYS:
+            raise InputError(name, [Problem("too_many_cells", f"This has over {MAX_KEYS} values.", number, "values")])
+        record |= zip(value_columns(len(values)), values, strict=True)
+    for column, cell in record.items():
+        if isinstance(cell, dict | list):
+            raise InputError(name, [Problem("bad_cell", "Send a number, text or null.", number, column)])
+        if isinstance(cell, bool):
+            record[column] = "yes" if cell else "no"
+    return record
 
 
 class NotesSerializer(serializers.Serializer):
