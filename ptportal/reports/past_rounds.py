@@ -20,7 +20,6 @@ from ptportal.tables.references import read_references
 from ptportal.tables.results import read_results
 
 
-@transaction.atomic
 def import_past_round(
     actor: User,
     scheme: Scheme,
@@ -42,7 +41,7 @@ def import_past_round(
         programme = read_references(reference, programme, answers=answers).programme
     table = read_results(results, programme, answers=answers)
     listed = [[*key, unit or "1"] for key, unit in table.programme.runs.items()]
-    with mail.muted():
+    with transaction.atomic(), mail.muted():
         round = rounds.create_round(actor, scheme, name=name, deadline=timezone.now(), labs_named=labs_named)
         runs.import_runs(actor, round, Rows(results.name, [["measurand", "run", "unit"], *listed]))
         if reference:
