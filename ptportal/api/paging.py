@@ -1,8 +1,6 @@
 """Lists: filtered, and paged by position rather than by offset, so that rows added meanwhile shift nothing."""
 
 from collections.abc import Sequence
-from functools import reduce
-from operator import or_
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -12,6 +10,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
+from ptportal.core.spelling import named, spelt_like
+
 PAGE_SIZE, MAX_PAGE_SIZE = 500, 5000
 
 
@@ -19,6 +19,15 @@ class PageQuery(serializers.Serializer):
     after = serializers.IntegerField(required=False, min_value=0, max_value=2**62)
     page_size = serializers.IntegerField(required=False, min_value=1, max_value=MAX_PAGE_SIZE)
     changed_since = serializers.DateTimeField(required=False)
+
+
+def _filtered(rows: QuerySet, lookups: list[str], text: str) -> QuerySet:
+    """`iexact` marks a lab's name, which is compared here and not by the database. `alike` takes every spelling."""
+    if all(lookup.endswith("__iexact") for lookup in lookups):
+        return named(rows, text, *(lookup.removesuffix("__iexact") for lookup in lookups))
+    if lookups[0].endswith("__alike"):
+        return spelt_like(rows, text, lookups[0].removesuffix("__alike"))
+    return rows.filter(Q(*((lookup, text) for lookup in lookups), _connector=Q.OR))
 
 
 class Paging(BasePagination):
@@ -39,8 +48,9 @@ class Paging(BasePagination):
             for field in view.changed_at if "changed_since" in query else ():
                 changed |= Q(**{f"{field}__gte": query["changed_since"]})
             beyond = {} if after is None else {f"{key}__{'gt' if order == key else 'lt'}": after}
-            matches = [reduce(or_, (Q(**{each: text}) for each in lookups.split())) for lookups, text in given.items()]
-            rows = list(queryset.filter(changed, *matches, **beyond).order_by(order)[: size + 1])
+            for lookups, text in given.items():
+                queryset = _filtered(queryset, lookups.split(), text)
+            rows = list(queryset.filter(changed, **beyond).order_by(order)[: size + 1])
         else:
             placed = ({key: position} | row for position, row in enumerate(queryset))
             rows = [row for row in placed if given.items() <= row.items() and (after is None or row[key] > after)]

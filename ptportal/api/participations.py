@@ -2,9 +2,11 @@
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -12,12 +14,22 @@ from ptportal.accounts.models import Lab
 from ptportal.api.access import PortalView
 from ptportal.api.fields import InstantField, UsedSerializer
 from ptportal.core.errors import Refused
+from ptportal.core.spelling import folded, named
 from ptportal.schemes.models import Participation, Registration
 from ptportal.schemes.services import participations, registrations
 
 
 def names(help_text: str) -> serializers.ListField:
     return serializers.ListField(child=serializers.CharField(), required=False, help_text=help_text)
+
+
+def one_lab(labs: QuerySet[Lab], acronym: str) -> Lab:
+    found = list(named(labs, acronym, "acronym"))
+    if not found:
+        raise Http404
+    if len(found) > 1:
+        raise ValidationError({"lab": "This could be more than one lab. Write the acronym exactly."})
+    return found[0]
 
 
 class ParticipationSerializer(serializers.Serializer):
@@ -59,7 +71,7 @@ class ParticipationView(PortalView):
 
     def change(self, entry: Participation, given: dict) -> Participation:
         offered, reason = self.round.measurands, given.get("reason", "")
-        if given.get("lab", {}).get("acronym", entry.lab.acronym).casefold() != entry.lab.acronym.casefold():
+        if folded(given.get("lab", {}).get("acronym", entry.lab.acronym)) != folded(entry.lab.acronym):
             raise Refused("A participation keeps its lab.")
         if given.keys() & {"measurands", "instruments", "extension"}:
             self.organiser()
@@ -88,7 +100,7 @@ class ParticipationList(ParticipationView):
     def post(self, request: Request, slug: str) -> Response:
         """Adds a lab to the round, under a random code."""
         actor, given = self.organiser(), self.body(ParticipationSerializer)
-        lab = get_object_or_404(Lab, acronym__iexact=given["lab"]["acronym"])
+        lab = one_lab(Lab.objects.all(), given["lab"]["acronym"])
         if not (added := participations.add_labs(actor, self.round, [lab])):
             raise Refused(f"{lab} already takes part.")
         return self.answer(self.change(added[0], given), ParticipationSerializer, 201)
@@ -129,7 +141,7 @@ class Registrations(ParticipationView):
     def post(self, request: Request, slug: str) -> Response:
         """Registers one of your labs."""
         given = self.body(RegistrationSerializer)
-        lab = get_object_or_404(Lab, memberships__user=self.user, acronym__iexact=given["lab"]["acronym"])
+        lab = one_lab(Lab.objects.filter(memberships__user=self.user), given["lab"]["acronym"])
         return self.answer(
             registrations.register(self.user, self.round, lab, given["choices"], given["terms"]),
             RegistrationSerializer,

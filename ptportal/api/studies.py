@@ -18,6 +18,7 @@ from ptportal.api.access import PortalView
 from ptportal.api.evaluations import JobSerializer, accepted
 from ptportal.api.fields import AnswersField, UploadField
 from ptportal.core import converters  # noqa: F401
+from ptportal.core.spelling import named
 from ptportal.studies import services
 from ptportal.studies.models import Study, StudyEvaluation, StudySubmission
 from ptportal.tables.studies import DESIGNS, read_study_plan
@@ -155,7 +156,7 @@ class StudySubmissions(StudyView):
         """Uploads a table. It replaces that table's rows of each lab in it."""
         labs, given, lab = self.study.labs.visible_to(self.user), self.body(NewStudySubmission), None
         if "lab" in given or not self.user.is_organiser:
-            own = list(labs.filter(acronym__iexact=given["lab"]) if "lab" in given else labs)
+            own = list(named(labs, given["lab"], "acronym") if "lab" in given else labs)
             if len(own) != 1:
                 raise ValidationError({"lab": "Name the study's lab that this is from."})
             [lab] = own

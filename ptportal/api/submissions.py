@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import FileResponse, Http404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_field
@@ -13,6 +13,7 @@ from rest_framework.reverse import reverse
 
 from ptportal.api.access import PortalView
 from ptportal.api.fields import TableInput, rows_counted_as_sent
+from ptportal.core.spelling import named
 from ptportal.schemes.models import Participation
 from ptportal.submissions.models import RESULT_FIELDS, Origin, Submission
 from ptportal.submissions.reading import read
@@ -91,16 +92,14 @@ class SubmitQuery(ListQuery):
     dry_run = serializers.BooleanField(default=False, help_text="Check the results, and store nothing.")
 
 
-def _named(lab: str) -> Q:
-    return Q(lab__acronym__iexact=lab) | Q(code__iexact=lab)
-
-
 @extend_schema(tags=["submissions"])
 class SubmissionView(PortalView):
     lookup_field = "receipt"
 
-    def participations(self) -> QuerySet[Participation]:
-        return Participation.objects.visible_to(self.user).filter(round=self.round).select_related("lab")
+    def participations(self, lab: str | None) -> QuerySet[Participation]:
+        """Those that the caller may see, or of these the one with this acronym or else this code."""
+        visible = Participation.objects.visible_to(self.user).filter(round=self.round).select_related("lab")
+        return named(visible, lab, "lab__acronym", "code") if lab else visible
 
     def get_queryset(self) -> QuerySet[Submission]:
         submissions = Submission.objects.visible_to(self.user).filter(participation__round=self.round)
@@ -117,7 +116,7 @@ class SubmissionList(SubmissionView):
         """Every version that you may see, newest first."""
         submissions = self.get_queryset()
         if lab := self.query(ListQuery).get("lab"):
-            submissions = submissions.filter(participation__in=self.participations().filter(_named(lab)))
+            submissions = submissions.filter(participation__in=self.participations(lab))
         return self.paged(submissions, SubmissionSerializer)
 
     @extend_schema(
@@ -141,7 +140,7 @@ class SubmissionList(SubmissionView):
         return Response(data, status=201, headers={"Location": data["url"]})
 
     def _participation(self, lab: str | None) -> Participation:
-        found = list(self.participations().filter(_named(lab) if lab else Q())[:2])
+        found = list(self.participations(lab)[:2])
         if lab and not found:
             raise Http404
         if len(found) != 1:

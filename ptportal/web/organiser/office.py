@@ -1,6 +1,7 @@
 """The provider's own details and people, the outbox and the audit trail."""
 
 import json
+import re
 
 from django import forms
 from django.conf import settings
@@ -16,6 +17,7 @@ from ptportal.accounts.models import User
 from ptportal.core import mail
 from ptportal.core.downloads import table_download
 from ptportal.core.models import AuditEntry, Mail, Provider
+from ptportal.core.spelling import tidy
 from ptportal.schemes.models import Round
 from ptportal.web.access import Request, organiser_only, posted_id
 from ptportal.web.organiser.labs import MemberForm
@@ -33,6 +35,13 @@ class ProviderForm(forms.Form):
     )
 
 
+def holding(field: str, text: str) -> Q:
+    """Unlike `icontains`, this ignores the case of Č on SQLite too."""
+    if text.isascii():
+        return Q(**{f"{field}__icontains": text})
+    return Q(**{f"{field}__iregex": re.escape(tidy(text))})
+
+
 class AuditFilter(forms.Form):
     round = forms.ModelChoiceField(Round.objects.all(), required=False, to_field_name="slug", empty_label="All")
     actor = forms.CharField(label="Who", required=False)
@@ -44,12 +53,11 @@ class AuditFilter(forms.Form):
         if not self.is_valid():
             return AuditEntry.objects.none()
         data, text = self.cleaned_data, self.cleaned_data["text"]
-        filters = {"round_slug": data["round"] and data["round"].slug, "actor__icontains": data["actor"]}
+        filters = {"round_slug": data["round"] and data["round"].slug}
         filters |= {"at__date__gte": data["since"], "at__date__lte": data["until"]}
-        words = Q(action__icontains=text) | Q(subject__icontains=text) | Q(reason__icontains=text)
-        return AuditEntry.objects.filter(words, **{key: value for key, value in filters.items() if value}).order_by(
-            "-id"
-        )
+        words = holding("action", text) | holding("subject", text) | holding("reason", text)
+        chosen = {key: value for key, value in filters.items() if value}
+        return AuditEntry.objects.filter(words, holding("actor", data["actor"]), **chosen).order_by("-id")
 
 
 @organiser_only
@@ -80,7 +88,7 @@ def outbox_page(request: Request) -> HttpResponse:
         with transaction.atomic():
             mail.dispatch(get_object_or_404(Mail, pk=posted_id(request, "retry")))
         return redirect("outbox")
-    mails = Mail.objects.filter(to__icontains=request.GET.get("to", "")).order_by("-id")
+    mails = Mail.objects.filter(holding("to", request.GET.get("to", ""))).order_by("-id")
     page = Paginator(mails, 50).get_page(request.GET.get("page"))
     return render(request, "organiser/outbox.html", {"tab": "outbox", "page": page, "sending": bool(settings.SMTP)})
 
