@@ -37,21 +37,69 @@ class Lab(models.Model):
 
     class Meta:
         ordering = [Lower("acronym")]
-        constraints = [models.UniqueConstraint(Lower("acronym"), name="lab_acronym_unique")]
+        # `save_lab` keeps out other spellings too. The databases cannot: each has its own idea of lower case.
+        constraints = [models.UniqueConstraint(fields=["acronym"], name="lab_acronym_exact_unique")]
 
     def __str__(self) -> str:
         return self.acronym
 
 
+class MembershipManager(models.Manager):
+    def get_queryset(self) -> Any:
+        return super().get_queryset().filter(user__isnull=False)
+
+
 class Membership(models.Model):
-    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    """A person's place in a lab. While it is only an Invitation it has no user, and so gives nobody access.
+
+    The two share a table so that the id which the API gave for an invitation goes on naming the member.
+    """
+
+    user = models.ForeignKey(User, models.CASCADE, null=True, related_name="memberships")
     lab = models.ForeignKey(Lab, models.CASCADE, related_name="memberships")
+    # Of an invitation only:
+    invited_email = models.EmailField(blank=True, default="")
+    sender = models.ForeignKey("self", models.CASCADE, null=True, related_name="+")
+    digest = models.CharField(max_length=64, blank=True, default="")  # of the mailed link's key
+    expires_at = models.DateTimeField(null=True, blank=True)
+
+    objects = MembershipManager()
+    with_invitations = models.Manager()  # noqa: DJ012 - the first manager is the default
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["user", "lab"], name="membership_unique")]
 
     def __str__(self) -> str:
-        return f"{self.user} at {self.lab}"
+        return f"{self.email} at {self.lab}"
+
+    @property
+    def email(self) -> str:
+        return self.user.email if self.user else self.invited_email
+
+    @property
+    def pending(self) -> bool:
+        return self.user_id is None
+
+
+class InvitationManager(models.Manager["Invitation"]):
+    def get_queryset(self) -> Any:
+        return super().get_queryset().filter(user=None)
+
+    def waiting(self) -> "models.QuerySet[Invitation]":
+        return self.filter(expires_at__gt=timezone.now(), sender__user__is_active=True)
+
+
+class Invitation(Membership):
+    objects = InvitationManager()  # type: ignore[misc]
+
+    class Meta:
+        proxy = True
+
+    def become_membership(self, user: User) -> Membership:
+        Invitation.objects.filter(pk=self.pk).update(
+            user=user, invited_email="", sender=None, digest="", expires_at=None
+        )
+        return Membership.objects.get(pk=self.pk)
 
 
 class TokenQuerySet(models.QuerySet):

@@ -1,5 +1,6 @@
 import hashlib
 import secrets
+import unicodedata
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any
@@ -13,23 +14,46 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from ptportal.accounts.models import Lab, Membership, Token, User
+from ptportal.accounts.directory import Directory
+from ptportal.accounts.models import Invitation, Lab, Membership, Token, User
+from ptportal.accounts.signals import taking_acronym
 from ptportal.core import audit, mail
 from ptportal.core.errors import Refused
 from ptportal.core.models import Provider
+from ptportal.core.revisions import lock
+from ptportal.core.spelling import tidy
 
 
-@transaction.atomic
-def ensure_user(actor: User | None, email: str) -> User:
-    """A new user has no password until they follow their `password_path`."""
-    email = email.strip().lower()
+def checked_address(email: str) -> str:
+    """In the one form in which addresses are stored."""
+    email = tidy(email.lower())
     try:
         validate_email(email)
     except ValidationError:
         raise Refused(f'"{email}" is not an e-mail address.') from None
     if len(email) > 254:
         raise Refused("An e-mail address has at most 254 characters.")
-    user, created = User.objects.get_or_create(email=email)
+    return email
+
+
+def spellings_of(email: str) -> list[str]:
+    """The forms in which an address may be stored: release 0.1.0 kept its accents as they were encoded."""
+    typed = email.strip().lower()
+    return [typed, tidy(typed), unicodedata.normalize("NFD", typed)]
+
+
+def find_user(email: str) -> User | None:
+    spellings = spellings_of(email)
+    return min(User.objects.filter(email__in=spellings), key=lambda user: spellings.index(user.email), default=None)
+
+
+@transaction.atomic
+def ensure_user(actor: User | None, email: str) -> User:
+    """A new user has no password until they follow their `password_path`."""
+    address = checked_address(email)
+    if known := find_user(email):
+        return known
+    user, created = User.objects.get_or_create(email=address)
     if created:
         user.set_unusable_password()
         user.save()
@@ -88,9 +112,29 @@ def update_provider(actor: User | None, **fields: str) -> None:
 
 @transaction.atomic
 def save_lab(actor: User | None, lab: Lab | None, *, acronym: str, name: str = "", country: str = "") -> Lab:
+    return _save_lab(actor, _locked_directory(), lab, acronym=acronym, name=name, country=country)
+
+
+def _locked_directory() -> Directory:
+    """The provider's row is the lock under which labs are named, so that two cannot take one acronym at once."""
+    Provider.objects.select_for_update().get_or_create(pk=1)
+    return Directory()
+
+
+def _save_lab(actor: User | None, labs: Directory, lab: Lab | None, *, acronym: str, name: str, country: str) -> Lab:
+    if lab:
+        lab.refresh_from_db()
+        labs.drop(lab)
+    if lab is None or acronym != lab.acronym:
+        acronym = " ".join(acronym.split())
+        if not acronym.isprintable():
+            raise Refused("The acronym has a character that cannot be shown. Type it again.")
+        if labs.is_taken(acronym):
+            raise Refused(f'There is already a lab with the acronym "{acronym}".')
+        is_renamed = lab is not None and acronym != lab.acronym
+        if is_renamed or (lab is None and labs.was_given_up(acronym)):
+            taking_acronym.send(Lab, actor=actor, lab=lab, acronym=acronym)
     fields = {"acronym": acronym, "name": name, "country": country}
-    if Lab.objects.filter(acronym__iexact=acronym).exclude(pk=lab.pk if lab else 0).exists():
-        raise Refused(f'There is already a lab with the acronym "{acronym}".')
     if lab is None:
         lab = Lab.objects.create(**fields)
         audit.record(actor, "lab.create", lab, after=fields)
@@ -99,6 +143,7 @@ def save_lab(actor: User | None, lab: Lab | None, *, acronym: str, name: str = "
             lab.former_names = sorted({*lab.former_names, *given_up})
             lab.save(update_fields=["former_names"])
         audit.change(actor, "lab.change", lab, fields)
+    labs.add(lab.pk, lab.acronym, lab.name)
     return lab
 
 
@@ -116,18 +161,17 @@ def forget_columns(actor: User | None, lab: Lab) -> None:
 
 def find_lab(text: str) -> Lab | None:
     """By its acronym, or by a full name that no other has."""
-    named = Lab.objects.filter(name__iexact=text)
-    return Lab.objects.filter(acronym__iexact=text).first() or (named.first() if named.count() == 1 else None)
+    return Directory().find(text)
 
 
 @transaction.atomic
 def import_labs(actor: User | None, rows: Iterable[Mapping[str, Any]]) -> list[Lab]:
     """Adds the labs that are new, and fills in the others. An empty cell erases nothing."""
-    labs = []
+    labs, directory = [], _locked_directory()
     for row in rows:
-        known = find_lab(row["lab"])
+        known = directory.find(row["lab"])
         details = {name: row[name] or getattr(known, name, "") for name in ("name", "country")}
-        lab = save_lab(actor, known, acronym=known.acronym if known else row["lab"], **details)
+        lab = _save_lab(actor, directory, known, acronym=known.acronym if known else row["lab"], **details)
         if row["email"]:
             add_member(actor, lab, row["email"])
         labs.append(lab)
@@ -136,9 +180,12 @@ def import_labs(actor: User | None, rows: Iterable[Mapping[str, Any]]) -> list[L
 
 @transaction.atomic
 def add_member(actor: User | None, lab: Lab, email: str) -> User:
+    """At once, which is for organisers. A lab's own people invite; see `invitations.add_or_invite`."""
+    lock(lab)
     user = ensure_user(actor, email)
-    membership, created = Membership.objects.get_or_create(user=user, lab=lab)
-    if created:
+    if not lab.memberships.filter(user=user).exists():
+        invited = Invitation.objects.filter(lab=lab, invited_email__in=spellings_of(email)).first()
+        membership = invited.become_membership(user) if invited else lab.memberships.create(user=user)
         audit.record(actor, "membership.create", membership)
         invite(actor, user, f"a member of {lab.name or lab.acronym}")
     return user
@@ -146,8 +193,12 @@ def add_member(actor: User | None, lab: Lab, email: str) -> User:
 
 @transaction.atomic
 def remove_member(actor: User | None, membership: Membership) -> None:
-    if actor and not actor.is_organiser and len(membership.lab.memberships.select_for_update()) < 2:
-        raise Refused("A lab needs at least one person. Add a colleague first.")
+    """The invitations that they sent go with them."""
+    lock(membership.lab)
+    if actor and not actor.is_organiser and membership.lab.memberships.count() < 2:
+        raise Refused("A lab needs at least one person. Invite a colleague first, and wait until they accept.")
+    for invitation in Invitation.objects.waiting().filter(sender=membership):
+        audit.record(actor, "invitation.cancel", invitation, reason="Its sender has left the lab.")
     audit.record(actor, "membership.delete", membership)
     membership.delete()
 
@@ -156,7 +207,9 @@ def remove_member(actor: User | None, membership: Membership) -> None:
 def create_token(user: User, name: str, *, read_only: bool = False, expires_at: datetime | None = None) -> str:
     """Returns the token's text, which cannot be had again."""
     text = f"ptp_{secrets.token_urlsafe(32)}"
-    token = Token.objects.create(user=user, name=name, digest=_digest(text), read_only=read_only, expires_at=expires_at)
+    token = Token.objects.create(
+        user=user, name=name, digest=digest_of(text), read_only=read_only, expires_at=expires_at
+    )
     audit.record(user, "token.create", token, after={"read_only": read_only, "expires_at": expires_at})
     return text
 
@@ -167,8 +220,8 @@ def revoke_token(actor: User, token: Token) -> None:
 
 
 def find_token(text: str) -> Token | None:
-    return Token.objects.valid().select_related("user").filter(digest=_digest(text)).first()
+    return Token.objects.valid().select_related("user").filter(digest=digest_of(text)).first()
 
 
-def _digest(text: str) -> str:
+def digest_of(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()

@@ -2,14 +2,15 @@
 
 from functools import cached_property
 
+from django.db.models import Q
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from ptportal.accounts import services
-from ptportal.accounts.models import Lab
+from ptportal.accounts import invitations, services
+from ptportal.accounts.models import Invitation, Lab, Membership
 from ptportal.api.access import PortalView
 from ptportal.core.models import AuditEntry
 
@@ -22,7 +23,9 @@ class LabSerializer(serializers.ModelSerializer):
 
 class MemberSerializer(serializers.Serializer):
     id = serializers.IntegerField(read_only=True)
-    email = serializers.EmailField(source="user.email", max_length=254)
+    email = serializers.EmailField(max_length=254)
+    pending = serializers.BooleanField(read_only=True, help_text="True until the person accepts the invitation.")
+    expires_at = serializers.DateTimeField(read_only=True, allow_null=True, help_text="Of the invitation.")
 
 
 class AuditSerializer(serializers.ModelSerializer):
@@ -41,7 +44,7 @@ class LabView(PortalView):
 
 
 class LabList(LabView):
-    filters = {"acronym": "acronym__iexact", "country": "country__iexact"}
+    filters = {"acronym": "acronym__iexact", "country": "country__alike"}
 
     @extend_schema(responses=LabSerializer(many=True), operation_id="labs_list")
     def get(self, request: Request) -> Response:
@@ -77,21 +80,27 @@ class Members(LabView):
 
     @extend_schema(responses=MemberSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
-        """The lab's people."""
-        return self.paged(self.lab.memberships.select_related("user"), MemberSerializer)
+        """The lab's people, and those who are invited."""
+        listed = Q(user__isnull=False) | Q(pk__in=Invitation.objects.waiting())
+        return self.paged(
+            Membership.with_invitations.filter(listed, lab=self.lab).select_related("user"), MemberSerializer
+        )
 
     @extend_schema(request=MemberSerializer, responses={201: MemberSerializer})
     def post(self, request: Request, pk: int) -> Response:
-        """Invites a person by mail."""
-        user = services.add_member(self.user, self.lab, self.body(MemberSerializer)["user"]["email"])
-        return self.answer(self.lab.memberships.get(user=user), MemberSerializer, 201)
+        """Invites a person by mail, who joins by accepting. An organiser's request adds them at once."""
+        member = invitations.add_or_invite(self.user, self.lab, self.body(MemberSerializer)["email"])
+        return self.answer(member, MemberSerializer, 201)
 
 
 class Member(LabView):
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int, member: int) -> Response:
-        """Removes a person, who loses access at once."""
-        services.remove_member(self.user, get_object_or_404(self.lab.memberships, pk=member))
+        """Removes a person, who loses access at once, or cancels their invitation."""
+        if invitation := Invitation.objects.waiting().filter(lab=self.lab, pk=member).first():
+            invitations.cancel(self.user, invitation)
+        else:
+            services.remove_member(self.user, get_object_or_404(self.lab.memberships, pk=member))
         return Response(status=204)
 
 

@@ -16,9 +16,9 @@ from ptportal.web.organiser import (
     validation,
     what_if,
 )
-from ptportal.web.participant import grid, registration, uploads
+from ptportal.web.participant import choice, grid, registration, uploads
 from ptportal.web.participant import rounds as own
-from ptportal.web.shared import account, cases, home, jobs, reports, trends
+from ptportal.web.shared import account, cases, home, invitations, jobs, reports, trends
 
 Urls = list[URLPattern | URLResolver]
 
@@ -38,6 +38,7 @@ account_urls: Urls = [
         allauth.password_reset_from_key,
         name="account_reset_password_from_key",
     ),
+    path("invitation/<slug:key>/", invitations.invitation_page, name="invitation"),
     path("two-factor/", include("allauth.mfa.urls")),
 ]
 scheme_urls: Urls = [
@@ -81,7 +82,7 @@ report_urls: Urls = [
     path("<number:revision>/<slug:code>/<slug:kind>.pdf", reports.document_file, name="document_file"),
 ]
 round_urls: Urls = [
-    path("", rounds.overview, name="round"),
+    path("", choice.round_page, name="round"),
     path("settings/", rounds.settings_page, name="round_settings"),
     path("state/", rounds.change_state, name="round_state"),
     path("register/", registration.register_page, name="register"),

@@ -7,7 +7,7 @@ import time
 import pytest
 from django.urls import reverse
 
-from ptportal.accounts.services import password_path
+from ptportal.accounts.services import add_member, password_path
 from ptportal.core.models import Mail
 from tests.world import content
 
@@ -34,7 +34,7 @@ def test_a_lab_manages_its_colleagues_but_never_sees_their_links(world, browse):
     own = world.alpha.lab.memberships.get()
     assert "at least one person" in lab.post(url, {"remove": own.pk}).text
     assert "/password/link/" not in lab.post(url, {"add": "", "email": "new@example.org"}, follow=True).text
-    new = world.alpha.lab.memberships.get(user__email="new@example.org")
+    new = add_member(world.organiser, world.alpha.lab, "new@example.org").memberships.get()
     assert "/password/link/" not in lab.post(url, {"link": new.pk}).text
     lab.post(url, {"save": "", "acronym": "RENAMED"})
     assert lab.post(url, {"remove": world.beta.lab.memberships.get().pk}).status_code == 404

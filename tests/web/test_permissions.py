@@ -35,7 +35,7 @@ def once_released(who, names):
 EXPECTED = {
     **always(EVERYONE, "healthz verify api:schema api:docs account_login account_logout account_inactive"),
     **always(EVERYONE, "account_reset_password account_reset_password_done account_reset_password_from_key"),
-    **always(EVERYONE, "account_reset_password_from_key_done mfa_authenticate"),
+    **always(EVERYONE, "account_reset_password_from_key_done mfa_authenticate invitation"),
     **always(SIGNED_IN, "home account account_change_password account_set_password account_reauthenticate api:rounds"),
     **always(SIGNED_IN, "mfa_index mfa_reauthenticate mfa_activate_totp mfa_deactivate_totp"),
     **always(SIGNED_IN, "mfa_view_recovery_codes mfa_generate_recovery_codes mfa_download_recovery_codes"),

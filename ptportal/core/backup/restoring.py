@@ -16,6 +16,9 @@ from ptportal.core.schema_lock import schema_lock
 
 # A portal that has only been started, or looked at, has rows in these.
 BOOKKEEPING = ("contenttypes.contenttype", "auth.permission", "sessions.session")
+# Migrations that change no column, and lift a rule which rows from the other database may break. They run before the
+# rows are loaded. SQLite let in both ČHMÚ and Čhmú, which PostgreSQL's index on lower(acronym) would refuse.
+BEFORE_THE_ROWS = {("accounts", "0002_exact_acronyms")}
 
 
 def restore_backup(source: IO[bytes]) -> dict[str, Any]:
@@ -27,7 +30,7 @@ def restore_backup(source: IO[bytes]) -> dict[str, Any]:
     # SQLite alters tables within a transaction only if its foreign keys were switched off before.
     with schema_lock(), _undoing_files() as written, connection.constraint_checks_disabled(), transaction.atomic():
         _drop_empty_tables()
-        schema.migrate_to(migrations)
+        schema.migrate_to(migrations | BEFORE_THE_ROWS)
         _load_tables(archive, manifest, migrations)
         _load_files(archive, manifest["files"], written)
         schema.migrate_to(schema.known())

@@ -59,7 +59,7 @@ class OwnerForm(forms.Form):
         self.owners = {str(lab.pk) if lab else "provider": lab for lab in owners}
         if len(owners) > 1:
             choices = [(key, str(lab or "The provider")) for key, lab in self.owners.items()]
-            self.fields["owner"] = forms.ChoiceField(label="Belongs to", choices=choices)
+            self.fields["owner"] = forms.ChoiceField(label="Belongs to", choices=[("", "Choose…"), *choices])
 
     def lab(self) -> Lab | None:
         if not self.owners:

@@ -10,8 +10,8 @@ from django.db import transaction
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 
-from ptportal.accounts import services
-from ptportal.accounts.models import Lab, Membership
+from ptportal.accounts import invitations, services
+from ptportal.accounts.models import Invitation, Lab, Membership, User
 from ptportal.schemes.models import Participation
 from ptportal.tables.labs import read_labs
 from ptportal.tables.model import IMPORT
@@ -24,9 +24,6 @@ class LabForm(forms.Form):
     acronym = forms.CharField(max_length=60, help_text="How the lab appears in tables and charts.")
     name = forms.CharField(label="Full name", max_length=200, required=False)
     country = forms.CharField(max_length=60, required=False)
-
-    def clean_acronym(self) -> str:
-        return " ".join(self.cleaned_data["acronym"].split())
 
 
 class NewLabForm(LabForm):
@@ -74,6 +71,7 @@ def lab_page(request: Request, pk: int) -> HttpResponse:
     """A lab's own people manage their colleagues here too. Only an organiser edits the lab, or sees a sign-in link."""
     lab = get_object_or_404(Lab.objects.visible_to(request.user), pk=pk)
     memberships = lab.memberships.select_related("user").order_by("user__email")
+    waiting = Invitation.objects.waiting().filter(lab=lab).select_related("sender__user").order_by("invited_email")
     as_organiser = request.POST if request.user.is_organiser else QueryDict()
     form = LabForm(request.POST if "save" in as_organiser else None, initial=dict(vars(lab)))
     member_form = MemberForm(request.POST if "add" in request.POST else None)
@@ -82,6 +80,9 @@ def lab_page(request: Request, pk: int) -> HttpResponse:
     def member(button: str) -> Membership:
         return get_object_or_404(memberships, pk=posted_id(request, button))
 
+    def person(button: str) -> User:
+        return get_object_or_404(User, memberships=member(button))
+
     if form.is_valid():
         with errors_into(form):
             services.save_lab(request.user, lab, **form.cleaned_data)
@@ -89,23 +90,32 @@ def lab_page(request: Request, pk: int) -> HttpResponse:
             return redirect("lab", pk)
     elif member_form.is_valid():
         with errors_into(member_form):
-            user = services.add_member(request.user, lab, member_form.cleaned_data["email"])
+            added = invitations.add_or_invite(request.user, lab, member_form.cleaned_data["email"])
             where = (
                 "on its way" if settings.SMTP else "in the organiser's outbox, because the portal has no mail server"
             )
-            messages.success(request, f"{user} is added. The invitation is {where}.")
+            if request.user.is_organiser:
+                messages.success(request, f"{added.email} is added. The invitation is {where}.")
+            elif added.pending:
+                messages.success(request, f"{added.email} joins once they accept. The invitation is {where}.")
+            else:
+                messages.info(request, f"{added.email} is a member already.")
             return redirect("lab", pk)
+    elif "cancel" in request.POST:
+        invitations.cancel(request.user, get_object_or_404(waiting, pk=posted_id(request, "cancel")))
+        return redirect("lab", pk)
     elif "remove" in request.POST:
         services.remove_member(request.user, member("remove"))
         return redirect("lab", pk) if Lab.objects.visible_to(request.user).filter(pk=pk) else redirect("home")
     elif "second_factor" in as_organiser:
-        services.reset_second_factor(request.user, member("second_factor").user)
+        services.reset_second_factor(request.user, person("second_factor"))
         return redirect("lab", pk)
-    elif "link" in as_organiser and not (invited := member("link").user).is_organiser:
+    elif "link" in as_organiser and not (invited := person("link")).is_organiser:
         context |= {
             "invited": invited,
             "link": request.build_absolute_uri(services.password_path(request.user, invited)),
         }
+    context["invitations"] = waiting
     context["guarded"] = set(memberships.filter(user__authenticator__isnull=False).values_list("pk", flat=True))
     context["participations"] = (
         Participation.objects.visible_to(request.user)

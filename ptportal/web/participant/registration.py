@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from ptportal.accounts.models import Lab
@@ -12,6 +12,7 @@ from ptportal.schemes.services.participations import withdraw
 from ptportal.schemes.services.registrations import register
 from ptportal.tables.names import formula
 from ptportal.web.access import Request, get_participation, get_round
+from ptportal.web.participant.choice import ask_which_lab, chosen_lab
 from ptportal.web.rendering import errors_into, posted
 from ptportal.web.shared.choices import ChoicesForm
 
@@ -36,9 +37,9 @@ def register_page(request: Request, slug: str) -> HttpResponse:
     labs = list(Lab.objects.filter(memberships__user=request.user))
     context: dict[str, Any] = {"round": round, "labs": labs, "runs": round.runs.all()}
     if labs:  # an organiser without one only sees what is announced
-        lab = next((lab for lab in labs if request.GET.get("lab", str(lab.pk)) == str(lab.pk)), None)
+        lab = chosen_lab(request, labs)
         if lab is None:
-            raise Http404
+            return ask_which_lab(request, round, labs)
         registration = round.registrations.filter(lab=lab).first()
         form = RegistrationForm(posted(request), round.measurands, registration.choices if registration else {})
         if form.is_valid():

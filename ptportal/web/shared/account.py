@@ -9,9 +9,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
 from ptportal.accounts import services
+from ptportal.accounts.invitations import invitations_for
 from ptportal.accounts.models import Lab, Token
 from ptportal.web.access import Request, posted_id
 from ptportal.web.rendering import posted
+from ptportal.web.shared.invitations import answer_invitation
 
 
 class TokenForm(forms.Form):
@@ -23,6 +25,8 @@ class TokenForm(forms.Form):
 
 
 def account(request: Request) -> HttpResponse:
+    if "accept" in request.POST or "decline" in request.POST:
+        return answer_invitation(request)
     tokens = Token.objects.visible_to(request.user)
     if "revoke" in request.POST:
         services.revoke_token(request.user, get_object_or_404(tokens, pk=posted_id(request, "revoke")))
@@ -41,6 +45,7 @@ def account(request: Request) -> HttpResponse:
         "account/account.html",
         {
             "labs": Lab.objects.filter(memberships__user=request.user),
+            "invitations": invitations_for(request.user),
             "form": form,
             "tokens": tokens.valid(),
             "new_token": new_token,

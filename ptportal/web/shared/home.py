@@ -2,6 +2,7 @@ from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from ptportal.accounts.invitations import invitations_for
 from ptportal.accounts.models import Lab
 from ptportal.cases.models import Case, Kind
 from ptportal.schemes.models import Participation, Registration, Round, Scheme, State
@@ -35,8 +36,12 @@ def home(request: Request) -> HttpResponse:
         .filter(kind=Kind.QUERY, outcome="")
         .select_related("run", "participation__round")
     )
-    return render(
-        request,
-        "participant/home.html",
-        {"announced": announced, "queries": queries, "due": due, "others": [e for e in entries if e not in due]},
-    )
+    context = {
+        "invitations": invitations_for(request.user),
+        "announced": announced,
+        "queries": queries,
+        "due": due,
+        "others": [each for each in entries if each not in due],
+        "several_labs": len(labs) > 1,
+    }
+    return render(request, "participant/home.html", context)
