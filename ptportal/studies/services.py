@@ -3,17 +3,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.urls import reverse
 
+from ptportal.accounts.directory import Directory
 from ptportal.accounts.models import Lab, User
 from ptportal.accounts.notify import notify_lab
-from ptportal.accounts.services import find_lab
 from ptportal.core import audit, jobs
 from ptportal.core.errors import Refused
 from ptportal.core.files import keep, printable_name
 from ptportal.core.models import Job
 from ptportal.core.revisions import lock, revise
 from ptportal.core.slugs import free_slug
+from ptportal.core.spelling import folded
 from ptportal.studies.models import Study, StudySubmission
 from ptportal.tables.model import IMPORT, LAB_UPLOAD, File
 from ptportal.tables.problems import quoted
@@ -59,11 +61,10 @@ def submit(
     """A new version for each lab in the file, and the reader's notes. Without `lab`, the file may hold any labs."""
     if kind not in TABLES[study.design]:
         raise Refused(f"This design has these tables: {', '.join(TABLES[study.design])}.")
-    own: dict[str, Any] = (
-        {"own_lab": lab.acronym, "labs": dict.fromkeys(filter(None, (lab.name, lab.acronym)), lab.acronym)}
-        if lab
-        else {}
-    )
+    own: dict[str, Any] = {}
+    if lab:
+        spellings = filter(None, (*lab.former_names, lab.name, lab.acronym))
+        own = {"own_lab": lab.acronym, "labs": dict.fromkeys(spellings, lab.acronym)}
     table = read_study_table(study.design, kind, file, answers=answers, limits=LAB_UPLOAD if lab else IMPORT, **own)
     names, by_lab = _known_names(study, table.frame["lab"].unique()), defaultdict(list)
     for row in table.frame.drop(columns="row").to_dict("records"):
@@ -86,11 +87,18 @@ def submit(
 
 def tables_of(submissions: Iterable[StudySubmission]) -> dict[str, list[dict[str, str]]]:
     """Their rows by kind, under each lab's name of today."""
-    tables = defaultdict(list)
+    submissions, tables = list(submissions), defaultdict(list)
+    # By owner, which also reaches the rows from before a lab had its account.
+    acronyms = {each.owner: each.lab.acronym for each in submissions if each.lab}
     for each in submissions:
         for row in each.rows:
-            tables[each.kind].append(row | {"lab": each.lab.acronym if each.lab else each.lab_name})
+            tables[each.kind].append(row | {"lab": acronyms.get(each.owner, each.lab_name)})
     return dict(tables)
+
+
+def of_guests(study: Study) -> QuerySet[StudySubmission]:
+    """Of labs that have no account here. Earlier versions become a lab's own with its first under an account."""
+    return study.submissions.exclude(owner__in=study.submissions.exclude(lab=None).values("owner"))
 
 
 def obstacles(study: Study, stored: Sequence[StudySubmission]) -> list[str]:
@@ -111,10 +119,14 @@ def obstacles(study: Study, stored: Sequence[StudySubmission]) -> list[str]:
 
 
 def _known_names(study: Study, typed: Iterable[str]) -> dict[str, str]:
-    """Another spelling of a lab must replace its rows, not count beside them."""
-    seen, names = {name.casefold(): name for name in study.submissions.values_list("lab_name", flat=True)}, {}
+    """Another spelling of a lab, or the acronym that it had, must replace its rows, not count beside them."""
+    seen = {}
+    for name, acronym in study.submissions.order_by("id").values_list("lab_name", "lab__acronym"):
+        seen[folded(name)] = acronym or name
+    labs, names = Directory(), {}
     for text in typed:
-        names[text] = lab.acronym if (lab := find_lab(text)) else seen.setdefault(text.casefold(), text)
+        lab = labs.find(text)
+        names[text] = lab.acronym if lab else seen.setdefault(folded(text), text)
     return names
 
 
@@ -122,16 +134,17 @@ def _known_names(study: Study, typed: Iterable[str]) -> dict[str, str]:
 def withdraw(actor: User, submission: StudySubmission) -> None:
     study = submission.study
     lock(study)
-    _store(actor, study, submission.kind, submission.lab_name, submission.lab, [])
+    # The newest version knows the lab, even if these rows are from before it had its account.
+    newest = study.submissions.filter(owner=submission.owner).latest("id")
+    _store(actor, study, submission.kind, newest.lab_name, newest.lab, [])
 
 
 def _store(
     actor: User, study: Study, kind: str, name: str, lab: Lab | None, rows: list[dict[str, str]], **file: Any
 ) -> StudySubmission:
     # A lab may get its account, or a new acronym, between two versions.
-    earlier = (study.submissions.filter(lab=lab).first() if lab else None) or study.submissions.filter(
-        lab_name=name, lab=None
-    ).first()
+    earlier = study.submissions.filter(lab=lab).first() if lab else None
+    earlier = earlier or of_guests(study).filter(lab_name=name).first()
     owner = earlier.owner if earlier else f"{lab.pk if lab else ''}:{name}"
     submission = study.submissions.create(
         kind=kind, lab=lab, lab_name=name, owner=owner, rows=rows, row_count=len(rows), created_by=str(actor), **file

@@ -1,7 +1,7 @@
 """Which labs take part in a round, and under which codes."""
 
 import secrets
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 
 from django.db import transaction
@@ -13,8 +13,9 @@ from ptportal.accounts.notify import notify_lab, notify_organisers
 from ptportal.core import audit
 from ptportal.core.errors import Refused
 from ptportal.core.mail import instant
-from ptportal.core.revisions import revise
-from ptportal.schemes.models import Participation, Round
+from ptportal.core.revisions import lock, revise
+from ptportal.core.spelling import folded
+from ptportal.schemes.models import Participation, Round, State
 from ptportal.schemes.services.rounds import lock_for_change
 
 
@@ -22,17 +23,20 @@ from ptportal.schemes.services.rounds import lock_for_change
 def add_labs(actor: User | None, round: Round, labs: Iterable[Lab]) -> list[Participation]:
     """Returns the participations that are new."""
     lock_for_change(round)
-    codes = dict(round.participations.values_list("lab", "code"))
-    # No code may equal an acronym, because a table's `lab` column may hold either.
-    taken = {*codes.values(), *(acronym.upper() for acronym in Lab.objects.values_list("acronym", flat=True))}
+    present = set(round.participations.values_list("lab", flat=True))
+    taken = _unfit_as_codes(round)
+    holders = {entry.code: entry for entry in round.participations.all()}
     added = []
     for lab in labs:
-        if lab.pk not in codes:
-            codes[lab.pk] = _draw_code(taken)
-            taken.add(codes[lab.pk])
-            added.append(round.participations.create(lab=lab, code=codes[lab.pk]))
-            audit.record(actor, "participation.create", added[-1], round_slug=round.slug)
-    if added and round.capacity is not None and len(codes) > round.capacity:
+        if lab.pk in present:
+            continue
+        holder = holders.get(folded(lab.acronym).upper())
+        if holder and not redraw_code(actor, holder, taken):
+            raise Refused(f'"{lab}" is another lab\'s code in this round. Give {lab} a different acronym first.')
+        present.add(lab.pk)
+        added.append(round.participations.create(lab=lab, code=_draw_code(taken)))
+        audit.record(actor, "participation.create", added[-1], round_slug=round.slug)
+    if added and round.capacity is not None and len(present) > round.capacity:
         raise Refused(f"The round has room for {round.capacity} labs. Raise its capacity under Settings to take more.")
     if added:
         revise(round)
@@ -117,9 +121,28 @@ def remove_lab(actor: User | None, participation: Participation) -> None:
     revise(round)
 
 
-def _draw_code(taken: Collection[str]) -> str:
-    """From a range far larger than the round, so that a code tells nothing of when a lab was added."""
+def redraw_code(actor: User | None, holder: Participation, taken: set[str] | None = None) -> bool:
+    """Draws another code, because this one is wanted as an acronym. False if it is too late: the lab may know it."""
+    round = holder.round
+    lock(round)
+    if round.state != State.PLANNING:
+        return False
+    holder.code = _draw_code(taken or _unfit_as_codes(round))
+    holder.save(update_fields=["code", "updated_at"])
+    audit.record(actor, "participation.new_code", holder, round_slug=round.slug)
+    return True
+
+
+def _unfit_as_codes(round: Round) -> set[str]:
+    """No code may equal an acronym, because a table's `lab` column may hold either."""
+    acronyms = {folded(acronym).upper() for acronym in Lab.objects.values_list("acronym", flat=True)}
+    return acronyms | set(round.participations.values_list("code", flat=True))
+
+
+def _draw_code(taken: set[str]) -> str:
+    """Takes one from a range far larger than the round, so that a code tells nothing of when a lab was added."""
     digits = max(3, len(str(len(taken))) + 1)
     while (code := f"L{secrets.randbelow(10**digits):0{digits}d}") in taken:
         pass
+    taken.add(code)
     return code

@@ -1,5 +1,6 @@
 """The round's present data under two plans, side by side. Nothing is stored unless the other plan is adopted."""
 
+import hashlib
 from collections import Counter
 from typing import Any
 
@@ -35,7 +36,7 @@ class WhatIfForm(RulesForm):
 def what_if_page(request: Request, slug: str) -> HttpResponseBase:
     round = get_round(request, slug)
     form = WhatIfForm(posted(request), round)
-    context: dict[str, Any] = {"round": round, "tab": "what_if", "form": form}
+    context: dict[str, Any] = {"round": round, "tab": "what_if", "form": form, "acronyms": _acronyms(round)}
     if form.is_valid():
         with errors_into(form):
             plan = _other_plan(request, round, form)
@@ -56,8 +57,15 @@ def _other_plan(request: Request, round: Round, form: WhatIfForm) -> Plan:
     return round.plan.overriding(form.settings(), form.cleaned_data["scope"] or None)
 
 
+def _acronyms(round: Round) -> str:
+    """A fingerprint of the labs' acronyms. A plan names its experts by them, yet a rename is no new revision."""
+    labs = round.participations.order_by("lab_id").values_list("lab_id", "lab__acronym")
+    return hashlib.sha256(repr(list(labs)).encode()).hexdigest()
+
+
 def _adopt(request: Request, round: Round, plan: Plan) -> HttpResponse:
-    if request.POST.get("revision") != str(round.revision):
+    is_renamed = "acronyms" in request.POST and request.POST["acronyms"] != _acronyms(round)
+    if is_renamed or request.POST.get("revision") != str(round.revision):
         raise Refused("The round has changed since this comparison. Compare the plans again.")
     set_plan(request.user, round, plan)
     messages.success(request, "The plan is adopted. Evaluate the round to score it by this plan.")

@@ -1,0 +1,47 @@
+"""What a lab's new acronym means for studies: its rows stay its own, and plans go on meaning the same labs."""
+
+import tomllib
+from typing import Any
+
+from django.dispatch import receiver
+
+from ptportal.accounts.models import Lab, User
+from ptportal.accounts.signals import set_aside, taking_acronym
+from ptportal.core import audit
+from ptportal.core.errors import Refused
+from ptportal.core.spelling import meant_by
+from ptportal.studies.models import Study
+from ptportal.studies.services import of_guests
+from ptportal.tables.names import match_name
+from ptportal.tables.studies import StudyPlan
+
+LABS_KEY = "exclude_blanks_of"  # the one key of a study's plan that names labs
+
+
+@receiver(taking_acronym)
+def follow_in_studies(actor: User | None, lab: Lab | None, acronym: str, **signal: Any) -> None:
+    for study in Study.objects.order_by("pk").select_for_update(no_key=True):
+        guests = set(of_guests(study).values_list("lab_name", flat=True))
+        has_rows = lab is not None and study.submissions.filter(lab=lab).exists()
+        if has_rows and meant_by(acronym, guests):
+            raise Refused(f'The study {study} has rows of both {lab} and "{acronym}". Choose a different acronym.')
+        settings = tomllib.loads(study.plan_text)
+        before = settings.get(LABS_KEY, [])
+        names = guests | set(study.submissions.exclude(lab=None).values_list("lab__acronym", flat=True))
+        # Rows that were uploaded under the old acronym before the lab had its account keep that name.
+        old = lab.acronym if lab and lab.acronym not in guests else None
+        after = [_same_lab(typed, names, old, acronym) for typed in before]
+        if after != before:
+            fields = {"plan_text": StudyPlan(settings | {LABS_KEY: after}).to_toml()}
+            reason = f"{lab} was renamed {acronym}." if lab else f"{acronym} has passed to a new lab."
+            audit.change(actor, "study.plan", study, fields, reason=reason)
+
+
+def _same_lab(typed: str, names: set[str], old: str | None, new: str) -> str:
+    """How to write `typed` so that it means the lab that it meant. A study matches its labs' `names` loosely."""
+    meant = match_name(typed, names | {old} if old else names)
+    if meant and meant == old:
+        return new
+    if match_name(typed, [new]):
+        return meant or set_aside(typed)
+    return typed
