@@ -36,13 +36,13 @@ def evaluate(lab: Lab | None, definition: Any, own_id: int | None = None) -> tup
 
 @transaction.atomic
 def create_budget(actor: User, lab: Lab | None, definition: Any) -> Budget:
-    _lock(actor, lab)
+    lock_budgets(actor, lab)
     return _store(actor, Budget(lab=lab), definition)
 
 
 @transaction.atomic
 def replace_budget(actor: User, budget: Budget, definition: Any) -> Budget:
-    _lock(actor, budget.lab, budget)
+    lock_budgets(actor, budget.lab, budget)
     _store(actor, budget, definition)
     stale = budget.used_by()
     while stale:
@@ -52,7 +52,7 @@ def replace_budget(actor: User, budget: Budget, definition: Any) -> Budget:
 
 @transaction.atomic
 def delete_budget(actor: User, budget: Budget) -> None:
-    _lock(actor, budget.lab, budget)
+    lock_budgets(actor, budget.lab, budget)
     if outer := budget.used_by():
         raise Refused(f"This budget is an input of {listed([quoted(each) for each in outer])}. Remove it there first.")
     _record(actor, "budget.delete", budget, budget.definition, None)
@@ -82,7 +82,7 @@ def apply(budget: Budget, value: float, unit: str) -> tuple[float, float, float]
     return u, result["coverage_factor"] * u, result["coverage_factor"]
 
 
-def _lock(actor: User, lab: Lab | None, budget: Budget | None = None) -> None:
+def lock_budgets(actor: User, lab: Lab | None, budget: Budget | None = None) -> None:
     """One change at a time for each owner, or two could together make a cycle or nest a deleted budget."""
     if lab not in owners(actor):
         raise Refused("Only a lab's members keep its budgets, and only organisers the provider's.")

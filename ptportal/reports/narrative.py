@@ -7,6 +7,7 @@ from django.db import transaction
 from ptportal.accounts.models import User
 from ptportal.core import audit
 from ptportal.core.models import Provider
+from ptportal.core.stale import Facts, facts_of
 from ptportal.reports.models import Narrative
 from ptportal.schemes.models import Round
 from ptportal.schemes.services.rounds import lock_for_change
@@ -29,6 +30,10 @@ CODED = "Laboratories appear under codes drawn at random for this round. Only th
 def sections_of(round: Round) -> dict[str, str]:
     stored = Narrative.objects.filter(round=round).values_list("sections", flat=True).first() or {}
     return dict.fromkeys(SECTIONS, "") | {"confidentiality": NAMED if round.labs_named else CODED} | stored
+
+
+def narrative_facts(sections: Mapping[str, str]) -> Facts:
+    return facts_of(sections, {key: label for key, (label, _) in SECTIONS.items()})
 
 
 @transaction.atomic

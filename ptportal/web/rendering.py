@@ -9,8 +9,9 @@ from django.forms.renderers import TemplatesSetting
 from django.utils import timezone
 
 from ptportal.core.errors import Refused
+from ptportal.core.stale import Stale
 from ptportal.tables.model import File, Limits
-from ptportal.tables.problems import InputError
+from ptportal.tables.problems import InputError, Problem
 from ptportal.web.access import Request
 
 
@@ -58,12 +59,20 @@ def errors_into(form: forms.BaseForm) -> Iterator[None]:
     """Puts a refusal on the form, so that what was typed stays on the page."""
     try:
         yield
-    except Refused as error:
-        form.add_error(None, str(error))
-    except InputError as error:
+    except (Refused, InputError) as refused:
+        error = as_input_error(refused)
         for problem in error.problems:
             form.add_error(None, str(problem))
         form.questions = error.questions  # type: ignore[attr-defined]
+
+
+def as_input_error(error: Refused | InputError) -> InputError:
+    """For what lists problems: a form, a grid or a file's report."""
+    if isinstance(error, InputError):
+        return error
+    if isinstance(error, Stale):
+        return InputError("", [Problem("stale", line) for line in error.lines])
+    return InputError("", [Problem("refused", str(error))])
 
 
 def posted_file(request: Request, limits: Limits, field: str = "file") -> File:

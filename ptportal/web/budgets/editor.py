@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.contrib import messages
+from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
@@ -12,12 +13,14 @@ from ptportal.budgets import services
 from ptportal.budgets.examples import templates
 from ptportal.budgets.models import Budget
 from ptportal.core.errors import Refused
+from ptportal.core.stale import Facts, facts_of
 from ptportal.tables.budgets import BUDGET_FILE, Definition
 from ptportal.tables.problems import InputError
 from ptportal.web.access import Request
 from ptportal.web.budgets.forms import BudgetForm, InputForm
 from ptportal.web.budgets.pages import get_budget
 from ptportal.web.rendering import posted
+from ptportal.web.seen import Seen, labels_of
 
 EMPTY: Definition = {"unit": "%", "inputs": [{}]}
 
@@ -41,6 +44,7 @@ def edit_page(request: Request, budget: int) -> HttpResponse:
 
 
 def _edit(request: Request, budget: Budget | None, start: Mapping[str, Any], owners: list[Lab | None]) -> HttpResponse:
+    seen = Seen(request, lambda: _facts(budget.definition) if budget else {})
     visible = Budget.objects.visible_to(request.user).select_related("lab").defer("definition", "result")
     nestable = [other for other in visible if other != budget and other.lab in owners]
     form = BudgetForm(posted(request), owners, start)
@@ -48,16 +52,30 @@ def _edit(request: Request, budget: Budget | None, start: Mapping[str, Any], own
         # One row over the limit, so that the reader refuses rather than the rest being dropped.
         prefixes = list(dict.fromkeys(request.POST.getlist("row")))[: BUDGET_FILE.max_rows + 1]
         rows = [InputForm(request.POST, prefix, nestable) for prefix in prefixes]
-        if all(each.is_valid() for each in (form, *rows)) and (saved := _save(request, budget, form, rows)):
+        if all(each.is_valid() for each in (form, *rows)) and (saved := _save(request, budget, seen, form, rows)):
             messages.success(request, "The budget is saved.")
             return redirect("budget", saved.pk)
     else:
         rows = [InputForm(None, f"input{number}", nestable, row) for number, row in enumerate(start["inputs"], 1)]
-    context = {"budget": budget, "form": form, "rows": rows, "spare": InputForm(None, "spare-row", nestable)}
+    context = {
+        "budget": budget,
+        "seen": seen,
+        "form": form,
+        "rows": rows,
+        "spare": InputForm(None, "spare-row", nestable),
+    }
     return render(request, "budgets/editor.html", context)
 
 
-def _save(request: Request, budget: Budget | None, form: BudgetForm, rows: Sequence[InputForm]) -> Budget | None:
+def _facts(definition: Definition) -> Facts:
+    general = {key: value for key, value in definition.items() if key != "inputs"}
+    inputs = {f"Input {number}": row for number, row in enumerate(definition["inputs"], 1)}
+    return facts_of(general, labels_of(BudgetForm)) | facts_of(inputs, labels_of(InputForm))
+
+
+def _save(
+    request: Request, budget: Budget | None, seen: Seen, form: BudgetForm, rows: Sequence[InputForm]
+) -> Budget | None:
     """Or else puts each problem beside its field."""
     definition = form.definition()
     typed = [(row, row.definition("equation" in definition)) for row in rows]
@@ -65,7 +83,10 @@ def _save(request: Request, budget: Budget | None, form: BudgetForm, rows: Seque
     definition["inputs"] = [given for _, given in filled]
     try:
         if budget:
-            return services.replace_budget(request.user, budget, definition)
+            with transaction.atomic():
+                services.lock_budgets(request.user, budget.lab, budget)  # all of the owner's, in their order
+                with seen.unchanged(budget):
+                    return services.replace_budget(request.user, budget, definition)
         return services.create_budget(request.user, form.lab(), definition)
     except Refused as error:
         form.add_error(None, str(error))

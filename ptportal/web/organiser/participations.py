@@ -9,13 +9,16 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from ptportal.accounts.models import Lab
+from ptportal.core.stale import Facts, facts_of
+from ptportal.schemes.models import Participation
 from ptportal.schemes.services import participations
 from ptportal.schemes.services.registrations import decide
 from ptportal.tables.problems import InputError
 from ptportal.web.access import Request, get_participation, get_round, organiser_only, posted_id
 from ptportal.web.organiser.labs import NewLabForm, import_posted_labs
 from ptportal.web.rendering import InstantField, errors_into, posted, posted_text
-from ptportal.web.shared.choices import ChoicesForm
+from ptportal.web.seen import Seen
+from ptportal.web.shared.choices import ChoicesForm, choice_facts
 
 
 class KnownLabsForm(forms.Form):
@@ -73,14 +76,23 @@ def edit_participation(request: Request, slug: str, code: str) -> HttpResponse:
         participations.remove_lab(request.user, entry)
         messages.success(request, f"{entry.lab} is no longer in this round.")
         return redirect("round_labs", slug)
+    seen = Seen(request, lambda: _facts(entry))
     offered = entry.round.measurands
-    chosen = {name: entry.instruments.get(name, {}) for name in entry.measurands or offered}
-    form = ParticipationForm(posted(request), offered, chosen, initial={"extension": entry.extension})
+    form = ParticipationForm(posted(request), offered, _chosen(entry, offered), initial={"extension": entry.extension})
     if form.is_valid():
-        with errors_into(form), transaction.atomic():
+        with errors_into(form), seen.unchanged(entry.round, entry):
             participations.set_measurands(request.user, entry, list(form.choices()))
             participations.set_instruments(request.user, entry, form.choices())
             participations.extend(request.user, entry, form.cleaned_data["extension"], form.cleaned_data["reason"])
             return redirect("round_labs", slug)
-    context = {"round": entry.round, "tab": "labs", "entry": entry, "form": form}
+    context = {"round": entry.round, "tab": "labs", "entry": entry, "form": form, "seen": seen}
     return render(request, "organiser/participation.html", context)
+
+
+def _chosen(entry: Participation, offered: list[str]) -> dict[str, dict[str, str]]:
+    return {name: entry.instruments.get(name, {}) for name in entry.measurands or offered}
+
+
+def _facts(entry: Participation) -> Facts:
+    offered = entry.round.measurands
+    return choice_facts(offered, _chosen(entry, offered)) | facts_of({"Extended deadline": entry.extension})

@@ -5,20 +5,22 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django.contrib import messages
-from django.http import Http404, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from ptportal.core.downloads import as_download
+from ptportal.core.stale import Facts, Stale
 from ptportal.schemes.models import Round, Scheme
 from ptportal.schemes.services.rounds import set_plan
 from ptportal.tables.model import LAB_UPLOAD
 from ptportal.tables.names import formula
-from ptportal.tables.plan import Settings, checked_plan, read_plan
+from ptportal.tables.plan import Plan, Settings, checked_plan, read_plan
 from ptportal.tables.problems import InputError
 from ptportal.web.access import Request, get_round, organiser_only
 from ptportal.web.organiser.rules_form import LABELS, RulesForm, describe
-from ptportal.web.rendering import errors_into, posted, posted_file
+from ptportal.web.rendering import as_input_error, errors_into, posted, posted_file
+from ptportal.web.seen import CHOOSE_AGAIN, Seen
 
 SUMMARY = ("assigned_value", "sigma_pt", "score", "reproducibility")
 
@@ -27,6 +29,9 @@ class PlanOwner:
     def __init__(self, request: Request, slug: str = "", scheme_slug: str = "") -> None:
         self.object: Round | Scheme = get_round(request, slug) if slug else get_object_or_404(Scheme, slug=scheme_slug)
         self.kind = "round" if slug else "scheme"
+        self.read()
+
+    def read(self) -> None:
         self.plan = self.object.plan
         self.runs = self.object.run_rows() if isinstance(self.object, Round) else []
         # A measurand may have runs and no rules of its own.
@@ -44,22 +49,40 @@ class PlanOwner:
 @organiser_only
 def plan_page(request: Request, **address: str) -> HttpResponse:
     owner, error = PlanOwner(request, **address), None
+    seen = Seen(request, lambda: _plan_facts(owner.object.plan.settings), advice=CHOOSE_AGAIN)
     if request.method == "POST":
         file = posted_file(request, LAB_UPLOAD)
         try:
-            set_plan(request.user, owner.object, read_plan(file.name, file.data))
+            plan = read_plan(file.name, file.data)
+            with seen.unchanged(owner.object):
+                set_plan(request.user, owner.object, plan)
             messages.success(request, "The plan is replaced by the file's.")
             return redirect(owner.url("plan"))
-        except InputError as refused:
-            error = refused
+        except (InputError, Stale) as refused:
+            error = as_input_error(refused)
     keys = [key for key in LABELS if key in (*SUMMARY, "repeat_rule") or key in owner.plan.settings]
     context = {
         "general": [(LABELS[key], _general(owner, key)) for key in keys],
         "rows": [row for name in owner.units for row in _rows(owner, name)],
         "urls": {"rules": owner.url("rules"), "add": owner.url("rules", new="1"), "file": owner.url("plan_file")},
         "error": error,
+        "seen": seen,
     }
     return render(request, "organiser/plan.html", owner.context() | context)
+
+
+def _rule_facts(settings: Settings) -> Facts:
+    """Of one level of a plan, without those below it."""
+    facts = {LABELS[key]: describe(key, settings) for key in LABELS if key in settings}
+    if "unit" in settings:
+        facts["Unit"] = settings["unit"]
+    return facts
+
+
+def _plan_facts(settings: Settings) -> Facts:
+    measurands = {name: _plan_facts(own) for name, own in settings.get("measurands", {}).items()}
+    runs = {f"run {name}": _rule_facts(own) for name, own in settings.get("runs", {}).items()}
+    return _rule_facts(settings) | measurands | runs
 
 
 def _general(owner: PlanOwner, key: str) -> str:
@@ -95,45 +118,78 @@ def plan_file(request: Request, **address: str) -> HttpResponseBase:
     return as_download(owner.plan_text.encode(), f"{owner.slug}-plan.toml", "application/toml")
 
 
+class Level:
+    """The part of a plan that the rules page edits, within a copy of the whole.
+
+    That is the general rules; with `measurand` one of those, or with `run` too one of its runs; with `new`, a new one.
+    """
+
+    def __init__(self, plan: Plan, query: QueryDict) -> None:
+        self.measurand, self.run = query.get("measurand", ""), query.get("run", "")
+        self.settings: dict[str, Any] = deepcopy(dict(plan.settings))
+        self.parent: dict[str, Any] = {"": self.settings}  # the table that holds this level under `key`
+        self.key, self.title = "", "Rules for all measurands"
+        self.inherited: Settings = {}
+        self.fields: set[str] = set()
+        if self.measurand or "new" in query:
+            self.parent, self.key = self.settings.setdefault("measurands", {}), self.measurand
+            self.inherited = self.settings
+            self.fields = {"unit"} if self.measurand else {"unit", "name"}
+            self.title = f"Rules for {formula(self.measurand)}" if self.measurand else "New measurand"
+        if self.measurand and self.run:
+            own = self.parent.setdefault(self.measurand, {})
+            self.parent, self.key = own.setdefault("runs", {}), self.run
+            self.inherited, self.fields = self.settings | own, set()
+            self.title += f", run {self.run}"
+
+    @property
+    def own(self) -> Settings:
+        return self.parent.get(self.key, {})
+
+    def facts(self) -> Facts:
+        """Also the unit and the transform that it inherits, since they say what its numbers mean."""
+        meaning = {key: self.inherited[key] for key in ("unit", "transform") if key in self.inherited}
+        return _rule_facts({**meaning, **self.own})
+
+    def plan_with(self, name: str, rules: Settings) -> Plan:
+        self.parent[name] = rules
+        return checked_plan("plan", self.settings if name else rules)
+
+    def plan_without(self) -> Plan:
+        self.parent.pop(self.key, None)
+        return checked_plan("plan", self.settings)
+
+
 @organiser_only
 def rules_page(request: Request, **address: str) -> HttpResponse:
-    """Edits the whole plan; with `measurand` one of those, or with `run` too one of its runs; with `new`, adds one."""
     owner = PlanOwner(request, **address)
-    measurand, run, is_new = request.GET.get("measurand"), request.GET.get("run"), "new" in request.GET
-    if measurand is not None and measurand not in owner.units:
+    seen = Seen(request, lambda: Level(owner.object.plan, request.GET).facts())
+    level = Level(owner.plan, request.GET)
+    # A measurand that was removed while its form was open makes the form stale instead.
+    if "measurand" in request.GET and level.measurand not in owner.units and not seen.sent:
         raise Http404
-    settings: dict[str, Any] = deepcopy(dict(owner.plan.settings))
-    parent: dict[str, Any] = {"": settings}
-    key, inherited, fields, title = "", {}, set(), "Rules for all measurands"
-    if measurand or is_new:
-        parent, key, inherited = settings.setdefault("measurands", {}), measurand or "", settings
-        fields = {"unit"} if measurand else {"unit", "name"}
-        title = f"Rules for {formula(measurand)}" if measurand else "New measurand"
-    if measurand and run:
-        own = parent.setdefault(measurand, {})
-        parent, key, inherited, fields = own.setdefault("runs", {}), run, settings | own, set()
-        title += f", run {run}"
-
-    form = RulesForm(posted(request), parent.get(key, {}), inherited, fields=fields)
+    form = RulesForm(posted(request), level.own, level.inherited, fields=level.fields)
     if form.is_valid():
-        with errors_into(form):
-            name = form.cleaned_data.get("name", key)
-            if is_new and name in owner.units:
+        with errors_into(form), seen.unchanged(owner.object):
+            owner.read()  # the other levels may have changed before the lock was taken
+            level = Level(owner.plan, request.GET)
+            form.own = level.own
+            name = form.cleaned_data.get("name", level.key)
+            if "name" in level.fields and name in owner.units:
                 form.add_error("name", f"The plan already has {name}.")
             else:
-                if "remove" in request.POST and key:
-                    parent.pop(key, None)
-                else:
-                    parent[name] = form.settings()
-                set_plan(request.user, owner.object, checked_plan("plan", settings if name else parent[""]))
+                removed = "remove" in request.POST and level.key
+                plan = level.plan_without() if removed else level.plan_with(name, form.settings())
+                set_plan(request.user, owner.object, plan)
                 messages.success(request, "The plan is saved.")
                 return redirect(owner.url("plan"))
-    runs = [row["run"] for row in owner.runs if row["measurand"] == measurand and not run]
+    runs = [row["run"] for row in owner.runs if row["measurand"] == level.measurand and not level.run]
     context = {
         "form": form,
-        "title": title,
+        "seen": seen,
+        "title": level.title,
         "back": owner.url("plan"),
-        "removable": bool(key) and key in parent,
-        "runs": [(name, owner.url("rules", measurand=measurand or "", run=name)) for name in runs],
+        "removable": bool(level.key) and level.key in level.parent,
+        "runs": [(name, owner.url("rules", measurand=level.measurand, run=name)) for name in runs],
     }
     return render(request, "organiser/rules.html", owner.context() | context)

@@ -1,5 +1,6 @@
 """The provider's own measurements: checks on the test items, and readings that set an assigned value."""
 
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -7,13 +8,16 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 
 from ptportal.core.downloads import table_download
+from ptportal.core.stale import Facts, Stale, facts_of
+from ptportal.schemes.models import Round
 from ptportal.schemes.services.runs import import_provider_table
 from ptportal.tables.inputs import build_runs
 from ptportal.tables.model import LAB_UPLOAD
 from ptportal.tables.problems import InputError
 from ptportal.tables.provider import KINDS, provider_table
 from ptportal.web.access import Request, get_round, organiser_only
-from ptportal.web.rendering import posted_answers, posted_file
+from ptportal.web.rendering import as_input_error, posted_answers, posted_file
+from ptportal.web.seen import CHOOSE_AGAIN, Seen
 from scoring.provider import check_items
 
 HINTS = {
@@ -28,14 +32,19 @@ HINTS = {
 @organiser_only
 def measurements_page(request: Request, slug: str) -> HttpResponse:
     round, kind, error = get_round(request, slug), request.GET.get("kind", ""), None
+    seen = {
+        key: Seen(request, partial(_table_facts, round, key), advice=CHOOSE_AGAIN, may_be_sent=key == kind)
+        for key in KINDS
+    }
     if request.method == "POST" and kind in KINDS:
         try:
             source = None if "remove" in request.POST else posted_file(request, LAB_UPLOAD)
-            notes = import_provider_table(request.user, round, kind, source, answers=posted_answers(request))
+            with seen[kind].unchanged(round):
+                notes = import_provider_table(request.user, round, kind, source, answers=posted_answers(request))
             messages.success(request, " ".join(["Saved." if source else "Removed.", *notes]))
             return redirect("round_measurements", slug)
-        except InputError as refused:
-            error = refused
+        except (InputError, Stale) as refused:
+            error = as_input_error(refused)
     stored = round.measurement_rows()
     # σpt may come from the participants, so the verdicts use that of the last evaluation.
     evaluation = round.evaluations.first()
@@ -49,6 +58,7 @@ def measurements_page(request: Request, slug: str) -> HttpResponse:
             "key": key,
             "title": each.title,
             "hint": HINTS[key],
+            "seen": seen[key],
             "rows": len(stored.get(key, ())),
             "error": error if key == kind else None,
         }
@@ -62,6 +72,11 @@ def measurements_page(request: Request, slug: str) -> HttpResponse:
         "answers": posted_answers(request),
     }
     return render(request, "organiser/measurements.html", context)
+
+
+def _table_facts(round: Round, kind: str) -> Facts:
+    rows = round.provider_tables.filter(kind=kind).values_list("rows", flat=True).first() or []
+    return {f"Row {number}": facts_of(row) for number, row in enumerate(rows, 1)}
 
 
 @organiser_only

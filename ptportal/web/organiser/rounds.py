@@ -6,24 +6,22 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db import transaction
 from django.db.models.functions import Lower
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from ptportal.accounts.models import Lab
 from ptportal.cases.models import Case
 from ptportal.core.jobs import under_way
+from ptportal.reports.copying import copy_round
 from ptportal.schemes.models import Participation, Round, Scheme, State
 from ptportal.schemes.services import rounds
-from ptportal.schemes.services.participations import add_labs
-from ptportal.schemes.services.runs import copy_runs
 from ptportal.submissions.models import Submission
 from ptportal.submissions.reminders import remind_now
 from ptportal.tables.inputs import build_runs
 from ptportal.web.access import Request, get_round, organiser_only
 from ptportal.web.rendering import InstantField, errors_into, posted
+from ptportal.web.seen import Seen, form_facts
 
 NEWS = {
     State.REGISTRATION: "The round is announced to every lab, and open for registration.",
@@ -80,7 +78,12 @@ class NewRoundForm(RoundForm):
         label="Short name", required=False, max_length=60, help_text="For addresses; made from the name if left empty."
     )
     earlier = forms.ModelChoiceField(
-        Round.objects.all(), label="Copy the runs and labs of", required=False, empty_label="No earlier round"
+        Round.objects.all(),
+        label="Copy an earlier round",
+        required=False,
+        empty_label="No earlier round",
+        help_text="Its runs, its labs with their measurands and methods, its terms, capacity and report text, "
+        "and its protocol unless you type one above.",
     )
 
 
@@ -93,11 +96,16 @@ def new_round(request: Request) -> HttpResponse:
     if form.is_valid():
         data = dict(form.cleaned_data)
         earlier = data.pop("earlier")
-        with errors_into(form), transaction.atomic():
-            round = rounds.create_round(request.user, **data)
+        with errors_into(form):
             if earlier:
-                copy_runs(request.user, round, earlier)
-                add_labs(request.user, round, Lab.objects.filter(participations__round=earlier))
+                round = copy_round(request.user, earlier, **data)
+                messages.info(
+                    request,
+                    f"The texts were written for {earlier}. Read the protocol and the terms under Settings before "
+                    "labs see this round, and the report's text before you issue it.",
+                )
+            else:
+                round = rounds.create_round(request.user, **data)
             return redirect("round", round.slug)
     return render(request, "form_page.html", {"form": form, "title": "New round", "action": "Create round"})
 
@@ -157,13 +165,15 @@ def _status(entry: Participation, submission: Submission | None, asked: Counter[
 @organiser_only
 def settings_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
+    seen = Seen(request, lambda: form_facts(SettingsForm, vars(round)))
     form = SettingsForm(posted(request), initial=dict(vars(round)))
     if form.is_valid():
-        with errors_into(form):
+        with errors_into(form), seen.unchanged(round):
             rounds.update_round(request.user, round, **form.cleaned_data)
             messages.success(request, "The settings are saved.")
             return redirect("round", slug)
-    return render(request, "organiser/round_settings.html", {"round": round, "tab": "settings", "form": form})
+    context = {"round": round, "tab": "settings", "form": form, "seen": seen}
+    return render(request, "organiser/round_settings.html", context)
 
 
 @organiser_only

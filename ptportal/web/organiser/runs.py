@@ -1,6 +1,6 @@
 """A round's runs and reference values: typed into a grid, or imported from a file."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from django.contrib import messages
@@ -9,16 +9,18 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from ptportal.core.downloads import table_download
 from ptportal.core.errors import Refused
+from ptportal.core.stale import Facts, facts_of
 from ptportal.schemes.models import REFERENCE_FIELDS, RUN_FIELDS, Round
 from ptportal.schemes.services.runs import copy_runs, import_references, import_runs
 from ptportal.tables.model import IMPORT
-from ptportal.tables.problems import InputError, Problem
+from ptportal.tables.problems import InputError
 from ptportal.tables.references import read_references
 from ptportal.tables.scores import plain_table
 from ptportal.web.access import Request, get_round, organiser_only, posted_id
 from ptportal.web.budget_fill import budgets_of, fill
 from ptportal.web.grids import UNCERTAINTY_COLUMNS, Column, Grid, posted_cells
-from ptportal.web.rendering import posted_answers, posted_file
+from ptportal.web.rendering import as_input_error, posted_answers, posted_file
+from ptportal.web.seen import Seen
 
 RUN_COLUMNS = (
     Column("measurand", "Measurand", "text"),
@@ -49,18 +51,20 @@ def runs_page(request: Request, slug: str) -> HttpResponse:
         copy_runs(request.user, round, get_object_or_404(earlier, pk=posted_id(request, "earlier")))
         messages.success(request, "The runs are copied, without their dates and reference values.")
         return redirect("round_runs", slug)
+    seen = Seen(request, lambda: _run_facts(round))
     rows = [
         row | {"hours": f"{row['hours']:g}" if row["hours"] else "", "informational": "yes" * row["informational"]}
         for row in round.run_rows()
     ]
     stored = {str(number): row for number, row in enumerate([*rows, *[{}] * SPARE_ROWS])}
     grid = Grid(RUN_COLUMNS, posted_cells(request.POST) or stored, grows=True)
-    return _edit(request, round, "runs", grid, import_runs, earlier=earlier, measurands=round.plan.units)
+    return _edit(request, round, "runs", grid, seen, import_runs, earlier=earlier, measurands=round.plan.units)
 
 
 @organiser_only
 def references_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
+    seen = Seen(request, lambda: _row_facts(REFERENCE_COLUMNS, _reference_cells(round).values()))
     typed = posted_cells(request.POST)
     cells = {key: row | typed.get(key, {}) for key, row in _reference_cells(round).items()}
     return _edit(
@@ -68,6 +72,7 @@ def references_page(request: Request, slug: str) -> HttpResponse:
         round,
         "references",
         Grid(REFERENCE_COLUMNS, cells),
+        seen,
         import_references,
         budgets=budgets_of(request, None),
     )
@@ -91,8 +96,20 @@ def _reference_cells(round: Round) -> dict[str, dict[str, Any]]:
     }
 
 
+def _run_facts(round: Round) -> Facts:
+    rows = _row_facts(RUN_COLUMNS, round.run_rows())
+    return rows | {"The order of the runs": list(rows)}
+
+
+def _row_facts(columns: Sequence[Column], rows: Iterable[Mapping[str, Any]]) -> Facts:
+    labels = {
+        each.key: each.label for each in columns if each.style != "fixed" and each.key not in ("measurand", "run")
+    }
+    return {f"{row['measurand']} run {row['run']}": facts_of({key: row[key] for key in labels}, labels) for row in rows}
+
+
 def _edit(
-    request: Request, round: Round, tab: str, grid: Grid, save: Callable[..., Sequence[str]], **context: Any
+    request: Request, round: Round, tab: str, grid: Grid, seen: Seen, save: Callable[..., Sequence[str]], **context: Any
 ) -> HttpResponse:
     """A grid replaces the table; a file adds to it."""
     if request.method == "POST":
@@ -104,14 +121,15 @@ def _edit(
                 fill(request, context["budgets"], grid, table.frame.to_dict("records"))
                 context["unsaved"] = True
             else:
-                notes = save(request.user, round, source, replace=typed, answers=posted_answers(request))
+                with seen.unchanged(round):
+                    notes = save(request.user, round, source, replace=typed, answers=posted_answers(request))
                 messages.success(request, " ".join(["Saved.", *notes]))
                 return redirect(f"round_{tab}", round.slug)
         except (InputError, Refused) as refused:
-            error = refused if isinstance(refused, InputError) else InputError("", [Problem("refused", str(refused))])
+            error = as_input_error(refused)
             if typed:
                 grid.error = error
             else:
                 context["error"] = error
-    context |= {"round": round, "tab": tab, "grid": grid, "answers": posted_answers(request)}
+    context |= {"round": round, "tab": tab, "grid": grid, "seen": seen, "answers": posted_answers(request)}
     return render(request, f"organiser/{tab}.html", context)

@@ -8,7 +8,8 @@ from ptportal.schemes.models import Scheme
 from ptportal.schemes.presets import PRESETS
 from ptportal.schemes.services.rounds import create_scheme, update_scheme
 from ptportal.web.access import Request, organiser_only
-from ptportal.web.rendering import posted
+from ptportal.web.rendering import errors_into, posted
+from ptportal.web.seen import Seen, form_facts
 
 
 class SchemeForm(forms.Form):
@@ -46,8 +47,10 @@ def new_scheme(request: Request) -> HttpResponse:
 @organiser_only
 def edit_scheme(request: Request, scheme_slug: str) -> HttpResponse:
     scheme = get_object_or_404(Scheme, slug=scheme_slug)
-    form = SchemeForm(posted(request), initial=vars(scheme))
+    seen = Seen(request, lambda: form_facts(SchemeForm, vars(scheme)))
+    form = SchemeForm(posted(request), initial=dict(vars(scheme)))
     if form.is_valid():
-        update_scheme(request.user, scheme, **form.cleaned_data)
-        return redirect("scheme_plan", scheme.slug)
-    return render(request, "form_page.html", {"form": form, "title": f"Edit {scheme}", "action": "Save"})
+        with errors_into(form), seen.unchanged(scheme):
+            update_scheme(request.user, scheme, **form.cleaned_data)
+            return redirect("scheme_plan", scheme.slug)
+    return render(request, "form_page.html", {"form": form, "seen": seen, "title": f"Edit {scheme}", "action": "Save"})

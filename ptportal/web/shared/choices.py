@@ -5,16 +5,18 @@ from typing import Any
 
 from django import forms
 
+from ptportal.core.stale import Facts, facts_of
 from ptportal.tables.names import formula
 
 DETAILS = ("instrument", "method")
+PARTS = ("take", *DETAILS)
 
 
 class ChoicesForm(forms.Form):
     def __init__(
         self, data: Any, offered: Sequence[str], chosen: Mapping[str, Mapping[str, str]], **options: Any
     ) -> None:
-        super().__init__(data, **options)
+        super().__init__(_renumbered(data, offered), **options)
         self.offered = offered
         for n, name in enumerate(offered):
             self.fields[f"take_{n}"] = forms.BooleanField(label=formula(name), required=False, initial=name in chosen)
@@ -28,7 +30,7 @@ class ChoicesForm(forms.Form):
                 )
 
     def rows(self) -> Iterator[list[forms.BoundField]]:
-        return ([self[f"{part}_{n}"] for part in ("take", *DETAILS)] for n in range(len(self.offered)))
+        return ([self[f"{part}_{n}"] for part in PARTS] for n in range(len(self.offered)))
 
     def choices(self) -> dict[str, dict[str, str]]:
         data = self.cleaned_data
@@ -37,3 +39,19 @@ class ChoicesForm(forms.Form):
             for n, name in enumerate(self.offered)
             if data[f"take_{n}"]
         }
+
+
+def choice_facts(offered: Sequence[str], chosen: Mapping[str, Mapping[str, str]]) -> Facts:
+    return facts_of({name: {"taken": name in chosen, **chosen.get(name, {})} for name in offered})
+
+
+def _renumbered(data: Any, offered: Sequence[str]) -> Any:
+    """The fields are numbered by position. What was typed follows its measurand if that has moved since."""
+    if not data or "offered" not in data:
+        return data
+    positions = {name: n for n, name in enumerate(data.getlist("offered"))}
+    moved = data.copy()
+    for n, name in enumerate(offered):
+        for part in PARTS:
+            moved[f"{part}_{n}"] = data.get(f"{part}_{positions[name]}", "") if name in positions else ""
+    return moved

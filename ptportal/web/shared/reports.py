@@ -11,13 +11,16 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from ptportal.core.models import Provider
 from ptportal.evaluations.services import concerns
 from ptportal.reports import narrative, services
 from ptportal.reports.content import pending_changes, withholder
 from ptportal.reports.models import LabDocument, Report, Status, download_draft
+from ptportal.reports.printed import printed_next
 from ptportal.schemes.models import Round
 from ptportal.web.access import Request, get_round, organiser_only
 from ptportal.web.rendering import errors_into, posted, posted_text
+from ptportal.web.seen import Seen
 
 
 class IssueForm(forms.Form):
@@ -71,39 +74,48 @@ def _preparation(round: Round, newest: Report | None) -> dict[str, Any]:
 @organiser_only
 def narrative_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
+    seen = Seen(request, lambda: narrative.narrative_facts(narrative.sections_of(round)))
     form = forms.Form(posted(request), initial=narrative.sections_of(round))
     for key, (label, hint) in narrative.SECTIONS.items():
         form.fields[key] = forms.CharField(
             label=label, help_text=hint, required=False, max_length=20_000, widget=forms.Textarea({"rows": 4})
         )
     if form.is_valid():
-        with errors_into(form):
+        with errors_into(form), seen.unchanged(round):
             narrative.save_narrative(
                 request.user, round, {k: text.replace("\r\n", "\n") for k, text in form.cleaned_data.items()}
             )
             messages.success(request, "The text is saved.")
             return redirect("reports", slug)
-    return render(request, "organiser/round_settings.html", {"round": round, "tab": "reports", "form": form})
+    context = {"round": round, "tab": "reports", "form": form, "seen": seen}
+    return render(request, "organiser/round_settings.html", context)
 
 
 @organiser_only
 def issue_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
     status = Status.PROVISIONAL if request.GET.get("status") == Status.PROVISIONAL else Status.FINAL
+    seen = Seen(
+        request,
+        lambda: printed_next(round),
+        headline="What the report would print has changed since you opened this page, so nothing is issued.",
+        advice="Review the changes. If you stand by them, issue the report again.",
+    )
     previous, evaluation = round.reports.first(), round.evaluations.first()
     form = IssueForm(posted(request), initial={"authoriser": request.user.name})
-    unasked = ["reason"] * (not previous or bool(round.amendment)) + ["authoriser", "authoriser_role"] * (
-        status != Status.FINAL
-    )
-    for name in unasked:
-        del form.fields[name]
+    if not previous or round.amendment:
+        del form.fields["reason"]
+    if status != Status.FINAL:
+        del form.fields["authoriser"], form.fields["authoriser_role"]
     if form.is_valid():
-        with errors_into(form):
+        with errors_into(form), seen.unchanged(round, round.scheme, Provider.get()):
             return redirect("job", services.request_report(request.user, round, status, **form.cleaned_data).pk)
     context = {
         "round": round,
         "tab": "reports",
         "form": form,
+        "seen": seen,
+        "printed": printed_next(round).items(),
         "status": status,
         "evaluation": evaluation,
         "previous": previous,

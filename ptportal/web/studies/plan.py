@@ -9,14 +9,18 @@ from django.http import HttpResponseBase
 from django.shortcuts import redirect, render
 
 from ptportal.core.downloads import as_download
+from ptportal.core.errors import Refused
+from ptportal.core.stale import Facts, facts_of
 from ptportal.studies.models import Study
 from ptportal.studies.services import set_plan
 from ptportal.tables.model import LAB_UPLOAD
 from ptportal.tables.names import match_name
-from ptportal.tables.studies import PLAN_FIELDS, checked_study_plan, read_study_plan
+from ptportal.tables.problems import InputError
+from ptportal.tables.studies import PLAN_FIELDS, StudyPlan, checked_study_plan, read_study_plan
 from ptportal.web.access import Request, organiser_only
 from ptportal.web.organiser.rules_form import as_setting
-from ptportal.web.rendering import errors_into, posted_file
+from ptportal.web.rendering import as_input_error, errors_into, posted, posted_file
+from ptportal.web.seen import CHOOSE_AGAIN, SEND_AGAIN, Seen
 from ptportal.web.studies.study import get_study
 
 
@@ -36,7 +40,10 @@ class StudyPlanForm(forms.Form):
         self.plan, self.keys = study.plan, PLAN_FIELDS[study.design]
         submissions = list(study.submissions.current())
         own = self.plan.settings.get("measurands", {})
-        self.measurands = _names(own, (row["measurand"] for each in submissions for row in each.rows))
+        present = _names(own, (row["measurand"] for each in submissions for row in each.rows))
+        # The fields are numbered by position, which an upload must not shift while the form is open.
+        shown = data.getlist("measurand") if data else []
+        self.measurands = _names(shown, present) if shown else present
         for key in self.keys:
             for suffix, table in self._levels(key.per_measurand):
                 value = table.get(key.key)
@@ -88,20 +95,35 @@ class StudyPlanForm(forms.Form):
         return general | ({"measurands": own} if own else {})
 
 
+def _facts(study: Study) -> Facts:
+    general = dict(study.plan.settings)
+    own = general.pop("measurands", {})
+    return facts_of(general | own, {key.key: key.label for key in PLAN_FIELDS[study.design]})
+
+
 @organiser_only
 def plan_page(request: Request, study: str) -> HttpResponseBase:
     found = get_study(request, study)
     if "download" in request.GET:
         return as_download(found.plan_text.encode(), f"{study}-plan.toml", "application/toml")
-    form = StudyPlanForm(request.POST if request.method == "POST" else None, found)
+    is_file, error = "import" in request.POST, None
+    seen = Seen(request, lambda: _facts(found), advice=CHOOSE_AGAIN if is_file else SEND_AGAIN)
+    if is_file:
+        try:
+            file = posted_file(request, LAB_UPLOAD)
+            return _save(request, found, seen, read_study_plan(file.name, file.data))
+        except (InputError, Refused) as refused:
+            error = as_input_error(refused)
+    form = StudyPlanForm(None if is_file else posted(request), found)
     if form.is_valid():
         with errors_into(form):
-            file = posted_file(request, LAB_UPLOAD) if "import" in request.POST else None
-            set_plan(
-                request.user,
-                found,
-                read_study_plan(file.name, file.data) if file else checked_study_plan("plan", form.settings()),
-            )
-            messages.success(request, "The plan is saved.")
-            return redirect("study", study)
-    return render(request, "studies/plan.html", {"study": found, "tab": "plan", "form": form})
+            return _save(request, found, seen, checked_study_plan("plan", form.settings()))
+    context = {"study": found, "tab": "plan", "form": form, "seen": seen, "error": error}
+    return render(request, "studies/plan.html", context)
+
+
+def _save(request: Request, study: Study, seen: Seen, plan: StudyPlan) -> HttpResponseBase:
+    with seen.unchanged(study):
+        set_plan(request.user, study, plan)
+    messages.success(request, "The plan is saved.")
+    return redirect("study", study.slug)

@@ -1,0 +1,40 @@
+"""What the signer of a report answers for."""
+
+from collections.abc import Mapping
+
+from ptportal.core.models import Provider
+from ptportal.core.stale import Facts, facts_of
+from ptportal.evaluations.models import Evaluation
+from ptportal.reports.models import Report
+from ptportal.reports.narrative import narrative_facts, sections_of
+from ptportal.reports.trends import verdict_shares
+from ptportal.schemes.models import Round
+from scoring.limits import VERDICTS
+
+
+def printed(round: Round, evaluation: Evaluation | None, previous: Report | None, sections: Mapping[str, str]) -> Facts:
+    """All that `report_content` takes from outside the evaluation, which cannot change."""
+    history = [
+        f"{row['label']} ({' / '.join(f'{row[verdict]:.1f}' for verdict in VERDICTS)} %)"
+        for row in verdict_shares(round.scheme, before=round)
+    ]
+    values = {
+        "Evaluation": evaluation.number if evaluation else None,
+        "Report that it replaces": previous.number if previous else None,
+        "Reason for the amendment": round.amendment,
+        "Round's name": round.name,
+        "Scheme's name": round.scheme.name,
+        "Labs are named": round.labs_named,
+        "Measurements start": round.starts_on,
+        "Measurements end": round.ends_on,
+        "Deadline": round.deadline,
+        **{f"Provider's {name}": text for name, text in Provider.get().details().items()},
+        "Protocol": round.instructions,
+        "Earlier rounds' shares of verdicts": history,
+    }
+    return facts_of(values) | narrative_facts(sections)
+
+
+def printed_next(round: Round) -> Facts:
+    """By a report that is asked for at this moment."""
+    return printed(round, round.evaluations.only("round", "number").first(), round.reports.first(), sections_of(round))
