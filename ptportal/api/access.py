@@ -15,7 +15,9 @@ from rest_framework.response import Response
 
 from ptportal.accounts.models import User
 from ptportal.api.idempotency import once
+from ptportal.api.preconditions import if_match, tagged
 from ptportal.api.renderers import CsvRenderer
+from ptportal.core import revisions
 from ptportal.schemes.models import Round
 
 
@@ -30,6 +32,7 @@ class BearerScheme(OpenApiAuthenticationExtension):
 class PortalView(GenericAPIView):
     renderer_classes = [JSONRenderer, CsvRenderer]
     organisers_only = False  # to anyone else, the route does not exist
+    has_etag = False  # GET gives one, and a write takes If-Match; see `state` and `lock`
     # For lists; see Paging.
     page_key = "-id"
     filters: Mapping[str, str] = {}  # lookups by query parameter; of several, set apart by spaces, one must match
@@ -44,8 +47,23 @@ class PortalView(GenericAPIView):
             raise Http404
         if "slug" in kwargs:
             self.round  # noqa: B018 - someone else's round is a 404 before anything else is looked at
+        method = str(request.method).lower()
+        if self.has_etag and (handler := getattr(self, method, None)):
+            if method in ("get", "head"):
+                setattr(self, method, partial(tagged, self, handler))
+            elif method != "options" and "If-Match" in request.headers:
+                setattr(self, method, partial(if_match, self, handler))
         if request.method == "POST" and hasattr(self, "post") and "Idempotency-Key" in request.headers:
             self.post: Any = partial(once, self.post)
+
+    def state(self) -> Any:
+        """What the ETag stands for. A list has to say so itself, since its answer is only a page."""
+        shown = cast(Any, type(self)).get(self, self.request, **self.kwargs).data
+        return {name: value for name, value in shown.items() if name != "updated_at"}  # which a submission moves too
+
+    def lock(self) -> None:
+        """Takes the lock that a write takes, and rereads what `state` looks at."""
+        revisions.lock(self.round)
 
     def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Response:
         if response.status_code >= 400:  # errors have one format

@@ -110,6 +110,12 @@ class BudgetList(BudgetView, generics.ListAPIView):
 class BudgetDetail(BudgetView, generics.RetrieveAPIView):
     """One budget, with its result."""
 
+    has_etag = True
+
+    def lock(self) -> None:
+        budget = self.get_object()
+        services.lock_budgets(self.user, budget.lab, budget)
+
     @extend_schema(
         request={"application/json": DefinitionSerializer},
         responses=BudgetSerializer,

@@ -10,9 +10,12 @@ from rest_framework.reverse import reverse
 
 from ptportal.api.access import PortalView
 from ptportal.api.evaluations import JobSerializer, accepted
+from ptportal.core.models import Provider
+from ptportal.core.revisions import lock
 from ptportal.reports import services
 from ptportal.reports.models import LabDocument, Report, Status, download_draft
 from ptportal.reports.narrative import SECTIONS, save_narrative, sections_of
+from ptportal.reports.printed import printed_next
 
 
 class ReportSerializer(serializers.ModelSerializer):
@@ -39,6 +42,9 @@ class NewReport(serializers.Serializer):
     authoriser_role = serializers.CharField(default="", allow_blank=True, max_length=200)
     reason = serializers.CharField(
         default="", allow_blank=True, max_length=2000, help_text="For replacing an earlier revision."
+    )
+    evaluation = serializers.IntegerField(
+        required=False, min_value=1, help_text="The number of the one that you reviewed. A 409 if it is not the newest."
     )
 
 
@@ -81,10 +87,20 @@ class ReportView(PortalView):
 
 class ReportList(ReportView):
     changed_at, filters = ("issued_at",), {"status": "status"}
+    has_etag = True
+
+    def state(self) -> object:
+        if self.user.is_organiser:
+            return printed_next(self.round)
+        return list(self.round.reports.visible_to(self.user).values_list("number", flat=True))
+
+    def lock(self) -> None:
+        for row in (self.round, self.round.scheme, *Provider.objects.all()):
+            lock(row)
 
     @extend_schema(responses=ReportSerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:
-        """The issued revisions, newest first."""
+        """The issued revisions, newest first. An organiser's ETag stands for all that the next report would print."""
         return self.paged(
             self.round.reports.visible_to(self.user).select_related("evaluation", "replaces"), ReportSerializer
         )
@@ -114,6 +130,7 @@ class DraftFile(ReportView):
 
 class NarrativeView(ReportView):
     organisers_only = True
+    has_etag = True
 
     @extend_schema(responses=NarrativeSerializer)
     def get(self, request: Request, slug: str) -> Response:
@@ -129,6 +146,7 @@ class NarrativeView(ReportView):
 
 class Amendment(ReportView):
     organisers_only = True
+    has_etag = True
 
     @extend_schema(request=AmendmentSerializer, responses={201: AmendmentSerializer})
     def post(self, request: Request, slug: str) -> Response:

@@ -88,6 +88,8 @@ class RoundList(RoundView):
 
 
 class RoundDetail(RoundView):
+    has_etag = True
+
     @extend_schema(responses=RoundSerializer)
     def get(self, request: Request, slug: str) -> Response:
         """One round."""
@@ -104,6 +106,7 @@ class RoundDetail(RoundView):
 
 class RoundPlan(RoundView):
     organisers_only = True
+    has_etag = True
 
     @extend_schema(responses=PlanSerializer)
     def get(self, request: Request, slug: str) -> Response:
@@ -120,6 +123,11 @@ class RoundPlan(RoundView):
 class References(RoundView):
     organisers_only, parser_classes = True, [JSONParser, MultiPartParser]
     page_key, changed_at, filters = "place", (), {"measurand": "measurand", "run": "run"}
+    has_etag = True
+
+    def state(self) -> object:
+        """With the runs' units, which a value that is sent without one takes."""
+        return [self.round.reference_rows(), list(self.round.runs.values_list("measurand", "run", "unit"))]
 
     @extend_schema(responses=ReferenceSerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:

@@ -14,6 +14,7 @@ from ptportal.accounts.models import Lab
 from ptportal.api.access import PortalView
 from ptportal.api.fields import AnswersField, NotesSerializer, PlanField, TableInput, UploadField, rows_counted_as_sent
 from ptportal.api.scores import number, verdict
+from ptportal.core.revisions import lock
 from ptportal.reports import trends
 from ptportal.reports.past_rounds import import_past_round
 from ptportal.schemes.models import Round, Scheme
@@ -77,6 +78,9 @@ class SchemeView(PortalView):
     def scheme(self) -> Scheme:
         return get_object_or_404(Scheme, slug=self.kwargs["scheme_slug"])
 
+    def lock(self) -> None:
+        lock(self.scheme)
+
     @transaction.atomic
     def save(self, scheme: Scheme | None) -> Scheme:
         fields = self.body(SchemeSerializer, partial=scheme is not None)
@@ -106,6 +110,8 @@ class SchemeList(SchemeView):
 
 
 class SchemeDetail(SchemeView):
+    has_etag = True
+
     @extend_schema(responses=SchemeSerializer)
     def get(self, request: Request, scheme_slug: str) -> Response:
         """One scheme, with its plan."""
@@ -119,6 +125,10 @@ class SchemeDetail(SchemeView):
 
 class Shares(SchemeView):
     page_key, changed_at, parser_classes = "place", (), [JSONParser, MultiPartParser]
+    has_etag = True
+
+    def state(self) -> object:
+        return trends.verdict_shares(self.scheme)
 
     @extend_schema(responses=ShareSerializer(many=True), operation_id="schemes_shares_list")
     def get(self, request: Request, scheme_slug: str) -> Response:

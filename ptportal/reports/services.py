@@ -47,11 +47,19 @@ def request_report(
     authoriser: str = "",
     authoriser_role: str = "",
     reason: str = "",
+    evaluation: int | None = None,
 ) -> Job:
-    """A draft evaluates the round if need be, and shows nothing to the labs. The others release the scores."""
+    """A draft evaluates the round if need be, and shows nothing to the labs. The others release the scores.
+
+    `evaluation` is the number of the one that the caller has reviewed, which must still be the newest.
+    """
     lock(round)
     if round.in_preparation:
         raise Refused("Open the round before you report on it.")
+    newest = round.evaluations.values_list("number", flat=True).first()
+    if evaluation is not None and evaluation != newest:
+        instead = f"It would print evaluation {newest}." if newest else "The round has not been evaluated."
+        raise Refused(f"A report cannot print evaluation {evaluation}. {instead}")
     reason = round.amendment or reason.strip()
     if status != Status.DRAFT:
         if obstacle := why_not_issuable(round, status):
