@@ -24,9 +24,17 @@ from ptportal.studies.models import Study, StudyEvaluation, StudySubmission
 from ptportal.tables.studies import DESIGNS, read_study_plan
 
 
+class LabField(serializers.SlugRelatedField):
+    """Takes a lab's acronym in any spelling."""
+
+    def to_internal_value(self, data: Any) -> Lab:
+        found = list(named(Lab.objects.all(), data, "acronym")) if isinstance(data, str) else []
+        return found[0] if len(found) == 1 else super().to_internal_value(data)
+
+
 class StudySerializer(serializers.ModelSerializer):
     design = serializers.ChoiceField(list(DESIGNS))
-    labs = serializers.SlugRelatedField(
+    labs = LabField(
         slug_field="acronym", queryset=Lab.objects.all(), many=True, required=False, help_text="Shown to organisers."
     )
     plan = serializers.CharField(source="plan_text", required=False, help_text="TOML. Shown to organisers.")

@@ -63,7 +63,7 @@ def submit(
         raise Refused(f"This design has these tables: {', '.join(TABLES[study.design])}.")
     own: dict[str, Any] = {}
     if lab:
-        spellings = filter(None, (*lab.former_names, lab.name, lab.acronym))
+        spellings = filter(None, (lab.name, lab.acronym))
         own = {"own_lab": lab.acronym, "labs": dict.fromkeys(spellings, lab.acronym)}
     table = read_study_table(study.design, kind, file, answers=answers, limits=LAB_UPLOAD if lab else IMPORT, **own)
     names, by_lab = _known_names(study, table.frame["lab"].unique()), defaultdict(list)

@@ -51,6 +51,8 @@ def test_the_api_finds_a_lab_by_any_spelling(world, api, spelling):
         assert labs_in(organiser, url, spelling) == ["ČHMÚ"]
     for query in ({"acronym": spelling}, {"country": "ČESKO"}):
         assert [row["acronym"] for row in organiser.get(reverse("api:labs"), query).json()["results"]] == ["ČHMÚ"]
+    new_study = {"name": "Second", "design": "shared-filter", "labs": [spelling]}
+    assert organiser.post(reverse("api:studies"), new_study, JSON).json()["labs"] == ["ČHMÚ"]
     autumn = rounds.create_round(None, world.scheme, name="Autumn")
     assert organiser.post(reverse("api:participations", args=[autumn.slug]), {"lab": spelling}, JSON).status_code == 201
 

@@ -115,15 +115,21 @@ def test_a_study_goes_on_excluding_a_renamed_labs_blanks(world, spelling):
     assert numbers(world, study) == before != with_all_blanks
 
 
-def test_a_file_with_the_old_acronym_replaces_the_labs_rows(world, api):
+def test_a_file_with_the_old_acronym_replaces_the_labs_rows(world):
     study = world.study()
     save_lab(None, world.alpha.lab, acronym="OMEGA")
     _, notes = studies.submit(world.organiser, study, "data", file(TRIAL))
     assert current_labs(study) == {"data": ["BETA", "OMEGA"]}
     assert '"ALPHA" was read as OMEGA.' in notes
-    own = "\n".join(line for line in TRIAL.splitlines() if "BETA" not in line)
-    url = reverse("api:study_submissions", args=[study.slug])
-    assert api(world.alpha_user).post(url, {"file": upload(own)}).status_code == 201
+
+
+def test_a_lab_cannot_upload_the_rows_of_the_lab_that_took_its_acronym(world, api):
+    study = world.study()
+    save_lab(None, world.alpha.lab, acronym="OMEGA")
+    save_lab(None, None, acronym="ALPHA")
+    rows = "\n".join(line for line in TRIAL.splitlines() if "BETA" not in line)
+    refused = api(world.alpha_user).post(reverse("api:study_submissions", args=[study.slug]), {"file": upload(rows)})
+    assert "is not your laboratory" in refused.text
 
 
 def test_rows_from_before_a_lab_had_its_account_follow_it(world):
