@@ -1,6 +1,7 @@
-import re
-from collections.abc import Mapping
-from decimal import Decimal
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from decimal import Decimal, InvalidOperation
+from statistics import mean
 
 from django.db import transaction
 from django.urls import reverse
@@ -12,8 +13,12 @@ from ptportal.cases.models import Case, Kind
 from ptportal.core import audit
 from ptportal.core.errors import Refused
 from ptportal.core.revisions import lock
+from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Participation, Run
+from ptportal.submissions.models import Result, unpack
 from ptportal.submissions.services import check_open, correct
+from ptportal.tables.inputs import scale
+from ptportal.tables.units import UnitError, conversion_factor
 
 # A finding's own message may quote the assigned value or name another lab, and even its kind hints at the value.
 NEUTRAL_QUERY = (
@@ -112,8 +117,8 @@ def _say(actor: User, case: Case, text: str, event: str) -> None:
     entry = case.participation
     if not text.strip():
         raise Refused("Write a few words to explain.")
-    if actor.is_organiser and not entry.round.is_released and (secret := _assigned_value_in(text, case)):
-        raise Refused(f"The text gives away an assigned value ({secret}), which the lab must not know yet.")
+    if actor.is_organiser:
+        check_keeps_secrets(entry.round, text, run=case.run, known=_known_to_the_lab(case))
     case.messages.create(author=str(actor), from_organiser=actor.is_organiser, text=text.strip())
     audit.record(actor, f"{case.kind}.{event}", case, round_slug=entry.round.slug, reason=text.strip())
     subject = f"{entry.round}: {case.get_kind_display().lower()} on {case.run}" + (
@@ -125,27 +130,16 @@ def _say(actor: User, case: Case, text: str, event: str) -> None:
         notify_organisers(subject, f"From {entry.lab}\n\n{text}", reverse("case", args=[case.pk]))
 
 
-def _assigned_value_in(text: str, case: Case) -> str | None:
-    """A number in the text that the lab does not know anyway, and that is an assigned value.
-
-    This run's counts from two digits on; another run's from three, or nearly any number would match one.
-    """
-    run, round = case.run, case.participation.round
-    evaluation = round.evaluations.first()
-    values = [(row, row["assigned_value"]) for row in (evaluation.runs if evaluation else ())]
-    values += [(row, float(row["value"])) for row in round.reference_rows()]
-    secrets = [(x, 2 if (row["measurand"], row["run"]) == (run.measurand, run.run) else 3) for row, x in values]
-    own = case.submission.results.values_list("run__run", "run__nominal", "replicates")
-    known = " ".join([*(text for row in own for text in row), suggested_query(case.participation, run)])
-
-    def numbers(words: str) -> set[Decimal]:
-        return {
-            Decimal(found.replace(",", ".")) for found in re.findall(r"(?<![\w.,])\d{1,15}(?:[.,]\d{1,15})?", words)
-        }
-
-    for number in numbers(text) - numbers(known):
-        _, digits, place = number.as_tuple()
-        near = (x for x, least in secrets if x is not None and len(digits) >= least)
-        if any(abs(abs(x) - float(number)) <= 10 ** int(place) / 2 for x in near):
-            return str(number)
-    return None
+def _known_to_the_lab(case: Case) -> Iterator[str]:
+    """Its own figures, as typed and in the run's unit. Not its messages, or it could have a guess confirmed."""
+    yield suggested_query(case.participation, case.run)
+    for result in Result.objects.filter(submission__participation=case.participation).select_related("run"):
+        values = [text for text in unpack(result.replicates) if text]
+        figures = [*values, result.standard_uncertainty, result.expanded_uncertainty]
+        if values:
+            with suppress(InvalidOperation):  # "<0.5" has no mean
+                figures.append(str(mean(map(Decimal, values))))
+        yield from figures
+        with suppress(UnitError):
+            factor = conversion_factor(result.unit, result.run.unit)
+            yield from (scale(text, factor) for text in figures)
