@@ -106,9 +106,13 @@ def amendment(doc: Document, view: View, *, own: bool = False) -> None:
 
 
 def _change(change: Row, field: str) -> str:
+    units = {row.get("unit") for row in (change["before"], change["after"]) if row}
+
     def shown(row: Row | None) -> str:
         if row is None or row[field] is None:
             return "no result" if row is None and field == "mean" else "–"
+        if field == "mean" and len(units) > 1:
+            return f"{format_number(row[field], 5)} {row['unit'] or ''}".strip()
         if field == "mean":
             return format_number(row[field], 5)
         return (f"{format_kind(row['score_kind'])}\xa0" if field == "score" else "") + score_text(row, field)

@@ -85,7 +85,8 @@ def participants(doc: Document, view: View) -> None:
         "Instruments in use",
         columns,
         rows,
-        note="They are not listed by code, since an instrument can identify a laboratory.",
+        note="They are not listed by code, since an instrument can identify a laboratory, and are withheld for a "
+        "measurand that fewer than three laboratories reported.",
     )
 
 

@@ -1,7 +1,7 @@
 """Runs for information only: tabulated by instrument against their limit, and never scored."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import fmean
 from typing import Any
 
@@ -43,8 +43,7 @@ def information_tables(
             }
             for (instrument, label, _), own in found.items()
         ]
-        # Not in the order of the codes, which would pair them with instruments after all.
-        rows.sort(key=lambda row: (str(row["instrument"]), str(row["lab"]), str(row["readings"])))
+        rows.sort(key=as_printed)
         tables.append(
             {
                 "measurand": measurand,
@@ -54,6 +53,31 @@ def information_tables(
             }
         )
     return tables
+
+
+def as_printed(row: Row) -> tuple[str, str, str]:
+    """Sorts by what a row shows. The order of the codes would pair them with instruments after all."""
+    return str(row["instrument"]), str(row["lab"]), str(row["readings"])
+
+
+def runs_for_information(programme: Iterable[Row]) -> set[tuple[str, str]]:
+    return {(run["measurand"], run["run"]) for run in programme if run["informational"]}
+
+
+def scored_runs(programme: Iterable[Row]) -> set[tuple[str, str]]:
+    return {(run["measurand"], run["run"]) for run in programme if not run["informational"]}
+
+
+def printed_by_instrument(evaluation: Evaluation) -> list[str]:
+    """Its scored runs whose readings an issued report of a confidential round has beside their instruments."""
+    if evaluation.round.labs_named:
+        return []
+    scored, found = scored_runs(evaluation.programme), set()
+    reported = evaluation.round.evaluations.filter(reports__isnull=False)
+    for programme, labs in reported.values_list("programme", "labs"):
+        stated = {name for lab in labs for name, used in lab["instruments"].items() if used["instrument"]}
+        found |= {(name, run) for name, run in scored & runs_for_information(programme) if name in stated}
+    return [f"{name} run {run}" for name, run in sorted(found)]
 
 
 def _reading(given: tuple[Sequence[str], float | None] | None, limit: float | None) -> dict[str, Any] | None:

@@ -5,11 +5,14 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Q, QuerySet, TextField, Value
+from django.db.models.functions import Concat
 
 from ptportal.accounts.models import User
+from ptportal.core.ordering import in_order
 from ptportal.evaluations.models import SCORE_FIELDS, Evaluation
 from ptportal.submissions.models import unpack
+from scoring.provider import ANALYSER_BUDGET
 
 Row = dict[str, Any]
 # Of another lab, a lab sees the mean and the scores, but not what was submitted.
@@ -32,6 +35,9 @@ RUN_FIELDS = (
     ),
 )
 RULES = ("assigned_value", "score", "en_accepts_one", "censored", "transform", "repeat_rule")
+# The parts of u(X), in the order in which they are added.
+BUDGET_PARTS = ("reference", "certificate", "consensus", "comparison", *ANALYSER_BUDGET, "instability")
+KEY_SEPARATOR = "\n"  # which no name of a measurand or run has
 
 
 def public_run(run: Row) -> Row:
@@ -72,7 +78,7 @@ class Scoreboard:
 
         return {
             (run["measurand"], run["run"]): (run if self.sees_all else public_run(run))
-            | {"reproducibility": labelled(run["reproducibility"])}
+            | {"reproducibility": labelled(run["reproducibility"]), "budget": in_order(run["budget"], BUDGET_PARTS)}
             for run in self.evaluation.runs
         }
 
@@ -96,13 +102,19 @@ class Scoreboard:
         return [code for code, label in self.labels.items() if lab.casefold() in (code.casefold(), label.casefold())]
 
     def select(self, *, informational: bool | None = False, **filters: Any) -> QuerySet:
-        """Stored rows, to be paged and given to `rows`: of the scored runs, those for information, or (None) all."""
-        scores = self.evaluation.scores.filter(**filters)
+        """Stored rows, to be paged and given to `rows`: of the scored runs, those for information, or (None) all.
+
+        A confidential round's report prints the runs for information by instrument, so a lab gets only its own rows
+        of them: another lab's mean under its code would tell that code's instrument.
+        """
+        key = Concat("measurand", Value(KEY_SEPARATOR), "run", output_field=TextField())
+        scores = self.evaluation.scores.filter(**filters).alias(key=key)
+        # One list, since SQLite refuses an OR of a thousand terms.
+        for_information = Q(key__in=[KEY_SEPARATOR.join(run) for run in self.informational])
         if informational is not None:
-            aside = Q(pk=0)
-            for measurand, run in self.informational:
-                aside |= Q(measurand=measurand, run=run)
-            scores = scores.filter(aside if informational else ~aside)
+            scores = scores.filter(for_information if informational else ~for_information)
+        if informational is not False and not (self.sees_all or self.evaluation.round.labs_named):
+            scores = scores.filter(~for_information | Q(code__in=self.own))
         return scores.values("position", "code", "replicates", *SCORE_FIELDS)
 
     def rows(self, stored: Iterable[Row]) -> list[Row]:

@@ -10,6 +10,7 @@ from ptportal.core import audit, jobs
 from ptportal.core.errors import Refused
 from ptportal.core.models import Job
 from ptportal.core.revisions import lock
+from ptportal.evaluations.information import printed_by_instrument
 from ptportal.evaluations.models import Evaluation, Release
 from ptportal.evaluations.scoreboard import lab_status
 from ptportal.schemes.models import Round, State
@@ -73,6 +74,11 @@ def why_not_releasable(evaluation: Evaluation) -> str:
         return "A later evaluation has already been released."
     if not evaluation.scores.filter(score__isnull=False).exists():
         return "This evaluation has no scores to release."
+    if runs := printed_by_instrument(evaluation):
+        return (
+            f"An issued report has {listed(runs)} by instrument, so scores by code would tell each code's instrument. "
+            "Keep these runs for information, and evaluate again."
+        )
     return ""
 
 

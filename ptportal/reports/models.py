@@ -8,6 +8,7 @@ from ptportal.accounts.models import User
 from ptportal.core.downloads import as_download
 from ptportal.core.models import Immutable, ImmutableQuerySet
 from ptportal.evaluations.models import Evaluation
+from ptportal.reports.withholding import confidential_names, number_stem, quotable
 from ptportal.schemes.models import Participation, Round, Scheme
 
 
@@ -48,7 +49,8 @@ def download_draft(round: Round) -> FileResponse:
     order = round.report_orders.exclude(draft="").order_by("id").last()
     if order is None:
         raise Http404
-    return as_download(order.draft.open("rb"), f"{round.slug}-draft.pdf", "application/pdf")
+    stem = number_stem(round, confidential_names(round))
+    return as_download(order.draft.open("rb"), f"{stem}-draft.pdf", "application/pdf")
 
 
 class ReportQuerySet(ImmutableQuerySet):
@@ -82,6 +84,10 @@ class Report(Immutable):
     def __str__(self) -> str:
         return self.number
 
+    @property
+    def public_number(self) -> str:
+        return quotable(self.number, confidential_names(self.round))
+
     def download(self) -> FileResponse:
         return as_download(self.file.open("rb"), f"{self.number}.pdf", "application/pdf")
 
@@ -111,7 +117,9 @@ class LabDocument(Immutable):
         return f"{self.report}-{self.participation.code}-{self.kind}"
 
     def download(self) -> FileResponse:
-        return as_download(self.file.open("rb"), f"{self}.pdf", "application/pdf")
+        # A certificate names the lab and is handed on, so its file's name must not add the lab's code.
+        name = f"{self.report}-certificate-{self.code}" if self.kind == "certificate" else str(self)
+        return as_download(self.file.open("rb"), f"{name}.pdf", "application/pdf")
 
 
 class PastRound(models.Model):

@@ -6,13 +6,14 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Count, Exists, OuterRef, Q
+from django.db.models import Count, Exists, OuterRef
 from django.utils import timezone
 
 from ptportal.accounts.models import Lab, User
 from ptportal.core import audit
 from ptportal.evaluations.models import Evaluation, Score
 from ptportal.reports.models import PastRound
+from ptportal.reports.withholding import confidential_names, withholding
 from ptportal.schemes.models import Round, Scheme
 from ptportal.tables.history import read_history
 from ptportal.tables.model import Source
@@ -30,7 +31,10 @@ def standing_evaluations(scheme: Scheme) -> list[Evaluation]:
 
 
 def verdict_shares(scheme: Scheme, before: Round | None = None) -> list[Row]:
-    """In per cent, oldest first. Summaries without a date come before all else, in the order of their file."""
+    """In per cent, oldest first. Summaries without a date come before all else, in the order of their file.
+
+    `before` is a round whose report prints them, so each round's name is given without its confidential labs.
+    """
     evaluations, summaries = standing_evaluations(scheme), scheme.past_rounds.all()
     if before and before.deadline:
         summaries = summaries.exclude(ended__gte=_day(before))
@@ -44,7 +48,8 @@ def verdict_shares(scheme: Scheme, before: Round | None = None) -> list[Row]:
     dated = [(row.ended or date.min, row.label, [getattr(row, name) for name in VERDICTS]) for row in summaries]
     for each in evaluations:
         own = counts[each.pk]
-        dated.append((_day(each.round), each.round.name, [100 * own[verdict] / own.total() for verdict in VERDICTS]))
+        name = withholding(confidential_names(each.round))(each.round.name) if before else each.round.name
+        dated.append((_day(each.round), name, [100 * own[verdict] / own.total() for verdict in VERDICTS]))
     dated.sort(key=lambda row: row[0])
     return [{"label": label} | dict(zip(VERDICTS, shares, strict=True)) for _, label, shares in dated]
 
@@ -56,22 +61,26 @@ def _day(round: Round) -> date:
 def lab_scores(scheme: Scheme, lab: Lab) -> list[Row]:
     """The lab's z or z′ and En in each round, oldest first."""
     evaluations = {each.pk: each for each in standing_evaluations(scheme)}
-    own = Q(pk=0)
-    for each in evaluations.values():
-        own |= Q(evaluation=each, code__in=[entry["code"] for entry in each.labs if entry["id"] == lab.pk])
+    codes = {pk: entry["code"] for pk, each in evaluations.items() for entry in each.labs if entry["id"] == lab.pk}
     fields = ("evaluation", "position", "measurand", "run", "score_kind", "score", "score_verdict", "en", "en_verdict")
-    order = {pk: place for place, pk in enumerate(evaluations)}
+    # Two lists, since SQLite refuses an OR of a thousand terms. In another round, the same code is another lab's.
+    scores = Score.objects.filter(evaluation__in=codes, code__in=set(codes.values()), score__isnull=False)
+    own = defaultdict(list)
+    for row in scores.values("code", *fields):
+        if row["code"] == codes[row["evaluation"]]:
+            own[row["evaluation"]].append({name: value for name, value in row.items() if name in fields})
     return [
-        dict(row) | {"round": each.round.slug, "round_name": each.round.name, "evaluation": each.number}
-        for row in sorted(
-            Score.objects.filter(own, score__isnull=False).values(*fields), key=lambda r: order[r["evaluation"]]
-        )
-        for each in [evaluations[row["evaluation"]]]
+        row | {"round": each.round.slug, "round_name": each.round.name, "evaluation": each.number}
+        for pk, each in evaluations.items()
+        for row in own[pk]
     ]
 
 
 def owed_repeats(scheme: Scheme) -> list[Row]:
-    """A repeat is owed until the lab is scored for that measurand in a later round, and is not asked for another."""
+    """A repeat is owed until the lab is scored for that measurand in a later round, and is not asked for another.
+
+    `round` is the first of the `failures` in a row, and `latest_round` the last, whose counts of verdicts are given.
+    """
     evaluations = standing_evaluations(scheme)
     scored = defaultdict(set)
     for pk, *key in (
@@ -84,13 +93,15 @@ def owed_repeats(scheme: Scheme) -> list[Row]:
     owed: dict[tuple[int, str], Row] = {}
     for each in evaluations:
         ids = {entry["code"]: entry["id"] for entry in each.labs}
+        asked = {(ids[repeat["lab"]], repeat["measurand"]): repeat for repeat in each.repeats}
         for code, measurand in scored[each.pk]:
-            owed.pop((ids[code], measurand), None)
-        for repeat in each.repeats:
-            owed[ids[repeat["lab"]], repeat["measurand"]] = repeat | {
-                "round": each.round.slug,
-                "round_name": each.round.name,
-            }
+            if (ids[code], measurand) not in asked:
+                owed.pop((ids[code], measurand), None)
+        first = {"round": each.round.slug, "round_name": each.round.name, "failures": 0}
+        latest = {"latest_round": each.round.slug, "latest_round_name": each.round.name}
+        for debt, repeat in asked.items():
+            so_far = owed.get(debt, first)
+            owed[debt] = so_far | repeat | latest | {"failures": so_far["failures"] + 1}
     acronyms = dict(Lab.objects.values_list("pk", "acronym"))
     rows = (row | {"lab_id": lab, "lab": acronyms[lab]} for (lab, _), row in owed.items())
     return sorted(rows, key=lambda row: (row["lab"].casefold(), row["measurand"]))

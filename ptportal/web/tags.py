@@ -13,11 +13,13 @@ from django.utils.html import format_html
 
 from ptportal.charts.style import score_class
 from ptportal.core.models import Provider
+from ptportal.core.ordering import in_order
 from ptportal.tables.names import formula
 from scoring import display
 
 register = template.Library()
 register.filter("formula", formula)
+register.filter("in_order", in_order)
 register.filter("score", display.format_score)
 register.filter("kind", display.format_kind)
 register.filter("number", display.format_number)
@@ -93,14 +95,16 @@ def differences(entry: Any) -> list[tuple[str, str, str]]:
     """An audit entry's field, old value and new value."""
 
     def text(value: Any) -> str:
-        return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+        if value is None:
+            return ""
+        return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, sort_keys=True)
 
     before, after = entry.before, entry.after
     if isinstance(before, list) or isinstance(after, list):
         return [("rows", text(before or None), text(after or None))]
     return [
         (key, text((before or {}).get(key)), text((after or {}).get(key)))
-        for key in {**(before or {}), **(after or {})}
+        for key in sorted({**(before or {}), **(after or {})})
     ]
 
 

@@ -71,3 +71,19 @@ def test_dated_summaries_and_whole_rounds_share_one_order_over_rest(world, api):
     assert listed[2]["unsatisfactory"] == 100
     in_its_report = trends.verdict_shares(world.scheme, before=Round.objects.get(slug="whole"))
     assert [row["label"] for row in in_its_report] == ["Undated", "Earlier"]
+
+
+def test_a_repeat_is_owed_since_the_first_of_consecutive_failures(world, browse, api):
+    organiser = browse(world.organiser)
+    # Fails, makes up for it, fails, stays away from CO, and fails again.
+    results = {2018: "CO,1,13", 2019: "CO,1,9", 2020: "CO,1,13", 2021: "NO2,2,100", 2022: "CO,1,14"}
+    for year, result in results.items():
+        import_round(organiser, world, f"Round {year}", f"{year}-06-01", f"ALPHA,{result}\n")
+
+    [listed] = api(world.organiser).get(f"/api/v1/schemes/{world.scheme.slug}/repeats/").json()["results"]
+    assert listed["round"] == "round-2020"
+    page = organiser.get(reverse("scheme_trends", args=[world.scheme.slug])).text
+    assert '<td>Round 2020</td><td class="num">2</td><td>Round 2022</td>' in "".join(map(str.strip, page.split("\n")))
+    own = browse(world.alpha_user).get(reverse("lab_trends", args=[world.scheme.slug, world.alpha.lab_id])).text
+    assert "since Round 2020" in own
+    assert "2 rounds running" in own

@@ -3,6 +3,7 @@ from django.shortcuts import redirect, render
 
 from ptportal.core.downloads import table_download
 from ptportal.core.models import Validation
+from ptportal.core.ordering import in_order
 from ptportal.validation.record import record_table, validate, versions
 from ptportal.web.access import Request, organiser_only
 
@@ -16,13 +17,15 @@ def validation_page(request: Request) -> HttpResponseBase:
     chosen = next((each for each in earlier if str(each.pk) == request.GET.get("record")), next(iter(earlier), None))
     if chosen is None:
         return render(request, "organiser/validation.html", {"tab": "validation"})
+    running = versions()
+    record = chosen.record | {"versions": in_order(chosen.record["versions"], running)}
     if (extension := request.GET.get("download")) in ("csv", "xlsx"):
-        return table_download(f"validation-{chosen.created_at:%Y-%m-%d}", record_table(chosen.record), str(extension))
+        return table_download(f"validation-{chosen.created_at:%Y-%m-%d}", record_table(record), str(extension))
     context = {
         "tab": "validation",
         "chosen": chosen,
-        "record": chosen.record,
+        "record": record,
         "earlier": earlier,
-        "stale": chosen.record["versions"] != versions(),
+        "stale": record["versions"] != running,
     }
     return render(request, "organiser/validation.html", context)
