@@ -15,7 +15,7 @@ from ptportal.api.fields import NotesSerializer, rows_counted_as_sent
 from ptportal.api.paging import PageQuery
 from ptportal.api.rounds import TableUpdate
 from ptportal.evaluations.models import Evaluation
-from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.evaluations.scoreboard import Row, Scoreboard
 from ptportal.schemes.services.runs import import_runs
 from ptportal.tables.names import match_name
 from scoring.limits import VERDICTS
@@ -38,7 +38,9 @@ class ScoreQuery(serializers.Serializer):
     measurand = serializers.CharField(required=False)
     run = serializers.CharField(required=False)
     informational = serializers.BooleanField(
-        default=False, help_text="The runs for information, in place of the scored ones."
+        default=False,
+        help_text="The runs for information, in place of the scored ones. In a confidential round, a lab gets only its "
+        "own results of them.",
     )
     evaluation = serializers.IntegerField(
         required=False,
@@ -129,14 +131,29 @@ class ScoreboardView(PortalView):
         times = [*others, *([board.evaluation.created_at] if board else []), *([release.created_at] if release else [])]
         return since is not None and all(time < since for time in times)
 
-    def run_filters(self, query: dict[str, Any]) -> dict[str, str]:
-        """Names are matched as a file's are."""
-        filters: dict[str, str] = {}
-        for name in ("measurand", "run"):
-            if name in query:
-                known = set(self.round.runs.filter(**filters).values_list(name, flat=True))
-                filters[name] = match_name(query[name], known) or query[name]
-        return filters
+
+def run_filters(query: dict[str, Any], programme: list[Row]) -> dict[str, str]:
+    """Names are matched as a file's are."""
+    filters: dict[str, str] = {}
+    for name in ("measurand", "run"):
+        if name in query:
+            known = {run[name] for run in programme if filters.items() <= run.items()}
+            filters[name] = match_name(query[name], known) or query[name]
+    return filters
+
+
+def beside_their_figures(runs: list[Row], board: Scoreboard) -> list[Row]:
+    """Today's runs, but as the evaluation has them wherever today's would misdescribe its figures."""
+    evaluated = {(run["measurand"], run["run"]): run for run in board.evaluation.programme}
+    rows = []
+    for run in runs:
+        then = evaluated.get((run["measurand"], run["run"]), run)
+        if then["unit"] != run["unit"]:
+            run = run | {name: then[name] for name in ("unit", "nominal", "limit")}
+        if not board.sees_all:  # a lab finds a run in the same list as its scores
+            run = run | {"informational": then["informational"]}
+        rows.append(run)
+    return rows
 
 
 class RunList(ScoreboardView):
@@ -144,11 +161,20 @@ class RunList(ScoreboardView):
 
     @extend_schema(tags=["scores"], parameters=[ScoreQuery], responses=RunSerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:
-        """The round's runs. Their assigned values are null until there is an evaluation that you may see."""
+        """The round's runs. Their assigned values are null until there is an evaluation that you may see.
+
+        A run whose unit has changed since that evaluation keeps the evaluation's unit, nominal level and limit.
+        """
         query = self.query(ScoreQuery)
-        board, filters = self.board(query), self.run_filters(query)
+        board = self.board(query)
         figures = board.run_by_key if board else {}
-        programme = board.evaluation.programme if board and "evaluation" in query else self.round.run_rows()
+        if board is None:
+            programme = self.round.run_rows()
+        elif "evaluation" in query:
+            programme = board.evaluation.programme
+        else:
+            programme = beside_their_figures(self.round.run_rows(), board)
+        filters = run_filters(query, programme)
         rows = [
             row
             | {"position": i, "nominal": row["nominal"] or None, "limit": row["limit"] or None}
@@ -178,10 +204,6 @@ class ScoreList(ScoreboardView):
         if board is None:
             return self.get_paginated_response([])
         labs = {"code__in": board.codes_of(query["lab"])} if "lab" in query else {}
-        page = (
-            self.paginate_queryset(
-                board.select(informational=query["informational"], **self.run_filters(query), **labs)
-            )
-            or []
-        )
+        runs = run_filters(query, board.evaluation.programme)
+        page = self.paginate_queryset(board.select(informational=query["informational"], **runs, **labs)) or []
         return self.get_paginated_response(ScoreSerializer(board.rows(page), many=True).data)

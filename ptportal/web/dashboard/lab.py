@@ -8,7 +8,7 @@ from django.shortcuts import render
 
 from ptportal.charts import scores as charts
 from ptportal.evaluations.scoreboard import Row, lab_status
-from ptportal.web.access import Request, get_board
+from ptportal.web.access import Request, get_board, get_participation
 from ptportal.web.dashboard.common import frame, linked
 from scoring.explain import explain
 
@@ -16,7 +16,8 @@ from scoring.explain import explain
 def lab_scores(request: Request, slug: str, number: int, code: str) -> HttpResponse:
     board = get_board(request, slug, number)
     if code not in board.own:
-        raise Http404
+        entry = get_participation(request, slug, code)
+        return render(request, "dashboard/joined_later.html", frame(request, board, code) | {"entry": entry})
     lab = next(lab for lab in board.evaluation.labs if lab["code"] == code)
     scores = linked(board, board.scores(code=code))
     found = {(score["measurand"], score["run"]): score for score in scores}
