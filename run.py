@@ -22,7 +22,8 @@ def install(extras: str) -> None:
         return
     print("Installing into .venv. The first time takes a minute or two.", flush=True)
     if not PYTHON.exists() or subprocess.call([PYTHON, "-c", "import pip"], stderr=subprocess.DEVNULL):
-        venv.create(VENV, with_pip=True, clear=True)
+        # A copy of a relocatable interpreter, such as uv's, cannot find its libraries. Windows restricts links.
+        venv.create(VENV, with_pip=True, clear=True, symlinks=os.name != "nt")
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*pip, "--constraint", "constraints.txt", "--editable", f".{extras}"], cwd=ROOT):
         sys.exit("The installation failed; pip's message is above. Check the network and run this again.")
