@@ -7,6 +7,7 @@ from pathlib import Path
 import environ
 from platformdirs import user_data_path
 
+from ptportal.core.addresses import mail_server, redis_tls, with_whole_password
 from ptportal.core.configuration import check_production, generated_secret, json_object, switch
 from ptportal.version import VERSION
 
@@ -100,7 +101,7 @@ TEMPLATES = [
 FORM_RENDERER = "ptportal.web.rendering.FormRenderer"
 
 if env.str("DATABASE_URL", ""):
-    DATABASES = {"default": env.db_url("DATABASE_URL")}
+    DATABASES = {"default": env.db_url_config(with_whole_password(env.str("DATABASE_URL")))}
 else:
     DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "ptportal.sqlite3"}}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
@@ -180,22 +181,14 @@ CONTENT_SECURITY_POLICY = {
 
 EMAIL_BACKEND = "ptportal.core.mail.OutboxBackend"
 DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", "ptportal@localhost")
-_server = env.email_url("EMAIL_URL") if env.str("EMAIL_URL", "") else {}
-_options = {
-    "host": "HOST",
-    "port": "PORT",
-    "username": "HOST_USER",
-    "password": "HOST_PASSWORD",
-    "use_tls": "USE_TLS",
-    "use_ssl": "USE_SSL",
-}
-SMTP = {option: _server[f"EMAIL_{name}"] for option, name in _options.items() if _server.get(f"EMAIL_{name}")}
+SMTP = mail_server(env.str("EMAIL_URL", ""))
 
 USE_I18N = False
 TIME_ZONE = env.str("TIME_ZONE", "UTC")
 
-REDIS_URL = env.str("REDIS_URL", "")
+REDIS_URL = with_whole_password(env.str("REDIS_URL", ""))
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
+CELERY_BROKER_USE_SSL = redis_tls(REDIS_URL)
 # Short timeouts and no retries: a job is safe in the database, and the sweep sends it again.
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     {"socket_timeout": 2, "socket_connect_timeout": 2, "max_retries": 0} if REDIS_URL else {"polling_interval": 0.1}
@@ -212,8 +205,11 @@ JOB_HANDLERS = {
     "study": "ptportal.studies.jobs.evaluate",
     "mail": "ptportal.core.mail.deliver",
 }
-CELERY_IMPORTS = ["ptportal.core.jobs", "ptportal.submissions.reminders"]
-CELERY_BEAT_SCHEDULE = {"reminders": {"task": "ptportal.send_reminders", "schedule": 300, "options": {"expires": 300}}}
+CELERY_IMPORTS = ["ptportal.core.jobs", "ptportal.core.sessions", "ptportal.submissions.reminders"]
+CELERY_BEAT_SCHEDULE = {
+    "reminders": {"task": "ptportal.send_reminders", "schedule": 300, "options": {"expires": 300}},
+    "sessions": {"task": "ptportal.clear_sessions", "schedule": 900, "options": {"expires": 900}},
+}
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file: what is due is worked out from the database
 
 API_REQUESTS_A_MINUTE = env.int("API_REQUESTS_A_MINUTE", 1200)
