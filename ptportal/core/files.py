@@ -4,17 +4,29 @@ import errno
 import hashlib
 import os
 import uuid
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from django.core.files.base import ContentFile
-from django.core.files.storage import default_storage
+from django.core.files.storage import FileSystemStorage, default_storage
+from django.db.models.fields.files import FieldFile
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO)
+DISK_REFUSED = "The server's disk refused a file, and may be full."
 
 
-class NotKept(OSError):
-    """The storage did not take a file."""
+class StorageFault(OSError):
+    """The file storage failed, and may recover."""
+
+
+@contextmanager
+def using_storage() -> Iterator[None]:
+    """A folder fails with OSError, but a remote storage with whatever its client library raises."""
+    try:
+        yield
+    except Exception as error:
+        raise StorageFault(f"The file storage failed ({type(error).__name__}: {error}).") from error
 
 
 def keep(data: bytes) -> dict[str, str]:
@@ -22,18 +34,37 @@ def keep(data: bytes) -> dict[str, str]:
     name = uuid.uuid4().hex
     name = f"{name[:2]}/{name}"
     try:
-        name = default_storage.save(name, ContentFile(data))
-        _sync(name)
-    except OSError as error:
-        with suppress(OSError):
-            default_storage.delete(name)  # the part that was written
-        raise NotKept(str(error)) from error
+        with using_storage():
+            name = default_storage.save(name, ContentFile(data))
+            _sync(name)
+    except StorageFault:
+        discard(name)  # the part that was written
+        raise
     return {"file": name, "sha256": hashlib.sha256(data).hexdigest()}
 
 
-def is_disk_fault(error: BaseException | None) -> bool:
-    """Also of the temporary files that large uploads and typesetting use."""
-    return isinstance(error, NotKept) or (isinstance(error, OSError) and error.errno in NO_ROOM)
+def fetch(file: FieldFile) -> bytes:
+    """All at once: a remote storage may fail at any read, and a download that has begun cannot say so."""
+    with using_storage(), default_storage.open(file.name or "") as stored:
+        return stored.read()
+
+
+def discard(name: str) -> None:
+    """Never fails, since a file that nothing points to does no harm."""
+    with suppress(StorageFault), using_storage():
+        default_storage.delete(name)
+
+
+def storage_trouble(error: BaseException | None) -> str | None:
+    """What to tell the user, if this is a fault of the storage or of the disk that holds temporary files."""
+    cause = error.__cause__ if isinstance(error, StorageFault) else error
+    if isinstance(cause, OSError) and cause.errno in NO_ROOM:
+        return DISK_REFUSED
+    if not isinstance(error, StorageFault):
+        return None
+    if isinstance(cause, FileNotFoundError):
+        return "The file storage cannot find the file."
+    return "The file storage is not available."
 
 
 def printable_name(name: str) -> str:
@@ -42,10 +73,9 @@ def printable_name(name: str) -> str:
 
 
 def _sync(name: str) -> None:
-    try:
-        path = Path(default_storage.path(name))
-    except NotImplementedError:  # a remote storage has the file when it answers
+    if not isinstance(default_storage, FileSystemStorage):  # a remote storage has the file when it answers
         return
+    path = Path(default_storage.path(name))
     with path.open("rb+") as file:
         os.fsync(file.fileno())
     if os.name == "posix":  # a new name is lost unless its folder is synced too, and that folder may be new

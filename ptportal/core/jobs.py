@@ -2,6 +2,8 @@
 
 Messages may be lost or arrive twice. The row decides: one attempt holds it at a time, only that attempt may store a
 result, and a sweep sends again whatever has gone quiet.
+
+Mail waits on another's server, so it never takes a worker's place: its message only wakes a thread that sends it.
 """
 
 import logging
@@ -14,7 +16,7 @@ from datetime import timedelta
 from typing import Any
 
 from celery.beat import Service
-from celery.signals import worker_ready
+from celery.signals import worker_process_shutdown, worker_ready, worker_shutdown
 from django.conf import settings
 from django.db import Error, InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, QuerySet
@@ -23,12 +25,15 @@ from django.utils.module_loading import import_string
 
 from ptportal.celery import app
 from ptportal.core.errors import Refused
-from ptportal.core.files import is_disk_fault
+from ptportal.core.files import storage_trouble
+from ptportal.core.lane import Lane
 from ptportal.core.models import Job, JobState
 from ptportal.tables.problems import InputError
 
+MAIL = "mail"  # the kind of job
+LAST_MAIL_SECONDS = 5  # that a stopping worker gives the mail in hand, which might otherwise go twice
 MAX_ATTEMPTS = 5  # that end without a word, as when the job itself kills its worker
-PATIENCE = timedelta(days=1)  # with a mail server or a disk that keeps failing
+PATIENCE = timedelta(days=1)  # with a mail server or a file storage that keeps failing
 log = logging.getLogger(__name__)
 _sweeping = threading.Lock()
 _no_sending_until = 0.0
@@ -47,8 +52,10 @@ def under_way(kind: str, *subject_ids: int) -> list[Job]:
 
 
 def enqueue(actor: Any, kind: str, subject_id: int, url: str) -> Job:
-    """A job that is still waiting has not read its subject yet, so it answers this request too."""
+    """A job that is still waiting has not read its subject yet, so it answers this request too, and is due."""
     waiting = Job.objects.filter(kind=kind, subject_id=subject_id, state=JobState.QUEUED).first()
+    if waiting:
+        Job.objects.filter(pk=waiting.pk, postponed=True).update(postponed=False, touched_at=timezone.now())
     job = waiting or Job.objects.create(kind=kind, subject_id=subject_id, created_by=actor, url=url)
     transaction.on_commit(lambda: _send(job))
     return job
@@ -69,8 +76,18 @@ def finishing(job: Job) -> Iterator[None]:
 
 @app.task(name="ptportal.run_job")
 def run_job(job_id: str) -> None:
+    if not Job.objects.filter(pk=job_id, kind=MAIL).exists():
+        _attempt(job_id)
+    elif run_job.request.called_directly or run_job.request.is_eager:  # there is no worker to keep free
+        while _send_next_mail():
+            pass
+    else:
+        _mail_lane.wake()
+
+
+def _attempt(job_id: str) -> None:
     with transaction.atomic():
-        queued = Job.objects.filter(pk=job_id, state=JobState.QUEUED)
+        queued = Job.objects.due().filter(pk=job_id)
         if not queued.update(state=JobState.RUNNING, attempts=F("attempts") + 1, touched_at=timezone.now()):
             return
         job = Job.objects.get(pk=job_id)
@@ -85,9 +102,9 @@ def run_job(job_id: str) -> None:
     except (Refused, InputError) as error:
         _held(job).update(state=JobState.FAILED, message=str(error))
     except Exception as error:
-        if is_disk_fault(error):
-            log.error("Job %s could not store a file: %s", job.pk, error)
-            _postpone(job, "The server's disk refused a file, and may be full.")
+        if reason := storage_trouble(error):
+            log.exception("Job %s could not store or read a file.", job.pk)
+            _postpone(job, reason)
         else:
             log.exception("Job %s failed.", job.pk)
             message = "An unexpected error stopped the job. Nothing was stored; the server's log has the details."
@@ -118,9 +135,11 @@ def run_now(job: Job) -> None:
 
 
 def sweep() -> None:
-    """Sends again the jobs whose message was lost or whose worker died."""
+    """Sends the jobs whose pause is over, and again those whose message was lost or whose worker died."""
     now = timezone.now()
     stale = Job.objects.unfinished().filter(touched_at__lt=now - timedelta(seconds=settings.JOB_STALE_SECONDS))
+    if stale.due().exists() and _broker_has_messages():  # theirs may be among them, waiting for a busy worker
+        stale = stale.exclude(state=JobState.QUEUED, postponed=False)
     with transaction.atomic():
         found = list(stale.select_for_update(skip_locked=True))  # a locked job is storing its result
         for job in found:
@@ -128,11 +147,13 @@ def sweep() -> None:
                 job.state, job.message = JobState.FAILED, "The job was interrupted and given up. Nothing was stored."
             else:
                 job.state = JobState.QUEUED
-            job.touched_at = now
-            job.save(update_fields=["state", "message", "touched_at"])
-    for job in found:
-        if job.state == JobState.QUEUED:
-            _send(job)
+            job.touched_at, job.postponed = now, False
+            job.save(update_fields=["state", "message", "touched_at", "postponed"])
+    queued = [job for job in found if job.state == JobState.QUEUED]
+    mails = [job for job in queued if job.kind == MAIL]
+    others = [job for job in queued if job.kind != MAIL]
+    for job in mails[:1] + others:  # one message sets off all the mail that is due
+        _send(job)
 
 
 def start_embedded_worker() -> None:
@@ -163,6 +184,29 @@ def _start_sweeper() -> None:
     threading.Thread(target=keep_sweeping, name="sweep", daemon=True).start()
 
 
+def _send_next_mail() -> bool:
+    """False if none is due."""
+    job = Job.objects.due().filter(kind=MAIL).order_by("created_at").first()
+    if job:
+        _attempt(str(job.pk))
+    return job is not None
+
+
+def _step_of_mail_lane() -> bool:
+    with _own_connection():
+        return _send_next_mail()
+    return False  # the database is away, and the sweep will wake the lane again
+
+
+_mail_lane = Lane("mail", _step_of_mail_lane)
+
+
+@worker_process_shutdown.connect
+@worker_shutdown.connect
+def _finish_mail(**signal: Any) -> None:
+    _mail_lane.stop(LAST_MAIL_SECONDS)
+
+
 def _held(job: Job) -> QuerySet[Job]:
     return Job.objects.filter(pk=job.pk, state=JobState.RUNNING, attempts=job.attempts)
 
@@ -181,7 +225,12 @@ def _postpone(job: Job, why: str) -> None:
         return
     message = f"{why} The job will be tried again.".strip()
     _held(job).update(
-        state=JobState.QUEUED, attempts=job.attempts - 1, progress=0, message=message, touched_at=now + waited / 10
+        state=JobState.QUEUED,
+        postponed=True,
+        attempts=job.attempts - 1,
+        progress=0,
+        message=message,
+        touched_at=now + waited / 10,
     )
 
 
@@ -195,6 +244,14 @@ def _send(job: Job) -> None:
     except Exception as error:  # the broker's client raises many kinds, and none may fail the user's request
         _no_sending_until = time.monotonic() + settings.JOB_STALE_SECONDS / 4
         log.warning("Job %s could not be sent (%s), and waits for the sweep.", job.pk, type(error).__name__)
+
+
+def _broker_has_messages() -> bool:
+    try:
+        with app.connection_for_write() as broker:
+            return broker.default_channel.queue_declare(app.conf.task_default_queue).message_count > 0
+    except Exception:  # as in _send, which will meet the same fault and log it
+        return False
 
 
 @contextmanager

@@ -1,21 +1,20 @@
 """Mail is a row in the outbox first. A job sends it, if there is a mail server."""
 
-import smtplib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import datetime
 
 from django.conf import settings
-from django.core.mail import EmailMessage, get_connection
+from django.core.mail import EmailMessage
 from django.core.mail.backends.base import BaseEmailBackend
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from ptportal.core import jobs
+from ptportal.core import jobs, smtp
 from ptportal.core.errors import Refused
-from ptportal.core.models import Job, Mail, Provider
+from ptportal.core.models import Job, JobState, Mail, Provider
 
 _muted = ContextVar("muted", default=False)
 
@@ -42,8 +41,9 @@ def send(addresses: Iterable[str], subject: str, body: str, path: str = "", *, s
 
 
 def dispatch(mail: Mail) -> None:
-    if settings.SMTP and not mail.sent_at:
-        jobs.enqueue(None, "mail", mail.pk, reverse("outbox"))
+    being_sent = Job.objects.filter(kind=jobs.MAIL, subject_id=mail.pk, state=JobState.RUNNING)
+    if settings.SMTP and not mail.sent_at and not being_sent.exists():
+        jobs.enqueue(None, jobs.MAIL, mail.pk, reverse("outbox"))
 
 
 def instant(moment: datetime) -> str:
@@ -55,14 +55,12 @@ def instant(moment: datetime) -> str:
 def deliver(job: Job) -> None:
     mail = Mail.objects.get(pk=job.subject_id)
     if not mail.sent_at:
-        server = get_connection("django.core.mail.backends.smtp.EmailBackend", timeout=20, **settings.SMTP)
         try:
-            EmailMessage(mail.subject, mail.body, to=[mail.to], connection=server).send()
-        except (OSError, smtplib.SMTPException) as error:
+            smtp.hand_over(EmailMessage(mail.subject, mail.body, to=[mail.to]))
+        except (OSError, ValueError) as error:  # smtplib's own are OSErrors; a malformed address is a ValueError
             Mail.objects.filter(pk=mail.pk).update(error=f"{type(error).__name__}: {error}"[:500])
-            refusals = error.recipients.values() if isinstance(error, smtplib.SMTPRecipientsRefused) else ()
-            if any(code >= 500 for code, _ in refusals):  # 4xx means "later"
-                raise Refused("The mail server refused the address.") from error
+            if smtp.is_lasting(error):
+                raise Refused("The mail server refused the mail or its address.") from error
             raise jobs.TryAgain("The mail server did not take the mail.") from error
     with jobs.finishing(job):
         body = "(This mail held a sign-in link, which is not kept.)" if mail.secret else mail.body

@@ -62,6 +62,9 @@ class JobQuerySet(models.QuerySet):
     def unfinished(self) -> Self:
         return self.filter(state__in=[JobState.QUEUED, JobState.RUNNING])
 
+    def due(self) -> Self:
+        return self.filter(state=JobState.QUEUED, postponed=False)
+
 
 class Job(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
@@ -75,6 +78,7 @@ class Job(models.Model):
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
     touched_at = models.DateTimeField(default=timezone.now)  # when last sent, or last known to be running
+    postponed = models.BooleanField(default=False)  # not due: no message may start it until the sweep says so
 
     objects = JobQuerySet.as_manager()
 

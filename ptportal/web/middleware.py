@@ -17,7 +17,7 @@ from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
 
 from ptportal.core.errors import Refused
-from ptportal.core.files import is_disk_fault
+from ptportal.core.files import storage_trouble
 from ptportal.core.health import RETRY_AFTER
 from ptportal.tables.problems import Problem
 
@@ -49,7 +49,7 @@ class PortalMiddleware:
 
 
 class OutageMiddleware:
-    """Answers 503 when the database or the disk fails. It stands outside the middleware that reads the session."""
+    """Answers 503 when the database or the storage fails. It stands outside the middleware that reads sessions."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -77,5 +77,5 @@ def _note_outage(request: Any, **signal: Any) -> None:
     error = sys.exception()
     if isinstance(error, OperationalError | InterfaceError):
         request.outage = Problem("database_unavailable", "The database is not answering.")
-    elif is_disk_fault(error):
-        request.outage = Problem("storage_unavailable", "The server's disk refused a file, and may be full.")
+    elif reason := storage_trouble(error):
+        request.outage = Problem("storage_unavailable", reason)

@@ -6,6 +6,7 @@ from django.db import OperationalError
 from django.utils import timezone
 
 import scoring
+from ptportal.celery import app
 from ptportal.core import jobs
 from ptportal.core.models import Job
 from ptportal.evaluations.services import request_evaluation
@@ -106,3 +107,53 @@ def test_a_draft_whose_evaluation_loses_the_database_is_tried_again_whole(world,
     go_quiet()
     jobs.sweep()
     assert (Job.objects.get(pk=job.pk).state, world.round.evaluations.count()) == ("done", 1)
+
+
+def test_a_stray_message_does_not_run_a_job_before_it_is_due(world, unsent, monkeypatch):
+    monkeypatch.setattr(scoring, "evaluate", evaluate := Mock(side_effect=jobs.TryAgain("Not now.")))
+    for _ in range(3):
+        jobs.run_job(str(unsent.pk))
+        jobs.sweep()
+    assert evaluate.call_count == 1
+    go_quiet()
+    jobs.sweep()
+    assert evaluate.call_count == 2
+    request_evaluation(world.organiser, world.round)  # somebody who asks need not wait
+    assert evaluate.call_count == 3
+
+
+@pytest.fixture
+def broker(portal, settings):
+    """Celery's broker in memory, with no worker."""
+    settings.CELERY_TASK_ALWAYS_EAGER = False
+    with app.connection_for_write() as line:
+        yield line.SimpleQueue(app.conf.task_default_queue)
+        line.default_channel.queue_purge(app.conf.task_default_queue)
+
+
+def test_the_sweep_adds_nothing_to_a_queue_that_still_holds_the_messages(broker):
+    for subject in range(3):
+        jobs.enqueue(None, "evaluate", subject, "")
+    for _ in range(5):
+        go_quiet()
+        jobs.sweep()
+    assert broker.qsize() == 3
+    broker.clear()
+    jobs.sweep()
+    assert broker.qsize() == 3
+
+
+def test_a_busy_queue_does_not_hold_back_a_job_whose_worker_died(broker):
+    jobs.enqueue(None, "evaluate", 1, "")
+    Job.objects.create(kind="evaluate", subject_id=2, state="running", attempts=1)
+    go_quiet()
+    jobs.sweep()
+    assert broker.qsize() == 2
+
+
+def test_one_message_stands_for_all_the_mail_that_waits(broker):
+    for subject in range(10):
+        Job.objects.create(kind="mail", subject_id=subject)
+    go_quiet()
+    jobs.sweep()
+    assert broker.qsize() == 1

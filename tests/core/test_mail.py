@@ -1,8 +1,11 @@
+import smtplib
 from datetime import timedelta
 from email import message_from_bytes, policy
+from unittest.mock import Mock
 
 import pytest
 from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import AuthResult
 from django.db.models import F
 
 from ptportal.accounts.services import add_member
@@ -78,3 +81,59 @@ def test_only_a_lasting_refusal_of_the_address_ends_the_job(world, smtp, answer,
     smtp.start()
     mail.send(["a@example.org"], "Subject", "Text")
     assert Job.objects.get().state == state
+
+
+@pytest.mark.parametrize(("answer", "state"), [("451 Try later", "queued"), ("550 Looks like spam", "failed")])
+def test_only_a_lasting_refusal_of_the_text_ends_the_job(world, smtp, answer, state):
+    async def refuse(server, session, envelope):
+        return answer
+
+    smtp.handler.handle_DATA = refuse
+    smtp.start()
+    mail.send(["a@example.org"], "Subject", "Text")
+    assert Job.objects.get().state == state
+    assert answer[4:] in Mail.objects.latest("id").error
+
+
+def test_a_mail_that_was_taken_is_sent_whatever_happens_at_the_goodbye(world, smtp, monkeypatch):
+    monkeypatch.setattr(smtplib.SMTP, "quit", Mock(side_effect=smtplib.SMTPResponseException(500, "Line too long")))
+    smtp.start()
+    mail.send(["a@example.org"], "Subject", "Text")
+    assert (Job.objects.get().state, len(smtp.handler)) == ("done", 1)
+
+
+def test_a_mail_that_cannot_be_written_says_why_in_the_outbox(world, smtp, settings):
+    settings.DEFAULT_FROM_EMAIL = "pt@example.org, other@example.org"
+    smtp.start()
+    mail.send(["a@example.org"], "Subject", "Text")
+    assert "Invalid address" in Mail.objects.latest("id").error
+
+
+def test_a_mail_that_is_being_sent_gets_no_second_job(world, smtp):
+    mail.send(["a@example.org"], "Subject", "Text")
+    Job.objects.update(state="running")
+    smtp.start()
+    mail.dispatch(Mail.objects.latest("id"))
+    assert (Job.objects.count(), smtp.handler) == (1, [])
+
+
+@pytest.mark.filterwarnings("ignore:.*(Requiring AUTH|login_data)")
+@pytest.mark.parametrize("lacking", ["PLAIN", "LOGIN"])
+@pytest.mark.parametrize("password", ["plain", "Grüße/中"])
+def test_the_password_reaches_the_server_in_utf_8(world, settings, lacking, password):
+    def check(server, session, envelope, mechanism, given):
+        return AuthResult(success=(given.login, given.password) == (b"pt", password.encode()), handled=False)
+
+    address = {"host": "127.0.0.1", "port": free_port()}
+    options = {"auth_require_tls": False, "auth_required": True, "auth_exclude_mechanism": [lacking]}
+    server = Controller(Inbox(), *address.values(), server_hostname="localhost", authenticator=check, **options)
+    server.start()
+    try:
+        settings.SMTP = address | {"username": "pt", "password": f"not {password}"}
+        mail.send(["a@example.org"], "Subject", "Text")
+        assert "535" in Mail.objects.latest("id").error
+        settings.SMTP["password"] = password
+        let_pass(hours=1)
+    finally:
+        server.stop()
+    assert len(server.handler) == 1

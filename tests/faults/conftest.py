@@ -1,3 +1,4 @@
+import asyncio
 import os
 import shutil
 import tempfile
@@ -18,6 +19,25 @@ from tests.processes import free_port, wait_for
 
 
 class Inbox(list):
+    callers = None  # a list while the server is silent
+
+    @contextmanager
+    def silent(self):
+        """Leaves each caller's first words unanswered. Gives the list of those who have called."""
+        self.callers = []
+        try:
+            yield self.callers
+        finally:
+            self.callers = None
+
+    async def handle_EHLO(self, server, session, envelope, hostname, responses):
+        if self.callers is not None:
+            self.callers.append(session.peer)
+        while self.callers is not None:
+            await asyncio.sleep(0.05)
+        session.host_name = hostname
+        return responses
+
     async def handle_DATA(self, server, session, envelope):
         self.extend(envelope.rcpt_tos)
         return "250 OK"
