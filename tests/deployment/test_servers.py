@@ -81,7 +81,12 @@ def test_the_limit_on_json_holds_for_chunks(served):
 
 @pytest.mark.parametrize("end", [b"", b"not a size\r\n"])
 def test_chunks_that_break_off_change_nothing(served, end):
-    head = [f"PATCH {ROUND} HTTP/1.1", "Host: localhost", "Transfer-Encoding: chunked", "Content-Type: application/json"]
+    head = [
+        f"PATCH {ROUND} HTTP/1.1",
+        "Host: localhost",
+        "Transfer-Encoding: chunked",
+        "Content-Type: application/json",
+    ]
     head += [*map(": ".join, served.headers.items()), "", "F", '{"name": "Cut"}', ""]
     with socket.create_connection(served.address, timeout=60) as line:
         line.sendall("\r\n".join(head).encode() + end)
@@ -92,7 +97,9 @@ def test_chunks_that_break_off_change_nothing(served, end):
 
 def test_idle_connections_do_not_stop_the_answers(served):
     with ExitStack() as idle:
-        lines = [idle.enter_context(closing(http.client.HTTPConnection(*served.address, timeout=20))) for _ in range(150)]
+        lines = [
+            idle.enter_context(closing(http.client.HTTPConnection(*served.address, timeout=20))) for _ in range(150)
+        ]
         for line in lines:  # each stays open after its answer, as a browser's does
             line.request("GET", "/healthz")
             assert json.load(line.getresponse()) == {"status": "ok"}

@@ -1,3 +1,4 @@
+import sys
 from argparse import ArgumentParser
 from typing import Any
 
@@ -6,10 +7,29 @@ from django.core.management import BaseCommand, CommandError, call_command
 from waitress import create_server
 
 from ptportal.accounts.models import User
+from ptportal.core.chunks import MAX_BODY
 from ptportal.demo.load import LAB_USER, ORGANISER, PASSWORDS_FILE, demo_passwords, load_demo
-from ptportal.tables.model import IMPORT
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
+MAX_CONNECTIONS = 1000  # a browser keeps up to six open; at the limit, waitress accepts no more
+WINDOWS_CONNECTIONS = 500  # Windows has no poll(), and its select() watches 512 sockets
+FILES_A_CONNECTION = 4  # its socket, temporary files for a large request and answer, and a share of the portal's own
+IDLE_SECONDS = 20
+
+
+def _make_room_for_connections() -> int:
+    """Raises this process's limit on open files, which may be as low as 256. Gives the connections that fit."""
+    if sys.platform == "win32":
+        return WINDOWS_CONNECTIONS
+    import resource
+
+    wanted = MAX_CONNECTIONS * FILES_A_CONNECTION
+    allowed, ceiling = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if ceiling != resource.RLIM_INFINITY:
+        wanted = min(wanted, ceiling)
+    if allowed != resource.RLIM_INFINITY and allowed < wanted:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, ceiling))
+    return wanted // FILES_A_CONNECTION
 
 
 class Command(BaseCommand):
@@ -39,8 +59,11 @@ class Command(BaseCommand):
                 host=host,
                 port=port,
                 threads=8,
-                # Twice the largest upload, so that the portal itself gets to say what is too large.
-                max_request_body_size=2 * IMPORT.max_bytes,
+                connection_limit=_make_room_for_connections(),
+                asyncore_use_poll=True,  # select() fails on a descriptor above 1,023
+                channel_timeout=IDLE_SECONDS,  # never counted while a request is being worked on
+                cleanup_interval=IDLE_SECONDS // 4,
+                max_request_body_size=MAX_BODY,
                 clear_untrusted_proxy_headers=not settings.PRODUCTION,  # where Django reads them
             )
         except (OSError, ValueError, OverflowError) as error:
