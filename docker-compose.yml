@@ -54,7 +54,7 @@ services:
       timeout: 30s
       start_period: 60s
 
-  scheduler: # just one; it sends the reminders
+  scheduler: # just one; it sends the reminders and removes expired sessions
     <<: *portal
     command: [celery, -A, ptportal, beat]
     depends_on:
