@@ -1,6 +1,7 @@
 """Reads laboratories' results."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
@@ -76,7 +77,7 @@ def match_labs(body: Body, labs: Mapping[str, str] | None, own_lab: str | None) 
     if labs is None and not own_lab:
         spellings = defaultdict(list)
         for text in dict.fromkeys(typed):
-            spellings[text.casefold()].append(text)
+            spellings[unicodedata.normalize("NFKC", text).casefold().rstrip(".")].append(text)
         for alike in spellings.values():
             if len(alike) > 1:
                 body.log.note(f"{quoted(alike[0])} and {quoted(alike[1])} were read as two laboratories.")

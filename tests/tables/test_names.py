@@ -1,6 +1,8 @@
 import pytest
 
+from ptportal.tables.model import Rows
 from ptportal.tables.names import formula, match_name
+from ptportal.tables.results import read_results
 
 
 @pytest.mark.parametrize(
@@ -31,3 +33,11 @@ def test_formulas_get_subscripts():
 @pytest.mark.parametrize("name", ["PCB 28", "PCB28", "PM10", "B12", "Cs137", "K40", "C14", "CFC11", "BOD5", "Zn"])
 def test_other_names_are_left_alone(name):
     assert formula(name) == name
+
+
+@pytest.mark.parametrize("other", ["C\u030cHMU\u0301", "ČＨＭÚ", "ČHMÚ.", "čhmú"])
+def test_labs_that_look_alike_are_not_taken_for_two_in_silence(other):
+    table = read_results(
+        Rows("results", [["lab", "measurand", "run", "value"], ["ČHMÚ", "CO", 1, 9], [other, "CO", 2, 9]])
+    )
+    assert table.notes == (f'"ČHMÚ" and "{other}" were read as two laboratories.',)
