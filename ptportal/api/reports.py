@@ -10,12 +10,11 @@ from rest_framework.reverse import reverse
 
 from ptportal.api.access import PortalView
 from ptportal.api.evaluations import JobSerializer, accepted
-from ptportal.core.models import Provider
 from ptportal.core.revisions import lock
 from ptportal.reports import services
 from ptportal.reports.models import LabDocument, Report, Status, download_draft
 from ptportal.reports.narrative import SECTIONS, save_narrative, sections_of
-from ptportal.reports.printed import printed_next
+from ptportal.reports.printed import printed_next, rows_printed
 
 
 class ReportSerializer(serializers.ModelSerializer):
@@ -95,7 +94,7 @@ class ReportList(ReportView):
         return list(self.round.reports.visible_to(self.user).values_list("number", flat=True))
 
     def lock(self) -> None:
-        for row in (self.round, self.round.scheme, *Provider.objects.all()):
+        for row in rows_printed(self.round):
             lock(row)
 
     @extend_schema(responses=ReportSerializer(many=True))

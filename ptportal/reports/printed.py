@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+from django.db.models import Model
+
 from ptportal.core.models import Provider
 from ptportal.core.stale import Facts, facts_of
 from ptportal.evaluations.models import Evaluation
@@ -38,3 +40,8 @@ def printed(round: Round, evaluation: Evaluation | None, previous: Report | None
 def printed_next(round: Round) -> Facts:
     """By a report that is asked for at this moment."""
     return printed(round, round.evaluations.only("round", "number").first(), round.reports.first(), sections_of(round))
+
+
+def rows_printed(round: Round) -> list[Model]:
+    """To be locked in this order, which is also that of a lab's rename."""
+    return [*Provider.objects.all(), round.scheme, round]

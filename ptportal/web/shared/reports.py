@@ -11,12 +11,11 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from ptportal.core.models import Provider
 from ptportal.evaluations.services import concerns
 from ptportal.reports import narrative, services
 from ptportal.reports.content import pending_changes, withholder
 from ptportal.reports.models import LabDocument, Report, Status, download_draft
-from ptportal.reports.printed import printed_next
+from ptportal.reports.printed import printed_next, rows_printed
 from ptportal.schemes.models import Round
 from ptportal.web.access import Request, get_round, organiser_only
 from ptportal.web.rendering import errors_into, posted, posted_text
@@ -108,7 +107,7 @@ def issue_page(request: Request, slug: str) -> HttpResponse:
     if status != Status.FINAL:
         del form.fields["authoriser"], form.fields["authoriser_role"]
     if form.is_valid():
-        with errors_into(form), seen.unchanged(round, round.scheme, Provider.get()):
+        with errors_into(form), seen.unchanged(*rows_printed(round)):
             return redirect("job", services.request_report(request.user, round, status, **form.cleaned_data).pk)
     context = {
         "round": round,
