@@ -45,7 +45,11 @@ def keep(data: bytes) -> dict[str, str]:
 
 def fetch(file: FieldFile) -> bytes:
     """All at once: a remote storage may fail at any read, and a download that has begun cannot say so."""
-    with using_storage(), default_storage.open(file.name or "") as stored:
+    return fetch_named(file.name or "")
+
+
+def fetch_named(name: str) -> bytes:
+    with using_storage(), default_storage.open(name) as stored:
         return stored.read()
 
 

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from ptportal.accounts.models import Lab, User
 from ptportal.core.downloads import as_download
+from ptportal.core.files import fetch
 from ptportal.core.models import Immutable, ImmutableQuerySet, Snapshot
 from ptportal.tables.studies import DESIGNS, TABLES, StudyPlan, read_study_plan
 
@@ -116,4 +117,4 @@ class StudyEvaluation(Snapshot):
         return self.revision != self.study.revision
 
     def download(self) -> FileResponse:
-        return as_download(self.file.open("rb"), f"{self.study.slug}-{self.number}.pdf", "application/pdf")
+        return as_download(fetch(self.file), f"{self.study.slug}-{self.number}.pdf", "application/pdf")

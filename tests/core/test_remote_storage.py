@@ -42,3 +42,11 @@ def test_a_report_waits_for_the_storage(world, remote):
 def test_a_storage_whose_paths_are_not_on_this_disk_keeps_files(settings):
     settings.STORAGES = settings.STORAGES | {"default": {"BACKEND": "django.core.files.storage.InMemoryStorage"}}
     assert default_storage.open(keep(b"results")["file"]).read() == b"results"
+
+
+@pytest.mark.parametrize("failing", ["open", "read"])
+def test_a_studys_summary_that_the_storage_withholds_is_an_outage(world, remote, browse, failing):
+    world.study()
+    remote.failing = {failing}
+    page = patient(browse(world.organiser)).get("/studies/trial/evaluations/1/summary.pdf")
+    assert "file storage is not available" in outage(page)
