@@ -158,6 +158,10 @@ def beside_their_figures(runs: list[Row], board: Scoreboard) -> list[Row]:
 
 class RunList(ScoreboardView):
     parser_classes = [JSONParser, MultiPartParser]
+    has_etag = True
+
+    def state(self) -> object:
+        return self.round.run_rows()
 
     @extend_schema(tags=["scores"], parameters=[ScoreQuery], responses=RunSerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:

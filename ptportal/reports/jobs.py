@@ -15,10 +15,12 @@ from ptportal.core.errors import Refused
 from ptportal.core.files import keep
 from ptportal.core.models import Job
 from ptportal.core.revisions import lock
+from ptportal.core.stale import Stale, differences
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.services import evaluate_now, release
 from ptportal.reports.content import Content, has_renamed_labs, lab_contents, report_content
 from ptportal.reports.models import LabDocument, Order, Report, Status
+from ptportal.reports.printed import printed
 from ptportal.schemes.models import Round, State
 from ptportal.schemes.services.rounds import move
 
@@ -37,6 +39,8 @@ def build(job: Job) -> None:
     jobs.report(job, 20, "Typesetting the round's report")
     previous, now = round.reports.first(), timezone.now()
     content = report_content(order, evaluation, previous, now)
+    if order.status != Status.DRAFT and order.printed:
+        _check_as_signed(order, evaluation, previous)
     stored = keep(documents.round_report(content))
     if order.status == Status.DRAFT:
         with jobs.finishing(job):
@@ -60,6 +64,13 @@ def build(job: Job) -> None:
         after = {"status": report.status, "sha256": report.sha256, "authoriser": report.authoriser}
         audit.record(job.created_by, "report.issue", report, round_slug=round.slug, after=after, reason=order.reason)
         _announce(report)
+
+
+def _check_as_signed(order: Order, evaluation: Evaluation, previous: Report | None) -> None:
+    """Call it once the content is read, which a later change then cannot reach."""
+    if changes := list(differences(order.printed, printed(evaluation.round, evaluation, previous, order.sections))):
+        headline = "What the report would print has changed since it was asked for. Nothing was issued."
+        raise Stale(headline, changes, "Review the changes, and issue it again.")
 
 
 def _lab_documents(job: Job, order: Order, evaluation: Evaluation, content: Content) -> Iterator[dict[str, Any]]:

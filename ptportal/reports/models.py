@@ -35,6 +35,7 @@ class Order(models.Model):
     status = models.CharField(max_length=12, choices=Status)
     revision = models.PositiveIntegerField()  # of the round, when it was asked for
     sections = models.JSONField()
+    printed = models.JSONField(default=dict)  # what its signer answered for; empty in an order of release 0.1
     authoriser = models.CharField(max_length=200, blank=True)
     authoriser_role = models.CharField(max_length=200, blank=True)
     reason = models.TextField(blank=True)

@@ -11,6 +11,7 @@ from ptportal.evaluations.services import why_not_releasable
 from ptportal.reports.content import has_renamed_labs
 from ptportal.reports.models import Order, Status
 from ptportal.reports.narrative import missing, sections_of
+from ptportal.reports.printed import printed_next
 from ptportal.schemes.models import Round, State
 
 
@@ -81,7 +82,12 @@ def request_report(
             raise Refused(f"Give the reason for replacing {previous}.")
     signed = {"authoriser": authoriser, "authoriser_role": authoriser_role} if status == Status.FINAL else {}
     order = round.report_orders.create(
-        status=status, revision=round.revision, sections=sections_of(round), reason=reason, **signed
+        status=status,
+        revision=round.revision,
+        sections=sections_of(round),
+        printed=printed_next(round),
+        reason=reason,
+        **signed,
     )
     audit.record(actor, "report.request", order, round_slug=round.slug, after=signed or None, reason=reason)
     return jobs.enqueue(actor, "report", order.pk, reverse("reports", args=[round.slug]))

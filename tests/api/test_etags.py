@@ -11,6 +11,10 @@ def budget(name):
     return {"definition": {"name": name, "unit": "%", "inputs": [{"name": "Flow", "standard_uncertainty": 4}]}}
 
 
+def run(nominal):
+    return {"rows": [{"measurand": "CO", "run": "1", "nominal": nominal}]}
+
+
 def reference(value):
     return {"rows": [{"measurand": "CO", "run": "1", "value": value, "standard_uncertainty": "0.1"}]}
 
@@ -23,6 +27,7 @@ def history(label):
 WRITES = {
     "round": (lambda w: w.url("api:round"), "patch", {"name": "Theirs"}, {"name": "Mine"}),
     "plan": (lambda w: w.url("api:plan"), "put", {"plan": f"delta_e = 2\n{PLAN}"}, {"plan": f"delta_e = 3\n{PLAN}"}),
+    "runs": (lambda w: w.url("api:runs"), "post", run("8"), run("7")),
     "references": (lambda w: w.url("api:references"), "post", reference("8"), reference("7")),
     "narrative": (lambda w: w.url("api:narrative"), "patch", {"items": "Theirs"}, {"items": "Mine"}),
     "scheme": (lambda w: reverse("api:scheme", args=["gases"]), "patch", {"name": "Theirs"}, {"name": "Mine"}),
