@@ -12,7 +12,8 @@ from rest_framework.response import Response
 from ptportal.accounts import invitations, services
 from ptportal.accounts.models import Invitation, Lab, Membership
 from ptportal.api.access import PortalView
-from ptportal.core.models import AuditEntry
+from ptportal.core.models import AuditEntry, Provider
+from ptportal.core.revisions import lock
 
 
 class LabSerializer(serializers.ModelSerializer):
@@ -58,6 +59,12 @@ class LabList(LabView):
 
 
 class LabDetail(LabView):
+    has_etag = True
+
+    def lock(self) -> None:
+        for row in (*Provider.objects.all(), self.lab):  # labs are named under the provider's lock
+            lock(row)
+
     @extend_schema(responses=LabSerializer)
     def get(self, request: Request, pk: int) -> Response:
         """One lab."""

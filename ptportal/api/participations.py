@@ -107,6 +107,8 @@ class ParticipationList(ParticipationView):
 
 
 class ParticipationDetail(ParticipationView):
+    has_etag = True
+
     @extend_schema(responses=ParticipationSerializer)
     def get(self, request: Request, slug: str, code: str) -> Response:
         """One lab's entry."""

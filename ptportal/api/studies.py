@@ -18,6 +18,7 @@ from ptportal.api.access import PortalView
 from ptportal.api.evaluations import JobSerializer, accepted
 from ptportal.api.fields import AnswersField, UploadField
 from ptportal.core import converters  # noqa: F401
+from ptportal.core.revisions import lock
 from ptportal.core.spelling import named
 from ptportal.studies import services
 from ptportal.studies.models import Study, StudyEvaluation, StudySubmission
@@ -134,6 +135,11 @@ class StudyList(StudyView):
 
 
 class StudyDetail(StudyView):
+    has_etag = True
+
+    def lock(self) -> None:
+        lock(self.study)
+
     @extend_schema(responses=StudySerializer)
     def get(self, request: Request, study: str) -> Response:
         """One study."""

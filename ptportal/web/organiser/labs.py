@@ -12,12 +12,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from ptportal.accounts import invitations, services
 from ptportal.accounts.models import Invitation, Lab, Membership, User
+from ptportal.core.models import Provider
 from ptportal.schemes.models import Participation
 from ptportal.tables.labs import read_labs
 from ptportal.tables.model import IMPORT
 from ptportal.tables.problems import InputError
 from ptportal.web.access import Request, organiser_only, posted_id
 from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file
+from ptportal.web.seen import Seen, form_facts
 
 
 class LabForm(forms.Form):
@@ -73,9 +75,11 @@ def lab_page(request: Request, pk: int) -> HttpResponse:
     memberships = lab.memberships.select_related("user").order_by("user__email")
     waiting = Invitation.objects.waiting().filter(lab=lab).select_related("sender__user").order_by("invited_email")
     as_organiser = request.POST if request.user.is_organiser else QueryDict()
+    seen = Seen(request, lambda: form_facts(LabForm, vars(lab)))
     form = LabForm(request.POST if "save" in as_organiser else None, initial=dict(vars(lab)))
     member_form = MemberForm(request.POST if "add" in request.POST else None)
     context: dict[str, Any] = {"lab": lab, "form": form, "member_form": member_form, "memberships": memberships}
+    context["seen"] = seen
 
     def member(button: str) -> Membership:
         return get_object_or_404(memberships, pk=posted_id(request, button))
@@ -84,7 +88,7 @@ def lab_page(request: Request, pk: int) -> HttpResponse:
         return get_object_or_404(User, memberships=member(button))
 
     if form.is_valid():
-        with errors_into(form):
+        with errors_into(form), seen.unchanged(Provider.get(), lab):  # labs are named under the provider's lock
             services.save_lab(request.user, lab, **form.cleaned_data)
             messages.success(request, "The lab is saved.")
             return redirect("lab", pk)

@@ -22,6 +22,7 @@ from ptportal.schemes.models import Round
 from ptportal.web.access import Request, organiser_only, posted_id
 from ptportal.web.organiser.labs import MemberForm
 from ptportal.web.rendering import errors_into
+from ptportal.web.seen import Seen, form_facts
 
 AUDIT_COLUMNS = ("at", "actor", "action", "subject", "round_slug", "before", "after", "reason")
 
@@ -62,13 +63,15 @@ class AuditFilter(forms.Form):
 
 @organiser_only
 def provider_page(request: Request) -> HttpResponse:
+    seen = Seen(request, lambda: form_facts(ProviderForm, vars(Provider.get())))
     form = ProviderForm(request.POST if "save" in request.POST else None, initial=dict(vars(Provider.get())))
     member_form = MemberForm(request.POST if "add" in request.POST else None)
     organisers = User.objects.filter(is_organiser=True).order_by("email")
     if form.is_valid():
-        services.update_provider(request.user, **form.cleaned_data)
-        messages.success(request, "The details are saved. Reports that are issued keep theirs.")
-        return redirect("provider")
+        with errors_into(form), seen.unchanged(Provider.get()):
+            services.update_provider(request.user, **form.cleaned_data)
+            messages.success(request, "The details are saved. Reports that are issued keep theirs.")
+            return redirect("provider")
     if member_form.is_valid():
         with errors_into(member_form), transaction.atomic():
             services.invite(
@@ -78,7 +81,7 @@ def provider_page(request: Request) -> HttpResponse:
     if "remove" in request.POST:
         services.remove_organiser(request.user, get_object_or_404(organisers, pk=posted_id(request, "remove")))
         return redirect("provider")
-    context = {"tab": "provider", "form": form, "member_form": member_form, "organisers": organisers}
+    context = {"tab": "provider", "form": form, "seen": seen, "member_form": member_form, "organisers": organisers}
     return render(request, "organiser/provider.html", context)
 
 

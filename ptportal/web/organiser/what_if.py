@@ -6,12 +6,14 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.db import transaction
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 
 import scoring
 from ptportal.core.downloads import table_download
 from ptportal.core.errors import Refused
+from ptportal.core.revisions import lock
 from ptportal.evaluations.jobs import inputs_of, runs_of, snapshot
 from ptportal.schemes.models import Round
 from ptportal.schemes.services.rounds import set_plan
@@ -63,7 +65,9 @@ def _acronyms(round: Round) -> str:
     return hashlib.sha256(repr(list(labs)).encode()).hexdigest()
 
 
+@transaction.atomic
 def _adopt(request: Request, round: Round, plan: Plan) -> HttpResponse:
+    lock(round)
     is_renamed = "acronyms" in request.POST and request.POST["acronyms"] != _acronyms(round)
     if is_renamed or request.POST.get("revision") != str(round.revision):
         raise Refused("The round has changed since this comparison. Compare the plans again.")

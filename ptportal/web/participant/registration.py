@@ -8,13 +8,16 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from ptportal.accounts.models import Lab
+from ptportal.core.stale import Facts, facts_of
+from ptportal.schemes.models import Round
 from ptportal.schemes.services.participations import withdraw
 from ptportal.schemes.services.registrations import register
 from ptportal.tables.names import formula
 from ptportal.web.access import Request, get_participation, get_round
 from ptportal.web.participant.choice import ask_which_lab, chosen_lab
 from ptportal.web.rendering import errors_into, posted
-from ptportal.web.shared.choices import ChoicesForm
+from ptportal.web.seen import Seen
+from ptportal.web.shared.choices import ChoicesForm, choice_facts
 
 
 class RegistrationForm(ChoicesForm):
@@ -40,24 +43,31 @@ def register_page(request: Request, slug: str) -> HttpResponse:
         lab = chosen_lab(request, labs)
         if lab is None:
             return ask_which_lab(request, round, labs)
+        seen = Seen(request, lambda: _registered(round, lab))
         registration = round.registrations.filter(lab=lab).first()
         form = RegistrationForm(posted(request), round.measurands, registration.choices if registration else {})
         if form.is_valid():
-            with errors_into(form):
+            with errors_into(form), seen.unchanged(round):
                 register(request.user, round, lab, form.choices(), form.cleaned_data["terms"])
                 messages.success(request, "You are registered. The organiser will confirm your place.")
                 return redirect("home")
-        context |= {"lab": lab, "form": form, "registration": registration}
+        context |= {"lab": lab, "form": form, "seen": seen, "registration": registration}
         context["takes_part"] = round.participations.filter(lab=lab).exists()
     return render(request, "participant/register.html", context)
 
 
+def _registered(round: Round, lab: Lab) -> Facts:
+    registration = round.registrations.filter(lab=lab).first()
+    return choice_facts(round.measurands, registration.choices if registration else {})
+
+
 def withdraw_page(request: Request, slug: str, code: str) -> HttpResponse:
     entry = get_participation(request, slug, code)
+    seen = Seen(request, lambda: facts_of({"Withdrawn": sorted(entry.withdrawn)}))
     form = WithdrawalForm(posted(request), initial={"measurands": entry.withdrawn})
     form.fields["measurands"].choices = [(name, formula(name)) for name in entry.measurands or entry.round.measurands]  # type: ignore[attr-defined]
     if form.is_valid():
-        with errors_into(form):
+        with errors_into(form), seen.unchanged(entry.round, entry):
             withdraw(request.user, entry, **form.cleaned_data)
             return redirect("participation", slug, code)
-    return render(request, "participant/withdraw.html", {"entry": entry, "form": form})
+    return render(request, "participant/withdraw.html", {"entry": entry, "form": form, "seen": seen})

@@ -19,7 +19,8 @@ from ptportal.tables.problems import InputError
 from ptportal.tables.scores import plain_table
 from ptportal.tables.studies import DESIGNS, TABLES
 from ptportal.web.access import Request, organiser_only, posted_id
-from ptportal.web.rendering import posted, posted_answers, posted_file
+from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file
+from ptportal.web.seen import Seen, form_facts
 
 
 class StudyForm(forms.Form):
@@ -65,11 +66,13 @@ def new_study(request: Request) -> HttpResponse:
 @organiser_only
 def settings_page(request: Request, study: str) -> HttpResponse:
     found = get_study(request, study)
+    seen = Seen(request, lambda: form_facts(SettingsForm, vars(found) | {"labs": list(found.labs.all())}))
     form = SettingsForm(posted(request), initial=vars(found) | {"labs": found.labs.all()})
     if form.is_valid():
-        services.update_study(request.user, found, **form.cleaned_data)
-        return redirect("study", study)
-    return render(request, "studies/settings.html", {"study": found, "tab": "settings", "form": form})
+        with errors_into(form), seen.unchanged(found):
+            services.update_study(request.user, found, **form.cleaned_data)
+            return redirect("study", study)
+    return render(request, "studies/settings.html", {"study": found, "tab": "settings", "form": form, "seen": seen})
 
 
 def study_page(request: Request, study: str) -> HttpResponse:
