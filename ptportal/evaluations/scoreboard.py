@@ -10,6 +10,7 @@ from django.db.models.functions import Concat
 
 from ptportal.accounts.models import User
 from ptportal.core.ordering import in_order
+from ptportal.core.spelling import folded, meant_by
 from ptportal.evaluations.models import SCORE_FIELDS, Evaluation
 from ptportal.submissions.models import unpack
 from scoring.provider import ANALYSER_BUDGET
@@ -63,6 +64,11 @@ class Scoreboard:
         self.labels: dict[str, str] = {
             lab["code"]: lab["acronym" if lab["code"] in named else "code"] for lab in evaluation.labs
         }
+        # Release 0.1.0 let an acronym be another lab's code. Two labs must not share a label.
+        acronyms = {folded(self.labels[code]) for code in named}
+        for code in self.labels.keys() - named:
+            if folded(code) in acronyms:
+                self.labels[code] = f"code {code}"
         self.informational = {(run["measurand"], run["run"]) for run in evaluation.programme if run["informational"]}
 
     @cached_property
@@ -98,8 +104,9 @@ class Scoreboard:
         return sorted(rows, key=lambda row: row["lab"].casefold())
 
     def codes_of(self, lab: str) -> list[str]:
-        """The lab that goes by this name or code, as far as the user may know."""
-        return [code for code, label in self.labels.items() if lab.casefold() in (code.casefold(), label.casefold())]
+        """The lab that goes by this name or else by this code, as far as the user may know."""
+        labels = meant_by(lab, self.labels.values())
+        return [code for code, label in self.labels.items() if label in labels] or meant_by(lab, self.labels)
 
     def select(self, *, informational: bool | None = False, **filters: Any) -> QuerySet:
         """Stored rows, to be paged and given to `rows`: of the scored runs, those for information, or (None) all.
