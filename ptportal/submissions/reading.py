@@ -9,6 +9,8 @@ from itertools import islice
 
 import pandas as pd
 
+from ptportal.core.errors import Refused
+from ptportal.core.spelling import folded
 from ptportal.schemes.models import RUN_FIELDS, Participation, Round
 from ptportal.submissions.models import Origin, Upload
 from ptportal.tables.export import unescape
@@ -81,6 +83,7 @@ def read(
         for measurand, run in dict.fromkeys(keys)
         if assumed[measurand, run] != units[measurand, run]
     ]
+    notes += _codes_that_are_acronyms(entrants)
     # Built without the plan or the reference values, so that no finding can give them away.
     runs = build_runs(Plan(), [{name: getattr(run, name) for name in RUN_FIELDS} for run in stored_runs])
     offered = {run.measurand for run in runs}
@@ -125,11 +128,37 @@ def read_upload(upload: Upload) -> Reading:
     if upload.origin == Origin.GRID:  # our own CSV, whose layout needs no detecting
         lines = csv.reader(io.StringIO(file.data.decode("utf-8-sig"), newline=""))
         source = Rows(file.name, [[unescape(cell) for cell in line] for line in lines])
-    return read(upload.round, upload.participation, source, upload.answers, upload.run_units)
+    reading = read(upload.round, upload.participation, source, upload.answers, upload.run_units)
+    if upload.participation is None:
+        _check_names_kept(upload, reading)
+    return reading
+
+
+def _check_names_kept(upload: Upload, reading: Reading) -> None:
+    """A name that has passed from one lab to another would send the rows elsewhere than the preview showed."""
+    changed = [entry.lab for entry in reading.participations.values() if entry.lab.updated_at > upload.created_at]
+    for pk, former in upload.round.participations.values_list("lab", "lab__former_names"):
+        given_up = set(map(folded, former))
+        for lab in changed if given_up else ():
+            if lab.pk != pk and given_up & {folded(lab.acronym), folded(lab.name)}:
+                raise Refused(
+                    f"{lab} has a name that another lab had, and was changed after this file came. Upload it again."
+                )
+
+
+def _codes_that_are_acronyms(entrants: Sequence[Participation]) -> list[str]:
+    """Release 0.1.0 allowed these."""
+    holders = {folded(entrant.code): entrant for entrant in entrants}
+    return [
+        f"{entrant.lab} is also the code of {holder.lab}. In this file it means the lab with that acronym."
+        for entrant in entrants
+        if (holder := holders.get(folded(entrant.lab.acronym), entrant)) != entrant
+    ]
 
 
 def _spellings(entrants: Sequence[Participation]) -> dict[str, str]:
     names = Counter(entrant.lab.name for entrant in entrants)
     spellings = {e.lab.name: e.lab.acronym for e in entrants if e.lab.name and names[e.lab.name] == 1}
-    spellings |= {e.code: e.lab.acronym for e in entrants}
+    acronyms = {folded(entrant.lab.acronym) for entrant in entrants}
+    spellings |= {e.code: e.lab.acronym for e in entrants if folded(e.code) not in acronyms}
     return spellings | {e.lab.acronym: e.lab.acronym for e in entrants}

@@ -72,6 +72,11 @@ def _trimmed(values: tuple[str, ...]) -> tuple[str, ...]:
     return values
 
 
+def _caseless(name: str) -> str:
+    """The same whether an accent is part of its letter or follows it."""
+    return unicodedata.normalize("NFKD", name).casefold()
+
+
 def match_labs(body: Body, labs: Mapping[str, str] | None, own_lab: str | None) -> list[str]:
     typed = read_texts(body, "lab", required=not own_lab)
     if labs is None and not own_lab:
@@ -88,10 +93,10 @@ def match_labs(body: Body, labs: Mapping[str, str] | None, own_lab: str | None) 
         known |= {own_lab: own_lab, "": own_lab}
     folded = defaultdict(set)
     for spelling, lab in known.items():
-        folded[spelling.casefold()].add(lab)
+        folded[_caseless(spelling)].add(lab)
     names, messages = {}, dict[str, str]()
     for text in dict.fromkeys(typed):
-        found = {known[text]} if text in known else folded.get(text.casefold(), set())
+        found = {known[text]} if text in known else folded.get(_caseless(text), set())
         if len(found) == 1 and (not own_lab or found == {own_lab}):
             (names[text],) = found
         elif own_lab:  # the same words whether or not another laboratory has that name
