@@ -12,6 +12,7 @@ from ptportal.api.access import PortalView
 from ptportal.budgets import services
 from ptportal.budgets.models import Budget
 from ptportal.core import converters  # noqa: F401
+from ptportal.core.spelling import meant_by
 
 DEFINITION = "The keys of a budget file. A nested `budget` is an object, or the id of another of the same owner."
 
@@ -99,7 +100,8 @@ class BudgetList(BudgetView, generics.ListAPIView):
     def _owner(self, sent: dict[str, Any]) -> Lab | None:
         owners = services.owners(self.user)
         if "lab" in sent:
-            owners = [lab for lab in owners if (lab.acronym if lab else "").lower() == (sent["lab"] or "").lower()]
+            by_acronym = {lab.acronym if lab else "": lab for lab in owners}
+            owners = [by_acronym[acronym] for acronym in meant_by(sent["lab"] or "", by_acronym)]
         if len(owners) != 1:
             raise serializers.ValidationError(
                 {"lab": "Name a lab of which you are a member. Organisers may send null."}
