@@ -141,10 +141,14 @@ def _score_rows(evaluation: Evaluation, scores: pd.DataFrame, codes: Mapping[str
     places = {(run["measurand"], run["run"]): place for place, run in enumerate(evaluation.runs)}
     keys = zip(scores["measurand"].tolist(), scores["run"].tolist(), strict=True)
     scores = scores.assign(code=scores["lab"].map(codes), place=[places[key] for key in keys])
-    scores = scores.sort_values(["code", "place"])
+    # A lab reads positions in the API's cursor. Each result that could be there has its own, so that no gap tells
+    # which codes gave readings for information.
+    submitted = sorted(lab["code"] for lab in evaluation.labs if lab["submission"])
+    first = {code: rank * len(places) for rank, code in enumerate(submitted)}
+    scores = scores.assign(position=scores["code"].map(first) + scores["place"]).sort_values("position")
     return zip(
         [evaluation.pk] * len(scores),
-        range(len(scores)),
+        scores["position"].tolist(),
         scores["code"].tolist(),
         map(pack, scores["values"].tolist()),
         *(_column(scores, name) for name in SCORE_FIELDS),

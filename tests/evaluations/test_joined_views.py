@@ -62,6 +62,22 @@ def test_where_labs_are_named_all_rows_are_shown(world, entries, browse, api):
     assert seen == {view: list(READINGS) for view in seen}
 
 
+def test_the_cursor_of_the_scores_does_not_tell_who_gave_a_reading(world, entries, api):
+    def cursors():
+        release(world.organiser, world.evaluate())
+        found, url = [], world.url("api:scores") + "?page_size=1"
+        while url := lab.get(url).json()["next"]:
+            found.append(url)
+        return found
+
+    lab = api(world.beta_user)
+    with_readings = cursors()
+    Round.objects.update(state="open")
+    for entry in entries:
+        world.submit(entry, f"{BETA}CO,1,9,,,,\n")
+    assert cursors() == with_readings
+
+
 def test_instruments_are_withheld_where_too_few_labs_measured(world, entries):
     """Of two labs, each knows its own instrument, and so the other's."""
     participations.withdraw(world.organiser, entries[2], ["CO"], "Broken")
