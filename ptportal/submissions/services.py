@@ -21,6 +21,7 @@ from ptportal.core.errors import Refused
 from ptportal.core.files import keep, printable_name
 from ptportal.core.mail import instant
 from ptportal.core.revisions import lock, revise
+from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Participation, Round, Run, State
 from ptportal.submissions.models import RESULT_FIELDS, Draft, Origin, Result, Submission, Upload, pack
 from ptportal.submissions.reading import Reading, limits_for, read, read_upload
@@ -192,6 +193,8 @@ def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime, r
         raise Refused(
             "The organiser has just changed this round's runs or labs. Check your results and send them again."
         )
+    if actor and actor.is_organiser:  # the lab reads the reason on its receipt
+        check_keeps_secrets(round, reason, known=(text for values in reading.results["values"] for text in values))
     findings = defaultdict(list)
     for finding in reading.findings:
         findings[finding.lab].append(asdict(finding))

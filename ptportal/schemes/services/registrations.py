@@ -11,6 +11,7 @@ from ptportal.accounts.notify import notify_lab, notify_organisers
 from ptportal.core import audit
 from ptportal.core.errors import Refused
 from ptportal.core.revisions import lock
+from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Registration, Round
 from ptportal.schemes.services.participations import add_labs, set_instruments, set_measurands
 from ptportal.schemes.services.rounds import lock_for_change
@@ -43,6 +44,7 @@ def decide(actor: User | None, registration: Registration, *, accept: bool, reas
     registration.refresh_from_db()
     if registration.decision:
         raise Refused(f"This registration is already {registration.decision}.")
+    check_keeps_secrets(round, reason)
     if accept:
         add_labs(actor, round, [lab])
         participation = round.participations.get(lab=lab)

@@ -12,6 +12,7 @@ from ptportal.core.errors import Refused
 from ptportal.core.mail import instant
 from ptportal.core.revisions import lock, revise
 from ptportal.core.slugs import free_slug, is_taken
+from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Round, Scheme, State
 from ptportal.tables.inputs import build_runs
 from ptportal.tables.plan import Plan
@@ -71,6 +72,8 @@ def update_round(actor: User | None, round: Round, **fields: Any) -> None:
         raise Refused("The labs have already seen each other's names in this round.")
     if not round.in_preparation and fields.get("deadline", round.deadline) is None:
         raise Refused("A round that has opened needs a deadline.")
+    for name in ("name", "instructions", "terms"):
+        check_keeps_secrets(round, fields.get(name, ""), known=[getattr(round, name)])
     before = round.deadline
     audit.change(actor, "round.change", round, fields, round_slug=round.slug)
     _check_dates(round)
