@@ -1,5 +1,7 @@
 """Who takes part in a round, and who has asked to."""
 
+from functools import cached_property
+
 from django.db import transaction
 from django.db.models import QuerySet
 from django.http import Http404
@@ -14,6 +16,7 @@ from ptportal.accounts.models import Lab
 from ptportal.api.access import PortalView
 from ptportal.api.fields import InstantField, UsedSerializer
 from ptportal.core.errors import Refused
+from ptportal.core.ordering import in_order
 from ptportal.core.spelling import folded, named
 from ptportal.schemes.models import Participation, Registration
 from ptportal.schemes.services import participations, registrations
@@ -32,11 +35,17 @@ def one_lab(labs: QuerySet[Lab], acronym: str) -> Lab:
     return found[0]
 
 
+class ByMeasurand(serializers.DictField):
+    def to_representation(self, stored: dict) -> dict:
+        """In the round's order, which the columns of a CSV follow."""
+        return super().to_representation(in_order(stored, self.context["view"].measurands))
+
+
 class ParticipationSerializer(serializers.Serializer):
     lab = serializers.CharField(source="lab.acronym")
     code = serializers.CharField(read_only=True)
     measurands = names("Empty for all.")
-    instruments = serializers.DictField(child=UsedSerializer(), required=False, help_text="By measurand.")
+    instruments = ByMeasurand(child=UsedSerializer(), required=False, help_text="By measurand.")
     extension = InstantField(required=False, allow_null=True)
     deadline = serializers.DateTimeField(read_only=True, allow_null=True, help_text="This lab's own.")
     withdrawn = names("Measurands. A lab may change this one field itself.")
@@ -48,7 +57,7 @@ class ParticipationSerializer(serializers.Serializer):
 
 class RegistrationSerializer(serializers.ModelSerializer):
     lab = serializers.CharField(source="lab.acronym")
-    choices = serializers.DictField(child=UsedSerializer(), help_text="The instrument and method, by chosen measurand.")
+    choices = ByMeasurand(child=UsedSerializer(), help_text="The instrument and method, by chosen measurand.")
     terms = serializers.CharField(help_text="Send the round's `terms` back to accept them.")
 
     class Meta:
@@ -65,6 +74,10 @@ class DecisionSerializer(serializers.Serializer):
 @extend_schema(tags=["participations"])
 class ParticipationView(PortalView):
     filters = {"lab": "lab__acronym__iexact code__iexact"}
+
+    @cached_property
+    def measurands(self) -> list[str]:
+        return self.round.measurands
 
     def entries(self) -> QuerySet[Participation]:
         return Participation.objects.visible_to(self.user).filter(round=self.round).select_related("lab", "round")

@@ -57,6 +57,8 @@ class RepeatSerializer(serializers.Serializer):
     lab = serializers.CharField()
     measurand = serializers.CharField()
     round = serializers.CharField(help_text="The round since which it is owed.")
+    failures = serializers.IntegerField(help_text="The rounds that have asked for it, from that one on.")
+    latest_round = serializers.CharField(help_text="The last of them.")
 
 
 class TrendSerializer(serializers.Serializer):

@@ -34,6 +34,14 @@ def test_so_does_a_registration(world, browse):
     assert re.findall("Infrared|Chemi", page) == ["Chemi", "Infrared"]
 
 
+def test_so_do_the_columns_of_the_apis_lists(world, api):
+    participations.set_instruments(world.organiser, world.alpha, USED)
+    world.round.registrations.create(lab=world.alpha.lab, choices=USED, terms="", accepted_terms_by="")
+    for name in ("api:participations", "api:registrations"):
+        table = api(world.alpha_user).get(world.url(name), {"format": "csv"}).text
+        assert re.findall("Infrared|Chemi", table) == ["Chemi", "Infrared"]
+
+
 def test_the_parts_of_an_uncertainty_come_in_the_order_in_which_they_are_added(world, browse, api):
     rounds.set_plan(world.organiser, world.round, world.round.plan.overriding({"assigned_value": "analysers"}))
     readings = "measurand,run,analyser,value,calibration,repeatability,drift\nNO2,1,A,51,0.3,0.2,0.1\n"

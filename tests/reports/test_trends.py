@@ -81,7 +81,7 @@ def test_a_repeat_is_owed_since_the_first_of_consecutive_failures(world, browse,
         import_round(organiser, world, f"Round {year}", f"{year}-06-01", f"ALPHA,{result}\n")
 
     [listed] = api(world.organiser).get(f"/api/v1/schemes/{world.scheme.slug}/repeats/").json()["results"]
-    assert listed["round"] == "round-2020"
+    assert (listed["round"], listed["failures"], listed["latest_round"]) == ("round-2020", 2, "round-2022")
     page = organiser.get(reverse("scheme_trends", args=[world.scheme.slug])).text
     assert '<td>Round 2020</td><td class="num">2</td><td>Round 2022</td>' in "".join(map(str.strip, page.split("\n")))
     own = browse(world.alpha_user).get(reverse("lab_trends", args=[world.scheme.slug, world.alpha.lab_id])).text

@@ -51,7 +51,7 @@ def set_measurands(actor: User | None, participation: Participation, measurands:
     if not measurands or not set(measurands) <= set(offered):
         raise Refused(f"Choose at least one of this round's measurands: {', '.join(offered)}.")
     newest = participation.submissions.first()
-    if reported := [name for name in (newest.counts if newest else ()) if name not in measurands]:
+    if reported := [name for name in offered if newest and name in newest.counts and name not in measurands]:
         raise Refused(f"{participation.lab} has results for {', '.join(reported)}. Withdraw those instead.")
     chosen = [] if set(measurands) == set(offered) else [name for name in offered if name in measurands]
     if audit.change(actor, "participation.change", participation, {"measurands": chosen}, round_slug=round.slug):
