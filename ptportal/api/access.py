@@ -9,12 +9,14 @@ from django.shortcuts import get_object_or_404
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.exceptions import PermissionDenied, ValidationError
 from rest_framework.generics import GenericAPIView
+from rest_framework.parsers import BaseParser, JSONParser
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ptportal.accounts.models import User
 from ptportal.api.idempotency import once
+from ptportal.api.parsers import BoundedJSONParser
 from ptportal.api.preconditions import if_match, tagged
 from ptportal.api.renderers import CsvRenderer
 from ptportal.core import revisions
@@ -64,6 +66,10 @@ class PortalView(GenericAPIView):
     def lock(self) -> None:
         """Takes the lock that a write takes, and rereads what `state` looks at."""
         revisions.lock(self.round)
+
+    def get_parsers(self) -> list[BaseParser]:
+        """Whichever parsers a route lists, its JSON has the limits."""
+        return [BoundedJSONParser() if isinstance(each, JSONParser) else each for each in super().get_parsers()]
 
     def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Response:
         if response.status_code >= 400:  # errors have one format
