@@ -14,7 +14,7 @@ from ptportal.core.stale import Facts, facts_of
 from ptportal.studies.models import Study
 from ptportal.studies.services import set_plan
 from ptportal.tables.model import LAB_UPLOAD
-from ptportal.tables.names import match_name
+from ptportal.tables.names import NameIndex
 from ptportal.tables.problems import InputError
 from ptportal.tables.studies import PLAN_FIELDS, StudyPlan, checked_study_plan, read_study_plan
 from ptportal.web.access import Request, organiser_only
@@ -25,11 +25,11 @@ from ptportal.web.studies.study import get_study
 
 
 def _names(known: Iterable[str], found: Iterable[str]) -> list[str]:
-    names = list(known)
+    index = NameIndex(list(known))
     for name in dict.fromkeys(found):
-        if not match_name(name, names):
-            names.append(name)
-    return names
+        if not index.match(name):
+            index.add(name)
+    return list(index.names)
 
 
 class StudyPlanForm(forms.Form):
