@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time
+from statistics import mode
 
 from django.db import transaction
 from django.utils import timezone
@@ -40,10 +41,13 @@ def import_past_round(
     if reference:
         programme = read_references(reference, programme, answers=answers).programme
     table = read_results(results, programme, answers=answers)
-    listed = [[*key, unit or "1"] for key, unit in table.programme.runs.items()]
+    # The files do not say how many replicates were asked for, so it is what most labs gave.
+    given = table.frame["values"].map(len).groupby([table.frame["measurand"], table.frame["run"]])
+    usual = given.agg(mode).to_dict()
+    listed = [[*key, unit or "1", str(usual.get(key, 1))] for key, unit in table.programme.runs.items()]
     with transaction.atomic(), mail.muted():
         round = rounds.create_round(actor, scheme, name=name, deadline=timezone.now(), labs_named=labs_named)
-        runs.import_runs(actor, round, Rows(results.name, [["measurand", "run", "unit"], *listed]))
+        runs.import_runs(actor, round, Rows(results.name, [["measurand", "run", "unit", "replicates"], *listed]))
         if reference:
             runs.import_references(actor, round, reference, answers=answers)
         labs = import_labs(
