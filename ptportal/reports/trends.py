@@ -107,14 +107,14 @@ def owed_repeats(scheme: Scheme) -> list[Row]:
     return sorted(rows, key=lambda row: (row["lab"].casefold(), row["measurand"]))
 
 
-@transaction.atomic
 def import_history(
     actor: User | None, scheme: Scheme, source: Source, answers: Mapping[str, str] | None = None
 ) -> Sequence[str]:
     """Replaces the scheme's summaries of past rounds."""
     table = read_history(source, answers=answers)
-    before, after = list(scheme.past_rounds.values("label", "ended", *VERDICTS)), table.frame.to_dict("records")
-    scheme.past_rounds.all().delete()
-    PastRound.objects.bulk_create(PastRound(scheme=scheme, **row) for row in after)
-    audit.record(actor, "scheme.history", scheme, before=before, after=after)
+    with transaction.atomic():
+        before, after = list(scheme.past_rounds.values("label", "ended", *VERDICTS)), table.frame.to_dict("records")
+        scheme.past_rounds.all().delete()
+        PastRound.objects.bulk_create(PastRound(scheme=scheme, **row) for row in after)
+        audit.record(actor, "scheme.history", scheme, before=before, after=after)
     return table.notes

@@ -1,7 +1,9 @@
 """A round's runs, their reference values and the provider's own measurements."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from copy import copy
+from functools import partial
 from typing import Any
 
 from django.db import transaction
@@ -15,7 +17,7 @@ from ptportal.schemes.models import REFERENCE_FIELDS, RUN_FIELDS, ReferenceValue
 from ptportal.schemes.services import run_changes
 from ptportal.schemes.services.rounds import lock_for_change
 from ptportal.tables.inputs import build_runs
-from ptportal.tables.model import Programme, Source
+from ptportal.tables.model import Programme, Source, Table
 from ptportal.tables.problems import InputError, Problem
 from ptportal.tables.provider import read_provider_table
 from ptportal.tables.references import read_references
@@ -24,17 +26,50 @@ from ptportal.tables.units import UnitError, conversion_factor
 
 Row = dict[str, Any]
 Answers = Mapping[str, str] | None
+Guard = AbstractContextManager[None]  # entered around the change, which it may refuse, as for a stale form
+UNGUARDED: Guard = nullcontext()
 
 
-@transaction.atomic
+@contextmanager
+def _reading_then_locking(
+    round: Round, guard: Guard, programme: Callable[[], Programme], read: Callable[[Programme], Table]
+) -> Iterator[Table]:
+    """Reads a table before the round is locked, since on SQLite that lock stops every other change."""
+    round.refresh_from_db()
+    as_read = programme()
+    try:
+        table = read(as_read)
+    except InputError:
+        with guard:  # its refusal comes first: a stale form may name runs that have gone
+            raise
+    with guard, transaction.atomic():
+        lock_for_change(round)
+        if (present := programme()) != as_read:
+            table = read(present)
+        yield table
+
+
 def import_runs(
-    actor: User | None, round: Round, source: Source, *, replace: bool = False, answers: Answers = None
+    actor: User | None,
+    round: Round,
+    source: Source,
+    *,
+    replace: bool = False,
+    answers: Answers = None,
+    guard: Guard = UNGUARDED,
 ) -> Sequence[str]:
     """Adds and updates runs; with `replace`, also removes those that `source` lacks. Returns the reader's notes."""
-    lock_for_change(round)
-    units = {} if replace else {run.measurand: run.unit for run in round.runs.all()}
-    units |= {name: unit for name, unit in round.plan.units.items() if unit or name not in units}
-    table = read_runs(source, Programme(measurands=units), answers=answers)
+
+    def known_units() -> Programme:
+        units = {} if replace else {run.measurand: run.unit for run in round.runs.all()}
+        units |= {name: unit for name, unit in round.plan.units.items() if unit or name not in units}
+        return Programme(measurands=units)
+
+    with _reading_then_locking(round, guard, known_units, partial(read_runs, source, answers=answers)) as table:
+        return _import_runs(actor, round, source.name, table, replace=replace)
+
+
+def _import_runs(actor: User | None, round: Round, name: str, table: Table, *, replace: bool) -> Sequence[str]:
     rows = table.frame.to_dict("records")
     stored = {_key(row): row for row in round.run_rows()}
     for row in rows:
@@ -43,7 +78,7 @@ def import_runs(
             row |= _kept(earlier, table.absent, row["unit"])
     message = 'This run needs a unit. Write "1" for a pure number.'
     if problems := [Problem("missing_unit", message, row["row"], "unit") for row in rows if not row["unit"]]:
-        raise InputError(source.name, problems)
+        raise InputError(name, problems)
     return [*table.notes, *_save_runs(actor, round, rows, replace=replace)]
 
 
@@ -56,13 +91,23 @@ def copy_runs(actor: User | None, round: Round, earlier: Round) -> None:
     _save_runs(actor, round, rows, replace=False)
 
 
-@transaction.atomic
 def import_references(
-    actor: User | None, round: Round, source: Source, *, replace: bool = False, answers: Answers = None
+    actor: User | None,
+    round: Round,
+    source: Source,
+    *,
+    replace: bool = False,
+    answers: Answers = None,
+    guard: Guard = UNGUARDED,
 ) -> Sequence[str]:
     """Adds and updates reference values; with `replace`, also removes those that `source` lacks."""
-    lock_for_change(round)
-    table = read_references(source, round.programme(), answers=answers)
+    with _reading_then_locking(
+        round, guard, round.programme, partial(read_references, source, answers=answers)
+    ) as table:
+        return _import_references(actor, round, table, replace=replace)
+
+
+def _import_references(actor: User | None, round: Round, table: Table, *, replace: bool) -> Sequence[str]:
     runs = {(run.measurand, run.run): run for run in round.runs.all()}
     before = round.reference_rows()
     rows = {} if replace else {_key(row): row for row in before}
@@ -75,21 +120,34 @@ def import_references(
     return table.notes
 
 
-@transaction.atomic
 def import_provider_table(
-    actor: User | None, round: Round, kind: str, source: Source | None, *, answers: Answers = None
+    actor: User | None,
+    round: Round,
+    kind: str,
+    source: Source | None,
+    *,
+    answers: Answers = None,
+    guard: Guard = UNGUARDED,
 ) -> Sequence[str]:
     """Replaces the provider's measurements of one kind; with no `source`, removes them."""
+    if not source:
+        with guard:
+            _save_provider_table(actor, round, kind, None)
+        return ()
+    read = partial(read_provider_table, kind, source, answers=answers)
+    with _reading_then_locking(round, guard, round.programme, read) as table:
+        _save_provider_table(actor, round, kind, table)
+    return table.notes
+
+
+@transaction.atomic
+def _save_provider_table(actor: User | None, round: Round, kind: str, table: Table | None) -> None:
     lock_for_change(round)
     before = round.measurement_rows().get(kind, [])
-    notes: Sequence[str] = ()
     round.provider_tables.filter(kind=kind).delete()
-    if source:
-        table = read_provider_table(kind, source, round.programme(), answers=answers)
+    if table:
         round.provider_tables.create(kind=kind, rows=table.frame.drop(columns="row").to_dict("records"))
-        notes = table.notes
     _record(actor, f"round.{kind}", round, before, round.measurement_rows().get(kind, []))
-    return notes
 
 
 def _kept(earlier: Row, absent: Sequence[str], unit: str) -> Row:

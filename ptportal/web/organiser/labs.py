@@ -15,7 +15,7 @@ from ptportal.accounts.models import Invitation, Lab, Membership, User
 from ptportal.core.models import Provider
 from ptportal.schemes.models import Participation
 from ptportal.tables.labs import read_labs
-from ptportal.tables.model import IMPORT
+from ptportal.tables.model import IMPORT, Table
 from ptportal.tables.problems import InputError
 from ptportal.web.access import Request, organiser_only, posted_id
 from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file
@@ -45,8 +45,11 @@ class MemberForm(forms.Form):
     email = forms.EmailField(label="Add a person by e-mail")
 
 
-def import_posted_labs(request: Request) -> list[Lab]:
-    table = read_labs(posted_file(request, IMPORT), answers=posted_answers(request))
+def read_posted_labs(request: Request) -> Table:
+    return read_labs(posted_file(request, IMPORT), answers=posted_answers(request))
+
+
+def import_posted_labs(request: Request, table: Table) -> list[Lab]:
     labs = services.import_labs(request.user, table.frame.to_dict("records"))
     messages.success(request, " ".join([f"The file's {len(labs)} labs are imported.", *table.notes]))
     return labs
@@ -58,7 +61,7 @@ def lab_list(request: Request) -> HttpResponse:
     form = NewLabForm(None if "import" in request.POST else posted(request))
     if "import" in request.POST:
         try:
-            import_posted_labs(request)
+            import_posted_labs(request, read_posted_labs(request))
             return redirect("labs")
         except InputError as refused:
             error = refused

@@ -15,7 +15,7 @@ from ptportal.schemes.services import participations
 from ptportal.schemes.services.registrations import decide
 from ptportal.tables.problems import InputError
 from ptportal.web.access import Request, get_participation, get_round, organiser_only, posted_id
-from ptportal.web.organiser.labs import NewLabForm, import_posted_labs
+from ptportal.web.organiser.labs import NewLabForm, import_posted_labs, read_posted_labs
 from ptportal.web.rendering import InstantField, errors_into, posted, posted_text
 from ptportal.web.seen import Seen
 from ptportal.web.shared.choices import ChoicesForm, choice_facts
@@ -43,8 +43,9 @@ def round_labs(request: Request, slug: str) -> HttpResponse:
     new = NewLabForm(request.POST if "new" in request.POST else None)
     if "import" in request.POST:
         try:
+            table = read_posted_labs(request)
             with transaction.atomic():
-                participations.add_labs(request.user, round, import_posted_labs(request))
+                participations.add_labs(request.user, round, import_posted_labs(request, table))
             return redirect("round_labs", slug)
         except InputError as refused:
             error = refused

@@ -39,8 +39,8 @@ def measurements_page(request: Request, slug: str) -> HttpResponse:
     if request.method == "POST" and kind in KINDS:
         try:
             source = None if "remove" in request.POST else posted_file(request, LAB_UPLOAD)
-            with seen[kind].unchanged(round):
-                notes = import_provider_table(request.user, round, kind, source, answers=posted_answers(request))
+            answers, guard = posted_answers(request), seen[kind].unchanged(round)
+            notes = import_provider_table(request.user, round, kind, source, answers=answers, guard=guard)
             messages.success(request, " ".join(["Saved." if source else "Removed.", *notes]))
             return redirect("round_measurements", slug)
         except (InputError, Stale) as refused:

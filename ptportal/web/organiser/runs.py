@@ -121,8 +121,8 @@ def _edit(
                 fill(request, context["budgets"], grid, table.frame.to_dict("records"))
                 context["unsaved"] = True
             else:
-                with seen.unchanged(round):
-                    notes = save(request.user, round, source, replace=typed, answers=posted_answers(request))
+                answers, guard = posted_answers(request), seen.unchanged(round)
+                notes = save(request.user, round, source, replace=typed, answers=answers, guard=guard)
                 messages.success(request, " ".join(["Saved.", *notes]))
                 return redirect(f"round_{tab}", round.slug)
         except (InputError, Refused) as refused:
