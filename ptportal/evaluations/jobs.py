@@ -24,6 +24,7 @@ from ptportal.submissions.models import Submission, pack
 from ptportal.submissions.tables import stored_results
 from ptportal.tables.inputs import build_runs, in_run_units, with_exclusions
 from ptportal.tables.plan import Plan, read_plan
+from ptportal.tables.units import UnitError
 from ptportal.version import VERSION
 
 
@@ -42,7 +43,6 @@ def evaluate(job: Job) -> None:
 def snapshot(round: Round) -> Evaluation:
     """The round at one instant, as an evaluation that is not yet scored or saved."""
     lock(round)
-    check_stored_units(round)
     current = Submission.objects.filter(participation__round=round).current()
     submissions = {entry: (pk, late) for entry, pk, late in current.values_list("participation", "pk", "late")}
     labs = [
@@ -73,8 +73,12 @@ def snapshot(round: Round) -> Evaluation:
 
 
 def inputs_of(evaluation: Evaluation) -> tuple[list[scoring.Run], pd.DataFrame]:
-    runs = runs_of(evaluation, read_plan("plan", evaluation.plan_text))
-    return runs, with_exclusions(in_run_units(results_of(evaluation), runs), evaluation.exclusions)
+    try:
+        runs = runs_of(evaluation, read_plan("plan", evaluation.plan_text))
+        return runs, with_exclusions(in_run_units(results_of(evaluation), runs), evaluation.exclusions)
+    except UnitError:  # release 0.1.0 could store numbers that do not convert to their run's unit
+        check_stored_units(evaluation.round)  # refuses, and names the run
+        raise
 
 
 def results_of(evaluation: Evaluation) -> pd.DataFrame:

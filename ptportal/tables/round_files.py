@@ -32,6 +32,8 @@ def evaluate_files(
         table = read_runs(files["runs"], programme, answers=answers)
         programme = replace(table.programme, closed=True)
         listed = {(row["measurand"], row["run"]): row for row in rows("runs", table)}
+        if "replicates" in table.absent:  # then no number of them was asked for
+            listed = {key: row | {"replicates": None} for key, row in listed.items()}
     if "reference" in files:
         table = read_references(files["reference"], programme, answers=answers)
         programme, references = table.programme, rows("reference", table)

@@ -144,3 +144,11 @@ def test_the_plans_runs_are_matched_as_a_files_are(score, tmp_path, run, sigma):
     rows = [f"L{x},Pb,{run},{x}" for x in (9, 10, 12)]
     (tmp_path / "results.csv").write_text("\n".join(["lab,measurand,run,value", *rows]))
     assert score(tmp_path / "results.csv", "--plan", tmp_path / "plan.toml")["runs"][0]["sigma_pt"] == sigma
+
+
+@pytest.mark.parametrize(("runs", "codes"), [("replicates\nPb,A,1", ["extra_replicate"] * 2), ("unit\nPb,A,g", [])])
+def test_replicates_are_extra_only_where_a_number_was_asked_for(tmp_path, score, runs, codes):
+    (tmp_path / "runs.csv").write_text(f"measurand,run,{runs}\n")
+    (tmp_path / "results.csv").write_text("lab,measurand,run,value_1,value_2\nL1,Pb,A,5,5.1\nL2,Pb,A,5.2,5.4\n")
+    findings = score(tmp_path / "results.csv", "--runs", tmp_path / "runs.csv")["findings"]
+    assert [finding["code"] for finding in findings if "replicate" in finding["code"]] == codes

@@ -101,7 +101,8 @@ def _follow_in_entries(actor: User | None, round: Round, renamed: Mapping[str, s
 
 def check_units(round: Round, changes: Sequence[RunChange]) -> None:
     """Refuses a unit that would leave stored numbers without a meaning. Call it once the runs are saved."""
-    check_stored_units(round)
+    kept = {(change.after.measurand, change.after.run) for change in changes if not change.has_new_unit}
+    check_stored_units(round, but=kept)
     if round.in_preparation:
         return
     for change in changes:
@@ -113,9 +114,9 @@ def check_units(round: Round, changes: Sequence[RunChange]) -> None:
                 raise Refused(f"{change.after} is already in use with the unit {change.before.unit}. {error}") from None
 
 
-def check_stored_units(round: Round) -> None:
+def check_stored_units(round: Round, but: Collection[RunKey] = ()) -> None:
     """Each stored number must convert directly: mg/kg and µmol/mol both convert to ppm, but not to each other."""
-    units = round.programme().runs
+    units = {key: unit for key, unit in round.programme().runs.items() if key not in but}
     for what, measurand, run, unit in _stored_units(round):
         try:
             conversion_factor(unit, units.get((measurand, run), ""))

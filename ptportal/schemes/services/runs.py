@@ -1,5 +1,6 @@
 """A round's runs, their reference values and the provider's own measurements."""
 
+import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from copy import copy
@@ -192,9 +193,15 @@ def _save_runs(actor: User | None, round: Round, rows: list[Row], *, replace: bo
 
 def _record(actor: User | None, action: str, round: Round, before: list[Row], after: list[Row]) -> None:
     if before != after:
-        gone, new = [row for row in before if row not in after], [row for row in after if row not in before]
+        gone, new = _lacking(before, after), _lacking(after, before)
         audit.record(actor, action, round, round_slug=round.slug, before=gone, after=new)
         revise(round)
+
+
+def _lacking(rows: list[Row], others: list[Row]) -> list[Row]:
+    """The rows that are not among the others."""
+    known = {json.dumps(row, sort_keys=True) for row in others}
+    return [row for row in rows if json.dumps(row, sort_keys=True) not in known]
 
 
 def _key(row: Mapping[str, Any]) -> tuple[str, str]:
