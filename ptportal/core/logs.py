@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 SECRETS = re.compile(
     r"""
       (?<=/password/link/) [^\s'"]+               # a sign-in link
+    | (?<=/account/invitation/) [^\s'"]+          # an invitation's key
     | (?<=[\w/]\?) [^\s'"]+                       # a query string
     | (?<=://) [^\s/]+ (?=@)                      # a server's user and password
     | \b ptp_[\w-]+                               # an API token
