@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from ptportal.accounts.models import User
 from ptportal.core.downloads import as_download
+from ptportal.core.files import fetch
 from ptportal.core.models import Immutable, ImmutableQuerySet
 from ptportal.evaluations.models import Evaluation
 from ptportal.reports.withholding import confidential_names, number_stem, quotable
@@ -51,7 +52,7 @@ def download_draft(round: Round) -> FileResponse:
     if order is None:
         raise Http404
     stem = number_stem(round, confidential_names(round))
-    return as_download(order.draft.open("rb"), f"{stem}-draft.pdf", "application/pdf")
+    return as_download(fetch(order.draft), f"{stem}-draft.pdf", "application/pdf")
 
 
 class ReportQuerySet(ImmutableQuerySet):
@@ -90,7 +91,7 @@ class Report(Immutable):
         return quotable(self.number, confidential_names(self.round))
 
     def download(self) -> FileResponse:
-        return as_download(self.file.open("rb"), f"{self.number}.pdf", "application/pdf")
+        return as_download(fetch(self.file), f"{self.number}.pdf", "application/pdf")
 
 
 class LabDocumentQuerySet(ImmutableQuerySet):
@@ -120,7 +121,7 @@ class LabDocument(Immutable):
     def download(self) -> FileResponse:
         # A certificate names the lab and is handed on, so its file's name must not add the lab's code.
         name = f"{self.report}-certificate-{self.code}" if self.kind == "certificate" else str(self)
-        return as_download(self.file.open("rb"), f"{name}.pdf", "application/pdf")
+        return as_download(fetch(self.file), f"{name}.pdf", "application/pdf")
 
 
 class PastRound(models.Model):

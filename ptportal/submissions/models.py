@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from ptportal.accounts.models import User
 from ptportal.core.downloads import as_download
+from ptportal.core.files import fetch
 from ptportal.core.models import Immutable, ImmutableQuerySet
 from ptportal.schemes.models import Participation, Round, Run
 
@@ -108,7 +109,7 @@ class Submission(Immutable):
         return [measurand for measurand in self.participation.withdrawn if measurand in self.counts]
 
     def download(self) -> FileResponse:
-        return as_download(self.file.open("rb"), self.file_name)
+        return as_download(fetch(self.file), self.file_name)
 
 
 class Result(Immutable):

@@ -10,6 +10,7 @@ from itertools import islice
 import pandas as pd
 
 from ptportal.core.errors import Refused
+from ptportal.core.files import fetch
 from ptportal.core.spelling import folded
 from ptportal.schemes.models import RUN_FIELDS, Participation, Round
 from ptportal.submissions.models import Origin, Upload
@@ -118,8 +119,7 @@ def _withdrawn(frame: pd.DataFrame, by_lab: Mapping[str, Participation]) -> Iter
 
 
 def stored_file(upload: Upload) -> File:
-    with upload.file.storage.open(upload.file.name or "") as file:
-        return File(upload.file_name, file.read())
+    return File(upload.file_name, fetch(upload.file))
 
 
 def read_upload(upload: Upload) -> Reading:

@@ -18,7 +18,7 @@ from ptportal.accounts.services import remember_columns
 from ptportal.core import audit
 from ptportal.core.bulk import insert_rows
 from ptportal.core.errors import Refused
-from ptportal.core.files import keep, printable_name
+from ptportal.core.files import discard, keep, printable_name
 from ptportal.core.mail import instant
 from ptportal.core.revisions import lock, revise
 from ptportal.schemes.disclosure import check_keeps_secrets
@@ -259,5 +259,5 @@ def _file_of(upload: Upload, rows: list[dict[str, Any]]) -> dict[str, Any]:
 
 def _forget_unconfirmed(round: Round) -> None:
     for upload in round.uploads.filter(submissions=None, created_at__lt=timezone.now() - UNCONFIRMED_KEPT):
-        transaction.on_commit(partial(upload.file.storage.delete, upload.file.name or ""), robust=True)
+        transaction.on_commit(partial(discard, upload.file.name or ""))
         upload.delete()

@@ -1,5 +1,5 @@
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import IO, Any
 from zipfile import ZipFile
 
@@ -12,6 +12,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from ptportal.core.backup import rows, schema
 from ptportal.core.backup.archive import NEWER, checksum, file_member, open_checked, table_member
 from ptportal.core.errors import Refused
+from ptportal.core.files import discard, using_storage
 from ptportal.core.schema_lock import schema_lock
 
 # A portal that has only been started, or looked at, has rows in these.
@@ -86,13 +87,16 @@ def _load_tables(archive: ZipFile, manifest: dict[str, Any], migrations: schema.
 
 def _load_files(archive: ZipFile, files: dict[str, str], written: list[str]) -> None:
     for name, sha256 in files.items():
-        if default_storage.exists(name):  # as when only the database moves
-            with default_storage.open(name) as present:
-                if checksum(present) != sha256:
-                    raise Refused(f"The file storage already holds a different {name}. Move it away.")
+        with using_storage():
+            is_there = default_storage.exists(name)  # as when only the database moves
+        if is_there:
+            with using_storage(), default_storage.open(name) as present:
+                is_the_same = checksum(present) == sha256
+            if not is_the_same:
+                raise Refused(f"The file storage already holds a different {name}. Move it away.")
             continue
         written.append(name)
-        with archive.open(file_member(name)) as file:
+        with archive.open(file_member(name)) as file, using_storage():
             written[-1] = default_storage.save(name, File(file))
         if written[-1] != name:
             raise Refused(f"The file storage renamed {name}. It must keep the names that it is given.")
@@ -105,6 +109,5 @@ def _undoing_files() -> Iterator[list[str]]:
         yield written
     except BaseException:
         for name in written:
-            with suppress(OSError):
-                default_storage.delete(name)
+            discard(name)
         raise

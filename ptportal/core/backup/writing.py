@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from django.core.files.storage import default_storage
 from django.db import connection, transaction
 from django.db.models import Model
 from django.utils import timezone
@@ -13,6 +12,7 @@ from django.utils import timezone
 from ptportal.core.backup import rows, schema
 from ptportal.core.backup.archive import FORMAT, MANIFEST, add, file_member, table_member
 from ptportal.core.errors import Refused
+from ptportal.core.files import StorageFault, fetch_named
 from ptportal.version import VERSION
 
 LEFT_OUT = ("sessions.session",)  # each row would sign its reader in
@@ -54,15 +54,16 @@ def _add_files(archive: ZipFile, owners: Owners) -> dict[str, Any]:
     files, missing, deleted = {}, [], []
     for name, its_rows in sorted(owners.items()):
         try:
-            file = default_storage.open(name)
-        except FileNotFoundError:
+            data = fetch_named(name)
+        except StorageFault as fault:
+            if not isinstance(fault.__cause__, FileNotFoundError):
+                raise
             if any(model._base_manager.filter(pk=pk).exists() for model, pk in its_rows):
                 missing.append(name)  # one lost file must not cost the backup of all the rest
             else:  # such as an upload that was discarded since the snapshot; the restore discards it too
                 deleted += [(model._meta.label_lower, str(pk)) for model, pk in its_rows]
         else:
-            with file:
-                files[name] = add(archive, file_member(name), file.chunks())
+            files[name] = add(archive, file_member(name), [data])
     return {"files": files, "missing_files": missing, "deleted_rows": deleted}
 
 

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 
 from ptportal.accounts.models import Lab
 from ptportal.core.downloads import as_download, table_download
+from ptportal.core.files import fetch
 from ptportal.studies import services
 from ptportal.studies.models import Study, StudySubmission
 from ptportal.tables.model import IMPORT
@@ -137,5 +138,5 @@ def submission_file(request: Request, study: str, pk: int) -> HttpResponseBase:
         StudySubmission.objects.visible_to(request.user), study__slug=study, pk=pk, row_count__gt=0
     )
     if submission.whole_file or request.user.is_organiser:
-        return as_download(submission.file.open("rb"), submission.file_name)
+        return as_download(fetch(submission.file), submission.file_name)
     return table_download(f"{study}-{submission.kind}", plain_table(list(submission.rows[0]), submission.rows), "csv")
