@@ -7,8 +7,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from ptportal.tables.inputs import build_runs
-from ptportal.tables.plan import read_plan
+from ptportal.pipeline.inputs import build_runs
+from ptportal.plans.rounds import read_plan
 
 SIZES = (1000, 4000)
 REPEATS = 3

@@ -14,9 +14,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from ptportal.tables.export import write_csv
+from ptportal.tables.export.writing import write_csv
 from ptportal.tables.model import File
-from ptportal.tables.results import read_results
+from ptportal.tables.readers.results import read_results
 
 SIZES = (100_000, 1_000_000)
 REPEATS = 3

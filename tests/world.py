@@ -10,6 +10,7 @@ from pypdf import PdfReader
 
 from ptportal.accounts.services import add_member, add_organiser, save_lab, update_provider
 from ptportal.evaluations.services import release, request_evaluation
+from ptportal.plans.rounds import read_plan
 from ptportal.reports.models import Status
 from ptportal.reports.narrative import SECTIONS, save_narrative
 from ptportal.reports.services import request_report
@@ -19,7 +20,6 @@ from ptportal.studies import services as studies
 from ptportal.submissions.models import Origin
 from ptportal.submissions.services import submit
 from ptportal.tables.model import File
-from ptportal.tables.plan import read_plan
 
 PLAN = """
 assigned_value = "reference"

@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
 from ptportal.core.errors import Refused
-from ptportal.tables.problems import InputError, Problem, Question, first_problems
+from ptportal.problems import InputError, Problem, Question, first_problems
 
 
 class ProblemSerializer(serializers.Serializer):

@@ -8,9 +8,9 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from ptportal.api.parsers import check_json_size
+from ptportal.problems import InputError, Problem, first_problems
 from ptportal.submissions.tables import value_columns
 from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Rows, Source
-from ptportal.tables.problems import InputError, Problem, first_problems
 
 MAX_ANSWERS = 1000  # the reader asks at most one question for each column, and a few more
 MAX_KEYS = 200

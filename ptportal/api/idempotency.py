@@ -17,7 +17,7 @@ from rest_framework.response import Response
 from ptportal.accounts.models import Replay, User
 from ptportal.core.errors import Refused
 from ptportal.core.transactions import atomic_from_first_write
-from ptportal.tables.problems import InputError
+from ptportal.problems import InputError
 
 KEPT = timedelta(days=1)
 # How a request fails when its twin gets there first: on the key itself, or earlier, on what the twin has changed.

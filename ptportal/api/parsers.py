@@ -7,8 +7,8 @@ from typing import IO, Any
 
 from rest_framework.parsers import JSONParser, get_encoding
 
-from ptportal.tables.problems import InputError, Problem
-from ptportal.tables.toml import MAX_NESTING
+from ptportal.plans.toml import MAX_NESTING
+from ptportal.problems import InputError, Problem
 
 MAX_CONTAINERS = 600_000  # more than 10 MB of the shortest sound rows have
 MAX_ITEMS = 10_000  # in a list or object that is not a table, each of whose items is checked and may be blamed

@@ -4,7 +4,7 @@ from typing import Any
 
 from rest_framework.renderers import BaseRenderer
 
-from ptportal.tables.export import write_csv
+from ptportal.tables.export.writing import write_csv
 
 
 class CsvRenderer(BaseRenderer):

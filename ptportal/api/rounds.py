@@ -12,11 +12,11 @@ from rest_framework.response import Response
 
 from ptportal.api.access import PortalView
 from ptportal.api.fields import InstantField, NotesSerializer, PlanField, TableInput, rows_counted_as_sent
+from ptportal.plans.rounds import read_plan
 from ptportal.schemes.models import REFERENCE_FIELDS, Round, Scheme, State
 from ptportal.schemes.services import rounds, runs
 from ptportal.submissions.exclusions import exclude, exclusions_of, include
-from ptportal.tables.plan import read_plan
-from ptportal.tables.provider import KINDS
+from ptportal.tables.readers.provider import KINDS
 
 MOVES = (State.REGISTRATION, State.OPEN, State.REVIEW)
 

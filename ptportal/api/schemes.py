@@ -15,12 +15,12 @@ from ptportal.api.access import PortalView
 from ptportal.api.fields import AnswersField, NotesSerializer, PlanField, TableInput, UploadField, rows_counted_as_sent
 from ptportal.api.scores import number, verdict
 from ptportal.core.revisions import lock
+from ptportal.plans.rounds import read_plan
 from ptportal.reports import trends
 from ptportal.reports.past_rounds import import_past_round
 from ptportal.schemes.models import Round, Scheme
 from ptportal.schemes.presets import PRESETS
 from ptportal.schemes.services import rounds
-from ptportal.tables.plan import read_plan
 
 
 class SchemeSerializer(serializers.ModelSerializer):

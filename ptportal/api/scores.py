@@ -16,8 +16,8 @@ from ptportal.api.paging import PageQuery
 from ptportal.api.rounds import TableUpdate
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Row, Scoreboard
+from ptportal.quantities.names import match_name
 from ptportal.schemes.services.runs import import_runs
-from ptportal.tables.names import match_name
 from scoring.limits import VERDICTS
 
 

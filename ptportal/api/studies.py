@@ -20,9 +20,10 @@ from ptportal.api.fields import AnswersField, UploadField
 from ptportal.core import converters  # noqa: F401
 from ptportal.core.revisions import lock
 from ptportal.core.spelling import named
+from ptportal.plans.studies import read_study_plan
 from ptportal.studies import services
 from ptportal.studies.models import Study, StudyEvaluation, StudySubmission
-from ptportal.tables.studies import DESIGNS, read_study_plan
+from ptportal.tables.readers.designs import DESIGNS
 
 
 class LabField(serializers.SlugRelatedField):

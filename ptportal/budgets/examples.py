@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ptportal.tables.budgets import Definition, read_toml
+from ptportal.plans.budgets import Definition, read_toml
 from ptportal.tables.model import File
 
 

@@ -9,9 +9,9 @@ from ptportal.accounts.models import Lab, User
 from ptportal.budgets.models import Budget
 from ptportal.core import audit
 from ptportal.core.errors import Refused
-from ptportal.tables.budgets import Definition, evaluate_definition
-from ptportal.tables.problems import InputError, listed, quoted
-from ptportal.tables.units import UnitError, conversion_factor
+from ptportal.plans.budgets import Definition, evaluate_definition
+from ptportal.problems import InputError, listed, quoted
+from ptportal.quantities.units import UnitError, conversion_factor
 from scoring.budgets.model import PERCENT, Result
 
 

@@ -13,12 +13,12 @@ from ptportal.cases.models import Case, Kind
 from ptportal.core import audit
 from ptportal.core.errors import Refused
 from ptportal.core.revisions import lock
+from ptportal.pipeline.inputs import scale
+from ptportal.quantities.units import UnitError, conversion_factor
 from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Participation, Run
 from ptportal.submissions.models import Result, unpack
 from ptportal.submissions.services import check_open, correct
-from ptportal.tables.inputs import scale
-from ptportal.tables.units import UnitError, conversion_factor
 
 # A finding's own message may quote the assigned value or name another lab, and even its kind hints at the value.
 NEUTRAL_QUERY = (

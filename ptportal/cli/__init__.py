@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from ptportal.tables.problems import InputError
+from ptportal.problems import InputError
 from ptportal.version import VERSION
 
 # These work on files alone, so they start no Django and touch no data folder.

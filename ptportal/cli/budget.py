@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ptportal.cli.files import as_json, open_file, text_table
-from ptportal.tables.budgets import evaluate_definition, read_toml
-from ptportal.tables.budgets_table import shown_input, shown_result
+from ptportal.plans.budgets import evaluate_definition, read_toml
+from ptportal.sections.budgets import shown_input, shown_result
 from scoring.display import format_number
 
 

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from ptportal.problems import InputError, Problem
 from ptportal.tables.model import IMPORT, File
-from ptportal.tables.problems import InputError, Problem
 
 
 def open_file(path: str) -> File:

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ptportal.cli.files import add_answers, as_json, open_file, tell, text_table
-from ptportal.tables.bundle import read_bundle
-from ptportal.tables.export import write_csv
-from ptportal.tables.provider import KINDS
-from ptportal.tables.round_files import evaluate_files
-from ptportal.tables.scores import scores_table
+from ptportal.pipeline.bundles import read_bundle
+from ptportal.pipeline.rounds import evaluate_files
+from ptportal.tables.export.scores import scores_table
+from ptportal.tables.export.writing import write_csv
+from ptportal.tables.readers.provider import KINDS
 from scoring.display import format_assigned, format_en, format_in_run, format_kind, format_score, format_spread
 
 

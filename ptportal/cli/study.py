@@ -5,10 +5,13 @@ import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ptportal.charts.studies import sections
 from ptportal.cli.files import add_answers, as_json, open_file, tell, text_table
-from ptportal.tables.problems import InputError, Problem
-from ptportal.tables.studies import DESIGNS, TABLES, evaluate_study, read_study_plan, read_study_table
+from ptportal.pipeline.studies.evaluation import evaluate_study
+from ptportal.plans.studies import read_study_plan
+from ptportal.problems import InputError, Problem
+from ptportal.sections.studies import sections
+from ptportal.tables.readers.designs import DESIGNS, TABLES
+from ptportal.tables.readers.studies import read_study_table
 
 
 def run(arguments: Sequence[str]) -> tuple[bytes, int]:

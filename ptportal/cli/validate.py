@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Sequence
 
 from ptportal.cli.files import as_json, text_table
-from ptportal.tables.export import write_csv
+from ptportal.tables.export.writing import write_csv
 from ptportal.validation.record import record_table, validate
 
 

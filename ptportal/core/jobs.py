@@ -28,7 +28,7 @@ from ptportal.core.errors import Refused
 from ptportal.core.files import storage_trouble
 from ptportal.core.lane import Lane
 from ptportal.core.models import Job, JobState
-from ptportal.tables.problems import InputError
+from ptportal.problems import InputError
 
 MAIL = "mail"  # the kind of job
 LAST_MAIL_SECONDS = 5  # that a stopping worker gives the mail in hand, which might otherwise go twice

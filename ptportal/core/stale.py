@@ -6,7 +6,7 @@ from typing import Any
 
 from ptportal.core.errors import Refused
 from ptportal.core.mail import instant
-from ptportal.tables.problems import quoted
+from ptportal.problems import quoted
 
 # By the label that the user knows: a text, the facts of one row, or a list of rows' labels whose order matters.
 Facts = dict[str, Any]

@@ -25,7 +25,7 @@ from ptportal.reports.trends import import_history
 from ptportal.schemes.models import Round, Scheme, State
 from ptportal.schemes.presets import GAS
 from ptportal.schemes.services import participations, rounds, runs
-from ptportal.tables.export import write_csv
+from ptportal.tables.export.writing import write_csv
 from ptportal.tables.model import File, Rows
 
 ORGANISER, LAB_USER = "organiser@example.org", "gios@example.org"

@@ -2,9 +2,10 @@ from pathlib import Path
 
 from ptportal.accounts.models import User
 from ptportal.core import jobs
+from ptportal.plans.studies import read_study_plan
 from ptportal.studies import services
 from ptportal.tables.model import File
-from ptportal.tables.studies import DESIGNS, TABLES, read_study_plan
+from ptportal.tables.readers.designs import DESIGNS, TABLES
 
 
 def load_studies(organiser: User) -> None:

@@ -8,7 +8,7 @@ from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, words
 from ptportal.documents.view import Row, View, grouped
 from ptportal.documents.wording import count, listed, signed
-from ptportal.tables.names import formula
+from ptportal.quantities.names import formula
 from scoring.display import format_assigned, format_in_run, format_kind, format_number, format_spread
 from scoring.rules import CONSENSUS_METHODS
 

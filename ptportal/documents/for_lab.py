@@ -6,7 +6,7 @@ from ptportal.documents.base.tables import breakable
 from ptportal.documents.identity import amendment, caution, dates, finish, issue_facts, start
 from ptportal.documents.view import Content, Row, View
 from ptportal.documents.wording import STATUS, formulas, listed, verdicts
-from ptportal.tables.names import formula
+from ptportal.quantities.names import formula
 from scoring.limits import QUESTIONABLE, UNSATISFACTORY
 
 

@@ -7,7 +7,7 @@ from ptportal.documents.base.tables import Column, shorten, words
 from ptportal.documents.marks import score_text
 from ptportal.documents.view import Row, View
 from ptportal.documents.wording import count, day, laboratories, period
-from ptportal.tables.names import formula
+from ptportal.quantities.names import formula
 from scoring.display import format_kind, format_number
 
 CAUTIONS = {

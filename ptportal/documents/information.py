@@ -5,7 +5,7 @@ from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cell, Cells, Column, split, words
 from ptportal.documents.view import Row, View, with_unit
 from ptportal.documents.wording import count, replicates
-from ptportal.tables.names import formula
+from ptportal.quantities.names import formula
 from scoring.display import format_measured, format_number
 
 RUNS_ACROSS = 4

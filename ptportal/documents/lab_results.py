@@ -10,7 +10,7 @@ from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, short
 from ptportal.documents.marks import POINT_KEY, draw_limits, draw_result, score_cell
 from ptportal.documents.view import Row, View, run_key, withdrew
 from ptportal.documents.wording import replicates
-from ptportal.tables.names import formula
+from ptportal.quantities.names import formula
 from scoring.display import format_assigned, format_in_run, format_kind, format_number, format_spread
 
 RUNS_IN_A_CHART = 52

@@ -9,7 +9,7 @@ from ptportal.documents.base.tables import Cell, Cells, Column, Key, split, word
 from ptportal.documents.marks import score_cell
 from ptportal.documents.view import Row, View, grouped
 from ptportal.documents.wording import count, laboratories, percent, tally
-from ptportal.tables.names import formula
+from ptportal.quantities.names import formula
 from scoring.display import format_kind
 from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY, VERDICTS
 

@@ -7,7 +7,7 @@ from ptportal.documents.base.tables import Cells, Column, split, words
 from ptportal.documents.identity import dates, narrative
 from ptportal.documents.view import Row, View, grouped, withdrew
 from ptportal.documents.wording import STATUS, count, formulas, instant, laboratories, listed
-from ptportal.tables.names import formula
+from ptportal.quantities.names import formula
 
 
 def attendance(view: View) -> str:

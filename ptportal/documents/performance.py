@@ -10,7 +10,7 @@ from ptportal.documents.base.tables import Cell, Cells, Column, Key, split, word
 from ptportal.documents.marks import POINT_KEY, class_key, draw_limits, draw_result, score_cell
 from ptportal.documents.view import Row, View, run_key, withdrew
 from ptportal.documents.wording import count, laboratories, listed, verdicts
-from ptportal.tables.names import formula
+from ptportal.quantities.names import formula
 from scoring.display import format_assigned, format_kind
 
 RUNS_ACROSS = 11

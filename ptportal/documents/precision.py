@@ -7,7 +7,7 @@ from ptportal.documents.base.document import Document
 from ptportal.documents.base.plots import Plot, Style, padded
 from ptportal.documents.base.tables import Column, Key, words
 from ptportal.documents.view import Row, View, grouped, with_unit
-from ptportal.tables.names import formula
+from ptportal.quantities.names import formula
 from scoring.display import format_in_run, format_spread
 
 METHODS = {

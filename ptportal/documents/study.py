@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from ptportal.charts.studies import ResultTable, Section, sections
 from ptportal.documents.base.document import Document, Frame
 from ptportal.documents.base.tables import Column, shorten
 from ptportal.documents.study_plots import draw
 from ptportal.documents.wording import day
-from ptportal.tables.names import formula
+from ptportal.quantities.names import formula
+from ptportal.sections.studies import ResultTable, Section, sections
 
 Row = Mapping[str, Any]
 # The points behind the charts, and one line for each corrected value, are left to the downloads.

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from ptportal.tables.names import formula
+from ptportal.quantities.names import formula
 
 Content = Mapping[str, Any]
 Row = Mapping[str, Any]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date, datetime
 
 from ptportal.documents.view import Row
-from ptportal.tables.names import formula
+from ptportal.quantities.names import formula
 from scoring.limits import VERDICTS
 
 # Not strftime's, which follow the machine's locale.

@@ -5,12 +5,12 @@ import json
 from ptportal.evaluations.jobs import results_of
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Scoreboard
-from ptportal.schemes.models import REFERENCE_FIELDS, RUN_FIELDS
+from ptportal.pipeline.bundles import write_bundle
+from ptportal.schemes.models import PROGRAMME_FIELDS, REFERENCE_FIELDS
 from ptportal.submissions.tables import results_table
-from ptportal.tables.bundle import write_bundle
-from ptportal.tables.export import write_csv
-from ptportal.tables.provider import provider_table
-from ptportal.tables.scores import plain_table
+from ptportal.tables.export.scores import plain_table
+from ptportal.tables.export.writing import write_csv
+from ptportal.tables.readers.provider import provider_table
 
 
 def bundle(evaluation: Evaluation) -> bytes:
@@ -20,7 +20,7 @@ def bundle(evaluation: Evaluation) -> bytes:
     exclusions = [row for row in evaluation.exclusions if (row["lab"], row["measurand"], row["run"]) in present]
     tables = {
         "results": results_table(results),
-        "runs": plain_table(RUN_FIELDS, evaluation.programme),
+        "runs": plain_table(PROGRAMME_FIELDS, evaluation.programme),
         "reference": plain_table(("measurand", "run", *REFERENCE_FIELDS), evaluation.references),
         "exclusions": plain_table(("lab", "measurand", "run", "reason"), exclusions),
     }

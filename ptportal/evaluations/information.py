@@ -7,8 +7,8 @@ from typing import Any
 
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Row
-from ptportal.tables.inputs import scale
-from ptportal.tables.units import conversion_factor
+from ptportal.pipeline.inputs import scale
+from ptportal.quantities.units import conversion_factor
 from scoring.limits import exceeds
 
 

@@ -17,14 +17,14 @@ from ptportal.core.bulk import insert_rows
 from ptportal.core.models import Job
 from ptportal.core.revisions import lock
 from ptportal.evaluations.models import FINDING_FIELDS, SCORE_FIELDS, Evaluation, Finding, Score
+from ptportal.pipeline.inputs import build_runs, in_run_units, with_exclusions
+from ptportal.plans.rounds import Plan, read_plan
+from ptportal.quantities.units import UnitError
 from ptportal.schemes.models import Round
 from ptportal.schemes.services.run_changes import check_stored_units
 from ptportal.submissions.exclusions import exclusion_rows
 from ptportal.submissions.models import Submission, pack
 from ptportal.submissions.tables import stored_results
-from ptportal.tables.inputs import build_runs, in_run_units, with_exclusions
-from ptportal.tables.plan import Plan, read_plan
-from ptportal.tables.units import UnitError
 from ptportal.version import VERSION
 
 

@@ -21,7 +21,7 @@ PRIVATE = dict.fromkeys(
     ("values", "standard_uncertainty", "expanded_uncertainty", "not_fit_for_purpose", "k", "excluded")
 )
 # What a lab sees of a run. The rest can name labs or their methods.
-RUN_FIELDS = (
+PUBLIC_RUN_FIELDS = (
     *("measurand", "run", "unit", "n", "assigned_value", "standard_uncertainty", "expanded_uncertainty", "sigma_pt"),
     *(
         "score_kind",
@@ -42,7 +42,7 @@ KEY_SEPARATOR = "\n"  # which no name of a measurand or run has
 
 
 def public_run(run: Row) -> Row:
-    return {name: run[name] for name in RUN_FIELDS} | {"rules": {name: run["rules"][name] for name in RULES}}
+    return {name: run[name] for name in PUBLIC_RUN_FIELDS} | {"rules": {name: run["rules"][name] for name in RULES}}
 
 
 def lab_status(lab: Row, measurands: Iterable[str]) -> str:

@@ -13,10 +13,10 @@ from ptportal.core.revisions import lock
 from ptportal.evaluations.information import printed_by_instrument
 from ptportal.evaluations.models import Evaluation, Release
 from ptportal.evaluations.scoreboard import lab_status
+from ptportal.problems import listed
 from ptportal.schemes.models import Round, State
 from ptportal.schemes.services.rounds import move
 from ptportal.submissions.exclusions import exclusions_of
-from ptportal.tables.problems import listed
 
 
 @transaction.atomic

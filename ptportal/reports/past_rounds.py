@@ -17,8 +17,8 @@ from ptportal.schemes.services import participations, rounds, runs
 from ptportal.submissions.models import Origin
 from ptportal.submissions.services import submit
 from ptportal.tables.model import File, Programme, Rows
-from ptportal.tables.references import read_references
-from ptportal.tables.results import read_results
+from ptportal.tables.readers.references import read_references
+from ptportal.tables.readers.results import read_results
 
 
 def import_past_round(

@@ -15,8 +15,8 @@ from ptportal.evaluations.models import Evaluation, Score
 from ptportal.reports.models import PastRound
 from ptportal.reports.withholding import confidential_names, withholding
 from ptportal.schemes.models import Round, Scheme
-from ptportal.tables.history import read_history
 from ptportal.tables.model import Source
+from ptportal.tables.readers.history import read_history
 from scoring.limits import VERDICTS
 
 Row = dict[str, Any]

@@ -8,9 +8,9 @@ from statistics import fmean
 from typing import NamedTuple
 
 from ptportal.core.errors import Refused
+from ptportal.quantities.units import UnitError, conversion_factor
 from ptportal.schemes.mentions import Mention, mentions
 from ptportal.schemes.models import Round, Run
-from ptportal.tables.units import UnitError, conversion_factor
 from scoring.screening.gases import unit_mix_up
 
 # The significant digits from which a number counts. With fewer, nearly any number would match one run or another.

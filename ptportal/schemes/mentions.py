@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from ptportal.tables.units import is_unit
+from ptportal.quantities.units import is_unit
 
 MOST_DIGITS = 40
 

@@ -6,10 +6,10 @@ from django.db.models import Q
 from django.utils import timezone
 
 from ptportal.accounts.models import Lab, User
+from ptportal.plans.rounds import Plan, read_plan
 from ptportal.tables.model import Programme
-from ptportal.tables.plan import Plan, read_plan
 
-RUN_FIELDS = ("measurand", "run", "unit", "nominal", "replicates", "start", "hours", "informational", "limit")
+PROGRAMME_FIELDS = ("measurand", "run", "unit", "nominal", "replicates", "start", "hours", "informational", "limit")
 REFERENCE_FIELDS = ("value", "standard_uncertainty", "expanded_uncertainty", "coverage_factor", "unit")
 TERMS = (
     "We will not discuss our results with other participants before the deadline. The provider keeps our results and "
@@ -122,7 +122,7 @@ class Round(HasPlan):
         return list(dict.fromkeys(self.runs.values_list("measurand", flat=True)))
 
     def run_rows(self) -> list[dict[str, Any]]:
-        return [dict(row) for row in self.runs.values(*RUN_FIELDS)]
+        return [dict(row) for row in self.runs.values(*PROGRAMME_FIELDS)]
 
     def reference_rows(self) -> list[dict[str, Any]]:
         references = ReferenceValue.objects.filter(run__round=self).select_related("run").order_by("run__position")

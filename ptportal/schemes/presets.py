@@ -1,6 +1,6 @@
 """Plans that a new scheme can start from."""
 
-from ptportal.tables.plan import Plan
+from ptportal.plans.rounds import Plan
 
 
 def _gas(unit: str, slope: float, intercept: float | str) -> dict[str, object]:

@@ -10,10 +10,10 @@ from ptportal.accounts.signals import set_aside, taking_acronym
 from ptportal.core import audit
 from ptportal.core.errors import Refused
 from ptportal.core.spelling import meant_by
+from ptportal.plans.studies import StudyPlan
+from ptportal.quantities.names import match_name
 from ptportal.studies.models import Study
 from ptportal.studies.services import of_guests
-from ptportal.tables.names import match_name
-from ptportal.tables.studies import StudyPlan
 
 LABS_KEY = "exclude_blanks_of"  # the one key of a study's plan that names labs
 

@@ -7,9 +7,9 @@ from ptportal.core.files import keep
 from ptportal.core.models import Job, Provider
 from ptportal.core.revisions import lock
 from ptportal.documents.study import study_summary
+from ptportal.pipeline.studies.evaluation import evaluate_study
 from ptportal.studies.models import Study, StudyEvaluation
 from ptportal.studies.services import tables_of
-from ptportal.tables.studies import evaluate_study
 from ptportal.version import VERSION
 
 

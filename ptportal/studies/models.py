@@ -8,7 +8,8 @@ from ptportal.accounts.models import Lab, User
 from ptportal.core.downloads import as_download
 from ptportal.core.files import fetch
 from ptportal.core.models import Immutable, ImmutableQuerySet, Snapshot
-from ptportal.tables.studies import DESIGNS, TABLES, StudyPlan, read_study_plan
+from ptportal.plans.studies import StudyPlan, read_study_plan
+from ptportal.tables.readers.designs import DESIGNS, TABLES
 
 
 class StudyQuerySet(models.QuerySet):

@@ -16,10 +16,13 @@ from ptportal.core.models import Job
 from ptportal.core.revisions import lock, revise
 from ptportal.core.slugs import free_slug
 from ptportal.core.spelling import folded
+from ptportal.pipeline.studies.evaluation import conflicts
+from ptportal.plans.studies import StudyPlan, checked_study_plan
+from ptportal.problems import quoted
 from ptportal.studies.models import Study, StudySubmission
 from ptportal.tables.model import IMPORT, LAB_UPLOAD, File
-from ptportal.tables.problems import quoted
-from ptportal.tables.studies import TABLES, StudyPlan, checked_study_plan, conflicts, read_study_table
+from ptportal.tables.readers.designs import TABLES
+from ptportal.tables.readers.studies import read_study_table
 
 
 @transaction.atomic

@@ -12,15 +12,15 @@ import pandas as pd
 from ptportal.core.errors import Refused
 from ptportal.core.files import fetch
 from ptportal.core.spelling import folded
-from ptportal.schemes.models import RUN_FIELDS, Participation, Round
+from ptportal.pipeline.inputs import build_runs, in_run_units
+from ptportal.plans.rounds import Plan
+from ptportal.problems import MAX_PROBLEMS, InputError, Problem, Question
+from ptportal.quantities.units import UnitError, conversion_factor
+from ptportal.schemes.models import PROGRAMME_FIELDS, Participation, Round
 from ptportal.submissions.models import Origin, Upload
-from ptportal.tables.export import unescape
-from ptportal.tables.inputs import build_runs, in_run_units
+from ptportal.tables.export.writing import unescape
 from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Limits, Programme, Rows, Source
-from ptportal.tables.plan import Plan
-from ptportal.tables.problems import MAX_PROBLEMS, InputError, Problem, Question
-from ptportal.tables.results import read_results
-from ptportal.tables.units import UnitError, conversion_factor
+from ptportal.tables.readers.results import read_results
 from scoring import Finding
 from scoring.findings import NOTE
 from scoring.results import Results
@@ -86,7 +86,7 @@ def read(
     ]
     notes += _codes_that_are_acronyms(entrants)
     # Built without the plan or the reference values, so that no finding can give them away.
-    runs = build_runs(Plan(), [{name: getattr(run, name) for name in RUN_FIELDS} for run in stored_runs])
+    runs = build_runs(Plan(), [{name: getattr(run, name) for name in PROGRAMME_FIELDS} for run in stored_runs])
     offered = {run.measurand for run in runs}
     due = {lab: set(entrant.measurands or offered) - set(entrant.withdrawn) for lab, entrant in by_lab.items()}
     findings = screen_entry(Results.from_table(runs, in_run_units(frame, runs)), due)

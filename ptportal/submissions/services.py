@@ -26,7 +26,7 @@ from ptportal.schemes.models import Participation, Round, Run, State
 from ptportal.submissions.models import RESULT_FIELDS, Draft, Origin, Result, Submission, Upload, pack
 from ptportal.submissions.reading import Reading, limits_for, read, read_upload
 from ptportal.submissions.tables import MAX_REPLICATES, cells_of, results_table, stored_results, value_columns
-from ptportal.tables.export import write_csv
+from ptportal.tables.export.writing import write_csv
 from ptportal.tables.model import File, Rows, Source
 
 UNCONFIRMED_KEPT = timedelta(days=30)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ptportal.schemes.models import Round, Run
 from ptportal.submissions.models import RESULT_FIELDS, Result, Submission, unpack
-from ptportal.tables.scores import Sheet
+from ptportal.tables.export.scores import ExportTable
 
 MAX_REPLICATES = 100
 
@@ -31,7 +31,7 @@ def value_columns(count: int) -> list[str]:
     return [f"value_{i}" for i in range(1, count + 1)]
 
 
-def results_table(rows: Iterable[Mapping[str, Any]]) -> Sheet:
+def results_table(rows: Iterable[Mapping[str, Any]]) -> ExportTable:
     rows = list(rows)
     width = max((len(row["values"]) for row in rows), default=1)
     header = ["lab", "measurand", "run", *value_columns(width), *RESULT_FIELDS]
@@ -46,7 +46,7 @@ def results_table(rows: Iterable[Mapping[str, Any]]) -> Sheet:
     ]
 
 
-def template(runs: Sequence[Run]) -> Sheet:
+def template(runs: Sequence[Run]) -> ExportTable:
     values = value_columns(max((run.replicates for run in runs), default=1))
     header = ["measurand", "run", "nominal", "replicates", *values, *RESULT_FIELDS]
     return header, [[getattr(run, name, None) for name in header] for run in runs]

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from ptportal.tables.problems import Question
+from ptportal.problems import Question
 
 if TYPE_CHECKING:
     import pandas as pd

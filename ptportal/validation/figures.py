@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from ptportal.pipeline.rounds import evaluate_files
 from ptportal.tables.model import File
-from ptportal.tables.round_files import evaluate_files
 
 
 @dataclass(frozen=True)

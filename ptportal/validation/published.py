@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from ptportal.tables.problems import InputError
+from ptportal.problems import InputError
 from ptportal.validation.figures import Case, Figure, scored
 from scoring.display import format_score
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import scoring
 from ptportal import tables
-from ptportal.tables.scores import Sheet
+from ptportal.tables.export.scores import ExportTable
 from ptportal.validation import closed_form, published
 from ptportal.validation.figures import Case, Figure
 from ptportal.version import VERSION
@@ -44,7 +44,7 @@ def validate() -> dict[str, Any]:
     }
 
 
-def record_table(record: dict[str, Any]) -> Sheet:
+def record_table(record: dict[str, Any]) -> ExportTable:
     about = [
         ["Record", name, None, text, None, None]
         for name, text in {"date": record["date"], **record["versions"]}.items()

@@ -13,7 +13,7 @@ from ptportal.accounts.models import Lab
 from ptportal.budgets.models import Budget
 from ptportal.budgets.services import apply, is_relative
 from ptportal.core.errors import Refused
-from ptportal.tables.problems import listed
+from ptportal.problems import listed
 from ptportal.web.access import Request, posted_id
 from ptportal.web.grids import Cells, Grid, overlaid
 from scoring.display import format_number

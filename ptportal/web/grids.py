@@ -8,8 +8,8 @@ from typing import Any
 
 from django.http import QueryDict
 
+from ptportal.problems import InputError
 from ptportal.tables.model import Rows
-from ptportal.tables.problems import InputError
 
 Cells = dict[str, dict[str, str]]  # by row id, then by column
 CELL = re.compile(r"cell-(\d{1,12})-([a-z_0-9]{1,30})")

@@ -19,7 +19,7 @@ from django.utils.cache import add_never_cache_headers
 from ptportal.core.errors import Refused
 from ptportal.core.files import storage_trouble
 from ptportal.core.health import RETRY_AFTER
-from ptportal.tables.problems import Problem
+from ptportal.problems import Problem
 
 known_zones = cache(available_timezones)
 

@@ -10,8 +10,8 @@ from django.utils import timezone
 
 from ptportal.core.errors import Refused
 from ptportal.core.stale import Stale
+from ptportal.problems import InputError, Problem
 from ptportal.tables.model import File, Limits
-from ptportal.tables.problems import InputError, Problem
 from ptportal.web.access import Request
 
 

@@ -14,7 +14,7 @@ from django.utils.html import format_html
 from ptportal.charts.style import score_class
 from ptportal.core.models import Provider
 from ptportal.core.ordering import in_order
-from ptportal.tables.names import formula
+from ptportal.quantities.names import formula
 from scoring import display
 
 register = template.Library()

@@ -10,10 +10,10 @@ from ptportal.accounts.models import Lab
 from ptportal.accounts.services import save_lab
 from ptportal.core.errors import Refused
 from ptportal.core.models import AuditEntry
+from ptportal.plans.rounds import read_plan
+from ptportal.plans.studies import checked_study_plan
 from ptportal.schemes.services import rounds
 from ptportal.studies import services as studies
-from ptportal.tables.plan import read_plan
-from ptportal.tables.studies import checked_study_plan
 from tests.world import HEADER, TRIAL, file, upload
 
 EXPERTS = 'assigned_value = "experts"\nexpert_method = "mean"\nexperts = ["ALPHA", "BETA", "DELTA"]\n'

@@ -23,7 +23,7 @@ from django.urls import reverse  # noqa: E402
 from ptportal.accounts.models import User  # noqa: E402
 from ptportal.accounts.services import create_token  # noqa: E402
 from ptportal.submissions.models import Submission  # noqa: E402
-from ptportal.tables import sources  # noqa: E402
+from ptportal.tables.parsing import sources  # noqa: E402
 from tests.world import ALPHA, BETA, TRIAL, World, upload  # noqa: E402
 
 SUBMISSIONS = "/api/v1/rounds/spring/submissions/"

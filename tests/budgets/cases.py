@@ -1,6 +1,6 @@
 from datetime import date
 
-from ptportal.tables.budgets import evaluate_definition
+from ptportal.plans.budgets import evaluate_definition
 
 
 def result_of(*inputs, **head):

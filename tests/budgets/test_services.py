@@ -5,7 +5,7 @@ from ptportal.budgets.services import apply, create_budget, delete_budget, repla
 from ptportal.core.errors import Refused
 from ptportal.core.models import AuditEntry
 from ptportal.demo.budgets import load_budgets
-from ptportal.tables.problems import InputError
+from ptportal.problems import InputError
 from tests.budgets.cases import budget, nested, normal
 from tests.budgets.routes import make_budget
 

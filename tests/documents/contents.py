@@ -5,8 +5,8 @@ import random
 from pathlib import Path
 from statistics import fmean
 
+from ptportal.pipeline.rounds import evaluate_files
 from ptportal.tables.model import File
-from ptportal.tables.round_files import evaluate_files
 
 JRC = Path(__file__).parents[2] / "ptportal" / "demo" / "jrc-2024"
 RULES = ("assigned_value", "score", "en_accepts_one", "censored", "transform", "repeat_rule")

@@ -6,10 +6,10 @@ from ptportal.core.models import AuditEntry
 from ptportal.evaluations.models import Score
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.evaluations.services import release
+from ptportal.plans.rounds import Plan
 from ptportal.schemes.models import State
 from ptportal.schemes.services import rounds, runs
 from ptportal.submissions.models import Result
-from ptportal.tables.plan import Plan
 from tests.world import ALPHA, BETA, file
 
 NEW_REFERENCE = file("measurand,run,value\nCO,1,8.5\n")

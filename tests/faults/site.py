@@ -10,10 +10,10 @@ from django.utils import timezone
 
 from ptportal.accounts.services import add_organiser, create_token
 from ptportal.core.models import Job
+from ptportal.plans.rounds import read_plan
 from ptportal.schemes.models import State
 from ptportal.schemes.services import rounds, runs
 from ptportal.submissions.models import Submission
-from ptportal.tables.plan import read_plan
 from tests.faults.stack import browser
 from tests.processes import wait_for
 from tests.world import ALPHA, PLAN, REFERENCES, RUNS, World, file

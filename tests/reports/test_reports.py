@@ -13,12 +13,12 @@ from ptportal.core.errors import Refused
 from ptportal.core.models import Mail
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.evaluations.services import release
+from ptportal.plans.rounds import Plan
 from ptportal.reports.models import Status
 from ptportal.reports.narrative import save_narrative
 from ptportal.reports.services import drop_amendment, request_report, start_amendment
 from ptportal.schemes.services import participations, rounds, runs
 from ptportal.submissions.exclusions import exclude
-from ptportal.tables.plan import Plan
 from tests.world import ALPHA, BETA, content, file, pdf_text
 
 

@@ -4,9 +4,9 @@ from ptportal.accounts.services import save_lab
 from ptportal.core.errors import Refused
 from ptportal.core.models import AuditEntry
 from ptportal.evaluations.services import request_evaluation
+from ptportal.problems import InputError
 from ptportal.schemes.models import Round, State
 from ptportal.schemes.services import participations, rounds, runs
-from ptportal.tables.problems import InputError
 from tests.world import ALPHA, BETA, file
 
 

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from ptportal.demo.load import demo_file
-from ptportal.tables.inputs import build_runs
-from ptportal.tables.plan import read_plan
-from ptportal.tables.references import read_references
-from ptportal.tables.results import read_results
-from ptportal.tables.runs import read_runs
+from ptportal.pipeline.inputs import build_runs
+from ptportal.plans.rounds import read_plan
+from ptportal.tables.readers.references import read_references
+from ptportal.tables.readers.results import read_results
+from ptportal.tables.readers.runs import read_runs
 from scoring import Rules, Run, evaluate
 from scoring.results import Results
 from scoring.screening import screen_entry

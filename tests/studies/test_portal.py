@@ -4,7 +4,7 @@ from django.urls import reverse
 from ptportal.budgets.services import apply
 from ptportal.studies.models import Study
 from ptportal.studies.services import update_study
-from ptportal.tables.studies import DESIGNS
+from ptportal.tables.readers.designs import DESIGNS
 from tests.budgets.routes import make_budget
 from tests.world import TRIAL, content, upload
 

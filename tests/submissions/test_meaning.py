@@ -10,10 +10,10 @@ from django.urls import reverse
 from ptportal.core.errors import Refused
 from ptportal.core.models import Mail
 from ptportal.evaluations.services import request_evaluation
+from ptportal.plans.rounds import read_plan
 from ptportal.schemes.models import Run
 from ptportal.schemes.services import participations, rounds, runs
 from ptportal.submissions.models import Draft, Upload
-from ptportal.tables.plan import read_plan
 from tests.world import ALPHA, RUNS, file, upload
 
 

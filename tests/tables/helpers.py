@@ -8,9 +8,9 @@ from xml.sax.saxutils import escape
 import pytest
 import xlsxwriter
 
+from ptportal.problems import InputError
 from ptportal.tables.model import File
-from ptportal.tables.problems import InputError
-from ptportal.tables.results import read_results
+from ptportal.tables.readers.results import read_results
 
 ROOT = Path(__file__).parents[2]
 HEADER = "lab,measurand,run,value"

@@ -8,12 +8,12 @@ from decimal import Decimal
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from ptportal.tables.labs import read_labs
+from ptportal.problems import InputError
 from ptportal.tables.model import LAB_UPLOAD, File, Programme, Rows
-from ptportal.tables.problems import InputError
-from ptportal.tables.references import read_references
-from ptportal.tables.results import read_results
-from ptportal.tables.runs import read_runs
+from ptportal.tables.readers.labs import read_labs
+from ptportal.tables.readers.references import read_references
+from ptportal.tables.readers.results import read_results
+from ptportal.tables.readers.runs import read_runs
 from tests.tables.helpers import ods, sample, unzipped, xlsx, zipped
 
 PROGRAMME = Programme({("NO2", "1"): "nmol/mol", ("CO", "2"): "µmol/mol", ("Co", "01"): "µg/m³"}, closed=True)
@@ -153,7 +153,7 @@ def test_damaged_text_is_read_or_refused(case, edits):
 @given(st.sampled_from(["xls", "xlsx", "ods", "zip"]), EDITS)
 def test_damaged_workbooks_are_read_or_refused(kind, edits):
     if kind in ("xls", "zip"):
-        file = sample("tests/tables/data/results.xls") if kind == "xls" else xlsx(TABLE)
+        file = sample("tests/tables/files/data/results.xls") if kind == "xls" else xlsx(TABLE)
         data = damage(file.data, edits, keep_length=True)
     else:  # damage inside a sound archive reaches the parsers
         parts = unzipped(xlsx(TABLE) if kind == "xlsx" else ods(TABLE))

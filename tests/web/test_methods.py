@@ -7,8 +7,8 @@ from django.urls import reverse
 
 from ptportal.core.models import AuditEntry
 from ptportal.evaluations.services import release
+from ptportal.plans.round_keys import KEYS
 from ptportal.schemes.models import Round
-from ptportal.tables.plan_keys import KEYS
 from ptportal.web.organiser.rules_form import LABELS, SIGMA_KINDS
 from scoring.rules import ASSIGNED_VALUES
 from tests.jrc import JRC

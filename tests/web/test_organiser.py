@@ -5,9 +5,9 @@ import pytest
 from django.urls import reverse
 
 from ptportal.accounts.models import Lab
+from ptportal.plans.rounds import read_plan
 from ptportal.schemes.models import Round, Scheme
 from ptportal.schemes.presets import GAS
-from ptportal.tables.plan import read_plan
 from tests.jrc import JRC, check_against_the_report
 from tests.world import ALPHA, content, upload
 

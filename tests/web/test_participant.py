@@ -11,7 +11,7 @@ from ptportal.schemes.models import Round
 from ptportal.schemes.services.participations import set_measurands
 from ptportal.schemes.services.runs import import_references
 from ptportal.submissions.models import Draft
-from ptportal.tables.export import write_csv, write_xlsx
+from ptportal.tables.export.writing import write_csv, write_xlsx
 from tests.world import ALPHA, BETA, HEADER, file, upload
 
 

@@ -5,10 +5,10 @@ from unittest.mock import patch
 import pytest
 from django.db import connection
 
+from ptportal.problems import InputError
 from ptportal.reports.trends import import_history
 from ptportal.schemes.services import rounds, runs
-from ptportal.tables import sources
-from ptportal.tables.problems import InputError
+from ptportal.tables.parsing import sources
 from tests.world import REFERENCES, RUNS, file, upload
 
 HOMOGENEITY = "measurand,run,item,value\nCO,1,A,9\n"

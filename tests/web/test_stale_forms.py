@@ -6,11 +6,11 @@ import pytest
 from django.urls import reverse
 
 from ptportal.budgets.services import replace_budget
+from ptportal.plans.rounds import read_plan
+from ptportal.plans.studies import checked_study_plan
 from ptportal.reports.narrative import save_narrative, sections_of
 from ptportal.schemes.services import participations, rounds, runs
 from ptportal.studies import services as studies
-from ptportal.tables.plan import read_plan
-from ptportal.tables.studies import checked_study_plan
 from tests.budgets.routes import make_budget
 from tests.web.pages import Page
 from tests.world import ALPHA, PLAN, TRIAL, file, upload

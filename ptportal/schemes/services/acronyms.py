@@ -11,9 +11,9 @@ from ptportal.accounts.signals import set_aside, taking_acronym
 from ptportal.core import audit
 from ptportal.core.errors import Refused
 from ptportal.core.spelling import folded
+from ptportal.plans.rounds import Plan
 from ptportal.schemes.models import Participation, Round, Scheme
 from ptportal.schemes.services.participations import redraw_code
-from ptportal.tables.plan import Plan
 
 
 @receiver(taking_acronym)

@@ -12,10 +12,10 @@ from ptportal.core.errors import Refused
 from ptportal.core.mail import instant
 from ptportal.core.revisions import lock, revise
 from ptportal.core.slugs import free_slug, is_taken
+from ptportal.pipeline.inputs import build_runs
+from ptportal.plans.rounds import Plan
 from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Round, Scheme, State
-from ptportal.tables.inputs import build_runs
-from ptportal.tables.plan import Plan
 
 SETTINGS = (
     *("name", "instructions", "terms", "labs_named", "capacity"),

@@ -11,10 +11,10 @@ from ptportal.accounts.models import User
 from ptportal.accounts.notify import notify_lab
 from ptportal.core import audit
 from ptportal.core.errors import Refused
+from ptportal.plans.rounds import Plan
+from ptportal.problems import InputError, listed
+from ptportal.quantities.units import UnitError, conversion_factor
 from ptportal.schemes.models import ReferenceValue, Round, Run
-from ptportal.tables.plan import Plan
-from ptportal.tables.problems import InputError, listed
-from ptportal.tables.units import UnitError, conversion_factor
 
 RunKey = tuple[str, str]  # measurand and run
 T = TypeVar("T")

@@ -14,16 +14,16 @@ from ptportal.accounts.models import User
 from ptportal.core import audit
 from ptportal.core.errors import Refused
 from ptportal.core.revisions import revise
-from ptportal.schemes.models import REFERENCE_FIELDS, RUN_FIELDS, ReferenceValue, Round, Run
+from ptportal.pipeline.inputs import build_runs
+from ptportal.problems import InputError, Problem
+from ptportal.quantities.units import UnitError, conversion_factor
+from ptportal.schemes.models import PROGRAMME_FIELDS, REFERENCE_FIELDS, ReferenceValue, Round, Run
 from ptportal.schemes.services import run_changes
 from ptportal.schemes.services.rounds import lock_for_change
-from ptportal.tables.inputs import build_runs
 from ptportal.tables.model import Programme, Source, Table
-from ptportal.tables.problems import InputError, Problem
-from ptportal.tables.provider import read_provider_table
-from ptportal.tables.references import read_references
-from ptportal.tables.runs import read_runs
-from ptportal.tables.units import UnitError, conversion_factor
+from ptportal.tables.readers.provider import read_provider_table
+from ptportal.tables.readers.references import read_references
+from ptportal.tables.readers.runs import read_runs
 
 Row = dict[str, Any]
 Answers = Mapping[str, str] | None
@@ -174,7 +174,7 @@ def _save_runs(actor: User | None, round: Round, rows: list[Row], *, replace: bo
     for position, (key, row) in enumerate(wanted.items()):
         run = stored.pop(key, None) or Run(round=round)
         earlier = copy(run) if run.pk else None
-        for name in RUN_FIELDS:
+        for name in PROGRAMME_FIELDS:
             setattr(run, name, row[name])
         run.position = position
         run.save()

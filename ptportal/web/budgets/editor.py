@@ -14,8 +14,8 @@ from ptportal.budgets.examples import templates
 from ptportal.budgets.models import Budget
 from ptportal.core.errors import Refused
 from ptportal.core.stale import Facts, facts_of
-from ptportal.tables.budgets import BUDGET_FILE, Definition
-from ptportal.tables.problems import InputError
+from ptportal.plans.budgets import BUDGET_FILE, Definition
+from ptportal.problems import InputError
 from ptportal.web.access import Request
 from ptportal.web.budgets.forms import BudgetForm, InputForm
 from ptportal.web.budgets.pages import get_budget

@@ -9,8 +9,8 @@ from django import forms
 from ptportal.accounts.models import Lab
 from ptportal.budgets.models import Budget
 from ptportal.core.errors import Refused
-from ptportal.tables.budgets import Definition
-from ptportal.tables.budgets_keys import KINDS
+from ptportal.plans.budget_keys import KINDS
+from ptportal.plans.budgets import Definition
 
 NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 

@@ -13,8 +13,8 @@ from ptportal.budgets.examples import templates
 from ptportal.budgets.models import Budget
 from ptportal.charts.budgets import contributions
 from ptportal.core.downloads import as_download, table_download
-from ptportal.tables.budgets import BUDGET_FILE, read_toml, write_toml
-from ptportal.tables.budgets_table import budget_table, shown_input, shown_result
+from ptportal.plans.budgets import BUDGET_FILE, read_toml, write_toml
+from ptportal.sections.budgets import budget_table, shown_input, shown_result
 from ptportal.web.access import Request
 from ptportal.web.budgets.forms import OwnerForm
 from ptportal.web.rendering import errors_into, posted, posted_file

@@ -7,7 +7,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from ptportal.charts import distribution as charts
-from ptportal.tables.names import formula
+from ptportal.quantities.names import formula
 from ptportal.web.access import Request, get_board
 from ptportal.web.dashboard.common import frame, linked
 from scoring.distribution import TESTS, correlation

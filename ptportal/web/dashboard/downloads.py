@@ -4,7 +4,7 @@ from ptportal.core.downloads import as_download, table_download
 from ptportal.evaluations.bundle import bundle
 from ptportal.evaluations.models import FINDING_FIELDS
 from ptportal.evaluations.scoreboard import Scoreboard
-from ptportal.tables.scores import RUN_COLUMNS, Sheet, plain_table, reproducibility_table, scores_table
+from ptportal.tables.export.scores import RUN_COLUMNS, ExportTable, plain_table, reproducibility_table, scores_table
 from ptportal.web.access import Request, get_board, organiser_only
 from ptportal.web.dashboard.overview import POOR
 from scoring.limits import VERDICTS
@@ -56,7 +56,7 @@ def download(request: Request, slug: str, number: int, table: str, extension: st
     return table_download(f"{slug}-evaluation-{number}-{table}", sheet, extension)
 
 
-def _verdicts(board: Scoreboard, by: str, heading: str, names: dict[str, str]) -> Sheet:
+def _verdicts(board: Scoreboard, by: str, heading: str, names: dict[str, str]) -> ExportTable:
     z, en = board.tally(by, "score_verdict"), board.tally(by, "en_verdict")
     header = [heading, *VERDICTS, "not_scored", "en_satisfactory", "en_unsatisfactory"]
     return header, [

@@ -10,7 +10,7 @@ from django.shortcuts import render
 from ptportal.cases.models import Case, Kind
 from ptportal.charts.scores import verdict_bars
 from ptportal.evaluations.scoreboard import Scoreboard, lab_status
-from ptportal.tables.names import formula
+from ptportal.quantities.names import formula
 from ptportal.web.access import Request, get_board, organiser_only
 from ptportal.web.dashboard.common import frame, linked, page_of_labs
 from scoring.limits import QUESTIONABLE, UNSATISFACTORY

@@ -13,10 +13,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from ptportal.accounts import invitations, services
 from ptportal.accounts.models import Invitation, Lab, Membership, User
 from ptportal.core.models import Provider
+from ptportal.problems import InputError
 from ptportal.schemes.models import Participation
-from ptportal.tables.labs import read_labs
 from ptportal.tables.model import IMPORT, Table
-from ptportal.tables.problems import InputError
+from ptportal.tables.readers.labs import read_labs
 from ptportal.web.access import Request, organiser_only, posted_id
 from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file
 from ptportal.web.seen import Seen, form_facts

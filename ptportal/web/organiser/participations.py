@@ -10,10 +10,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from ptportal.accounts.models import Lab
 from ptportal.core.stale import Facts, facts_of
+from ptportal.problems import InputError
 from ptportal.schemes.models import Participation
 from ptportal.schemes.services import participations
 from ptportal.schemes.services.registrations import decide
-from ptportal.tables.problems import InputError
 from ptportal.web.access import Request, get_participation, get_round, organiser_only, posted_id
 from ptportal.web.organiser.labs import NewLabForm, import_posted_labs, read_posted_labs
 from ptportal.web.rendering import InstantField, errors_into, posted, posted_text

@@ -11,12 +11,12 @@ from django.urls import reverse
 
 from ptportal.core.downloads import as_download
 from ptportal.core.stale import Facts, Stale
+from ptportal.plans.rounds import Plan, Settings, checked_plan, read_plan
+from ptportal.problems import InputError
+from ptportal.quantities.names import formula
 from ptportal.schemes.models import Round, Scheme
 from ptportal.schemes.services.rounds import set_plan
 from ptportal.tables.model import LAB_UPLOAD
-from ptportal.tables.names import formula
-from ptportal.tables.plan import Plan, Settings, checked_plan, read_plan
-from ptportal.tables.problems import InputError
 from ptportal.web.access import Request, get_round, organiser_only
 from ptportal.web.organiser.rules_form import LABELS, RulesForm, describe
 from ptportal.web.rendering import as_input_error, errors_into, posted, posted_file

@@ -9,12 +9,12 @@ from django.shortcuts import redirect, render
 
 from ptportal.core.downloads import table_download
 from ptportal.core.stale import Facts, Stale, facts_of
+from ptportal.pipeline.inputs import build_runs
+from ptportal.problems import InputError
 from ptportal.schemes.models import Round
 from ptportal.schemes.services.runs import import_provider_table
-from ptportal.tables.inputs import build_runs
 from ptportal.tables.model import LAB_UPLOAD
-from ptportal.tables.problems import InputError
-from ptportal.tables.provider import KINDS, provider_table
+from ptportal.tables.readers.provider import KINDS, provider_table
 from ptportal.web.access import Request, get_round, organiser_only
 from ptportal.web.rendering import as_input_error, posted_answers, posted_file
 from ptportal.web.seen import CHOOSE_AGAIN, Seen

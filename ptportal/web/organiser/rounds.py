@@ -13,12 +13,12 @@ from django.views.decorators.http import require_POST
 
 from ptportal.cases.models import Case
 from ptportal.core.jobs import under_way
+from ptportal.pipeline.inputs import build_runs
 from ptportal.reports.copying import copy_round
 from ptportal.schemes.models import Participation, Round, Scheme, State
 from ptportal.schemes.services import rounds
 from ptportal.submissions.models import Submission
 from ptportal.submissions.reminders import remind_now
-from ptportal.tables.inputs import build_runs
 from ptportal.web.access import Request, get_round, organiser_only
 from ptportal.web.rendering import InstantField, errors_into, posted
 from ptportal.web.seen import Seen, form_facts

@@ -8,7 +8,7 @@ from typing import Any
 from django import forms
 
 from ptportal.accounts.models import Lab
-from ptportal.tables.plan import Settings
+from ptportal.plans.rounds import Settings
 from scoring import rules
 
 LABELS = {

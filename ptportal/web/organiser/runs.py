@@ -10,12 +10,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from ptportal.core.downloads import table_download
 from ptportal.core.errors import Refused
 from ptportal.core.stale import Facts, facts_of
-from ptportal.schemes.models import REFERENCE_FIELDS, RUN_FIELDS, Round
+from ptportal.problems import InputError
+from ptportal.schemes.models import PROGRAMME_FIELDS, REFERENCE_FIELDS, Round
 from ptportal.schemes.services.runs import copy_runs, import_references, import_runs
+from ptportal.tables.export.scores import plain_table
 from ptportal.tables.model import IMPORT
-from ptportal.tables.problems import InputError
-from ptportal.tables.references import read_references
-from ptportal.tables.scores import plain_table
+from ptportal.tables.readers.references import read_references
 from ptportal.web.access import Request, get_round, organiser_only, posted_id
 from ptportal.web.budget_fill import budgets_of, fill
 from ptportal.web.grids import UNCERTAINTY_COLUMNS, Column, Grid, posted_cells
@@ -82,7 +82,7 @@ def references_page(request: Request, slug: str) -> HttpResponse:
 def table_file(request: Request, slug: str, table: str, extension: str) -> HttpResponseBase:
     round = get_round(request, slug)
     if table == "runs":
-        sheet = plain_table(RUN_FIELDS, round.run_rows())
+        sheet = plain_table(PROGRAMME_FIELDS, round.run_rows())
     else:
         sheet = plain_table(("measurand", "run", *REFERENCE_FIELDS), _reference_cells(round).values())
     return table_download(f"{slug}-{table}", sheet, extension)

@@ -15,12 +15,12 @@ from ptportal.core.downloads import table_download
 from ptportal.core.errors import Refused
 from ptportal.core.revisions import lock
 from ptportal.evaluations.jobs import inputs_of, runs_of, snapshot
+from ptportal.plans.rounds import Plan, read_plan
+from ptportal.quantities.names import formula
 from ptportal.schemes.models import Round
 from ptportal.schemes.services.rounds import set_plan
+from ptportal.tables.export.scores import changes_table
 from ptportal.tables.model import LAB_UPLOAD
-from ptportal.tables.names import formula
-from ptportal.tables.plan import Plan, read_plan
-from ptportal.tables.scores import changes_table
 from ptportal.web.access import Request, get_round, organiser_only
 from ptportal.web.organiser.rules_form import RulesForm
 from ptportal.web.rendering import errors_into, posted, posted_file

@@ -9,14 +9,14 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from ptportal.core.errors import Refused
+from ptportal.problems import InputError, Problem
 from ptportal.schemes.models import Participation, Run
 from ptportal.submissions import services
 from ptportal.submissions.models import Draft, Origin
 from ptportal.submissions.reading import read
 from ptportal.submissions.tables import MAX_REPLICATES, cells_of, value_columns
-from ptportal.tables.export import write_csv
+from ptportal.tables.export.writing import write_csv
 from ptportal.tables.model import File
-from ptportal.tables.problems import InputError, Problem
 from ptportal.web.access import Request, get_participation
 from ptportal.web.budget_fill import budgets_of, fill
 from ptportal.web.grids import UNCERTAINTY_COLUMNS, Cells, Column, Grid, overlaid, posted_cells

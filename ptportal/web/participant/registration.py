@@ -9,10 +9,10 @@ from django.shortcuts import redirect, render
 
 from ptportal.accounts.models import Lab
 from ptportal.core.stale import Facts, facts_of
+from ptportal.quantities.names import formula
 from ptportal.schemes.models import Round
 from ptportal.schemes.services.participations import withdraw
 from ptportal.schemes.services.registrations import register
-from ptportal.tables.names import formula
 from ptportal.web.access import Request, get_participation, get_round
 from ptportal.web.participant.choice import ask_which_lab, chosen_lab
 from ptportal.web.rendering import errors_into, posted

@@ -7,13 +7,13 @@ from typing import Any
 
 import pandas as pd
 
+from ptportal.pipeline.inputs import build_runs, in_run_units
+from ptportal.plans.rounds import Plan
+from ptportal.quantities.units import UnitError
 from ptportal.schemes.models import Participation
 from ptportal.submissions.models import Submission
 from ptportal.submissions.tables import stored_results
-from ptportal.tables.inputs import build_runs, in_run_units
-from ptportal.tables.measurements import DETAILS
-from ptportal.tables.plan import Plan
-from ptportal.tables.units import UnitError
+from ptportal.tables.parsing.measurements import DETAILS
 from scoring import Run
 from scoring.results import Results, number, optional
 

@@ -11,11 +11,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from ptportal.accounts.services import forget_columns
+from ptportal.problems import InputError
 from ptportal.schemes.models import Participation, Round
 from ptportal.submissions import services
 from ptportal.submissions.models import Origin, Submission, Upload
 from ptportal.submissions.reading import Reading, limits_for, read_upload
-from ptportal.tables.problems import InputError
 from ptportal.web.access import Request, get_participation, get_round, organiser_only
 from ptportal.web.participant.understood import understood
 from ptportal.web.rendering import posted_answers, posted_file, posted_text

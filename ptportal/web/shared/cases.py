@@ -10,10 +10,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from ptportal.cases import services
 from ptportal.cases.models import Case, Kind
 from ptportal.core.errors import Refused
+from ptportal.problems import InputError
 from ptportal.schemes.models import Run
 from ptportal.submissions.models import Result, unpack
 from ptportal.submissions.tables import cells_of
-from ptportal.tables.problems import InputError
 from ptportal.web.access import Request, get_participation, get_round
 from ptportal.web.grids import posted_cells
 from ptportal.web.participant.grid import results_grid

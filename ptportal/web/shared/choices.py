@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 
 from ptportal.core.stale import Facts, facts_of
-from ptportal.tables.names import formula
+from ptportal.quantities.names import formula
 
 DETAILS = ("instrument", "method")
 PARTS = ("take", *DETAILS)

@@ -12,12 +12,12 @@ from django.urls import reverse
 from ptportal.accounts.models import Lab
 from ptportal.charts import trends as charts
 from ptportal.core.downloads import table_download
+from ptportal.problems import InputError
 from ptportal.reports import trends
 from ptportal.reports.past_rounds import import_past_round
 from ptportal.schemes.models import Round, Scheme
+from ptportal.tables.export.scores import plain_table
 from ptportal.tables.model import IMPORT, LAB_UPLOAD
-from ptportal.tables.problems import InputError
-from ptportal.tables.scores import plain_table
 from ptportal.web.access import Request, organiser_only
 from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file
 from scoring.limits import VERDICTS

@@ -3,10 +3,10 @@ from typing import Any
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
-from ptportal.charts.studies import sections
 from ptportal.core.downloads import XLSX, as_download, table_download
+from ptportal.sections.studies import sections
 from ptportal.studies.models import StudyEvaluation
-from ptportal.tables.export import write_xlsx
+from ptportal.tables.export.writing import write_xlsx
 from ptportal.web.access import Request
 
 ROWS_SHOWN = 200

@@ -11,12 +11,13 @@ from django.shortcuts import redirect, render
 from ptportal.core.downloads import as_download
 from ptportal.core.errors import Refused
 from ptportal.core.stale import Facts, facts_of
+from ptportal.plans.studies import StudyPlan, checked_study_plan, read_study_plan
+from ptportal.plans.study_keys import PLAN_FIELDS
+from ptportal.problems import InputError
+from ptportal.quantities.names import NameIndex
 from ptportal.studies.models import Study
 from ptportal.studies.services import set_plan
 from ptportal.tables.model import LAB_UPLOAD
-from ptportal.tables.names import NameIndex
-from ptportal.tables.problems import InputError
-from ptportal.tables.studies import PLAN_FIELDS, StudyPlan, checked_study_plan, read_study_plan
 from ptportal.web.access import Request, organiser_only
 from ptportal.web.organiser.rules_form import as_setting
 from ptportal.web.rendering import as_input_error, errors_into, posted, posted_file

@@ -13,12 +13,12 @@ from django.views.decorators.http import require_POST
 from ptportal.accounts.models import Lab
 from ptportal.core.downloads import as_download, table_download
 from ptportal.core.files import fetch
+from ptportal.problems import InputError
 from ptportal.studies import services
 from ptportal.studies.models import Study, StudySubmission
+from ptportal.tables.export.scores import plain_table
 from ptportal.tables.model import IMPORT
-from ptportal.tables.problems import InputError
-from ptportal.tables.scores import plain_table
-from ptportal.tables.studies import DESIGNS, TABLES
+from ptportal.tables.readers.designs import DESIGNS, TABLES
 from ptportal.web.access import Request, organiser_only, posted_id
 from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file
 from ptportal.web.seen import Seen, form_facts

@@ -1,0 +1,59 @@
+"""Evaluates a round from its files."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import scoring
+from ptportal.pipeline.inputs import build_runs, in_run_units, with_exclusions
+from ptportal.plans.rounds import Plan, read_plan
+from ptportal.tables.model import File, Programme, Table
+from ptportal.tables.readers.provider import KINDS, read_exclusions, read_provider_table
+from ptportal.tables.readers.references import read_references
+from ptportal.tables.readers.results import read_results
+from ptportal.tables.readers.runs import read_runs
+
+
+def evaluate_files(
+    files: Mapping[str, File],
+    answers: Mapping[str, str] | None = None,
+    tell: Callable[[str, Iterable[str]], None] = lambda name, notes: None,
+) -> scoring.Evaluation:
+    """`files` has the results, and any others under the names of their options. `tell` gets each file's notes."""
+
+    def rows(name: str, table: Table) -> list[dict[str, Any]]:
+        tell(files[name].name, table.notes)
+        return table.frame.to_dict("records")
+
+    plan = read_plan(files["plan"].name, files["plan"].data) if "plan" in files else Plan()
+    programme, references = Programme(measurands=plan.units), []
+    listed = {}
+    if "runs" in files:
+        table = read_runs(files["runs"], programme, answers=answers)
+        programme = replace(table.programme, closed=True)
+        listed = {(row["measurand"], row["run"]): row for row in rows("runs", table)}
+        if "replicates" in table.absent:  # then no number of them was asked for
+            listed = {key: row | {"replicates": None} for key, row in listed.items()}
+    if "reference" in files:
+        table = read_references(files["reference"], programme, answers=answers)
+        programme, references = table.programme, rows("reference", table)
+    results = read_results(files["results"], programme, answers=answers)
+    tell(files["results"].name, results.notes)
+    units = {key: unit if listed else plan.unit(key[0]) or unit for key, unit in results.programme.runs.items()}
+    measurements = {
+        kind: rows(kind, read_provider_table(kind, files[kind], Programme(units, closed=True), answers=answers))
+        for kind in KINDS
+        if kind in files
+    }
+    frame = results.frame
+    if "exclusions" in files:
+        frame = with_exclusions(
+            frame, rows("exclusions", read_exclusions(files["exclusions"], results, answers=answers))
+        )
+
+    tell(plan.name, plan.unused(units))
+    every = [
+        listed.get((name, run), {"measurand": name, "run": run, "unit": unit}) for (name, run), unit in units.items()
+    ]
+    runs = build_runs(plan, every, references, measurements)
+    return scoring.evaluate(runs, in_run_units(frame, runs))

@@ -1,0 +1,1 @@
+"""Evaluates a field trial from its tables and its plan."""

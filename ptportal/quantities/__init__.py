@@ -1,0 +1,1 @@
+"""Units, numerals and the names of measurands, as people write them."""

@@ -1,0 +1,1 @@
+"""From bytes to cells: text files, their encodings, and workbooks."""

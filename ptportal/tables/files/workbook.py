@@ -1,0 +1,39 @@
+"""Reads a workbook in a process of its own.
+
+The workbook library is native code. On a damaged file it can abort or ask for all the memory there is, and neither
+can be caught, so it must not run inside the server.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from ptportal.problems import Log
+from ptportal.tables.files.sheet import Sheet
+from ptportal.tables.model import Limits
+
+DAMAGED = "The workbook cannot be read: it is damaged or far too large. Save it again as xlsx, or as CSV."
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def read_workbook(data: bytes, limits: Limits, log: Log) -> list[Sheet]:
+    command = [sys.executable, "-P", "-m", "ptportal.tables.files.unpack", str(limits.max_bytes), str(limits.max_rows)]
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])}
+    seconds = 30 + 10 * len(data) / 2**20
+    try:
+        done = subprocess.run(command, input=data, capture_output=True, timeout=seconds, env=environment, check=False)
+    except subprocess.TimeoutExpired:
+        log.stop("workbook", "The workbook takes too long to read. Save the table as CSV.")
+    if done.returncode == 1:  # Python itself failed, which is no fault of the file's
+        raise RuntimeError(f"The workbook reader did not run: {done.stderr.decode(errors='replace')[-2000:]}")
+    if done.returncode:
+        log.stop("workbook", DAMAGED)
+    reply = json.loads(done.stdout)
+    if "refusal" in reply:
+        log.stop(*reply["refusal"])
+    return [Sheet(**sheet) for sheet in reply["sheets"]]

@@ -1,0 +1,1 @@
+"""From cells to a table: headers, layout, columns and dates."""

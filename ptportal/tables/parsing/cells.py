@@ -1,0 +1,171 @@
+"""Reads whole columns of text or numbers, and settles the file's decimal mark."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+from statistics import median
+from typing import TypeVar
+
+from ptportal.problems import Refusal, listed, quoted
+from ptportal.quantities.cells import SPREADSHEET_ERROR, Cell, text_of
+from ptportal.quantities.numerals import PLACEHOLDERS, PLAIN, Number, read_number, spreadsheet_error
+from ptportal.tables.files.sheet import CONTROL
+from ptportal.tables.parsing.columns import Column
+from ptportal.tables.parsing.headers import UNCERTAINTIES
+from ptportal.tables.parsing.layout import Body
+
+T = TypeVar("T")
+
+MAX_LENGTHS = {"lab": 60, "measurand": 60, "run": 60, "unit": 40, "name": 200, "method": 200, "country": 60}
+_MARKS = {"point": ".", "comma": ","}
+_K = re.compile(r"^[kK] ?= ?")
+UNREADABLE = "?"  # not empty, so that the row is not also reported as having no value
+
+
+def read_column(body: Body, column: Column | None, read: Callable[[Cell], T], failed: T) -> list[T]:
+    """Applies `read` to each cell, and reports its refusals at their place."""
+    if column is None:
+        return [failed] * len(body.numbers)
+    read = lru_cache(maxsize=2**14)(read)
+    values = []
+    for number, cell in zip(body.numbers, column.cells, strict=True):
+        try:
+            values.append(read(cell))
+        except Refusal as refusal:
+            body.log.error(refusal.code, refusal.message, number, column.label)
+            values.append(failed)
+    return values
+
+
+def read_texts(body: Body, field: str, *, required: bool = False) -> list[str]:
+    """A column as text; "" where it is absent, or was refused."""
+    limit = MAX_LENGTHS.get(field, 254)
+
+    def read(cell: Cell) -> str:
+        text = text_of(cell)
+        if CONTROL.search(str(cell)):
+            raise Refusal("bad_character", f"{quoted(text)} has a character that cannot be shown. Type it again.")
+        if SPREADSHEET_ERROR.fullmatch(text):
+            raise spreadsheet_error(text)
+        if isinstance(cell, float) and not math.isfinite(cell):
+            raise Refusal("not_finite", f"{quoted(text)} is not a finite number.")
+        if len(text) > limit:
+            raise Refusal("too_long", f"{quoted(text)} is too long: the limit is {limit} characters.")
+        if required and not text:
+            raise Refusal("missing", f"The {field} is missing.")
+        return text
+
+    return read_column(body, body.one(field), read, "")
+
+
+def is_empty(cell: Cell) -> bool:
+    return cell == "" or (isinstance(cell, str) and cell.lower() in PLACEHOLDERS)
+
+
+def read_numbers(body: Body, columns: Sequence[Column], *, censored: bool = False) -> list[list[str]]:
+    """Canonical text for each column. They are read together, because any of them may show the decimal mark."""
+    evidence: dict[str, Cell] = {}
+    doubtful: list[tuple[list[str], int, Column, Number]] = []
+    texts = []
+    for column in columns:
+        field = column.header.field
+        read = partial(read_number, censored=censored and field == "value", uncertainty=field in UNCERTAINTIES)
+        texts.append(found := list[str]())
+        for position, cell in enumerate(column.cells):
+            if isinstance(cell, str) and (not cell or PLAIN.fullmatch(cell)):  # nearly all cells
+                found.append(cell)
+                if "." in cell:
+                    evidence.setdefault(".", cell)
+                continue
+            try:
+                number = read(_K.sub("", cell) if field == "coverage_factor" and isinstance(cell, str) else cell)
+            except Refusal as refusal:
+                body.log.error(refusal.code, refusal.message, body.numbers[position], column.label)
+                number = Number(UNREADABLE)
+            found.append(number.text)
+            if number.thousands:
+                doubtful.append((found, position, column, number))
+            elif number.mark:
+                evidence.setdefault(number.mark, cell)
+            if not number.text:
+                body.log.note(f"Cells with {quoted(cell)} were read as empty.")
+            elif number.spaced:
+                evidence.setdefault("space", cell)
+    if spaced := evidence.pop("space", None):
+        body.log.note(f"A space in a number, as in {quoted(spaced)}, was read as separating thousands.")
+    if len(evidence) == 2:
+        body.log.note(f"The table has both decimal points ({evidence['.']}) and decimal commas ({evidence[',']}).")
+    elif "," in evidence:
+        body.log.note(f"The comma was read as the decimal mark, as in {quoted(evidence[','])}.")
+    if doubtful:
+        _settle(body, doubtful, evidence)
+    return texts
+
+
+def _settle(body: Body, doubtful: list[tuple[list[str], int, Column, Number]], evidence: dict[str, Cell]) -> None:
+    """Decides whether 1,234 is about one or about a thousand."""
+    log = body.log
+    answer = _MARKS.get(log.answers.get("decimal", ""))
+    mark, reason = answer, "nothing else in the table shows which"
+    if len(evidence) == 2:
+        reason = "the table has both decimal points and decimal commas"
+    elif evidence and not answer:
+        (mark,) = evidence
+        # A person who fills in a grid may switch between the marks, and seldom separates thousands.
+        if any(n.mark != mark for *_, n in doubtful) and (body.typed or _out_of_scale(body, doubtful, mark)):
+            mark, reason = None, f"{quoted(next(iter(evidence.values())))} has the other decimal mark"
+    elif not answer and body.delimiter in ("", ",") and all(number.mark == "." for *_, number in doubtful):
+        mark = "."  # what programs write, ours included
+        if not body.delimiter and not body.typed:
+            log.note(f"The point in text such as {quoted(doubtful[0][3].text)} was read as the decimal mark.")
+
+    # In a grid, an answer about "1,234" must not turn the "1.234" beside it into a thousand.
+    mixed = body.typed and len({number.mark for *_, number in doubtful}) == 2
+    grouped: dict[str, None] = {}
+    for texts, position, column, number in doubtful:
+        cell = quoted(column.cells[position])
+        if mixed:
+            message = f"{cell} may be {number.text} or {number.thousands}. Use one decimal mark throughout."
+            log.error("ambiguous_decimal", message, body.numbers[position], column.label)
+        elif mark is None:
+            choices = {name: number.text if m == number.mark else number.thousands for name, m in _MARKS.items()}
+            log.ask("decimal", f"What is {cell}?", [(n, f"{text} (decimal {n})") for n, text in choices.items()])
+            message = f"{cell} may be {number.text} or {number.thousands}, and {reason}. Say which mark is decimal."
+            log.error("ambiguous_decimal", message, body.numbers[position], column.label)
+        elif number.mark != mark:
+            texts[position] = number.thousands
+            grouped[f"{cell} as {number.thousands}"] = None
+    if grouped:
+        log.note(f"Thousands separators were taken out, reading {listed(list(grouped), 3)}.")
+
+
+def _out_of_scale(body: Body, doubtful: list[tuple[list[str], int, Column, Number]], mark: str) -> bool:
+    """Whether reading thousands would put a value far above the others of its run, as 1,234 beside 1.21 and 1.18.
+
+    An uncertainty is out of scale once it is above the values, and a coverage factor always.
+    """
+    keys = list(zip(*(column.cells for column in body.all("measurand", "run", "unit")), strict=True))
+    if any(n.mark != mark and column.header.field == "coverage_factor" for _, _, column, n in doubtful):
+        return True
+    # 30 is about halfway to a thousand, on a scale of ratios.
+    reach = {"value": 30, **dict.fromkeys(UNCERTAINTIES, 1000)}
+    suspects = [
+        (keys[i], reach[field] * abs(float(n.text.lstrip("<>≤≥"))))
+        for _, i, column, n in doubtful
+        if n.mark != mark and (field := str(column.header.field)) in reach
+    ]
+    wanted = {key for key, _ in suspects}
+    others = defaultdict(list)
+    for column in body.all("value"):
+        for key, cell in zip(keys, column.cells, strict=True):
+            if key in wanted:
+                try:
+                    number = read_number(cell)
+                except Refusal:
+                    continue
+                if number.text and not (number.thousands and number.mark != mark):
+                    others[key].append(abs(float(number.text)))
+    usual = {key: median(values) for key, values in others.items()}
+    return any(usual.get(key, math.inf) < bound for key, bound in suspects)

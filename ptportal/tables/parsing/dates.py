@@ -1,0 +1,89 @@
+"""Reads dates and times in their usual spellings."""
+
+import re
+from datetime import date, datetime, time
+
+from ptportal.problems import Refusal, quoted
+from ptportal.quantities.cells import Cell, text_of
+from ptportal.tables.parsing.cells import read_column
+from ptportal.tables.parsing.layout import Body
+
+_MONTHS = "january february march april may june july august september october november december"
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_TIME = re.compile(r"(?:^|,? (?:at )?|(?<=\d)t)(\d\d?)(?:[:h](\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)?| ?([ap]m))$")
+_ZONE = re.compile(r":\d\d(?:\.\d+)? ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)$")
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.] ?(\d\d?)[-/.] ?(\d\d?)\.?|(\d\d)(\d\d))")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
+_DAY_MONTH = re.compile(r"(?P<day>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?P<month>[a-z]{3,9})[-/., ]*(?P<year>\d{4}|\d\d)")
+_MONTH_DAY = re.compile(r"(?P<month>[a-z]{3,9})[-/. ]*(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<year>\d{4}|\d\d)")
+_ORDERS = ("day_first", "month_first")
+
+
+def read_time(text: str) -> time | None:
+    if not (match := _TIME.fullmatch(text.lower())):
+        return None
+    hour, half = int(match[1]), match[4] or match[5]
+    if half and not 1 <= hour <= 12:
+        return None
+    try:
+        return time(hour % 12 + 12 * (half == "pm") if half else hour, int(match[2] or 0), int(match[3] or 0))
+    except ValueError:
+        return None
+
+
+def _date(year: str, month: int | str, day: str) -> date | None:
+    try:
+        found = date(int(year) + 2000 * (len(year) == 2), int(month), int(day))
+    except ValueError:
+        return None
+    return found if 1900 < found.year < 2200 else None
+
+
+def _readings(cell: Cell) -> dict[str, datetime]:
+    """The moment under each order of day and month that gives one. The key is "" where the order plays no part."""
+    text = _WEEKDAY.sub("", text_of(cell)[:80].lower())
+    if not text:
+        return {}
+    if _ZONE.search(text):
+        raise Refusal("date", f"{quoted(cell)} has a time zone. Give the local time without one.")
+    clock: time | None = time()
+    if found := _TIME.search(text):
+        text, clock = text[: found.start()], read_time(text[found.start(1) :])
+    days: dict[str, date | None] = {}
+    if match := _YEAR_FIRST.fullmatch(text):
+        days[""] = _date(match[1], match[2] or match[4], match[3] or match[5])
+    elif match := _YEAR_LAST.fullmatch(text):
+        if match[2] == ".":  # nobody who writes dots puts the month first
+            days[""] = _date(match[4], match[3], match[1])
+        else:
+            days["day_first"] = _date(match[4], match[3], match[1])
+            days["month_first"] = _date(match[4], match[1], match[3])
+    elif match := _DAY_MONTH.fullmatch(text) or _MONTH_DAY.fullmatch(text):
+        month = next((n for n, name in enumerate(_MONTHS.split(), 1) if name.startswith(match["month"])), 0)
+        days[""] = _date(match["year"], month, match["day"])
+    if clock is None or not any(days.values()):
+        raise Refusal("date", f"{quoted(text_of(cell))} is not a date. Write it like 2026-03-19 14:00.")
+    return {order: datetime.combine(day, clock) for order, day in days.items() if day}
+
+
+def read_dates(body: Body, field: str) -> list[datetime | None]:
+    """A column of dates. Any one of them may show whether the day or the month comes first."""
+    log = body.log
+    readings = read_column(body, body.one(field), _readings, dict[str, datetime]())
+    shown = {order for found in readings if len(found) == 1 for order in found if order}
+    order = next(iter(shown)) if len(shown) == 1 else log.answers.get("dates")
+    dates = []
+    for position, found in enumerate(readings):
+        if len(set(found.values())) < 2:
+            dates.append(next(iter(found.values()), None))
+        elif order in _ORDERS:
+            log.note(f"Dates were read with the {order.replace('_', ' ')}.")
+            dates.append(found[order])
+        else:
+            cell = quoted(body.all(field)[0].cells[position])
+            choices = {key: f"{moment.day} {moment:%B %Y}" for key, moment in found.items()}
+            log.ask("dates", f"Which date is {cell}?", choices.items())
+            message = f"{cell} may be {' or '.join(choices.values())}. Say which, or write it like 2026-03-19."
+            body.error("ambiguous_date", message, position, field)
+            dates.append(None)
+    return dates

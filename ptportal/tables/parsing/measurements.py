@@ -1,0 +1,65 @@
+"""What tables of results and of reference values share: values with their uncertainties."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from ptportal.problems import listed
+from ptportal.tables.model import Programme, Table
+from ptportal.tables.parsing.cells import UNREADABLE, is_empty, read_numbers
+from ptportal.tables.parsing.headers import UNCERTAINTIES
+from ptportal.tables.parsing.layout import Body
+
+DETAILS = (*UNCERTAINTIES, "coverage_factor")
+NO_VALUE = "This row has an uncertainty but no value."
+
+
+def drop_unfilled(body: Body) -> None:
+    """Leaves out the rows of a template that were not filled in."""
+    columns = [column.cells for column in body.all("value", *UNCERTAINTIES)]
+    filled = [not all(map(is_empty, cells)) for cells in zip(*columns, strict=True)]
+    if not body.typed and (unfilled := [n for n, kept in zip(body.numbers, filled, strict=True) if not kept]):
+        body.log.note(f"Rows without a value were skipped: {listed(unfilled)}.")
+    body.keep([position for position, kept in enumerate(filled) if kept])
+
+
+def read_measurements(body: Body, *, censored: bool) -> tuple[list[list[str]], dict[str, list[str]]]:
+    """The value columns in the order of their replicates, and the uncertainties and coverage factor by field."""
+    value_columns, detail_columns = body.all("value"), body.all(*DETAILS)
+    texts = read_numbers(body, value_columns + detail_columns, censored=censored)
+    blank = [""] * len(body.numbers)
+    numbered = {column.header.replicate or i + 1: texts[i] for i, column in enumerate(value_columns)}
+    values = [numbered.get(replicate, blank) for replicate in range(1, max(numbered) + 1)]
+    details = dict.fromkeys(DETAILS, blank)
+    details |= {str(c.header.field): text for c, text in zip(detail_columns, texts[len(value_columns) :], strict=True)}
+
+    if (expanded := body.one("expanded_uncertainty")) and (stated := expanded.header.factor):
+        body.log.note(f"The coverage factor {stated} was taken from the header.")
+        pairs = zip(details["coverage_factor"], details["expanded_uncertainty"], strict=True)
+        details["coverage_factor"] = [factor or (stated if uncertainty else "") for factor, uncertainty in pairs]
+    for position, factor in enumerate(details["coverage_factor"]):
+        if factor in ("", UNREADABLE):
+            continue
+        if float(factor) <= 0:
+            body.error("coverage_factor", f"A coverage factor must be positive, not {factor}.", position, DETAILS[2])
+        elif expanded and expanded.header.factor and float(factor) != float(expanded.header.factor):
+            message = f"The coverage factor is {factor} here but {expanded.header.factor} in the header."
+            body.error("coverage_factor", message, position, DETAILS[2])
+    return values, details
+
+
+def finish(body: Body, subject: str, columns: Mapping[str, Sequence[object]], programme: Programme) -> Table:
+    """Refuses the input if anything was wrong or it has no rows; otherwise gives the table."""
+    log = body.log
+    log.check()
+    if not body.numbers:
+        log.stop("empty", f"The table has no {subject}.")
+    frame = pd.DataFrame(
+        {name: pd.Series(cells, dtype=_DTYPES.get(name, "str")) for name, cells in columns.items()}, copy=False
+    )
+    return Table(frame, programme, tuple(log.notes), tuple(log.questions.values()))
+
+
+_DTYPES = {"row": int, "replicates": int, "informational": bool} | dict.fromkeys(
+    ("values", "start", "hours", "ended"), object
+)

@@ -1,0 +1,37 @@
+"""Reads the shares of verdicts in past rounds."""
+
+from collections.abc import Mapping
+
+from ptportal.problems import Log, quoted
+from ptportal.tables.model import LAB_UPLOAD, OPEN, Source, Table
+from ptportal.tables.parsing.cells import read_numbers, read_texts
+from ptportal.tables.parsing.dates import read_dates
+from ptportal.tables.parsing.headers import Schema
+from ptportal.tables.parsing.layout import find_table
+from ptportal.tables.parsing.measurements import finish
+from scoring.limits import VERDICTS
+
+_NAMES = {"round": "round", "pt": "round", "date": "ended", "ended": "ended", "enddate": "ended"} | {
+    f"{verdict}{end}": verdict for verdict in VERDICTS for end in ("", "percent")
+}
+_SCHEMA = Schema("rounds", ("round", *VERDICTS), ("ended",), names=_NAMES)
+
+
+def read_history(source: Source, *, answers: Mapping[str, str] | None = None) -> Table:
+    """One row a round, oldest first, with each verdict's share in per cent, and if known the day it ended."""
+    body = find_table(source, _SCHEMA, LAB_UPLOAD, Log(source.name, answers))
+    labels = read_texts(body, "round", required=True)
+    texts = read_numbers(body, [body.all(verdict)[0] for verdict in VERDICTS])
+    days = [moment and moment.date() for moment in read_dates(body, "ended")]
+    body.log.check()
+    shares = [[float(text or 0) for text in column] for column in texts]
+    for position, (label, *row) in enumerate(zip(labels, *shares, strict=True)):
+        if min(row) < 0 or abs(sum(row) - 100) > 1.5:  # each may be rounded to a whole number
+            body.error(
+                "out_of_range", f"The three shares must add up to 100 %, not {sum(row):g}.", position, VERDICTS[0]
+            )
+        if len(label) > 60:
+            body.error("too_long", f"{quoted(label)} is too long: the limit is 60 characters.", position, "round")
+    columns: dict[str, list] = {"label": labels, "ended": days, **dict(zip(VERDICTS, shares, strict=True))}
+    table = finish(body, _SCHEMA.subject, columns, OPEN)
+    return Table(table.frame.astype(dict.fromkeys(VERDICTS, float)), OPEN, table.notes)

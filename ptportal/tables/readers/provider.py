@@ -1,0 +1,128 @@
+"""Reads the provider's own measurements, and the command line's list of exclusions."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ptportal.problems import Log, quoted
+from ptportal.tables.export.scores import ExportTable
+from ptportal.tables.model import IMPORT, LAB_UPLOAD, Programme, Source, Table
+from ptportal.tables.parsing.cells import UNREADABLE, read_numbers, read_texts
+from ptportal.tables.parsing.headers import Schema
+from ptportal.tables.parsing.layout import Body, find_table
+from ptportal.tables.parsing.matching import extend_programme, match_runs, read_units
+from ptportal.tables.parsing.measurements import drop_unfilled, finish
+from scoring.provider import ANALYSER_BUDGET
+
+_ITEM = dict.fromkeys(("item", "testitem", "bottle", "participant", "analyser", "analyzer", "position", "port"), "item")
+
+
+class Kind(NamedTuple):
+    title: str
+    item: str  # the word for it, which is also its column's
+    details: tuple[str, ...]
+    schema: Schema
+
+
+def _kind(title: str, item: str, required: tuple[str, ...] = (), optional: tuple[str, ...] = ()) -> Kind:
+    details = required + optional
+    names = _ITEM | {name.replace("_", ""): name for name in details}
+    schema = Schema(
+        "measurements", ("measurand", "run", "item", "value", *required), (*optional, "replicate", "unit"), names=names
+    )
+    return Kind(title, item, details, schema)
+
+
+_BENCH = Schema(
+    "ports",
+    ("item", "value", "difference"),
+    (),
+    names=_ITEM | {"referencereading": "value", "difference": "difference"},
+)
+KINDS = {
+    "homogeneity": _kind("Homogeneity", "item"),
+    "stability": _kind("Stability", "item"),
+    "bench": Kind("Bench check", "position", ("difference",), _BENCH),
+    "analysers": _kind("The provider's analysers", "analyser", optional=ANALYSER_BUDGET),
+    "certified": _kind("Comparison with a certified material", "item", required=("certified_reading",)),
+}
+
+
+def read_provider_table(
+    kind: str, source: Source, programme: Programme, *, answers: Mapping[str, str] | None = None
+) -> Table:
+    """One row for each of the file's, with measurand, run, item, values, unit and the kind's details, all as text."""
+    _, _, details, schema = KINDS[kind]
+    body = find_table(source, schema, LAB_UPLOAD, Log(source.name, answers))
+    drop_unfilled(body)
+    size = len(body.numbers)
+    keys, units, items = [("", "")] * size, [""] * size, read_texts(body, "item", required=True)
+    if kind != "bench":  # which holds for the whole round, and may test a port twice
+        keys = match_runs(body, programme)
+        units = read_units(body, keys, programme)
+        programme = extend_programme(body, keys, units, programme)
+        _check_repeats(body, list(zip(keys, items, read_texts(body, "replicate"), strict=True)))
+    value_columns, detail_columns = body.all("value"), body.all(*details)
+    texts = read_numbers(body, value_columns + detail_columns)
+    found = {name: [""] * size for name in details}
+    found |= {
+        str(column.header.field): text for column, text in zip(detail_columns, texts[len(value_columns) :], strict=True)
+    }
+    for name, cells in found.items():
+        for position, text in enumerate(cells):
+            if not text and name in schema.required:
+                body.error("missing", f"The {name.replace('_', ' ')} is missing.", position, name)
+            elif text not in ("", UNREADABLE) and name in ANALYSER_BUDGET and float(text) < 0:
+                body.error("negative_uncertainty", f"An uncertainty cannot be negative: {text}.", position, name)
+    columns: dict[str, list] = {
+        "row": body.numbers,
+        "measurand": [key[0] for key in keys],
+        "run": [key[1] for key in keys],
+        "item": items,
+        "values": [tuple(filter(None, row)) for row in zip(*texts[: len(value_columns)], strict=True)],
+        "unit": [unit or programme.runs.get(key, "") for key, unit in zip(keys, units, strict=True)],
+    }
+    return finish(body, schema.subject, columns | found, programme)
+
+
+def provider_table(kind: str, rows: Sequence[Mapping[str, Any]]) -> ExportTable:
+    """The table that reads back as `rows`; without any, its template."""
+    _, item, details, _ = KINDS[kind]
+    if kind == "bench":
+        return [item, "reference_reading", *details], [[row["item"], *row["values"], row["difference"]] for row in rows]
+    width = max((len(row["values"]) for row in rows), default=2)
+    header = ["measurand", "run", item, "replicate", *(f"value_{n + 1}" for n in range(width)), *details, "unit"]
+    seen = Counter[tuple[str, ...]]()
+    lines = []
+    for row in rows:
+        seen[key := (row["measurand"], row["run"], row["item"])] += 1
+        padding = [""] * (width - len(row["values"]))
+        lines.append([*key, seen[key], *row["values"], *padding, *(row[name] for name in details), row["unit"]])
+    return header, lines
+
+
+def _check_repeats(body: Body, keys: list[tuple[tuple[str, str], str, str]]) -> None:
+    first: dict[object, int] = {}
+    for number, key in zip(body.numbers, keys, strict=True):
+        if first.setdefault(key, number) != number:
+            message = (
+                f'Rows {first[key]} and {number} both give {quoted(key[1])}. Number replicates in a column "replicate".'
+            )
+            body.log.error("repeated_row", message, number)
+
+
+_EXCLUSIONS = Schema("exclusions", ("lab", "measurand", "run", "reason"), (), names={"reason": "reason"})
+
+
+def read_exclusions(source: Source, results: Table, *, answers: Mapping[str, str] | None = None) -> Table:
+    """Each row names one of `results`, and gives a reason."""
+    body = find_table(source, _EXCLUSIONS, IMPORT, Log(source.name, answers))
+    keys = match_runs(body, Programme(results.programme.runs, closed=True))
+    labs, reasons = (read_texts(body, field, required=True) for field in ("lab", "reason"))
+    body.log.check()
+    known = set(results.frame[["lab", "measurand", "run"]].itertuples(index=False, name=None))
+    for position, (lab, key) in enumerate(zip(labs, keys, strict=True)):
+        if (lab, *key) not in known:
+            body.error("unknown_lab", f"{quoted(lab)} has no result for {key[0]} run {key[1]}.", position, "lab")
+    columns = {"lab": labs, "measurand": [key[0] for key in keys], "run": [key[1] for key in keys], "reason": reasons}
+    return finish(body, _EXCLUSIONS.subject, columns, results.programme)

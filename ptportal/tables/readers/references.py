@@ -1,0 +1,44 @@
+"""Reads a provider's reference values."""
+
+from collections.abc import Mapping
+
+from ptportal.problems import Log
+from ptportal.tables.model import IMPORT, OPEN, Programme, Source, Table
+from ptportal.tables.parsing.headers import UNCERTAINTIES, Schema
+from ptportal.tables.parsing.layout import find_table
+from ptportal.tables.parsing.matching import check_repeats, extend_programme, match_runs, read_units
+from ptportal.tables.parsing.measurements import DETAILS, NO_VALUE, drop_unfilled, finish, read_measurements
+
+_SCHEMA = Schema(
+    "reference values",
+    ("measurand", "run", "value"),
+    (*DETAILS, "unit"),
+    silent=("nominal", "replicates"),
+    names=dict.fromkeys(("reference", "referencevalue", "refvalue", "assignedvalue", "xpt", "xref"), "value"),
+)
+
+
+def read_references(source: Source, programme: Programme = OPEN, *, answers: Mapping[str, str] | None = None) -> Table:
+    """One row for each run that has a value. Raises InputError."""
+    body = find_table(source, _SCHEMA, IMPORT, Log(source.name, answers))
+    drop_unfilled(body)
+    keys = match_runs(body, programme)
+    check_repeats(body, keys)
+    units = read_units(body, keys, programme)
+    programme = extend_programme(body, keys, units, programme)
+    (values,), details = read_measurements(body, censored=False)
+    for position, value in enumerate(values):
+        if not value:
+            body.error("no_value", NO_VALUE, position, "value")
+        for field in UNCERTAINTIES:
+            if (text := details[field][position]).startswith("-") and float(text) < 0:
+                body.error("negative_uncertainty", f"An uncertainty cannot be negative: {text}.", position, field)
+    columns: dict[str, list] = {
+        "row": body.numbers,
+        "measurand": [key[0] for key in keys],
+        "run": [key[1] for key in keys],
+        "value": values,
+        **details,
+        "unit": units,
+    }
+    return finish(body, _SCHEMA.subject, columns, programme)

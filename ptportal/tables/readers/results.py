@@ -1,0 +1,186 @@
+"""Reads laboratories' results."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ptportal.problems import MAX_PROBLEMS, Log, Refusal, quoted
+from ptportal.quantities.cells import Cell, text_of
+from ptportal.quantities.names import did_you_mean
+from ptportal.tables.model import IMPORT, OPEN, Limits, Programme, Source, Table
+from ptportal.tables.parsing.cells import UNREADABLE, read_column, read_texts
+from ptportal.tables.parsing.headers import Schema
+from ptportal.tables.parsing.layout import Body, find_table
+from ptportal.tables.parsing.matching import NO_RUN, Key, extend_programme, match_runs, read_units, same_unit
+from ptportal.tables.parsing.measurements import DETAILS, NO_VALUE, drop_unfilled, finish, read_measurements
+
+_OPTIONAL = ("replicate", *DETAILS, "unit", "method")
+_ANY_LAB = Schema("results", ("lab", "measurand", "run", "value"), _OPTIONAL, silent=("nominal", "replicates"))
+_OWN_LAB = replace(_ANY_LAB, required=("measurand", "run", "value"), optional=("lab", *_OPTIONAL))
+
+
+def read_results(
+    source: Source,
+    programme: Programme = OPEN,
+    *,
+    labs: Mapping[str, str] | None = None,
+    own_lab: str | None = None,
+    answers: Mapping[str, str] | None = None,
+    limits: Limits = IMPORT,
+) -> Table:
+    """One row for each result, with its numbers as typed. Raises InputError.
+
+    `labs` maps each accepted spelling to its laboratory; None accepts any. With `own_lab`, the table is that
+    laboratory's own and needs no lab column.
+    """
+    body = find_table(source, _OWN_LAB if own_lab else _ANY_LAB, limits, Log(source.name, answers))
+    drop_unfilled(body)
+    names = match_labs(body, labs, own_lab)
+    keys = match_runs(body, programme, names)
+    units = read_units(body, keys, programme)
+    programme = extend_programme(body, keys, units, programme)
+    values, details = read_measurements(body, censored=True)
+    details |= {"unit": units, "method": read_texts(body, "method")}
+
+    replicates = [_trimmed(cells) for cells in zip(*values, strict=True)]
+    if body.one("replicate"):
+        firsts = _gather(body, names, keys, replicates, details, programme)
+    else:
+        firsts = _check_repeats(body, names, keys)
+    for position in firsts:
+        if not replicates[position]:
+            body.error("no_value", NO_VALUE, position, "value")
+
+    columns: dict[str, list] = {
+        "row": body.numbers,
+        "lab": names,
+        "measurand": [key[0] for key in keys],
+        "run": [key[1] for key in keys],
+        "values": replicates,
+        **details,
+    }
+    if len(firsts) < len(keys):
+        columns = {name: [cells[i] for i in firsts] for name, cells in columns.items()}
+    return finish(body, "results", columns, programme)
+
+
+def _trimmed(values: tuple[str, ...]) -> tuple[str, ...]:
+    while values and not values[-1]:
+        values = values[:-1]
+    return values
+
+
+def _caseless(name: str) -> str:
+    """The same whether an accent is part of its letter or follows it."""
+    return unicodedata.normalize("NFKD", name).casefold()
+
+
+def match_labs(body: Body, labs: Mapping[str, str] | None, own_lab: str | None) -> list[str]:
+    typed = read_texts(body, "lab", required=not own_lab)
+    if labs is None and not own_lab:
+        spellings = defaultdict(list)
+        for text in dict.fromkeys(typed):
+            spellings[unicodedata.normalize("NFKC", text).casefold().rstrip(".")].append(text)
+        for alike in spellings.values():
+            if len(alike) > 1:
+                body.log.note(f"{quoted(alike[0])} and {quoted(alike[1])} were read as two laboratories.")
+        return typed
+
+    known = {text_of(spelling): lab for spelling, lab in (labs or {}).items()}
+    if own_lab:
+        known |= {own_lab: own_lab, "": own_lab}
+    folded = defaultdict(set)
+    for spelling, lab in known.items():
+        folded[_caseless(spelling)].add(lab)
+    names, messages = {}, dict[str, str]()
+    for text in dict.fromkeys(typed):
+        found = {known[text]} if text in known else folded.get(_caseless(text), set())
+        if len(found) == 1 and (not own_lab or found == {own_lab}):
+            (names[text],) = found
+        elif own_lab:  # the same words whether or not another laboratory has that name
+            messages[text] = f"{quoted(text)} is not your laboratory. Write {quoted(own_lab)}, or leave it empty."
+        elif text and found:
+            messages[text] = f"{quoted(text)} could be more than one laboratory. Write it exactly."
+        elif text:
+            hint = did_you_mean(text, known) if len(messages) < MAX_PROBLEMS else ""
+            messages[text] = f"{quoted(text)} is not one of the laboratories that take part.{hint}"
+    for position, text in enumerate(typed):
+        if text in messages:
+            body.error("unknown_lab", messages[text], position, "lab")
+    return [names.get(text, "") for text in typed]
+
+
+def _repeated(body: Body, first: int, second: int, lab: str, key: Key, what: str = "result") -> None:
+    rows = f"Rows {body.numbers[first]} and {body.numbers[second]}"
+    message = f"{rows} both give {lab}'s {what} for {key[0]} run {key[1]}."
+    if not body.one("replicate"):
+        message += ' Delete one, or number them in a column "replicate".'
+    body.log.error("repeated_row", message, body.numbers[second])
+
+
+def _check_repeats(body: Body, labs: list[str], keys: list[Key]) -> range:
+    seen: dict[str, dict[Key, int]] = defaultdict(dict)
+    for position, (lab, key) in enumerate(zip(labs, keys, strict=True)):
+        if lab and key != NO_RUN and (first := seen[lab].setdefault(key, position)) != position:
+            _repeated(body, first, position, lab, key)
+    return range(len(keys))
+
+
+def _replicate_number(cell: Cell) -> int:
+    text = text_of(cell)
+    match = re.fullmatch(r"(?:(?:rep|replicate|step|r|#)[ ._]*)?([0-9]{1,3})(?:[.,]0+)?|([a-z])|", text.lower())
+    number = 0 if not match else int(match[1]) if match[1] else ord(match[2]) - 96 if match[2] else 1
+    if not 1 <= number <= 100:
+        raise Refusal("replicate", f"{quoted(text)} is not a replicate number from 1 to 100.")
+    return number
+
+
+def _gather(
+    body: Body,
+    labs: list[str],
+    keys: list[Key],
+    values: list[tuple[str, ...]],
+    details: dict[str, list[str]],
+    programme: Programme,
+) -> list[int] | range:
+    """Gathers replicates that run down the table into the first row of their result, and gives those rows."""
+    if len(body.all("value")) > 1 or body.all("value")[0].header.replicate > 1:
+        body.log.stop("replicate", 'The table has both a column "replicate" and several columns of values. Keep one.')
+    groups: dict[tuple[str, Key], dict[int, int]] = defaultdict(dict)
+    for position, number in enumerate(read_column(body, body.one("replicate"), _replicate_number, 0)):
+        lab, key = labs[position], keys[position]
+        if number and lab and key != NO_RUN and (first := groups[lab, key].setdefault(number, position)) != position:
+            _repeated(body, first, position, lab, key, f"replicate {number}")
+
+    details.update({field: list(cells) for field, cells in details.items()})  # absent columns share one list
+    firsts = []
+    for (_, key), group in groups.items():
+        first, *others = group.values()
+        firsts.append(first)
+        found = {number: values[position][0] for number, position in group.items() if values[position]}
+        values[first] = tuple(found.get(number, "") for number in range(1, max(found, default=0) + 1))
+        for field, cells in details.items():
+            giver = first
+            for position in others:
+                one, other = cells[giver], cells[position]
+                if field == "unit":  # an empty unit is the run's, so it cannot borrow another row's
+                    one, other = (unit or programme.runs.get(key, "") for unit in (one, other))
+                if one and other and not _agree(field, one, other):
+                    message = (
+                        f"The replicates of one result need the same {field.replace('_', ' ')}, but this row has "
+                        f"{quoted(other)} and row {body.numbers[giver]} has {quoted(one)}."
+                    )
+                    body.error("replicates_differ", message, position, field)
+                giver = giver if cells[giver] else position
+            cells[first] = cells[giver]
+    return firsts
+
+
+def _agree(field: str, one: str, other: str) -> bool:
+    if one == other or field == "method":
+        return one == other
+    if field == "unit":
+        return same_unit(one, other)
+    return UNREADABLE in (one, other) or float(one) == float(other)

@@ -1,0 +1,107 @@
+"""Reads the programme of a round: its runs."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime, time
+
+from ptportal.problems import Log, Refusal, quoted
+from ptportal.quantities.cells import Cell, text_of
+from ptportal.quantities.numerals import read_number
+from ptportal.tables.model import IMPORT, OPEN, Programme, Source, Table
+from ptportal.tables.parsing.cells import read_column, read_numbers
+from ptportal.tables.parsing.dates import read_dates, read_time
+from ptportal.tables.parsing.headers import Schema
+from ptportal.tables.parsing.layout import Body, find_table
+from ptportal.tables.parsing.matching import check_repeats, check_units, match_runs, read_units
+from ptportal.tables.parsing.measurements import finish
+
+_SCHEMA = Schema(
+    "runs",
+    ("measurand", "run"),
+    ("nominal", "unit", "replicates", "start", "time", "hours", "informational", "limit"),
+    names={"limit": "limit"},
+)
+_YES = {"yes", "y", "true", "1", "x", "✓", "ja", "oui", "si", "sí", "wahr", "vrai"}
+_NO = {"", "no", "n", "false", "0", "-", "nein", "non", "falsch", "faux"}
+
+
+def read_runs(source: Source, programme: Programme = OPEN, *, answers: Mapping[str, str] | None = None) -> Table:
+    """One row for each run. New runs and measurands are accepted. Raises InputError."""
+    body = find_table(source, _SCHEMA, IMPORT, Log(source.name, answers))
+    keys = match_runs(body, replace(programme, closed=False))
+    check_repeats(body, keys)
+    expected = [programme.measurands.get(measurand, "") for measurand, _ in keys]
+    given = read_units(body, keys, Programme(measurands=programme.measurands))
+    check_units(body, given, expected)
+    units = [unit or default for unit, default in zip(given, expected, strict=True)]
+    levels = body.all("nominal", "limit")
+    texts = dict(zip((column.header.field for column in levels), read_numbers(body, levels), strict=True))
+
+    runs, measurands = dict(programme.runs), dict(programme.measurands)
+    for key, unit in zip(keys, units, strict=True):
+        runs[key] = unit or runs.get(key, "")
+        measurands[key[0]] = measurands.get(key[0]) or unit
+    columns: dict[str, list] = {
+        "row": body.numbers,
+        "measurand": [key[0] for key in keys],
+        "run": [key[1] for key in keys],
+        "nominal": texts.get("nominal", [""] * len(keys)),
+        "unit": units,
+        "replicates": read_column(body, body.one("replicates"), _replicates, 1),
+        "start": _starts(body),
+        "hours": read_column(body, body.one("hours"), _hours, None),
+        "informational": read_column(body, body.one("informational"), _yes_or_no, False),
+        "limit": texts.get("limit", [""] * len(keys)),
+    }
+    table = finish(body, _SCHEMA.subject, columns, Programme(runs, measurands, programme.closed))
+    absent = [name for name in _SCHEMA.optional if name in columns and not body.all(name)]
+    return replace(table, absent=tuple(name for name in absent if name != "unit" or not any(given)))  # a header's
+
+
+def _replicates(cell: Cell) -> int:
+    text = text_of(cell) or "1"
+    if not (match := re.fullmatch(r"([0-9]{1,3})(?:[.,]0{1,2})?", text)) or not 1 <= int(match[1]) <= 100:
+        raise Refusal("replicate", f"{quoted(text)} is not a number of replicates from 1 to 100.")
+    return int(match[1])
+
+
+def _hours(cell: Cell) -> float | None:
+    if clock := re.fullmatch(r"([0-9]{1,4}):([0-5][0-9])(?::00)?", text_of(cell)):
+        hours = int(clock[1]) + int(clock[2]) / 60
+    elif not (number := read_number(cell.removesuffix("h") if isinstance(cell, str) else cell)).text:
+        return None
+    elif number.thousands and number.mark == ",":
+        raise Refusal("ambiguous_decimal", f"{quoted(cell)} may be {number.text} or {number.thousands}. Write which.")
+    else:
+        hours = float(number.text)
+    if not 0 < hours <= 100_000:
+        raise Refusal("out_of_range", f"{quoted(text_of(cell))} is not a duration above 0 and up to 100,000 hours.")
+    return hours
+
+
+def _yes_or_no(cell: Cell) -> bool:
+    text = text_of(cell).lower()
+    if text not in _YES | _NO:
+        raise Refusal("yes_or_no", f'{quoted(text_of(cell))} is neither "yes" nor "no".')
+    return text in _YES
+
+
+def _time(cell: Cell) -> time | None:
+    if (clock := read_time(text_of(cell))) is None and cell != "":
+        raise Refusal("date", f"{quoted(text_of(cell))} is not a time of day. Write it like 14:00.")
+    return clock
+
+
+def _starts(body: Body) -> list[datetime | None]:
+    """The start may be split into a date and a time."""
+    starts = read_dates(body, "start")
+    for position, clock in enumerate(read_column(body, body.one("time"), _time, None)):
+        if clock is None:
+            continue
+        start = starts[position]
+        if start is None or start.time() not in (time(), clock):
+            body.error("date", "This time needs a date without a time of its own.", position, "time")
+        else:
+            starts[position] = datetime.combine(start, clock)
+    return starts

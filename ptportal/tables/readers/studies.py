@@ -1,0 +1,143 @@
+"""Reads one table of a study."""
+
+from collections.abc import Mapping
+from functools import cache
+from itertools import product
+
+from ptportal.problems import Log, Refusal, quoted
+from ptportal.quantities.cells import Cell, text_of
+from ptportal.quantities.names import NOT_THE_ELEMENT, name_key
+from ptportal.quantities.units import is_unit, tidy_unit
+from ptportal.tables.model import IMPORT, OPEN, Limits, Programme, Source, Table
+from ptportal.tables.parsing.cells import UNREADABLE, read_column, read_numbers, read_texts
+from ptportal.tables.parsing.dates import read_dates
+from ptportal.tables.parsing.headers import bracketed, header_key
+from ptportal.tables.parsing.layout import Body, find_table
+from ptportal.tables.parsing.matching import read_units
+from ptportal.tables.parsing.measurements import drop_unfilled, finish
+from ptportal.tables.readers.designs import BLANK_KINDS, PARALLEL_SAMPLERS, SCHEMAS, SHARES, TABLES, VOLUMES
+from ptportal.tables.readers.results import match_labs
+
+_NAMES = ("site", "sampler", "measurand", "technique", "filter_type", "material")
+_MAX_NAME = 60
+_RANGES = {
+    "volume": (*VOLUMES, "A volume is in m³ and above zero"),
+    "punch_share": (*SHARES, "A punch's share of the filter is a fraction above 0 and up to 1"),
+    "certified": (1e-30, 1e30, "A certified value must be above zero"),
+    "certified_uncertainty": (0, 1e30, "An uncertainty cannot be negative"),
+}
+# A header with a unit is otherwise recognised only over values.
+_VOLUME_HEADERS = {
+    f"column:{name} {unit}": "volume"
+    for name, unit in product(
+        ("volume", "Volume", "sampled volume", "Sampled volume"), ("(m3)", "(m³)", "[m3]", "[m³]")
+    )
+}
+
+
+def read_study_table(
+    design: str,
+    kind: str,
+    source: Source,
+    *,
+    labs: Mapping[str, str] | None = None,
+    own_lab: str | None = None,
+    answers: Mapping[str, str] | None = None,
+    limits: Limits = IMPORT,
+) -> Table:
+    """`row`, and every column of the template as text, with numbers as typed. Raises InputError.
+
+    `labs` and `own_lab` are as in `read_results`.
+    """
+    schema, header = SCHEMAS[design, kind, bool(own_lab)], TABLES[design][kind][1]
+    body = find_table(source, schema, limits, Log(source.name, {**_VOLUME_HEADERS, **(answers or {})}))
+    drop_unfilled(body)
+    found = {"lab": match_labs(body, labs, own_lab)} | _read_numbers(body)
+    found |= {field: _read_names(body, field) for field in _NAMES if field in header}
+    found["unit"] = _read_units(body, found["measurand"])
+    if kind == "data":
+        found["day"] = _read_days(body)
+        _check_repeats(body, found, design)
+    elif kind == "blanks":
+        found["blank"] = _read_blank_kinds(body, design)
+    columns = {name: found.get(name, [""] * len(body.numbers)) for name in header}
+    return finish(body, schema.subject, {"row": body.numbers, **columns}, OPEN)
+
+
+def identity(design: str) -> tuple[str, ...]:
+    """What no two measurements may share. Where each lab has its own filters, it may analyse one in two ways."""
+    return ("site", "day", "sampler", "lab", "measurand", *["technique"] * (design == PARALLEL_SAMPLERS))
+
+
+def _read_names(body: Body, field: str) -> list[str]:
+    names = read_texts(body, field, required=field in body.schema.required)
+    for position, name in enumerate(names):
+        if len(name) > _MAX_NAME:
+            body.error("too_long", f"{quoted(name)} is too long: the limit is {_MAX_NAME} characters.", position, field)
+    return names
+
+
+def _heading(body: Body) -> str:
+    """A title right above the header may have been joined to each column's name, in brackets."""
+    return body.all("measurand")[0].label
+
+
+def _read_numbers(body: Body) -> dict[str, list[str]]:
+    columns = body.all("value", *_RANGES)
+    found = {str(c.header.field): t for c, t in zip(columns, read_numbers(body, columns, censored=True), strict=True)}
+    for column in body.all(*_RANGES):
+        field = str(column.header.field)
+        low, high, rule = _RANGES[field]
+        remarks = set(bracketed(column.label)) - set(bracketed(_heading(body)))
+        if any(header_key(remark) not in ("m3", "optional", "fraction") for remark in remarks):
+            message = "The brackets may change what these numbers mean. Check them against the template's header."
+            body.log.error("unknown_column", message, column=column.label)
+        for position, text in enumerate(found[field]):
+            if not text and field in body.schema.required:
+                body.error("missing", f"The {field} value is missing.", position, field)
+            elif text not in ("", UNREADABLE) and not low <= float(text) <= high:
+                body.error("out_of_range", f"{rule}, not {text}.", position, field)
+    return found
+
+
+def _read_units(body: Body, measurands: list[str]) -> list[str]:
+    units = read_units(body, [(name, "") for name in measurands], Programme())
+    # Rows without a unit take the study's, so a title that gives another must not be skipped.
+    for number, text in [*body.remarks, (None, _heading(body))] if not all(units) else ():
+        words = (word.strip(".,;:()[]") for word in text[:1000].split())
+        if named := [word for word in words if "/" in word and is_unit(word)]:
+            message = f'A title mentions {tidy_unit(named[0])}, but some rows have no unit. Add a column "unit".'
+            body.log.error("unit_conflict", message, number)
+    return units
+
+
+def _read_days(body: Body) -> list[str]:
+    for position, cell in enumerate(body.all("day")[0].cells):
+        if not text_of(cell):
+            body.error("missing", "The day is missing.", position, "day")
+    return [moment.date().isoformat() if moment else "" for moment in read_dates(body, "day")]
+
+
+def _read_blank_kinds(body: Body, design: str) -> list[str]:
+    kinds = BLANK_KINDS[design]
+
+    def read(cell: Cell) -> str:
+        if kind := kinds.get(header_key(text_of(cell)).removesuffix("s").removesuffix("blank")):
+            return kind
+        fault = (
+            f"{quoted(text_of(cell))} is not a kind of blank in this design" if cell != "" else "The kind is missing"
+        )
+        raise Refusal("blank_kind", f"{fault}. Write one of: {', '.join(dict.fromkeys(kinds.values()))}.")
+
+    return read_column(body, body.one("blank"), read, "")
+
+
+def _check_repeats(body: Body, found: Mapping[str, list[str]], design: str) -> None:
+    fold = cache(lambda text: text if text in NOT_THE_ELEMENT else name_key(text).casefold())
+    cells = (found[name] if name in ("lab", "day") else map(fold, found[name]) for name in identity(design))
+    first: dict[tuple[str, ...], int] = {}
+    for position, (number, key) in enumerate(zip(body.numbers, zip(*cells, strict=True), strict=True)):
+        site, day, lab, measurand = (found[name][position] for name in ("site", "day", "lab", "measurand"))
+        if site and day and lab and measurand and first.setdefault(key, number) != number:
+            message = f"Rows {first[key]} and {number} both give {lab}'s {measurand} at {site} on {day}"
+            body.log.error("repeated_row", f"{message}, from the same sampler. Delete one.", number)
