@@ -23,7 +23,7 @@ ENDED = "This invitation has been answered or cancelled, or has expired."
 @transaction.atomic
 def add_or_invite(actor: User, lab: Lab, email: str) -> Membership:
     """An organiser adds the person at once. A lab's member invites them, unless they are there or invited already."""
-    if actor.is_organiser:
+    if actor.may_manage_people:
         return lab.memberships.get(user=add_member(actor, lab, email))
     lock(lab)
     email = checked_address(email)

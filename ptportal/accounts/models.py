@@ -6,11 +6,12 @@ from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
 
+from ptportal.accounts.permissions import HasPermissions
 
-class User(AbstractBaseUser):
+
+class User(AbstractBaseUser, HasPermissions):
     email = models.EmailField(unique=True)  # in lower case
     name = models.CharField(max_length=200, blank=True)
-    is_organiser = models.BooleanField(default=False)
     is_active = models.BooleanField(default=True)
 
     USERNAME_FIELD = "email"
@@ -22,7 +23,7 @@ class User(AbstractBaseUser):
 
 class LabQuerySet(models.QuerySet):
     def visible_to(self, user: User) -> Self:
-        return self.all() if user.is_organiser else self.filter(memberships__user=user)
+        return self.all() if user.may_see_all else self.filter(memberships__user=user)
 
 
 class Lab(models.Model):

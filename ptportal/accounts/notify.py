@@ -3,6 +3,7 @@
 from django.urls import resolve
 
 from ptportal.accounts.models import Lab, User
+from ptportal.accounts.permissions import STAFF
 from ptportal.core import mail
 
 
@@ -14,6 +15,4 @@ def notify_lab(lab: Lab, subject: str, body: str, path: str = "") -> None:
 
 
 def notify_organisers(subject: str, body: str, path: str = "") -> None:
-    mail.send(
-        User.objects.filter(is_active=True, is_organiser=True).values_list("email", flat=True), subject, body, path
-    )
+    mail.send(User.objects.filter(STAFF, is_active=True).values_list("email", flat=True), subject, body, path)

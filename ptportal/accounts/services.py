@@ -16,6 +16,7 @@ from django.utils import timezone
 
 from ptportal.accounts.directory import Directory
 from ptportal.accounts.models import Invitation, Lab, Membership, Token, User
+from ptportal.accounts.permissions import STAFF
 from ptportal.accounts.signals import taking_acronym
 from ptportal.core import audit, mail
 from ptportal.core.errors import Refused
@@ -100,7 +101,7 @@ def reset_second_factor(actor: User | None, user: User) -> None:
 
 @transaction.atomic
 def remove_organiser(actor: User, user: User) -> None:
-    if len(User.objects.select_for_update().filter(is_organiser=True)) < 2 or user == actor:
+    if len(User.objects.select_for_update().filter(STAFF)) < 2 or user == actor:
         raise Refused("Only another organiser can remove you.")
     audit.change(actor, "user.change", user, {"is_organiser": False})
 
@@ -195,7 +196,7 @@ def add_member(actor: User | None, lab: Lab, email: str) -> User:
 def remove_member(actor: User | None, membership: Membership) -> None:
     """The invitations that they sent go with them."""
     lock(membership.lab)
-    if actor and not actor.is_organiser and membership.lab.memberships.count() < 2:
+    if actor and not actor.may_manage_people and membership.lab.memberships.count() < 2:
         raise Refused("A lab needs at least one person. Invite a colleague first, and wait until they accept.")
     for invitation in Invitation.objects.waiting().filter(sender=membership):
         audit.record(actor, "invitation.cancel", invitation, reason="Its sender has left the lab.")

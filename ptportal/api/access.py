@@ -7,14 +7,16 @@ from typing import Any, cast
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
-from rest_framework.exceptions import PermissionDenied, ValidationError
+from rest_framework.exceptions import ValidationError
 from rest_framework.generics import GenericAPIView
 from rest_framework.parsers import BaseParser, JSONParser
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ptportal.accounts.models import User
+from ptportal.accounts.permissions import Permission
 from ptportal.api.idempotency import once
 from ptportal.api.parsers import BoundedJSONParser
 from ptportal.api.preconditions import if_match, tagged
@@ -33,7 +35,8 @@ class BearerScheme(OpenApiAuthenticationExtension):
 
 class PortalView(GenericAPIView):
     renderer_classes = [JSONRenderer, CsvRenderer]
-    organisers_only = False  # to anyone else, the route does not exist
+    staff_only = False  # to anyone else, the route does not exist
+    to_write = Permission.EDIT  # what a write to such a route takes
     has_etag = False  # GET gives one, and a write takes If-Match; see `state` and `lock`
     # For lists; see Paging.
     page_key = "-id"
@@ -45,8 +48,10 @@ class PortalView(GenericAPIView):
         for name, values in request.query_params.lists():
             if "\0" in "".join(values):  # PostgreSQL cannot even compare such text
                 raise ValidationError({name: "Null characters are not allowed."})
-        if self.organisers_only and not self.user.is_organiser:
+        if self.staff_only and not self.user.may_see_all:
             raise Http404
+        if self.staff_only and request.method not in SAFE_METHODS:
+            self.user.require(self.to_write)
         if "slug" in kwargs:
             self.round  # noqa: B018 - someone else's round is a 404 before anything else is looked at
         method = str(request.method).lower()
@@ -84,11 +89,9 @@ class PortalView(GenericAPIView):
     def round(self) -> Round:
         return get_object_or_404(Round.objects.visible_to(self.user), slug=self.kwargs["slug"])
 
-    def organiser(self, *found: object) -> User:
-        """The caller, if an organiser. Pass what the address names, so that a stranger gets its 404 first."""
-        if not self.user.is_organiser:
-            raise PermissionDenied("Only an organiser can do this.")
-        return self.user
+    def editor(self, *found: object) -> User:
+        """The caller, who must be allowed to edit. Pass what the address names: a stranger gets its 404 first."""
+        return self.user.require(Permission.EDIT)
 
     def body(self, serializer: Any, **options: Any) -> dict[str, Any]:
         checked = serializer(data=self.request.data, context=self.get_serializer_context(), **options)

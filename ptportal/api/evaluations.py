@@ -7,6 +7,7 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from ptportal.accounts.permissions import Permission
 from ptportal.api.access import PortalView
 from ptportal.api.submissions import FindingSerializer
 from ptportal.core.downloads import as_download
@@ -60,12 +61,12 @@ class EvaluationList(PortalView, generics.ListAPIView):
     @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request, slug: str) -> Response:
         """Starts an evaluation, and releases nothing. Poll the job's `url` until its `state` is `done` or `failed`."""
-        return accepted(request, request_evaluation(self.organiser(self.round), self.round))
+        return accepted(request, request_evaluation(self.editor(self.round), self.round))
 
 
 @extend_schema(tags=["evaluations"])
 class EvaluationView(PortalView):
-    organisers_only = True
+    staff_only = True
 
     def evaluation(self) -> Evaluation:
         return get_object_or_404(self.round.evaluations, number=self.kwargs["number"])
@@ -89,6 +90,8 @@ class Bundle(EvaluationView):
 
 
 class Release(EvaluationView):
+    to_write = Permission.RELEASE
+
     @extend_schema(request=None, responses=EvaluationSerializer)
     def post(self, request: Request, slug: str, number: int) -> Response:
         """Shows the scores to the labs, and closes the round to them. An outdated evaluation is refused."""

@@ -55,7 +55,7 @@ class LabList(LabView):
     @extend_schema(request=LabSerializer, responses={201: LabSerializer})
     def post(self, request: Request) -> Response:
         """Adds a lab."""
-        return self.answer(services.save_lab(self.organiser(), None, **self.body(LabSerializer)), LabSerializer, 201)
+        return self.answer(services.save_lab(self.editor(), None, **self.body(LabSerializer)), LabSerializer, 201)
 
 
 class LabDetail(LabView):
@@ -74,7 +74,7 @@ class LabDetail(LabView):
     def patch(self, request: Request, pk: int) -> Response:
         """Changes a lab."""
         actor, fields = (
-            self.organiser(self.lab),
+            self.editor(self.lab),
             {name: getattr(self.lab, name) for name in ("acronym", "name", "country")},
         )
         return self.answer(
@@ -112,7 +112,7 @@ class Member(LabView):
 
 
 class Audit(PortalView):
-    organisers_only, changed_at = True, ("at",)
+    staff_only, changed_at = True, ("at",)
     filters = {"round": "round_slug", "actor": "actor", "action": "action__startswith"}
 
     @extend_schema(tags=["audit"], responses=AuditSerializer(many=True))

@@ -87,7 +87,7 @@ class ParticipationView(PortalView):
         if folded(given.get("lab", {}).get("acronym", entry.lab.acronym)) != folded(entry.lab.acronym):
             raise Refused("A participation keeps its lab.")
         if given.keys() & {"measurands", "instruments", "extension"}:
-            self.organiser()
+            self.editor()
         if not {*given.get("instruments", ()), *given.get("withdrawn", ())} <= set(offered):
             raise Refused(f"This round's measurands are: {', '.join(offered)}.")
         if "measurands" in given and offered:
@@ -112,7 +112,7 @@ class ParticipationList(ParticipationView):
     @transaction.atomic
     def post(self, request: Request, slug: str) -> Response:
         """Adds a lab to the round, under a random code."""
-        actor, given = self.organiser(), self.body(ParticipationSerializer)
+        actor, given = self.editor(), self.body(ParticipationSerializer)
         lab = one_lab(Lab.objects.all(), given["lab"]["acronym"])
         if not (added := participations.add_labs(actor, self.round, [lab])):
             raise Refused(f"{lab} already takes part.")
@@ -140,7 +140,7 @@ class ParticipationDetail(ParticipationView):
     def delete(self, request: Request, slug: str, code: str) -> Response:
         """Removes a lab that has not submitted."""
         entry = get_object_or_404(self.entries(), code=code)
-        participations.remove_lab(self.organiser(), entry)
+        participations.remove_lab(self.editor(), entry)
         return Response(status=204)
 
 
@@ -165,7 +165,7 @@ class Registrations(ParticipationView):
 
 
 class Decision(ParticipationView):
-    organisers_only = True
+    staff_only = True
 
     @extend_schema(request=DecisionSerializer, responses=RegistrationSerializer)
     def post(self, request: Request, slug: str, pk: int) -> Response:

@@ -8,6 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
+from ptportal.accounts.permissions import Permission
 from ptportal.api.access import PortalView
 from ptportal.api.evaluations import JobSerializer, accepted
 from ptportal.core.revisions import lock
@@ -89,7 +90,7 @@ class ReportList(ReportView):
     has_etag = True
 
     def state(self) -> object:
-        if self.user.is_organiser:
+        if self.user.may_see_all:
             return printed_next(self.round)
         return list(self.round.reports.visible_to(self.user).values_list("number", flat=True))
 
@@ -107,8 +108,11 @@ class ReportList(ReportView):
     @extend_schema(request=NewReport, responses={202: JobSerializer})
     def post(self, request: Request, slug: str) -> Response:
         """Builds a draft; or issues a provisional or final report, which releases the scores."""
-        actor, given = self.organiser(), self.body(NewReport)
-        return accepted(request, services.request_report(actor, self.round, Status(given.pop("status")), **given))
+        self.user.require(Permission.SEE_ALL)
+        given = self.body(NewReport)
+        status = Status(given.pop("status"))
+        actor = self.user.require(services.PERMISSION_FOR[status])
+        return accepted(request, services.request_report(actor, self.round, status, **given))
 
 
 class ReportFile(ReportView):
@@ -119,7 +123,7 @@ class ReportFile(ReportView):
 
 
 class DraftFile(ReportView):
-    organisers_only = True
+    staff_only = True
 
     @extend_schema(responses=PDF)
     def get(self, request: Request, slug: str) -> FileResponse:
@@ -128,7 +132,7 @@ class DraftFile(ReportView):
 
 
 class NarrativeView(ReportView):
-    organisers_only = True
+    staff_only = True
     has_etag = True
 
     @extend_schema(responses=NarrativeSerializer)
@@ -144,7 +148,8 @@ class NarrativeView(ReportView):
 
 
 class Amendment(ReportView):
-    organisers_only = True
+    to_write = Permission.AUTHORISE
+    staff_only = True
     has_etag = True
 
     @extend_schema(request=AmendmentSerializer, responses={201: AmendmentSerializer})

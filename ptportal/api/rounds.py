@@ -81,7 +81,7 @@ class RoundList(RoundView):
     @transaction.atomic
     def post(self, request: Request) -> Response:
         """Creates a round, with a copy of its scheme's plan."""
-        actor, fields = self.organiser(), self.body(RoundSerializer)
+        actor, fields = self.editor(), self.body(RoundSerializer)
         state = {"state": fields.pop("state", State.PLANNING)}
         self.change(round := rounds.create_round(actor, **fields), state)
         return self.answer(round, RoundSerializer, 201)
@@ -99,13 +99,13 @@ class RoundDetail(RoundView):
     @transaction.atomic
     def patch(self, request: Request, slug: str) -> Response:
         """Changes its settings; or with `state`, announces, opens or closes it."""
-        self.organiser()
+        self.editor()
         self.change(self.round, self.body(RoundSerializer, partial=True))
         return self.answer(self.round, RoundSerializer)
 
 
 class RoundPlan(RoundView):
-    organisers_only = True
+    staff_only = True
     has_etag = True
 
     @extend_schema(responses=PlanSerializer)
@@ -121,7 +121,7 @@ class RoundPlan(RoundView):
 
 
 class References(RoundView):
-    organisers_only, parser_classes = True, [JSONParser, MultiPartParser]
+    staff_only, parser_classes = True, [JSONParser, MultiPartParser]
     page_key, changed_at, filters = "place", (), {"measurand": "measurand", "run": "run"}
     has_etag = True
 
@@ -146,7 +146,7 @@ class References(RoundView):
 
 
 class Measurements(RoundView):
-    organisers_only, parser_classes = True, [JSONParser, MultiPartParser]
+    staff_only, parser_classes = True, [JSONParser, MultiPartParser]
 
     @extend_schema(
         request=TableInput,
@@ -169,7 +169,7 @@ class Measurements(RoundView):
 
 
 class Exclusions(RoundView):
-    organisers_only, changed_at = True, ()
+    staff_only, changed_at = True, ()
 
     @extend_schema(responses=ExclusionSerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:
@@ -187,7 +187,7 @@ class Exclusions(RoundView):
 
 
 class Exclusion(RoundView):
-    organisers_only = True
+    staff_only = True
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, slug: str, pk: int) -> Response:

@@ -74,7 +74,7 @@ class TrendSerializer(serializers.Serializer):
 
 @extend_schema(tags=["schemes"])
 class SchemeView(PortalView):
-    organisers_only = True
+    staff_only = True
 
     @cached_property
     def scheme(self) -> Scheme:
@@ -165,7 +165,7 @@ class Repeats(SchemeView):
 
 
 class LabTrend(SchemeView):
-    organisers_only, page_key, changed_at, filters = False, "place", (), {"measurand": "measurand", "round": "round"}
+    staff_only, page_key, changed_at, filters = False, "place", (), {"measurand": "measurand", "round": "round"}
 
     @extend_schema(responses=TrendSerializer(many=True))
     def get(self, request: Request, scheme_slug: str, pk: int) -> Response:

@@ -191,7 +191,7 @@ class RunList(ScoreboardView):
     @extend_schema(tags=["rounds"], request=TableUpdate, responses=NotesSerializer)
     def post(self, request: Request, slug: str) -> Response:
         """Adds and updates runs."""
-        actor, given = self.organiser(), self.body(TableUpdate)
+        actor, given = self.editor(), self.body(TableUpdate)
         with rows_counted_as_sent(given["source"]):
             notes = import_runs(
                 actor, self.round, given["source"], replace=given["replace"], answers=given.get("answers")

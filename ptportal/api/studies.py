@@ -58,7 +58,7 @@ class StudySerializer(serializers.ModelSerializer):
         read_only_fields = ["slug"]
 
     def to_representation(self, study: Study) -> dict[str, Any]:
-        hidden = () if self.context["request"].user.is_organiser else ("labs", "plan")
+        hidden = () if self.context["request"].user.may_see_all else ("labs", "plan")
         return {name: value for name, value in super().to_representation(study).items() if name not in hidden}
 
 
@@ -131,7 +131,7 @@ class StudyList(StudyView):
     @transaction.atomic
     def post(self, request: Request) -> Response:
         """Creates a study."""
-        self.organiser()
+        self.editor()
         return self.answer(self.save(None), StudySerializer, 201)
 
 
@@ -150,7 +150,7 @@ class StudyDetail(StudyView):
     @transaction.atomic
     def patch(self, request: Request, study: str) -> Response:
         """Changes a study, its labs or its plan."""
-        self.organiser(self.study)
+        self.editor(self.study)
         return self.answer(self.save(self.study), StudySerializer)
 
 
@@ -170,7 +170,7 @@ class StudySubmissions(StudyView):
     def post(self, request: Request, study: str) -> Response:
         """Uploads a table. It replaces that table's rows of each lab in it."""
         labs, given, lab = self.study.labs.visible_to(self.user), self.body(NewStudySubmission), None
-        if "lab" in given or not self.user.is_organiser:
+        if "lab" in given or not self.user.may_edit:
             own = list(named(labs, given["lab"], "acronym") if "lab" in given else labs)
             if len(own) != 1:
                 raise ValidationError({"lab": "Name the study's lab that this is from."})
@@ -181,7 +181,7 @@ class StudySubmissions(StudyView):
 
 
 class Withdrawal(StudyView):
-    organisers_only = True
+    staff_only = True
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, study: str, pk: int) -> Response:
@@ -201,7 +201,7 @@ class StudyEvaluations(StudyView):
     @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request, study: str) -> Response:
         """Starts an evaluation."""
-        return accepted(request, services.request_evaluation(self.organiser(self.study), self.study))
+        return accepted(request, services.request_evaluation(self.editor(self.study), self.study))
 
 
 class StudyResult(StudyView):

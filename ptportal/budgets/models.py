@@ -9,7 +9,7 @@ class BudgetQuerySet(models.QuerySet):
     def visible_to(self, user: User) -> Self:
         """A lab's budgets are hidden even from organisers. Whoever sees a budget may also change it."""
         own = models.Q(lab__in=Membership.objects.filter(user=user).values("lab"))
-        return self.filter(own | models.Q(lab=None) if user.is_organiser else own)
+        return self.filter(own | models.Q(lab=None) if user.may_edit else own)
 
 
 class Budget(models.Model):

@@ -17,7 +17,7 @@ from scoring.budgets.model import PERCENT, Result
 
 def owners(user: User) -> list[Lab | None]:
     """Those for whom this user keeps budgets. None is the provider."""
-    return [*([None] if user.is_organiser else []), *Lab.objects.filter(memberships__user=user)]
+    return [*([None] if user.may_edit else []), *Lab.objects.filter(memberships__user=user)]
 
 
 def evaluate(lab: Lab | None, definition: Any, own_id: int | None = None) -> tuple[Definition, Result]:

@@ -38,7 +38,7 @@ def suggested_query(participation: Participation, run: Run) -> str:
 def open_case(actor: User, kind: Kind, participation: Participation, run: Run, text: str) -> Case:
     round = participation.round
     lock(round)
-    if kind == Kind.QUERY and not (actor.is_organiser and not round.is_released):
+    if kind == Kind.QUERY and not (actor.may_edit and not round.is_released):
         raise Refused("Only the organiser sends a query, and only before the scores are released.")
     if kind != Kind.QUERY and not round.is_released:
         raise Refused("The scores are not released yet.")
@@ -61,7 +61,7 @@ def comment(actor: User, case: Case, text: str) -> None:
 @transaction.atomic
 def decide(actor: User, case: Case, outcome: str, reason: str) -> None:
     _hold(case)
-    if not actor.is_organiser or outcome not in case.decisions:
+    if not actor.may_edit or outcome not in case.decisions:
         raise Refused(f"The organiser ends this as {' or '.join(case.decisions)}.")
     _close(actor, case, outcome, reason)
 
@@ -91,7 +91,7 @@ def correct_on_appeal(
     entry = case.participation
     lock(entry.round)
     case.refresh_from_db(fields=["outcome", "correction"])
-    if not (actor.is_organiser and case.allows_correction):
+    if not (actor.may_edit and case.allows_correction):
         raise Refused("The organiser corrects a result once, after upholding the appeal.")
     check_open(actor, entry.round, entry)
     case.correction = correct(actor, entry, case.run, cells, reason, answers)
@@ -117,14 +117,14 @@ def _say(actor: User, case: Case, text: str, event: str) -> None:
     entry = case.participation
     if not text.strip():
         raise Refused("Write a few words to explain.")
-    if actor.is_organiser:
+    if actor.is_staff:
         check_keeps_secrets(entry.round, text, run=case.run, known=_known_to_the_lab(case))
-    case.messages.create(author=str(actor), from_organiser=actor.is_organiser, text=text.strip())
+    case.messages.create(author=str(actor), from_organiser=actor.is_staff, text=text.strip())
     audit.record(actor, f"{case.kind}.{event}", case, round_slug=entry.round.slug, reason=text.strip())
     subject = f"{entry.round}: {case.get_kind_display().lower()} on {case.run}" + (
         f", {case.outcome}" if case.outcome else ""
     )
-    if actor.is_organiser:
+    if actor.is_staff:
         notify_lab(entry.lab, subject, text, reverse("case", args=[case.pk]))
     else:
         notify_organisers(subject, f"From {entry.lab}\n\n{text}", reverse("case", args=[case.pk]))

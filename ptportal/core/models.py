@@ -57,7 +57,7 @@ class JobState(models.TextChoices):
 
 class JobQuerySet(models.QuerySet):
     def visible_to(self, user: Any) -> Self:
-        return self.all() if user.is_organiser else self.none()
+        return self.all() if user.may_see_all else self.none()
 
     def unfinished(self) -> Self:
         return self.filter(state__in=[JobState.QUEUED, JobState.RUNNING])

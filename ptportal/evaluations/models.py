@@ -17,7 +17,7 @@ FINDING_FIELDS = ("lab", "measurand", "run", "code", "message", "severity")
 
 class EvaluationQuerySet(ImmutableQuerySet):
     def visible_to(self, user: User) -> Self:
-        if user.is_organiser:
+        if user.may_see_all:
             return self.all()
         return self.filter(release__isnull=False, round__in=Round.objects.visible_to(user))
 

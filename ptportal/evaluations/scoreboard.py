@@ -55,7 +55,7 @@ def lab_status(lab: Row, measurands: Iterable[str]) -> str:
 class Scoreboard:
     def __init__(self, evaluation: Evaluation, user: User | None, *, coded: bool = False) -> None:
         """`evaluation` must come from `visible_to(user)`. With no user all is shown; if `coded`, under codes."""
-        self.evaluation, self.sees_all = evaluation, user is None or user.is_organiser
+        self.evaluation, self.sees_all = evaluation, user is None or user.may_see_all
         own_labs = set(user.memberships.values_list("lab", flat=True)) if user and not self.sees_all else set()
         self.own = {lab["code"] for lab in evaluation.labs if self.sees_all or lab["id"] in own_labs}
         named = (

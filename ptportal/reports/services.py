@@ -2,6 +2,7 @@ from django.db import transaction
 from django.urls import reverse
 
 from ptportal.accounts.models import User
+from ptportal.accounts.permissions import Permission
 from ptportal.cases.models import Case, Kind
 from ptportal.core import audit, jobs
 from ptportal.core.errors import Refused
@@ -13,6 +14,12 @@ from ptportal.reports.models import Order, Status
 from ptportal.reports.narrative import missing, sections_of
 from ptportal.reports.printed import printed_next
 from ptportal.schemes.models import Round, State
+
+PERMISSION_FOR = {
+    Status.DRAFT: Permission.EDIT,
+    Status.PROVISIONAL: Permission.RELEASE,
+    Status.FINAL: Permission.AUTHORISE,
+}
 
 
 def jobs_of(round: Round) -> list[Job]:

@@ -36,7 +36,7 @@ class HasPlan(models.Model):
 
 class OrganisersOnly(models.QuerySet):
     def visible_to(self, user: User) -> Self:
-        return self.all() if user.is_organiser else self.none()
+        return self.all() if user.may_see_all else self.none()
 
 
 class Scheme(HasPlan):
@@ -64,7 +64,7 @@ class State(models.TextChoices):
 
 class RoundQuerySet(models.QuerySet):
     def visible_to(self, user: User) -> Self:
-        if user.is_organiser:
+        if user.may_see_all:
             return self.all()
         announced = Q(state=State.REGISTRATION) if user.memberships.exists() else Q(pk=0)
         return self.filter(announced | Q(pk__in=Participation.objects.visible_to(user).values("round")))
@@ -192,7 +192,7 @@ class ProviderTable(models.Model):
 
 class ParticipationQuerySet(models.QuerySet):
     def visible_to(self, user: User) -> Self:
-        if user.is_organiser:
+        if user.may_see_all:
             return self.all()
         return self.filter(lab__memberships__user=user).exclude(round__state=State.PLANNING)
 

@@ -15,7 +15,7 @@ from ptportal.tables.readers.designs import DESIGNS, TABLES
 class StudyQuerySet(models.QuerySet):
     def visible_to(self, user: User) -> Self:
         return (
-            self.all() if user.is_organiser else self.filter(pk__in=Study.objects.filter(labs__memberships__user=user))
+            self.all() if user.may_see_all else self.filter(pk__in=Study.objects.filter(labs__memberships__user=user))
         )
 
 
@@ -51,7 +51,7 @@ class Study(models.Model):
 
 class StudySubmissionQuerySet(ImmutableQuerySet):
     def visible_to(self, user: User) -> Self:
-        if user.is_organiser:
+        if user.may_see_all:
             return self.all()
         return self.filter(study__in=Study.objects.visible_to(user), lab__in=Lab.objects.visible_to(user))
 
@@ -95,7 +95,7 @@ class StudyEvaluationQuerySet(ImmutableQuerySet):
     def visible_to(self, user: User) -> Self:
         return (
             self.all()
-            if user.is_organiser
+            if user.may_see_all
             else self.filter(study__in=Study.objects.visible_to(user).filter(shared=True))
         )
 

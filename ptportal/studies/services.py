@@ -75,7 +75,7 @@ def submit(
     notes = [*table.notes, *(f"{quoted(typed)} was read as {name}." for typed, name in names.items() if typed != name)]
     with transaction.atomic():
         lock(study)
-        if not (actor.is_organiser or (lab and study.is_open)):
+        if not (actor.may_edit or (lab and study.is_open)):
             raise Refused("This study is closed to uploads. Ask the organiser.")
         known = {each.acronym: each for each in Lab.objects.filter(acronym__in=list(by_lab))}
         stored = {

@@ -34,7 +34,7 @@ class Origin(models.TextChoices):
 
 class UploadQuerySet(models.QuerySet):
     def visible_to(self, user: User) -> Self:
-        if user.is_organiser:
+        if user.may_see_all:
             return self.all()
         return self.filter(created_by=user, participation__in=Participation.objects.visible_to(user))
 

@@ -52,7 +52,7 @@ def why_closed(by_organiser: bool, round: Round, entry: Participation | None = N
 
 
 def check_open(actor: User | None, round: Round, entry: Participation | None, at: datetime | None = None) -> None:
-    if reason := why_closed(actor is None or actor.is_organiser, round, entry, at):
+    if reason := why_closed(actor is None or actor.may_edit, round, entry, at):
         raise Refused(reason)
 
 
@@ -193,7 +193,7 @@ def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime, r
         raise Refused(
             "The organiser has just changed this round's runs or labs. Check your results and send them again."
         )
-    if actor and actor.is_organiser:  # the lab reads the reason on its receipt
+    if actor and actor.is_staff:  # the lab reads the reason on its receipt
         check_keeps_secrets(round, reason, known=(text for values in reading.results["values"] for text in values))
     findings = defaultdict(list)
     for finding in reading.findings:

@@ -8,6 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 
 from ptportal.accounts.models import User
+from ptportal.accounts.permissions import Permission
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.schemes.models import Participation, Round
@@ -21,14 +22,21 @@ class Request(HttpRequest):
     user: User
 
 
-def organiser_only(view: View) -> View:
-    @wraps(view)
-    def guarded(request: Request, **arguments: Any) -> HttpResponseBase:
-        if not request.user.is_organiser:
-            raise Http404
-        return view(request, **arguments)
+def staff_page(to_post: Permission) -> Callable[[View], View]:
+    """For those who may see all, and a 404 to anyone else. To send its forms takes the given permission."""
 
-    return guarded
+    def guard(view: View) -> View:
+        @wraps(view)
+        def guarded(request: Request, **arguments: Any) -> HttpResponseBase:
+            if not request.user.may_see_all:
+                raise Http404
+            if request.method == "POST":
+                request.user.require(to_post)
+            return view(request, **arguments)
+
+        return guarded
+
+    return guard
 
 
 def get_round(request: Request, slug: str) -> Round:

@@ -94,7 +94,7 @@ def withdraw(actor: User, participation: Participation, measurands: Sequence[str
     """Sets the measurands whose results are withdrawn. They are kept, but neither scored nor counted."""
     round = participation.round
     lock_for_change(round)
-    if round.is_released and not actor.is_organiser:
+    if round.is_released and not actor.may_edit:
         raise Refused("The scores are released, so results can no longer be withdrawn.")
     if not reason.strip():
         raise Refused("Give a reason.")

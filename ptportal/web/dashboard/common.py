@@ -15,7 +15,7 @@ def frame(request: Request, board: Scoreboard, section: str) -> dict[str, Any]:
     """The context of dashboard/base.html."""
     evaluation = board.evaluation
     newest = evaluation.round.evaluations.visible_to(request.user).aggregate(number=Max("number"))["number"]
-    own = [] if request.user.is_organiser else [(code, board.labels[code]) for code in sorted(board.own)]
+    own = [] if request.user.may_see_all else [(code, board.labels[code]) for code in sorted(board.own)]
     return {
         "round": evaluation.round,
         "evaluation": evaluation,

@@ -1,11 +1,12 @@
 from django.http import Http404, HttpResponseBase
 
+from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import as_download, table_download
 from ptportal.evaluations.bundle import bundle
 from ptportal.evaluations.models import FINDING_FIELDS
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.tables.export.scores import RUN_COLUMNS, ExportTable, plain_table, reproducibility_table, scores_table
-from ptportal.web.access import Request, get_board, organiser_only
+from ptportal.web.access import Request, get_board, staff_page
 from ptportal.web.dashboard.overview import POOR
 from scoring.limits import VERDICTS
 
@@ -39,16 +40,16 @@ def download(request: Request, slug: str, number: int, table: str, extension: st
             sheet = _verdicts(board, "code", "lab", {code: board.labels[code] for code in board.codes})
         case "verdicts-by-measurand":
             sheet = _verdicts(board, "measurand", "measurand", {name: name for name in board.measurands})
-        case "findings" if request.user.is_organiser:
+        case "findings" if request.user.may_see_all:
             sheet = plain_table(FINDING_FIELDS, board.evaluation.findings.filter(**filters).values())
-        case "outlier-tests" if request.user.is_organiser:
+        case "outlier-tests" if request.user.may_see_all:
             tests = [
                 run | test | {"labs": "; ".join(test["labs"])} | dict(zip(LEVELS, test["critical"], strict=True))
                 for run in runs
                 for test in run["distribution"]["tests"]
             ]
             sheet = plain_table(("measurand", "run", "test", "labs", "statistic", *LEVELS, "grade"), tests)
-        case "groups" if request.user.is_organiser:
+        case "groups" if request.user.may_see_all:
             groups = [run | group for run in runs for group in run["distribution"]["groups"]]
             sheet = plain_table(("measurand", "run", "unit", "method", "n", "median", "made", "mean", "sd"), groups)
         case _:
@@ -65,7 +66,7 @@ def _verdicts(board: Scoreboard, by: str, heading: str, names: dict[str, str]) -
     ]
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def bundle_file(request: Request, slug: str, number: int) -> HttpResponseBase:
     return as_download(
         bundle(get_board(request, slug, number).evaluation), f"{slug}-evaluation-{number}.zip", "application/zip"

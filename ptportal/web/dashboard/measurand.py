@@ -43,8 +43,8 @@ def measurand_page(request: Request, slug: str, number: int) -> HttpResponse:
             for field, title, classes in (("score", "z and z′ scores", Z_CLASSES), ("en", "En scores", EN_CLASSES))
             if any(score[field] is not None for score in scores)
         ],
-        "biases": _biases(runs, scores) if request.user.is_organiser else [],
-        "mandel": _mandel(labs, runs, scores) if request.user.is_organiser else [],
+        "biases": _biases(runs, scores) if request.user.may_see_all else [],
+        "mandel": _mandel(labs, runs, scores) if request.user.may_see_all else [],
         "information": [
             table for table in information_tables(board.evaluation, aside, own) if table["measurand"] == name
         ],

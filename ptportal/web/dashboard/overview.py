@@ -7,11 +7,12 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from ptportal.accounts.permissions import Permission
 from ptportal.cases.models import Case, Kind
 from ptportal.charts.scores import verdict_bars
 from ptportal.evaluations.scoreboard import Scoreboard, lab_status
 from ptportal.quantities.names import formula
-from ptportal.web.access import Request, get_board, organiser_only
+from ptportal.web.access import Request, get_board, staff_page
 from ptportal.web.dashboard.common import frame, linked, page_of_labs
 from scoring.limits import QUESTIONABLE, UNSATISFACTORY
 
@@ -82,7 +83,7 @@ def not_satisfactory(request: Request, slug: str, number: int) -> HttpResponse:
     return render(request, "dashboard/not_satisfactory.html", frame(request, board, "poor") | context)
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def findings(request: Request, slug: str, number: int) -> HttpResponse:
     board = get_board(request, slug, number)
     page = Paginator(board.evaluation.findings.all(), ROWS_PER_PAGE).get_page(request.GET.get("page"))

@@ -8,14 +8,15 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from ptportal.accounts.permissions import Permission
 from ptportal.evaluations import services
 from ptportal.schemes.models import Participation, Round, Run
 from ptportal.submissions.exclusions import exclude, exclusions_of, include
-from ptportal.web.access import Request, get_board, get_round, organiser_only, posted_id
+from ptportal.web.access import Request, get_board, get_round, posted_id, staff_page
 from ptportal.web.rendering import errors_into, posted
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 @require_POST
 def evaluate(request: Request, slug: str) -> HttpResponse:
     return redirect("job", services.request_evaluation(request.user, get_round(request, slug)).pk)
@@ -34,7 +35,7 @@ class ExclusionForm(forms.Form):
         fields["run"].queryset = round.runs.all()
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def exclusions_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
     exclusions = exclusions_of(round).select_related("participation__lab", "run")
@@ -52,7 +53,7 @@ def exclusions_page(request: Request, slug: str) -> HttpResponse:
     return render(request, "organiser/exclusions.html", context)
 
 
-@organiser_only
+@staff_page(to_post=Permission.RELEASE)
 def release(request: Request, slug: str, number: int) -> HttpResponse:
     evaluation = get_board(request, slug, number).evaluation
     if request.method == "POST":

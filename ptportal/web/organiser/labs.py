@@ -12,12 +12,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from ptportal.accounts import invitations, services
 from ptportal.accounts.models import Invitation, Lab, Membership, User
+from ptportal.accounts.permissions import Permission
 from ptportal.core.models import Provider
 from ptportal.problems import InputError
 from ptportal.schemes.models import Participation
 from ptportal.tables.model import IMPORT, Table
 from ptportal.tables.readers.labs import read_labs
-from ptportal.web.access import Request, organiser_only, posted_id
+from ptportal.web.access import Request, posted_id, staff_page
 from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file
 from ptportal.web.seen import Seen, form_facts
 
@@ -55,7 +56,7 @@ def import_posted_labs(request: Request, table: Table) -> list[Lab]:
     return labs
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def lab_list(request: Request) -> HttpResponse:
     error = None
     form = NewLabForm(None if "import" in request.POST else posted(request))
@@ -77,9 +78,9 @@ def lab_page(request: Request, pk: int) -> HttpResponse:
     lab = get_object_or_404(Lab.objects.visible_to(request.user), pk=pk)
     memberships = lab.memberships.select_related("user").order_by("user__email")
     waiting = Invitation.objects.waiting().filter(lab=lab).select_related("sender__user").order_by("invited_email")
-    as_organiser = request.POST if request.user.is_organiser else QueryDict()
+    as_manager = request.POST if request.user.may_manage_people else QueryDict()
     seen = Seen(request, lambda: form_facts(LabForm, vars(lab)))
-    form = LabForm(request.POST if "save" in as_organiser else None, initial=dict(vars(lab)))
+    form = LabForm(request.POST if "save" in request.POST and request.user.may_edit else None, initial=dict(vars(lab)))
     member_form = MemberForm(request.POST if "add" in request.POST else None)
     context: dict[str, Any] = {"lab": lab, "form": form, "member_form": member_form, "memberships": memberships}
     context["seen"] = seen
@@ -101,7 +102,7 @@ def lab_page(request: Request, pk: int) -> HttpResponse:
             where = (
                 "on its way" if settings.SMTP else "in the organiser's outbox, because the portal has no mail server"
             )
-            if request.user.is_organiser:
+            if request.user.may_manage_people:
                 messages.success(request, f"{added.email} is added. The invitation is {where}.")
             elif added.pending:
                 messages.success(request, f"{added.email} joins once they accept. The invitation is {where}.")
@@ -114,10 +115,10 @@ def lab_page(request: Request, pk: int) -> HttpResponse:
     elif "remove" in request.POST:
         services.remove_member(request.user, member("remove"))
         return redirect("lab", pk) if Lab.objects.visible_to(request.user).filter(pk=pk) else redirect("home")
-    elif "second_factor" in as_organiser:
+    elif "second_factor" in as_manager:
         services.reset_second_factor(request.user, person("second_factor"))
         return redirect("lab", pk)
-    elif "link" in as_organiser and not (invited := person("link")).is_organiser:
+    elif "link" in as_manager and not (invited := person("link")).is_staff:
         context |= {
             "invited": invited,
             "link": request.build_absolute_uri(services.password_path(request.user, invited)),

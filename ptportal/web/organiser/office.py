@@ -14,12 +14,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from ptportal.accounts import services
 from ptportal.accounts.models import User
+from ptportal.accounts.permissions import STAFF, Permission
 from ptportal.core import mail
 from ptportal.core.downloads import table_download
 from ptportal.core.models import AuditEntry, Mail, Provider
 from ptportal.core.spelling import tidy
 from ptportal.schemes.models import Round
-from ptportal.web.access import Request, organiser_only, posted_id
+from ptportal.web.access import Request, posted_id, staff_page
 from ptportal.web.organiser.labs import MemberForm
 from ptportal.web.rendering import errors_into
 from ptportal.web.seen import Seen, form_facts
@@ -61,12 +62,12 @@ class AuditFilter(forms.Form):
         return AuditEntry.objects.filter(words, holding("actor", data["actor"]), **chosen).order_by("-id")
 
 
-@organiser_only
+@staff_page(to_post=Permission.MANAGE_PEOPLE)
 def provider_page(request: Request) -> HttpResponse:
     seen = Seen(request, lambda: form_facts(ProviderForm, vars(Provider.get())))
     form = ProviderForm(request.POST if "save" in request.POST else None, initial=dict(vars(Provider.get())))
     member_form = MemberForm(request.POST if "add" in request.POST else None)
-    organisers = User.objects.filter(is_organiser=True).order_by("email")
+    organisers = User.objects.filter(STAFF).order_by("email")
     if form.is_valid():
         with errors_into(form), seen.unchanged(Provider.get()):
             services.update_provider(request.user, **form.cleaned_data)
@@ -85,8 +86,9 @@ def provider_page(request: Request) -> HttpResponse:
     return render(request, "organiser/provider.html", context)
 
 
-@organiser_only
+@staff_page(to_post=Permission.MANAGE_PEOPLE)
 def outbox_page(request: Request) -> HttpResponse:
+    request.user.require(Permission.MANAGE_PEOPLE)  # even to read it: it holds links that set passwords
     if "retry" in request.POST:
         with transaction.atomic():
             mail.dispatch(get_object_or_404(Mail, pk=posted_id(request, "retry")))
@@ -96,7 +98,7 @@ def outbox_page(request: Request) -> HttpResponse:
     return render(request, "organiser/outbox.html", {"tab": "outbox", "page": page, "sending": bool(settings.SMTP)})
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def audit_page(request: Request) -> HttpResponseBase:
     form = AuditFilter(request.GET)
     if (extension := request.GET.get("download")) in ("csv", "xlsx"):

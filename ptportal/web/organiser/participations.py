@@ -9,12 +9,13 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from ptportal.accounts.models import Lab
+from ptportal.accounts.permissions import Permission
 from ptportal.core.stale import Facts, facts_of
 from ptportal.problems import InputError
 from ptportal.schemes.models import Participation
 from ptportal.schemes.services import participations
 from ptportal.schemes.services.registrations import decide
-from ptportal.web.access import Request, get_participation, get_round, organiser_only, posted_id
+from ptportal.web.access import Request, get_participation, get_round, posted_id, staff_page
 from ptportal.web.organiser.labs import NewLabForm, import_posted_labs, read_posted_labs
 from ptportal.web.rendering import InstantField, errors_into, posted, posted_text
 from ptportal.web.seen import Seen
@@ -30,7 +31,7 @@ class ParticipationForm(ChoicesForm):
     reason = forms.CharField(label="Reason for the extension", required=False, max_length=500)
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def round_labs(request: Request, slug: str) -> HttpResponse:
     round, error = get_round(request, slug), None
     if "registration" in request.POST:
@@ -70,7 +71,7 @@ def round_labs(request: Request, slug: str) -> HttpResponse:
     return render(request, "organiser/round_labs.html", context)
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def edit_participation(request: Request, slug: str, code: str) -> HttpResponse:
     entry = get_participation(request, slug, code)
     if "remove" in request.POST:

@@ -9,6 +9,7 @@ from django.http import Http404, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
+from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import as_download
 from ptportal.core.stale import Facts, Stale
 from ptportal.plans.rounds import Plan, Settings, checked_plan, read_plan
@@ -17,7 +18,7 @@ from ptportal.quantities.names import formula
 from ptportal.schemes.models import Round, Scheme
 from ptportal.schemes.services.rounds import set_plan
 from ptportal.tables.model import LAB_UPLOAD
-from ptportal.web.access import Request, get_round, organiser_only
+from ptportal.web.access import Request, get_round, staff_page
 from ptportal.web.organiser.rules_form import LABELS, RulesForm, describe
 from ptportal.web.rendering import as_input_error, errors_into, posted, posted_file
 from ptportal.web.seen import CHOOSE_AGAIN, Seen
@@ -46,7 +47,7 @@ class PlanOwner:
         return {self.kind: self.object, "base": base, "tab": "plan"}
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def plan_page(request: Request, **address: str) -> HttpResponse:
     owner, error = PlanOwner(request, **address), None
     seen = Seen(request, lambda: _plan_facts(owner.object.plan.settings), advice=CHOOSE_AGAIN)
@@ -112,7 +113,7 @@ def _rows(owner: PlanOwner, measurand: str) -> list[dict[str, Any]]:
     ]
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def plan_file(request: Request, **address: str) -> HttpResponseBase:
     owner = PlanOwner(request, **address).object
     return as_download(owner.plan_text.encode(), f"{owner.slug}-plan.toml", "application/toml")
@@ -160,7 +161,7 @@ class Level:
         return checked_plan("plan", self.settings)
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def rules_page(request: Request, **address: str) -> HttpResponse:
     owner = PlanOwner(request, **address)
     seen = Seen(request, lambda: Level(owner.object.plan, request.GET).facts())

@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 
+from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import table_download
 from ptportal.core.stale import Facts, Stale, facts_of
 from ptportal.pipeline.inputs import build_runs
@@ -15,7 +16,7 @@ from ptportal.schemes.models import Round
 from ptportal.schemes.services.runs import import_provider_table
 from ptportal.tables.model import LAB_UPLOAD
 from ptportal.tables.readers.provider import KINDS, provider_table
-from ptportal.web.access import Request, get_round, organiser_only
+from ptportal.web.access import Request, get_round, staff_page
 from ptportal.web.rendering import as_input_error, posted_answers, posted_file
 from ptportal.web.seen import CHOOSE_AGAIN, Seen
 from scoring.provider import check_items
@@ -29,7 +30,7 @@ HINTS = {
 }
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def measurements_page(request: Request, slug: str) -> HttpResponse:
     round, kind, error = get_round(request, slug), request.GET.get("kind", ""), None
     seen = {
@@ -79,7 +80,7 @@ def _table_facts(round: Round, kind: str) -> Facts:
     return {f"Row {number}": facts_of(row) for number, row in enumerate(rows, 1)}
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def measurements_file(request: Request, slug: str, kind: str, extension: str) -> HttpResponseBase:
     round = get_round(request, slug)
     if kind not in KINDS:

@@ -11,6 +11,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
+from ptportal.accounts.permissions import Permission
 from ptportal.cases.models import Case
 from ptportal.core.jobs import under_way
 from ptportal.pipeline.inputs import build_runs
@@ -19,7 +20,7 @@ from ptportal.schemes.models import Participation, Round, Scheme, State
 from ptportal.schemes.services import rounds
 from ptportal.submissions.models import Submission
 from ptportal.submissions.reminders import remind_now
-from ptportal.web.access import Request, get_round, organiser_only
+from ptportal.web.access import Request, get_round, staff_page
 from ptportal.web.rendering import InstantField, errors_into, posted
 from ptportal.web.seen import Seen, form_facts
 
@@ -87,7 +88,7 @@ class NewRoundForm(RoundForm):
     )
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def new_round(request: Request) -> HttpResponse:
     if not Scheme.objects.exists():
         messages.info(request, "A round belongs to a scheme, so create one first.")
@@ -110,11 +111,9 @@ def new_round(request: Request) -> HttpResponse:
     return render(request, "form_page.html", {"form": form, "title": "New round", "action": "Create round"})
 
 
+@staff_page(to_post=Permission.EDIT)
 def overview(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
-    if not request.user.is_organiser:
-        own = Participation.objects.visible_to(request.user).filter(round=round)
-        return redirect("participation", slug, own[0].code) if own else redirect("register", slug)
     runs = build_runs(round.plan, round.run_rows(), round.reference_rows())
     need_reference = [
         run for run in runs if run.rules.assigned_value in ("reference", "certified") and not run.informational
@@ -162,7 +161,7 @@ def _status(entry: Participation, submission: Submission | None, asked: Counter[
     }
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def settings_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
     seen = Seen(request, lambda: form_facts(SettingsForm, vars(round)))
@@ -176,7 +175,7 @@ def settings_page(request: Request, slug: str) -> HttpResponse:
     return render(request, "organiser/round_settings.html", context)
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 @require_POST
 def change_state(request: Request, slug: str) -> HttpResponse:
     round, state = get_round(request, slug), request.POST.get("state")

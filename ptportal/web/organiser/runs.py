@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
+from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import table_download
 from ptportal.core.errors import Refused
 from ptportal.core.stale import Facts, facts_of
@@ -16,7 +17,7 @@ from ptportal.schemes.services.runs import copy_runs, import_references, import_
 from ptportal.tables.export.scores import plain_table
 from ptportal.tables.model import IMPORT
 from ptportal.tables.readers.references import read_references
-from ptportal.web.access import Request, get_round, organiser_only, posted_id
+from ptportal.web.access import Request, get_round, posted_id, staff_page
 from ptportal.web.budget_fill import budgets_of, fill
 from ptportal.web.grids import UNCERTAINTY_COLUMNS, Column, Grid, posted_cells
 from ptportal.web.rendering import as_input_error, posted_answers, posted_file
@@ -43,7 +44,7 @@ REFERENCE_COLUMNS = (
 SPARE_ROWS = 3
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def runs_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
     earlier = Round.objects.exclude(pk=round.pk)
@@ -61,7 +62,7 @@ def runs_page(request: Request, slug: str) -> HttpResponse:
     return _edit(request, round, "runs", grid, seen, import_runs, earlier=earlier, measurands=round.plan.units)
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def references_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
     seen = Seen(request, lambda: _row_facts(REFERENCE_COLUMNS, _reference_cells(round).values()))
@@ -78,7 +79,7 @@ def references_page(request: Request, slug: str) -> HttpResponse:
     )
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def table_file(request: Request, slug: str, table: str, extension: str) -> HttpResponseBase:
     round = get_round(request, slug)
     if table == "runs":

@@ -4,10 +4,11 @@ from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
+from ptportal.accounts.permissions import Permission
 from ptportal.schemes.models import Scheme
 from ptportal.schemes.presets import PRESETS
 from ptportal.schemes.services.rounds import create_scheme, update_scheme
-from ptportal.web.access import Request, organiser_only
+from ptportal.web.access import Request, staff_page
 from ptportal.web.rendering import errors_into, posted
 from ptportal.web.seen import Seen, form_facts
 
@@ -27,13 +28,13 @@ class NewSchemeForm(SchemeForm):
     )
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def scheme_list(request: Request) -> HttpResponse:
     schemes = Scheme.objects.annotate(round_count=Count("rounds")).order_by("name")
     return render(request, "organiser/schemes.html", {"schemes": schemes})
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def new_scheme(request: Request) -> HttpResponse:
     form = NewSchemeForm(posted(request))
     if form.is_valid():
@@ -44,7 +45,7 @@ def new_scheme(request: Request) -> HttpResponse:
     return render(request, "form_page.html", {"form": form, "title": "New scheme", "action": "Create scheme"})
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def edit_scheme(request: Request, scheme_slug: str) -> HttpResponse:
     scheme = get_object_or_404(Scheme, slug=scheme_slug)
     seen = Seen(request, lambda: form_facts(SchemeForm, vars(scheme)))

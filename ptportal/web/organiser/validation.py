@@ -1,14 +1,15 @@
 from django.http import HttpResponseBase
 from django.shortcuts import redirect, render
 
+from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import table_download
 from ptportal.core.models import Validation
 from ptportal.core.ordering import in_order
 from ptportal.validation.record import record_table, validate, versions
-from ptportal.web.access import Request, organiser_only
+from ptportal.web.access import Request, staff_page
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def validation_page(request: Request) -> HttpResponseBase:
     if request.method == "POST":
         Validation.objects.create(record=validate(), created_by=str(request.user))

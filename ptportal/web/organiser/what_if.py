@@ -11,6 +11,7 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 
 import scoring
+from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import table_download
 from ptportal.core.errors import Refused
 from ptportal.core.revisions import lock
@@ -21,7 +22,7 @@ from ptportal.schemes.models import Round
 from ptportal.schemes.services.rounds import set_plan
 from ptportal.tables.export.scores import changes_table
 from ptportal.tables.model import LAB_UPLOAD
-from ptportal.web.access import Request, get_round, organiser_only
+from ptportal.web.access import Request, get_round, staff_page
 from ptportal.web.organiser.rules_form import RulesForm
 from ptportal.web.rendering import errors_into, posted, posted_file
 from scoring.changes import changes
@@ -34,7 +35,7 @@ class WhatIfForm(RulesForm):
         self.fields = {"scope": forms.ChoiceField(label="For", choices=scopes, required=False), **self.fields}
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def what_if_page(request: Request, slug: str) -> HttpResponseBase:
     round = get_round(request, slug)
     form = WhatIfForm(posted(request), round)

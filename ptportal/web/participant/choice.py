@@ -1,6 +1,6 @@
 """Which of a user's labs is meant. Someone in several says so; the first is never assumed."""
 
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
@@ -20,13 +20,13 @@ def chosen_lab(request: Request, labs: list[Lab]) -> Lab | None:
     raise Http404
 
 
-def ask_which_lab(request: Request, round: Round, labs: list[Lab]) -> HttpResponse:
+def ask_which_lab(request: Request, round: Round, labs: list[Lab]) -> HttpResponseBase:
     return render(request, "participant/choose_lab.html", {"round": round, "labs": labs})
 
 
-def round_page(request: Request, slug: str) -> HttpResponse:
+def round_page(request: Request, slug: str) -> HttpResponseBase:
     """Where a round's mails lead: to the organiser's overview, a lab's own page, or its registration."""
-    if request.user.is_organiser:
+    if request.user.may_see_all:
         return overview(request, slug)
     round = get_round(request, slug)
     codes = dict(Participation.objects.visible_to(request.user).filter(round=round).values_list("lab", "code"))

@@ -50,7 +50,7 @@ def grid_page(request: Request, slug: str, code: str) -> HttpResponse:
             grid.error = error
         except Refused as error:
             grid.error = InputError("", [Problem("refused", str(error))])
-    closed = services.why_closed(request.user.is_organiser, entry.round, entry)
+    closed = services.why_closed(request.user.may_edit, entry.round, entry)
     context = {"entry": entry, "grid": grid, "draft": draft, "newest": newest, "closed": closed, "answers": answers}
     return render(request, "participant/grid.html", context | {"budgets": budgets, "drafting": drafting})
 

@@ -43,7 +43,7 @@ def standings(user: User, participations: QuerySet[Participation]) -> list[Stand
             {name: count for name, count in runs[entry.round_id].items() if entry.takes(name)},
             current.get(entry.pk),
             released.get(entry.round_id),
-            why_closed(user.is_organiser, entry.round, entry),
+            why_closed(user.may_edit, entry.round, entry),
         )
         for entry in entries
     ]

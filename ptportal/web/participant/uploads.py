@@ -10,13 +10,14 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from ptportal.accounts.permissions import Permission
 from ptportal.accounts.services import forget_columns
 from ptportal.problems import InputError
 from ptportal.schemes.models import Participation, Round
 from ptportal.submissions import services
 from ptportal.submissions.models import Origin, Submission, Upload
 from ptportal.submissions.reading import Reading, limits_for, read_upload
-from ptportal.web.access import Request, get_participation, get_round, organiser_only
+from ptportal.web.access import Request, get_participation, get_round, staff_page
 from ptportal.web.participant.understood import understood
 from ptportal.web.rendering import posted_answers, posted_file, posted_text
 
@@ -27,7 +28,7 @@ def new_upload(request: Request, slug: str, code: str) -> HttpResponse:
     return _receive(request, entry.round, entry, Origin.FILE)
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 @require_POST
 def new_import(request: Request, slug: str) -> HttpResponse:
     return _receive(request, get_round(request, slug), None, Origin.IMPORT)
@@ -62,7 +63,7 @@ def upload_page(request: Request, pk: UUID) -> HttpResponse:
     except InputError as error:
         context |= {"error": error, "newest": entry.submissions.first() if entry else None}
         return render(request, "participant/upload_refused.html", context)
-    context |= {"reading": reading, "closed": services.why_closed(request.user.is_organiser, upload.round, entry)}
+    context |= {"reading": reading, "closed": services.why_closed(request.user.may_edit, upload.round, entry)}
     if entry is None:
         return render(request, "organiser/import.html", context | {"labs": _by_lab(upload.round, reading)})
     newest = entry.submissions.first()

@@ -45,7 +45,7 @@ def case_list(request: Request, slug: str) -> HttpResponse:
 def new_case(request: Request, slug: str, code: str) -> HttpResponse:
     entry = get_participation(request, slug, code)
     kind = request.GET.get("kind", Kind.APPEAL)
-    if kind not in Kind.values or (kind == Kind.QUERY and not request.user.is_organiser):
+    if kind not in Kind.values or (kind == Kind.QUERY and not request.user.may_edit):
         raise Http404
     runs = entry.round.runs.filter(results__submission=entry.submissions.first() or 0)
     run = runs.filter(measurand=request.GET.get("measurand", ""), run=request.GET.get("run", "")).first()

@@ -11,7 +11,7 @@ from ptportal.web.participant.standing import standings
 
 
 def home(request: Request) -> HttpResponse:
-    if request.user.is_organiser:
+    if request.user.may_see_all:
         rounds = Round.objects.select_related("scheme").order_by("-id")
         rounds = rounds.annotate(
             labs=Count("participations", distinct=True),

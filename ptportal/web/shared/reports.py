@@ -11,13 +11,14 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from ptportal.accounts.permissions import Permission
 from ptportal.evaluations.services import concerns
 from ptportal.reports import narrative, services
 from ptportal.reports.content import pending_changes, withholder
 from ptportal.reports.models import LabDocument, Report, Status, download_draft
 from ptportal.reports.printed import printed_next, rows_printed
 from ptportal.schemes.models import Round
-from ptportal.web.access import Request, get_round, organiser_only
+from ptportal.web.access import Request, get_round, staff_page
 from ptportal.web.rendering import errors_into, posted, posted_text
 from ptportal.web.seen import Seen
 
@@ -36,14 +37,14 @@ def reports_page(request: Request, slug: str) -> HttpResponse:
         Report.objects.visible_to(request.user).filter(round=round).defer("changes").select_related("replaces")
     )
     documents = LabDocument.objects.visible_to(request.user).filter(
-        report__in=reports[:1] if request.user.is_organiser else reports
+        report__in=reports[:1] if request.user.may_see_all else reports
     )
     documents = documents.select_related("participation__lab", "report").defer("report__changes")
     page = Paginator(documents.order_by("-report", Lower("participation__lab__acronym"), "-kind"), 200).get_page(
         request.GET.get("page")
     )
     context: dict[str, Any] = {"round": round, "tab": "reports", "reports": reports, "page": page}
-    if request.user.is_organiser and not round.in_preparation:
+    if request.user.may_see_all and not round.in_preparation:
         context |= _preparation(round, reports[0] if reports else None)
     return render(request, "shared/reports.html", context)
 
@@ -70,7 +71,7 @@ def _preparation(round: Round, newest: Report | None) -> dict[str, Any]:
     }
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def narrative_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
     seen = Seen(request, lambda: narrative.narrative_facts(narrative.sections_of(round)))
@@ -90,7 +91,7 @@ def narrative_page(request: Request, slug: str) -> HttpResponse:
     return render(request, "organiser/round_settings.html", context)
 
 
-@organiser_only
+@staff_page(to_post=Permission.SEE_ALL)  # and then the one for that kind of report
 def issue_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
     status = Status.PROVISIONAL if request.GET.get("status") == Status.PROVISIONAL else Status.FINAL
@@ -107,6 +108,7 @@ def issue_page(request: Request, slug: str) -> HttpResponse:
     if status != Status.FINAL:
         del form.fields["authoriser"], form.fields["authoriser_role"]
     if form.is_valid():
+        request.user.require(services.PERMISSION_FOR[status])
         with errors_into(form), seen.unchanged(*rows_printed(round)):
             return redirect("job", services.request_report(request.user, round, status, **form.cleaned_data).pk)
     context = {
@@ -125,23 +127,24 @@ def issue_page(request: Request, slug: str) -> HttpResponse:
     return render(request, "organiser/issue.html", context)
 
 
-@organiser_only
+@staff_page(to_post=Permission.SEE_ALL)  # and then the one for that action
 @require_POST
 def report_action(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
     if "amend" in request.POST:
-        services.start_amendment(request.user, round, posted_text(request, "reason"))
+        services.start_amendment(request.user.require(Permission.AUTHORISE), round, posted_text(request, "reason"))
         messages.success(
             request, "The round is unlocked. Make the changes, evaluate, and then authorise the amendment here."
         )
     elif "drop" in request.POST:
-        services.drop_amendment(request.user, round)
+        services.drop_amendment(request.user.require(Permission.AUTHORISE), round)
     else:
+        request.user.require(services.PERMISSION_FOR[Status.DRAFT])
         return redirect("job", services.request_report(request.user, round, Status.DRAFT).pk)
     return redirect("reports", slug)
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def draft_file(request: Request, slug: str) -> HttpResponseBase:
     return download_draft(get_round(request, slug))
 

@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from ptportal.accounts.models import Lab
+from ptportal.accounts.permissions import Permission
 from ptportal.charts import trends as charts
 from ptportal.core.downloads import table_download
 from ptportal.problems import InputError
@@ -18,7 +19,7 @@ from ptportal.reports.past_rounds import import_past_round
 from ptportal.schemes.models import Round, Scheme
 from ptportal.tables.export.scores import plain_table
 from ptportal.tables.model import IMPORT, LAB_UPLOAD
-from ptportal.web.access import Request, organiser_only
+from ptportal.web.access import Request, staff_page
 from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file
 from scoring.limits import VERDICTS
 
@@ -33,7 +34,7 @@ class PastRoundForm(forms.Form):
     labs_named = forms.BooleanField(required=False, label="The labs agreed to be named to each other")
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def scheme_trends(request: Request, scheme_slug: str) -> HttpResponseBase:
     scheme, error = get_object_or_404(Scheme, slug=scheme_slug), None
     if request.method == "POST":
@@ -62,7 +63,7 @@ def scheme_trends(request: Request, scheme_slug: str) -> HttpResponseBase:
     return render(request, "organiser/trends.html", context)
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def past_round_page(request: Request, scheme_slug: str) -> HttpResponse:
     scheme = get_object_or_404(Scheme, slug=scheme_slug)
     form = PastRoundForm(posted(request), request.FILES or None)

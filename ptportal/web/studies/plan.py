@@ -8,6 +8,7 @@ from django.contrib import messages
 from django.http import HttpResponseBase
 from django.shortcuts import redirect, render
 
+from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import as_download
 from ptportal.core.errors import Refused
 from ptportal.core.stale import Facts, facts_of
@@ -18,7 +19,7 @@ from ptportal.quantities.names import NameIndex
 from ptportal.studies.models import Study
 from ptportal.studies.services import set_plan
 from ptportal.tables.model import LAB_UPLOAD
-from ptportal.web.access import Request, organiser_only
+from ptportal.web.access import Request, staff_page
 from ptportal.web.organiser.rules_form import as_setting
 from ptportal.web.rendering import as_input_error, errors_into, posted, posted_file
 from ptportal.web.seen import CHOOSE_AGAIN, SEND_AGAIN, Seen
@@ -102,7 +103,7 @@ def _facts(study: Study) -> Facts:
     return facts_of(general | own, {key.key: key.label for key in PLAN_FIELDS[study.design]})
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def plan_page(request: Request, study: str) -> HttpResponseBase:
     found = get_study(request, study)
     if "download" in request.GET:

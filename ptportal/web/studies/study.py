@@ -11,6 +11,7 @@ from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_POST
 
 from ptportal.accounts.models import Lab
+from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import as_download, table_download
 from ptportal.core.files import fetch
 from ptportal.problems import InputError
@@ -19,7 +20,7 @@ from ptportal.studies.models import Study, StudySubmission
 from ptportal.tables.export.scores import plain_table
 from ptportal.tables.model import IMPORT
 from ptportal.tables.readers.designs import DESIGNS, TABLES
-from ptportal.web.access import Request, organiser_only, posted_id
+from ptportal.web.access import Request, posted_id, staff_page
 from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file
 from ptportal.web.seen import Seen, form_facts
 
@@ -56,7 +57,7 @@ def study_list(request: Request) -> HttpResponse:
     return render(request, "studies/list.html", {"studies": Study.objects.visible_to(request.user)})
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def new_study(request: Request) -> HttpResponse:
     form = NewStudyForm(posted(request))
     if form.is_valid():
@@ -64,7 +65,7 @@ def new_study(request: Request) -> HttpResponse:
     return render(request, "form_page.html", {"form": form, "title": "New study", "action": "Create study"})
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 def settings_page(request: Request, study: str) -> HttpResponse:
     found = get_study(request, study)
     seen = Seen(request, lambda: form_facts(SettingsForm, vars(found) | {"labs": list(found.labs.all())}))
@@ -79,10 +80,10 @@ def settings_page(request: Request, study: str) -> HttpResponse:
 def study_page(request: Request, study: str) -> HttpResponse:
     found, user = get_study(request, study), request.user
     submissions = StudySubmission.objects.visible_to(user).filter(study=found).select_related("study").defer("rows")
-    labs: list[Any] = [None] if user.is_organiser else list(found.labs.visible_to(user))
+    labs: list[Any] = [None] if user.may_edit else list(found.labs.visible_to(user))
     forms_by_key = {f"{kind}-{lab.pk if lab else 0}": (kind, lab) for lab in labs for kind in TABLES[found.design]}
     key, error = request.GET.get("to"), None
-    if "withdraw" in request.POST and user.is_organiser:
+    if "withdraw" in request.POST and user.may_edit:
         services.withdraw(user, get_object_or_404(submissions, pk=posted_id(request, "withdraw")))
         return redirect("study", study)
     if request.method == "POST" and key in forms_by_key:
@@ -119,7 +120,7 @@ def study_page(request: Request, study: str) -> HttpResponse:
     return render(request, "studies/study.html", context)
 
 
-@organiser_only
+@staff_page(to_post=Permission.EDIT)
 @require_POST
 def evaluate(request: Request, study: str) -> HttpResponse:
     return redirect("job", services.request_evaluation(request.user, get_study(request, study)).pk)
@@ -137,6 +138,6 @@ def submission_file(request: Request, study: str, pk: int) -> HttpResponseBase:
     submission = get_object_or_404(
         StudySubmission.objects.visible_to(request.user), study__slug=study, pk=pk, row_count__gt=0
     )
-    if submission.whole_file or request.user.is_organiser:
+    if submission.whole_file or request.user.may_see_all:
         return as_download(fetch(submission.file), submission.file_name)
     return table_download(f"{study}-{submission.kind}", plain_table(list(submission.rows[0]), submission.rows), "csv")

@@ -7,6 +7,7 @@ from django.core.management import BaseCommand, CommandError, call_command
 from waitress import create_server
 
 from ptportal.accounts.models import User
+from ptportal.accounts.permissions import STAFF
 from ptportal.core.chunks import MAX_BODY
 from ptportal.demo.load import LAB_USER, ORGANISER, PASSWORDS_FILE, demo_passwords, load_demo
 
@@ -84,7 +85,7 @@ class Command(BaseCommand):
                     f"Sign in as {role + ':':14} {email:22} password {passwords.get(email, '(as you set it)')}"
                 )
             lines.append(f"The other labs' passwords are in the data folder, in {PASSWORDS_FILE}.")
-        elif not User.objects.filter(is_organiser=True).exists():
+        elif not User.objects.filter(STAFF).exists():
             lines.append("There is no organiser yet. Create one with: ptportal organiser EMAIL")
         if settings.REDIS_URL:
             lines.append("Jobs go through Redis. Start `celery -A ptportal worker`, and `… beat` for reminders.")
