@@ -14,6 +14,7 @@ from django.utils.html import format_html
 from ptportal.charts.style import score_class
 from ptportal.core.models import Provider
 from ptportal.core.ordering import in_order
+from ptportal.quantities import shares
 from ptportal.quantities.names import formula
 from scoring import display
 
@@ -49,11 +50,9 @@ def replicates(values: Iterable[str]) -> str:
 
 @register.filter
 def percent(part: float | None, whole: float | None) -> str:
-    """Never rounds to 100 % unless it is."""
     if part is None or not whole:
         return ""
-    share = 100 * part / whole
-    return f"{min(share, 99.9) if share < 100 else share:.1f}\N{NO-BREAK SPACE}%"
+    return f"{shares.percent(part, whole)}\N{NO-BREAK SPACE}%"
 
 
 @register.simple_tag
