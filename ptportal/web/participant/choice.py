@@ -27,7 +27,7 @@ def ask_which_lab(request: Request, round: Round, labs: list[Lab]) -> HttpRespon
 def round_page(request: Request, slug: str) -> HttpResponseBase:
     """Where a round's mails lead: to the organiser's overview, a lab's own page, or its registration."""
     if request.user.may_see_all:
-        return overview(request, slug)
+        return overview(request, slug=slug)
     round = get_round(request, slug)
     codes = dict(Participation.objects.visible_to(request.user).filter(round=round).values_list("lab", "code"))
     labs = [lab for lab in Lab.objects.visible_to(request.user) if lab.pk in codes or round.state == State.REGISTRATION]
