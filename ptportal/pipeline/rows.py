@@ -1,0 +1,78 @@
+"""A round's inputs as plain data, as they are read from files and stored. Numbers are text, with the typed digits."""
+
+from collections.abc import Mapping, Sequence
+from typing import NotRequired, TypedDict
+
+
+class ProgrammeRow(TypedDict):
+    """A run as it is announced."""
+
+    measurand: str
+    run: str
+    unit: str
+    nominal: str
+    replicates: int | None  # None only at the command line, where no number of them need be asked for
+    start: str
+    hours: float | None
+    informational: bool
+    limit: str  # that a run for information is held against
+
+
+class ReferenceRow(TypedDict):
+    measurand: str
+    run: str
+    value: str
+    standard_uncertainty: str
+    expanded_uncertainty: str
+    coverage_factor: str
+    unit: str
+
+
+class MeasurementRow(TypedDict):
+    """The provider's own readings of one test item, analyser or bench port."""
+
+    measurand: str  # empty, like the run, in a bench check, which holds for the whole round
+    run: str
+    item: str
+    values: Sequence[str]
+    unit: str
+    # A bench check's:
+    difference: NotRequired[str]
+    # An analyser's standard uncertainties:
+    calibration: NotRequired[str]
+    repeatability: NotRequired[str]
+    drift: NotRequired[str]
+    inhomogeneity: NotRequired[str]
+    # A paired test's:
+    certified_reading: NotRequired[str]
+
+
+MeasurementsByKind = Mapping[str, Sequence[MeasurementRow]]
+
+
+class ExclusionRow(TypedDict):
+    lab: str  # the acronym
+    measurand: str
+    run: str
+    reason: str
+
+
+class ResultRow(TypedDict):
+    """A lab's values for one run, as typed."""
+
+    lab: str  # the acronym
+    measurand: str
+    run: str
+    values: Sequence[str]
+    standard_uncertainty: str
+    expanded_uncertainty: str
+    coverage_factor: str
+    unit: str
+    method: str
+
+
+class InstrumentRow(TypedDict):
+    """What a lab measures one measurand with. Either may be empty."""
+
+    instrument: str
+    method: str
