@@ -1,7 +1,7 @@
 """Something doubtful in the data. A finding never changes a value."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,6 +19,8 @@ class Finding:
     code: str
     message: str
     severity: str
+    # What the message is made from. It is left out of comparisons, so that a finding can be hashed.
+    numbers: Mapping[str, float | str | None] = field(default_factory=dict, compare=False)
 
 
 def run_note(run: Run, code: str, message: str) -> Finding:
