@@ -166,8 +166,8 @@ class Walk:
     def release(self):
         return self.evaluate() and self.organise("POST", "release", None, self.round.evaluations.first().number)
 
-    def issue(self):
-        status = self.random.choice(["provisional", "final", "final"])
+    def issue(self, status=None):
+        status = status or self.random.choice(["provisional", "final", "final"])
         signed = {"authoriser": "A. Signer", "authoriser_role": "Head", "reason": "A correction."}
         return self.evaluate() and self.job("reports", {"status": status, **signed})
 
@@ -287,8 +287,35 @@ class Walk:
             lab.draft[run.pk] = amounts
         return True
 
-    def next_step(self, progress):
-        """A round is mostly filled in first, then released, and then amended; but any step may come at any time."""
+    def make_scorable(self):
+        """Whatever has gone before, gives the round a result with a score, so that it can be reported."""
+        self.amend()
+        lab, run, value = self.labs[0], {"measurand": "Zn", "run": "last"}, self.number()
+        lab.secrets.add(value)
+        assert self.organise("PUT", "plan", {"plan": PLANS[0]})
+        assert self.organise("POST", "runs", {"rows": [run | {"unit": "ppm"}]})
+        assert self.organise("POST", "references", {"rows": [run | {"value": "50"}]})
+        assert self.organise("PATCH", "participation", {"measurands": []}, lab.code)
+        body = {"lab": lab.code, "results": [run | {"values": [value]}]}
+        receipt = self.send(self.rest, "POST", self.world.url("api:submissions"), body).json()["receipt"]
+        self.meant[receipt] = {self.round.runs.get(**run).pk: [amount(value, "ppm")]}
+        return True
+
+    def authorise(self):
+        return self.issue("final")
+
+    def steps(self, count):
+        """Gives `count` random steps that are done. Two thirds of the way and at the end, a final report is due."""
+        for end in (2 * count // 3, count):
+            while len(self.done) < end:
+                yield self.random_step(len(self.done) / count)
+            if not self.round.reports.filter(status="final").exists():
+                yield self.make_scorable
+            yield self.authorise
+            yield self.amend
+
+    def random_step(self, progress):
+        """A round is mostly filled in first, and released later; but any step may come at any time."""
         self.round.refresh_from_db()
         edits = [self.change_unit, self.change_unit, self.change_run, self.add_run, self.remove_run]
         edits += [self.rename_measurand, self.set_reference, self.change_plan, self.change_entry, self.rename_lab]
@@ -297,6 +324,6 @@ class Walk:
         weights = dict.fromkeys(edits, 1.0) | dict.fromkeys(entries, 2.0 if self.round.state == "open" else 0.3)
         weights[self.change_unit] = 5
         weights[self.close_or_open] = 8 if self.round.state == "review" else 0.3
-        weights[self.release] = weights[self.issue] = 4 if progress > 0.6 else 0.05
+        weights[self.release] = weights[self.issue] = 2 if progress > 0.5 else 0.05
         weights[self.amend] = 30 if self.round.is_locked else 0.2
         return self.random.choices(list(weights), list(weights.values()))[0]

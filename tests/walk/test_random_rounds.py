@@ -120,8 +120,8 @@ class Checks:
 def test_a_round_can_be_trusted_after_any_honest_steps(world, browse, api, seed):
     walk = Walk(world, browse, api, Random(seed))
     checks = Checks(walk)
-    while len(walk.done) < STEPS:
-        step, before = walk.next_step(len(walk.done) / STEPS), AuditEntry.objects.count()
+    for step in walk.steps(STEPS):
+        before = AuditEntry.objects.count()
         print(step.__name__, end=": ")
         is_done = step()
         print("done" if is_done else "refused")
@@ -135,5 +135,4 @@ def test_a_round_can_be_trusted_after_any_honest_steps(world, browse, api, seed)
         checks.no_lab_sees_what_it_should_not()
         checks.the_organisers_pages_open()
     if "WALKS" not in os.environ:  # or a change could leave these few walks with nothing to check
-        assert {"change_unit", "issue", "amend"} <= set(walk.done)
-        assert walk.meant
+        assert {"change_unit", "authorise", "amend"} <= set(walk.done)
