@@ -20,6 +20,7 @@ from ptportal.accounts.permissions import STAFF
 from ptportal.accounts.signals import taking_acronym
 from ptportal.core import audit, mail
 from ptportal.core.errors import Refused
+from ptportal.core.limits import longest
 from ptportal.core.models import Provider
 from ptportal.core.revisions import lock
 from ptportal.core.spelling import tidy
@@ -32,8 +33,9 @@ def checked_address(email: str) -> str:
         validate_email(email)
     except ValidationError:
         raise Refused(f'"{email}" is not an e-mail address.') from None
-    if len(email) > 254:
-        raise Refused("An e-mail address has at most 254 characters.")
+    limit = longest(User, "email")
+    if len(email) > limit:
+        raise Refused(f"An e-mail address has at most {limit} characters.")
     return email
 
 

@@ -2,17 +2,24 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any
 
 from django import forms
 from django.forms.renderers import TemplatesSetting
+from django.http import QueryDict
 from django.utils import timezone
 
 from ptportal.core.errors import Refused
+from ptportal.core.limits import MAX_ANSWER, MAX_MESSAGE, MAX_REASON, YEARS
 from ptportal.core.stale import Stale
 from ptportal.problems import InputError, Problem
 from ptportal.tables.model import File, Limits
 from ptportal.web.access import Request
+
+WIDGET_STYLES = {"select": "form-select", "selectmultiple": "form-select", "checkbox": "form-check-input"}
+ANSWER_PREFIX = "answer:"
+MAX_QUESTION_KEY = 293  # characters; a key may hold a column's name
 
 
 class StyledField(forms.BoundField):
@@ -23,10 +30,9 @@ class StyledField(forms.BoundField):
     def build_widget_attrs(self, attrs: dict[str, Any], widget: Any = None) -> dict[str, Any]:
         attrs = super().build_widget_attrs(attrs, widget)
         if not self.use_fieldset:
-            style = {"select": "form-select", "selectmultiple": "form-select", "checkbox": "form-check-input"}.get(
-                self.widget_type, "form-control"
-            )
-            attrs["class"] = style + " is-invalid" * bool(self.errors)
+            attrs["class"] = WIDGET_STYLES.get(self.widget_type, "form-control")
+            if self.errors:
+                attrs["class"] += " is-invalid"
         return attrs
 
 
@@ -43,13 +49,25 @@ class InstantField(forms.DateTimeField):
         self.help_text = f"{self.help_text} In your time zone, {timezone.get_current_timezone_name()}.".strip()
         return super().get_bound_field(form, field_name)
 
-    def to_python(self, value: Any) -> Any:
-        if value and not "1971" <= str(value)[:4] < "2200":
+    def to_python(self, value: Any) -> datetime | None:
+        if value and not _has_likely_year(value):
             raise forms.ValidationError("Check the year.")
         return super().to_python(value)
 
 
-def posted(request: Request) -> Any:
+def _has_likely_year(typed: object) -> bool:
+    year = str(typed)[:4]
+    return year.isdecimal() and int(year) in YEARS
+
+
+class ParagraphsField(forms.CharField):
+    """A browser sends a line break as two characters. It counts as one, as it does in the API."""
+
+    def to_python(self, value: Any) -> str:
+        return (super().to_python(value) or "").replace("\r\n", "\n")
+
+
+def posted(request: Request) -> QueryDict | None:
     """A form's data: None on a GET, which leaves the form unbound."""
     return request.POST if request.method == "POST" else None
 
@@ -84,9 +102,22 @@ def posted_file(request: Request, limits: Limits, field: str = "file") -> File:
 
 def posted_answers(request: Request) -> dict[str, str]:
     """The choices made in parts/questions.html."""
-    pairs = ((key, request.POST[key]) for key in request.POST if key.startswith("answer:"))
-    return {key[7:300]: str(value)[:200] for key, value in pairs if value and f"{key}{value}".isprintable()}
+    answers = {}
+    for name in request.POST:
+        answer = str(request.POST[name])
+        if name.startswith(ANSWER_PREFIX) and answer and name.isprintable() and answer.isprintable():
+            key = name.removeprefix(ANSWER_PREFIX)
+            answers[key[:MAX_QUESTION_KEY]] = answer[:MAX_ANSWER]
+    return answers
 
 
-def posted_text(request: Request, name: str) -> str:
-    return request.POST.get(name, "").replace("\0", "").strip()[:5000]
+def posted_text(request: Request, name: str, limit: int = MAX_MESSAGE) -> str:
+    """Text from a control that belongs to no Django form. Its `maxlength` keeps a browser within the limit."""
+    text = request.POST.get(name, "").replace("\0", "").replace("\r\n", "\n").strip()
+    if len(text) > limit:
+        raise Refused(f"The {name} has {len(text):,} characters, and may have {limit:,}. Go back and shorten it.")
+    return text
+
+
+def posted_reason(request: Request) -> str:
+    return posted_text(request, "reason", MAX_REASON)

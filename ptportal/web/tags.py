@@ -12,6 +12,7 @@ from django.utils import timezone
 from django.utils.html import format_html
 
 from ptportal.charts.style import score_class
+from ptportal.core import limits
 from ptportal.core.models import Provider
 from ptportal.core.ordering import in_order
 from ptportal.quantities import shares
@@ -58,6 +59,16 @@ def percent(part: float | None, whole: float | None) -> str:
 @register.simple_tag
 def provider_name() -> str:
     return Provider.get().name or "ptportal"
+
+
+@register.simple_tag
+def max_reason() -> int:
+    return limits.MAX_REASON
+
+
+@register.simple_tag
+def max_message() -> int:
+    return limits.MAX_MESSAGE
 
 
 @register.filter

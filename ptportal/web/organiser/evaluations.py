@@ -9,9 +9,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from ptportal.accounts.permissions import Permission
+from ptportal.core.limits import longest
 from ptportal.evaluations import services
 from ptportal.schemes.models import Participation, Round, Run
 from ptportal.submissions.exclusions import exclude, exclusions_of, include
+from ptportal.submissions.models import Exclusion
 from ptportal.web.access import Request, get_board, get_round, posted_id, staff_page
 from ptportal.web.rendering import errors_into, posted
 
@@ -25,7 +27,9 @@ def evaluate(request: Request, slug: str) -> HttpResponse:
 class ExclusionForm(forms.Form):
     participation = forms.ModelChoiceField(Participation.objects.none(), label="Lab", to_field_name="code")
     run = forms.ModelChoiceField(Run.objects.none())
-    reason = forms.CharField(max_length=500, help_text="The lab reads it with its score, so name no other lab.")
+    reason = forms.CharField(
+        max_length=longest(Exclusion, "reason"), help_text="The lab reads it with its score, so name no other lab."
+    )
 
     def __init__(self, data: Any, round: Round, initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial)

@@ -13,6 +13,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from ptportal.accounts import invitations, services
 from ptportal.accounts.models import Invitation, Lab, Membership, User
 from ptportal.accounts.permissions import Permission
+from ptportal.core.limits import longest
 from ptportal.core.models import Provider
 from ptportal.problems import InputError
 from ptportal.schemes.models import Participation
@@ -24,9 +25,9 @@ from ptportal.web.seen import Seen, form_facts
 
 
 class LabForm(forms.Form):
-    acronym = forms.CharField(max_length=60, help_text="How the lab appears in tables and charts.")
-    name = forms.CharField(label="Full name", max_length=200, required=False)
-    country = forms.CharField(max_length=60, required=False)
+    acronym = forms.CharField(max_length=longest(Lab, "acronym"), help_text="How the lab appears in tables and charts.")
+    name = forms.CharField(label="Full name", max_length=longest(Lab, "name"), required=False)
+    country = forms.CharField(max_length=longest(Lab, "country"), required=False)
 
 
 class NewLabForm(LabForm):

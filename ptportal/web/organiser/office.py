@@ -17,6 +17,7 @@ from ptportal.accounts.models import User
 from ptportal.accounts.permissions import STAFF, Permission
 from ptportal.core import mail
 from ptportal.core.downloads import table_download
+from ptportal.core.limits import longest
 from ptportal.core.models import AuditEntry, Mail, Provider
 from ptportal.core.spelling import tidy
 from ptportal.schemes.models import Round
@@ -29,11 +30,17 @@ AUDIT_COLUMNS = ("at", "actor", "action", "subject", "round_slug", "before", "af
 
 
 class ProviderForm(forms.Form):
-    name = forms.CharField(max_length=200, help_text="On every page, mail and report.")
+    name = forms.CharField(max_length=longest(Provider, "name"), help_text="On every page, mail and report.")
     address = forms.CharField(max_length=500, required=False, widget=forms.Textarea({"rows": 3}))
-    contact = forms.CharField(max_length=200, required=False, help_text="The coordinator's name, e-mail or telephone.")
+    contact = forms.CharField(
+        max_length=longest(Provider, "contact"),
+        required=False,
+        help_text="The coordinator's name, e-mail or telephone.",
+    )
     accreditation = forms.CharField(
-        max_length=200, required=False, help_text="The body and number, if you are accredited."
+        max_length=longest(Provider, "accreditation"),
+        required=False,
+        help_text="The body and number, if you are accredited.",
     )
 
 

@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from ptportal.accounts.models import Lab
 from ptportal.accounts.permissions import Permission
+from ptportal.core.limits import MAX_REASON
 from ptportal.core.stale import Facts, facts_of
 from ptportal.problems import InputError
 from ptportal.schemes.models import Participation
@@ -17,7 +18,7 @@ from ptportal.schemes.services import participations
 from ptportal.schemes.services.registrations import decide
 from ptportal.web.access import Request, get_participation, get_round, posted_id, staff_page
 from ptportal.web.organiser.labs import NewLabForm, import_posted_labs, read_posted_labs
-from ptportal.web.rendering import InstantField, errors_into, posted, posted_text
+from ptportal.web.rendering import InstantField, errors_into, posted, posted_reason
 from ptportal.web.seen import Seen
 from ptportal.web.shared.choices import ChoicesForm, choice_facts
 
@@ -28,7 +29,7 @@ class KnownLabsForm(forms.Form):
 
 class ParticipationForm(ChoicesForm):
     extension = InstantField(label="Extended deadline", required=False, help_text="For this lab alone.")
-    reason = forms.CharField(label="Reason for the extension", required=False, max_length=500)
+    reason = forms.CharField(label="Reason for the extension", required=False, max_length=MAX_REASON)
 
 
 @staff_page(to_post=Permission.EDIT)
@@ -36,7 +37,7 @@ def round_labs(request: Request, slug: str) -> HttpResponse:
     round, error = get_round(request, slug), None
     if "registration" in request.POST:
         registration = get_object_or_404(round.registrations, pk=posted_id(request, "registration"))
-        decide(request.user, registration, accept="accept" in request.POST, reason=posted_text(request, "reason"))
+        decide(request.user, registration, accept="accept" in request.POST, reason=posted_reason(request))
         return redirect("round_labs", slug)
     others = Lab.objects.exclude(participations__round=round)
     known = KnownLabsForm(request.POST if "known" in request.POST else None)

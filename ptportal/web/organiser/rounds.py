@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST
 from ptportal.accounts.permissions import Permission
 from ptportal.cases.models import Case
 from ptportal.core.jobs import under_way
+from ptportal.core.limits import MAX_CAPACITY, longest
 from ptportal.pipeline.inputs import build_runs
 from ptportal.reports.copying import copy_round
 from ptportal.schemes.models import Participation, Round, Scheme, State
@@ -32,12 +33,11 @@ NEWS = {
 
 
 class RoundForm(forms.Form):
-    name = forms.CharField(max_length=200)
+    name = forms.CharField(max_length=longest(Round, "name"))
     deadline = InstantField(required=False, help_text="For results.")
     instructions = forms.CharField(
         label="Protocol",
         required=False,
-        max_length=20_000,
         widget=forms.Textarea({"rows": 5}),
         help_text="What the labs are to do, and how. They read it as typed, so name no lab of a confidential round.",
     )
@@ -59,11 +59,10 @@ class SettingsForm(RoundForm):
     )
     registration_deadline = InstantField(label="Registration closes", required=False)
     capacity = forms.IntegerField(
-        min_value=1, max_value=10**6, required=False, help_text="The most labs that can take part."
+        min_value=1, max_value=MAX_CAPACITY, required=False, help_text="The most labs that can take part."
     )
     terms = forms.CharField(
         label="Confidentiality terms",
-        max_length=20_000,
         widget=forms.Textarea({"rows": 4}),
         help_text="A lab accepts these when it registers.",
     )
@@ -76,7 +75,10 @@ class NewRoundForm(RoundForm):
         Scheme.objects.all(), empty_label=None, help_text="The round gets a copy of its plan."
     )
     slug = forms.SlugField(
-        label="Short name", required=False, max_length=60, help_text="For addresses; made from the name if left empty."
+        label="Short name",
+        required=False,
+        max_length=longest(Round, "slug"),
+        help_text="For addresses; made from the name if left empty.",
     )
     earlier = forms.ModelChoiceField(
         Round.objects.all(),

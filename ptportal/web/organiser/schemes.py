@@ -5,6 +5,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from ptportal.accounts.permissions import Permission
+from ptportal.core.limits import longest
 from ptportal.schemes.models import Scheme
 from ptportal.schemes.presets import PRESETS
 from ptportal.schemes.services.rounds import create_scheme, update_scheme
@@ -14,8 +15,8 @@ from ptportal.web.seen import Seen, form_facts
 
 
 class SchemeForm(forms.Form):
-    name = forms.CharField(max_length=200)
-    description = forms.CharField(required=False, max_length=5000, widget=forms.Textarea({"rows": 3}))
+    name = forms.CharField(max_length=longest(Scheme, "name"))
+    description = forms.CharField(required=False, widget=forms.Textarea({"rows": 3}))
 
 
 class NewSchemeForm(SchemeForm):

@@ -8,6 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from ptportal.accounts.models import Lab
+from ptportal.core.limits import MAX_REASON
 from ptportal.core.stale import Facts, facts_of
 from ptportal.quantities.names import formula
 from ptportal.schemes.models import Round
@@ -32,7 +33,7 @@ class WithdrawalForm(forms.Form):
         widget=forms.CheckboxSelectMultiple,
         help_text="Results for these are kept, but neither scored nor counted. Untick one to bring it back.",
     )
-    reason = forms.CharField(max_length=2000, widget=forms.Textarea({"rows": 2}))
+    reason = forms.CharField(max_length=MAX_REASON, widget=forms.Textarea({"rows": 2}))
 
 
 def register_page(request: Request, slug: str) -> HttpResponse:

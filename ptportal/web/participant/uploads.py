@@ -19,7 +19,7 @@ from ptportal.submissions.models import Origin, Submission, Upload
 from ptportal.submissions.reading import Reading, limits_for, read_upload
 from ptportal.web.access import Request, get_participation, get_round, staff_page
 from ptportal.web.participant.understood import understood
-from ptportal.web.rendering import posted_answers, posted_file, posted_text
+from ptportal.web.rendering import posted_answers, posted_file, posted_reason
 
 
 @require_POST
@@ -51,7 +51,7 @@ def upload_page(request: Request, pk: UUID) -> HttpResponse:
         ]
     try:
         if "confirm" in request.POST:
-            return _confirmed(request, upload, services.confirm(request.user, upload, posted_text(request, "reason")))
+            return _confirmed(request, upload, services.confirm(request.user, upload, posted_reason(request)))
         if done := list(upload.submissions.all()):
             return _confirmed(request, upload, done)
         if request.method == "POST":

@@ -11,13 +11,14 @@ from django.utils import timezone
 from ptportal.accounts import services
 from ptportal.accounts.invitations import invitations_for
 from ptportal.accounts.models import Lab, Token
+from ptportal.core.limits import longest
 from ptportal.web.access import Request, posted_id
 from ptportal.web.rendering import posted
 from ptportal.web.shared.invitations import answer_invitation
 
 
 class TokenForm(forms.Form):
-    name = forms.CharField(max_length=100, help_text="What will use it, such as your LIMS.")
+    name = forms.CharField(max_length=longest(Token, "name"), help_text="What will use it, such as your LIMS.")
     days = forms.TypedChoiceField(
         label="Expires", coerce=int, initial=365, choices=[(30, "In 30 days"), (365, "In a year"), (0, "Never")]
     )

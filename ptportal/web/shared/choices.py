@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 
+from ptportal.core.limits import MAX_INSTRUMENT
 from ptportal.core.stale import Facts, facts_of
 from ptportal.quantities.names import formula
 
@@ -26,7 +27,7 @@ class ChoicesForm(forms.Form):
                 )
                 initial = chosen.get(name, {}).get(detail)
                 self.fields[f"{detail}_{n}"] = forms.CharField(
-                    max_length=200, required=False, initial=initial, widget=widget
+                    max_length=MAX_INSTRUMENT, required=False, initial=initial, widget=widget
                 )
 
     def rows(self) -> Iterator[list[forms.BoundField]]:
@@ -35,7 +36,7 @@ class ChoicesForm(forms.Form):
     def choices(self) -> dict[str, dict[str, str]]:
         data = self.cleaned_data
         return {
-            name: {detail: " ".join(filter(str.isprintable, data[f"{detail}_{n}"].split())) for detail in DETAILS}
+            name: {detail: data[f"{detail}_{n}"] for detail in DETAILS}
             for n, name in enumerate(self.offered)
             if data[f"take_{n}"]
         }

@@ -12,6 +12,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from ptportal.accounts.permissions import Permission
+from ptportal.core.limits import MAX_REASON, MAX_REPORT_SECTION, longest
 from ptportal.evaluations.services import concerns
 from ptportal.reports import narrative, services
 from ptportal.reports.content import pending_changes, withholder
@@ -19,15 +20,15 @@ from ptportal.reports.models import LabDocument, Report, Status, download_draft
 from ptportal.reports.printed import printed_next, rows_printed
 from ptportal.schemes.models import Round
 from ptportal.web.access import Request, get_round, staff_page
-from ptportal.web.rendering import errors_into, posted, posted_text
+from ptportal.web.rendering import ParagraphsField, errors_into, posted, posted_reason
 from ptportal.web.seen import Seen
 
 
 class IssueForm(forms.Form):
-    authoriser = forms.CharField(label="Authorised by", max_length=200, required=False)
-    authoriser_role = forms.CharField(label="Role", max_length=200, required=False)
+    authoriser = forms.CharField(label="Authorised by", max_length=longest(Report, "authoriser"), required=False)
+    authoriser_role = forms.CharField(label="Role", max_length=longest(Report, "authoriser_role"), required=False)
     reason = forms.CharField(
-        label="Reason for the new revision", max_length=2000, required=False, widget=forms.Textarea({"rows": 2})
+        label="Reason for the new revision", max_length=MAX_REASON, required=False, widget=forms.Textarea({"rows": 2})
     )
 
 
@@ -77,14 +78,16 @@ def narrative_page(request: Request, slug: str) -> HttpResponse:
     seen = Seen(request, lambda: narrative.narrative_facts(narrative.sections_of(round)))
     form = forms.Form(posted(request), initial=narrative.sections_of(round))
     for key, (label, hint) in narrative.SECTIONS.items():
-        form.fields[key] = forms.CharField(
-            label=label, help_text=hint, required=False, max_length=20_000, widget=forms.Textarea({"rows": 4})
+        form.fields[key] = ParagraphsField(
+            label=label,
+            help_text=hint,
+            required=False,
+            max_length=MAX_REPORT_SECTION,
+            widget=forms.Textarea({"rows": 4}),
         )
     if form.is_valid():
         with errors_into(form), seen.unchanged(round):
-            narrative.save_narrative(
-                request.user, round, {k: text.replace("\r\n", "\n") for k, text in form.cleaned_data.items()}
-            )
+            narrative.save_narrative(request.user, round, form.cleaned_data)
             messages.success(request, "The text is saved.")
             return redirect("reports", slug)
     context = {"round": round, "tab": "reports", "form": form, "seen": seen}
@@ -132,7 +135,7 @@ def issue_page(request: Request, slug: str) -> HttpResponse:
 def report_action(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
     if "amend" in request.POST:
-        services.start_amendment(request.user.require(Permission.AUTHORISE), round, posted_text(request, "reason"))
+        services.start_amendment(request.user.require(Permission.AUTHORISE), round, posted_reason(request))
         messages.success(
             request, "The round is unlocked. Make the changes, evaluate, and then authorise the amendment here."
         )
