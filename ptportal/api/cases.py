@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from ptportal.api.access import PortalView
 from ptportal.cases import services
 from ptportal.cases.models import Case, Kind, Message
+from ptportal.schemes.limits import LONGEST_MESSAGE
 from ptportal.schemes.models import Participation
 from ptportal.submissions.models import RESULT_FIELDS
 from ptportal.submissions.tables import cells_of
@@ -25,7 +26,7 @@ class CaseSerializer(serializers.ModelSerializer):
     code = serializers.CharField(source="participation.code", help_text="The lab's, in this round.")
     measurand = serializers.CharField(source="run.measurand")
     run = serializers.CharField(source="run.run")
-    text = serializers.CharField(write_only=True, max_length=5000)
+    text = serializers.CharField(write_only=True, max_length=LONGEST_MESSAGE)
     messages = MessageSerializer(many=True, read_only=True)
 
     class Meta:
@@ -35,7 +36,7 @@ class CaseSerializer(serializers.ModelSerializer):
 
 
 class ReplySerializer(serializers.Serializer):
-    text = serializers.CharField(max_length=5000)
+    text = serializers.CharField(max_length=LONGEST_MESSAGE)
     outcome = serializers.CharField(
         required=False, help_text="Closes it: `confirmed` for a query, or the organiser's decision."
     )
@@ -84,17 +85,20 @@ class Replies(CaseView):
         """Adds a message, which may close it."""
         case = get_object_or_404(self.cases(), pk=pk)
         given = self.body(ReplySerializer)
-        if "correction" in given or given.get("outcome") == "confirmed":
-            stored = cells_of(case.participation.submissions.first()).get(str(case.run_id), {})
-            cells = given.get("correction")
-            if cells is not None and any(key.startswith("value") for key in cells):
-                stored = {name: text for name, text in stored.items() if name in RESULT_FIELDS}
-            if cells is not None and case.kind == Kind.APPEAL:
-                services.correct_on_appeal(self.user, case, given["text"], stored | cells)
-            else:
-                services.answer_query(self.user, case, given["text"], None if cells is None else stored | cells)
+        if "correction" in given:
+            services.correct_result(self.user, case, given["text"], _over_stored_cells(case, given["correction"]))
+        elif given.get("outcome") == "confirmed":
+            services.confirm_result(self.user, case, given["text"])
         elif "outcome" in given:
             services.decide(self.user, case, given["outcome"], given["text"])
         else:
             services.comment(self.user, case, given["text"])
         return self.answer(self.cases().get(pk=pk), CaseSerializer, 201)
+
+
+def _over_stored_cells(case: Case, sent: dict[str, str]) -> dict[str, str]:
+    """Columns that are not sent stay as they are, but the replicates are replaced together."""
+    stored = cells_of(case.participation.submissions.first()).get(str(case.run_id), {})
+    if any(name.startswith("value") for name in sent):
+        stored = {name: text for name, text in stored.items() if name in RESULT_FIELDS}
+    return stored | sent

@@ -19,6 +19,8 @@ from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Participation, Run
 from ptportal.submissions.models import Result, unpack
 from ptportal.submissions.services import check_open, correct
+from scoring.findings import BLUNDER
+from scoring.rows import run_key
 
 # A finding's own message may quote the assigned value or name another lab, and even its kind hints at the value.
 NEUTRAL_QUERY = (
@@ -30,8 +32,9 @@ NEUTRAL_QUERY = (
 def suggested_query(participation: Participation, run: Run) -> str:
     """Quotes only the findings that the lab was shown when it submitted."""
     newest = participation.submissions.first()
-    own = [f for f in (newest.findings if newest else ()) if (f["measurand"], f["run"]) == (run.measurand, run.run)]
-    return " ".join([*(finding["message"] for finding in own if finding["severity"] == "blunder"), NEUTRAL_QUERY])
+    shown = newest.findings if newest else []
+    own = [finding for finding in shown if run_key(finding) == (run.measurand, run.run)]
+    return " ".join([*(finding["message"] for finding in own if finding["severity"] == BLUNDER), NEUTRAL_QUERY])
 
 
 @transaction.atomic
@@ -67,25 +70,36 @@ def decide(actor: User, case: Case, outcome: str, reason: str) -> None:
 
 
 @transaction.atomic
-def answer_query(
-    actor: User, case: Case, text: str, cells: Mapping[str, str] | None = None, answers: Mapping[str, str] | None = None
-) -> None:
-    """Confirms the result, or with `cells` corrects it. The deadline does not matter, and no other result changes."""
-    _hold(case)
-    if case.kind != Kind.QUERY:
-        raise Refused("Only a query can be answered.")
-    if cells is None:
-        _close(actor, case, "confirmed", text or "The result is confirmed.")
-        return
-    if case.participation.round.is_released:
-        raise Refused("The scores are released, so a result can now be corrected only through an appeal.")
-    case.correction = correct(actor, case.participation, case.run, cells, text, answers)
-    _close(actor, case, "corrected", text)
+def confirm_result(actor: User, case: Case, text: str) -> None:
+    """Answers a query by standing by the result."""
+    _hold_query(case)
+    _close(actor, case, "confirmed", text or "The result is confirmed.")
 
 
 @transaction.atomic
-def correct_on_appeal(
+def correct_result(
     actor: User, case: Case, reason: str, cells: Mapping[str, str], answers: Mapping[str, str] | None = None
+) -> None:
+    """Replaces the case's result by `cells`, in answer to a query or after an upheld appeal. No other one changes."""
+    if case.kind == Kind.APPEAL:
+        _correct_on_appeal(actor, case, reason, cells, answers)
+    else:
+        _correct_on_query(actor, case, reason, cells, answers)
+
+
+def _correct_on_query(
+    actor: User, case: Case, reason: str, cells: Mapping[str, str], answers: Mapping[str, str] | None
+) -> None:
+    """The deadline does not matter."""
+    _hold_query(case)
+    if case.participation.round.is_released:
+        raise Refused("The scores are released, so a result can now be corrected only through an appeal.")
+    case.correction = correct(actor, case.participation, case.run, cells, reason, answers)
+    _close(actor, case, "corrected", reason)
+
+
+def _correct_on_appeal(
+    actor: User, case: Case, reason: str, cells: Mapping[str, str], answers: Mapping[str, str] | None
 ) -> None:
     """A step of its own, since a final round must be opened for amendment between the decision and this."""
     entry = case.participation
@@ -107,6 +121,12 @@ def _hold(case: Case) -> None:
         raise Refused(f"This is already closed as {case.outcome}.")
 
 
+def _hold_query(case: Case) -> None:
+    _hold(case)
+    if case.kind != Kind.QUERY:
+        raise Refused("Only a query can be answered.")
+
+
 def _close(actor: User, case: Case, outcome: str, text: str) -> None:
     case.outcome, case.closed_at = outcome, timezone.now()
     case.save()
@@ -121,9 +141,9 @@ def _say(actor: User, case: Case, text: str, event: str) -> None:
         check_keeps_secrets(entry.round, text, run=case.run, known=_known_to_the_lab(case))
     case.messages.create(author=str(actor), from_organiser=actor.is_staff, text=text.strip())
     audit.record(actor, f"{case.kind}.{event}", case, round_slug=entry.round.slug, reason=text.strip())
-    subject = f"{entry.round}: {case.get_kind_display().lower()} on {case.run}" + (
-        f", {case.outcome}" if case.outcome else ""
-    )
+    subject = f"{entry.round}: {case.get_kind_display().lower()} on {case.run}"
+    if case.outcome:
+        subject += f", {case.outcome}"
     if actor.is_staff:
         notify_lab(entry.lab, subject, text, reverse("case", args=[case.pk]))
     else:

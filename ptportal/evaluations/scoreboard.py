@@ -12,6 +12,7 @@ from ptportal.accounts.models import User
 from ptportal.core.ordering import in_order
 from ptportal.core.spelling import folded, meant_by
 from ptportal.evaluations.models import SCORE_FIELDS, Evaluation
+from ptportal.schemes.models import wholly_withdrawn
 from ptportal.submissions.models import unpack
 from scoring.provider import ANALYSER_BUDGET
 
@@ -47,7 +48,7 @@ def public_run(run: Row) -> Row:
 
 def lab_status(lab: Row, measurands: Iterable[str]) -> str:
     """Of a lab in an evaluation's snapshot."""
-    if lab["withdrawn"] and set(lab["measurands"] or measurands) <= set(lab["withdrawn"]):
+    if wholly_withdrawn(lab["withdrawn"], lab["measurands"], measurands):
         return "withdrawn"
     return "missing" if not lab["submission"] else "late" if lab["late"] else "submitted"
 

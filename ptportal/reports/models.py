@@ -10,6 +10,7 @@ from ptportal.core.files import fetch
 from ptportal.core.models import Immutable, ImmutableQuerySet
 from ptportal.evaluations.models import Evaluation
 from ptportal.reports.withholding import confidential_names, number_stem, quotable
+from ptportal.schemes.limits import LONGEST_NAME
 from ptportal.schemes.models import Participation, Round, Scheme
 
 
@@ -37,8 +38,8 @@ class Order(models.Model):
     revision = models.PositiveIntegerField()  # of the round, when it was asked for
     sections = models.JSONField()
     printed = models.JSONField(default=dict)  # what its signer answered for; empty in an order of release 0.1
-    authoriser = models.CharField(max_length=200, blank=True)
-    authoriser_role = models.CharField(max_length=200, blank=True)
+    authoriser = models.CharField(max_length=LONGEST_NAME, blank=True)
+    authoriser_role = models.CharField(max_length=LONGEST_NAME, blank=True)
     reason = models.TextField(blank=True)
     draft = models.FileField(blank=True)
     created_at = models.DateTimeField(default=timezone.now)
@@ -71,8 +72,8 @@ class Report(Immutable):
     replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replaced_by")
     reason = models.TextField(blank=True)
     changes = models.JSONField()  # scoring.changes.Change, with labs as the report names them
-    authoriser = models.CharField(max_length=200, blank=True)
-    authoriser_role = models.CharField(max_length=200, blank=True)
+    authoriser = models.CharField(max_length=LONGEST_NAME, blank=True)
+    authoriser_role = models.CharField(max_length=LONGEST_NAME, blank=True)
     file = models.FileField()
     sha256 = models.CharField(max_length=64)
     issued_at = models.DateTimeField()

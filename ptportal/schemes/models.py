@@ -1,16 +1,19 @@
+from collections.abc import Collection, Iterable
 from datetime import datetime
-from typing import Any, Self
+from typing import Self, cast
 
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
 from ptportal.accounts.models import Lab, User
+from ptportal.pipeline.rows import MeasurementRow, ProgrammeRow, ReferenceRow
 from ptportal.plans.rounds import Plan, read_plan
+from ptportal.schemes import limits
 from ptportal.tables.model import Programme
 
-PROGRAMME_FIELDS = ("measurand", "run", "unit", "nominal", "replicates", "start", "hours", "informational", "limit")
-REFERENCE_FIELDS = ("value", "standard_uncertainty", "expanded_uncertainty", "coverage_factor", "unit")
+PROGRAMME_FIELDS = tuple(ProgrammeRow.__annotations__)
+REFERENCE_FIELDS = tuple(name for name in ReferenceRow.__annotations__ if name not in ("measurand", "run"))
 TERMS = (
     "We will not discuss our results with other participants before the deadline. The provider keeps our results and "
     "details confidential, and shows them to others only as this round's protocol says."
@@ -40,9 +43,9 @@ class OrganisersOnly(models.QuerySet):
 
 
 class Scheme(HasPlan):
-    slug = models.SlugField(max_length=60, unique=True)
-    name = models.CharField(max_length=200)
-    description = models.TextField(blank=True)
+    slug = models.SlugField(max_length=limits.LONGEST_SLUG, unique=True)
+    name = models.CharField(max_length=limits.LONGEST_NAME)
+    description = models.TextField(max_length=limits.LONGEST_DESCRIPTION, blank=True)
 
     objects = OrganisersOnly.as_manager()
 
@@ -72,10 +75,10 @@ class RoundQuerySet(models.QuerySet):
 
 class Round(HasPlan):
     scheme = models.ForeignKey(Scheme, models.PROTECT, related_name="rounds")
-    slug = models.SlugField(max_length=60, unique=True)
-    name = models.CharField(max_length=200)
-    instructions = models.TextField(blank=True)  # the protocol
-    terms = models.TextField(default=default_terms)
+    slug = models.SlugField(max_length=limits.LONGEST_SLUG, unique=True)
+    name = models.CharField(max_length=limits.LONGEST_NAME)
+    instructions = models.TextField(max_length=limits.LONGEST_PROTOCOL, blank=True)  # the protocol
+    terms = models.TextField(max_length=limits.LONGEST_TERMS, default=default_terms)
     capacity = models.PositiveIntegerField(null=True, blank=True)
     registration_deadline = models.DateTimeField(null=True, blank=True)
     starts_on = models.DateField(null=True, blank=True)
@@ -121,18 +124,14 @@ class Round(HasPlan):
     def measurands(self) -> list[str]:
         return list(dict.fromkeys(self.runs.values_list("measurand", flat=True)))
 
-    def run_rows(self) -> list[dict[str, Any]]:
-        return [dict(row) for row in self.runs.values(*PROGRAMME_FIELDS)]
+    def run_rows(self) -> list[ProgrammeRow]:
+        return cast(list[ProgrammeRow], list(self.runs.values(*PROGRAMME_FIELDS)))
 
-    def reference_rows(self) -> list[dict[str, Any]]:
+    def reference_rows(self) -> list[ReferenceRow]:
         references = ReferenceValue.objects.filter(run__round=self).select_related("run").order_by("run__position")
-        return [
-            {"measurand": row.run.measurand, "run": row.run.run}
-            | {name: getattr(row, name) for name in REFERENCE_FIELDS}
-            for row in references
-        ]
+        return [reference.row() for reference in references]
 
-    def measurement_rows(self) -> dict[str, list[dict[str, Any]]]:
+    def measurement_rows(self) -> dict[str, list[MeasurementRow]]:
         return dict(self.provider_tables.order_by("kind").values_list("kind", "rows"))
 
     def programme(self) -> Programme:
@@ -175,9 +174,20 @@ class ReferenceValue(models.Model):
     def __str__(self) -> str:
         return f"reference value of {self.run}"
 
+    def row(self) -> ReferenceRow:
+        return ReferenceRow(
+            measurand=self.run.measurand,
+            run=self.run.run,
+            value=self.value,
+            standard_uncertainty=self.standard_uncertainty,
+            expanded_uncertainty=self.expanded_uncertainty,
+            coverage_factor=self.coverage_factor,
+            unit=self.unit,
+        )
+
 
 class ProviderTable(models.Model):
-    """The provider's own measurements of one kind, as `tables.provider` reads them."""
+    """The provider's own measurements of one kind, as `tables.readers.provider` reads them."""
 
     round = models.ForeignKey(Round, models.CASCADE, related_name="provider_tables")
     kind = models.CharField(max_length=20)
@@ -188,6 +198,11 @@ class ProviderTable(models.Model):
 
     def __str__(self) -> str:
         return f"{self.kind} of {self.round}"
+
+
+def wholly_withdrawn(withdrawn: Collection[str], entered: Collection[str], offered: Iterable[str]) -> bool:
+    """Whether a lab has withdrawn every measurand that it is entered for. No `entered` means all that are offered."""
+    return bool(withdrawn) and set(entered or offered) <= set(withdrawn)
 
 
 class ParticipationQuerySet(models.QuerySet):

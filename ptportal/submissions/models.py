@@ -10,6 +10,7 @@ from ptportal.accounts.models import User
 from ptportal.core.downloads import as_download
 from ptportal.core.files import fetch
 from ptportal.core.models import Immutable, ImmutableQuerySet
+from ptportal.schemes.limits import LONGEST_EXCLUSION_REASON
 from ptportal.schemes.models import Participation, Round, Run
 
 RESULT_FIELDS = ("standard_uncertainty", "expanded_uncertainty", "coverage_factor", "unit", "method")
@@ -146,7 +147,7 @@ class Exclusion(models.Model):
     run = models.ForeignKey(Run, models.PROTECT, related_name="exclusions")
     replicates = models.TextField()  # and their unit, as they were excluded
     unit = models.CharField(max_length=40)
-    reason = models.CharField(max_length=500)
+    reason = models.CharField(max_length=LONGEST_EXCLUSION_REASON)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["participation", "run"], name="exclusion_unique")]

@@ -22,7 +22,7 @@ from ptportal.core.files import discard, keep, printable_name
 from ptportal.core.mail import instant
 from ptportal.core.revisions import lock, revise
 from ptportal.schemes.disclosure import check_keeps_secrets
-from ptportal.schemes.models import Participation, Round, Run, State
+from ptportal.schemes.models import Participation, Round, Run, State, wholly_withdrawn
 from ptportal.submissions.models import RESULT_FIELDS, Draft, Origin, Result, Submission, Upload, pack
 from ptportal.submissions.reading import Reading, limits_for, read, read_upload
 from ptportal.submissions.tables import MAX_REPLICATES, cells_of, results_table, stored_results, value_columns
@@ -40,7 +40,7 @@ def why_closed(by_organiser: bool, round: Round, entry: Participation | None = N
     if by_organiser or entry is None:
         return "This round is final, and takes no more results." if round.is_locked else ""
     at = at or timezone.now()
-    if entry.withdrawn and all(name in entry.withdrawn for name in entry.measurands or round.measurands):
+    if entry.withdrawn and wholly_withdrawn(entry.withdrawn, entry.measurands, round.measurands):
         return "Your lab has withdrawn from this round."
     if entry.extension and at <= entry.extension and not round.is_released:
         return ""

@@ -44,14 +44,14 @@ def test_a_correction_comes_after_the_deadline_and_changes_only_the_queried_resu
     case = query(world, run)
     Round.objects.update(deadline="2020-01-01T00:00Z", state="review")
     with pytest.raises(Refused, match="reason"):
-        services.answer_query(world.alpha_user, case, "", {"value_1": "51.7"})
-    services.answer_query(world.alpha_user, case, "Decimal point", {"value_1": "51,7", "value_2": "51,8"})
+        services.correct_result(world.alpha_user, case, "", {"value_1": "51.7"})
+    services.correct_result(world.alpha_user, case, "Decimal point", {"value_1": "51,7", "value_2": "51,8"})
     corrected, original = world.alpha.submissions.all()
     before, after = (stored_results(world.round, {each.pk: ""}).to_dict("records") for each in (original, corrected))
     assert (before[0]["values"], after[0]["values"], after[1:]) == (("517", "518"), ("51.7", "51.8"), before[1:])
     assert (corrected.reason, corrected.late, case.outcome) == ("Decimal point", False, "corrected")
     with pytest.raises(Refused, match="already closed"):
-        services.answer_query(world.alpha_user, case, "Again", {"value_1": "52"})
+        services.correct_result(world.alpha_user, case, "Again", {"value_1": "52"})
 
 
 def test_an_open_query_holds_up_the_final_report_and_allows_no_correction_after_release(world, run):
@@ -61,8 +61,8 @@ def test_an_open_query_holds_up_the_final_report_and_allows_no_correction_after_
     with pytest.raises(Refused, match="query is still open"):
         world.issue()
     with pytest.raises(Refused, match="only through an appeal"):
-        services.answer_query(world.alpha_user, case, "Now that I know", {"value_1": "51.7"})
-    services.answer_query(world.alpha_user, case, "")
+        services.correct_result(world.alpha_user, case, "Now that I know", {"value_1": "51.7"})
+    services.confirm_result(world.alpha_user, case, "")
     assert (case.outcome, world.alpha.submissions.count()) == ("confirmed", 2)
 
 
@@ -103,7 +103,7 @@ def test_no_draft_brings_a_corrected_mistake_back(world, run, browse):
     other, url = world.round.runs.last(), world.url("grid", world.alpha.code)
     lab, organiser = browse(world.alpha_user), browse(world.organiser)
     lab.post(url, {f"cell-{other.pk}-value_1": "7.77"})
-    services.answer_query(world.alpha_user, query(world, run), "A slip", {"value_1": "51.7", "value_2": "51.8"})
+    services.correct_result(world.alpha_user, query(world, run), "A slip", {"value_1": "51.7", "value_2": "51.8"})
     shown = [[f'value="{text}"' in page.get(url).text for text in ("517", "51.7", "7.77")] for page in (lab, organiser)]
     assert shown == [[False, True, True], [False, True, False]]
     organiser.post(

@@ -11,6 +11,7 @@ from ptportal.cases import services
 from ptportal.cases.models import Case, Kind
 from ptportal.core.errors import Refused
 from ptportal.problems import InputError
+from ptportal.schemes.limits import LONGEST_MESSAGE
 from ptportal.schemes.models import Run
 from ptportal.submissions.models import Result, unpack
 from ptportal.submissions.tables import cells_of
@@ -28,7 +29,7 @@ PROMPTS = {
 
 class CaseForm(forms.Form):
     run = forms.ModelChoiceField(Run.objects.none(), label="Result")
-    text = forms.CharField(max_length=5000, widget=forms.Textarea({"rows": 5}))
+    text = forms.CharField(max_length=LONGEST_MESSAGE, widget=forms.Textarea({"rows": 5}))
 
 
 def case_list(request: Request, slug: str) -> HttpResponse:
@@ -49,7 +50,9 @@ def new_case(request: Request, slug: str, code: str) -> HttpResponse:
         raise Http404
     runs = entry.round.runs.filter(results__submission=entry.submissions.first() or 0)
     run = runs.filter(measurand=request.GET.get("measurand", ""), run=request.GET.get("run", "")).first()
-    text = (services.suggested_query(entry, run) if run else services.NEUTRAL_QUERY) if kind == Kind.QUERY else ""
+    text = ""
+    if kind == Kind.QUERY:
+        text = services.suggested_query(entry, run) if run else services.NEUTRAL_QUERY
     form = CaseForm(posted(request), initial={"run": run, "text": text})
     fields: dict[str, Any] = form.fields
     title, fields["text"].label, fields["text"].help_text = PROMPTS[Kind(kind)]
@@ -70,15 +73,14 @@ def case_page(request: Request, pk: int) -> HttpResponse:
             if "correct" in request.POST:
                 header, row = grid.source("").rows
                 cells = {str(key): str(cell) for key, cell in zip(header, row, strict=True)}
-                correct = services.answer_query if case.kind == Kind.QUERY else services.correct_on_appeal
-                correct(request.user, case, text, cells, posted_answers(request))
+                services.correct_result(request.user, case, text, cells, posted_answers(request))
             elif "confirm" in request.POST:
                 typed, original = (cells.get(str(case.run_id), {}) for cells in (posted_cells(request.POST), stored))
                 if any(cell.strip() != original.get(key, "") for key, cell in typed.items()):
                     raise Refused(
                         "You have changed the result. Send it as a correction, or reload the page to undo that."
                     )
-                services.answer_query(request.user, case, text)
+                services.confirm_result(request.user, case, text)
             elif "outcome" in request.POST:
                 services.decide(request.user, case, request.POST["outcome"], text)
             else:
