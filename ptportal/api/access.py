@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from django.http import Http404
 from django.shortcuts import get_object_or_404
+from django_filters import FilterSet
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.exceptions import ValidationError
 from rest_framework.generics import GenericAPIView
@@ -39,8 +40,10 @@ class PortalView(GenericAPIView):
     to_write = Permission.EDIT  # what a write to such a route takes
     has_etag = False  # GET gives one, and a write takes If-Match; see `state` and `lock`
     # For lists; see Paging.
-    page_key = "-id"
-    filters: Mapping[str, str] = {}  # lookups by query parameter; of several, set apart by spaces, one must match
+    page_key = "-id"  # a unique integer, with "-" for newest first
+    filterset_class: type[FilterSet] | None = None  # for a queryset
+    filter_keys: tuple[str, ...] = ()  # for a list of dicts: the keys that a parameter of the same name must equal
+    filters: Mapping[str, str] = {}  # exact lookups by query parameter
     changed_at: tuple[str, ...] = ("updated_at",)  # the fields that `changed_since` looks at
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:

@@ -1,6 +1,7 @@
 from django.db.models import QuerySet
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
+from django_filters import FilterSet
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
@@ -9,6 +10,7 @@ from rest_framework.response import Response
 
 from ptportal.accounts.permissions import Permission
 from ptportal.api.access import PortalView
+from ptportal.api.filters import LabFilter, TextFilter
 from ptportal.api.submissions import FindingSerializer
 from ptportal.core.downloads import as_download
 from ptportal.core.models import Job
@@ -44,11 +46,20 @@ class EvaluationSerializer(serializers.ModelSerializer):
         fields = ["number", "created_at", "software_version", "released_at", "outdated"]
 
 
+class FindingFilters(FilterSet):
+    lab = LabFilter("lab")
+    measurand = TextFilter()
+    run = TextFilter()
+    code = TextFilter()
+    severity = TextFilter()
+
+
 @extend_schema(tags=["evaluations"])
 class EvaluationList(PortalView, generics.ListAPIView):
     """The evaluations that you may see, newest first."""
 
-    serializer_class, changed_at = EvaluationSerializer, ("created_at", "release__created_at")
+    serializer_class = EvaluationSerializer
+    changed_at = ("created_at", "release__created_at")
 
     def get_queryset(self) -> QuerySet[Evaluation]:
         return (
@@ -73,8 +84,9 @@ class EvaluationView(PortalView):
 
 
 class Findings(EvaluationView):
-    page_key, changed_at = "id", ()
-    filters = {"lab": "lab__iexact"} | {name: name for name in ("measurand", "run", "code", "severity")}
+    page_key = "id"
+    changed_at = ()
+    filterset_class = FindingFilters
 
     @extend_schema(responses=FindingSerializer(many=True))
     def get(self, request: Request, slug: str, number: int) -> Response:

@@ -4,6 +4,7 @@ from functools import cached_property
 
 from django.db.models import Q
 from django.shortcuts import get_object_or_404
+from django_filters import FilterSet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -12,6 +13,7 @@ from rest_framework.response import Response
 from ptportal.accounts import invitations, services
 from ptportal.accounts.models import Invitation, Lab, Membership
 from ptportal.api.access import PortalView
+from ptportal.api.filters import AnySpellingFilter, LabFilter, TextFilter
 from ptportal.core.models import AuditEntry, Provider
 from ptportal.core.revisions import lock
 
@@ -37,6 +39,17 @@ class AuditSerializer(serializers.ModelSerializer):
         fields = ["id", "at", "actor", "action", "subject", "round", "before", "after", "reason"]
 
 
+class LabFilters(FilterSet):
+    acronym = LabFilter("acronym")
+    country = AnySpellingFilter()
+
+
+class AuditFilters(FilterSet):
+    round = TextFilter("round_slug")
+    actor = TextFilter()
+    action = TextFilter(lookup_expr="startswith")
+
+
 @extend_schema(tags=["labs"])
 class LabView(PortalView):
     @cached_property
@@ -45,7 +58,7 @@ class LabView(PortalView):
 
 
 class LabList(LabView):
-    filters = {"acronym": "acronym__iexact", "country": "country__alike"}
+    filterset_class = LabFilters
 
     @extend_schema(responses=LabSerializer(many=True), operation_id="labs_list")
     def get(self, request: Request) -> Response:
@@ -73,13 +86,10 @@ class LabDetail(LabView):
     @extend_schema(request=LabSerializer, responses=LabSerializer)
     def patch(self, request: Request, pk: int) -> Response:
         """Changes a lab."""
-        actor, fields = (
-            self.editor(self.lab),
-            {name: getattr(self.lab, name) for name in ("acronym", "name", "country")},
-        )
-        return self.answer(
-            services.save_lab(actor, self.lab, **fields | self.body(LabSerializer, partial=True)), LabSerializer
-        )
+        actor = self.editor(self.lab)
+        fields = {name: getattr(self.lab, name) for name in ("acronym", "name", "country")}
+        fields |= self.body(LabSerializer, partial=True)
+        return self.answer(services.save_lab(actor, self.lab, **fields), LabSerializer)
 
 
 class Members(LabView):
@@ -112,8 +122,9 @@ class Member(LabView):
 
 
 class Audit(PortalView):
-    staff_only, changed_at = True, ("at",)
-    filters = {"round": "round_slug", "actor": "actor", "action": "action__startswith"}
+    staff_only = True
+    changed_at = ("at",)
+    filterset_class = AuditFilters
 
     @extend_schema(tags=["audit"], responses=AuditSerializer(many=True))
     def get(self, request: Request) -> Response:

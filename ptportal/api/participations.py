@@ -6,6 +6,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
+from django_filters import FilterSet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
@@ -15,6 +16,7 @@ from rest_framework.response import Response
 from ptportal.accounts.models import Lab
 from ptportal.api.access import PortalView
 from ptportal.api.fields import InstantField, UsedSerializer
+from ptportal.api.filters import LabFilter, TextFilter
 from ptportal.core.errors import Refused
 from ptportal.core.ordering import in_order
 from ptportal.core.spelling import folded, named
@@ -71,10 +73,17 @@ class DecisionSerializer(serializers.Serializer):
     reason = serializers.CharField(default="", allow_blank=True, max_length=2000)
 
 
+class ParticipationFilters(FilterSet):
+    lab = LabFilter("lab__acronym", "code")
+
+
+class RegistrationFilters(FilterSet):
+    lab = LabFilter("lab__acronym")
+    decision = TextFilter()
+
+
 @extend_schema(tags=["participations"])
 class ParticipationView(PortalView):
-    filters = {"lab": "lab__acronym__iexact code__iexact"}
-
     @cached_property
     def measurands(self) -> list[str]:
         return self.round.measurands
@@ -103,6 +112,8 @@ class ParticipationView(PortalView):
 
 
 class ParticipationList(ParticipationView):
+    filterset_class = ParticipationFilters
+
     @extend_schema(responses=ParticipationSerializer(many=True), operation_id="rounds_participations_list")
     def get(self, request: Request, slug: str) -> Response:
         """All for an organiser; else your own."""
@@ -145,7 +156,8 @@ class ParticipationDetail(ParticipationView):
 
 
 class Registrations(ParticipationView):
-    changed_at, filters = (), {"lab": "lab__acronym__iexact", "decision": "decision"}
+    changed_at = ()
+    filterset_class = RegistrationFilters
 
     @extend_schema(responses=RegistrationSerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:

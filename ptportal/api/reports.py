@@ -1,6 +1,7 @@
 from django.db.models import QuerySet
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
+from django_filters import FilterSet
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -11,6 +12,7 @@ from rest_framework.reverse import reverse
 from ptportal.accounts.permissions import Permission
 from ptportal.api.access import PortalView
 from ptportal.api.evaluations import JobSerializer, accepted
+from ptportal.api.filters import LabFilter, TextFilter
 from ptportal.core.revisions import lock
 from ptportal.reports import services
 from ptportal.reports.models import LabDocument, Report, Status, download_draft
@@ -75,6 +77,15 @@ class DocumentSerializer(serializers.ModelSerializer):
         )
 
 
+class ReportFilters(FilterSet):
+    status = TextFilter()
+
+
+class DocumentFilters(FilterSet):
+    lab = LabFilter("participation__lab__acronym", "participation__code")
+    kind = TextFilter()
+
+
 PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
 
 
@@ -86,7 +97,8 @@ class ReportView(PortalView):
 
 
 class ReportList(ReportView):
-    changed_at, filters = ("issued_at",), {"status": "status"}
+    changed_at = ("issued_at",)
+    filterset_class = ReportFilters
     has_etag = True
 
     def state(self) -> object:
@@ -171,10 +183,8 @@ class Amendment(ReportView):
 
 
 class DocumentList(ReportView):
-    changed_at, filters = (
-        ("report__issued_at",),
-        {"lab": "participation__lab__acronym__iexact participation__code__iexact", "kind": "kind"},
-    )
+    changed_at = ("report__issued_at",)
+    filterset_class = DocumentFilters
 
     @extend_schema(responses=DocumentSerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:

@@ -3,6 +3,7 @@
 from django.db import transaction
 from django.http import Http404
 from django.shortcuts import get_object_or_404
+from django_filters import FilterSet
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
@@ -12,6 +13,7 @@ from rest_framework.response import Response
 
 from ptportal.api.access import PortalView
 from ptportal.api.fields import InstantField, NotesSerializer, PlanField, TableInput, rows_counted_as_sent
+from ptportal.api.filters import TextFilter
 from ptportal.plans.rounds import read_plan
 from ptportal.schemes.models import REFERENCE_FIELDS, Round, Scheme, State
 from ptportal.schemes.services import rounds, runs
@@ -55,6 +57,11 @@ class ExclusionSerializer(serializers.Serializer):
     holds = serializers.BooleanField(read_only=True, help_text="False once the lab has changed those values.")
 
 
+class RoundFilters(FilterSet):
+    scheme = TextFilter("scheme__slug")
+    state = TextFilter()
+
+
 @extend_schema(tags=["rounds"])
 class RoundView(PortalView):
     def change(self, round: Round, fields: dict) -> None:
@@ -70,7 +77,7 @@ class RoundView(PortalView):
 
 
 class RoundList(RoundView):
-    filters = {"scheme": "scheme__slug", "state": "state"}
+    filterset_class = RoundFilters
 
     @extend_schema(responses=RoundSerializer(many=True), operation_id="rounds_list")
     def get(self, request: Request) -> Response:
@@ -121,8 +128,11 @@ class RoundPlan(RoundView):
 
 
 class References(RoundView):
-    staff_only, parser_classes = True, [JSONParser, MultiPartParser]
-    page_key, changed_at, filters = "place", (), {"measurand": "measurand", "run": "run"}
+    staff_only = True
+    parser_classes = [JSONParser, MultiPartParser]
+    page_key = "place"
+    changed_at = ()
+    filter_keys = ("measurand", "run")
     has_etag = True
 
     def state(self) -> object:
@@ -146,7 +156,8 @@ class References(RoundView):
 
 
 class Measurements(RoundView):
-    staff_only, parser_classes = True, [JSONParser, MultiPartParser]
+    staff_only = True
+    parser_classes = [JSONParser, MultiPartParser]
 
     @extend_schema(
         request=TableInput,
@@ -169,7 +180,8 @@ class Measurements(RoundView):
 
 
 class Exclusions(RoundView):
-    staff_only, changed_at = True, ()
+    staff_only = True
+    changed_at = ()
 
     @extend_schema(responses=ExclusionSerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:

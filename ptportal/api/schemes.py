@@ -126,7 +126,9 @@ class SchemeDetail(SchemeView):
 
 
 class Shares(SchemeView):
-    page_key, changed_at, parser_classes = "place", (), [JSONParser, MultiPartParser]
+    page_key = "place"
+    changed_at = ()
+    parser_classes = [JSONParser, MultiPartParser]
     has_etag = True
 
     def state(self) -> object:
@@ -156,7 +158,9 @@ class PastRounds(SchemeView):
 
 
 class Repeats(SchemeView):
-    page_key, changed_at, filters = "place", (), {"lab": "lab", "measurand": "measurand"}
+    page_key = "place"
+    changed_at = ()
+    filter_keys = ("lab", "measurand")
 
     @extend_schema(responses=RepeatSerializer(many=True))
     def get(self, request: Request, scheme_slug: str) -> Response:
@@ -165,7 +169,10 @@ class Repeats(SchemeView):
 
 
 class LabTrend(SchemeView):
-    staff_only, page_key, changed_at, filters = False, "place", (), {"measurand": "measurand", "round": "round"}
+    staff_only = False
+    page_key = "place"
+    changed_at = ()
+    filter_keys = ("measurand", "round")
 
     @extend_schema(responses=TrendSerializer(many=True))
     def get(self, request: Request, scheme_slug: str, pk: int) -> Response:

@@ -5,6 +5,7 @@ from django.db import transaction
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from django.urls import path
+from django_filters import FilterSet
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -17,6 +18,7 @@ from ptportal.accounts.models import Lab
 from ptportal.api.access import PortalView
 from ptportal.api.evaluations import JobSerializer, accepted
 from ptportal.api.fields import AnswersField, UploadField
+from ptportal.api.filters import LabFilter, TextFilter
 from ptportal.core import converters  # noqa: F401
 from ptportal.core.revisions import lock
 from ptportal.core.spelling import named
@@ -96,6 +98,15 @@ class StudyResultSerializer(StudyEvaluationSerializer):
         fields = [*StudyEvaluationSerializer.Meta.fields, "plan_text", "result"]
 
 
+class StudyFilters(FilterSet):
+    design = TextFilter()
+
+
+class StudySubmissionFilters(FilterSet):
+    kind = TextFilter()
+    lab = LabFilter("lab_name")
+
+
 @extend_schema(tags=["studies"])
 class StudyView(PortalView):
     @cached_property
@@ -120,7 +131,7 @@ class StudyView(PortalView):
 
 
 class StudyList(StudyView):
-    filters = {"design": "design"}
+    filterset_class = StudyFilters
 
     @extend_schema(responses=StudySerializer(many=True), operation_id="studies_list")
     def get(self, request: Request) -> Response:
@@ -155,11 +166,9 @@ class StudyDetail(StudyView):
 
 
 class StudySubmissions(StudyView):
-    parser_classes, changed_at, filters = (
-        [MultiPartParser],
-        ("created_at",),
-        {"kind": "kind", "lab": "lab_name__iexact"},
-    )
+    parser_classes = [MultiPartParser]
+    changed_at = ("created_at",)
+    filterset_class = StudySubmissionFilters
 
     @extend_schema(responses=StudySubmissionSerializer(many=True))
     def get(self, request: Request, study: str) -> Response:
