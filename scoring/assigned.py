@@ -6,19 +6,22 @@ from math import hypot
 
 import numpy as np
 
-from scoring.consensus import WEIGHTED, Consensus, estimate
+from scoring.consensus import FEWEST_RESULTS, Consensus, estimate
 from scoring.limits import exceeds
-from scoring.provider import ItemChecks, NotScored, Value, check_items, own_value, with_item_uncertainties
-from scoring.results import Floats, Results
-from scoring.rules import CONSENSUS_METHODS, SCALES, Run
-from scoring.sigma import sigma_pt
+from scoring.methods import EXPERTS
+from scoring.methods.consensus import ALGORITHM_A, Unweighted
+from scoring.provider import ItemChecks, check_items, own_value, with_item_uncertainties
+from scoring.results import DEFAULT_COVERAGE_FACTOR, Floats, Results
+from scoring.rules import CONSENSUS_METHODS, SCALES, Rules, Run
+from scoring.sigma import stated_sigma_pt
+from scoring.sigma_wording import working
+from scoring.statements import Statement
+from scoring.values import NotScored, Value
+from scoring.wording import LACKING as LACKING
 
 NEGLIGIBLE = 0.3  # ISO 13528, 9.2.1: u(X) below this share of σpt may be left out of the score
-LACKING = {
-    "reference": "This run has no reference value",
-    "certified": "This run has no certified value among the reference values",
-    "analysers": "This run has no readings from the provider's analysers",
-}
+PERMITTED_SIGMAS = 3  # δE in units of σpt, unless the plan gives it: PA is then 100 % where z is 3
+AGREEMENT = 2  # ISO 13528, 7.8.2: a difference beyond this many of its standard uncertainties needs looking into
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,10 @@ class Assigned:
     consensus_size: int | None = None  # the fewest results that X or σpt rests on, if either is a consensus
     comparison: Comparison | None = None
     items: ItemChecks = field(default_factory=ItemChecks)
+    # What `assigned_origin`, `sigma_pt_origin` and `not_scored_reason` say, each as a code with its numbers.
+    assigned_statement: Statement | None = None
+    sigma_pt_statement: Statement | None = None
+    not_scored_statement: Statement | None = None
 
 
 def of_runs(assigned: Sequence[Assigned], name: str) -> Floats:
@@ -56,14 +63,13 @@ def of_runs(assigned: Sequence[Assigned], name: str) -> Floats:
 
 def assign(results: Results) -> list[Assigned]:
     rules = [run.rules for run in results.runs]
-    methods = [rule.assigned_value if rule.assigned_value in CONSENSUS_METHODS else "algorithm_a" for rule in rules]
+    methods = [_method_for_everyone(rule) for rule in rules]
     everyone = estimate(results, methods)
-    # A weighted mean has no standard deviation of its own, so "robust" is then Algorithm A's.
-    scale_methods = [
-        rule.sigma_pt if rule.sigma_pt in SCALES else "algorithm_a" if method in WEIGHTED else None
-        for rule, method in zip(rules, methods, strict=True)
+    # Only a scale that the consensus has not already given is worked out.
+    other_scales = [
+        None if rule.scale_method == method else rule.scale_method for rule, method in zip(rules, methods, strict=True)
     ]
-    scales = estimate(results, [str(method) if method else None for method in scale_methods])
+    scales = estimate(results, other_scales)
     return [
         _assign_run(run, consensus, scale or consensus, experts)
         for run, consensus, scale, experts in zip(results.runs, everyone, scales, _of_experts(results), strict=True)
@@ -71,8 +77,13 @@ def assign(results: Results) -> list[Assigned]:
     ]
 
 
+def _method_for_everyone(rules: Rules) -> str:
+    """Every run has a consensus of all its results, if only to compare the provider's value with."""
+    return rules.assigned_value if rules.assigned_value in CONSENSUS_METHODS else ALGORITHM_A.key
+
+
 def _of_experts(results: Results) -> list[Consensus | None]:
-    methods = [run.rules.expert_method if run.rules.assigned_value == "experts" else None for run in results.runs]
+    methods = [run.rules.expert_method if run.rules.assigned_method is EXPERTS else None for run in results.runs]
     if not any(methods):
         return [None] * len(methods)
     is_expert = np.array([np.isin(results.labs, run.rules.experts) for run in results.runs])
@@ -81,69 +92,108 @@ def _of_experts(results: Results) -> list[Consensus | None]:
 
 def _assign_run(run: Run, everyone: Consensus, scale: Consensus, experts: Consensus | None) -> Assigned:
     """Fills in as much as can be known, up to the first reason not to score."""
-    rules, found = run.rules, Assigned(items=check_items(run, None))
+    rules = run.rules
+    found = Assigned(items=check_items(run, None))
     try:
         if run.informational:
-            raise NotScored("This run is for information only.")
+            raise NotScored.because(Statement("informational"))
         own = own_value(run)
         found = replace(found, comparison=_compare(own, everyone))
-        value = with_item_uncertainties(run, _value(run, own, everyone, scale, experts), found.items)
-        used = [experts or everyone] * (rules.assigned_value not in LACKING) + [scale] * isinstance(rules.sigma_pt, str)
+
+        if rules.assigned_method.is_providers:
+            value = _providers_value(run, own)
+        else:
+            value = _consensus_value(rules, everyone, scale, experts)
+        value = with_item_uncertainties(run, value, found.items)
         found = replace(
             found,
             assigned_value=value.value,
             standard_uncertainty=value.uncertainty,
             expanded_uncertainty=value.expanded,
             assigned_origin=value.origin,
+            assigned_statement=value.statement,
             budget=value.budget,
-            consensus_size=min((consensus.n for consensus in used), default=None),
+            consensus_size=_consensus_size(rules, experts or everyone, scale),
         )
-        if isinstance(rules.sigma_pt, str) and scale.problem and (scale.n < 2 or not rules.sigma_pt_floor):
-            raise NotScored(scale.problem)
-        sigma, working = sigma_pt(rules, value.value, scale.scale, f"{scale.name} of {scale.n} results")
-        if not exceeds(sigma, 0.0, abs(value.value)):
-            raise NotScored(
-                f"σpt is not above zero at the assigned value of {value.value:g}. Change its rule in the plan."
-            )
-        delta_e = rules.delta_e or 3 * sigma
-        found = replace(found, sigma_pt=sigma, sigma_pt_origin=working, delta_e=delta_e, items=check_items(run, sigma))
+
+        sigma, statement = _sigma_pt(rules, value.value, scale)
+        found = replace(
+            found,
+            sigma_pt=sigma,
+            sigma_pt_origin=working(statement),
+            sigma_pt_statement=statement,
+            delta_e=rules.delta_e or PERMITTED_SIGMAS * sigma,
+            items=check_items(run, sigma),
+        )
         return replace(found, score_kind=_score_kind(rules.score, sigma, value.uncertainty))
     except NotScored as reason:
-        return replace(found, not_scored_reason=str(reason))
+        return replace(found, not_scored_reason=str(reason), not_scored_statement=reason.statement)
 
 
-def _value(run: Run, own: Value | None, everyone: Consensus, scale: Consensus, experts: Consensus | None) -> Value:
-    rules = run.rules
-    if rules.assigned_value in LACKING:
-        if own is None:
-            raise NotScored(
-                LACKING[rules.assigned_value] + (" above zero, as a logarithm needs." if run.is_log else ".")
-            )
-        return own
-    consensus = experts or everyone
-    if experts and experts.n < 2:
-        raise NotScored("Fewer than two of the plan's expert labs have a usable result in this run.")
-    if rules.assigned_value == "median" and rules.sigma_pt in SCALES:
-        consensus = consensus.with_scale(scale.scale)  # the median goes with any robust scale
-    if consensus.n >= 2 and consensus.problem and rules.sigma_pt_floor:
+def _providers_value(run: Run, own: Value | None) -> Value:
+    if own is None:
+        code = "no_positive_provider_value" if run.is_log else "no_provider_value"
+        raise NotScored.because(Statement(code, {"method": run.rules.assigned_value}))
+    return own
+
+
+def _consensus_value(rules: Rules, everyone: Consensus, scale: Consensus, experts: Consensus | None) -> Value:
+    if experts and experts.n < FEWEST_RESULTS:
+        raise NotScored.because(Statement("too_few_experts"))
+    consensus, method = experts or everyone, rules.assigned_method
+    if isinstance(method, Unweighted) and method.takes_any_scale and rules.sigma_pt in SCALES:
+        consensus = consensus.with_scale(scale.scale)
+    if rules.sigma_pt_floor and _has_collapsed(consensus):
         consensus = consensus.with_scale(rules.sigma_pt_floor)
-    if consensus.problem:
-        raise NotScored(scale.problem if consensus.scale == scale.scale and scale.problem else consensus.problem)
-    origin = f"{consensus.name} of {consensus.n} {'expert labs' if experts else 'results'}"
-    return Value(consensus.location, origin, {"consensus": consensus.uncertainty}, 2 * consensus.uncertainty)
+    if obstacle := consensus.obstacle:
+        if scale.obstacle and consensus.scale == scale.scale:
+            obstacle = scale.obstacle  # which names the scale that failed
+        raise NotScored.because(obstacle)
+    origin = Statement("experts" if experts else "consensus", {"method": consensus.method, "n": consensus.n})
+    u = consensus.uncertainty
+    return Value.stated(consensus.location, origin, {"consensus": u}, DEFAULT_COVERAGE_FACTOR * u)
+
+
+def _has_collapsed(consensus: Consensus) -> bool:
+    """There are enough results, but ties leave them no scale. A floor for σpt can stand in for it."""
+    return consensus.n >= FEWEST_RESULTS and consensus.obstacle is not None
+
+
+def _consensus_size(rules: Rules, consensus: Consensus, scale: Consensus) -> int | None:
+    sizes = []
+    if not rules.assigned_method.is_providers:
+        sizes.append(consensus.n)
+    if rules.sigma_pt_is_from_results:
+        sizes.append(scale.n)
+    return min(sizes, default=None)
+
+
+def _sigma_pt(rules: Rules, assigned_value: float, scale: Consensus) -> tuple[float, Statement]:
+    if rules.sigma_pt_is_from_results and scale.obstacle:
+        floor_stands_in = rules.sigma_pt_floor and _has_collapsed(scale)
+        if not floor_stands_in:
+            raise NotScored.because(scale.obstacle)
+    sigma, statement = stated_sigma_pt(rules, assigned_value, scale.scale, scale.n)
+    if not exceeds(sigma, 0.0, abs(assigned_value)):
+        raise NotScored.because(Statement("sigma_pt_not_positive", {"assigned_value": assigned_value}))
+    return sigma, statement
 
 
 def _score_kind(rule: str, sigma: float, u: float | None) -> str:
-    if rule == "z_prime" and u is None:
-        raise NotScored("The plan asks for z′, which needs the uncertainty of the reference value.")
-    negligible = u is None or exceeds(NEGLIGIBLE * sigma, u)
-    return "z" if rule == "z" or (rule == "auto" and negligible) else "z'"
+    if rule == "z":
+        return "z"
+    if rule == "z_prime":
+        if u is None:
+            raise NotScored.because(Statement("no_uncertainty_for_z_prime"))
+        return "z'"
+    is_negligible = u is None or exceeds(NEGLIGIBLE * sigma, u)
+    return "z" if is_negligible else "z'"
 
 
 def _compare(own: Value | None, consensus: Consensus) -> Comparison | None:
-    if own is None or consensus.problem:
+    if own is None or consensus.obstacle:
         return None
-    difference, u = own.value - consensus.location, hypot(own.uncertainty or 0.0, consensus.uncertainty)
-    return Comparison(
-        consensus.method, own.value, consensus.location, difference, u, not exceeds(abs(difference), 2 * u)
-    )
+    difference = own.value - consensus.location
+    u = hypot(own.uncertainty or 0.0, consensus.uncertainty)
+    agrees = not exceeds(abs(difference), AGREEMENT * u)
+    return Comparison(consensus.method, own.value, consensus.location, difference, u, agrees)

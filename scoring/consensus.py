@@ -7,13 +7,18 @@ from math import nan, sqrt
 
 import numpy as np
 
+from scoring.choices import check_choice
 from scoring.limits import exceeds
-from scoring.results import Floats, Results, complete_uncertainties
-from scoring.robust import algorithm_a, median_made, niqr, q_hampel, qn
-from scoring.rules import CONSENSUS_METHODS, SCALES
-from scoring.weighted import dersimonian_laird, mandel_paule
+from scoring.methods.consensus import ESTIMATORS, Batch, Unweighted, Weighted
+from scoring.results import Floats, Results, complete_uncertainties, optional
+from scoring.statements import Statement
+from scoring.wording import REASONS
 
-WEIGHTED = {"mandel_paule": mandel_paule, "dersimonian_laird": dersimonian_laird}
+FEWEST_RESULTS = 2  # one result has no standard deviation
+ROBUST_FACTOR = 1.25  # ISO 13528, 7.7.7: a robust mean scatters this much more than the arithmetic mean
+
+# Public views of the registry: the weighted means, and the scales that a consensus method gives as well.
+WEIGHTED = {key: method.estimator for key, method in ESTIMATORS.items() if isinstance(method, Weighted)}
 SAME_ESTIMATOR = {"made": "median", "q_method": "q_hampel"}
 
 
@@ -28,74 +33,70 @@ class Consensus:
 
     @property
     def name(self) -> str:
-        return (CONSENSUS_METHODS | SCALES)[self.method]
+        return ESTIMATORS[self.method].label
 
     def with_scale(self, scale: float) -> "Consensus":
-        # ISO 13528, 7.7.7. The factor allows for the lower efficiency of a robust estimate, so the mean has none.
-        factor = 1.0 if self.method == "mean" else 1.25
+        """With the uncertainty that follows from this scale: 1.25 s*/√p, or s/√p for the arithmetic mean."""
+        method = ESTIMATORS[self.method]
+        is_plain_mean = isinstance(method, Unweighted) and not method.is_robust
+        factor = 1.0 if is_plain_mean else ROBUST_FACTOR
         return replace(self, scale=scale, uncertainty=factor * scale / sqrt(max(self.n, 1)))
 
     @property
-    def problem(self) -> str | None:
+    def obstacle(self) -> Statement | None:
         """Why it cannot be used."""
-        if self.n < 2:
-            what = (
-                "results with an uncertainty or differing replicates" if self.method in WEIGHTED else "numeric results"
-            )
-            return (
-                f"A consensus needs at least two {what}, and this run has {'only one' if self.n else 'none'}. "
-                "Use a reference value and a fixed σpt."
-            )
+        if self.n < FEWEST_RESULTS:
+            return Statement("too_few_results", {"method": self.method, "n": self.n})
         if self.uncertainty > 0:
             return None
-        way_out = "a floor for σpt, or a reference value and a fixed σpt"
-        if self.tied < self.n and self.method not in ("q_hampel", "q_method"):
-            way_out = f"Q/Hampel, which allows for ties, {way_out}"
-        ties = (
-            f"{self.tied} of the {self.n} results are tied at {self.location:.12g}"
-            if self.tied > 1
-            else "Too many results are tied"
-        )
-        return f"{ties}, so the standard deviation by {self.name} collapses to zero. Use {way_out}."
+        location = optional(self.location)
+        return Statement("tied_results", {"method": self.method, "n": self.n, "tied": self.tied, "location": location})
+
+    @property
+    def problem(self) -> str | None:
+        """The obstacle as a sentence."""
+        obstacle = self.obstacle
+        return obstacle.sentence(REASONS) if obstacle else None
 
 
 def estimate(results: Results, methods: Sequence[str | None]) -> list[Consensus | None]:
     """Each run's consensus by its own method, where it has one."""
     batches = defaultdict(list)
-    for row, (run, method) in enumerate(zip(results.runs, methods, strict=True)):
-        if method:
-            batches[method, run.rules.algorithm_a_stop].append(row)
-    found: list[Consensus | None] = [None] * len(methods)
-    for (method, stop), rows in batches.items():
-        means = results.by_run(results.mean)[rows]
-        if method in WEIGHTED:
-            reported = complete_uncertainties(results.u, results.expanded, results.k)[0]
-            u = results.by_run(np.where(np.isnan(reported), results.standard_error, reported))[rows]
-            means = np.where(u > 0, means, nan)
-            weighted = WEIGHTED[method](means, u)
-            location, scale, uncertainty = weighted.location, weighted.tau, weighted.uncertainty
+    for row, (run, key) in enumerate(zip(results.runs, methods, strict=True)):
+        if key:
+            check_choice("method", key, ESTIMATORS)
+            batches[key, run.rules.algorithm_a_stop].append(row)
+    found: dict[int, Consensus] = {}
+    for (key, stop), rows in batches.items():
+        method = ESTIMATORS[key]
+        if isinstance(method, Weighted):
+            of_batch = _weighted(method, results, rows)
         else:
-            location, scale = _unweighted(SAME_ESTIMATOR.get(method, method), stop, means, results, rows)
-            uncertainty = np.full(len(rows), nan)
-        n = (~np.isnan(means)).sum(axis=1)
-        tied = (~exceeds(np.abs(means - location[:, None]), 0.0, 2 * np.abs(means)) & ~np.isnan(means)).sum(axis=1)
-        for row, *figures in zip(
-            rows, *(each.tolist() for each in (n, location, scale, uncertainty, tied)), strict=True
-        ):
-            consensus = Consensus(method, *figures)
-            found[row] = consensus if method in WEIGHTED else consensus.with_scale(consensus.scale)
-    return found
+            of_batch = _unweighted(method, results, rows, stop)
+        found.update(zip(rows, of_batch, strict=True))
+    return [found.get(row) for row in range(len(methods))]
 
 
-def _unweighted(method: str, stop: str, means: Floats, results: Results, rows: list[int]) -> tuple[Floats, Floats]:
-    if method == "mean":
-        data = np.ma.masked_invalid(means)
-        spread = exceeds(data.max(axis=1), data.min(axis=1)).filled(False)
-        return data.mean(axis=1).filled(nan), np.where(spread, data.std(axis=1, ddof=1).filled(nan), 0.0)
-    if method == "algorithm_a":
-        found = algorithm_a(means, stop="three_figures" if stop == "three_figures" else "converged")
-    elif method == "q_hampel":
-        found = q_hampel(results.cube[rows])
-    else:
-        found = median_made(means)
-    return found.location, niqr(means) if method == "niqr" else qn(means) if method == "qn" else found.scale
+def _unweighted(method: Unweighted, results: Results, rows: list[int], stop: str) -> list[Consensus]:
+    means = results.by_run(results.mean)[rows]
+    found = method.estimator(Batch(means, results.cube[rows], stop))
+    unknown = np.full(len(rows), nan)
+    consensuses = _of_each_run(method.key, means, found.location, found.scale, unknown)
+    return [consensus.with_scale(consensus.scale) for consensus in consensuses]
+
+
+def _weighted(method: Weighted, results: Results, rows: list[int]) -> list[Consensus]:
+    """A lab that gave no uncertainty is weighted by the scatter of its replicates; with neither, it is left out."""
+    reported, _ = complete_uncertainties(results.u, results.expanded, results.coverage_factor)
+    u = results.by_run(np.where(np.isnan(reported), results.standard_error, reported))[rows]
+    means = np.where(u > 0, results.by_run(results.mean)[rows], nan)
+    found = method.estimator(means, u)
+    return _of_each_run(method.key, means, found.location, found.tau, found.uncertainty)
+
+
+def _of_each_run(key: str, means: Floats, location: Floats, scale: Floats, uncertainty: Floats) -> list[Consensus]:
+    present = ~np.isnan(means)
+    apart = exceeds(np.abs(means - location[:, None]), 0.0, 2 * np.abs(means))
+    n, tied = present.sum(axis=1), (present & ~apart).sum(axis=1)
+    columns = (column.tolist() for column in (n, location, scale, uncertainty, tied))
+    return [Consensus(key, *figures) for figures in zip(*columns, strict=True)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import cast
 
 import pandas as pd
 
@@ -12,9 +12,13 @@ from scoring.findings import Finding
 from scoring.notes import notes
 from scoring.reproducibility import Reproducibility, reproducibility
 from scoring.results import Results
+from scoring.rows import EvaluationRows
 from scoring.rules import Rules, Run
 from scoring.scores import Repeat, repeats, score
 from scoring.screening import screen_round
+
+# `RunSummary` inherits these in its middle. In JSON they come last, so that every other field keeps its place.
+LAST_OF_RUN = ("assigned_statement", "sigma_pt_statement", "not_scored_statement")
 
 
 @dataclass(frozen=True)
@@ -39,14 +43,19 @@ class Evaluation:
     findings: tuple[Finding, ...]
     repeats: tuple[Repeat, ...]
 
-    def as_dict(self) -> dict[str, list[dict[str, Any]]]:
+    def as_dict(self) -> EvaluationRows:
         """Plain data for JSON: unrounded, with None for what does not apply."""
-        return {
-            "runs": [asdict(run) for run in self.runs],
+        runs = [asdict(run) for run in self.runs]
+        for run in runs:
+            for name in LAST_OF_RUN:
+                run[name] = run.pop(name)
+        rows = {
+            "runs": runs,
             "scores": self.scores.astype(object).where(self.scores.notna(), None).to_dict("records"),
             "findings": [asdict(finding) for finding in self.findings],
             "repeats": [asdict(repeat) for repeat in self.repeats],
         }
+        return cast(EvaluationRows, rows)
 
 
 def evaluate(runs: Sequence[Run], table: pd.DataFrame) -> Evaluation:
@@ -55,8 +64,11 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame) -> Evaluation:
     substitutes = any(run.rules.censored != "not_scored" for run in runs)
     results = (Results.from_table(runs, table, substitute=True) if substitutes else reported).transformed()
     assigned = assign(results)
-    distributions, h, k = describe(results)
-    scores = score(results, assigned).assign(h=h, k=k)
+    distributions, mandel_h, mandel_k = describe(results)
+    scores = score(results, assigned)
+    after_excluded = scores.columns.get_loc("excluded") + 1
+    scores.insert(after_excluded, "h", mandel_h)
+    scores.insert(after_excluded + 1, "k", mandel_k)
     parts = zip(
         runs, results.counts().tolist(), assigned, reproducibility(results, assigned), distributions, strict=True
     )
@@ -78,4 +90,6 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame) -> Evaluation:
 
 
 def _unit(run: Run) -> str | None:
-    return f"log₁₀ {run.unit}".strip() if run.is_log else run.unit or None
+    if run.is_log:
+        return f"log₁₀ {run.unit}".strip()
+    return run.unit or None

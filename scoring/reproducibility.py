@@ -7,7 +7,7 @@ from math import nan, sqrt
 import numpy as np
 from scipy.special import stdtrit
 
-from scoring.assigned import LACKING, Assigned
+from scoring.assigned import Assigned
 from scoring.limits import exceeds
 from scoring.precision import anova
 from scoring.results import Ints, Results, optional
@@ -15,6 +15,9 @@ from scoring.rules import Run
 from scoring.sigma import sigma_pt
 
 LIMIT_FACTOR = 2.8  # ISO 5725-6, 4.1: 1.96 √2, rounded
+FEWEST_RESULTS = 2  # one result has no standard deviation
+WHISKER = 1.5  # interquartile ranges beyond a quartile, from where the box plot drops a value (Tukey)
+TWO_SIDED_95 = 0.975  # the quantile of Student's t for a limit that 95 % of differences keep
 
 
 @dataclass(frozen=True)
@@ -40,16 +43,24 @@ def reproducibility(results: Results, assigned: Sequence[Assigned]) -> list[Repr
         results.runs, assigned, results.members(results.counted), results.members(results.excluded), strict=True
     )
     for i, (run, target, members, excluded) in enumerate(groups):
-        if len(members) < 2 or run.informational:
+        if len(members) < FEWEST_RESULTS or run.informational:
             found.append(None)
             continue
         if run.rules.reproducibility == "boxplot":
             precision = _boxplot(run, target, results, members)
         else:
             mean, s_r, s_R = float(table.mean[i]), float(table.s_r[i]), float(table.s_R[i])
-            limits = LIMIT_FACTOR * s_R, _reference_limit(run, target, mean, LIMIT_FACTOR)
-            within = optional(s_r), optional(table.s_L[i]), optional(LIMIT_FACTOR * s_r)
-            precision = Reproducibility("iso5725", len(members), mean, s_R, *limits, *within)
+            precision = Reproducibility(
+                method="iso5725",
+                p=len(members),
+                mean=mean,
+                s_R=s_R,
+                limit=LIMIT_FACTOR * s_R,
+                reference_limit=_reference_limit(run, target, mean, LIMIT_FACTOR),
+                s_r=optional(s_r),
+                s_L=optional(table.s_L[i]),
+                repeatability_limit=optional(LIMIT_FACTOR * s_r),
+            )
         found.append(replace(precision, excluded=tuple(sorted(precision.excluded + results.labs_of(excluded)))))
     return found
 
@@ -63,22 +74,23 @@ def _reference_limit(run: Run, assigned: Assigned, mean: float, factor: float) -
 def _boxplot(run: Run, assigned: Assigned, results: Results, members: Ints) -> Reproducibility:
     """The JRC's method (EUR 40125, annex C). Its figures need the reference value in the pool."""
     reference = assigned.comparison.reference if assigned.comparison else None
-    if run.rules.assigned_value in LACKING:
+    if run.rules.assigned_method.is_providers:
         reference = assigned.assigned_value
     pool = np.append(results.mean[members], [] if reference is None else [reference])
     low, high = np.quantile(pool, [0.25, 0.75])
-    reach, size = 1.5 * (high - low), 2 * (abs(low) + abs(high))
+    reach = WHISKER * (high - low)
+    size = 2 * (abs(low) + abs(high))  # bounds the rounding error of these differences
     outside = exceeds(pool - high, reach, size) | exceeds(low - pool, reach, size)
     kept = pool[~outside]
     mean, s_R = float(kept.mean()), float((kept - kept[0]).std(ddof=1))
-    factor = float(stdtrit(len(kept) - 1, 0.975)) * sqrt(2)
+    factor = float(stdtrit(len(kept) - 1, TWO_SIDED_95)) * sqrt(2)
     return Reproducibility(
-        "boxplot",
-        len(kept),
-        mean,
-        s_R,
-        factor * s_R,
-        _reference_limit(run, assigned, mean, factor),
+        method="boxplot",
+        p=len(kept),
+        mean=mean,
+        s_R=s_R,
+        limit=factor * s_R,
+        reference_limit=_reference_limit(run, assigned, mean, factor),
         excluded=results.labs_of(members[outside[: len(members)]]),
         reference_excluded=bool(outside[len(members) :].any()),
     )

@@ -5,18 +5,21 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from math import log, nan
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from scoring.rules import Run
+if TYPE_CHECKING:  # the methods that a run's rules name are built on this module
+    from scoring.rules import Run
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
-DEFAULT_COVERAGE_FACTOR = 2.0
+DEFAULT_COVERAGE_FACTOR = 2.0  # for about 95 % confidence (GUM, 6.3.3)
+UNCERTAINTY_COLUMNS = ("standard_uncertainty", "expanded_uncertainty", "coverage_factor")
 
 
 def number(text: str) -> float:
@@ -36,10 +39,12 @@ def optional(value: float) -> float | None:
 
 
 def complete_uncertainties(u: Floats, expanded: Floats, k: Floats) -> tuple[Floats, Floats]:
-    """Each follows from the other and k; a negative one counts by its size."""
+    """Each follows from the other and the coverage factor `k`; a negative one counts by its size."""
     u, expanded = np.abs(u), np.abs(expanded)
-    k = np.where(np.isnan(k), DEFAULT_COVERAGE_FACTOR, k)
-    return np.where(np.isnan(u), expanded / k, u), np.where(np.isnan(expanded), u * k, expanded)
+    coverage_factor = np.where(np.isnan(k), DEFAULT_COVERAGE_FACTOR, k)
+    completed_u = np.where(np.isnan(u), expanded / coverage_factor, u)
+    completed_expanded = np.where(np.isnan(expanded), u * coverage_factor, expanded)
+    return completed_u, completed_expanded
 
 
 def positions_within(groups: Ints) -> Ints:
@@ -51,27 +56,30 @@ def _substitute(text: str, policy: str) -> float:
     """What the plan puts for "<0.5" or ">50". Half of an upper limit would make no sense, so that one stays whole."""
     if policy == "not_scored" or text[0] not in "<≤>≥":
         return nan
-    return number(text[1:]) * (0.5 if policy == "half_limit" and text[0] in "<≤" else 1.0)
+    limit = number(text[1:])
+    if policy == "half_limit" and text[0] in "<≤":
+        return limit / 2
+    return limit
 
 
 @dataclass(frozen=True)
 class Results:
     """One element a result, but for `replicates` and `owner`, which have one element a numeric replicate."""
 
-    runs: Sequence[Run]
+    runs: Sequence["Run"]
     table: pd.DataFrame
     run: Ints  # index into runs
     labs: Sequence[str]
     lab: Ints  # index into labs
     replicates: Floats
     owner: Ints  # the result that each replicate belongs to
-    u: Floats  # u, U and k as reported
+    u: Floats  # u, U and the coverage factor k, as reported
     expanded: Floats
     k: Floats
     excluded: Flags  # by the organiser: scored, but left out of every statistic
 
     @classmethod
-    def from_table(cls, runs: Sequence[Run], table: pd.DataFrame, *, substitute: bool = False) -> "Results":
+    def from_table(cls, runs: Sequence["Run"], table: pd.DataFrame, *, substitute: bool = False) -> "Results":
         """`table` has lab, measurand, run, values (a sequence) and the uncertainties, as text in the run's unit.
 
         It may have `method`, and `excluded` with a reason. With `substitute`, censored values follow their run's rule.
@@ -89,14 +97,20 @@ class Results:
         censored = np.array([i for i in np.flatnonzero(np.isnan(values)) if texts[i]], dtype=np.intp)
         if substitute:
             values[censored] = [_substitute(texts[i], runs[run[owner[i]]].rules.censored) for i in censored]
-        keep = ~np.isnan(values) & ~np.isin(owner, owner[censored[np.isnan(values[censored])]])
-        u, expanded, k = (
-            numbers(table[name].tolist()) if name in table else np.full(size, nan)
-            for name in ("standard_uncertainty", "expanded_uncertainty", "coverage_factor")
+        # One replicate that stays censored leaves its whole result without numbers.
+        still_censored = censored[np.isnan(values[censored])]
+        keep = ~np.isnan(values) & ~np.isin(owner, owner[still_censored])
+        u, expanded, coverage_factor = (
+            numbers(table[name].tolist()) if name in table else np.full(size, nan) for name in UNCERTAINTY_COLUMNS
         )
         excluded = table["excluded"].notna().to_numpy() if "excluded" in table else np.zeros(size, dtype=bool)
         lab, labs = pd.factorize(table["lab"])
-        return cls(runs, table, run, list(labs), lab, values[keep], owner[keep], u, expanded, k, excluded)
+        return cls(runs, table, run, list(labs), lab, values[keep], owner[keep], u, expanded, coverage_factor, excluded)
+
+    @property
+    def coverage_factor(self) -> Floats:
+        """As reported. Elsewhere `k` is Mandel's statistic."""
+        return self.k
 
     def transformed(self) -> "Results":
         """With logarithms in the runs that ask for them. A result with a replicate of zero or less has none."""
@@ -126,9 +140,8 @@ class Results:
         # Averaging about one replicate leaves equal replicates exact, and costs no digits far from zero.
         centre = np.full(len(self.run), nan)
         centre[self.owner] = self.replicates
-        mean = centre + np.bincount(self.owner, self.replicates - centre[self.owner], len(centre)) / np.maximum(
-            self.n, 1
-        )
+        offsets = np.bincount(self.owner, self.replicates - centre[self.owner], len(centre))
+        mean = centre + offsets / np.maximum(self.n, 1)
         mean[np.abs(mean) < np.finfo(float).eps * self.magnitude] = 0.0  # what 0.1, 0.2 and −0.3 leave is only rounding
         return mean
 

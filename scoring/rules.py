@@ -2,23 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 
-CONSENSUS_METHODS = {
-    "algorithm_a": "Algorithm A",
-    "q_hampel": "Q/Hampel",
-    "median": "Median",
-    "mean": "Arithmetic mean",
-    "mandel_paule": "Mandel-Paule weighted mean",
-    "dersimonian_laird": "DerSimonian-Laird weighted mean",
-}
-ASSIGNED_VALUES = {
-    "reference": "Reference value",
-    "certified": "Certified value",
-    "analysers": "The provider's analysers",
-    **CONSENSUS_METHODS,
-    "experts": "Consensus of expert labs",
-}
-SCALES = {"algorithm_a": "Algorithm A", "made": "MADe", "niqr": "nIQR", "qn": "Qn", "q_method": "Q method"}
+from scoring.choices import check_choice
+from scoring.methods import ASSIGNED_METHODS, consensus
+from scoring.methods.method import Method
+
+# The choices of each rule, with their labels.
+ASSIGNED_VALUES = {key: method.label for key, method in ASSIGNED_METHODS.items()}
+CONSENSUS_METHODS = {key: method.label for key, method in consensus.CONSENSUS_METHODS.items()}
+SCALES = {key: method.label for key, method in consensus.SCALE_METHODS.items()}
 SCORES = {"auto": "z or z′, chosen run by run", "z": "Always z", "z_prime": "Always z′"}
 REPRODUCIBILITY = {"iso5725": "ISO 5725-2", "boxplot": "Box plot (JRC)"}
 CENSORED = {
@@ -33,11 +26,39 @@ INHOMOGENEITY = {
     "homogeneity": "Add s_s from the homogeneity test",
     "bench": "Add the bench check's allowance",
 }
+CHOICES = {
+    "assigned_value": ASSIGNED_VALUES,
+    "score": SCORES,
+    "reproducibility": REPRODUCIBILITY,
+    "expert_method": CONSENSUS_METHODS,
+    "algorithm_a_stop": STOPS,
+    "censored": CENSORED,
+    "transform": TRANSFORMS,
+    "inhomogeneity": INHOMOGENEITY,
+}
 
 
 @dataclass(frozen=True)
 class Linear:
-    """σpt = slope × X + intercept."""
+    """σpt = slope × X + intercept, where X is the assigned value.
+
+    Attributes
+    ----------
+    slope : float
+        A fraction of X: 0.02 for 2 %.
+    intercept : float
+        In the run's unit.
+
+    References
+    ----------
+    ISO 13528, 8.2: σpt by the perception of experts.
+
+    Examples
+    --------
+    >>> from scoring.sigma import sigma_pt
+    >>> sigma_pt(Rules(sigma_pt=Linear(slope=0.02, intercept=1.0)), level=100.0, scale=0.0)
+    (3.0, 'slope × X + intercept = 0.02 × 100 + 1 = 3.')
+    """
 
     slope: float
     intercept: float
@@ -45,6 +66,8 @@ class Linear:
 
 @dataclass(frozen=True)
 class Horwitz:
+    """σpt by the Horwitz function, as modified by Thompson (ISO 13528, 8.4.2)."""
+
     mass_fraction: float  # of one of the run's unit: 1e-6 for mg/kg
 
 
@@ -59,6 +82,60 @@ class MethodPrecision:
 
 @dataclass(frozen=True)
 class Rules:
+    """How one run is evaluated. Every quantity is in the run's unit.
+
+    Attributes
+    ----------
+    assigned_value : str
+        The method that sets X: a key of `scoring.rules.ASSIGNED_VALUES`.
+    sigma_pt : str, float, Linear, Horwitz or MethodPrecision
+        "robust" is the standard deviation that goes with X, or Algorithm A's if X has none. A key of
+        `scoring.rules.SCALES` names another, and a number fixes σpt.
+    score : str
+        "z", "z_prime", or "auto", which takes z′ unless u(X) is below 0.3 σpt.
+    reproducibility : str
+        "iso5725" or "boxplot".
+    en_accepts_one : bool
+        Whether an En of exactly 1 is satisfactory.
+    repeat_rule : bool
+        Whether one unsatisfactory or two questionable scores for a measurand mean taking part again.
+    sigma_pt_floor, sigma_pt_ceiling : float, optional
+        The least and the most that σpt may be.
+    delta_e : float, optional
+        The permitted deviation δE of the score PA; 3 σpt if not given.
+    experts : tuple of str
+        The labs whose consensus is X, when `assigned_value` is "experts".
+    expert_method : str
+        The method of that consensus: a key of `scoring.rules.CONSENSUS_METHODS`.
+    algorithm_a_stop : str
+        "converged", or "three_figures" to stop as the standard does.
+    censored : str
+        What becomes of "<0.5": "not_scored", "limit" (0.5) or "half_limit" (0.25).
+    transform : str
+        "none", or "log10" to score logarithms. The quantities here are then in log₁₀ units.
+    inhomogeneity : str
+        "included", or the check whose uncertainty is added to u(X): "homogeneity" or "bench".
+    add_instability : bool
+        Whether the stability check's uncertainty is added to u(X).
+
+    Raises
+    ------
+    ValueError
+        For a choice that is not known.
+
+    References
+    ----------
+    ISO 13528, clauses 7 (assigned value), 8 (σpt) and 9 (scores).
+
+    Examples
+    --------
+    >>> Rules(assigned_value="q_hampel", sigma_pt=0.5).assigned_method.label
+    'Q/Hampel'
+    >>> Rules(assigned_value="qhampel")
+    Traceback (most recent call last):
+    ValueError: assigned_value: "qhampel" is not known. Did you mean "q_hampel"?
+    """
+
     assigned_value: str = "algorithm_a"
     sigma_pt: str | float | Linear | Horwitz | MethodPrecision = "robust"
     score: str = "auto"
@@ -76,9 +153,63 @@ class Rules:
     inhomogeneity: str = "included"
     add_instability: bool = False
 
+    def __post_init__(self) -> None:
+        for name, known in CHOICES.items():
+            check_choice(name, getattr(self, name), known)
+        _check_sigma_pt(self.sigma_pt)
+
+    @property
+    def assigned_method(self) -> Method:
+        return ASSIGNED_METHODS[self.assigned_value]
+
+    @property
+    def sigma_pt_is_from_results(self) -> bool:
+        return isinstance(self.sigma_pt, str)
+
+    @property
+    def scale_method(self) -> str:
+        """The method of the participants' standard deviation: the one that `sigma_pt` names, or that goes with X."""
+        if isinstance(self.sigma_pt, str) and self.sigma_pt in SCALES:
+            return self.sigma_pt
+        if isinstance(self.assigned_method, consensus.Unweighted):
+            return self.assigned_value
+        return consensus.ALGORITHM_A.key
+
+
+def _check_sigma_pt(rule: object) -> None:
+    if isinstance(rule, str):
+        if rule == "horwitz":  # as a plan spells it
+            raise ValueError("sigma_pt: give Horwitz(mass_fraction), such as Horwitz(1e-6) for a run in mg/kg.")
+        check_choice("sigma_pt", rule, ["robust", *SCALES])
+    elif isinstance(rule, bool) or not isinstance(rule, Real | Linear | Horwitz | MethodPrecision):
+        raise ValueError(f"sigma_pt: {rule!r} is not a scale's name, a number, Linear, Horwitz or MethodPrecision.")
+
 
 @dataclass(frozen=True)
 class Reference:
+    """The provider's reference value for a run, or a certified value, in the run's unit.
+
+    It is the assigned value if the rules say "reference" or "certified". Beside a consensus, the two are compared.
+
+    Attributes
+    ----------
+    value : float
+    standard_uncertainty, expanded_uncertainty : float, optional
+        A missing one follows from the other. Without either, there is no ζ or En.
+    coverage_factor : float, optional
+        2 if not given.
+
+    References
+    ----------
+    ISO 13528, 7.4 and 7.5; for the comparison, 7.8.
+
+    Examples
+    --------
+    >>> from scoring.provider import own_value
+    >>> own_value(Run("Pb", "1", reference=Reference(10.0, expanded_uncertainty=0.4))).uncertainty
+    0.2
+    """
+
     value: float
     standard_uncertainty: float | None = None
     expanded_uncertainty: float | None = None
@@ -96,6 +227,36 @@ class Measurement:
 
 @dataclass(frozen=True)
 class Run:
+    """One measurand at one level or on one item, with all that the provider knows of it.
+
+    Attributes
+    ----------
+    measurand, run : str
+        Its names, by which the table of results refers to it.
+    unit : str
+        A label only: nothing is converted.
+    rules : Rules
+    reference : Reference, optional
+    nominal : float, optional
+        The intended level, against which results are screened for blunders.
+    replicates : int, optional
+        How many replicates a lab is asked for.
+    informational : bool
+        Such a run is described, but not scored.
+    measurements : mapping of str to tuple of Measurement
+        The provider's own readings, by kind: "homogeneity", "stability", "bench", "analysers" or "certified".
+
+    References
+    ----------
+    ISO 13528, annex B, for the checks of homogeneity and stability.
+
+    Examples
+    --------
+    >>> run = Run("Pb", "1", "mg/kg", Rules(assigned_value="reference", sigma_pt=0.5), Reference(10.0, 0.1))
+    >>> run.rules.assigned_method.is_providers
+    True
+    """
+
     measurand: str
     run: str
     unit: str = ""
@@ -104,7 +265,6 @@ class Run:
     nominal: float | None = None
     replicates: int | None = None
     informational: bool = False
-    # By kind: homogeneity, stability, bench, analysers or certified.
     measurements: Mapping[str, tuple[Measurement, ...]] = field(default_factory=dict)
 
     @property

@@ -5,13 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from scoring.assigned import Assigned, of_runs
 from scoring.limits import EN_LIMITS, QUESTIONABLE, UNSATISFACTORY, Z_LIMITS, en_verdicts, exceeds, ratio, z_verdicts
 from scoring.results import Floats, Results, complete_uncertainties, numbers
+from scoring.wording import REASONS
 
-CENSORED = "A result given as below or above a limit is not scored."
-NO_LOGARITHM = "A value of zero or less has no logarithm, so this result is not scored."
+CENSORED = REASONS["censored"]()
+NO_LOGARITHM = REASONS["no_logarithm"]()
+PERMITTED_LIMITS = (1.0,)  # of D / δE, where PA is 100 %
+# AQUILA's rule: this many z or z′ for one measurand mean taking part again.
+UNSATISFACTORY_FOR_REPEAT = 1
+QUESTIONABLE_FOR_REPEAT = 2
 
 
 @dataclass(frozen=True)
@@ -30,18 +36,15 @@ def score(results: Results, assigned: Sequence[Assigned]) -> pd.DataFrame:
     def of_run(name: str) -> Floats:
         return of_runs(assigned, name)[results.run]
 
-    reason = np.array([run.not_scored_reason for run in assigned], dtype=object)[results.run]
-    for i in np.flatnonzero(np.isnan(results.mean) & pd.isna(reason)):
-        numeric = not np.isnan(numbers(filter(None, results.table["values"][i]))).any()
-        reason[i] = NO_LOGARITHM if numeric else CENSORED
+    code, reason = _why_not_scored(results, assigned)
     scored = pd.isna(reason)
     kind = np.where(scored, np.array([run.score_kind for run in assigned], dtype=object)[results.run], np.array(None))
     accepts_one = np.array([run.rules.en_accepts_one for run in results.runs], dtype=bool)[results.run]
 
     value, u_assigned, sigma_pt = of_run("assigned_value"), of_run("standard_uncertainty"), of_run("sigma_pt")
-    u, expanded = complete_uncertainties(results.u, results.expanded, results.k)
+    u, expanded = complete_uncertainties(results.u, results.expanded, results.coverage_factor)
     bias = np.where(scored, results.mean - value, np.nan)
-    size = results.magnitude + np.abs(value)
+    size = results.magnitude + np.abs(value)  # bounds the rounding error of the bias
     z = ratio(bias, np.where(kind == "z'", np.hypot(sigma_pt, u_assigned), sigma_pt), size, Z_LIMITS)
     zeta = ratio(bias, np.hypot(u, u_assigned), size, Z_LIMITS)
     en = ratio(bias, np.hypot(expanded, of_run("expanded_uncertainty")), size, EN_LIMITS)
@@ -52,7 +55,7 @@ def score(results: Results, assigned: Sequence[Assigned]) -> pd.DataFrame:
         "expanded_uncertainty": expanded,
         "bias": bias,
         "d_percent": ratio(100 * bias, np.abs(value), size, ()) * np.sign(value),
-        "pa": 100 * ratio(bias, of_run("delta_e"), size, (1.0,)),
+        "pa": 100 * ratio(bias, of_run("delta_e"), size, PERMITTED_LIMITS),
         "score_kind": kind,
         "score": z,
         "score_verdict": z_verdicts(z),
@@ -63,9 +66,31 @@ def score(results: Results, assigned: Sequence[Assigned]) -> pd.DataFrame:
         "not_fit_for_purpose": exceeds(u, sigma_pt),
         "not_scored_reason": reason,
         "excluded": np.where(results.excluded, results.table.get("excluded", ""), np.array(None)),
+        "not_scored_code": code,
     }
     keys = results.table[["lab", "measurand", "run", "values"]]
     return keys.assign(**{name: pd.Series(column, dtype=column.dtype) for name, column in columns.items()})
+
+
+def _why_not_scored(results: Results, assigned: Sequence[Assigned]) -> tuple[NDArray[np.object_], NDArray[np.object_]]:
+    """For each result, the code and the sentence of its run's reason, or else of its own. None if it is scored."""
+    run_codes = [run.not_scored_statement.code if run.not_scored_statement else None for run in assigned]
+    code = np.array(run_codes, dtype=object)[results.run]
+    reason = np.array([run.not_scored_reason for run in assigned], dtype=object)[results.run]
+    values = results.table["values"].to_numpy()
+    for i in np.flatnonzero(np.isnan(results.mean) & pd.isna(reason)):
+        code[i] = _why_no_mean(values[i])
+        reason[i] = REASONS[code[i]]()
+    return code, reason
+
+
+def _why_no_mean(values: Sequence[str]) -> str:
+    given = numbers(text for text in values if text)
+    if not len(given):
+        return "no_value"
+    if np.isnan(given).any():
+        return "censored"
+    return "no_logarithm"
 
 
 def repeats(results: Results, scores: pd.DataFrame) -> list[Repeat]:
@@ -76,5 +101,5 @@ def repeats(results: Results, scores: pd.DataFrame) -> list[Repeat]:
     return [
         Repeat(lab, measurand, int(unsatisfactory), int(total - unsatisfactory))
         for (lab, measurand), unsatisfactory, total in failed.itertuples()
-        if unsatisfactory >= 1 or total >= 2
+        if unsatisfactory >= UNSATISFACTORY_FOR_REPEAT or total - unsatisfactory >= QUESTIONABLE_FOR_REPEAT
     ]

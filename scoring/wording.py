@@ -1,0 +1,86 @@
+"""The sentences for where an assigned value comes from, and for why a run or a result is not scored.
+
+Labs read them too, so none names a lab. Those for σpt are in `sigma_wording.py`.
+"""
+
+from scoring.methods.consensus import ESTIMATORS, Unweighted, Weighted
+from scoring.statements import Statement, Wording
+from scoring.unusable import CAUSES
+
+
+def _analysers(n: int) -> str:
+    if n == 1:
+        return "The provider's analyser"
+    return f"The mean of {n} of the provider's analysers"
+
+
+ORIGINS: Wording = {
+    "reference": lambda: "The provider's reference value",
+    "certified": lambda: "The certified value",
+    "certified_and_compared": lambda n: f"The certified value plus the mean difference in {n} paired tests",
+    "analysers": _analysers,
+    "consensus": lambda method, n: f"{ESTIMATORS[method].label} of {n} results",
+    "experts": lambda method, n: f"{ESTIMATORS[method].label} of {n} expert labs",
+}
+
+
+def _too_few_results(method: str, n: int) -> str:
+    needed = "numeric results"
+    if isinstance(ESTIMATORS[method], Weighted):
+        needed = "results with an uncertainty or differing replicates"
+    present = "only one" if n else "none"
+    return (
+        f"A consensus needs at least two {needed}, and this run has {present}. Use a reference value and a fixed σpt."
+    )
+
+
+def _tied_results(method: str, n: int, tied: int, location: float | None) -> str:
+    used = ESTIMATORS[method]
+    ties = "Too many results are tied"
+    if tied > 1 and location is not None:
+        ties = f"{tied} of the {n} results are tied at {location:.12g}"
+    way_out = "a floor for σpt, or a reference value and a fixed σpt"
+    allows_for_ties = isinstance(used, Unweighted) and used.allows_for_ties
+    if tied < n and not allows_for_ties:
+        way_out = f"Q/Hampel, which allows for ties, {way_out}"
+    return f"{ties}, so the standard deviation by {used.label} collapses to zero. Use {way_out}."
+
+
+# What a run lacks when one of the provider's methods gives no value.
+LACKING = {
+    "reference": "This run has no reference value",
+    "certified": "This run has no certified value among the reference values",
+    "analysers": "This run has no readings from the provider's analysers",
+}
+
+REASONS: Wording = {
+    # Of a run.
+    "informational": lambda: "This run is for information only.",
+    "no_provider_value": lambda method: f"{LACKING[method]}.",
+    "no_positive_provider_value": lambda method: f"{LACKING[method]} above zero, as a logarithm needs.",
+    "too_few_results": _too_few_results,
+    "too_few_experts": lambda: "Fewer than two of the plan's expert labs have a usable result in this run.",
+    "tied_results": _tied_results,
+    "no_uncertainty_to_add_to": lambda contribution: (
+        f"The plan adds {contribution} to the uncertainty of a reference value that has none."
+    ),
+    "no_item_check": lambda check: (
+        f"The plan adds the {check} check to u(X), but this run has no usable measurements for it."
+    ),
+    "sigma_pt_not_positive": lambda assigned_value: (
+        f"σpt is not above zero at the assigned value of {assigned_value:g}. Change its rule in the plan."
+    ),
+    "no_uncertainty_for_z_prime": lambda: "The plan asks for z′, which needs the uncertainty of the reference value.",
+    **CAUSES,  # of a comparison with a certified material
+    # Of one result.
+    "censored": lambda: "A result given as below or above a limit is not scored.",
+    "no_logarithm": lambda: "A value of zero or less has no logarithm, so this result is not scored.",
+    "no_value": lambda: "This result has no value, so it is not scored.",
+}
+
+
+def problem_sentence(problem: Statement) -> str:
+    """Why a check of the test items cannot be made. The code is the cause's, and `check` names the check."""
+    of_cause = dict(problem.numbers)
+    check = of_cause.pop("check")
+    return f"The {check} check cannot be made. {CAUSES[problem.code](**of_cause)}"
