@@ -1,37 +1,131 @@
-"""Something doubtful in the data. A finding never changes a value."""
+"""Something doubtful in the data. A finding never changes a value.
 
-from collections.abc import Callable, Mapping
+A check says where a finding applies and gives its numbers. Its sentence is made from those in `finding_sentences`.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from math import isfinite
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from scoring.results import Flags, Results
+from scoring.finding_sentences import WORDING
+from scoring.results import Flags, Ints, Results
 from scoring.rules import Run
+from scoring.statements import Numbers, Statement
 
-BLUNDER, NOTE = "blunder", "note"
+BLUNDER = "blunder"  # a suspected mistake
+NOTE = "note"  # worth knowing, but perhaps quite right
 
 
 @dataclass(frozen=True)
 class Finding:
-    lab: str | None  # None for a finding about a whole run
+    """Something doubtful about one result, or about a whole run.
+
+    Attributes
+    ----------
+    lab : str or None
+        Whose result it is. None for a finding about a whole run.
+    measurand, run : str
+        Which run it concerns.
+    code : str
+        The kind of finding. A released code never changes.
+    message : str
+        A sentence for people. A program should read `code` and `numbers` instead.
+    severity : str
+        "blunder" for a suspected mistake, otherwise "note".
+    numbers : mapping
+        What the message was made from, by name and unrounded, as plain data for JSON. What does not apply is None.
+        It is left out of comparisons, so that a finding can be hashed.
+
+    References
+    ----------
+    docs/findings.md lists every code, with its rule and its numbers. ISO 13528:2022, 6.3 (the clause number is from
+    memory) asks for blunders to be dealt with before the statistics; the rules for finding them are this project's.
+
+    Examples
+    --------
+    Lab B has typed 101 for 10.1:
+
+    >>> import pandas as pd
+    >>> from scoring import Reference, Rules, Run, evaluate
+    >>> run = Run("Pb", "1", "µg/L", Rules(assigned_value="reference", sigma_pt=0.5), Reference(10.0, 0.1))
+    >>> results = pd.DataFrame({"lab": ["A", "B"], "measurand": "Pb", "run": "1", "values": [["9.8"], ["101"]]})
+    >>> (finding,) = evaluate([run], results).findings
+    >>> finding.lab, finding.code, finding.severity
+    ('B', 'power_of_ten', 'blunder')
+    >>> finding.numbers["result"], finding.numbers["target"], finding.numbers["power"]
+    (101.0, 10.0, 1)
+    >>> finding.message
+    'The result 101 µg/L is about 10 times too large for 10: the decimal point has probably slipped.'
+    """
+
+    lab: str | None
     measurand: str
     run: str
     code: str
     message: str
     severity: str
-    # What the message is made from. It is left out of comparisons, so that a finding can be hashed.
-    numbers: Mapping[str, float | str | None] = field(default_factory=dict, compare=False)
+    numbers: Numbers = field(default_factory=dict, compare=False)
+
+
+def about_run(run: Run, code: str, severity: str, /, **numbers: float | str | None) -> Finding:
+    """A finding about a whole run."""
+    return about_lab(None, run, code, severity, **numbers)
+
+
+def about_lab(lab: str | None, run: Run, code: str, severity: str, /, **numbers: float | str | None) -> Finding:
+    """A finding about one lab in one run."""
+    plain = {name: _for_json(value) for name, value in numbers.items()}
+    return _worded(lab, run.measurand, run.run, code, severity, plain)
+
+
+def about_results(results: Results, where: Flags, code: str, severity: str, /, **numbers: ArrayLike) -> list[Finding]:
+    """One finding for each result in `where`.
+
+    Each of the `numbers` is an array with one element a result, or a single value for all. NaN becomes None.
+    """
+    indices = np.flatnonzero(where)
+    if not len(indices):
+        return []
+    columns = {name: np.broadcast_to(values, len(where))[indices].tolist() for name, values in numbers.items()}
+    findings = []
+    for row, (lab, measurand, run) in enumerate(_keys(results, indices)):
+        plain = {name: _for_json(column[row]) for name, column in columns.items()}
+        findings.append(_worded(lab, measurand, run, code, severity, plain))
+    return findings
 
 
 def run_note(run: Run, code: str, message: str) -> Finding:
+    """A note about a whole run, for a caller that has its own code and sentence."""
     return Finding(None, run.measurand, run.run, code, message, NOTE)
 
 
 def flag(results: Results, where: Flags, code: str, severity: str, message: Callable[[int], str]) -> list[Finding]:
-    """One finding for each result in `where`; `message` is given the result's index."""
+    """One finding for each result in `where`, for a caller that has its own code and sentences.
+
+    `message` is given the result's index.
+    """
     indices = np.flatnonzero(where)
-    keys = results.table.iloc[indices][["lab", "measurand", "run"]].to_numpy().tolist()
     return [
         Finding(lab, measurand, run, code, message(i), severity)
-        for i, (lab, measurand, run) in zip(indices.tolist(), keys, strict=True)
+        for i, (lab, measurand, run) in zip(indices.tolist(), _keys(results, indices), strict=True)
     ]
+
+
+def _worded(lab: str | None, measurand: str, run: str, code: str, severity: str, numbers: Numbers) -> Finding:
+    return Finding(lab, measurand, run, code, Statement(code, numbers).sentence(WORDING), severity, numbers)
+
+
+def _keys(results: Results, indices: Ints) -> list[list[str]]:
+    return results.table.iloc[indices][["lab", "measurand", "run"]].to_numpy().tolist()
+
+
+def _for_json(value: float | str | None) -> float | str | None:
+    """JSON has no NaN and no infinity, and does not know NumPy's numbers."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and not isfinite(value):
+        return None
+    return value

@@ -1,86 +1,95 @@
-"""Findings that come out of the evaluation itself."""
+"""Findings that come out of the evaluation itself. They are all notes."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from scoring.assigned import Assigned
-from scoring.display import format_number as show
-from scoring.distribution import TESTS, Distribution
-from scoring.findings import NOTE, Finding, flag, run_note
+from scoring.assigned import Assigned, of_runs
+from scoring.distribution import Distribution
+from scoring.findings import NOTE, Finding, about_lab, about_results, about_run
 from scoring.results import Results
-from scoring.rules import CONSENSUS_METHODS, Run
+from scoring.rules import Run
 
+# With fewer results, u(X) = 1.25 s* / √p is more than 0.36 s*, and s* itself is poorly known.
 FEW_RESULTS = 12
 
 
 def notes(
     results: Results, assigned: Sequence[Assigned], distributions: Sequence[Distribution], scores: pd.DataFrame
 ) -> list[Finding]:
-    u = scores["standard_uncertainty"].to_numpy()
-    found = flag(
+    findings = about_results(
         results,
         np.asarray(scores["not_fit_for_purpose"]),
         "not_fit_for_purpose",
         NOTE,
-        lambda i: (
-            f"u = {show(u[i], 4)} is above σpt = {show(assigned[results.run[i]].sigma_pt, 4)}: not fit for purpose."
-        ),
+        standard_uncertainty=scores["standard_uncertainty"].to_numpy(),
+        sigma_pt=of_runs(assigned, "sigma_pt")[results.run],
     )
-    members = results.members(results.counted)
-    for run, target, distribution, own in zip(results.runs, assigned, distributions, members, strict=True):
+    counted_by_run = results.members(results.counted)
+    for run, target, distribution, counted in zip(results.runs, assigned, distributions, counted_by_run, strict=True):
         if not run.informational:
-            found += [*_on_assigned(run, target), *_on_items(run, target), *_on_distribution(run, distribution)]
-        if run.rules.assigned_value == "experts" and (absent := set(run.rules.experts) - set(results.labs_of(own))):
-            found.append(
-                run_note(run, "expert_missing", f"No result counts from the expert {', '.join(sorted(absent))}.")
-            )
-    return found
+            findings += _on_assigned(run, target)
+            findings += _on_items(run, target)
+            findings += _on_distribution(run, distribution)
+        if run.rules.assigned_value == "experts":
+            absent = set(run.rules.experts) - set(results.labs_of(counted))
+            if absent:
+                findings.append(about_run(run, "expert_missing", NOTE, experts=", ".join(sorted(absent))))
+    return findings
 
 
 def _on_assigned(run: Run, assigned: Assigned) -> Iterator[Finding]:
     if assigned.not_scored_reason:
         return
     if assigned.consensus_size and assigned.consensus_size < FEW_RESULTS:
-        message = f"{assigned.consensus_size} results are few for a consensus: read the scores with care."
-        yield run_note(run, "few_results", message)
+        yield about_run(run, "few_results", NOTE, n=assigned.consensus_size)
     if assigned.standard_uncertainty is None:
-        message = "The reference value has no uncertainty, so the score is z, and there is no ζ or En."
-        yield run_note(run, "no_reference_uncertainty", message)
-    if (both := assigned.comparison) and not both.agrees:
-        message = (
-            f"The reference value {show(both.reference, 5)} and the consensus {show(both.consensus, 5)} "
-            f"({CONSENSUS_METHODS[both.method]}) differ by more than twice their uncertainty."
+        yield about_run(run, "no_reference_uncertainty", NOTE)
+    comparison = assigned.comparison
+    if comparison and not comparison.agrees:
+        yield about_run(
+            run,
+            "reference_differs",
+            NOTE,
+            reference=comparison.reference,
+            consensus=comparison.consensus,
+            method=comparison.method,
         )
-        yield run_note(run, "reference_differs", message)
 
 
 def _on_items(run: Run, assigned: Assigned) -> Iterator[Finding]:
-    checks = assigned.items
-    for problem in checks.problems:
-        yield run_note(run, "item_check_impossible", problem)
-    if (test := checks.homogeneity) and test.passes is False:
-        widened = "passes" if test.passes_widened else "fails"
-        message = f"s_s = {show(test.s_s, 3)} is above 0.3 σpt = {show(test.criterion, 3)}. The widened test {widened}."
-        yield run_note(run, "inhomogeneous", message)
-    if (change := checks.stability) and change.passes is False:
-        message = f"The change, {show(change.difference, 3)}, is beyond 0.3 σpt = {show(change.criterion, 3)}."
-        yield run_note(run, "unstable", message)
-    if (bench := checks.bench) and not bench.passes:
-        message = f"A port is {show(bench.largest_percent, 3)} % off; the limit is {bench.limit_percent:g} %."
-        yield run_note(run, "bench_check_failed", message)
+    for problem in assigned.items.problems:
+        yield about_run(run, "item_check_impossible", NOTE, problem=problem)
+
+    # Without a σpt there is no criterion, and `passes` is None.
+    homogeneity = assigned.items.homogeneity
+    if homogeneity and homogeneity.passes is False:
+        yield about_run(
+            run,
+            "inhomogeneous",
+            NOTE,
+            s_s=homogeneity.s_s,
+            criterion=homogeneity.criterion,
+            passes_widened=homogeneity.passes_widened,
+        )
+    stability = assigned.items.stability
+    if stability and stability.passes is False:
+        yield about_run(run, "unstable", NOTE, difference=stability.difference, criterion=stability.criterion)
+    bench = assigned.items.bench
+    if bench and not bench.passes:
+        yield about_run(
+            run, "bench_check_failed", NOTE, largest_percent=bench.largest_percent, limit_percent=bench.limit_percent
+        )
 
 
 def _on_distribution(run: Run, distribution: Distribution) -> Iterator[Finding]:
     if distribution.peaks:
-        low, high = distribution.peaks
-        message = f"The results have two peaks, near {show(low, 4)} and {show(high, 4)}. A consensus may mislead."
-        yield run_note(run, "two_peaks", message)
-    for test in distribution.tests if run.rules.reproducibility == "iso5725" else ():
-        if test.grade:
-            level = "1" if test.grade == "outlier" else "5"
-            message = (
-                f"{TESTS[test.test]}: {show(test.statistic, 3)} is significant at {level} %. The result still counts."
-            )
-            yield from (Finding(lab, run.measurand, run.run, test.grade, message, NOTE) for lab in test.labs)
+        lower, upper = distribution.peaks
+        yield about_run(run, "two_peaks", NOTE, lower=lower, upper=upper)
+    if run.rules.reproducibility != "iso5725":
+        return
+    for test in distribution.tests:
+        if test.grade:  # "straggler" or "outlier", which is also the finding's code
+            for lab in test.labs:
+                yield about_lab(lab, run, test.grade, NOTE, test=test.test, statistic=test.statistic)

@@ -1,66 +1,88 @@
-"""Two labs whose results are too alike to be chance."""
+"""Two labs whose results are too alike to be chance.
+
+Evidence is −log₁₀ of the chance that two honest labs would agree so well. That of several runs adds up.
+"""
 
 import numpy as np
 import pandas as pd
 
-from scoring.findings import BLUNDER, Finding
+from scoring.findings import BLUNDER, Finding, about_lab
 from scoring.results import Results
-from scoring.screening.digits import last_place
+from scoring.robust.quantiles import MADE_FACTOR
+from scoring.screening.digits import finest_place
 
 LARGEST_TIE = 5  # more labs than this on one number is coarse rounding, not copying
-SHARE = 0.8  # of the runs that both labs report
+SHARE = 0.8  # of the runs that both labs report: a copy is nearly whole, but may have a number or two changed
 ODDS = 2  # log10: expected by chance in fewer than one round in a hundred
+SAME_MEAN = 1e-12  # the relative difference that only floating point makes
+
+EVIDENCE_OF_A_REPLICATE = 0.3  # a further replicate is taken to agree by chance one time in two
+MOST_FURTHER_REPLICATES = 4  # only the mean and the largest replicate are compared, so more add nothing
+EVIDENCE_OF_AN_UNCERTAINTY = 0.7  # a rare U is taken to agree by chance one time in five
+RARE_UNCERTAINTY = 3  # labs in a run: a U that more of them give is a convention, and no evidence
 
 
 def find_copies(results: Results) -> list[Finding]:
-    pairs = _tied_pairs(results)
-    if pairs.empty:
+    """Two labs have the same result in most of the runs that both report, and chance does not explain it.
+
+    Each pair of labs is looked at over the whole round, and over each measurand alone. The evidence must be enough
+    even though so many comparisons are made (Bonferroni's correction).
+    """
+    ties = _ties(results)
+    if ties.empty:
         return []
-    measurands = pd.factorize(np.array([run.measurand for run in results.runs]))[0]
-    pairs["measurand"] = measurands[pairs["run"]]
-    comparisons = len(results.labs) * (len(results.labs) - 1) / 2 * (measurands.max() + 2)
+    measurand_of_run, measurands = pd.factorize(np.array([run.measurand for run in results.runs]))
+    ties["measurand"] = measurand_of_run[ties["run"]]
+    pairs_of_labs = len(results.labs) * (len(results.labs) - 1) / 2
+    enough_evidence = np.log10(pairs_of_labs * (len(measurands) + 1)) + ODDS
+
+    suspects = []  # two labs, and the runs in which they are compared
+    in_round = ties.groupby(["lab", "lab_other"])["evidence"].sum()
+    for one, other in in_round.index[in_round > enough_evidence]:
+        suspects.append((one, other, np.ones(len(results.runs), dtype=bool)))
+    in_measurand = ties.groupby(["lab", "lab_other", "measurand"])["evidence"].sum()
+    for one, other, measurand in in_measurand.index[in_measurand > enough_evidence]:
+        suspects.append((one, other, measurand_of_run == measurand))
+
     means = np.full((len(results.labs), len(results.runs)), np.nan)
     means[results.lab, results.run] = results.mean
-
-    copies: dict[tuple[int, int], int] = {}  # the other lab, by lab and run
-    for scope in (["lab", "lab_other"], ["lab", "lab_other", "measurand"]):
-        evidence = pairs.groupby(scope)["evidence"].sum()
-        for one, other, *measurand in evidence.index[evidence > np.log10(comparisons) + ODDS]:
-            both = ~np.isnan(means[one] + means[other]) & (measurands == measurand[0] if measurand else True)
-            same = np.flatnonzero(both & np.isclose(means[one], means[other], rtol=1e-12, atol=0))
-            if len(same) >= SHARE * both.sum():
-                copies |= {(lab, int(run)): twin for lab, twin in ((one, other), (other, one)) for run in same}
-    message = (
-        "The result is the same as {}'s, in more runs or digits than chance allows. One may be a copy of the other."
-    )
+    twins: dict[tuple[int, int], int] = {}  # the index of the other lab, by the indices of a lab and a run
+    for one, other, is_compared in suspects:
+        both_report = is_compared & ~np.isnan(means[one] + means[other])
+        is_same = both_report & np.isclose(means[one], means[other], rtol=SAME_MEAN, atol=0)
+        if is_same.sum() >= SHARE * both_report.sum():
+            for run_index in np.flatnonzero(is_same).tolist():
+                twins[one, run_index] = other
+                twins[other, run_index] = one
     return [
-        Finding(
-            results.labs[lab], run.measurand, run.run, "identical_results", message.format(results.labs[twin]), BLUNDER
+        about_lab(
+            results.labs[one], results.runs[run_index], "identical_results", BLUNDER, other_lab=results.labs[other]
         )
-        for (lab, index), twin in sorted(copies.items())
-        for run in [results.runs[index]]
+        for (one, run_index), other in sorted(twins.items())
     ]
 
 
-def _tied_pairs(results: Results) -> pd.DataFrame:
-    """Two labs with the same replicates in a run, and −log10 of the chance of that."""
+def _ties(results: Results) -> pd.DataFrame:
+    """A row for each run and each two labs that have the same replicates in it, with the evidence of that."""
     columns = {name: getattr(results, name) for name in ("lab", "run", "n", "mean", "magnitude", "expanded")}
-    frame = pd.DataFrame(columns)[~np.isnan(results.mean)]
-    deviation = (frame["mean"] - frame.groupby("run")["mean"].transform("median")).abs()
-    frame["spread"] = 1.483 * deviation.groupby(frame["run"]).transform("median")
-    frame["tie"] = frame.groupby(["run", "n", "mean", "magnitude"], sort=False).ngroup()
-    # An uncertainty that only these labs give is further evidence; one that many give is a convention.
-    frame["rare"] = frame.groupby(["run", "expanded"], sort=False)["lab"].transform("size") <= 3
-    size = np.bincount(frame["tie"])[frame["tie"]]
-    tied = frame[(size > 1) & (size <= LARGEST_TIE)]
+    numeric = pd.DataFrame(columns)[~np.isnan(results.mean)]
+    deviation = (numeric["mean"] - numeric.groupby("run")["mean"].transform("median")).abs()
+    numeric["spread"] = MADE_FACTOR * deviation.groupby(numeric["run"]).transform("median")
+    numeric["tie"] = numeric.groupby(["run", "n", "mean", "magnitude"], sort=False).ngroup()
+    labs_with_this_uncertainty = numeric.groupby(["run", "expanded"], sort=False)["lab"].transform("size")
+    numeric["has_rare_uncertainty"] = labs_with_this_uncertainty <= RARE_UNCERTAINTY
+    labs_in_tie = np.bincount(numeric["tie"])[numeric["tie"]]
+    tied = numeric[(labs_in_tie > 1) & (labs_in_tie <= LARGEST_TIE)]
 
-    digit = np.array(
-        [min(last_place(text) for text in values if text) for values in results.table["values"][tied.index]]
-    )
     # Two normal values with this spread fall in one rounding step with a chance of step / (2 √π s).
-    evidence = np.log10(np.maximum(2 * np.sqrt(np.pi) * tied["spread"] / digit, 1))
-    varied = tied["magnitude"] != tied["mean"].abs()
-    tied = tied.assign(evidence=evidence + 0.3 * (tied["n"] - 1).clip(upper=4) * varied)
+    step = np.array([finest_place(values) for values in results.table["values"][tied.index]])
+    of_digits = np.log10(np.maximum(2 * np.sqrt(np.pi) * tied["spread"] / step, 1))
+    replicates_vary = tied["magnitude"] != tied["mean"].abs()
+    further_replicates = (tied["n"] - 1).clip(upper=MOST_FURTHER_REPLICATES)
+    of_replicates = np.where(replicates_vary, EVIDENCE_OF_A_REPLICATE * further_replicates, 0.0)
+    tied = tied.assign(evidence=of_digits + of_replicates)
+
     pairs = tied.merge(tied[["tie", "lab", "expanded"]], on="tie", suffixes=("", "_other"))
-    pairs["evidence"] += 0.7 * (pairs["rare"] & (pairs["expanded"] == pairs["expanded_other"]))
+    share_rare_uncertainty = pairs["has_rare_uncertainty"] & (pairs["expanded"] == pairs["expanded_other"])
+    pairs["evidence"] += np.where(share_rare_uncertainty, EVIDENCE_OF_AN_UNCERTAINTY, 0.0)
     return pairs[pairs["lab"] < pairs["lab_other"]].copy()

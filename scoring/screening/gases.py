@@ -5,6 +5,9 @@ import unicodedata
 
 MOLAR_VOLUME = 24.055  # L/mol at 293.15 K and 101.325 kPa, the conditions of Directive 2008/50/EC
 
+MASS_CONCENTRATION = "a mass concentration"
+AMOUNT_FRACTION = "an amount fraction"
+
 # g/mol, from the standard atomic weights. NOx is expressed as NO2.
 MOLAR_MASSES = {
     name: mass
@@ -31,9 +34,9 @@ MOLAR_MASSES = {
 def unit_mix_up(measurand: str, unit: str) -> tuple[float, str] | None:
     """What a result comes out multiplied by when it is given in the other kind of unit, and that kind's name."""
     name = re.sub(r"\W", "", unicodedata.normalize("NFKC", measurand))
-    mass = None if name == "Co" else MOLAR_MASSES.get(name.lower())
-    if mass and re.fullmatch(r".?mol/mol|pp[mb]v?", unit):
-        return mass / MOLAR_VOLUME, "a mass concentration"
-    if mass and re.fullmatch(r".?g/m³", unit):
-        return MOLAR_VOLUME / mass, "an amount fraction"
+    molar_mass = None if name == "Co" else MOLAR_MASSES.get(name.lower())  # Co is cobalt, and no gas
+    if molar_mass and re.fullmatch(r".?mol/mol|pp[mb]v?", unit):
+        return molar_mass / MOLAR_VOLUME, MASS_CONCENTRATION
+    if molar_mass and re.fullmatch(r".?g/m³", unit):
+        return MOLAR_VOLUME / molar_mass, AMOUNT_FRACTION
     return None

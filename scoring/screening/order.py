@@ -1,71 +1,107 @@
-"""Results that stand in each other's places."""
+"""Results that stand in each other's places. A misfit is a distance from a run's target, in that run's scale."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from scoring.findings import BLUNDER, flag
+from scoring.findings import BLUNDER, about_results
 from scoring.results import Flags, Ints, Results
-from scoring.screening.targets import Outcome, Targets
+from scoring.screening.targets import BIAS, POOR_SCORE, QUESTIONABLE_SCORE, Outcome, Targets
+
+IMPROVEMENT = 3  # the misfit must shrink by this factor in the other place, or both places explain the result alike
+
+SHIFTED_SHARE = 0.8  # of the results that have a neighbouring run: a shift moves them all, but one may be poor besides
+FEWEST_SHIFTED = 3  # poor results that the shift mends: two may be a swap, or chance
+
+SWAP_MISFIT = 4  # a little over a poor score: two results must both fit, which chance seldom does
+PREFIX_FACTOR = 1000  # rows that swap their labels but keep their units are converted by the reader, by this factor
+
+NO_PARTNER = -1
 
 
 def shifts(results: Results, targets: Targets, poor: Flags) -> Outcome:
-    """A column pasted one row too high or too low: most of a measurand's results fit the neighbouring run."""
+    """A column was pasted one row too high or too low.
+
+    Most of a lab's results for a measurand fit the neighbouring run on one side, and several `poor` ones fit it much
+    better than their own. Then all of its poor results for that measurand are put down to the shift.
+    """
     runs = pd.DataFrame({"value": targets.run_value, "scale": targets.run_scale})
     by_measurand = runs.groupby([run.measurand for run in results.runs])
-    step = np.zeros(len(poor), dtype=int)
-    for direction in (1, -1):
-        value, scale = by_measurand.shift(direction).to_numpy()[results.run].T
-        fits = np.abs(targets.x - value) < np.maximum(3 * scale, 0.2 * np.abs(value))
-        better = poor & fits & (3 * np.abs(targets.x - value) / scale < targets.z)
-        most = results.count_in_series(fits) >= 0.8 * results.count_in_series(~np.isnan(value))
-        step[poor & most & (results.count_in_series(better) >= 3)] = direction
-    message = "Most of the lab's results for this measurand fit the run {}. The rows have probably shifted by one."
-    found = step != 0
-    return found, flag(
-        results, found, "shifted_runs", BLUNDER, lambda i: message.format("before" if step[i] > 0 else "after")
-    )
+    is_shifted = np.zeros(len(poor), dtype=bool)
+    fitting_side = np.full(len(poor), None, dtype=object)
+    for side, step in (("before", 1), ("after", -1)):
+        neighbour_value, neighbour_scale = by_measurand.shift(step).to_numpy()[results.run].T
+        distance = np.abs(targets.x - neighbour_value)
+        fits = distance < np.maximum(POOR_SCORE * neighbour_scale, BIAS * np.abs(neighbour_value))
+        is_mended = poor & fits & (IMPROVEMENT * distance / neighbour_scale < targets.z)
+        most_fit = results.count_in_series(fits) >= SHIFTED_SHARE * results.count_in_series(~np.isnan(neighbour_value))
+        to_this_side = poor & most_fit & (results.count_in_series(is_mended) >= FEWEST_SHIFTED)
+        is_shifted |= to_this_side
+        fitting_side[to_this_side] = side
+    return is_shifted, about_results(results, is_shifted, "shifted_runs", BLUNDER, fits=fitting_side)
 
 
 def swaps(results: Results, targets: Targets, poor: Flags) -> Outcome:
-    z, partner = targets.z, np.full(len(poor), -1)
-    doubtful = np.flatnonzero((z > 2) & (np.bincount(results.lab, poor)[results.lab] > 0))
-    for _, group in pd.Series(doubtful).groupby(results.lab[doubtful]):
-        for i, j in _swapped_pairs(results, targets, group.to_numpy()):
-            if partner[i] < 0 and partner[j] < 0:
-                partner[i], partner[j] = j, i
+    """Two of a lab's results would each fit in the other's place.
 
-    def message(i: int) -> str:
-        other = results.runs[results.run[partner[i]]]
-        return (
-            f"The result {targets.words(i)[0]} fits {other.measurand} run {other.run}, and that run's result "
-            "fits this one. The two were probably swapped."
-        )
+    Only labs with a `poor` result are looked at, and only their results that are at least questionable. A result that
+    could have several partners gets the one that fits best.
+    """
+    lab_has_poor_result = np.bincount(results.lab, poor)[results.lab] > 0
+    candidates = np.flatnonzero((targets.z > QUESTIONABLE_SCORE) & lab_has_poor_result)
+    partner = np.full(len(poor), NO_PARTNER)
+    for _, of_one_lab in pd.Series(candidates).groupby(results.lab[candidates]):
+        for one, other in _swapped_pairs(results, targets, of_one_lab.to_numpy()):
+            if partner[one] == NO_PARTNER and partner[other] == NO_PARTNER:
+                partner[one], partner[other] = other, one
 
-    swapped = partner >= 0
-    same = results.series == results.series[partner]
-    return swapped, [
-        *flag(results, swapped & same, "swapped_runs", BLUNDER, message),
-        *flag(results, swapped & ~same, "swapped_measurands", BLUNDER, message),
+    is_swapped = partner != NO_PARTNER
+    same_measurand = results.series == results.series[partner]
+    partners_run = results.run[partner]
+    numbers = {
+        "result": results.mean,
+        "unit": targets.unit,
+        "other_measurand": np.array([run.measurand for run in results.runs], dtype=object)[partners_run],
+        "other_run": np.array([run.run for run in results.runs], dtype=object)[partners_run],
+    }
+    return is_swapped, [
+        *about_results(results, is_swapped & same_measurand, "swapped_runs", BLUNDER, **numbers),
+        *about_results(results, is_swapped & ~same_measurand, "swapped_measurands", BLUNDER, **numbers),
     ]
 
 
 def _swapped_pairs(results: Results, targets: Targets, own: Ints) -> Iterator[tuple[int, int]]:
-    """Pairs among one lab's results that would each fit in the other's place, the best fit first."""
+    """Pairs among one lab's results that would each fit in the other's place, the best fit first.
+
+    The two share a measurand or a run's name, and at least one is poor where it stands. Swapping them must shrink
+    their misfits, taken in quadrature, by `IMPROVEMENT`. In each table, row i and column j is result i in j's place.
+    """
     if len(own) < 2:
         return
-    x, value, scale = targets.x[own], targets.run_value[results.run[own]], targets.run_scale[results.run[own]]
+    result = targets.x[own]
+    value, scale = targets.run_value[results.run[own]], targets.run_scale[results.run[own]]
     runs = [results.runs[index] for index in results.run[own]]
-    measurand, name, unit = (np.array([getattr(run, key) for run in runs]) for key in ("measurand", "run", "unit"))
-    related = (measurand[:, None] == measurand) | (name[:, None] == name)
-    now = ((x - value) / scale) ** 2
-    # Rows that swap their labels but keep their units are converted by the reader, by a factor of a thousand.
-    for factor, possible in ((1, related), (1000, related & (unit[:, None] != unit))):
-        there, back = (np.abs(x[:, None] * f - value) / scale for f in (factor, 1 / factor))
-        reach = np.maximum(4, 0.2 * np.abs(value) / scale)
-        misfit = there**2 + back.T**2
-        found = possible & (there < reach) & (back < reach).T & (9 * misfit < now[:, None] + now)
-        pairs = np.argwhere(found & (np.maximum(now[:, None], now) >= 9))
-        for i, j in pairs[np.argsort(misfit[tuple(pairs.T)], kind="stable")]:
-            yield own[i], own[j]
+    is_related = _are_equal([run.measurand for run in runs]) | _are_equal([run.run for run in runs])
+    units_differ = ~_are_equal([run.unit for run in runs])
+
+    squared_score = ((result - value) / scale) ** 2
+    squares_as_given = squared_score[:, None] + squared_score
+    one_is_poor = np.maximum(squared_score[:, None], squared_score) >= POOR_SCORE**2
+    largest_misfit = np.maximum(SWAP_MISFIT, BIAS * np.abs(value) / scale)
+
+    for factor, is_possible in ((1, is_related), (PREFIX_FACTOR, is_related & units_differ)):
+        misfit_there = np.abs(result[:, None] * factor - value) / scale
+        misfit_back = np.abs(result[:, None] * (1 / factor) - value) / scale
+        both_fit = (misfit_there < largest_misfit) & (misfit_back < largest_misfit).T
+        squares_swapped = misfit_there**2 + misfit_back.T**2
+        is_much_better = IMPROVEMENT**2 * squares_swapped < squares_as_given
+        rows, columns = np.nonzero(is_possible & one_is_poor & both_fit & is_much_better)
+        for pair in np.argsort(squares_swapped[rows, columns], kind="stable"):
+            yield own[rows[pair]], own[columns[pair]]
+
+
+def _are_equal(names: list[str]) -> Flags:
+    """A table of each name against each."""
+    array = np.array(names)
+    return array[:, None] == array

@@ -1,20 +1,38 @@
-"""What each result is held against when looking for mistakes, and doubts about the provider's own figures."""
+"""What each result is held against when looking for mistakes.
 
-from collections.abc import Iterator, Sequence
+That is its run's target, usually the assigned value X, on the run's scale, usually √(σpt² + u(X)²). In the checks, a
+"score" is the distance from the target in scales, without its sign: the size of z′, whichever score the plan uses.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import hypot, nan
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scoring.assigned import LACKING, Assigned
 from scoring.consensus import WEIGHTED, Consensus, estimate
 from scoring.display import format_number as show
-from scoring.findings import BLUNDER, Finding
+from scoring.finding_sentences import with_unit
+from scoring.findings import BLUNDER, Finding, about_run
+from scoring.limits import Z_LIMITS
 from scoring.results import Flags, Floats, Results
 from scoring.rules import Run
+from scoring.screening.provider import check_reference_uncertainty, check_sigma_pt, looks_mistyped
 
 Outcome = tuple[Flags, list[Finding]]  # the results that a check explains, and its findings
+
+QUESTIONABLE_SCORE, POOR_SCORE = Z_LIMITS
+
+# When a result fits its target, once a mistake is undone.
+FITTING_SCORE = 2.5  # between questionable and poor: a lab that blunders need not be a good one otherwise
+BIAS = 0.2  # of the target: a lab may be this far off besides its mistake, however tight σpt is
+WIDEST_FIT = 0.55  # of the target, however wide σpt is: or everything near zero would fit a low level
+
+FEWEST_FOR_CONSENSUS = 3  # of two results, neither outvotes the other
+SCALE_OF_TIES = 10  # tied results have no spread, so the level is divided by this: a tenfold result still stands out
 
 
 @dataclass(frozen=True)
@@ -28,6 +46,7 @@ class Targets:
 
     @cached_property
     def x(self) -> Floats:
+        """The result, or its logarithm."""
         return np.log10(self.results.mean) if self.logs else self.results.mean
 
     @cached_property
@@ -36,6 +55,7 @@ class Targets:
 
     @cached_property
     def value(self) -> Floats:
+        """The target. NaN in the runs that these targets are not for, so that no check flags those."""
         return np.where(self.is_log == self.logs, self.run_value[self.results.run], nan)
 
     @cached_property
@@ -44,67 +64,74 @@ class Targets:
 
     @cached_property
     def z(self) -> Floats:
+        """The score, without its sign."""
         return np.abs(self.x - self.value) / self.scale
 
+    @cached_property
+    def unit(self) -> NDArray[np.object_]:
+        return np.array([run.unit for run in self.results.runs], dtype=object)[self.results.run]
+
+    @cached_property
+    def quoted(self) -> dict[str, NDArray[np.generic]]:
+        """The numbers that most findings quote, in the run's unit and never as logarithms."""
+        target = 10**self.run_value if self.logs else self.run_value
+        return {"result": self.results.mean, "target": target[self.results.run], "unit": self.unit}
+
     def fits(self, corrected: Floats, share: float) -> Flags:
-        """Close in relative terms too, so that not everything near zero fits a low level."""
+        """Within `FITTING_SCORE` scales of the target or this `share` of it, but never beyond `WIDEST_FIT` of it."""
         size = np.abs(self.value)
-        return np.abs(corrected - self.value) <= np.clip(2.5 * self.scale, share * size, 0.55 * size)
+        return np.abs(corrected - self.value) <= np.clip(FITTING_SCORE * self.scale, share * size, WIDEST_FIT * size)
 
     def words(self, i: int) -> tuple[str, str]:
-        """A result and its target, for a message."""
-        run = self.results.run[i]
-        target = 10 ** self.run_value[run] if self.logs else self.run_value[run]
-        return f"{show(self.results.mean[i], 4)} {self.results.runs[run].unit}".strip(), show(target, 4)
+        """A result and its target, for a caller that makes its own sentence."""
+        return with_unit(show(self.results.mean[i], 4), self.unit[i]), show(self.quoted["target"].item(i), 4)
 
 
 def find_targets(reported: Results, results: Results, assigned: Sequence[Assigned]) -> tuple[Targets, list[Finding]]:
-    """The assigned value, unless a blunder can drag it along or it looks mistyped itself: then a robust consensus."""
-    value, scale, findings = [], [], list[Finding]()
-    robust = estimate(results, ["algorithm_a"] * len(assigned))
-    for run, target, consensus in zip(results.runs, assigned, robust, strict=True):
-        level, sigma, u = target.assigned_value, target.sigma_pt, target.standard_uncertainty or 0.0
-        findings += _on_reference_uncertainty(run)
-        if consensus and consensus.n >= 3 and level is not None and sigma:
-            mistyped = run.rules.assigned_value in LACKING and _is_far(level, hypot(sigma, u), consensus)
-            findings += _on_provider(run, level, sigma, consensus, mistyped)
-            if mistyped or run.rules.assigned_value in ("mean", *WEIGHTED):
-                own_scale = consensus.scale and (mistyped or isinstance(run.rules.sigma_pt, str))
-                level, sigma, u = consensus.location, consensus.scale if own_scale else sigma, consensus.uncertainty
-        elif consensus and consensus.n >= 3 and not consensus.scale:
-            # Too many ties to score by, and still a tenfold result stands out.
-            level, sigma = consensus.location, abs(consensus.location) / 10
-        value.append(nan if level is None or not sigma else level)
-        scale.append(hypot(sigma or nan, u))
-    return Targets(reported, np.array(value, dtype=float), np.array(scale, dtype=float)), findings
+    """Each run's target, and the doubts about the provider's own figures that arise on the way."""
+    values, scales = [], []
+    findings: list[Finding] = []
+    consensuses = estimate(results, ["algorithm_a"] * len(assigned))
+    for run, given, consensus in zip(results.runs, assigned, consensuses, strict=True):
+        value, scale, doubts = _target_of_run(run, given, consensus)
+        values.append(value)
+        scales.append(scale)
+        findings += check_reference_uncertainty(run)
+        findings += doubts
+    return Targets(reported, np.array(values, dtype=float), np.array(scales, dtype=float)), findings
 
 
-def _is_far(level: float, scale: float, consensus: Consensus) -> bool:
-    off = abs(level - consensus.location)
-    return off > 5 * max(consensus.scale, consensus.uncertainty) and (
-        off > 5 * scale or off > 5 * abs(consensus.location) > 15 * consensus.scale
-    )
+def _target_of_run(run: Run, assigned: Assigned, consensus: Consensus | None) -> tuple[float, float, list[Finding]]:
+    """The target, the scale, and any doubts about the assigned value or σpt.
+
+    The target is the assigned value. The labs' robust `consensus` stands in when the provider's value looks mistyped,
+    when the assigned value is a mean that a blunder drags along, or when the labs tie so that the run has no scores.
+    """
+    value, sigma_pt, uncertainty = assigned.assigned_value, assigned.sigma_pt, assigned.standard_uncertainty or 0.0
+    doubts: list[Finding] = []
+    if consensus is None or consensus.n < FEWEST_FOR_CONSENSUS:
+        return *_value_and_scale(value, sigma_pt, uncertainty), doubts
+    if value is None or not sigma_pt:
+        if not consensus.scale:
+            value, sigma_pt = consensus.location, abs(consensus.location) / SCALE_OF_TIES
+        return *_value_and_scale(value, sigma_pt, uncertainty), doubts
+
+    is_mistyped = run.rules.assigned_value in LACKING and looks_mistyped(value, hypot(sigma_pt, uncertainty), consensus)
+    sigma_pt_is_from_results = isinstance(run.rules.sigma_pt, str)
+    if is_mistyped:
+        doubts.append(about_run(run, "reference_suspect", BLUNDER, reference=value, consensus=consensus.location))
+    elif not sigma_pt_is_from_results:
+        doubts += check_sigma_pt(run, sigma_pt, consensus)
+
+    if is_mistyped or run.rules.assigned_value in ("mean", *WEIGHTED):
+        value, uncertainty = consensus.location, consensus.uncertainty
+        # Such a σpt may have been spoilt along with the assigned value.
+        if consensus.scale and (is_mistyped or sigma_pt_is_from_results):
+            sigma_pt = consensus.scale
+    return *_value_and_scale(value, sigma_pt, uncertainty), doubts
 
 
-def _on_provider(run: Run, level: float, sigma: float, consensus: Consensus, mistyped: bool) -> Iterator[Finding]:
-    if mistyped:
-        found, given = show(consensus.location, 4), show(level, 4)
-        message = f"The labs agree on about {found}, far from {given}. Check the reference value and its unit."
-        yield Finding(None, run.measurand, run.run, "reference_suspect", message, BLUNDER)
-    elif isinstance(run.rules.sigma_pt, str) or consensus.n < 5 or not consensus.scale:
-        return
-    elif not 1 / 30 < sigma / consensus.scale < 30:
-        found, given = show(consensus.scale, 3), show(sigma, 3)
-        message = f"σpt = {given} is out of all proportion to the labs' SD of {found}. Check its rule and unit."
-        yield Finding(None, run.measurand, run.run, "sigma_pt_suspect", message, BLUNDER)
-
-
-def _on_reference_uncertainty(run: Run) -> Iterator[Finding]:
-    reference = run.reference
-    if reference and (u := reference.standard_uncertainty) and (expanded := reference.expanded_uncertainty) is not None:
-        k = reference.coverage_factor or 2.0
-        if expanded < u or not k / 2.01 < expanded / u < 2.01 * k:  # wide, because each may have a single digit
-            message = (
-                f"The reference value's U = {show(expanded)} does not go with its u = {show(u)} and k = {show(k)}."
-            )
-            yield Finding(None, run.measurand, run.run, "reference_uncertainty_mismatch", message, BLUNDER)
+def _value_and_scale(value: float | None, sigma_pt: float | None, uncertainty: float) -> tuple[float, float]:
+    if not sigma_pt:
+        return nan, nan
+    return nan if value is None else value, hypot(sigma_pt, uncertainty)

@@ -1,78 +1,73 @@
-"""Whether a result's u, U and k make sense together."""
+"""Whether a result's standard uncertainty u, expanded uncertainty U and coverage factor k make sense together."""
 
 import numpy as np
 
-from scoring.findings import BLUNDER, NOTE, Finding, flag
+from scoring.findings import BLUNDER, NOTE, Finding, about_results
 from scoring.results import Flags, Floats, Results
 from scoring.screening.digits import last_place
 
-USUAL_K = (1.6, 3.3)  # without a stated k: from 90 % coverage to 95 % on three degrees of freedom
+USUAL_K = (1.6, 3.3)  # what U / u may be without a stated k: from 90 % coverage to 95 % on three degrees of freedom
+AROUND_STATED_K = (0.97, 1.03)  # what U / u may be as a multiple of a stated k: k = 2 stands for 1.96 too
+LEAST_COVERAGE_FACTOR = 1  # a smaller one would shrink the uncertainty
+LARGEST_COVERAGE_FACTOR = 13  # 12.7 is 95 % on one degree of freedom
 
 
 def check_uncertainties(results: Results) -> list[Finding]:
-    u, expanded, k = np.abs(results.u), np.abs(results.expanded), results.k
-    zero = (u == 0) | (expanded == 0)
-    # k = 2 stands for 1.96 too.
-    least_k, most_k = np.where(np.isnan(k), USUAL_K[0], 0.97 * k), np.where(np.isnan(k), USUAL_K[1], 1.03 * k)
-    doubtful = ~zero & ((expanded < least_k * u) | (expanded > most_k * u) | (expanded < u))
-    u_slack, slack = _half_digits(results, doubtful, np.zeros_like(doubtful))
-    below = doubtful & (expanded + slack < u - u_slack)
-    # Against a k that is only presumed, 1.00 and 1.00 get the benefit of the doubt: they may be 0.7 and 1.4, padded.
-    u_slack, slack = _half_digits(results, doubtful, np.isnan(k))
-    at_odds = doubtful & ((expanded + slack < least_k * (u - u_slack)) | (expanded - slack > most_k * (u + u_slack)))
+    """An uncertainty is negative or zero, k is implausible or has to be assumed, or U is not k times u."""
+    standard, expanded, coverage_factor = np.abs(results.u), np.abs(results.expanded), results.k
+    is_negative = (results.u < 0) | (results.expanded < 0)
+    is_zero = (standard == 0) | (expanded == 0)
+    is_implausible = (coverage_factor < LEAST_COVERAGE_FACTOR) | (coverage_factor > LARGEST_COVERAGE_FACTOR)
+    is_assumed = (np.isnan(standard) != np.isnan(expanded)) & np.isnan(coverage_factor)
+    is_below, is_at_odds = _disagreements(results, among=~is_zero)
 
-    def mismatch(i: int) -> str:
-        expected = "but k is usually about 2" if np.isnan(k[i]) else f"but k is given as {k[i]:g}"
-        return f"U = {expanded[i]:g} is {expanded[i] / u[i]:.2g} times u = {u[i]:g}, {expected}. One may be mistyped."
-
+    both = {"standard_uncertainty": standard, "expanded_uncertainty": expanded}
+    zero_kind = np.where(expanded == 0, "expanded", "standard")
+    missing_kind = np.where(np.isnan(standard), "standard", "expanded")
     return [
-        *flag(
-            results,
-            (results.u < 0) | (results.expanded < 0),
-            "negative_uncertainty",
-            BLUNDER,
-            lambda i: (
-                "An uncertainty is negative, perhaps as a percentage of a negative result. It counts by its size."
-            ),
+        *about_results(results, is_negative, "negative_uncertainty", BLUNDER),
+        *about_results(results, is_zero, "zero_uncertainty", BLUNDER, kind=zero_kind),
+        *about_results(results, is_below, "expanded_below_standard", BLUNDER, **both),
+        *about_results(
+            results, is_implausible, "implausible_coverage_factor", BLUNDER, coverage_factor=coverage_factor
         ),
-        *flag(
-            results,
-            zero,
-            "zero_uncertainty",
-            BLUNDER,
-            lambda i: (
-                f"The {'expanded' if expanded[i] == 0 else 'standard'} uncertainty is zero. It was probably rounded "
-                "away, or taken as a percentage of a result near zero."
-            ),
+        *about_results(
+            results, is_at_odds & ~is_below, "coverage_mismatch", BLUNDER, **both, coverage_factor=coverage_factor
         ),
-        *flag(
-            results,
-            below,
-            "expanded_below_standard",
-            BLUNDER,
-            lambda i: f"U = {expanded[i]:g} is smaller than u = {u[i]:g}. They may be swapped, or one mistyped.",
-        ),
-        *flag(
-            results,
-            (k < 1) | (k > 13),  # 12.7 is 95 % on one degree of freedom
-            "implausible_coverage_factor",
-            BLUNDER,
-            lambda i: f"k = {k[i]:g} is no usual coverage factor. For about 95 % confidence, k is 2.",
-        ),
-        *flag(results, at_odds & ~below, "coverage_mismatch", BLUNDER, mismatch),
-        *flag(
-            results,
-            (np.isnan(u) != np.isnan(expanded)) & np.isnan(k),
-            "coverage_factor_assumed",
-            NOTE,
-            lambda i: f"No coverage factor is given, so {'u = U / 2' if np.isnan(u[i]) else 'U = 2 u'} is assumed.",
-        ),
+        *about_results(results, is_assumed, "coverage_factor_assumed", NOTE, missing=missing_kind),
     ]
 
 
+def _disagreements(results: Results, among: Flags) -> tuple[Flags, Flags]:
+    """Where U is smaller than u, and where U / u is not the coverage factor.
+
+    Either must still hold when u and U are each moved by half of their last digit, in the lab's favour.
+    """
+    standard, expanded, coverage_factor = np.abs(results.u), np.abs(results.expanded), results.k
+    is_unstated = np.isnan(coverage_factor)
+    least_ratio, largest_ratio = (
+        np.where(is_unstated, usual, margin * coverage_factor)
+        for usual, margin in zip(USUAL_K, AROUND_STATED_K, strict=True)
+    )
+    # Reading digits is slow, so it is done only where the numbers disagree as they stand.
+    is_doubtful = among & (
+        (expanded < least_ratio * standard) | (expanded > largest_ratio * standard) | (expanded < standard)
+    )
+
+    standard_slack, expanded_slack = _half_digits(results, is_doubtful, padded=np.zeros_like(is_doubtful))
+    is_below = expanded + expanded_slack < standard - standard_slack
+
+    # Against a k that is only presumed, 1.00 and 1.00 get the benefit of the doubt: they may be 0.7 and 1.4, padded.
+    standard_slack, expanded_slack = _half_digits(results, is_doubtful, padded=is_unstated)
+    is_too_small = expanded + expanded_slack < least_ratio * (standard - standard_slack)
+    is_too_large = expanded - expanded_slack > largest_ratio * (standard + standard_slack)
+    return is_doubtful & is_below, is_doubtful & (is_too_small | is_too_large)
+
+
 def _half_digits(results: Results, where: Flags, padded: Flags) -> Floats:
-    """How far rounding may have moved u, and U."""
+    """Two rows: how far rounding may have moved u, and U."""
     slack = np.zeros((2, len(where)))
-    for row, column in zip(slack, ("standard_uncertainty", "expanded_uncertainty"), strict=True):
-        row[where] = [place / 2 for place in map(last_place, results.table[column][where], padded[where])]
+    if where.any():  # otherwise the table need not have these columns
+        for row, column in zip(slack, ("standard_uncertainty", "expanded_uncertainty"), strict=True):
+            row[where] = [place / 2 for place in map(last_place, results.table[column][where], padded[where])]
     return slack

@@ -1,0 +1,308 @@
+"""The sentence of each kind of finding.
+
+A function's name is the finding's code, and its parameters are the finding's numbers. Both are stored, so neither
+changes once it is released. docs/findings.md says when each finding is made.
+"""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from scoring.display import format_number as show
+from scoring.distribution import TESTS
+from scoring.rules import CONSENSUS_METHODS
+
+Sentence = TypeVar("Sentence", bound=Callable[..., str])
+
+WORDING: dict[str, Callable[..., str]] = {}
+
+
+def _finding(sentence: Sentence) -> Sentence:
+    WORDING[sentence.__name__] = sentence
+    return sentence
+
+
+def _plain(value: float | None) -> str:
+    return "" if value is None else f"{value:g}"
+
+
+def with_unit(number: str, unit: str) -> str:
+    return f"{number} {unit}".strip()
+
+
+def limit_rules_out(limit: str, what: str) -> str:
+    return f"{limit} cannot be right for {what}. Check the run and the unit."
+
+
+# A lab sees the findings from here to `missing_run`. So they take only its own numbers and what was announced.
+
+
+@_finding
+def negative_uncertainty() -> str:
+    return "An uncertainty is negative, perhaps as a percentage of a negative result. It counts by its size."
+
+
+@_finding
+def zero_uncertainty(kind: str) -> str:
+    """`kind` is "standard" or "expanded"."""
+    return (
+        f"The {kind} uncertainty is zero. It was probably rounded away, or taken as a percentage of a result near zero."
+    )
+
+
+@_finding
+def expanded_below_standard(standard_uncertainty: float, expanded_uncertainty: float) -> str:
+    return (
+        f"U = {_plain(expanded_uncertainty)} is smaller than u = {_plain(standard_uncertainty)}. "
+        "They may be swapped, or one mistyped."
+    )
+
+
+@_finding
+def implausible_coverage_factor(coverage_factor: float) -> str:
+    return f"k = {_plain(coverage_factor)} is no usual coverage factor. For about 95 % confidence, k is 2."
+
+
+@_finding
+def coverage_mismatch(standard_uncertainty: float, expanded_uncertainty: float, coverage_factor: float | None) -> str:
+    ratio = expanded_uncertainty / standard_uncertainty
+    expected = "k is usually about 2" if coverage_factor is None else f"k is given as {_plain(coverage_factor)}"
+    return (
+        f"U = {_plain(expanded_uncertainty)} is {ratio:.2g} times u = {_plain(standard_uncertainty)}, but {expected}. "
+        "One may be mistyped."
+    )
+
+
+@_finding
+def coverage_factor_assumed(missing: str) -> str:
+    """`missing` is the uncertainty that was not given: "standard" or "expanded"."""
+    formula = "u = U / 2" if missing == "standard" else "U = 2 u"
+    return f"No coverage factor is given, so {formula} is assumed."
+
+
+@_finding
+def uncertainty_too_large(expanded_uncertainty: float, compared_with: str) -> str:
+    """`compared_with` is "nominal" or "result"."""
+    if compared_with == "nominal":
+        return f"U = {show(expanded_uncertainty)} is larger than any level of this measurand. Check its unit."
+    return f"U = {show(expanded_uncertainty)} is many times the result itself. Check its unit and its decimal mark."
+
+
+@_finding
+def stray_replicate(replicate: float, other: float | None) -> str:
+    """Of only two replicates either may be the stray one. Then `replicate` is the lower, and `other` the higher."""
+    if other is None:
+        what = f"The replicate {show(replicate)} is far from the others"
+    else:
+        what = f"The replicates {show(replicate)} and {show(other)} are far apart"
+    return f"{what}. A number may be mistyped, or the cells shifted."
+
+
+@_finding
+def partly_censored() -> str:
+    return "Only some replicates are numbers. Unless the plan puts numbers for the rest, the result is not scored."
+
+
+@_finding
+def far_from_nominal(
+    result: float | None = None, nominal: float | None = None, unit: str = "", limit: str | None = None
+) -> str:
+    """A censored result has only its `limit`, as it was typed."""
+    if limit is not None:
+        return limit_rules_out(limit, "the nominal level")
+    return (
+        f"The result {show(result, 4)} is far from the nominal level of {with_unit(show(nominal), unit)}. "
+        "Check the run, the unit, the sign and the decimal point."
+    )
+
+
+@_finding
+def missing_replicate(given: int, asked: int) -> str:
+    verb = "is" if given == 1 else "are"
+    return f"Only {given} of {asked} replicates {verb} given."
+
+
+@_finding
+def extra_replicate(given: int, asked: int) -> str:
+    verb = "was" if asked == 1 else "were"
+    return f"{given} replicates are given, but {asked} {verb} asked for. All of them count."
+
+
+@_finding
+def missing_run() -> str:
+    return "This run has no result."
+
+
+# The rest are for the organiser alone. A `target` is what the result was held against, usually the assigned value.
+
+
+@_finding
+def shifted_runs(fits: str) -> str:
+    """`fits` is "before" or "after"."""
+    return f"Most of the lab's results for this measurand fit the run {fits}. The rows have probably shifted by one."
+
+
+@_finding
+def swapped_runs(result: float, unit: str, other_measurand: str, other_run: str) -> str:
+    return (
+        f"The result {with_unit(show(result, 4), unit)} fits {other_measurand} run {other_run}, and that run's result "
+        "fits this one. The two were probably swapped."
+    )
+
+
+@_finding
+def swapped_measurands(result: float, unit: str, other_measurand: str, other_run: str) -> str:
+    return swapped_runs(result, unit, other_measurand, other_run)
+
+
+@_finding
+def mass_units(result: float, target: float, unit: str, factor: float, as_mass: bool, probable: bool) -> str:
+    how_sure = "probably" if probable else "possibly"
+    reported_as = "a mass concentration" if as_mass else "an amount fraction"
+    return (
+        f"Divided by {factor:.4g}, the result {show(result, 4)} fits {show(target, 4)}. "
+        f"It was {how_sure} reported as {reported_as}, where {unit} was asked."
+    )
+
+
+@_finding
+def power_of_ten(result: float, target: float, unit: str, power: int, log_scale: bool) -> str:
+    """The result is about 10 ** `power` times the target."""
+    if log_scale:
+        cause = "a dilution or the unit is probably wrong"
+    elif power % 3 == 0:  # the step between SI prefixes
+        cause = "the unit is probably wrong"
+    else:
+        cause = "the decimal point has probably slipped"
+    factor = float(f"1e{abs(power)}")  # which cannot raise an OverflowError
+    direction = "large" if power > 0 else "small"
+    return (
+        f"The result {with_unit(show(result, 4), unit)} is about {show(factor)} times too {direction} "
+        f"for {show(target, 4)}: {cause}."
+    )
+
+
+@_finding
+def wrong_sign(result: float | None = None, target: float | None = None, unit: str = "") -> str:
+    """A negative count is wrong whatever the target is, and has no numbers."""
+    if result is None:
+        return "A count cannot be negative. Check the sign."
+    return f"The result {with_unit(show(result, 4), unit)} would fit {show(target, 4)} with the other sign."
+
+
+@_finding
+def far_from_assigned(result: float, target: float, unit: str) -> str:
+    return (
+        f"The result {with_unit(show(result, 4), unit)} is too far from {show(target, 4)} for a measurement error. "
+        "It may be mistyped, or belong to another sample."
+    )
+
+
+@_finding
+def limit_contradicted(limit: str) -> str:
+    return limit_rules_out(limit, "the assigned value")
+
+
+@_finding
+def already_a_logarithm() -> str:
+    return "The result fits as it stands, so it is probably a logarithm already. The count itself was asked for."
+
+
+@_finding
+def identical_results(other_lab: str) -> str:
+    return (
+        f"The result is the same as {other_lab}'s, in more runs or digits than chance allows. "
+        "One may be a copy of the other."
+    )
+
+
+@_finding
+def not_fit_for_purpose(standard_uncertainty: float, sigma_pt: float) -> str:
+    return f"u = {show(standard_uncertainty, 4)} is above σpt = {show(sigma_pt, 4)}: not fit for purpose."
+
+
+@_finding
+def straggler(test: str, statistic: float) -> str:
+    return f"{TESTS[test]}: {show(statistic, 3)} is significant at 5 %. The result still counts."
+
+
+@_finding
+def outlier(test: str, statistic: float) -> str:
+    return f"{TESTS[test]}: {show(statistic, 3)} is significant at 1 %. The result still counts."
+
+
+# About a whole run.
+
+
+@_finding
+def reference_suspect(reference: float, consensus: float) -> str:
+    return (
+        f"The labs agree on about {show(consensus, 4)}, far from {show(reference, 4)}. "
+        "Check the reference value and its unit."
+    )
+
+
+@_finding
+def reference_uncertainty_mismatch(
+    standard_uncertainty: float, expanded_uncertainty: float, coverage_factor: float
+) -> str:
+    return (
+        f"The reference value's U = {show(expanded_uncertainty)} does not go with "
+        f"its u = {show(standard_uncertainty)} and k = {show(coverage_factor)}."
+    )
+
+
+@_finding
+def sigma_pt_suspect(sigma_pt: float, robust_sd: float) -> str:
+    return (
+        f"σpt = {show(sigma_pt, 3)} is out of all proportion to the labs' SD of {show(robust_sd, 3)}. "
+        "Check its rule and unit."
+    )
+
+
+@_finding
+def few_results(n: int) -> str:
+    return f"{n} results are few for a consensus: read the scores with care."
+
+
+@_finding
+def no_reference_uncertainty() -> str:
+    return "The reference value has no uncertainty, so the score is z, and there is no ζ or En."
+
+
+@_finding
+def reference_differs(reference: float, consensus: float, method: str) -> str:
+    return (
+        f"The reference value {show(reference, 5)} and the consensus {show(consensus, 5)} "
+        f"({CONSENSUS_METHODS[method]}) differ by more than twice their uncertainty."
+    )
+
+
+@_finding
+def expert_missing(experts: str) -> str:
+    return f"No result counts from the expert {experts}."
+
+
+@_finding
+def two_peaks(lower: float, upper: float) -> str:
+    return f"The results have two peaks, near {show(lower, 4)} and {show(upper, 4)}. A consensus may mislead."
+
+
+@_finding
+def item_check_impossible(problem: str) -> str:
+    return problem
+
+
+@_finding
+def inhomogeneous(s_s: float, criterion: float, passes_widened: bool) -> str:
+    verdict = "passes" if passes_widened else "fails"
+    return f"s_s = {show(s_s, 3)} is above 0.3 σpt = {show(criterion, 3)}. The widened test {verdict}."
+
+
+@_finding
+def unstable(difference: float, criterion: float) -> str:
+    return f"The change, {show(difference, 3)}, is beyond 0.3 σpt = {show(criterion, 3)}."
+
+
+@_finding
+def bench_check_failed(largest_percent: float, limit_percent: float) -> str:
+    return f"A port is {show(largest_percent, 3)} % off; the limit is {_plain(limit_percent)} %."

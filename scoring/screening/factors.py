@@ -1,0 +1,109 @@
+"""Poor results that are off by a factor: a unit, a decimal point, a sign, or more than any measurement could be."""
+
+import numpy as np
+import pandas as pd
+
+from scoring.findings import BLUNDER, NOTE, about_results
+from scoring.results import Flags, Results
+from scoring.screening.gases import MASS_CONCENTRATION, unit_mix_up
+from scoring.screening.targets import BIAS, POOR_SCORE, QUESTIONABLE_SCORE, Outcome, Targets
+
+# A target must be this many scales from zero. Nearer, an honest result may have any ratio to it, and either sign.
+CLEAR_FOR_A_FACTOR = 2
+CLEAR_FOR_A_SIGN = 2.5
+FEWEST_FOR_A_PATTERN = 2  # of a lab's results for a measurand: a single one may be chance
+
+# For a gas that is reported in the wrong kind of unit.
+DISTINCT_FACTOR = 1.4  # an ordinary bias can mimic a factor nearer 1, such as CO's 1.16 and NO's 1.25
+BIAS_OF_A_GAS = 0.15  # of the target: tighter than BIAS, because the factors are only 2 or 3, and not 10
+UNIT_IMPROVEMENT = 2  # the other unit must at least halve the score
+PATTERN_SHARE = 0.6  # of the runs that could show the factor: a wrong unit is in all of them, if some hide it
+CLOSE_SCORE = 1  # a lone result that fits this well in the other unit is worth a note
+
+# For a result that no known mistake explains.
+GROSS_SCORE = 20  # far beyond a poor lab
+GROSS_FACTOR = 3  # asked for as well, because a tight σpt gives large scores to modest errors
+NEXT_TO_NOTHING = 0.01  # of the target: a blank, or a zero typed for a missing result
+
+
+def mass_units(results: Results, targets: Targets, poor: Flags) -> Outcome:
+    """A gas fits its target as a mass concentration where an amount fraction was asked, or the reverse.
+
+    The factor must move the result by a questionable score or more, and must fit better than a power of ten does. A
+    distinct factor is a blunder in a single run. One near 1 is a blunder only if most of the lab's runs show it.
+    """
+    factor_of_run = np.full(len(results.runs), np.nan)
+    as_mass = np.zeros(len(results.runs), dtype=bool)
+    for index, run in enumerate(results.runs):
+        if mix_up := unit_mix_up(run.measurand, run.unit):
+            factor_of_run[index], as_mass[index] = mix_up[0], mix_up[1] == MASS_CONCENTRATION
+
+    # The prefix may be off by one step too, as in µg/m³ for µmol/mol. A step is three decades.
+    ratio = targets.x / targets.value
+    factor = factor_of_run[results.run]
+    prefix_steps = np.clip(np.nan_to_num(np.round(np.log10(ratio / factor) / 3)), -1, 1)
+    factor = factor * 1000**prefix_steps
+
+    corrected = targets.x / factor
+    corrected_score = np.abs(corrected - targets.value) / targets.scale
+    is_distinct = np.abs(np.log(factor)) > np.log(DISTINCT_FACTOR)
+    could_show = np.abs(targets.value * (factor - 1)) >= QUESTIONABLE_SCORE * targets.scale
+    is_near = np.where(is_distinct, targets.fits(corrected, BIAS_OF_A_GAS), corrected_score <= QUESTIONABLE_SCORE)
+    is_much_better = corrected_score < targets.z / UNIT_IMPROVEMENT
+    decades = np.log10(ratio)
+    beats_power_of_ten = np.abs(decades - np.log10(factor)) < np.abs(decades - np.round(decades))
+    fits = could_show & is_near & is_much_better & beats_power_of_ten
+
+    runs_that_fit, runs_that_could = results.count_in_series(fits), results.count_in_series(could_show)
+    is_pattern = (runs_that_fit >= FEWEST_FOR_A_PATTERN) & (runs_that_fit > PATTERN_SHARE * runs_that_could)
+    is_probable = poor & fits & (is_distinct | is_pattern)
+    is_possible = poor & fits & ~is_probable & (corrected_score <= CLOSE_SCORE)
+
+    numbers = targets.quoted | {"factor": factor, "as_mass": as_mass[results.run]}
+    return is_probable, [
+        *about_results(results, is_probable, "mass_units", BLUNDER, **numbers, probable=True),
+        *about_results(results, is_possible, "mass_units", NOTE, **numbers, probable=False),
+    ]
+
+
+def powers_of_ten(results: Results, targets: Targets, poor: Flags) -> Outcome:
+    """A result fits its target when it is divided by the nearest power of ten.
+
+    A level near zero shows no factor by itself. But if the lab's other runs of the measurand show one, and it takes
+    this result's score below poor, the result has it too.
+    """
+    own_power = np.round(np.log10(targets.x / targets.value))
+    is_clear_of_zero = np.abs(targets.value) >= CLEAR_FOR_A_FACTOR * targets.scale
+    shows_power = poor & is_clear_of_zero & (own_power != 0) & targets.fits(targets.x / 10**own_power, BIAS)
+
+    shown = pd.Series(np.where(shows_power, own_power, np.nan))
+    usual_power = shown.groupby(results.series).transform("median").to_numpy()
+    is_pattern = (
+        (results.count_in_series(shows_power) >= FEWEST_FOR_A_PATTERN)
+        & (usual_power == np.round(usual_power))  # a median between two powers is none
+        & (usual_power != 0)
+    )
+    usual_power_fits = np.abs(targets.x / 10**usual_power - targets.value) < POOR_SCORE * targets.scale
+    shares_power = poor & ~shows_power & is_pattern & usual_power_fits
+
+    has_power = shows_power | shares_power
+    power = np.select([shows_power, shares_power], [own_power, usual_power], 0).astype(int)
+    return has_power, about_results(
+        results, has_power, "power_of_ten", BLUNDER, **targets.quoted, power=power, log_scale=False
+    )
+
+
+def wrong_signs(results: Results, targets: Targets, poor: Flags) -> Outcome:
+    """A result fits its target with the other sign, and the target is clearly not zero."""
+    is_clear_of_zero = np.abs(targets.value) >= CLEAR_FOR_A_SIGN * targets.scale
+    has_wrong_sign = poor & is_clear_of_zero & targets.fits(-targets.x, BIAS)
+    return has_wrong_sign, about_results(results, has_wrong_sign, "wrong_sign", BLUNDER, **targets.quoted)
+
+
+def gross_errors(results: Results, targets: Targets, poor: Flags) -> Outcome:
+    """A result has a huge score and is off by a large factor or in sign; or it is next to nothing."""
+    ratio = targets.x / targets.value
+    is_within_factor = (ratio > 1 / GROSS_FACTOR) & (ratio < GROSS_FACTOR)
+    is_far = (targets.z > GROSS_SCORE) & ~is_within_factor
+    is_gross = poor & (is_far | (np.abs(ratio) < NEXT_TO_NOTHING))
+    return is_gross, about_results(results, is_gross, "far_from_assigned", BLUNDER, **targets.quoted)
