@@ -1,10 +1,15 @@
 """Numbers as a chemist reads them."""
 
-from collections.abc import Mapping
 from math import floor, isfinite, log10
-from typing import Any
 
 from scoring.limits import EN_LIMITS, Z_LIMITS
+from scoring.rows import PublicRunRow
+
+WHOLE_SCORES_FROM = 1000  # the decimals of such a blunder tell nothing
+SCORE_EXPONENT_FROM = 1e6  # and such a one would not fit its column
+EXPONENT_FROM = 1e15  # a float holds no more digits than these
+MOST_DECIMALS = 9  # beyond them, an exponent is easier to read than a row of zeros
+TYPED_DIGITS = 12  # more than a provider gives, and too few to show a float's rounding error
 
 
 def _typeset(text: str) -> str:
@@ -15,8 +20,10 @@ def format_score(score: float | None, limits: tuple[float, ...] = Z_LIMITS) -> s
     """Two decimals, or as many as keep a score that is not on a limit from looking as if it were."""
     if score is None or not isfinite(score):
         return ""
-    if abs(score) >= 1000:
-        return _typeset(f"{score:.0f}" if abs(score) < 1e6 else f"{score:.2g}")
+    if abs(score) >= SCORE_EXPONENT_FROM:
+        return _typeset(f"{score:.2g}")
+    if abs(score) >= WHOLE_SCORES_FROM:
+        return _typeset(f"{score:.0f}")
     decimals = 2
     while abs(score) not in limits and abs(round(score, decimals)) in limits:
         decimals += 1
@@ -31,7 +38,7 @@ def format_number(value: float | None, digits: int = 6) -> str:
     """Up to `digits` significant digits, and never fewer than stand before the point."""
     if value is None or not isfinite(value):
         return ""
-    if 10**digits <= abs(value) < 1e15:
+    if 10**digits <= abs(value) < EXPONENT_FROM:
         return _typeset(f"{value:.0f}")
     return _typeset(f"{value:.{digits}g}")
 
@@ -41,23 +48,23 @@ def format_measured(value: float | None, uncertainty: float | None, digits: int 
     if value is None or not isfinite(value) or not uncertainty or not isfinite(uncertainty):
         return format_number(value)
     decimals = max(0, digits - 1 - floor(log10(abs(uncertainty))))
-    if decimals > 9 or abs(value) >= 1e15:
+    if decimals > MOST_DECIMALS or abs(value) >= EXPONENT_FROM:
         return format_number(value)
     return _typeset(f"{value:.{decimals}f}")
 
 
-def format_in_run(value: float | None, run: Mapping[str, Any]) -> str:
+def format_in_run(value: float | None, run: PublicRunRow) -> str:
     """A result or assigned value, with the same decimals throughout its run: enough for both u(X) and σpt."""
-    scales = [run[name] for name in ("standard_uncertainty", "sigma_pt") if run[name]]
+    scales = [scale for scale in (run["standard_uncertainty"], run["sigma_pt"]) if scale]
     return format_measured(value, min(scales, default=None))
 
 
-def format_assigned(run: Mapping[str, Any]) -> str:
+def format_assigned(run: PublicRunRow) -> str:
     """A reference value never loses a digit that the provider gave."""
     rounded = format_in_run(run["assigned_value"], run)
     if run["rules"]["assigned_value"] != "reference" or run["rules"]["transform"] != "none":
         return rounded
-    return max(rounded, format_number(run["assigned_value"], 12), key=len)
+    return max(rounded, format_number(run["assigned_value"], TYPED_DIGITS), key=len)
 
 
 def format_spread(value: float | None, digits: int = 2) -> str:

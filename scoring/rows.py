@@ -49,14 +49,17 @@ class ScoreRow(TypedDict):
     zeta_verdict: Verdict
     en: Annotated[float | None, About(public=True, compared=True)]
     en_verdict: Verdict
-    not_fit_for_purpose: Annotated[bool | None, About()]
-    not_scored_reason: Annotated[str | None, About(public=True, compared=True)]
-    excluded: Annotated[str | None, About(help="Why the result is left out of the statistics; null for another lab.")]
     h: Annotated[float | None, About(public=True, help="Mandel's h.")]
     k: Annotated[float | None, About(help="Mandel's k; null for another lab.")]
+    not_fit_for_purpose: bool | None
+    not_scored_reason: Annotated[str | None, About(public=True, compared=True)]
+    excluded: Annotated[str | None, About(help="Why the result is left out of the statistics; null for another lab.")]
 
 
 SCORE_ROW = fields_of(ScoreRow)
+PRIVATE = tuple(field.name for field in SCORE_ROW if not field.about.public)
+COMPARED = tuple(field.name for field in SCORE_ROW if field.about.compared)
+PUBLISHED = tuple(field.name for field in SCORE_ROW if not field.about.internal)
 
 
 class CodedScoreRow(ScoreRow):
@@ -211,7 +214,7 @@ class FindingRow(TypedDict):
     code: str
     message: str
     severity: str
-    numbers: NotRequired[Numbers]
+    numbers: NotRequired[Numbers]  # a finding of release 0.1.0 has none
 
 
 class RepeatRow(TypedDict):

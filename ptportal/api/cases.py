@@ -10,7 +10,7 @@ from rest_framework.response import Response
 from ptportal.api.access import PortalView
 from ptportal.cases import services
 from ptportal.cases.models import Case, Kind, Message
-from ptportal.schemes.limits import LONGEST_MESSAGE
+from ptportal.core.limits import MAX_MESSAGE
 from ptportal.schemes.models import Participation
 from ptportal.submissions.models import RESULT_FIELDS
 from ptportal.submissions.tables import cells_of
@@ -26,7 +26,7 @@ class CaseSerializer(serializers.ModelSerializer):
     code = serializers.CharField(source="participation.code", help_text="The lab's, in this round.")
     measurand = serializers.CharField(source="run.measurand")
     run = serializers.CharField(source="run.run")
-    text = serializers.CharField(write_only=True, max_length=LONGEST_MESSAGE)
+    text = serializers.CharField(write_only=True, max_length=MAX_MESSAGE)
     messages = MessageSerializer(many=True, read_only=True)
 
     class Meta:
@@ -36,7 +36,7 @@ class CaseSerializer(serializers.ModelSerializer):
 
 
 class ReplySerializer(serializers.Serializer):
-    text = serializers.CharField(max_length=LONGEST_MESSAGE)
+    text = serializers.CharField(max_length=MAX_MESSAGE)
     outcome = serializers.CharField(
         required=False, help_text="Closes it: `confirmed` for a query, or the organiser's decision."
     )

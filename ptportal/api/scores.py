@@ -1,5 +1,6 @@
 """Runs and scores, from the newest evaluation that the caller may see."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -15,10 +16,26 @@ from ptportal.api.fields import NotesSerializer, rows_counted_as_sent
 from ptportal.api.paging import PageQuery
 from ptportal.api.rounds import TableUpdate
 from ptportal.evaluations.models import Evaluation
-from ptportal.evaluations.scoreboard import Row, Scoreboard
+from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.pipeline.rows import ProgrammeRow
 from ptportal.quantities.names import match_name
 from ptportal.schemes.services.runs import import_runs
+from scoring.fields import Field, after_released
 from scoring.limits import VERDICTS
+from scoring.rows import PUBLISHED, SCORE_ROW, run_key
+
+# The order of release 0.1.0. It never grows: a newer field of ScoreRow follows by itself.
+RELEASED_SCORE_FIELDS = (
+    *("lab", "code", "measurand", "run", "values", "mean", "standard_uncertainty", "expanded_uncertainty", "bias"),
+    *("d_percent", "pa", "h", "k", "excluded", "score_kind", "score", "score_verdict", "zeta", "zeta_verdict", "en"),
+    *("en_verdict", "not_fit_for_purpose", "not_scored_reason"),
+)
+SERIALIZER_FIELDS: dict[type, type[serializers.Field]] = {
+    str: serializers.CharField,
+    float: serializers.FloatField,
+    int: serializers.IntegerField,
+    bool: serializers.BooleanField,
+}
 
 
 def number(help_text: str | None = None) -> serializers.FloatField:
@@ -86,30 +103,20 @@ class RunSerializer(serializers.Serializer):
     reproducibility = ReproducibilitySerializer(allow_null=True)
 
 
+def serializer_field(field: Field) -> serializers.Field:
+    help_text, nullable = field.about.help, field.nullable
+    if field.about.choices:
+        return serializers.ChoiceField(field.about.choices, allow_null=nullable, help_text=help_text)
+    if field.type == Sequence[str]:
+        return serializers.ListField(child=serializers.CharField(), allow_null=nullable, help_text=help_text)
+    return SERIALIZER_FIELDS[field.type](allow_null=nullable, help_text=help_text)
+
+
 class ScoreSerializer(serializers.Serializer):
-    lab = serializers.CharField(help_text="The acronym if you may know it, else the code.")
-    code = serializers.CharField()
-    measurand = serializers.CharField()
-    run = serializers.CharField()
-    values = serializers.ListField(child=serializers.CharField(), allow_null=True, help_text="Null for another lab.")
-    mean = number()
-    standard_uncertainty = number("Null for another lab.")
-    expanded_uncertainty = number("Null for another lab.")
-    bias = number("D")
-    d_percent = number()
-    pa = number()
-    h = number("Mandel's h.")
-    k = number("Mandel's k; null for another lab.")
-    excluded = text("Why the result is left out of the statistics; null for another lab.")
-    score_kind = text("z or z'")
-    score = number()
-    score_verdict = verdict()
-    zeta = number()
-    zeta_verdict = verdict()
-    en = number()
-    en_verdict = verdict()
-    not_fit_for_purpose = serializers.BooleanField(allow_null=True)
-    not_scored_reason = text()
+    def get_fields(self) -> dict[str, serializers.Field]:
+        fields = {field.name: serializer_field(field) for field in SCORE_ROW}
+        fields["code"] = serializers.CharField()
+        return {name: fields[name] for name in after_released(RELEASED_SCORE_FIELDS, PUBLISHED)}
 
 
 class ScoreboardView(PortalView):
@@ -127,31 +134,36 @@ class ScoreboardView(PortalView):
     def unchanged(self, board: Scoreboard | None, *others: datetime) -> bool:
         """An evaluation's rows are all new when it is made, and again when it is released."""
         since = self.query(PageQuery).get("changed_since")
-        release = getattr(board.evaluation, "release", None) if board else None
-        times = [*others, *([board.evaluation.created_at] if board else []), *([release.created_at] if release else [])]
+        times = list(others)
+        if board:
+            times.append(board.evaluation.created_at)
+            if release := getattr(board.evaluation, "release", None):
+                times.append(release.created_at)
         return since is not None and all(time < since for time in times)
 
 
-def run_filters(query: dict[str, Any], programme: list[Row]) -> dict[str, str]:
+def run_filters(query: dict[str, Any], programme: Sequence[ProgrammeRow]) -> dict[str, str]:
     """Names are matched as a file's are."""
-    filters: dict[str, str] = {}
-    for name in ("measurand", "run"):
-        if name in query:
-            known = {run[name] for run in programme if filters.items() <= run.items()}
-            filters[name] = match_name(query[name], known) or query[name]
+    filters = {}
+    if "measurand" in query:
+        measurands = {run["measurand"] for run in programme}
+        filters["measurand"] = match_name(query["measurand"], measurands) or query["measurand"]
+        programme = [run for run in programme if run["measurand"] == filters["measurand"]]
+    if "run" in query:
+        filters["run"] = match_name(query["run"], {run["run"] for run in programme}) or query["run"]
     return filters
 
 
-def beside_their_figures(runs: list[Row], board: Scoreboard) -> list[Row]:
+def beside_their_figures(runs: list[ProgrammeRow], board: Scoreboard) -> list[ProgrammeRow]:
     """Today's runs, but as the evaluation has them wherever today's would misdescribe its figures."""
-    evaluated = {(run["measurand"], run["run"]): run for run in board.evaluation.programme}
+    evaluated = {run_key(run): run for run in board.evaluation.programme}
     rows = []
     for run in runs:
-        then = evaluated.get((run["measurand"], run["run"]), run)
+        then = evaluated.get(run_key(run), run)
         if then["unit"] != run["unit"]:
-            run = run | {name: then[name] for name in ("unit", "nominal", "limit")}
+            run = {**run, "unit": then["unit"], "nominal": then["nominal"], "limit": then["limit"]}
         if not board.sees_all:  # a lab finds a run in the same list as its scores
-            run = run | {"informational": then["informational"]}
+            run = {**run, "informational": then["informational"]}
         rows.append(run)
     return rows
 
@@ -180,10 +192,14 @@ class RunList(ScoreboardView):
             programme = beside_their_figures(self.round.run_rows(), board)
         filters = run_filters(query, programme)
         rows = [
-            row
-            | {"position": i, "nominal": row["nominal"] or None, "limit": row["limit"] or None}
-            | figures.get((row["measurand"], row["run"]), {})
-            for i, row in enumerate(programme)
+            {
+                **row,
+                "position": position,
+                "nominal": row["nominal"] or None,
+                "limit": row["limit"] or None,
+                **figures.get(run_key(row), {}),
+            }
+            for position, row in enumerate(programme)
             if filters.items() <= row.items() and row["informational"] == query["informational"]
         ]
         return self.paged([] if self.unchanged(board, self.round.updated_at) else rows, RunSerializer)

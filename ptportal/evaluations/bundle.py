@@ -6,6 +6,7 @@ from ptportal.evaluations.jobs import results_of
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.pipeline.bundles import write_bundle
+from ptportal.pipeline.rows import ExclusionRow
 from ptportal.schemes.models import PROGRAMME_FIELDS, REFERENCE_FIELDS
 from ptportal.submissions.tables import results_table
 from ptportal.tables.export.scores import plain_table
@@ -22,7 +23,7 @@ def bundle(evaluation: Evaluation) -> bytes:
         "results": results_table(results),
         "runs": plain_table(PROGRAMME_FIELDS, evaluation.programme),
         "reference": plain_table(("measurand", "run", *REFERENCE_FIELDS), evaluation.references),
-        "exclusions": plain_table(("lab", "measurand", "run", "reason"), exclusions),
+        "exclusions": plain_table(tuple(ExclusionRow.__annotations__), exclusions),
     }
     runs = {("", ""), *((run["measurand"], run["run"]) for run in evaluation.programme)}
     for kind, rows in evaluation.measurements.items():
@@ -34,10 +35,12 @@ def bundle(evaluation: Evaluation) -> bytes:
         "created_at": evaluation.created_at.isoformat(),
         "software_version": evaluation.software_version,
         "labs": evaluation.labs,
-        "runs": list(board.run_by_key.values()),
+        "runs": list(board.whole_runs.values()),
         "scores": board.scores(informational=None),
     }
-    files = {f"{name}.csv": write_csv(*sheet) for name, sheet in tables.items() if sheet[1] or name == "results"}
+    files = {
+        f"{name}.csv": write_csv(header, rows) for name, (header, rows) in tables.items() if rows or name == "results"
+    }
     files |= {
         "plan.toml": evaluation.plan_text.encode(),
         "evaluation.json": json.dumps(stored, ensure_ascii=False).encode(),

@@ -1,71 +1,79 @@
 """Runs for information only: tabulated by instrument against their limit, and never scored."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from statistics import fmean
-from typing import Any
 
+from ptportal.documents.content import InformationRow, InformationRun, InformationTable, Reading
 from ptportal.evaluations.models import Evaluation
-from ptportal.evaluations.scoreboard import Row
 from ptportal.pipeline.inputs import scale
+from ptportal.pipeline.rows import runs_for_information, scored_runs
 from ptportal.quantities.units import conversion_factor
 from scoring.limits import exceeds
+from scoring.rows import CodedScoreRow
+
+Limits = Mapping[str, float | None]  # by run
 
 
 def information_tables(
-    evaluation: Evaluation, scores: Sequence[Row], labels: dict[str, str | None]
-) -> list[dict[str, Any]]:
+    evaluation: Evaluation, scores: Sequence[CodedScoreRow], labels: Mapping[str, str | None]
+) -> list[InformationTable]:
     """`labels` has what to call each code. An instrument can tell who a lab is, so never put its code beside one."""
-    groups = defaultdict(list)
+    groups: dict[tuple[str, str], dict[str, float | None]] = defaultdict(dict)
     for run in evaluation.programme:
         if run["informational"]:
-            groups[run["measurand"], run["unit"]].append(run)
-    labs = {lab["code"]: lab for lab in evaluation.labs}
+            groups[run["measurand"], run["unit"]][run["run"]] = float(run["limit"]) if run["limit"] else None
     tables = []
-    for (measurand, unit), runs in groups.items():
-        limits = {run["run"]: float(run["limit"]) if run["limit"] else None for run in runs}
-        found: dict[tuple[str, str | None, str], dict[str, Any]] = defaultdict(dict)
-        for score in scores:
-            if score["measurand"] == measurand and score["run"] in limits and score["code"] in labels:
-                instrument = labs[score["code"]]["instruments"].get(measurand, {}).get("instrument", "")
-                found[instrument, labels[score["code"]], score["code"]][score["run"]] = score["values"], score["mean"]
-        for row in evaluation.measurements.get("analysers", ()):
-            if row["measurand"] == measurand and row["run"] in limits:
-                values = [scale(text, conversion_factor(row["unit"], unit)) for text in row["values"]]
-                readings = found["The provider's analyser", row["item"], ""]
-                values = [*readings.get(row["run"], [[]])[0], *values]
-                readings[row["run"]] = values, fmean(map(float, values))
-        rows = [
-            {
-                "lab": label,
-                "instrument": instrument,
-                "readings": [_reading(own.get(run), limit) for run, limit in limits.items()],
-            }
-            for (instrument, label, _), own in found.items()
-        ]
-        rows.sort(key=as_printed)
-        tables.append(
-            {
-                "measurand": measurand,
-                "unit": unit,
-                "runs": [{"run": r, "limit": x} for r, x in limits.items()],
-                "rows": rows,
-            }
-        )
+    for (measurand, unit), limits in groups.items():
+        rows = _of_labs(evaluation, scores, labels, measurand, limits)
+        rows += _of_analysers(evaluation, measurand, unit, limits)
+        runs = [InformationRun(run=name, limit=limit) for name, limit in limits.items()]
+        tables.append(InformationTable(measurand=measurand, unit=unit, runs=runs, rows=sorted(rows, key=as_printed)))
     return tables
 
 
-def as_printed(row: Row) -> tuple[str, str, str]:
+def _of_labs(
+    evaluation: Evaluation,
+    scores: Sequence[CodedScoreRow],
+    labels: Mapping[str, str | None],
+    measurand: str,
+    limits: Limits,
+) -> list[InformationRow]:
+    readings: dict[str, dict[str, Reading]] = defaultdict(dict)  # by code, then by run
+    for score in scores:
+        if score["measurand"] == measurand and score["run"] in limits and score["code"] in labels:
+            readings[score["code"]][score["run"]] = _reading(score["values"] or (), score["mean"], limits[score["run"]])
+    instruments = {
+        lab["code"]: used["instrument"] for lab in evaluation.labs if (used := lab["instruments"].get(measurand))
+    }
+    return [
+        InformationRow(lab=labels[code], instrument=instruments.get(code, ""), readings=list(map(own.get, limits)))
+        for code, own in readings.items()
+    ]
+
+
+def _of_analysers(evaluation: Evaluation, measurand: str, unit: str, limits: Limits) -> list[InformationRow]:
+    given: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))  # by analyser, then by run
+    for row in evaluation.measurements.get("analysers", ()):
+        if row["measurand"] == measurand and row["run"] in limits:
+            factor = conversion_factor(row["unit"], unit)
+            given[row["item"]][row["run"]] += [scale(text, factor) for text in row["values"]]
+    rows = []
+    for analyser, by_run in given.items():
+        own = {run: _reading(values, fmean(map(float, values)), limits[run]) for run, values in by_run.items()}
+        readings = list(map(own.get, limits))
+        rows.append(InformationRow(lab=analyser, instrument="The provider's analyser", readings=readings))
+    return rows
+
+
+def _reading(values: Sequence[str], mean: float | None, limit: float | None) -> Reading:
+    beyond = mean is not None and limit is not None and bool(exceeds(abs(mean), limit))
+    return Reading(values=[value for value in values if value], mean=mean, exceeds=beyond)
+
+
+def as_printed(row: InformationRow) -> tuple[str, str, str]:
     """Sorts by what a row shows. The order of the codes would pair them with instruments after all."""
-    return str(row["instrument"]), str(row["lab"]), str(row["readings"])
-
-
-def runs_for_information(programme: Iterable[Row]) -> set[tuple[str, str]]:
-    return {(run["measurand"], run["run"]) for run in programme if run["informational"]}
-
-
-def scored_runs(programme: Iterable[Row]) -> set[tuple[str, str]]:
-    return {(run["measurand"], run["run"]) for run in programme if not run["informational"]}
+    return row["instrument"], str(row["lab"]), str(row["readings"])
 
 
 def printed_by_instrument(evaluation: Evaluation) -> list[str]:
@@ -78,11 +86,3 @@ def printed_by_instrument(evaluation: Evaluation) -> list[str]:
         stated = {name for lab in labs for name, used in lab["instruments"].items() if used["instrument"]}
         found |= {(name, run) for name, run in scored & runs_for_information(programme) if name in stated}
     return [f"{name} run {run}" for name, run in sorted(found)]
-
-
-def _reading(given: tuple[Sequence[str], float | None] | None, limit: float | None) -> dict[str, Any] | None:
-    if given is None:
-        return None
-    values, mean = given
-    beyond = mean is not None and limit is not None and bool(exceeds(abs(mean), limit))
-    return {"values": [value for value in values or () if value], "mean": mean, "exceeds": beyond}

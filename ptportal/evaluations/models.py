@@ -1,3 +1,5 @@
+from __future__ import annotations
+
 from typing import Self
 
 from django.db import models
@@ -5,13 +7,17 @@ from django.utils import timezone
 
 from ptportal.accounts.models import User
 from ptportal.core.models import Immutable, ImmutableQuerySet, Snapshot
+from ptportal.core.stored import JsonOf
+from ptportal.evaluations.rows import LabRow, TallyRow
+from ptportal.pipeline.rows import ExclusionRow, MeasurementRow, ProgrammeRow, ReferenceRow
 from ptportal.schemes.models import Round
+from scoring.fields import Field
+from scoring.rows import SCORE_ROW, RepeatRow, RunRow
+from scoring.statements import Numbers
 
-SCORE_FIELDS = (
-    *("measurand", "run", "mean", "standard_uncertainty", "expanded_uncertainty", "bias", "d_percent", "pa"),
-    *("score_kind", "score", "score_verdict", "zeta", "zeta_verdict", "en", "en_verdict"),
-    *("h", "k", "not_fit_for_purpose", "not_scored_reason", "excluded"),
-)
+# Score has a column for each. The lab is stored as its code, and the values as one text.
+STORED = tuple(field for field in SCORE_ROW if field.name not in ("lab", "values"))
+SCORE_FIELDS = tuple(field.name for field in STORED)
 FINDING_FIELDS = ("lab", "measurand", "run", "code", "message", "severity")
 
 
@@ -26,14 +32,14 @@ class Evaluation(Snapshot):
     """A snapshot. It copies all that can change, and points only at submissions, which cannot."""
 
     round = models.ForeignKey(Round, models.PROTECT, related_name="evaluations")
-    programme = models.JSONField()
-    references = models.JSONField()
-    measurements = models.JSONField()
-    exclusions = models.JSONField()
-    labs = models.JSONField()  # id, acronym, name, country, code, measurands, instruments, withdrawn, submission, late
-    runs = models.JSONField()  # scoring.RunSummary; see Scoreboard for the parts that labs may see
-    repeats = models.JSONField()  # scoring.scores.Repeat, with labs by code
-    tallies = models.JSONField()  # measurand, score_verdict, en_verdict, count: counting a large round anew is slow
+    programme: JsonOf[list[ProgrammeRow]] = models.JSONField()
+    references: JsonOf[list[ReferenceRow]] = models.JSONField()
+    measurements: JsonOf[dict[str, list[MeasurementRow]]] = models.JSONField()  # by kind
+    exclusions: JsonOf[list[ExclusionRow]] = models.JSONField()
+    labs: JsonOf[list[LabRow]] = models.JSONField()
+    runs: JsonOf[list[RunRow]] = models.JSONField()  # Scoreboard gives a lab only the public part
+    repeats: JsonOf[list[RepeatRow]] = models.JSONField()  # with labs by code
+    tallies: JsonOf[list[TallyRow]] = models.JSONField()  # counting a large round anew is slow
 
     objects = EvaluationQuerySet.as_manager()  # type: ignore[misc]
 
@@ -64,27 +70,10 @@ class Score(Immutable):
     )
     position = models.PositiveIntegerField()
     code = models.CharField(max_length=12)
-    measurand = models.CharField(max_length=60)
-    run = models.CharField(max_length=60)
     replicates = models.TextField()  # in the run's unit
-    mean = models.FloatField(null=True)
-    standard_uncertainty = models.FloatField(null=True)
-    expanded_uncertainty = models.FloatField(null=True)
-    bias = models.FloatField(null=True)
-    d_percent = models.FloatField(null=True)
-    pa = models.FloatField(null=True)
-    score_kind = models.CharField(max_length=2, null=True)
-    score = models.FloatField(null=True)
-    score_verdict = models.CharField(max_length=14, null=True)
-    zeta = models.FloatField(null=True)
-    zeta_verdict = models.CharField(max_length=14, null=True)
-    en = models.FloatField(null=True)
-    en_verdict = models.CharField(max_length=14, null=True)
-    h = models.FloatField(null=True)
-    k = models.FloatField(null=True)
-    not_fit_for_purpose = models.BooleanField()
-    not_scored_reason = models.TextField(null=True)
-    excluded = models.TextField(null=True)  # the reason
+    # These and all other columns are added below, from `scoring.rows.ScoreRow`.
+    measurand: str
+    run: str
 
     class Meta:
         ordering = ["position"]
@@ -95,8 +84,19 @@ class Score(Immutable):
         return f"{self.code}, {self.measurand} run {self.run}"
 
 
+def _column(field: Field) -> models.Field:
+    if field.type is str and field.about.max_length:
+        return models.CharField(max_length=field.about.max_length, null=field.nullable)
+    columns = {str: models.TextField, float: models.FloatField, int: models.IntegerField, bool: models.BooleanField}
+    return columns[field.type](null=field.nullable)
+
+
+for field in STORED:
+    _column(field).contribute_to_class(Score, field.name)
+
+
 class Finding(Immutable):
-    """For organisers only: a message may name labs and quote assigned values."""
+    """For organisers only: its message and numbers may name labs and quote assigned values."""
 
     evaluation = models.ForeignKey(Evaluation, models.PROTECT, related_name="findings")
     lab = models.CharField(max_length=60, null=True)  # the acronym
@@ -105,6 +105,7 @@ class Finding(Immutable):
     code = models.CharField(max_length=40)
     message = models.TextField()
     severity = models.CharField(max_length=10)
+    numbers: JsonOf[Numbers | None] = models.JSONField(null=True)  # a finding of release 0.1.0 has none
 
     class Meta:
         ordering = ["severity", "id"]

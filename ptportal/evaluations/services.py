@@ -17,6 +17,9 @@ from ptportal.problems import listed
 from ptportal.schemes.models import Round, State
 from ptportal.schemes.services.rounds import move
 from ptportal.submissions.exclusions import exclusions_of
+from scoring.findings import BLUNDER
+
+MOST_LISTED = 20  # names in one concern; the rest are counted
 
 
 @transaction.atomic
@@ -36,6 +39,7 @@ def evaluate_now(actor: User | None, round: Round) -> Evaluation:
 def concerns(evaluation: Evaluation) -> list[str]:
     """What the organiser should know before the labs see an evaluation."""
     round, found = evaluation.round, []
+    offered = round.measurands
     if round.state == State.OPEN and not round.is_past_deadline:
         found.append("The deadline has not passed.")
     named: dict[str, Collection[str]] = {
@@ -43,9 +47,7 @@ def concerns(evaluation: Evaluation) -> list[str]:
             extension__gt=timezone.now()
         ).values_list("lab__acronym", flat=True),
         "Nothing has arrived from": [
-            lab["acronym"]
-            for lab in evaluation.labs
-            if lab_status(lab, round.measurands if lab["withdrawn"] else ()) == "missing"
+            lab["acronym"] for lab in evaluation.labs if lab_status(lab, offered) == "missing"
         ],
         "Queries are still open with": round.participations.filter(cases__kind="query", cases__outcome="").values_list(
             "lab__acronym", flat=True
@@ -59,8 +61,8 @@ def concerns(evaluation: Evaluation) -> list[str]:
             if run["not_scored_reason"] and not asked["informational"]
         ],
     }
-    found += [f"{words}: {listed(sorted(set(names)), 20)}." for words, names in named.items() if len(names)]
-    if blunders := evaluation.findings.filter(severity="blunder").count():
+    found += [f"{words}: {listed(sorted(set(names)), MOST_LISTED)}." for words, names in named.items() if len(names)]
+    if blunders := evaluation.findings.filter(severity=BLUNDER).count():
         found.append(f"Findings that point to a possible mistake: {blunders}.")
     return found
 

@@ -11,6 +11,7 @@ from ptportal.problems import InputError, Problem
 from ptportal.tables.model import IMPORT, File
 
 CHECKSUMS = "SHA256SUMS"
+MAX_UNPACKED_BYTES = 10 * IMPORT.max_bytes  # room for each of its tables at the size of an import
 README = """\
 An evaluation by ptportal, bundle format 1. It names the labs: keep it confidential.
 
@@ -38,7 +39,7 @@ def read_bundle(file: File) -> dict[str, File]:
     files = {}
     try:
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > 10 * IMPORT.max_bytes:
+            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise refusal("The bundle unpacks to more than the limit.")
             checked = set()
             for line in archive.read(CHECKSUMS).decode().splitlines():

@@ -2,22 +2,23 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from statistics import fmean
-from typing import Any
 
 import pandas as pd
 
+from ptportal.pipeline.rows import ExclusionRow, MeasurementRow, MeasurementsByKind, ProgrammeRow, ReferenceRow
 from ptportal.plans.rounds import Plan
 from ptportal.quantities.units import conversion_factor
 from ptportal.tables.readers.provider import KINDS
 from scoring import Reference, Run
+from scoring.rows import run_key
 from scoring.rules import Measurement
 
 UNCERTAINTIES = ("standard_uncertainty", "expanded_uncertainty")
 NUMBER = re.compile(r"([<>≤≥=\s]*)([-+]?[\d.]+(?:[eE][-+]?\d+)?)")
-Record = Mapping[str, Any]
+LONGEST_PLAIN = 12  # zeros before or after the digits of a converted number; with more, it gets an exponent
 
 
 def scale(text: str, factor: float) -> str:
@@ -26,41 +27,39 @@ def scale(text: str, factor: float) -> str:
     if factor == 1 or not match:
         return text
     scaled = Decimal(match[2]) * Decimal(repr(factor)).normalize()
-    return match[1] + (f"{scaled:f}" if abs(scaled.adjusted()) < 12 else str(scaled))
+    return match[1] + (f"{scaled:f}" if abs(scaled.adjusted()) < LONGEST_PLAIN else str(scaled))
 
 
 def build_runs(
     plan: Plan,
-    programme: Iterable[Record],
-    references: Iterable[Record] = (),
-    measurements: Mapping[str, Iterable[Record]] | None = None,
+    programme: Iterable[ProgrammeRow],
+    references: Iterable[ReferenceRow] = (),
+    measurements: MeasurementsByKind | None = None,
 ) -> list[Run]:
-    """`programme` has measurand, run and unit, and may have nominal, replicates and informational.
-
-    `measurements` has the rows of the provider's own tables, by kind.
-    """
-    own: dict[tuple[str, str], dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
+    """Of a run in `programme`, only the measurand, the run and the unit are needed."""
+    own: dict[tuple[str, str], dict[str, list[MeasurementRow]]] = defaultdict(lambda: defaultdict(list))
     for kind, records in (measurements or {}).items():
         for record in records:
-            own[record["measurand"], record["run"]][kind].append(record)
-    given = {(row["measurand"], row["run"]): row for row in references}
+            own[run_key(record)][kind].append(record)
+    given = {run_key(row): row for row in references}
     runs, programme = [], list(programme)
-    plan = plan.spelt_as([(row["measurand"], row["run"]) for row in programme])
+    plan = plan.spelt_as([run_key(row) for row in programme])
     units = Counter(measurand for measurand, _ in {(row["measurand"], row["unit"]) for row in programme if row["unit"]})
     for row in programme:
         measurand, run, unit = row["measurand"], row["run"], row["unit"]
         reference = given.get((measurand, run))
+        tables = own["", ""] | own[measurand, run]  # a bench check belongs to no run, and holds for each
         runs.append(
             Run(
                 measurand,
                 run,
                 unit,
-                plan.rules(measurand, run, unit, has_references=bool(given), mixed_units=units[measurand] > 1),
-                _reference(reference, unit) if reference else None,
-                _float(row.get("nominal", "")),
-                row.get("replicates"),
-                row.get("informational", False),
-                {kind: _measurements(kind, rows, unit) for kind, rows in (own["", ""] | own[measurand, run]).items()},
+                rules=plan.rules(measurand, run, unit, has_references=bool(given), mixed_units=units[measurand] > 1),
+                reference=_reference(reference, unit) if reference else None,
+                nominal=_float(row.get("nominal", "")),
+                replicates=row.get("replicates"),
+                informational=row.get("informational", False),
+                measurements={kind: _measurements(kind, rows, unit) for kind, rows in tables.items()},
             )
         )
     return runs
@@ -73,7 +72,7 @@ def in_run_units(results: pd.DataFrame, runs: Sequence[Run]) -> pd.DataFrame:
     if all(factor == 1 for factor in factor_of.values()):
         return results
     factors = [factor_of[row] for row in rows]
-    converted: dict[str, list[Any]] = {name: list(map(scale, results[name], factors)) for name in UNCERTAINTIES}
+    converted: dict[str, Sequence[object]] = {name: list(map(scale, results[name], factors)) for name in UNCERTAINTIES}
     converted["values"] = [
         values if factor == 1 else tuple(scale(value, factor) for value in values)
         for values, factor in zip(results["values"], factors, strict=True)
@@ -81,7 +80,7 @@ def in_run_units(results: pd.DataFrame, runs: Sequence[Run]) -> pd.DataFrame:
     return results.assign(**converted, unit=[units[row[:2]] for row in rows])
 
 
-def with_exclusions(results: pd.DataFrame, exclusions: Iterable[Record]) -> pd.DataFrame:
+def with_exclusions(results: pd.DataFrame, exclusions: Iterable[ExclusionRow]) -> pd.DataFrame:
     reasons = {(row["lab"], row["measurand"], row["run"]): row["reason"] for row in exclusions}
     if not reasons:
         return results
@@ -89,30 +88,36 @@ def with_exclusions(results: pd.DataFrame, exclusions: Iterable[Record]) -> pd.D
     return results.assign(excluded=pd.Series([reasons.get(key) for key in keys], index=results.index, dtype=object))
 
 
-def _measurements(kind: str, rows: Sequence[Record], unit: str) -> tuple[Measurement, ...]:
+def _measurements(kind: str, rows: Sequence[MeasurementRow], unit: str) -> tuple[Measurement, ...]:
     """Rows for the same item are its replicates; but each row of a bench check stands alone."""
     groups = defaultdict(list)
     for position, row in enumerate(rows):
-        groups[position if kind == "bench" else row["item"]].append((row, conversion_factor(row["unit"], unit)))
-    return tuple(
-        Measurement(
-            group[0][0]["item"],
-            tuple(float(scale(text, factor)) for row, factor in group for text in row["values"]),
-            {
-                name: fmean(given)
-                for name in KINDS[kind].details
-                if (given := [float(scale(row[name], factor)) for row, factor in group if row[name]])
-            },
-        )
-        for group in groups.values()
-    )
+        groups[position if kind == "bench" else row["item"]].append(row)
+    return tuple(_measurement(group, KINDS[kind].details, unit) for group in groups.values())
+
+
+def _measurement(rows: Sequence[MeasurementRow], detail_names: Sequence[str], unit: str) -> Measurement:
+    """One item's values, and the mean of each detail that its rows give."""
+    values = []
+    details: dict[str, list[float]] = {name: [] for name in detail_names}
+    for row in rows:
+        factor = conversion_factor(row["unit"], unit)
+        values += [float(scale(text, factor)) for text in row["values"]]
+        for name, given in details.items():
+            if text := row.get(name):
+                given.append(float(scale(str(text), factor)))
+    return Measurement(rows[0]["item"], tuple(values), {name: fmean(given) for name, given in details.items() if given})
 
 
 def _float(text: str) -> float | None:
     return float(text) if text else None
 
 
-def _reference(row: Record, unit: str) -> Reference:
+def _reference(row: ReferenceRow, unit: str) -> Reference:
     factor = conversion_factor(row["unit"], unit)
-    u, expanded = (_float(scale(row[name], factor)) for name in UNCERTAINTIES)
-    return Reference(float(scale(row["value"], factor)), u, expanded, _float(row["coverage_factor"]))
+    return Reference(
+        value=float(scale(row["value"], factor)),
+        standard_uncertainty=_float(scale(row["standard_uncertainty"], factor)),
+        expanded_uncertainty=_float(scale(row["expanded_uncertainty"], factor)),
+        coverage_factor=_float(row["coverage_factor"]),
+    )

@@ -6,12 +6,14 @@ from typing import Any
 
 import scoring
 from ptportal.pipeline.inputs import build_runs, in_run_units, with_exclusions
+from ptportal.pipeline.rows import ProgrammeRow, ReferenceRow
 from ptportal.plans.rounds import Plan, read_plan
 from ptportal.tables.model import File, Programme, Table
 from ptportal.tables.readers.provider import KINDS, read_exclusions, read_provider_table
 from ptportal.tables.readers.references import read_references
 from ptportal.tables.readers.results import read_results
 from ptportal.tables.readers.runs import read_runs
+from scoring.rows import run_key
 
 
 def evaluate_files(
@@ -21,19 +23,21 @@ def evaluate_files(
 ) -> scoring.Evaluation:
     """`files` has the results, and any others under the names of their options. `tell` gets each file's notes."""
 
-    def rows(name: str, table: Table) -> list[dict[str, Any]]:
+    def rows(name: str, table: Table) -> list[Any]:
+        """A data frame has no types. Its columns are those of the row type that is named for its reader."""
         tell(files[name].name, table.notes)
         return table.frame.to_dict("records")
 
     plan = read_plan(files["plan"].name, files["plan"].data) if "plan" in files else Plan()
-    programme, references = Programme(measurands=plan.units), []
-    listed = {}
+    programme = Programme(measurands=plan.units)
+    references: list[ReferenceRow] = []
+    listed: dict[tuple[str, str], ProgrammeRow] = {}
     if "runs" in files:
         table = read_runs(files["runs"], programme, answers=answers)
         programme = replace(table.programme, closed=True)
-        listed = {(row["measurand"], row["run"]): row for row in rows("runs", table)}
+        listed = {run_key(row): row for row in rows("runs", table)}
         if "replicates" in table.absent:  # then no number of them was asked for
-            listed = {key: row | {"replicates": None} for key, row in listed.items()}
+            listed = {key: {**row, "replicates": None} for key, row in listed.items()}
     if "reference" in files:
         table = read_references(files["reference"], programme, answers=answers)
         programme, references = table.programme, rows("reference", table)
@@ -52,8 +56,21 @@ def evaluate_files(
         )
 
     tell(plan.name, plan.unused(units))
-    every = [
-        listed.get((name, run), {"measurand": name, "run": run, "unit": unit}) for (name, run), unit in units.items()
-    ]
+    every = [listed.get(key) or _unannounced(*key, unit) for key, unit in units.items()]
     runs = build_runs(plan, every, references, measurements)
     return scoring.evaluate(runs, in_run_units(frame, runs))
+
+
+def _unannounced(measurand: str, run: str, unit: str) -> ProgrammeRow:
+    """A run that is known only from the results or the reference values."""
+    return ProgrammeRow(
+        measurand=measurand,
+        run=run,
+        unit=unit,
+        nominal="",
+        replicates=None,
+        start="",
+        hours=None,
+        informational=False,
+        limit="",
+    )

@@ -1,7 +1,9 @@
 """A round's inputs as plain data, as they are read from files and stored. Numbers are text, with the typed digits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NotRequired, TypedDict
+
+from scoring.rows import run_key
 
 
 class ProgrammeRow(TypedDict):
@@ -16,6 +18,14 @@ class ProgrammeRow(TypedDict):
     hours: float | None
     informational: bool
     limit: str  # that a run for information is held against
+
+
+def runs_for_information(programme: Iterable[ProgrammeRow]) -> set[tuple[str, str]]:
+    return {run_key(run) for run in programme if run["informational"]}
+
+
+def scored_runs(programme: Iterable[ProgrammeRow]) -> set[tuple[str, str]]:
+    return {run_key(run) for run in programme if not run["informational"]}
 
 
 class ReferenceRow(TypedDict):

@@ -1,38 +1,41 @@
 """Everything that a report prints, as plain data. In a confidential round, no lab's name gets in."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import asdict
-from datetime import datetime
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date, datetime
+from typing import TypeVar
 
 from django.utils import timezone
 
 from ptportal.accounts.models import Lab
 from ptportal.core.models import Provider
 from ptportal.core.ordering import in_order
-from ptportal.evaluations.information import as_printed, information_tables, runs_for_information, scored_runs
+from ptportal.documents.content import (
+    BenchPort,
+    ChangeRow,
+    InformationTable,
+    InstrumentCount,
+    ProviderDetails,
+    ReportContent,
+    ReportDetails,
+    ReportLab,
+    RoundDetails,
+)
+from ptportal.evaluations.information import as_printed, information_tables
 from ptportal.evaluations.models import Evaluation
-from ptportal.evaluations.scoreboard import Row, Scoreboard, lab_status, public_run
+from ptportal.evaluations.rows import LabRow
+from ptportal.evaluations.scoreboard import Scoreboard, lab_status, public_run
+from ptportal.pipeline.rows import runs_for_information, scored_runs
+from ptportal.reports.changes import changes_since
 from ptportal.reports.models import Order, Report
 from ptportal.reports.trends import verdict_shares
 from ptportal.reports.withholding import WITHHELD, confidential_names, number_stem, quotable, withholding
-from scoring.changes import changes
+from ptportal.schemes.models import Round
+from scoring.rows import CodedRepeatRow, CodedScoreRow
 
-Content = dict[str, Any]
+Coded = TypeVar("Coded", CodedScoreRow, CodedRepeatRow, ChangeRow)
 # A report says which codes measured what. Of two such labs, each knows its own instrument, and so the other's.
 FEWEST_LABS_FOR_INSTRUMENTS = 3
-COMPARED = (
-    "mean",
-    "score_kind",
-    "score",
-    "score_verdict",
-    "en",
-    "en_verdict",
-    "zeta",
-    "zeta_verdict",
-    "not_scored_reason",
-)
 
 
 def withholder(evaluation: Evaluation) -> Callable[[str], str]:
@@ -50,82 +53,103 @@ def has_renamed_labs(evaluation: Evaluation) -> bool:
     return set(today) != {(lab["id"], lab["acronym"], lab["name"]) for lab in evaluation.labs}
 
 
-def report_content(order: Order, evaluation: Evaluation, previous: Report | None, issued_at: datetime) -> Content:
-    round, provider, names = evaluation.round, Provider.get(), _names(evaluation)
+def report_content(order: Order, evaluation: Evaluation, previous: Report | None, issued_at: datetime) -> ReportContent:
+    round, names = evaluation.round, _names(evaluation)
     hide = withholding(names)
-    hide_beside_a_code = withholding(names if round.labs_named else names | _instruments_and_methods(evaluation))
     board = Scoreboard(evaluation, None, coded=not round.labs_named)
-    scores = [s | {"excluded": s["excluded"] and hide_beside_a_code(s["excluded"])} for s in board.scores()]
+    scores = board.scores()
+    hide_beside_a_code = withholding(names if round.labs_named else names | _instruments_and_methods(evaluation))
+    for score in scores:
+        if score["excluded"]:
+            score["excluded"] = hide_beside_a_code(score["excluded"])
     readings = board.scores(informational=True)
     few = set() if round.labs_named else _measured_by_few(board, [*scores, *readings])
+    labs = [_report_lab(lab, board, named=round.labs_named) for lab in evaluation.labs]
     revision = previous.revision + 1 if previous else 1
-    return {
-        "provider": provider.details(),
-        "report": {
-            "number": f"{number_stem(round, names)}-R{revision}",
-            "revision": revision,
-            "status": order.status,
-            "issued_at": issued_at.astimezone(timezone.get_default_timezone()).isoformat(timespec="seconds"),
-            "authoriser": order.authoriser,
-            "authoriser_role": order.authoriser_role,
-            "replaces": previous and quotable(previous.number, names),
-            "reason": hide(order.reason),
-            "changes": _changes(previous.evaluation, board, scores) if previous else [],
-        },
-        "round": {
-            "name": hide(round.name),
-            "scheme": hide(round.scheme.name),
-            "named": round.labs_named,
-            **{
-                name: when.isoformat() if (when := getattr(round, name)) else None
-                for name in ("starts_on", "ends_on", "deadline")
-            },
-            "protocol": hide(round.instructions),
-        },
-        "narrative": {key: hide(text) for key, text in order.sections.items()},
-        "labs": sorted(
-            (_lab(lab, board, round.labs_named) for lab in evaluation.labs), key=lambda lab: lab["label"].casefold()
+    return ReportContent(
+        provider=_provider_details(Provider.get()),
+        report=ReportDetails(
+            number=f"{number_stem(round, names)}-R{revision}",
+            revision=revision,
+            status=order.status,
+            issued_at=issued_at.astimezone(timezone.get_default_timezone()).isoformat(timespec="seconds"),
+            authoriser=order.authoriser,
+            authoriser_role=order.authoriser_role,
+            replaces=quotable(previous.number, names) if previous else None,
+            reason=hide(order.reason),
+            changes=changes_since(previous.evaluation, board, scores) if previous else [],
         ),
-        "instrument_counts": _instrument_counts(evaluation, few, hide),
-        "programme": evaluation.programme,
-        "runs": [public_run(run) for run in board.runs],
-        "scores": scores,
-        "repeats": board.repeats,
-        "information": _information(board, readings, few, hide),
-        "bench": [
-            {"item": hide(r["item"]), "reading": r["values"][0], "difference": r["difference"]}
-            for r in evaluation.measurements.get("bench", ())
+        round=_round_details(round, hide),
+        narrative={key: hide(text) for key, text in order.sections.items()},
+        labs=sorted(labs, key=lambda lab: lab["label"].casefold()),
+        instrument_counts=_instrument_counts(evaluation, few, hide),
+        programme=evaluation.programme,
+        runs=[public_run(run) for run in board.runs],
+        scores=scores,
+        repeats=board.repeats,
+        information=_information(board, readings, few, hide),
+        bench=[
+            BenchPort(item=hide(port["item"]), reading=port["values"][0], difference=port["difference"])
+            for port in evaluation.measurements.get("bench", ())
         ],
-        "history": [row | {"label": hide(row["label"])} for row in verdict_shares(round.scheme, before=round)],
-        "software_version": evaluation.software_version,
-    }
+        history=[{**row, "label": hide(row["label"])} for row in verdict_shares(round.scheme, before=round)],
+        software_version=evaluation.software_version,
+    )
+
+
+def _provider_details(provider: Provider) -> ProviderDetails:
+    return ProviderDetails(
+        name=provider.name, address=provider.address, contact=provider.contact, accreditation=provider.accreditation
+    )
+
+
+def _round_details(round: Round, hide: Callable[[str], str]) -> RoundDetails:
+    return RoundDetails(
+        name=hide(round.name),
+        scheme=hide(round.scheme.name),
+        named=round.labs_named,
+        starts_on=_iso(round.starts_on),
+        ends_on=_iso(round.ends_on),
+        deadline=_iso(round.deadline),
+        protocol=hide(round.instructions),
+    )
+
+
+def _iso(when: date | None) -> str | None:
+    return when.isoformat() if when else None
 
 
 def _instruments_and_methods(evaluation: Evaluation) -> set[str]:
-    return {text for lab in evaluation.labs for used in lab["instruments"].values() for text in used.values()}
+    in_use = [used for lab in evaluation.labs for used in lab["instruments"].values()]
+    return {text for used in in_use for text in (used["instrument"], used["method"])}
 
 
-def _measured_by_few(board: Scoreboard, results: list[Row]) -> set[str]:
+def _measured_by_few(board: Scoreboard, results: list[CodedScoreRow]) -> set[str]:
     codes = defaultdict(set)
     for result in results:
         codes[result["measurand"]].add(result["code"])
     return {name for name in board.measurands if len(codes[name]) < FEWEST_LABS_FOR_INSTRUMENTS}
 
 
-def _instrument_counts(evaluation: Evaluation, few: set[str], hide: Callable[[str], str]) -> list[Row]:
+def _instrument_counts(evaluation: Evaluation, few: set[str], hide: Callable[[str], str]) -> list[InstrumentCount]:
     counts = Counter(
         (measurand, WITHHELD if measurand in few else hide(used["instrument"]))
         for lab in evaluation.labs
         for measurand, used in lab["instruments"].items()
         if used["instrument"]
     )
-    return [{"measurand": m, "instrument": i, "count": n} for (m, i), n in sorted(counts.items())]
+    return [
+        InstrumentCount(measurand=measurand, instrument=instrument, count=count)
+        for (measurand, instrument), count in sorted(counts.items())
+    ]
 
 
-def _information(board: Scoreboard, readings: list[Row], few: set[str], hide: Callable[[str], str]) -> list[Row]:
+def _information(
+    board: Scoreboard, readings: list[CodedScoreRow], few: set[str], hide: Callable[[str], str]
+) -> list[InformationTable]:
     evaluation = board.evaluation
     if evaluation.round.labs_named:
-        return information_tables(evaluation, readings, dict(board.labels))
+        return information_tables(evaluation, readings, board.labels)
     # Where a released evaluation scored one of these runs, the labs know its means by code.
     known_by_code = set()
     for programme in evaluation.round.evaluations.filter(release__isnull=False).values_list("programme", flat=True):
@@ -143,60 +167,51 @@ def _information(board: Scoreboard, readings: list[Row], few: set[str], hide: Ca
     return tables
 
 
-def lab_contents(content: Content, evaluation: Evaluation) -> Iterator[tuple[Row, Content]]:
+def lab_contents(content: ReportContent, evaluation: Evaluation) -> Iterator[tuple[LabRow, ReportContent]]:
     """For each lab, the same with only its own name, results and changes."""
-    named = content["round"]["named"]
-    board = Scoreboard(evaluation, None, coded=not named)
-    own: dict[tuple[str, str], list[Row]] = defaultdict(list)
-    for part, rows in (
-        ("scores", content["scores"]),
-        ("repeats", content["repeats"]),
-        ("changes", content["report"]["changes"]),
-    ):
-        for row in rows:
-            own[row["code"], part].append(row)
+    board = Scoreboard(evaluation, None, coded=not content["round"]["named"])
+    scores = _by_code(content["scores"])
+    repeats = _by_code(content["repeats"])
+    changes = _by_code(content["report"]["changes"])
     for lab in evaluation.labs:
-        code = lab["code"]
-        parts = {part: own[code, part] for part in ("scores", "repeats")}
-        report = content["report"] | {"changes": own[code, "changes"]}
-        itself = _lab(lab, board, True) | {"name": lab["name"] or lab["acronym"]}
-        yield lab, content | parts | {"labs": [itself], "report": report, "information": [], "instrument_counts": []}
+        itself = _report_lab(lab, board, named=True)
+        itself["name"] = lab["name"] or lab["acronym"]
+        own: ReportContent = {
+            **content,
+            "report": {**content["report"], "changes": changes[lab["code"]]},
+            "labs": [itself],
+            "scores": scores[lab["code"]],
+            "repeats": repeats[lab["code"]],
+            "information": [],
+            "instrument_counts": [],
+        }
+        yield lab, own
 
 
-def _lab(lab: Row, board: Scoreboard, named: bool) -> Row:
+def _by_code(rows: Iterable[Coded]) -> defaultdict[str, list[Coded]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row["code"]].append(row)
+    return groups
+
+
+def _report_lab(lab: LabRow, board: Scoreboard, *, named: bool) -> ReportLab:
     instruments = {
         measurand: ", ".join(filter(None, (used["instrument"], used["method"])))
         for measurand, used in in_order(lab["instruments"], board.measurands).items()
     }
-    return {
-        "label": board.labels[lab["code"]],
-        "name": lab["name"] if named else "",
-        "country": lab["country"] if named else "",
-        "instruments": instruments if named else {},
-        "measurands": lab["measurands"] or board.measurands,
-        "status": lab_status(lab, board.measurands),
-        "withdrawn": lab["withdrawn"],
-    }
+    return ReportLab(
+        label=board.labels[lab["code"]],
+        name=lab["name"] if named else "",
+        country=lab["country"] if named else "",
+        instruments=instruments if named else {},
+        measurands=lab["measurands"] or board.measurands,
+        status=lab_status(lab, board.measurands),
+        withdrawn=lab["withdrawn"],
+    )
 
 
-def pending_changes(earlier: Evaluation, later: Evaluation) -> list[Row]:
+def pending_changes(earlier: Evaluation, later: Evaluation) -> list[ChangeRow]:
     """As the organiser reads them before issuing."""
     board = Scoreboard(later, None)
-    return _changes(earlier, board, board.scores()) if later != earlier else []
-
-
-def _changes(earlier: Evaluation, board: Scoreboard, scores: list[Row]) -> list[Row]:
-    """Matched by code, which stays when a lab is renamed."""
-    earlier_board, found = Scoreboard(earlier, None), []
-    for change in changes(earlier_board.scores(), scores, lab="code"):
-        sides = {"before": _compared(change.before, earlier_board), "after": _compared(change.after, board)}
-        found.append(asdict(change) | sides | {"lab": board.labels[change.lab], "code": change.lab})
-    # By the label that is printed: the earlier scores come in the order of the labs' names.
-    return sorted(found, key=lambda change: change["lab"].casefold())
-
-
-def _compared(score: Mapping[str, Any] | None, board: Scoreboard) -> Row | None:
-    if score is None:
-        return None
-    unit = board.run_by_key[score["measurand"], score["run"]]["unit"]
-    return {name: score[name] for name in COMPARED} | {"unit": unit}
+    return changes_since(earlier, board, board.scores()) if later != earlier else []

@@ -2,7 +2,6 @@
 
 import secrets
 from collections.abc import Iterator
-from typing import Any
 
 from django.conf import settings
 from django.urls import reverse
@@ -16,10 +15,11 @@ from ptportal.core.files import keep
 from ptportal.core.models import Job
 from ptportal.core.revisions import lock
 from ptportal.core.stale import Stale, differences
+from ptportal.documents.content import ReportContent
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.services import evaluate_now, release
-from ptportal.reports.content import Content, has_renamed_labs, lab_contents, report_content
-from ptportal.reports.models import LabDocument, Order, Report, Status
+from ptportal.reports.content import has_renamed_labs, lab_contents, report_content
+from ptportal.reports.models import CertificateFacts, LabDocument, Order, Report, Status
 from ptportal.reports.printed import printed
 from ptportal.schemes.models import Round, State
 from ptportal.schemes.services.rounds import move
@@ -53,12 +53,23 @@ def build(job: Job) -> None:
         if round.revision != order.revision or round.is_locked or round.reports.first() != previous:
             raise Refused("The round changed while the report was being built. Nothing was issued.")
         release(job.created_by, evaluation, by_report=True)
-        fields = {
-            name: content["report"][name]
-            for name in ("revision", "number", "status", "reason", "changes", "authoriser", "authoriser_role")
-        }
-        report = round.reports.create(evaluation=evaluation, replaces=previous, issued_at=now, **fields, **stored)
-        LabDocument.objects.bulk_create(LabDocument(report=report, **each) for each in lab_documents)
+        details = content["report"]
+        report = round.reports.create(
+            evaluation=evaluation,
+            replaces=previous,
+            issued_at=now,
+            revision=details["revision"],
+            number=details["number"],
+            status=details["status"],
+            reason=details["reason"],
+            changes=details["changes"],
+            authoriser=details["authoriser"],
+            authoriser_role=details["authoriser_role"],
+            **stored,
+        )
+        for document in lab_documents:
+            document.report = report
+        LabDocument.objects.bulk_create(lab_documents)
         if order.status == Status.FINAL:
             _finish_round(job, round)
         after = {"status": report.status, "sha256": report.sha256, "authoriser": report.authoriser}
@@ -73,21 +84,31 @@ def _check_as_signed(order: Order, evaluation: Evaluation, previous: Report | No
         raise Stale(headline, changes, "Review the changes, and issue it again.")
 
 
-def _lab_documents(job: Job, order: Order, evaluation: Evaluation, content: Content) -> Iterator[dict[str, Any]]:
+def _lab_documents(job: Job, order: Order, evaluation: Evaluation, content: ReportContent) -> Iterator[LabDocument]:
+    """Their files are kept, but their rows are not yet saved."""
     participations = dict(order.round.participations.values_list("code", "pk"))
     for done, (lab, own) in enumerate(lab_contents(content, evaluation)):
-        jobs.report(
-            job, 40 + 55 * done // len(participations), f"Typesetting for lab {done + 1} of {len(participations)}"
-        )
-        [itself], whose = own["labs"], {"participation_id": participations[lab["code"]]}
-        yield whose | {"kind": "report"} | keep(documents.lab_report(own, itself["label"]))
+        progress = 40 + 55 * done // len(participations)
+        jobs.report(job, progress, f"Typesetting for lab {done + 1} of {len(participations)}")
+        [itself] = own["labs"]
+        entry = participations[lab["code"]]
+        yield LabDocument(participation_id=entry, kind="report", **keep(documents.lab_report(own, itself["label"])))
         if order.status == Status.FINAL and own["scores"]:
-            code = "-".join("".join(secrets.choice(CODE_LETTERS) for _ in range(4)) for _ in range(4))
+            code = _certificate_code()
             pdf = documents.certificate(own, itself["label"], code, settings.BASE_URL + reverse("verify"))
-            measurands = list(dict.fromkeys(score["measurand"] for score in own["scores"]))
-            facts = {"lab": itself["name"], "measurands": measurands, "provider": own["provider"]["name"]}
-            facts |= {"round": own["round"]["name"], "scheme": own["round"]["scheme"]}
-            yield whose | {"kind": "certificate", "code": code, "facts": facts} | keep(pdf)
+            facts = CertificateFacts(
+                lab=itself["name"],
+                measurands=list(dict.fromkeys(score["measurand"] for score in own["scores"])),
+                provider=own["provider"]["name"],
+                round=own["round"]["name"],
+                scheme=own["round"]["scheme"],
+            )
+            yield LabDocument(participation_id=entry, kind="certificate", code=code, facts=facts, **keep(pdf))
+
+
+def _certificate_code() -> str:
+    """Four groups of four letters, as in ABCD-EFGH-JKMN-PQRS."""
+    return "-".join("".join(secrets.choice(CODE_LETTERS) for _ in range(4)) for _ in range(4))
 
 
 def _finish_round(job: Job, round: Round) -> None:
@@ -99,19 +120,19 @@ def _finish_round(job: Job, round: Round) -> None:
 
 def _announce(report: Report) -> None:
     """Also to the labs whose scores stand, since a revision replaces their documents too."""
-    round, replaced = report.round, report.replaces
+    round = report.round
+    news = f"The {report.status} report {report} is issued."
+    if report.replaces:
+        news += f" It replaces {report.replaces}. {report.reason}"
     for entry in round.participations.select_related("lab"):
         own = [change for change in report.changes if change["code"] == entry.code]
-        lines = [
-            f"The {report.status} report {report} is issued."
-            + (f" It replaces {replaced}. {report.reason}" if replaced else "")
-        ]
+        subject, lines = f"{round}: {report.status} report", [news]
         if own:
+            subject = f"{round}: your scores have changed"
             lines += ["", "Your scores have changed in these runs:"]
-            lines += [
-                f"- {c['measurand']} run {c['run']}: {'; '.join(c['verdicts']) or 'no verdict changes'}" for c in own
-            ]
-        elif replaced:
+            for change in own:
+                verdicts = "; ".join(change["verdicts"]) or "no verdict changes"
+                lines.append(f"- {change['measurand']} run {change['run']}: {verdicts}")
+        elif report.replaces:
             lines += ["", "Your scores are unchanged. Your own documents have been issued again under the new number."]
-        subject = f"{round}: {'your scores have changed' if own else f'{report.status} report'}"
         notify_lab(entry.lab, subject, "\n".join(lines), reverse("reports", args=[round.slug]))

@@ -1,4 +1,6 @@
-from typing import Self
+from __future__ import annotations
+
+from typing import Self, TypedDict
 
 from django.db import models
 from django.http import FileResponse, Http404
@@ -8,9 +10,11 @@ from ptportal.accounts.models import User
 from ptportal.core.downloads import as_download
 from ptportal.core.files import fetch
 from ptportal.core.models import Immutable, ImmutableQuerySet
+from ptportal.core.stale import Facts
+from ptportal.core.stored import JsonOf
+from ptportal.documents.content import ChangeRow
 from ptportal.evaluations.models import Evaluation
 from ptportal.reports.withholding import confidential_names, number_stem, quotable
-from ptportal.schemes.limits import LONGEST_NAME
 from ptportal.schemes.models import Participation, Round, Scheme
 
 
@@ -24,7 +28,7 @@ class Narrative(models.Model):
     """The parts of a round's report that the organiser writes."""
 
     round = models.OneToOneField(Round, models.CASCADE, related_name="narrative")
-    sections = models.JSONField(default=dict)
+    sections: JsonOf[dict[str, str]] = models.JSONField(default=dict)
 
     def __str__(self) -> str:
         return f"narrative of {self.round}"
@@ -36,10 +40,11 @@ class Order(models.Model):
     round = models.ForeignKey(Round, models.PROTECT, related_name="report_orders")
     status = models.CharField(max_length=12, choices=Status)
     revision = models.PositiveIntegerField()  # of the round, when it was asked for
-    sections = models.JSONField()
-    printed = models.JSONField(default=dict)  # what its signer answered for; empty in an order of release 0.1
-    authoriser = models.CharField(max_length=LONGEST_NAME, blank=True)
-    authoriser_role = models.CharField(max_length=LONGEST_NAME, blank=True)
+    sections: JsonOf[dict[str, str]] = models.JSONField()
+    # What its signer answered for. It is empty in an order of release 0.1.0.
+    printed: JsonOf[Facts] = models.JSONField(default=dict)
+    authoriser = models.CharField(max_length=200, blank=True)
+    authoriser_role = models.CharField(max_length=200, blank=True)
     reason = models.TextField(blank=True)
     draft = models.FileField(blank=True)
     created_at = models.DateTimeField(default=timezone.now)
@@ -71,9 +76,9 @@ class Report(Immutable):
     status = models.CharField(max_length=12, choices=Status)
     replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replaced_by")
     reason = models.TextField(blank=True)
-    changes = models.JSONField()  # scoring.changes.Change, with labs as the report names them
-    authoriser = models.CharField(max_length=LONGEST_NAME, blank=True)
-    authoriser_role = models.CharField(max_length=LONGEST_NAME, blank=True)
+    changes: JsonOf[list[ChangeRow]] = models.JSONField()  # with labs as the report names them
+    authoriser = models.CharField(max_length=200, blank=True)
+    authoriser_role = models.CharField(max_length=200, blank=True)
     file = models.FileField()
     sha256 = models.CharField(max_length=64)
     issued_at = models.DateTimeField()
@@ -95,6 +100,16 @@ class Report(Immutable):
         return as_download(fetch(self.file), f"{self.number}.pdf", "application/pdf")
 
 
+class CertificateFacts(TypedDict, total=False):
+    """What a certificate states, as it was then. A lab's report has none."""
+
+    lab: str  # its name
+    measurands: list[str]
+    provider: str
+    round: str
+    scheme: str
+
+
 class LabDocumentQuerySet(ImmutableQuerySet):
     def visible_to(self, user: User) -> Self:
         return self.filter(participation__in=Participation.objects.visible_to(user))
@@ -109,7 +124,7 @@ class LabDocument(Immutable):
     file = models.FileField()
     sha256 = models.CharField(max_length=64)
     code = models.CharField(max_length=19, null=True, unique=True)  # a certificate's
-    facts = models.JSONField(default=dict)  # what a certificate states, as it was then
+    facts: JsonOf[CertificateFacts] = models.JSONField(default=dict)
 
     objects = LabDocumentQuerySet.as_manager()  # type: ignore[misc]
 

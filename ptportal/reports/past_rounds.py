@@ -11,6 +11,7 @@ from ptportal.accounts.models import User
 from ptportal.accounts.services import import_labs
 from ptportal.core import mail
 from ptportal.core.errors import Refused
+from ptportal.core.limits import YEARS
 from ptportal.evaluations.services import evaluate_now, release
 from ptportal.schemes.models import Round, Scheme, State
 from ptportal.schemes.services import participations, rounds, runs
@@ -33,8 +34,8 @@ def import_past_round(
     answers: Mapping[str, str] | None = None,
 ) -> tuple[Round, Sequence[str]]:
     """Takes the runs and labs from the files, and scores them by the scheme's plan. Also gives the reader's notes."""
-    if not date(1971, 1, 1) <= ended <= timezone.localdate():
-        raise Refused("A past round must have ended, between 1971 and today.")
+    if not date(YEARS.start, 1, 1) <= ended <= timezone.localdate():
+        raise Refused(f"A past round must have ended, between {YEARS.start} and today.")
     # Noon keeps the day the same for readers in most time zones.
     deadline = min(datetime.combine(ended, time(12), timezone.get_default_timezone()), timezone.now())
     programme = Programme(measurands=scheme.plan.units)

@@ -11,13 +11,12 @@ from ptportal.reports.models import Report
 from ptportal.reports.narrative import narrative_facts, sections_of
 from ptportal.reports.trends import verdict_shares
 from ptportal.schemes.models import Round
-from scoring.limits import VERDICTS
 
 
 def printed(round: Round, evaluation: Evaluation | None, previous: Report | None, sections: Mapping[str, str]) -> Facts:
     """All that `report_content` takes from outside the evaluation, which cannot change."""
     history = [
-        f"{row['label']} ({' / '.join(f'{row[verdict]:.1f}' for verdict in VERDICTS)} %)"
+        f"{row['label']} ({row['satisfactory']:.1f} / {row['questionable']:.1f} / {row['unsatisfactory']:.1f} %)"
         for row in verdict_shares(round.scheme, before=round)
     ]
     values = {

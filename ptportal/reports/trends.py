@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any
+from typing import TypedDict
 
 from django.db import transaction
 from django.db.models import Count, Exists, OuterRef
@@ -18,8 +18,22 @@ from ptportal.schemes.models import Round, Scheme
 from ptportal.tables.model import Source
 from ptportal.tables.readers.history import read_history
 from scoring.limits import VERDICTS
+from scoring.rows import TrendScore, VerdictShares
 
-Row = dict[str, Any]
+
+class OwedRepeat(TypedDict):
+    """A lab's debt to take part again for a measurand."""
+
+    lab_id: int
+    lab: str  # its acronym today
+    measurand: str
+    failures: int  # the rounds in a row that have asked for it
+    round: str  # the slug of the first of them
+    round_name: str
+    latest_round: str  # and of the last, whose verdicts are counted here
+    latest_round_name: str
+    unsatisfactory: int
+    questionable: int
 
 
 def standing_evaluations(scheme: Scheme) -> list[Evaluation]:
@@ -30,7 +44,7 @@ def standing_evaluations(scheme: Scheme) -> list[Evaluation]:
     return list(standing.only("round", "number", "labs", "repeats").order_by("round__deadline", "round"))
 
 
-def verdict_shares(scheme: Scheme, before: Round | None = None) -> list[Row]:
+def verdict_shares(scheme: Scheme, before: Round | None = None) -> list[VerdictShares]:
     """In per cent, oldest first. Summaries without a date come before all else, in the order of their file.
 
     `before` is a round whose report prints them, so each round's name is given without its confidential labs.
@@ -39,7 +53,9 @@ def verdict_shares(scheme: Scheme, before: Round | None = None) -> list[Row]:
     if before and before.deadline:
         summaries = summaries.exclude(ended__gte=_day(before))
         evaluations = [
-            e for e in evaluations if e.round.deadline and (e.round.deadline, e.round.pk) < (before.deadline, before.pk)
+            each
+            for each in evaluations
+            if each.round.deadline and (each.round.deadline, each.round.pk) < (before.deadline, before.pk)
         ]
     counts: dict[int, Counter[str | None]] = defaultdict(Counter)
     scored = Score.objects.filter(evaluation__in=evaluations, score__isnull=False).order_by()
@@ -51,60 +67,75 @@ def verdict_shares(scheme: Scheme, before: Round | None = None) -> list[Row]:
         name = withholding(confidential_names(each.round))(each.round.name) if before else each.round.name
         dated.append((_day(each.round), name, [100 * own[verdict] / own.total() for verdict in VERDICTS]))
     dated.sort(key=lambda row: row[0])
-    return [{"label": label} | dict(zip(VERDICTS, shares, strict=True)) for _, label, shares in dated]
+    return [
+        VerdictShares(label=label, satisfactory=satisfactory, questionable=questionable, unsatisfactory=unsatisfactory)
+        for _, label, (satisfactory, questionable, unsatisfactory) in dated
+    ]
 
 
 def _day(round: Round) -> date:
     return timezone.localdate(round.deadline, timezone.get_default_timezone()) if round.deadline else date.max
 
 
-def lab_scores(scheme: Scheme, lab: Lab) -> list[Row]:
+def lab_scores(scheme: Scheme, lab: Lab) -> list[TrendScore]:
     """The lab's z or z′ and En in each round, oldest first."""
     evaluations = {each.pk: each for each in standing_evaluations(scheme)}
     codes = {pk: entry["code"] for pk, each in evaluations.items() for entry in each.labs if entry["id"] == lab.pk}
-    fields = ("evaluation", "position", "measurand", "run", "score_kind", "score", "score_verdict", "en", "en_verdict")
     # Two lists, since SQLite refuses an OR of a thousand terms. In another round, the same code is another lab's.
     scores = Score.objects.filter(evaluation__in=codes, code__in=set(codes.values()), score__isnull=False)
-    own = defaultdict(list)
-    for row in scores.values("code", *fields):
-        if row["code"] == codes[row["evaluation"]]:
-            own[row["evaluation"]].append({name: value for name, value in row.items() if name in fields})
-    return [
-        row | {"round": each.round.slug, "round_name": each.round.name, "evaluation": each.number}
-        for pk, each in evaluations.items()
-        for row in own[pk]
-    ]
+    fields = ("position", "measurand", "run", "score_kind", "score", "score_verdict", "en", "en_verdict")
+    own: dict[int, list[TrendScore]] = {pk: [] for pk in evaluations}
+    for row in scores.values("evaluation", "code", *fields):
+        evaluation = evaluations[row["evaluation"]]
+        if row["code"] == codes[evaluation.pk]:
+            own[evaluation.pk].append(
+                TrendScore(
+                    evaluation=evaluation.number,
+                    position=row["position"],
+                    measurand=row["measurand"],
+                    run=row["run"],
+                    score_kind=row["score_kind"],
+                    score=row["score"],
+                    score_verdict=row["score_verdict"],
+                    en=row["en"],
+                    en_verdict=row["en_verdict"],
+                    round=evaluation.round.slug,
+                    round_name=evaluation.round.name,
+                )
+            )
+    return [score for of_round in own.values() for score in of_round]
 
 
-def owed_repeats(scheme: Scheme) -> list[Row]:
-    """A repeat is owed until the lab is scored for that measurand in a later round, and is not asked for another.
-
-    `round` is the first of the `failures` in a row, and `latest_round` the last, whose counts of verdicts are given.
-    """
+def owed_repeats(scheme: Scheme) -> list[OwedRepeat]:
+    """A repeat is owed until the lab is scored for that measurand in a later round, and is not asked for another."""
     evaluations = standing_evaluations(scheme)
+    scores = Score.objects.filter(evaluation__in=evaluations, score__isnull=False).order_by()
     scored = defaultdict(set)
-    for pk, *key in (
-        Score.objects.filter(evaluation__in=evaluations, score__isnull=False)
-        .order_by()
-        .values_list("evaluation", "code", "measurand")
-        .distinct()
-    ):
-        scored[pk].add(tuple(key))
-    owed: dict[tuple[int, str], Row] = {}
+    for pk, code, measurand in scores.values_list("evaluation", "code", "measurand").distinct():
+        scored[pk].add((code, measurand))
+    acronyms = dict(Lab.objects.values_list("pk", "acronym"))
+    owed: dict[tuple[int, str], OwedRepeat] = {}
     for each in evaluations:
         ids = {entry["code"]: entry["id"] for entry in each.labs}
         asked = {(ids[repeat["lab"]], repeat["measurand"]): repeat for repeat in each.repeats}
         for code, measurand in scored[each.pk]:
             if (ids[code], measurand) not in asked:
                 owed.pop((ids[code], measurand), None)
-        first = {"round": each.round.slug, "round_name": each.round.name, "failures": 0}
-        latest = {"latest_round": each.round.slug, "latest_round_name": each.round.name}
-        for debt, repeat in asked.items():
-            so_far = owed.get(debt, first)
-            owed[debt] = so_far | repeat | latest | {"failures": so_far["failures"] + 1}
-    acronyms = dict(Lab.objects.values_list("pk", "acronym"))
-    rows = (row | {"lab_id": lab, "lab": acronyms[lab]} for (lab, _), row in owed.items())
-    return sorted(rows, key=lambda row: (row["lab"].casefold(), row["measurand"]))
+        for (lab_id, measurand), repeat in asked.items():
+            so_far = owed.get((lab_id, measurand))
+            owed[lab_id, measurand] = OwedRepeat(
+                lab_id=lab_id,
+                lab=acronyms[lab_id],
+                measurand=measurand,
+                failures=so_far["failures"] + 1 if so_far else 1,
+                round=so_far["round"] if so_far else each.round.slug,
+                round_name=so_far["round_name"] if so_far else each.round.name,
+                latest_round=each.round.slug,
+                latest_round_name=each.round.name,
+                unsatisfactory=repeat["unsatisfactory"],
+                questionable=repeat["questionable"],
+            )
+    return sorted(owed.values(), key=lambda row: (row["lab"].casefold(), row["measurand"]))
 
 
 def import_history(

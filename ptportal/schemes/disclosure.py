@@ -63,8 +63,8 @@ def _refusal(mention: Mention) -> Refused:
 
 
 def _secrets(round: Round) -> Iterator[Secret]:
-    for row in round.reference_rows():
-        yield Secret(row["measurand"], row["run"], float(row["value"]), row["unit"])
+    for reference in round.reference_rows():
+        yield Secret(reference["measurand"], reference["run"], float(reference["value"]), reference["unit"])
     analysers = defaultdict(list)
     for row in round.measurement_rows().get("analysers", ()):
         analysers[row["measurand"], row["run"], row["unit"]].append(fmean(map(float, row["values"])))

@@ -1,15 +1,17 @@
+from __future__ import annotations
+
 from collections.abc import Collection, Iterable
 from datetime import datetime
-from typing import Self, cast
+from typing import Self
 
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
 from ptportal.accounts.models import Lab, User
-from ptportal.pipeline.rows import MeasurementRow, ProgrammeRow, ReferenceRow
+from ptportal.core.stored import JsonOf
+from ptportal.pipeline.rows import InstrumentRow, MeasurementRow, ProgrammeRow, ReferenceRow
 from ptportal.plans.rounds import Plan, read_plan
-from ptportal.schemes import limits
 from ptportal.tables.model import Programme
 
 PROGRAMME_FIELDS = tuple(ProgrammeRow.__annotations__)
@@ -43,9 +45,9 @@ class OrganisersOnly(models.QuerySet):
 
 
 class Scheme(HasPlan):
-    slug = models.SlugField(max_length=limits.LONGEST_SLUG, unique=True)
-    name = models.CharField(max_length=limits.LONGEST_NAME)
-    description = models.TextField(max_length=limits.LONGEST_DESCRIPTION, blank=True)
+    slug = models.SlugField(max_length=60, unique=True)
+    name = models.CharField(max_length=200)
+    description = models.TextField(blank=True)
 
     objects = OrganisersOnly.as_manager()
 
@@ -75,10 +77,10 @@ class RoundQuerySet(models.QuerySet):
 
 class Round(HasPlan):
     scheme = models.ForeignKey(Scheme, models.PROTECT, related_name="rounds")
-    slug = models.SlugField(max_length=limits.LONGEST_SLUG, unique=True)
-    name = models.CharField(max_length=limits.LONGEST_NAME)
-    instructions = models.TextField(max_length=limits.LONGEST_PROTOCOL, blank=True)  # the protocol
-    terms = models.TextField(max_length=limits.LONGEST_TERMS, default=default_terms)
+    slug = models.SlugField(max_length=60, unique=True)
+    name = models.CharField(max_length=200)
+    instructions = models.TextField(blank=True)  # the protocol
+    terms = models.TextField(default=default_terms)
     capacity = models.PositiveIntegerField(null=True, blank=True)
     registration_deadline = models.DateTimeField(null=True, blank=True)
     starts_on = models.DateField(null=True, blank=True)
@@ -125,7 +127,7 @@ class Round(HasPlan):
         return list(dict.fromkeys(self.runs.values_list("measurand", flat=True)))
 
     def run_rows(self) -> list[ProgrammeRow]:
-        return cast(list[ProgrammeRow], list(self.runs.values(*PROGRAMME_FIELDS)))
+        return [run.row() for run in Run.objects.filter(round=self)]
 
     def reference_rows(self) -> list[ReferenceRow]:
         references = ReferenceValue.objects.filter(run__round=self).select_related("run").order_by("run__position")
@@ -160,6 +162,19 @@ class Run(models.Model):
     def __str__(self) -> str:
         return f"{self.measurand} run {self.run}"
 
+    def row(self) -> ProgrammeRow:
+        return ProgrammeRow(
+            measurand=self.measurand,
+            run=self.run,
+            unit=self.unit,
+            nominal=self.nominal,
+            replicates=self.replicates,
+            start=self.start,
+            hours=self.hours,
+            informational=self.informational,
+            limit=self.limit,
+        )
+
 
 class ReferenceValue(models.Model):
     """Numbers are text, with the digits that were typed."""
@@ -191,7 +206,7 @@ class ProviderTable(models.Model):
 
     round = models.ForeignKey(Round, models.CASCADE, related_name="provider_tables")
     kind = models.CharField(max_length=20)
-    rows = models.JSONField()
+    rows: JsonOf[list[MeasurementRow]] = models.JSONField()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["round", "kind"], name="provider_table_unique")]
@@ -216,10 +231,10 @@ class Participation(models.Model):
     round = models.ForeignKey(Round, models.CASCADE, related_name="participations")
     lab = models.ForeignKey(Lab, models.PROTECT, related_name="participations")
     code = models.CharField(max_length=12)  # drawn at random for this round
-    measurands = models.JSONField(default=list, blank=True)  # empty for all
-    instruments = models.JSONField(default=dict, blank=True)  # instrument and method, by measurand
+    measurands: JsonOf[list[str]] = models.JSONField(default=list, blank=True)  # empty for all
+    instruments: JsonOf[dict[str, InstrumentRow]] = models.JSONField(default=dict, blank=True)  # by measurand
     extension = models.DateTimeField(null=True, blank=True)  # this lab's own deadline
-    withdrawn = models.JSONField(default=list, blank=True)  # measurands
+    withdrawn: JsonOf[list[str]] = models.JSONField(default=list, blank=True)  # measurands
     reminded_at = models.DateTimeField(null=True, blank=True)
     updated_at = models.DateTimeField(auto_now=True)
 
@@ -255,7 +270,7 @@ class Registration(models.Model):
 
     round = models.ForeignKey(Round, models.CASCADE, related_name="registrations")
     lab = models.ForeignKey(Lab, models.PROTECT, related_name="registrations")
-    choices = models.JSONField()  # instrument and method, by measurand
+    choices: JsonOf[dict[str, InstrumentRow]] = models.JSONField()  # by measurand
     terms = models.TextField()
     accepted_terms_by = models.CharField(max_length=254)
     created_at = models.DateTimeField(default=timezone.now)

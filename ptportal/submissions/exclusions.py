@@ -1,7 +1,5 @@
 """The organiser's decisions to leave a result out of the statistics."""
 
-from typing import Any
-
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
@@ -9,6 +7,7 @@ from ptportal.accounts.models import User
 from ptportal.core import audit
 from ptportal.core.errors import Refused
 from ptportal.core.revisions import revise
+from ptportal.pipeline.rows import ExclusionRow
 from ptportal.schemes.models import Participation, Round, Run
 from ptportal.schemes.services.rounds import lock_for_change
 from ptportal.submissions.models import Exclusion, Result, Submission
@@ -47,7 +46,10 @@ def exclusions_of(round: Round) -> QuerySet:
     return Exclusion.objects.filter(run__round=round).annotate(holds=Exists(standing)).order_by("id")
 
 
-def exclusion_rows(round: Round) -> list[dict[str, Any]]:
+def exclusion_rows(round: Round) -> list[ExclusionRow]:
     exclusions = exclusions_of(round).filter(holds=True)
     rows = exclusions.values_list("participation__lab__acronym", "run__measurand", "run__run", "reason")
-    return [dict(zip(("lab", "measurand", "run", "reason"), row, strict=True)) for row in rows]
+    return [
+        ExclusionRow(lab=acronym, measurand=measurand, run=run, reason=reason)
+        for acronym, measurand, run, reason in rows
+    ]

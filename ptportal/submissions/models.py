@@ -1,3 +1,5 @@
+from __future__ import annotations
+
 import uuid
 from collections.abc import Iterable
 from typing import Self
@@ -10,8 +12,9 @@ from ptportal.accounts.models import User
 from ptportal.core.downloads import as_download
 from ptportal.core.files import fetch
 from ptportal.core.models import Immutable, ImmutableQuerySet
-from ptportal.schemes.limits import LONGEST_EXCLUSION_REASON
+from ptportal.core.stored import JsonOf
 from ptportal.schemes.models import Participation, Round, Run
+from scoring.rows import FindingRow
 
 RESULT_FIELDS = ("standard_uncertainty", "expanded_uncertainty", "coverage_factor", "unit", "method")
 
@@ -51,8 +54,9 @@ class Upload(models.Model):
     file = models.FileField()
     file_name = models.CharField(max_length=200)
     sha256 = models.CharField(max_length=64)
-    answers = models.JSONField(default=dict)  # to the reader's questions
-    run_units = models.JSONField(default=dict)  # by run id, when it arrived: what its numbers without a unit are in
+    answers: JsonOf[dict[str, str]] = models.JSONField(default=dict)  # to the reader's questions
+    # By run id, when it arrived: what its numbers without a unit are in.
+    run_units: JsonOf[dict[str, str]] = models.JSONField(default=dict)
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
 
@@ -84,8 +88,8 @@ class Submission(Immutable):
     file = models.FileField()
     file_name = models.CharField(max_length=200)
     sha256 = models.CharField(max_length=64)
-    counts = models.JSONField()  # results by measurand
-    findings = models.JSONField()  # those that the lab was shown
+    counts: JsonOf[dict[str, int]] = models.JSONField()  # results by measurand
+    findings: JsonOf[list[FindingRow]] = models.JSONField()  # those that the lab was shown
     late = models.BooleanField()
     reason = models.TextField(blank=True)  # for a correction
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
@@ -133,7 +137,8 @@ class Draft(models.Model):
     """The grid as it was last left, errors and all."""
 
     participation = models.OneToOneField(Participation, models.CASCADE, related_name="draft")
-    cells = models.JSONField()  # by run id, then by column; a row with numbers always has their unit
+    # By run id, then by column. A row with numbers always has their unit.
+    cells: JsonOf[dict[str, dict[str, str]]] = models.JSONField()
     saved_at = models.DateTimeField(auto_now=True)
 
     def __str__(self) -> str:
@@ -147,7 +152,7 @@ class Exclusion(models.Model):
     run = models.ForeignKey(Run, models.PROTECT, related_name="exclusions")
     replicates = models.TextField()  # and their unit, as they were excluded
     unit = models.CharField(max_length=40)
-    reason = models.CharField(max_length=LONGEST_EXCLUSION_REASON)
+    reason = models.CharField(max_length=500)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["participation", "run"], name="exclusion_unique")]

@@ -16,7 +16,7 @@ from ptportal.pipeline.inputs import build_runs, in_run_units
 from ptportal.plans.rounds import Plan
 from ptportal.problems import MAX_PROBLEMS, InputError, Problem, Question
 from ptportal.quantities.units import UnitError, conversion_factor
-from ptportal.schemes.models import PROGRAMME_FIELDS, Participation, Round
+from ptportal.schemes.models import Participation, Round
 from ptportal.submissions.models import Origin, Upload
 from ptportal.tables.export.writing import unescape
 from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Limits, Programme, Rows, Source
@@ -59,7 +59,7 @@ def read(
     `sent_units` has the units that the runs had when the source was sent, by run id.
     """
     entrants = [participation] if participation else list(round.participations.select_related("lab"))
-    by_lab = {entrant.lab.acronym: entrant for entrant in entrants}
+    by_acronym = {entrant.lab.acronym: entrant for entrant in entrants}
     stored_runs = list(round.runs.all())
     units = {(run.measurand, run.run): run.unit for run in stored_runs}
     assumed = {(run.measurand, run.run): (sent_units or {}).get(str(run.pk), run.unit) for run in stored_runs}
@@ -76,7 +76,7 @@ def read(
     frame = table.frame
     keys = list(zip(frame["measurand"].tolist(), frame["run"].tolist(), strict=True))
     frame = frame.assign(unit=[unit or assumed[key] for unit, key in zip(frame["unit"].tolist(), keys, strict=True)])
-    if problems := list(islice(_misfits(frame, by_lab, units), MAX_PROBLEMS)):
+    if problems := list(islice(_misfits(frame, by_acronym, units), MAX_PROBLEMS)):
         raise InputError(source.name, problems)
     notes = [
         f"The organiser has since changed the unit of {measurand} run {run} to {units[measurand, run]}. "
@@ -86,23 +86,25 @@ def read(
     ]
     notes += _codes_that_are_acronyms(entrants)
     # Built without the plan or the reference values, so that no finding can give them away.
-    runs = build_runs(Plan(), [{name: getattr(run, name) for name in PROGRAMME_FIELDS} for run in stored_runs])
+    runs = build_runs(Plan(), [run.row() for run in stored_runs])
     offered = {run.measurand for run in runs}
-    due = {lab: set(entrant.measurands or offered) - set(entrant.withdrawn) for lab, entrant in by_lab.items()}
+    due = {
+        acronym: set(entrant.measurands or offered) - set(entrant.withdrawn) for acronym, entrant in by_acronym.items()
+    }
     findings = screen_entry(Results.from_table(runs, in_run_units(frame, runs)), due)
-    findings += _withdrawn(frame, by_lab)
-    participations = {lab: by_lab[lab] for lab in frame["lab"].unique()}
+    findings += _withdrawn(frame, by_acronym)
+    participations = {acronym: by_acronym[acronym] for acronym in frame["lab"].unique()}
     return Reading(frame, participations, findings, [*table.notes, *notes], table.questions, units)
 
 
 def _misfits(
-    frame: pd.DataFrame, by_lab: Mapping[str, Participation], units: Mapping[tuple[str, str], str]
+    frame: pd.DataFrame, by_acronym: Mapping[str, Participation], units: Mapping[tuple[str, str], str]
 ) -> Iterator[Problem]:
     """Rows that the reader took, but that the round as it stands cannot."""
     columns = (frame[name].tolist() for name in ("row", "lab", "measurand", "run", "unit"))
-    for row, lab, measurand, run, unit in zip(*columns, strict=True):
-        if not by_lab[lab].takes(measurand):
-            message = f"{lab} is not entered for {measurand}. The organiser can add it."
+    for row, acronym, measurand, run, unit in zip(*columns, strict=True):
+        if not by_acronym[acronym].takes(measurand):
+            message = f"{acronym} is not entered for {measurand}. The organiser can add it."
             yield Problem("not_entered", message, row, "measurand")
         try:
             conversion_factor(unit, units[measurand, run])
@@ -110,12 +112,12 @@ def _misfits(
             yield Problem("unit", f"The organiser has since changed this run's unit. {error}", row, "unit")
 
 
-def _withdrawn(frame: pd.DataFrame, by_lab: Mapping[str, Participation]) -> Iterator[Finding]:
+def _withdrawn(frame: pd.DataFrame, by_acronym: Mapping[str, Participation]) -> Iterator[Finding]:
     columns = (frame[name].tolist() for name in ("lab", "measurand", "run"))
-    for lab, measurand, run in zip(*columns, strict=True):
-        if measurand in by_lab[lab].withdrawn:
+    for acronym, measurand, run in zip(*columns, strict=True):
+        if measurand in by_acronym[acronym].withdrawn:
             message = f"{measurand} is withdrawn: this result is kept, but not scored unless the withdrawal is undone."
-            yield Finding(lab, measurand, run, WITHDRAWN, message, NOTE)
+            yield Finding(acronym, measurand, run, WITHDRAWN, message, NOTE)
 
 
 def stored_file(upload: Upload) -> File:
@@ -158,7 +160,9 @@ def _codes_that_are_acronyms(entrants: Sequence[Participation]) -> list[str]:
 
 def _spellings(entrants: Sequence[Participation]) -> dict[str, str]:
     names = Counter(entrant.lab.name for entrant in entrants)
-    spellings = {e.lab.name: e.lab.acronym for e in entrants if e.lab.name and names[e.lab.name] == 1}
+    spellings = {
+        entry.lab.name: entry.lab.acronym for entry in entrants if entry.lab.name and names[entry.lab.name] == 1
+    }
     acronyms = {folded(entrant.lab.acronym) for entrant in entrants}
-    spellings |= {e.code: e.lab.acronym for e in entrants if folded(e.code) not in acronyms}
-    return spellings | {e.lab.acronym: e.lab.acronym for e in entrants}
+    spellings |= {entry.code: entry.lab.acronym for entry in entrants if folded(entry.code) not in acronyms}
+    return spellings | {entry.lab.acronym: entry.lab.acronym for entry in entrants}

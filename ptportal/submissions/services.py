@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import datetime, timedelta
 from functools import partial
-from typing import Any
+from typing import cast
 
 from django.db import transaction
 from django.db.models import Max
@@ -21,6 +21,7 @@ from ptportal.core.errors import Refused
 from ptportal.core.files import discard, keep, printable_name
 from ptportal.core.mail import instant
 from ptportal.core.revisions import lock, revise
+from ptportal.pipeline.rows import ResultRow
 from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Participation, Round, Run, State, wholly_withdrawn
 from ptportal.submissions.models import RESULT_FIELDS, Draft, Origin, Result, Submission, Upload, pack
@@ -28,6 +29,7 @@ from ptportal.submissions.reading import Reading, limits_for, read, read_upload
 from ptportal.submissions.tables import MAX_REPLICATES, cells_of, results_table, stored_results, value_columns
 from ptportal.tables.export.writing import write_csv
 from ptportal.tables.model import File, Rows, Source
+from scoring.rows import FindingRow
 
 UNCONFIRMED_KEPT = timedelta(days=30)
 DRAFT_COLUMNS = frozenset([*value_columns(MAX_REPLICATES), *RESULT_FIELDS])
@@ -197,18 +199,18 @@ def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime, r
         check_keeps_secrets(round, reason, known=(text for values in reading.results["values"] for text in values))
     findings = defaultdict(list)
     for finding in reading.findings:
-        findings[finding.lab].append(asdict(finding))
+        findings[finding.lab].append(cast(FindingRow, asdict(finding)))
 
     submissions = []
-    for lab, results in reading.results.groupby("lab", sort=False):
-        participation, rows = reading.participations[lab], results.to_dict("records")
+    for acronym, results in reading.results.groupby("lab", sort=False):
+        participation, rows = reading.participations[acronym], results.to_dict("records")
         submission = Submission.objects.create(
             participation=participation,
             version=(versions[participation.pk] or 0) + 1,
             upload=upload,
             origin=upload.origin,
             counts=Counter(row["measurand"] for row in rows),
-            findings=findings[lab],
+            findings=findings[acronym],
             late=_is_late(participation, at),
             reason=reason.strip(),
             created_by=actor,
@@ -250,7 +252,7 @@ def _is_late(participation: Participation, at: datetime) -> bool:
     return past and not participation.submissions.filter(late=False).exists()
 
 
-def _file_of(upload: Upload, rows: list[dict[str, Any]]) -> dict[str, Any]:
+def _file_of(upload: Upload, rows: list[ResultRow]) -> dict[str, str | None]:
     if upload.participation_id:
         return {"file": upload.file.name, "file_name": upload.file_name, "sha256": upload.sha256}
     # The lab can download its submission's file, so it must not be the one that holds the other labs too.

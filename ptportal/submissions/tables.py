@@ -1,10 +1,10 @@
 """Stored results as the Results table, and the template that labs fill in."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import pandas as pd
 
+from ptportal.pipeline.rows import ResultRow
 from ptportal.schemes.models import Round, Run
 from ptportal.submissions.models import RESULT_FIELDS, Result, Submission, unpack
 from ptportal.tables.export.scores import ExportTable
@@ -31,19 +31,14 @@ def value_columns(count: int) -> list[str]:
     return [f"value_{i}" for i in range(1, count + 1)]
 
 
-def results_table(rows: Iterable[Mapping[str, Any]]) -> ExportTable:
-    rows = list(rows)
-    width = max((len(row["values"]) for row in rows), default=1)
-    header = ["lab", "measurand", "run", *value_columns(width), *RESULT_FIELDS]
-    return header, [
-        [
-            *(row[name] for name in header[:3]),
-            *row["values"],
-            *[""] * (width - len(row["values"])),
-            *(row[name] for name in RESULT_FIELDS),
-        ]
-        for row in rows
-    ]
+def results_table(results: Iterable[ResultRow]) -> ExportTable:
+    results = list(results)
+    width = max((len(result["values"]) for result in results), default=1)
+    rows = []
+    for result in results:
+        values = [*result["values"], *[""] * (width - len(result["values"]))]
+        rows.append([result["lab"], result["measurand"], result["run"], *values, *map(result.get, RESULT_FIELDS)])
+    return ["lab", "measurand", "run", *value_columns(width), *RESULT_FIELDS], rows
 
 
 def template(runs: Sequence[Run]) -> ExportTable:

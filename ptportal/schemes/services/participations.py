@@ -15,6 +15,7 @@ from ptportal.core.errors import Refused
 from ptportal.core.mail import instant
 from ptportal.core.revisions import lock, revise
 from ptportal.core.spelling import folded
+from ptportal.pipeline.rows import InstrumentRow
 from ptportal.schemes.models import Participation, Round, State
 from ptportal.schemes.services.rounds import lock_for_change
 
@@ -59,13 +60,11 @@ def set_measurands(actor: User | None, participation: Participation, measurands:
 
 
 @transaction.atomic
-def set_instruments(
-    actor: User | None, participation: Participation, instruments: Mapping[str, Mapping[str, str]]
-) -> None:
+def set_instruments(actor: User | None, participation: Participation, instruments: Mapping[str, InstrumentRow]) -> None:
     """`instruments` has the instrument and the method for each measurand."""
     round = participation.round
     lock_for_change(round)
-    given = {name: dict(used) for name, used in instruments.items() if any(used.values())}
+    given = {name: used.copy() for name, used in instruments.items() if any(used.values())}
     if audit.change(actor, "participation.change", participation, {"instruments": given}, round_slug=round.slug):
         revise(round)
 

@@ -11,6 +11,7 @@ from ptportal.accounts.notify import notify_lab, notify_organisers
 from ptportal.core import audit
 from ptportal.core.errors import Refused
 from ptportal.core.revisions import lock
+from ptportal.pipeline.rows import InstrumentRow
 from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Registration, Round
 from ptportal.schemes.services.participations import add_labs, set_instruments, set_measurands
@@ -18,7 +19,7 @@ from ptportal.schemes.services.rounds import lock_for_change
 
 
 @transaction.atomic
-def register(actor: User, round: Round, lab: Lab, choices: Mapping[str, Mapping[str, str]], terms: str) -> Registration:
+def register(actor: User, round: Round, lab: Lab, choices: Mapping[str, InstrumentRow], terms: str) -> Registration:
     """`choices` has the instrument and method for each chosen measurand; `terms` is the text that was accepted."""
     lock(round)
     if not round.takes_registrations:

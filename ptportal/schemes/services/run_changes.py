@@ -40,7 +40,8 @@ def follow_measurands(actor: User | None, round: Round, wanted: Sequence[RunKey]
     for old, new in renamed.items():
         round.runs.filter(measurand=old).update(measurand=new)  # the runs keep their ids, by which drafts know them
     for table in round.provider_tables.all():
-        table.rows = [row | {"measurand": renamed.get(row["measurand"], row["measurand"])} for row in table.rows]
+        for row in table.rows:
+            row["measurand"] = renamed.get(row["measurand"], row["measurand"])
         table.save()
     _follow_in_entries(actor, round, renamed, removed=gone - renamed.keys())
 
@@ -186,14 +187,14 @@ def _rereads_amounts(plan: Plan, change: RunChange) -> bool:
 def _on_replicates(run: Run) -> list[str]:
     newest = {}
     results = run.results.order_by("id").values_list("submission__participation__lab__acronym", "replicates")
-    for lab, replicates in results:
-        newest[lab] = sum(1 for value in replicates.split("\t") if value)
+    for acronym, replicates in results:
+        newest[acronym] = sum(1 for value in replicates.split("\t") if value)
     asked = "1 replicate" if run.replicates == 1 else f"{run.replicates} replicates"
     notes = []
-    for word, labs in (
-        ("more", [lab for lab, count in newest.items() if count > run.replicates]),
-        ("fewer", [lab for lab, count in newest.items() if count < run.replicates]),
+    for word, acronyms in (
+        ("more", [acronym for acronym, count in newest.items() if count > run.replicates]),
+        ("fewer", [acronym for acronym, count in newest.items() if count < run.replicates]),
     ):
-        if labs:
-            notes.append(f"{run} now asks for {asked}, but {listed(labs)} sent {word}. All that they sent count.")
+        if acronyms:
+            notes.append(f"{run} now asks for {asked}, but {listed(acronyms)} sent {word}. All that they sent count.")
     return notes

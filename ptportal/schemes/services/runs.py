@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from copy import copy
 from functools import partial
-from typing import Any
 
 from django.db import transaction
 from django.db.models import ProtectedError
@@ -15,6 +14,7 @@ from ptportal.core import audit
 from ptportal.core.errors import Refused
 from ptportal.core.revisions import revise
 from ptportal.pipeline.inputs import build_runs
+from ptportal.pipeline.rows import ProgrammeRow
 from ptportal.problems import InputError, Problem
 from ptportal.quantities.units import UnitError, conversion_factor
 from ptportal.schemes.models import PROGRAMME_FIELDS, REFERENCE_FIELDS, ReferenceValue, Round, Run
@@ -24,8 +24,8 @@ from ptportal.tables.model import Programme, Source, Table
 from ptportal.tables.readers.provider import read_provider_table
 from ptportal.tables.readers.references import read_references
 from ptportal.tables.readers.runs import read_runs
+from scoring.rows import InRun, run_key
 
-Row = dict[str, Any]
 Answers = Mapping[str, str] | None
 Guard = AbstractContextManager[None]  # entered around the change, which it may refuse, as for a stale form
 UNGUARDED: Guard = nullcontext()
@@ -72,10 +72,10 @@ def import_runs(
 
 def _import_runs(actor: User | None, round: Round, name: str, table: Table, *, replace: bool) -> Sequence[str]:
     rows = table.frame.to_dict("records")
-    stored = {_key(row): row for row in round.run_rows()}
+    stored = {run_key(row): row for row in round.run_rows()}
     for row in rows:
         row["start"] = f"{row['start']:%Y-%m-%d %H:%M}" if row["start"] else ""
-        if earlier := stored.get(_key(row)):
+        if earlier := stored.get(run_key(row)):
             row |= _kept(earlier, table.absent, row["unit"])
     message = 'This run needs a unit. Write "1" for a pure number.'
     if problems := [Problem("missing_unit", message, row["row"], "unit") for row in rows if not row["unit"]]:
@@ -88,7 +88,7 @@ def copy_runs(actor: User | None, round: Round, earlier: Round) -> None:
     """Adds the earlier round's runs that this one lacks, without their dates or reference values."""
     lock_for_change(round)
     present = round.programme().runs
-    rows = [row | {"start": ""} for row in earlier.run_rows() if _key(row) not in present]
+    rows: list[ProgrammeRow] = [{**row, "start": ""} for row in earlier.run_rows() if run_key(row) not in present]
     _save_runs(actor, round, rows, replace=False)
 
 
@@ -111,11 +111,13 @@ def import_references(
 def _import_references(actor: User | None, round: Round, table: Table, *, replace: bool) -> Sequence[str]:
     runs = {(run.measurand, run.run): run for run in round.runs.all()}
     before = round.reference_rows()
-    rows = {} if replace else {_key(row): row for row in before}
-    rows |= {_key(row): row | {"unit": row["unit"] or runs[_key(row)].unit} for row in table.frame.to_dict("records")}
+    rows = {} if replace else {run_key(row): row for row in before}
+    rows |= {
+        run_key(row): row | {"unit": row["unit"] or runs[run_key(row)].unit} for row in table.frame.to_dict("records")
+    }
     ReferenceValue.objects.filter(run__round=round).delete()
     ReferenceValue.objects.bulk_create(
-        ReferenceValue(run=runs[key], **{name: row[name] for name in REFERENCE_FIELDS}) for key, row in rows.items()
+        ReferenceValue(run=runs[key], **{name: row.get(name) for name in REFERENCE_FIELDS}) for key, row in rows.items()
     )
     _record(actor, "round.references", round, before, round.reference_rows())
     return table.notes
@@ -151,22 +153,22 @@ def _save_provider_table(actor: User | None, round: Round, kind: str, table: Tab
     _record(actor, f"round.{kind}", round, before, round.measurement_rows().get(kind, []))
 
 
-def _kept(earlier: Row, absent: Sequence[str], unit: str) -> Row:
+def _kept(earlier: ProgrammeRow, absent: Sequence[str], unit: str) -> dict[str, object]:
     """What a run keeps for the columns that an update lacks. Its levels follow a new unit, or go if they cannot."""
-    kept = {name: earlier[name] for name in absent}
-    for name in ("nominal", "limit"):
+    kept = {name: value for name, value in earlier.items() if name in absent}
+    for name, level in (("nominal", earlier["nominal"]), ("limit", earlier["limit"])):
         if kept.get(name) and kept.get("unit", unit) != earlier["unit"]:
             try:
-                kept[name] = f"{float(kept[name]) * conversion_factor(earlier['unit'], unit):.12g}"
+                kept[name] = f"{float(level) * conversion_factor(earlier['unit'], unit):.12g}"
             except UnitError:
                 kept[name] = ""
     return kept
 
 
-def _save_runs(actor: User | None, round: Round, rows: list[Row], *, replace: bool) -> list[str]:
+def _save_runs(actor: User | None, round: Round, rows: list[ProgrammeRow], *, replace: bool) -> list[str]:
     """Gives what the organiser should know of the change."""
     before = round.run_rows()
-    wanted = {_key(row): row for row in (rows if replace else before + rows)}
+    wanted = {run_key(row): row for row in (rows if replace else before + rows)}
     build_runs(round.plan, wanted.values())  # refuses a unit that the plan does not convert to
     notes = run_changes.follow_measurands(actor, round, list(wanted))
     stored = {(run.measurand, run.run): run for run in round.runs.all()}
@@ -175,7 +177,7 @@ def _save_runs(actor: User | None, round: Round, rows: list[Row], *, replace: bo
         run = stored.pop(key, None) or Run(round=round)
         earlier = copy(run) if run.pk else None
         for name in PROGRAMME_FIELDS:
-            setattr(run, name, row[name])
+            setattr(run, name, row.get(name))
         run.position = position
         run.save()
         if earlier:
@@ -191,18 +193,14 @@ def _save_runs(actor: User | None, round: Round, rows: list[Row], *, replace: bo
     return [*notes, *run_changes.consequences(round, changes, removed=list(stored))]
 
 
-def _record(actor: User | None, action: str, round: Round, before: list[Row], after: list[Row]) -> None:
+def _record(actor: User | None, action: str, round: Round, before: Sequence[InRun], after: Sequence[InRun]) -> None:
     if before != after:
         gone, new = _lacking(before, after), _lacking(after, before)
         audit.record(actor, action, round, round_slug=round.slug, before=gone, after=new)
         revise(round)
 
 
-def _lacking(rows: list[Row], others: list[Row]) -> list[Row]:
+def _lacking(rows: Sequence[InRun], others: Sequence[InRun]) -> list[InRun]:
     """The rows that are not among the others."""
     known = {json.dumps(row, sort_keys=True) for row in others}
     return [row for row in rows if json.dumps(row, sort_keys=True) not in known]
-
-
-def _key(row: Mapping[str, Any]) -> tuple[str, str]:
-    return row["measurand"], row["run"]

@@ -1,60 +1,67 @@
 """An evaluation as tables to download. Numbers are unrounded."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 from scoring.changes import Change
+from scoring.fields import after_released
+from scoring.rows import COMPARED, PUBLISHED, PublicRunRow, ScoreRow, run_key
 
-Row = Mapping[str, Any]
-ExportTable = tuple[Sequence[str], list[list[Any]]]
+ExportTable = tuple[Sequence[str], Sequence[Sequence[object]]]
 
 RUN_COLUMNS = (
     *("measurand", "run", "unit", "n", "assigned_value", "standard_uncertainty", "expanded_uncertainty"),
     *("sigma_pt", "score_kind", "not_scored_reason", "assigned_origin", "sigma_pt_origin"),
 )
-SCORE_COLUMNS = (
-    *("lab", "measurand", "run", "mean", "unit", "assigned_value", "sigma_pt", "score_kind", "score", "score_verdict"),
-    *("zeta", "en", "en_verdict", "bias", "d_percent", "pa", "h", "k", "not_fit_for_purpose", "not_scored_reason"),
-    "excluded",
-)
 PRECISION_COLUMNS = ("method", "p", "mean", "s_r", "s_L", "s_R", "repeatability_limit", "limit", "reference_limit")
+# These lists keep the tables of release 0.1.0, and never grow: a newer field of ScoreRow follows by itself.
+SCORE_COLUMNS = after_released(
+    (
+        *("lab", "measurand", "run", "mean", "unit", "assigned_value", "sigma_pt", "score_kind", "score"),
+        *("score_verdict", "zeta", "en", "en_verdict", "bias", "d_percent", "pa", "h", "k", "not_fit_for_purpose"),
+        *("not_scored_reason", "excluded", "reported"),
+    ),
+    PUBLISHED,
+    left_out=("values", "standard_uncertainty", "expanded_uncertainty", "zeta_verdict"),
+)
+CHANGE_FIELDS = after_released(
+    ("mean", "score_kind", "score", "score_verdict", "en", "en_verdict", "zeta", "zeta_verdict"),
+    [name for name in COMPARED if name in PUBLISHED],
+    left_out=("not_scored_reason",),
+)
 
 
-def plain_table(columns: Sequence[str], rows: Iterable[Row]) -> ExportTable:
+def plain_table(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> ExportTable:
     return columns, [[row[name] for name in columns] for row in rows]
 
 
-def scores_table(runs: Iterable[Row], scores: Iterable[Row]) -> ExportTable:
-    by_key = {(run["measurand"], run["run"]): run for run in runs}
-    rows = (
-        {
-            **by_key[score["measurand"], score["run"]],
-            **score,
-            "reported": "; ".join(filter(None, score["values"] or ())),
-        }
-        for score in scores
-    )
-    return plain_table((*SCORE_COLUMNS, "reported"), rows)
+def scores_table(runs: Iterable[PublicRunRow], scores: Iterable[ScoreRow]) -> ExportTable:
+    by_key = {run_key(run): run for run in runs}
+    rows = ({**by_key[run_key(score)], **score, "reported": reported(score)} for score in scores)
+    return plain_table(SCORE_COLUMNS, rows)
 
 
-def reproducibility_table(runs: Iterable[Row]) -> ExportTable:
+def reported(score: ScoreRow) -> str:
+    """Its replicates in one cell."""
+    return "; ".join(value for value in score["values"] or () if value)
+
+
+def reproducibility_table(runs: Iterable[PublicRunRow]) -> ExportTable:
     rows = (
-        {**run, **run["reproducibility"], "excluded": "; ".join(run["reproducibility"]["excluded"])}
+        {**run, **precision, "excluded": "; ".join(precision["excluded"])}
         for run in runs
-        if run["reproducibility"]
+        if (precision := run["reproducibility"])
     )
     return plain_table(("measurand", "run", "unit", *PRECISION_COLUMNS, "excluded"), rows)
 
 
 def changes_table(changed: Iterable[Change]) -> ExportTable:
-    fields = ("mean", "score_kind", "score", "score_verdict", "en", "en_verdict", "zeta", "zeta_verdict")
-    header = ["lab", "measurand", "run", *(f"{name}_{side}" for name in fields for side in ("before", "after"))]
-    return header, [
-        [
-            each.lab,
-            each.measurand,
-            each.run,
-            *(side and side[name] for name in fields for side in (each.before, each.after)),
-        ]
-        for each in changed
-    ]
+    header = ["lab", "measurand", "run"]
+    for name in CHANGE_FIELDS:
+        header += [f"{name}_before", f"{name}_after"]
+    rows = []
+    for change in changed:
+        row: list[object] = [change.lab, change.measurand, change.run]
+        for name in CHANGE_FIELDS:
+            row += [side.get(name) if side else None for side in (change.before, change.after)]
+        rows.append(row)
+    return header, rows

@@ -10,8 +10,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from ptportal.cases import services
 from ptportal.cases.models import Case, Kind
 from ptportal.core.errors import Refused
+from ptportal.core.limits import MAX_MESSAGE
 from ptportal.problems import InputError
-from ptportal.schemes.limits import LONGEST_MESSAGE
 from ptportal.schemes.models import Run
 from ptportal.submissions.models import Result, unpack
 from ptportal.submissions.tables import cells_of
@@ -29,7 +29,7 @@ PROMPTS = {
 
 class CaseForm(forms.Form):
     run = forms.ModelChoiceField(Run.objects.none(), label="Result")
-    text = forms.CharField(max_length=LONGEST_MESSAGE, widget=forms.Textarea({"rows": 5}))
+    text = forms.CharField(max_length=MAX_MESSAGE, widget=forms.Textarea({"rows": 5}))
 
 
 def case_list(request: Request, slug: str) -> HttpResponse:
@@ -100,4 +100,4 @@ def case_page(request: Request, pk: int) -> HttpResponse:
         for result in Result.objects.filter(submission=submission or 0, run=case.run).select_related("submission")
     ]
     context = {"entry": entry, "case": case, "results": results, "grid": grid, "text": text, "error": error}
-    return render(request, "shared/case.html", context)
+    return render(request, "shared/case.html", context | {"max_message": MAX_MESSAGE})

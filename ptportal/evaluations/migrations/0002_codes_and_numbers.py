@@ -1,0 +1,20 @@
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("evaluations", "0001_initial"),
+    ]
+
+    operations = [
+        migrations.AddField(
+            model_name="finding",
+            name="numbers",
+            field=models.JSONField(null=True),
+        ),
+        migrations.AlterField(
+            model_name="score",
+            name="not_fit_for_purpose",
+            field=models.BooleanField(null=True),
+        ),
+    ]
