@@ -54,6 +54,8 @@ class ScoreRow(TypedDict):
     not_fit_for_purpose: bool | None
     not_scored_reason: Annotated[str | None, About(public=True, compared=True)]
     excluded: Annotated[str | None, About(help="Why the result is left out of the statistics; null for another lab.")]
+    # An evaluation of release 0.1.0 has only the reason's sentence.
+    not_scored_code: Annotated[str | None, About(public=True, internal=True, max_length=40)]
 
 
 SCORE_ROW = fields_of(ScoreRow)

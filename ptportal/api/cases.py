@@ -2,12 +2,14 @@
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
+from django_filters import FilterSet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ptportal.api.access import PortalView
+from ptportal.api.filters import TextFilter
 from ptportal.cases import services
 from ptportal.cases.models import Case, Kind, Message
 from ptportal.core.limits import MAX_MESSAGE
@@ -55,11 +57,15 @@ class CaseView(PortalView):
         return cases.select_related("participation", "run").prefetch_related("messages")
 
 
+class CaseFilters(FilterSet):
+    kind = TextFilter()
+    outcome = TextFilter()
+    code = TextFilter("participation__code")
+
+
 class CaseList(CaseView):
-    changed_at, filters = (
-        ("messages__created_at",),
-        {"kind": "kind", "outcome": "outcome", "code": "participation__code"},
-    )
+    changed_at = ("messages__created_at",)
+    filterset_class = CaseFilters
 
     @extend_schema(responses=CaseSerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:

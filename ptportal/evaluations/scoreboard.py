@@ -19,6 +19,7 @@ from ptportal.schemes.models import wholly_withdrawn
 from ptportal.submissions.models import unpack
 from scoring.provider import ANALYSER_BUDGET
 from scoring.rows import PRIVATE, CodedRepeatRow, CodedScoreRow, PublicRulesRow, PublicRunRow, RunRow, run_key
+from scoring.sigma import stored_statement
 
 Row = dict[str, Any]
 PUBLIC_RUN_FIELDS = tuple(PublicRunRow.__annotations__)
@@ -32,6 +33,7 @@ def public_run(run: PublicRunRow) -> PublicRunRow:
     """A copy with only the fields that the type lists."""
     public = {name: value for name, value in run.items() if name in PUBLIC_RUN_FIELDS}
     public["rules"] = {name: value for name, value in run["rules"].items() if name in PUBLIC_RULES}
+    public["sigma_pt_statement"] = stored_statement(run)  # for release 0.1.0, it takes the rules that are left behind
     return cast(PublicRunRow, public)
 
 

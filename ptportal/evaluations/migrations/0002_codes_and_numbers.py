@@ -12,6 +12,11 @@ class Migration(migrations.Migration):
             name="numbers",
             field=models.JSONField(null=True),
         ),
+        migrations.AddField(
+            model_name="score",
+            name="not_scored_code",
+            field=models.CharField(max_length=40, null=True),
+        ),
         migrations.AlterField(
             model_name="score",
             name="not_fit_for_purpose",
