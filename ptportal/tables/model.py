@@ -11,6 +11,11 @@ from ptportal.problems import Question
 if TYPE_CHECKING:
     import pandas as pd
 
+MEGABYTE = 2**20
+MAX_REPLICATES = 100
+_CELLS_A_ROW = 30  # room for a wide table, on average
+_CELLS_ALWAYS_ALLOWED = 3_000_000
+
 
 @dataclass(frozen=True)
 class File:
@@ -39,11 +44,11 @@ class Limits:
     @property
     def max_cells(self) -> int:
         """Empty cells count too, because they take memory."""
-        return max(30 * self.max_rows, 3_000_000)
+        return max(_CELLS_A_ROW * self.max_rows, _CELLS_ALWAYS_ALLOWED)
 
 
-LAB_UPLOAD = Limits(max_bytes=10 * 2**20, max_rows=100_000)
-IMPORT = Limits(max_bytes=200 * 2**20, max_rows=1_000_000)
+LAB_UPLOAD = Limits(max_bytes=10 * MEGABYTE, max_rows=100_000)
+IMPORT = Limits(max_bytes=200 * MEGABYTE, max_rows=1_000_000)
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,12 @@ from pathlib import Path
 
 from ptportal.problems import Log
 from ptportal.tables.files.sheet import Sheet
-from ptportal.tables.model import Limits
+from ptportal.tables.model import MEGABYTE, Limits
 
 DAMAGED = "The workbook cannot be read: it is damaged or far too large. Save it again as xlsx, or as CSV."
+# Generous, so that a sound file passes on a busy server.
+_SECONDS_TO_START = 30
+_SECONDS_A_MEGABYTE = 10
 
 
 def is_workbook(data: bytes) -> bool:
@@ -24,7 +27,7 @@ def is_workbook(data: bytes) -> bool:
 def read_workbook(data: bytes, limits: Limits, log: Log) -> list[Sheet]:
     command = [sys.executable, "-P", "-m", "ptportal.tables.files.unpack", str(limits.max_bytes), str(limits.max_rows)]
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])}
-    seconds = 30 + 10 * len(data) / 2**20
+    seconds = _SECONDS_TO_START + _SECONDS_A_MEGABYTE * len(data) / MEGABYTE
     try:
         done = subprocess.run(command, input=data, capture_output=True, timeout=seconds, env=environment, check=False)
     except subprocess.TimeoutExpired:
