@@ -7,11 +7,30 @@ from math import sqrt
 
 from scoring.budgets.model import BudgetError, Drift
 
-MAX_DAYS = 3660
+MAX_DAYS = 3660  # ten years: a longer gap is a mistyped date, and the table of months would have no end
 
 
 @dataclass(frozen=True)
 class Line:
+    """A fitted calibration line: response = slope × standard + intercept.
+
+    Attributes
+    ----------
+    slope, intercept : float
+    slope_uncertainty, intercept_uncertainty : float
+        Standard uncertainties, from the scatter about the line.
+
+    References
+    ----------
+    JCGM 100:2008 (GUM), H.3.
+
+    Examples
+    --------
+    >>> line = fit_line([0, 1, 2], [1, 3, 5])
+    >>> round(line.slope, 6), round(line.intercept, 6)
+    (2.0, 1.0)
+    """
+
     slope: float
     slope_uncertainty: float
     intercept: float
@@ -30,6 +49,26 @@ def drift_response(drift: Drift, day: date) -> float:
 
 
 def drift_factor(drift: Drift, day: date) -> float:
+    """What a result of that day is multiplied by: the nominal response over the interpolated one.
+
+    Parameters
+    ----------
+    drift : Drift
+    day : datetime.date
+        Between the two calibrations. Any other raises `BudgetError`.
+
+    References
+    ----------
+    NPL report DQL-AS 037 (2007), sections 1, 2 and 4.
+
+    Examples
+    --------
+    After 5 days of 10, the response has fallen from 100 to 80, and 100 / 80 is 1.25.
+
+    >>> drift = Drift(date(2025, 1, 1), 100.0, date(2025, 1, 11), 60.0, nominal=100.0)
+    >>> drift_factor(drift, date(2025, 1, 6))
+    1.25
+    """
     return drift.nominal / drift_response(drift, day)
 
 
@@ -38,7 +77,24 @@ def drift_date(drift: Drift) -> date:
 
 
 def drift_uncertainty(drift: Drift) -> float:
-    """Relative. Unless a limit is stated, it is half the change, as a rectangular distribution (GUM 4.3.7)."""
+    """The relative standard uncertainty of the drift factor, as a fraction.
+
+    Parameters
+    ----------
+    drift : Drift
+        Unless it states a limit, the limit is half the change in response, with a rectangular distribution.
+
+    References
+    ----------
+    JCGM 100:2008 (GUM), 4.3.7.
+
+    Examples
+    --------
+    Half the change is 20, of a response of 80 halfway, and 0.25 / √3 is 0.1443.
+
+    >>> round(drift_uncertainty(Drift(date(2025, 1, 1), 100.0, date(2025, 1, 11), 60.0, nominal=100.0)), 4)
+    0.1443
+    """
     if drift.half_width_percent is not None:
         return drift.half_width_percent / 100 / sqrt(3)
     return abs(drift.end_response - drift.start_response) / drift_response(drift, drift_date(drift)) / sqrt(12)
@@ -52,7 +108,31 @@ def monthly_factors(drift: Drift) -> dict[date, float]:
 
 
 def fit_line(standards: Sequence[float], responses: Sequence[float]) -> Line:
-    """Ordinary least squares of response on standard (GUM H.3), with n − 2 degrees of freedom."""
+    """Ordinary least squares of response on standard, with n − 2 degrees of freedom.
+
+    Parameters
+    ----------
+    standards : sequence of float
+        The known amounts, taken to be exact: at least three, at two levels or more.
+    responses : sequence of float
+        What the instrument read for each.
+
+    Returns
+    -------
+    Line
+
+    References
+    ----------
+    JCGM 100:2008 (GUM), H.3.
+
+    Examples
+    --------
+    Sxy = 4 and Sxx = 2, so the slope is 2. The residuals are −1, 2 and −1, so s² = 6 / 1 and u(slope) = √(6 / 2).
+
+    >>> line = fit_line([1, 2, 3], [1, 6, 5])
+    >>> round(line.slope, 3), round(line.slope_uncertainty, 3)
+    (2.0, 1.732)
+    """
     from GTC import type_a  # slow to load
 
     if len(standards) != len(responses):

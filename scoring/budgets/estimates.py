@@ -1,12 +1,11 @@
 """Each kind of input as a value, a standard uncertainty and degrees of freedom."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from math import sqrt
 from statistics import fmean, stdev
-from typing import Any
 
 from scoring.budgets import corrections
-from scoring.budgets.model import PERCENT, Drift, Input, Result
+from scoring.budgets.model import PERCENT, DatedFactor, Details, Drift, FittedLine, Input, Result
 
 DIVISORS = {"rectangular": sqrt(3), "triangular": sqrt(6)}  # GUM 4.3.7 and 4.3.9
 
@@ -18,16 +17,14 @@ class Estimate:
     dof: float | None
     unit: str
     in_percent: bool = False  # u is in % of the value, not in its unit
-    details: dict[str, Any] = field(default_factory=dict)
+    details: Details = field(default_factory=Details)
 
 
 def estimate(given: Input) -> Estimate:
     if given.drift:
         return _drift(given.drift)
     if given.standards:
-        line = corrections.fit_line(given.standards, given.responses)
-        u = 100 * line.slope_uncertainty / abs(line.slope)
-        return Estimate(1 / line.slope, u, len(given.standards) - 2, "", True, {"line": asdict(line)})
+        return _calibration(given)
     if given.readings:  # GUM 4.2
         n = len(given.readings)
         u = stdev(given.readings) / (1 if given.single_reading else sqrt(n))
@@ -44,20 +41,34 @@ def estimate(given: Input) -> Estimate:
 def nested_estimate(given: Input, inner: Result, in_percent: bool) -> Estimate:
     """A budget in % with no value of its own stands for a factor of 1."""
     value = given.value if given.value is not None else inner.value
-    u, details = inner.standard_uncertainty, {"budget": inner.as_dict()}
+    u, details = inner.standard_uncertainty, Details(budget=inner.as_dict())
     if in_percent:
-        return Estimate(1.0 if value is None else value, u, inner.degrees_of_freedom, "", True, details)
+        return Estimate(
+            1.0 if value is None else value, u, inner.degrees_of_freedom, "", in_percent=True, details=details
+        )
     if inner.equation and given.value is not None and inner.relative_standard_uncertainty is not None:
         u = inner.relative_standard_uncertainty * abs(given.value)  # as when it is applied to a result
-    return Estimate(value, u, inner.degrees_of_freedom, inner.unit, False, details)
+    return Estimate(value, u, inner.degrees_of_freedom, inner.unit, details=details)
+
+
+def _calibration(given: Input) -> Estimate:
+    line = corrections.fit_line(given.standards, given.responses)
+    u = 100 * line.slope_uncertainty / abs(line.slope)
+    fitted = FittedLine(
+        slope=line.slope,
+        slope_uncertainty=line.slope_uncertainty,
+        intercept=line.intercept,
+        intercept_uncertainty=line.intercept_uncertainty,
+    )
+    return Estimate(1 / line.slope, u, len(given.standards) - 2, "", in_percent=True, details=Details(line=fitted))
 
 
 def _drift(drift: Drift) -> Estimate:
     day = corrections.drift_date(drift)
     factor = corrections.drift_factor(drift, day)
-    factors = [{"date": str(each), "factor": value} for each, value in corrections.monthly_factors(drift).items()]
+    factors = [DatedFactor(date=str(each), factor=value) for each, value in corrections.monthly_factors(drift).items()]
     u = 100 * corrections.drift_uncertainty(drift)
-    return Estimate(factor, u, None, "", True, {"date": str(day), "factors": factors})
+    return Estimate(factor, u, None, "", in_percent=True, details=Details(date=str(day), factors=factors))
 
 
 def uncertainty_unit(found: Estimate) -> str:

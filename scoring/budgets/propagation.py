@@ -13,9 +13,48 @@ from scoring.budgets.model import PERCENT, Budget, BudgetError, Contribution, In
 Convert = Callable[[str, str], float]  # the factor from one unit to another; ValueError if there is none
 Model = Callable[[Sequence[Any]], Any]
 OUT_OF_RANGE = "These numbers are too large or too small to work with. Choose other units."
+ROUNDING = 1e-9  # so that 4 degrees of freedom, calculated as 3.9999999999, are not truncated to 3
 
 
-def evaluate(budget: Budget, convert: Convert) -> Result:
+def _no_conversion(source: str, target: str) -> float:
+    if source != target:
+        raise ValueError(f"{source} is not {target}.")
+    return 1.0
+
+
+def evaluate(budget: Budget, convert: Convert = _no_conversion) -> Result:
+    """Combines a budget's inputs into a standard and an expanded uncertainty.
+
+    Parameters
+    ----------
+    budget : Budget
+    convert : callable, optional
+        `convert(source, target)` gives the factor from one unit to another, or raises `ValueError`. Without it, an
+        input whose unit is not the budget's needs a sensitivity coefficient. An equation's inputs are never converted.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    BudgetError
+        With the input and the field at fault.
+
+    References
+    ----------
+    JCGM 100:2008 (GUM), 5.1.2 for the combined uncertainty, G.4.1 and G.6.4 for the degrees of freedom and k.
+
+    Examples
+    --------
+    m is known to 3 % and V to 4 %, so m / V = 50 is known to 5 %, which is 2.5.
+
+    >>> mass = Input("m", value=100.0, standard_uncertainty=3.0)
+    >>> volume = Input("V", value=2.0, standard_uncertainty=0.08)
+    >>> result = evaluate(Budget("Lead", (mass, volume), unit="µg/L", equation="m / V"))
+    >>> result.value, round(result.standard_uncertainty, 6), round(result.expanded_uncertainty, 6)
+    (50.0, 2.5, 5.0)
+    """
     estimates, weights = [], []
     for number, given in enumerate(budget.inputs, 1):
         with _blaming(number):
@@ -128,16 +167,15 @@ def _propagate(budget: Budget, estimates: list[Estimate], model: Model) -> Resul
     total = sum(ureal(0.0, part / scale, found.dof or inf) for part, found in zip(parts, estimates, strict=True))
     u = scale * uncertainty(total)
     freedom = float(dof(total)) if u else inf
-    k = budget.coverage_factor
+    coverage_factor = budget.coverage_factor
     if budget.coverage_probability:  # truncated to a whole number, as in GUM G.6.4
-        whole = max(1, floor(freedom + 1e-9)) if isfinite(freedom) else inf
-        k = reporting.k_factor(whole, 100 * budget.coverage_probability)
+        whole = max(1, floor(freedom + ROUNDING)) if isfinite(freedom) else inf
+        coverage_factor = reporting.k_factor(whole, 100 * budget.coverage_probability)
     result = float(value(y)) if budget.equation else budget.value
-    relative = u / 100 if budget.in_percent else u / abs(result) if result else None
     inputs = [
         Contribution(
             name=given.name,
-            symbol=given.symbol or given.name if budget.equation else None,
+            symbol=(given.symbol or given.name) if budget.equation else None,
             distribution=given.distribution,
             value=found.value,
             unit=found.unit,
@@ -157,10 +195,18 @@ def _propagate(budget: Budget, estimates: list[Estimate], model: Model) -> Resul
         equation=budget.equation or None,
         value=result,
         standard_uncertainty=u,
-        expanded_uncertainty=k * u,
-        coverage_factor=k,
+        expanded_uncertainty=coverage_factor * u,
+        coverage_factor=coverage_factor,
         coverage_probability=budget.coverage_probability,
         degrees_of_freedom=freedom if isfinite(freedom) else None,
-        relative_standard_uncertainty=relative if relative is not None and isfinite(relative) else None,
+        relative_standard_uncertainty=_relative(budget, u, result),
         inputs=inputs,
     )
+
+
+def _relative(budget: Budget, u: float, value: float | None) -> float | None:
+    if budget.in_percent:
+        return u / 100
+    if value and isfinite(u / abs(value)):
+        return u / abs(value)
+    return None
