@@ -1,4 +1,4 @@
-from typing import Any
+from collections.abc import Mapping
 
 from django.db.models import QuerySet
 from django.urls import path
@@ -97,7 +97,7 @@ class BudgetList(BudgetView, generics.ListAPIView):
             return Response(services.evaluate(lab, sent["definition"])[1].as_dict())
         return Response(BudgetSerializer(services.create_budget(self.user, lab, sent["definition"])).data, status=201)
 
-    def _owner(self, sent: dict[str, Any]) -> Lab | None:
+    def _owner(self, sent: Mapping[str, str | None]) -> Lab | None:
         owners = services.owners(self.user)
         if "lab" in sent:
             by_acronym = {lab.acronym if lab else "": lab for lab in owners}

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from ptportal.plans.budgets import Definition, read_toml
+from ptportal.plans.budget_keys import Definition
+from ptportal.plans.budgets import checked_definition, read_toml
 from ptportal.tables.model import File
 
 
 def templates() -> dict[str, Definition]:
     paths = sorted(Path(__file__).with_name("npl").glob("*.toml"))
-    return {path.stem: read_toml(File(path.name, path.read_bytes())) for path in paths}
+    return {path.stem: checked_definition(path.name, read_toml(File(path.name, path.read_bytes()))) for path in paths}

@@ -3,6 +3,8 @@ from typing import Self
 from django.db import models
 
 from ptportal.accounts.models import Lab, Membership, User
+from ptportal.plans.budget_keys import Definition
+from scoring.budgets import Result
 
 
 class BudgetQuerySet(models.QuerySet):
@@ -13,9 +15,11 @@ class BudgetQuerySet(models.QuerySet):
 
 
 class Budget(models.Model):
+    """A saved budget. What `scoring` calculates with is another class, `scoring.budgets.Budget`."""
+
     lab = models.ForeignKey(Lab, models.CASCADE, null=True, blank=True, related_name="budgets")  # None: the provider's
     name = models.CharField(max_length=200)
-    definition = models.JSONField()  # as in a budget file, with each nested budget as its id
+    definition: "models.JSONField[Definition, Definition]" = models.JSONField()  # each nested budget is its id
     result = models.JSONField()  # worked out again whenever this budget or one within it is saved
     updated_at = models.DateTimeField(auto_now=True)
 
@@ -28,8 +32,17 @@ class Budget(models.Model):
         return self.name
 
     @property
+    def evaluated(self) -> Result:
+        return Result.from_dict(self.result)
+
+    @property
+    def nested_id_by_input(self) -> list[int | None]:
+        nested = (row.get("budget") for row in self.definition["inputs"])
+        return [each if isinstance(each, int) else None for each in nested]
+
+    @property
     def nested_ids(self) -> set[int]:
-        return {row["budget"] for row in self.definition["inputs"] if "budget" in row}
+        return {each for each in self.nested_id_by_input if each is not None}
 
     def used_by(self) -> list["Budget"]:
         return [other for other in Budget.objects.filter(lab=self.lab).defer("result") if self.pk in other.nested_ids]

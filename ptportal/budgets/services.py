@@ -1,7 +1,7 @@
 """Saving, deleting and applying uncertainty budgets."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import transaction
 
@@ -9,25 +9,37 @@ from ptportal.accounts.models import Lab, User
 from ptportal.budgets.models import Budget
 from ptportal.core import audit
 from ptportal.core.errors import Refused
-from ptportal.plans.budgets import Definition, evaluate_definition
+from ptportal.plans.budget_keys import Definition
+from ptportal.plans.budgets import evaluate_definition
 from ptportal.problems import InputError, listed, quoted
 from ptportal.quantities.units import UnitError, conversion_factor
-from scoring.budgets.model import PERCENT, Result
+from scoring.budgets import Result
+
+MAX_ID = 10**9  # beyond any budget's, and within both databases' integers
+
+
+class Uncertainties(NamedTuple):
+    standard_uncertainty: float
+    expanded_uncertainty: float
+    coverage_factor: float
 
 
 def owners(user: User) -> list[Lab | None]:
     """Those for whom this user keeps budgets. None is the provider."""
-    return [*([None] if user.may_edit else []), *Lab.objects.filter(memberships__user=user)]
+    labs = Lab.objects.filter(memberships__user=user)
+    return [None, *labs] if user.may_edit else [*labs]
 
 
-def evaluate(lab: Lab | None, definition: Any, own_id: int | None = None) -> tuple[Definition, Result]:
+def evaluate(lab: Lab | None, definition: object, own_id: int | None = None) -> tuple[Definition, Result]:
     """Stores nothing. The definition may nest the owner's budgets by id, and comes back with them written out."""
 
-    def find(reference: Any, within: Any) -> tuple[Hashable, Any]:
+    def find(reference: object, within: Hashable) -> tuple[Hashable, object]:
         if isinstance(reference, str):
             raise ValueError("The portal cannot open another file. Write the nested budget into this one.")
-        is_id = type(reference) is int and 0 < reference < 10**9
-        if not is_id or not (found := Budget.objects.filter(lab=lab, pk=reference).first()):
+        found = None
+        if type(reference) is int and 0 < reference < MAX_ID:
+            found = Budget.objects.filter(lab=lab, pk=reference).first()
+        if found is None:
             raise ValueError("The owner of this budget has no such budget.")
         return found.pk, found.definition
 
@@ -35,13 +47,13 @@ def evaluate(lab: Lab | None, definition: Any, own_id: int | None = None) -> tup
 
 
 @transaction.atomic
-def create_budget(actor: User, lab: Lab | None, definition: Any) -> Budget:
+def create_budget(actor: User, lab: Lab | None, definition: object) -> Budget:
     lock_budgets(actor, lab)
     return _store(actor, Budget(lab=lab), definition)
 
 
 @transaction.atomic
-def replace_budget(actor: User, budget: Budget, definition: Any) -> Budget:
+def replace_budget(actor: User, budget: Budget, definition: object) -> Budget:
     lock_budgets(actor, budget.lab, budget)
     _store(actor, budget, definition)
     stale = budget.used_by()
@@ -59,27 +71,23 @@ def delete_budget(actor: User, budget: Budget) -> None:
     budget.delete()
 
 
-def is_relative(budget: Budget) -> bool:
-    return bool(budget.result["equation"]) or budget.result["unit"] == PERCENT
-
-
-def apply(budget: Budget, value: float, unit: str) -> tuple[float, float, float]:
-    """u, U and k for a result of this value, in its unit."""
-    result, name = budget.result, quoted(budget.name)
-    if is_relative(budget):
-        if result["relative_standard_uncertainty"] is None:
+def apply(budget: Budget, value: float, unit: str) -> Uncertainties:
+    """For a result of this value, in its unit."""
+    result, name = budget.evaluated, quoted(budget.name)
+    if result.is_relative:
+        if result.relative_standard_uncertainty is None:
             raise Refused(f"The equation of {name} gives zero, so it has no relative uncertainty to apply.")
-        u = result["relative_standard_uncertainty"] * abs(value)
-    elif not result["unit"] and unit:
+        u = result.relative_standard_uncertainty * abs(value)
+    elif not result.unit and unit:
         raise Refused(f"The budget {name} has no unit. Give it one, or % if it is relative.")
-    elif result["unit"] and not unit:
-        raise Refused(f"The budget {name} is in {result['unit']}, but the value has no unit.")
+    elif result.unit and not unit:
+        raise Refused(f"The budget {name} is in {result.unit}, but the value has no unit.")
     else:
         try:
-            u = result["standard_uncertainty"] * conversion_factor(result["unit"], unit)
+            u = result.standard_uncertainty * conversion_factor(result.unit, unit)
         except UnitError as error:
             raise Refused(f"The budget {name} does not fit. {error}") from error
-    return u, result["coverage_factor"] * u, result["coverage_factor"]
+    return Uncertainties(u, result.coverage_factor * u, result.coverage_factor)
 
 
 def lock_budgets(actor: User, lab: Lab | None, budget: Budget | None = None) -> None:
@@ -92,11 +100,12 @@ def lock_budgets(actor: User, lab: Lab | None, budget: Budget | None = None) -> 
 
 
 def _store(actor: User, budget: Budget, definition: Any) -> Budget:
+    """`definition` is as it was sent: only there can a nested table be told from the id of a saved budget."""
     tidied, result = evaluate(budget.lab, definition, budget.pk)
     for row, given in zip(tidied["inputs"], definition["inputs"], strict=True):
-        if "budget" in row:
+        if isinstance(written_out := row.get("budget"), dict):
             inner = given["budget"]
-            row["budget"] = _store_nested(actor, budget, inner, row["budget"]) if isinstance(inner, dict) else inner
+            row["budget"] = _store_nested(actor, budget, inner, written_out) if isinstance(inner, dict) else inner
     action, before = ("budget.change", budget.definition) if budget.pk else ("budget.create", None)
     budget.name, budget.definition, budget.result = tidied["name"], tidied, result.as_dict()
     budget.save()
@@ -104,7 +113,7 @@ def _store(actor: User, budget: Budget, definition: Any) -> Budget:
     return budget
 
 
-def _store_nested(actor: User, outer: Budget, definition: Definition, written_out: Definition) -> int:
+def _store_nested(actor: User, outer: Budget, definition: object, written_out: Definition) -> int:
     """A budget written inside another is stored on its own, where the editor can reach it, unless it is already."""
     for twin in Budget.objects.filter(lab=outer.lab, name=written_out["name"]):
         try:

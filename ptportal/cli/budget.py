@@ -2,13 +2,13 @@
 
 import argparse
 import os
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from ptportal.cli.files import as_json, open_file, text_table
 from ptportal.plans.budgets import evaluate_definition, read_toml
 from ptportal.sections.budgets import shown_input, shown_result
+from scoring.budgets import Result
 from scoring.display import format_number
 
 
@@ -19,36 +19,37 @@ def run(arguments: Sequence[str]) -> tuple[bytes, int]:
     options = parser.parse_args(arguments)
 
     definition = read_toml(open_file(options.file))
-    data = evaluate_definition(options.file, definition, _find, os.path.realpath(options.file))[1].as_dict()
-    return as_json(data) if options.format == "json" else "".join(_tables(data)).encode(), 0
+    _, result = evaluate_definition(options.file, definition, _find, os.path.realpath(options.file))
+    if options.format == "json":
+        return as_json(result.as_dict()), 0
+    return "".join(_tables(result)).encode(), 0
 
 
-def _find(reference: Any, within: str) -> tuple[Hashable, Any]:
+def _find(reference: object, within: Hashable) -> tuple[Hashable, object]:
     """A nested file is found from the folder of the file that names it."""
     if not isinstance(reference, str) or not reference.endswith(".toml") or not reference.isprintable():
         raise ValueError('Name a file, such as "flow.toml", or write the nested budget as a table.')
-    path = os.path.realpath(Path(within).parent / reference)
+    path = os.path.realpath(Path(str(within)).parent / reference)
     return path, read_toml(open_file(path))
 
 
-def _tables(result: Mapping[str, Any]) -> Iterator[str]:
+def _tables(result: Result) -> Iterator[str]:
     header = ["Input", "Symbol", "Distribution", "Value", "u", "ν", "c", "|c| × u", "Share"]
-    rows = [list(shown_input(row).values()) for row in result["inputs"]]
-    yield text_table(result["name"], header, rows, range(3, 9))
+    numeric = range(header.index("Value"), len(header))
+    yield text_table(result.name, header, [list(shown_input(row)) for row in result.inputs], numeric)
     shown = shown_result(result)
-    labels = {
-        "value": "Value",
-        "u": "Standard uncertainty u",
-        "freedom": "Effective degrees of freedom",
-        "probability": "Coverage probability",
-        "k": "Coverage factor k",
-        "U": "Expanded uncertainty U",
-        "relative_U": "U relative to the value",
+    lines = {
+        "Equation": result.equation,
+        "Value": shown.value,
+        "Standard uncertainty u": shown.standard_uncertainty,
+        "Effective degrees of freedom": shown.degrees_of_freedom,
+        "Coverage probability": shown.coverage_probability,
+        "Coverage factor k": shown.coverage_factor,
+        "Expanded uncertainty U": shown.expanded_uncertainty,
+        "U relative to the value": shown.relative_expanded_uncertainty,
     }
-    if result["equation"]:
-        yield f"{'Equation':30}{result['equation']}\n"
-    yield from (f"{label:30}{shown[key]}\n" for key, label in labels.items() if shown[key])
-    for row in result["inputs"]:
-        if factors := row["details"].get("factors"):
+    yield from (f"{label:30}{text}\n" for label, text in lines.items() if text)
+    for row in result.inputs:
+        if factors := row.details.get("factors"):
             rows = [[each["date"], format_number(each["factor"], 5)] for each in factors]
-            yield "\n" + text_table(row["name"], ["Date", "Factor"], rows, [1])
+            yield "\n" + text_table(row.name, ["Date", "Factor"], rows, [1])

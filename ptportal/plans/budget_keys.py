@@ -1,17 +1,56 @@
-"""A budget's keys, and how each value is read. A reader raises ValueError with what is wrong."""
+"""The keys of a budget and of its inputs, and the type of a definition that has been checked against them."""
 
-from collections.abc import Callable
-from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple, NotRequired, Required, TypedDict
 
-from ptportal.problems import quoted
+from ptportal.plans.amounts import NO_UNITS, Units
+from ptportal.plans.keys import Key, by_name
+from ptportal.plans.kinds import SMALLEST, BudgetNumber, Choice, Day, NestedBudget, Series, Switch, Text
 from ptportal.quantities.units import MAX_LENGTH, tidy_unit
 
-MAX_READINGS = 1000
-Reader = Callable[[Any], Any]
+
+class InputDefinition(TypedDict, total=False):
+    name: Required[str]
+    distribution: Required[str]
+    symbol: str
+    budget: "Definition | int"  # written out, or as it is stored: a saved budget's id
+    value: float
+    standard_uncertainty: float
+    expanded_uncertainty: float
+    coverage_factor: float
+    half_width: float
+    readings: list[float]
+    standards: list[float]
+    responses: list[float]
+    start: str  # dates are ISO 8601
+    start_response: float
+    end: str
+    end_response: float
+    nominal: float
+    date: str
+    half_width_percent: float
+    unit: str
+    degrees_of_freedom: float
+    sensitivity: float
+    relative: bool
+    single_reading: bool
 
 
-class Kind(NamedTuple):
+class Definition(TypedDict):
+    """A budget with the keys of its file. What is empty or switched off is left out."""
+
+    name: str
+    unit: NotRequired[str]
+    equation: NotRequired[str]
+    value: NotRequired[float]
+    coverage_factor: NotRequired[float]
+    coverage_probability: NotRequired[float]
+    note: NotRequired[str]
+    inputs: list[InputDefinition]
+
+
+class Distribution(NamedTuple):
+    """One way to state an input, and the keys that it takes."""
+
     label: str
     required: tuple[str, ...]
     optional: tuple[str, ...]
@@ -22,112 +61,84 @@ class Kind(NamedTuple):
 
 
 _STATED = ("value", "unit", "relative", "degrees_of_freedom")
-KINDS = {
-    "normal": Kind("Normal", (), ("standard_uncertainty", "expanded_uncertainty", "coverage_factor", *_STATED)),
-    "rectangular": Kind("Rectangular", ("half_width",), _STATED),
-    "triangular": Kind("Triangular", ("half_width",), _STATED),
-    "readings": Kind("Repeated readings", ("readings",), ("unit", "single_reading")),
-    "budget": Kind("Another budget", ("budget",), ("value",)),
-    "drift": Kind(
+DISTRIBUTIONS = {
+    "normal": Distribution("Normal", (), ("standard_uncertainty", "expanded_uncertainty", "coverage_factor", *_STATED)),
+    "rectangular": Distribution("Rectangular", ("half_width",), _STATED),
+    "triangular": Distribution("Triangular", ("half_width",), _STATED),
+    "readings": Distribution("Repeated readings", ("readings",), ("unit", "single_reading")),
+    "budget": Distribution("Another budget", ("budget",), ("value",)),
+    "drift": Distribution(
         "Drift correction",
         ("start", "start_response", "end", "end_response", "nominal"),
         ("date", "half_width_percent"),
     ),
-    "calibration_line": Kind("Calibration line", ("standards", "responses"), ()),
+    "calibration_line": Distribution("Calibration line", ("standards", "responses"), ()),
 }
 
 
-def _text(limit: int) -> Reader:
-    def read(value: Any) -> str:
-        if not isinstance(value, str):
-            raise ValueError("Write text, in quotes.")
-        if len(text := " ".join(value.split())) > limit:
-            raise ValueError(f"This is longer than {limit} characters.")
-        if not text.isprintable():
-            raise ValueError("This holds a character that cannot be shown.")
-        return text
-
-    return read
+class UnitText(Text):
+    def read(self, value: object, units: Units = NO_UNITS) -> str:
+        return tidy_unit(super().read(value, units))
 
 
-def _unit(value: Any) -> str:
-    return tidy_unit(_text(MAX_LENGTH)(value))
+class Probability(BudgetNumber):
+    """Given as 95 or as 0.95, and read as the fraction."""
+
+    def read(self, value: object, units: Units = NO_UNITS) -> float:
+        given = super().read(value, units)
+        fraction = round(given / 100, 12) if given > 1 else given
+        if not 0.5 <= fraction <= 0.9999:
+            raise ValueError("give a probability from 50 to 99.99 %, such as 95 or 0.95.")
+        return fraction
 
 
-def _number(value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        hint = " Leave out the % sign." if str(value).endswith("%") else ""
-        raise ValueError(f"{quoted(value)} is not a number.{hint}")
-    if value and not 1e-100 <= abs(value) <= 1e100:
-        raise ValueError("This is out of range: sizes from 1e-100 to 1e100 are accepted.")
-    return float(value)
+_NAME = Text(200)
+_UNIT = UnitText(MAX_LENGTH)
+_SIZE = BudgetNumber(least=0, complaint="this cannot be negative.")
+_POSITIVE = BudgetNumber(least=SMALLEST, complaint="this must be above zero.")
+_COVERAGE = BudgetNumber(least=1, most=100, complaint="a coverage factor lies between 1 and 100.")
+_FREEDOM = BudgetNumber(least=1, complaint="give 1 or more, or nothing for infinitely many.")
 
-
-def _within(accepts: Callable[[float], bool], complaint: str) -> Reader:
-    def read(value: Any) -> float:
-        if not accepts(number := _number(value)):
-            raise ValueError(complaint)
-        return number
-
-    return read
-
-
-_size = _within(lambda number: number >= 0, "This cannot be negative.")
-_positive = _within(lambda number: number > 0, "This must be above zero.")
-_coverage = _within(lambda number: 1 <= number <= 100, "A coverage factor lies between 1 and 100.")
-
-
-def _probability(value: Any) -> float:
-    number = _number(value)
-    fraction = round(number / 100, 12) if number > 1 else number
-    if not 0.5 <= fraction <= 0.9999:
-        raise ValueError("Give a probability from 50 to 99.99 %, such as 95 or 0.95.")
-    return fraction
-
-
-def _series(value: Any) -> list[float]:
-    if not isinstance(value, list):
-        raise ValueError("Write a list of numbers, such as [10.1, 10.3].")
-    numbers = [_number(each) for each in value[: MAX_READINGS + 1]]
-    if not 2 <= len(numbers) <= MAX_READINGS:
-        raise ValueError(f"Give from 2 to {MAX_READINGS} numbers.")
-    return numbers
-
-
-def _switch(value: Any) -> bool:
-    if not isinstance(value, bool):
-        raise ValueError("Write true or false, without quotes.")
-    return value
-
-
-def _date(value: Any) -> str:
-    try:
-        return str(date.fromisoformat(str(value)))
-    except ValueError:
-        raise ValueError(f"{quoted(value)} is not a date such as 2025-03-31.") from None
-
-
-BUDGET_KEYS: dict[str, Reader] = {
-    "name": _text(200),
-    "unit": _unit,
-    "equation": _text(5000),  # the parser has the real limit, and says what to do about it
-    "value": _number,
-    "coverage_factor": _coverage,
-    "coverage_probability": _probability,
-    "note": _text(2000),
-}
-INPUT_KEYS: dict[str, Reader] = {
-    "name": _text(200),
-    "distribution": str,
-    "symbol": _text(40),
-    "unit": _unit,
-    "coverage_factor": _coverage,
-    "degrees_of_freedom": _within(lambda number: number >= 1, "Give 1 or more, or nothing for infinitely many."),
-    "budget": lambda value: value,
-    **dict.fromkeys(("value", "sensitivity"), _number),
-    **dict.fromkeys(("standard_uncertainty", "expanded_uncertainty", "half_width", "half_width_percent"), _size),
-    **dict.fromkeys(("start_response", "end_response", "nominal"), _positive),
-    **dict.fromkeys(("readings", "standards", "responses"), _series),
-    **dict.fromkeys(("relative", "single_reading"), _switch),
-    **dict.fromkeys(("start", "end", "date"), _date),
-}
+# In the order of a file.
+BUDGET_KEYS = by_name(
+    Key("name", "Name", _NAME),
+    Key("unit", "Unit of the result", _UNIT, "% if relative"),
+    Key(
+        "equation",
+        "Measurement equation (optional)",
+        Text(5000),  # the parser has the real limit, and says what to do about it
+        "Such as (V - V0) * c / V_air * F, with + - * / ^ and sqrt, exp, ln, log10, sin, cos, tan. "
+        "Without one, the inputs add in quadrature.",
+    ),
+    Key("value", "Value of the result", BudgetNumber(), "Optional"),
+    Key("coverage_factor", "Coverage factor k", _COVERAGE, shown_for="coverage=coverage_factor"),
+    Key("coverage_probability", "Probability in %", Probability(), shown_for="coverage=coverage_probability"),
+    Key("note", "Note", Text(2000, is_paragraph=True)),
+)
+# In the order of the editor.
+INPUT_KEYS = by_name(
+    Key("name", "Input", _NAME),
+    Key("symbol", "Symbol", Text(40)),
+    Key("distribution", "Distribution", Choice({name: each.label for name, each in DISTRIBUTIONS.items()})),
+    Key("budget", "Budget", NestedBudget()),
+    Key("value", "Value", BudgetNumber()),
+    Key("standard_uncertainty", "Standard u", _SIZE),
+    Key("expanded_uncertainty", "or expanded U", _SIZE),
+    Key("coverage_factor", "with its k", _COVERAGE),
+    Key("half_width", "Half-width ±", _SIZE),
+    Key("readings", "Readings", Series(), "Separate with spaces, or paste a column"),
+    Key("standards", "Standards", Series(), "The known amounts, separated by spaces"),
+    Key("responses", "Responses", Series(), "Same unit and order. Factor = 1 / slope"),
+    Key("start", "First calibration", Day()),
+    Key("start_response", "First response", _POSITIVE),
+    Key("end", "Second calibration", Day()),
+    Key("end_response", "Second response", _POSITIVE),
+    Key("nominal", "Nominal response", _POSITIVE, "What it should read"),
+    Key("date", "Measured on", Day(), "Empty: halfway"),
+    Key("half_width_percent", "Limit of error ± %", _SIZE, "Empty: half the drift"),
+    Key("unit", "Unit", _UNIT),
+    Key("degrees_of_freedom", "Degrees of freedom", _FREEDOM, unset="∞"),
+    Key("sensitivity", "Sensitivity c", BudgetNumber(), unset="automatic"),
+    Key("relative", "The uncertainty is in % of the value", Switch()),
+    Key("single_reading", "A result is one reading, not the mean of these", Switch()),
+)

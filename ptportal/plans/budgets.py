@@ -1,23 +1,21 @@
 """Reads a budget's definition, which is the same in TOML, in JSON and from the editor, and writes it as TOML."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 import tomli_w
 
-from ptportal.plans.budget_keys import BUDGET_KEYS, INPUT_KEYS, KINDS, Reader
-from ptportal.plans.round_keys import suggest
+from ptportal.plans.budget_keys import BUDGET_KEYS, DISTRIBUTIONS, INPUT_KEYS, Definition, InputDefinition
+from ptportal.plans.keys import Keys, Reading, read_table
 from ptportal.plans.toml import parse_toml
-from ptportal.problems import MAX_PROBLEMS, InputError, Problem, quoted
+from ptportal.problems import InputError, Problem, quoted
 from ptportal.quantities.units import conversion_factor
 from ptportal.tables.model import File, Limits
-from scoring.budgets.model import Budget, BudgetError, Drift, Input, Result
-from scoring.budgets.propagation import evaluate
+from scoring import budgets
 
-Definition = dict[str, Any]
 # Given a reference and the identity of the budget that makes it: the identity and definition of the one it names.
-Find = Callable[[Any, Any], tuple[Hashable, Any]]
+Find = Callable[[object, Hashable], tuple[Hashable, object]]
 BUDGET_FILE = Limits(max_bytes=2**20, max_rows=100)
 MAX_DEPTH, MAX_INPUTS_IN_ALL = 6, 500
 
@@ -31,7 +29,8 @@ class BudgetProblem(Problem):
         return ", ".join(filter(None, parts))
 
 
-def read_toml(file: File) -> Definition:
+def read_toml(file: File) -> dict[str, object]:
+    """The file's tables, not yet checked."""
     if len(file.data) > BUDGET_FILE.max_bytes:
         raise InputError(file.name, [Problem("budget", "A budget file may be at most 1 MB.")])
     return parse_toml(file.name, file.data, "budget")
@@ -41,18 +40,23 @@ def write_toml(definition: Definition) -> bytes:
     return tomli_w.dumps(definition).encode()
 
 
-def no_references(reference: Any, within: Any) -> tuple[Hashable, Any]:
+def no_references(reference: object, within: Hashable) -> tuple[Hashable, object]:
     raise ValueError("Write the nested budget out in full, as a table.")
 
 
+def checked_definition(name: str, given: object, find: Find = no_references, identity: Hashable = None) -> Definition:
+    """The definition, tidied and with every nested budget written out. Raises InputError."""
+    return _Reader(name, find).budget(given, (identity,))
+
+
 def evaluate_definition(
-    name: str, definition: Any, find: Find = no_references, identity: Hashable = None
-) -> tuple[Definition, Result]:
-    """The definition, tidied and with every nested budget written out, and its result. Raises InputError."""
-    tidied = _Reading(name, find).budget(definition, (identity,))
+    name: str, given: object, find: Find = no_references, identity: Hashable = None
+) -> tuple[Definition, budgets.Result]:
+    """The checked definition, and its result. Raises InputError."""
+    definition = checked_definition(name, given, find, identity)
     try:
-        return tidied, evaluate(_budget(tidied), _convert)
-    except BudgetError as error:
+        return definition, budgets.evaluate(_for_scoring(definition), _convert)
+    except budgets.BudgetError as error:
         raise InputError(name, [BudgetProblem("budget", str(error), error.number, error.key)]) from error
 
 
@@ -61,27 +65,20 @@ def _convert(source: str, target: str) -> float:
     return conversion_factor(*("K" if unit == "°C" else unit for unit in (source, target)))
 
 
-class _Reading:
+class _Reader:
     def __init__(self, name: str, find: Find) -> None:
         self.name, self.find = name, find
         self.inputs_read = 0
 
-    def budget(self, given: Any, within: tuple[Hashable, ...]) -> Definition:
+    def budget(self, given: object, within: tuple[Hashable, ...]) -> Definition:
         """`within` ends with this budget's own identity."""
         if not isinstance(given, dict):
             raise InputError(self.name, [BudgetProblem("budget", "A budget is a table with a name and inputs.")])
-        head, faults = _values({key: given[key] for key in given if key != "inputs"}, BUDGET_KEYS, ("name",), "inputs")
-        if "coverage_factor" in head and "coverage_probability" in head:
-            faults["coverage_probability"] = "Give a coverage factor or a coverage probability, not both."
-        if "value" in head and "equation" in head:
-            faults["value"] = "The equation gives the value, so leave this out."
-        rows = given.get("inputs")
-        if not isinstance(rows, list) or not rows or not all(isinstance(row, dict) for row in rows):
-            rows, faults["inputs"] = [], "A budget needs at least one input."
-        self.inputs_read += len(rows)
-        if len(rows) > BUDGET_FILE.max_rows or self.inputs_read > MAX_INPUTS_IN_ALL:
-            limits = f"{BUDGET_FILE.max_rows} inputs, and {MAX_INPUTS_IN_ALL} with those of its nested budgets"
-            rows, faults["inputs"] = [], f"A budget may have {limits}."
+        head, faults = _head(given)
+        try:
+            rows = self.counted(given.get("inputs"))
+        except ValueError as error:
+            rows, faults["inputs"] = [], str(error)
         problems = [BudgetProblem("budget", message, None, key) for key, message in faults.items()]
         inputs = []
         for number, row in enumerate(rows, 1):
@@ -95,13 +92,22 @@ class _Reading:
             inputs.append(values)
         if problems:
             raise InputError(self.name, problems)
-        return head | {"inputs": inputs}
+        return cast(Definition, head | {"inputs": inputs})  # each value has been read by its key
 
-    def nested(self, given: Any, within: tuple[Hashable, ...]) -> Definition:
-        identity, label = within[-1], "the nested budget"
+    def counted(self, rows: object) -> list[dict[str, object]]:
+        if not isinstance(rows, list) or not rows or not all(isinstance(row, dict) for row in rows):
+            raise ValueError("A budget needs at least one input.")
+        self.inputs_read += len(rows)
+        if len(rows) > BUDGET_FILE.max_rows or self.inputs_read > MAX_INPUTS_IN_ALL:
+            limits = f"{BUDGET_FILE.max_rows} inputs, and {MAX_INPUTS_IN_ALL} with those of its nested budgets"
+            raise ValueError(f"A budget may have {limits}.")
+        return rows
+
+    def nested(self, given: object, within: tuple[Hashable, ...]) -> Definition:
+        identity = within[-1]
+        label = quoted(given) if isinstance(given, str) else "the nested budget"
         try:
             if not isinstance(given, dict):
-                label = quoted(given) if isinstance(given, str) else label
                 identity, given = self.find(given, identity)
                 if identity in within:
                     raise ValueError("A budget cannot contain itself, not even through another.")
@@ -112,39 +118,41 @@ class _Reading:
             raise ValueError(f"In {label}: {error.problems[0]}") from error
 
 
-def _values(
-    given: Mapping[str, Any], readers: Mapping[str, Reader], required: tuple[str, ...], *others: str
-) -> tuple[Definition, dict[str, str]]:
-    """What could be read, and by key what is wrong with the rest."""
-    values: Definition = {}
-    faults: dict[str, str] = {}
-    for key, value in given.items():
-        if len(faults) > MAX_PROBLEMS:
-            break
-        if key not in readers:
-            faults[quoted(key)[1:-1]] = f"This key is not known here. {suggest(key[:60], [*readers, *others])}"
-        elif value is not None:
-            try:
-                if (read := readers[key](value)) != "" and read is not False:
-                    values[key] = read
-            except ValueError as error:
-                faults[key] = str(error)
-    faults |= {key: "This is needed." for key in required if key not in values and key not in faults}
-    return {key: values[key] for key in readers if key in values}, faults
+def _read(table: Mapping[str, object], keys: Keys, required: Collection[str], nested: Collection[str] = ()) -> Reading:
+    """In the order of `keys`, and without what is null, empty or switched off. A fault is a sentence of its own."""
+    given = {name: value for name, value in table.items() if value is not None or name not in keys}
+    read, clauses = read_table(given, keys, nested=nested)
+    values = {name: read[name] for name in keys if name in read and read[name] != "" and read[name] is not False}
+    faults = {name: clause[:1].upper() + clause[1:] for name, clause in clauses.items()}
+    for name in required:
+        if name not in values:
+            faults.setdefault(name, "This is needed.")
+    return Reading(values, faults)
 
 
-def _input(row: Mapping[str, Any], has_equation: bool) -> tuple[Definition, dict[str, str]]:
+def _head(table: Mapping[str, object]) -> Reading:
+    values, faults = _read(table, BUDGET_KEYS, ["name"], nested=["inputs"])
+    if "coverage_factor" in values and "coverage_probability" in values:
+        faults["coverage_probability"] = "Give a coverage factor or a coverage probability, not both."
+    if "value" in values and "equation" in values:
+        faults["value"] = "The equation gives the value, so leave this out."
+    return Reading(values, faults)
+
+
+def _input(row: Mapping[str, object], has_equation: bool) -> Reading:
     implied = next((key for key in ("readings", "budget") if key in row), "normal")
-    distribution = row.get("distribution") or implied
-    if not isinstance(distribution, str) or distribution not in KINDS:
-        return {}, {"distribution": f"{quoted(distribution)} is not known. {suggest(quoted(distribution), KINDS)}"}
-    kind = KINDS[distribution]
-    readers = {key: INPUT_KEYS[key] for key in kind.keys}
-    values, faults = _values({**row, "distribution": distribution}, readers, ("name", *kind.required))
-    for key in row.keys() & INPUT_KEYS.keys() - readers.keys():
-        fitting = " or ".join(f'"{name}"' for name, other in KINDS.items() if key in other.keys)
-        faults[key] = f'This goes with distribution = {fitting}, not "{distribution}".'
-    if distribution == "normal":
+    chosen = _read({"distribution": row.get("distribution") or implied}, INPUT_KEYS, [])
+    if chosen.faults:
+        return chosen
+    name = chosen.values["distribution"]
+    distribution = DISTRIBUTIONS[name]
+    keys = {key: INPUT_KEYS[key] for key in distribution.keys}
+    values, faults = _read({**row, "distribution": name}, keys, ["name", *distribution.required])
+    for key in INPUT_KEYS:
+        if key in row and key not in keys:
+            fitting = " or ".join(f'"{other}"' for other, each in DISTRIBUTIONS.items() if key in each.keys)
+            faults[key] = f'This goes with distribution = {fitting}, not "{name}".'
+    if name == "normal":
         stated = values.keys() | faults.keys()
         if ("standard_uncertainty" in stated) == ("expanded_uncertainty" in stated):
             faults.setdefault("standard_uncertainty", "Give either u, or U with its k.")
@@ -152,20 +160,23 @@ def _input(row: Mapping[str, Any], has_equation: bool) -> tuple[Definition, dict
             faults.setdefault("coverage_factor", "U needs its k, and u needs none.")
     if has_equation and "sensitivity" in values:
         faults["sensitivity"] = "The equation gives the sensitivity coefficients, so leave this out."
-    return values, faults
+    return Reading(values, faults)
 
 
-def _budget(definition: Definition) -> Budget:
-    fields: Definition = definition | {"inputs": tuple(map(_as_input, definition["inputs"]))}
-    return Budget(**fields)
+def _for_scoring(definition: Definition) -> budgets.Budget:
+    """A key has the name of its field in `scoring`."""
+    fields: dict[str, Any] = {**definition, "inputs": tuple(map(_input_for_scoring, definition["inputs"]))}
+    return budgets.Budget(**fields)
 
 
-def _as_input(row: Definition) -> Input:
-    fields: Definition = {key: tuple(value) if isinstance(value, list) else value for key, value in row.items()}
-    if "budget" in row:
-        fields["budget"] = _budget(row["budget"])
+def _input_for_scoring(row: InputDefinition) -> budgets.Input:
+    fields: dict[str, Any] = {key: tuple(value) if isinstance(value, list) else value for key, value in row.items()}
+    if "budget" in fields:
+        fields["budget"] = _for_scoring(fields["budget"])
     if row["distribution"] == "drift":
-        drift = {key: fields.pop(key) for key in (*KINDS["drift"].required, *KINDS["drift"].optional) if key in row}
-        dates: Definition = {key: date.fromisoformat(drift[key]) for key in ("start", "end", "date") if key in drift}
-        fields["drift"] = Drift(**(drift | dates))
-    return Input(**fields)
+        own = (*DISTRIBUTIONS["drift"].required, *DISTRIBUTIONS["drift"].optional)
+        drift = {key: fields.pop(key) for key in own if key in fields}
+        for key in drift.keys() & {"start", "end", "date"}:
+            drift[key] = date.fromisoformat(drift[key])
+        fields["drift"] = budgets.Drift(**drift)
+    return budgets.Input(**fields)

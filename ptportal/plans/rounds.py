@@ -9,23 +9,28 @@ from typing import Any
 
 import tomli_w
 
-from ptportal.plans.round_keys import KEYS, Units, suggest
+from ptportal.plans.amounts import Units
+from ptportal.plans.keys import Level, by_name
+from ptportal.plans.levels import TABLES, Layout
+from ptportal.plans.round_keys import KEYS, UNIT
 from ptportal.plans.toml import parse_toml
-from ptportal.problems import InputError, Problem, first_problems
+from ptportal.problems import InputError, Problem
 from ptportal.quantities.names import NameIndex
 from ptportal.quantities.units import tidy_unit
 from scoring.rules import Rules
 
-Settings = Mapping[str, Any]
+LAYOUT = Layout("round", KEYS | by_name(UNIT), Level.RUN, case_matters=True)
 
 
 @dataclass(frozen=True)
 class Plan:
-    settings: Settings = field(default_factory=dict)
+    """`settings` are the tables as TOML has them, and `rules` makes those of one run into `scoring`'s type."""
+
+    settings: Mapping[str, Any] = field(default_factory=dict)
     name: str = field(default="plan", compare=False)  # for messages
 
     @property
-    def measurands(self) -> Mapping[str, Settings]:
+    def measurands(self) -> Mapping[str, Mapping[str, Any]]:
         return self.settings.get("measurands", {})
 
     @property
@@ -40,9 +45,15 @@ class Plan:
         own = self.measurands.get(measurand, {})
         merged = {**self.settings, **own, **own.get("runs", {}).get(run, {})}
         merged.setdefault("assigned_value", "reference" if has_references else "algorithm_a")
-        units = Units(self.unit(measurand) or (None if mixed_units else ""), unit, merged.get("transform") == "log10")
+        bare: str | None = self.unit(measurand)
+        if not bare and mixed_units:
+            bare = None
+        units = Units(bare, unit, is_log=merged.get("transform") == "log10")
         try:
-            rules = Rules(**{key: read(merged[key], units) for key, read in KEYS.items() if key in merged})
+            fields: dict[str, Any] = {
+                name: KEYS[name].kind.read(merged[name], units) for name in KEYS if name in merged
+            }
+            rules = Rules(**fields)
             if rules.sigma_pt_ceiling and rules.sigma_pt_ceiling < (rules.sigma_pt_floor or 0):
                 raise ValueError("the ceiling for σpt is below its floor.")
         except ValueError as error:
@@ -57,7 +68,7 @@ class Plan:
         measurands = dict(self.measurands)
         for measurand, own in self.measurands.items():
             index = known[measurand]
-            tables: dict[str, Settings] = {}
+            tables: dict[str, Mapping[str, Any]] = {}
             # The exact spelling has the last word.
             for typed in sorted(own.get("runs", {}), key=index.names.__contains__):
                 run = index.match(typed) or typed
@@ -66,13 +77,15 @@ class Plan:
                 measurands[measurand] = {**own, "runs": tables}
         return Plan({**self.settings, "measurands": measurands}, self.name) if measurands else self
 
-    def overriding(self, rules: Settings, measurand: str | None = None) -> "Plan":
+    def overriding(self, rules: Mapping[str, Any], measurand: str | None = None) -> "Plan":
         """With these rules for one measurand or all, in place of whatever the levels below say."""
 
-        def without(table: Settings) -> dict[str, Any]:
+        def without(table: Mapping[str, Any]) -> dict[str, Any]:
             kept = {key: value for key, value in table.items() if key not in rules}
-            nested = {level: table[level] for level in ("measurands", "runs") if level in table}
-            return kept | {level: {name: without(own) for name, own in each.items()} for level, each in nested.items()}
+            for nested in TABLES.values():
+                if nested in table:
+                    kept[nested] = {name: without(own) for name, own in table[nested].items()}
+            return kept
 
         if measurand is None:
             return checked_plan(self.name, without(self.settings) | dict(rules))
@@ -104,44 +117,6 @@ def _read_plan(name: str, text: str | bytes) -> Plan:
     return checked_plan(name, parse_toml(name, text, "plan"))
 
 
-def checked_plan(name: str, settings: Settings) -> Plan:
-    faults = _faults(settings, "", ("measurands", "runs"), "")
-    if problems := first_problems(Problem("plan", message) for message in faults):
-        raise InputError(name, problems)
+def checked_plan(name: str, settings: Mapping[str, Any]) -> Plan:
+    LAYOUT.check(name, settings)
     return Plan(settings, name)
-
-
-def _faults(table: Settings, path: str, levels: tuple[str, ...], unit: str) -> Iterator[str]:
-    """`levels` names the tables that may still nest inside this one."""
-    known = [*KEYS, *levels[:1], *(["unit"] if levels else [])]
-    given_unit = table.get("unit", unit)
-    if isinstance(given_unit, str) and len(given_unit) <= 40 and given_unit.isprintable():
-        unit = given_unit
-    else:
-        yield f'{path}unit: write a unit in quotes, such as "mg/kg".'
-
-    for key, value in table.items():
-        if key not in known:
-            yield f"{path}{key}: unknown key. {suggest(key, known)}"
-        elif key in KEYS:
-            try:
-                KEYS[key](value, Units(tidy_unit(unit), None))
-            except ValueError as error:
-                yield f"{path}{key}: {error}"
-        elif key != "unit":
-            yield from _nested_faults(value, f"{path}{key}", levels[1:], unit)
-
-
-def _nested_faults(tables: Any, path: str, levels: tuple[str, ...], unit: str) -> Iterator[str]:
-    if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
-        yield f"{path}: write one table for each, as in [{path}.NAME]."
-        return
-    seen = NameIndex()
-    for name, table in tables.items():
-        twin = seen.match(name) if levels else None
-        if not name or name != name.strip() or len(name) > 60 or not name.isprintable():
-            yield f"{path}: {name[:60]!r} is not a usable name. Use 1 to 60 characters, with no spaces at the ends."
-        elif twin and twin.casefold() != name.casefold():  # CO and Co are two
-            yield f'{path}: "{name}" and "{twin}" are the same measurand.'
-        seen.add(name)
-        yield from _faults(table, f"{path}.{name}.", levels, unit)

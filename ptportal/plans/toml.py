@@ -33,7 +33,7 @@ def parse_toml(name: str, text: str | bytes, kind: str) -> dict[str, Any]:
     raise InputError(name, [Problem(kind, message)])
 
 
-def _is_within(value: Any, levels: int) -> bool:
+def _is_within(value: object, levels: int) -> bool:
     if not isinstance(value, dict | list):
         return True
     inner = value.values() if isinstance(value, dict) else value

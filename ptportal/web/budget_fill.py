@@ -11,13 +11,15 @@ from django.shortcuts import get_object_or_404
 
 from ptportal.accounts.models import Lab
 from ptportal.budgets.models import Budget
-from ptportal.budgets.services import apply, is_relative
+from ptportal.budgets.services import apply
 from ptportal.core.errors import Refused
 from ptportal.problems import listed
 from ptportal.web.access import Request, posted_id
 from ptportal.web.grids import Cells, Grid, overlaid
 from scoring.display import format_number
 from scoring.results import numbers
+
+FIRST_ROW = 2  # the reader numbers rows as a spreadsheet does, with the header as row 1
 
 
 def budgets_of(request: Request, lab: Lab | None) -> QuerySet[Budget]:
@@ -28,16 +30,18 @@ def fill(request: Request, budgets: QuerySet[Budget], grid: Grid, rows: list[Map
     """Puts u, U and k into the chosen measurand's `rows`, which the reader has made of `grid`. Gives those cells."""
     budget = get_object_or_404(budgets, pk=posted_id(request, "budget"))
     ids, cells, left = list(grid.cells), {}, []
-    for row in (row for row in rows if request.POST.get("budget_for") in ("", row["measurand"])):
-        key, values = ids[row["row"] - 2], numbers(filter(None, row.get("values", [row.get("value")])))
+    for row in rows:
+        if request.POST.get("budget_for") not in ("", row["measurand"]):
+            continue
+        key = ids[row["row"] - FIRST_ROW]
+        values = numbers(filter(None, row.get("values", [row.get("value")])))  # a lab's replicates, or one reference
         typed, mean = grid.cells[key], float(values.mean())
         figures = apply(budget, mean, row["unit"] or typed["unit"])
-        if isnan(mean) or not figures[0]:
+        if isnan(mean) or not figures.standard_uncertainty:
             left.append(f"{row['measurand']} run {row['run']}")
             continue
         mark = "," if any("," in str(cell) for name, cell in typed.items() if "value" in name) else "."
-        texts = (f"{Decimal(f'{x:.3g}'):f}".replace(".", mark) for x in figures)
-        cells[key] = dict(zip(("standard_uncertainty", "expanded_uncertainty", "coverage_factor"), texts, strict=True))
+        cells[key] = {column: _as_typed(figure, mark) for column, figure in figures._asdict().items()}
     if not cells and not left:
         raise Refused("Type the values first: the budget is applied to them.")
     if left:
@@ -48,8 +52,15 @@ def fill(request: Request, budgets: QuerySet[Budget], grid: Grid, rows: list[Map
     return cells
 
 
+def _as_typed(figure: float, decimal_mark: str) -> str:
+    """To three significant figures, and without an exponent."""
+    rounded = Decimal(f"{figure:.3g}")
+    return f"{rounded:f}".replace(".", decimal_mark)
+
+
 def _basis(budget: Budget) -> str:
-    if not is_relative(budget):
+    result = budget.evaluated
+    if not result.is_relative or result.relative_standard_uncertainty is None:
         return "with the same u for every value"
-    share = format_number(100 * budget.result["relative_standard_uncertainty"], 3)
+    share = format_number(100 * result.relative_standard_uncertainty, 3)
     return f"with u as {share} % of each value, whatever its unit; near zero that is too little"

@@ -21,9 +21,9 @@ def test_what_is_written_reads_back():
     ("row", "message"),
     [
         (normal("a", -1), 'input 2, key "standard_uncertainty": This cannot be negative'),
-        (normal("a", float("nan")), "out of range"),
+        (normal("a", float("nan")), "not a usable number"),
         (normal("a", True), "not a number"),
-        (normal("a", 1, half_widht=1), 'input 2, key "half_widht": This key is not known'),
+        (normal("a", 1, half_widht=1), 'input 2, key "half_widht": Unknown key'),
         ({"name": "a", "half_width": 1}, 'goes with distribution = "rectangular" or "triangular"'),
         ({"name": "a", "distribution": "rectangle"}, 'Did you mean "rectangular"'),
         ({"name": "a", "expanded_uncertainty": 1}, "U needs its k"),

@@ -1,6 +1,5 @@
 """Reading a plan takes work in proportion to its size, once, and stops early on what cannot be a plan."""
 
-import difflib
 import sys
 import tomllib
 import tracemalloc
@@ -16,6 +15,7 @@ from ptportal.plans.studies import read_study_plan
 from ptportal.problems import InputError
 from ptportal.quantities.names import NameIndex
 from ptportal.tables.model import File
+from scoring import choices
 
 STUDY = 'design = "shared-filter"\n'
 
@@ -133,13 +133,13 @@ def test_a_long_dotted_key_is_refused_before_it_takes_memory():
 @pytest.mark.parametrize(("read", "head"), [(read_plan, ""), (read_study_plan, STUDY), (budget, 'name = "b"\n')])
 def test_reading_stops_after_200_faults(read, head):
     with (
-        patch.object(difflib, "get_close_matches", wraps=difflib.get_close_matches) as suggestions,
+        patch.object(choices, "get_close_matches", wraps=choices.get_close_matches) as suggestions,
         pytest.raises(InputError) as refusal,
     ):
         read("file", head + "".join(f"key{number} = 1\n" for number in range(2000)))
     assert len(refusal.value.problems) == 201
     assert refusal.value.problems[-1].code == "more_problems"
-    assert suggestions.call_count < 210
+    assert 200 <= suggestions.call_count < 210
 
 
 def test_a_refusal_does_not_repeat_a_long_text_whole():

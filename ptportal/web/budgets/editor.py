@@ -1,7 +1,6 @@
 """The budget editor."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from django.contrib import messages
 from django.db import transaction
@@ -14,27 +13,31 @@ from ptportal.budgets.examples import templates
 from ptportal.budgets.models import Budget
 from ptportal.core.errors import Refused
 from ptportal.core.stale import Facts, facts_of
-from ptportal.plans.budgets import BUDGET_FILE, Definition
+from ptportal.plans.budget_keys import BUDGET_KEYS, INPUT_KEYS, Definition
+from ptportal.plans.budgets import BUDGET_FILE
+from ptportal.plans.keys import labels_of
 from ptportal.problems import InputError
 from ptportal.web.access import Request
 from ptportal.web.budgets.forms import BudgetForm, InputForm
 from ptportal.web.budgets.pages import get_budget
 from ptportal.web.rendering import posted
-from ptportal.web.seen import Seen, labels_of
+from ptportal.web.seen import Seen
 
-EMPTY: Definition = {"unit": "%", "inputs": [{}]}
+BLANK: Definition = {"name": "", "unit": "%", "inputs": [{"name": "", "distribution": "normal"}]}
 
 
 def new_page(request: Request) -> HttpResponse:
-    start, owners = EMPTY, services.owners(request.user)
+    start, owners = BLANK, services.owners(request.user)
     if key := request.GET.get("template"):
-        if not (start := templates().get(key, {})):
+        if not (template := templates().get(key)):
             raise Http404
+        start = template
     elif copied := request.GET.get("copy"):
         if not (copied.isascii() and copied.isdigit() and len(copied) < 10):
             raise Http404
         original = get_budget(request, int(copied))
-        start, owners = original.definition | {"name": f"{original.name} (copy)"}, [original.lab]
+        start, owners = original.definition.copy(), [original.lab]
+        start["name"] = f"{original.name} (copy)"
     return _edit(request, None, start, owners)
 
 
@@ -43,7 +46,7 @@ def edit_page(request: Request, budget: int) -> HttpResponse:
     return _edit(request, stored, stored.definition, [stored.lab])
 
 
-def _edit(request: Request, budget: Budget | None, start: Mapping[str, Any], owners: list[Lab | None]) -> HttpResponse:
+def _edit(request: Request, budget: Budget | None, start: Definition, owners: list[Lab | None]) -> HttpResponse:
     seen = Seen(request, lambda: _facts(budget.definition) if budget else {})
     visible = Budget.objects.visible_to(request.user).select_related("lab").defer("definition", "result")
     nestable = [other for other in visible if other != budget and other.lab in owners]
@@ -70,15 +73,15 @@ def _edit(request: Request, budget: Budget | None, start: Mapping[str, Any], own
 def _facts(definition: Definition) -> Facts:
     general = {key: value for key, value in definition.items() if key != "inputs"}
     inputs = {f"Input {number}": row for number, row in enumerate(definition["inputs"], 1)}
-    return facts_of(general, labels_of(BudgetForm)) | facts_of(inputs, labels_of(InputForm))
+    return facts_of(general, labels_of(BUDGET_KEYS)) | facts_of(inputs, labels_of(INPUT_KEYS))
 
 
 def _save(
     request: Request, budget: Budget | None, seen: Seen, form: BudgetForm, rows: Sequence[InputForm]
 ) -> Budget | None:
     """Or else puts each problem beside its field."""
-    definition = form.definition()
-    typed = [(row, row.definition("equation" in definition)) for row in rows]
+    definition = form.table()
+    typed = [(row, row.table("equation" in definition)) for row in rows]
     filled = [(row, given) for row, given in typed if given.keys() != {"distribution"}]
     definition["inputs"] = [given for _, given in filled]
     try:

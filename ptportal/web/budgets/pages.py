@@ -1,6 +1,6 @@
 """The list of budgets, and one budget's result."""
 
-from typing import Any
+from typing import NamedTuple
 
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -14,10 +14,17 @@ from ptportal.budgets.models import Budget
 from ptportal.charts.budgets import contributions
 from ptportal.core.downloads import as_download, table_download
 from ptportal.plans.budgets import BUDGET_FILE, read_toml, write_toml
-from ptportal.sections.budgets import budget_table, shown_input, shown_result
+from ptportal.sections.budgets import ShownInput, budget_table, shown_input, shown_result
 from ptportal.web.access import Request
 from ptportal.web.budgets.forms import OwnerForm
 from ptportal.web.rendering import errors_into, posted, posted_file
+from scoring.budgets.model import Details
+
+
+class InputRow(NamedTuple):
+    shown: ShownInput
+    details: Details
+    nested_id: int | None  # of the saved budget that this input is, if it is one
 
 
 def get_budget(request: Request, number: int) -> Budget:
@@ -33,7 +40,7 @@ def budgets_page(request: Request) -> HttpResponse:
             return redirect("budget", budget.pk)
     visible = Budget.objects.visible_to(request.user).select_related("lab")
     page = Paginator(visible, 50).get_page(request.GET.get("page"))
-    rows = [(budget, shown_result(budget.result)) for budget in page]
+    rows = [(budget, shown_result(budget.evaluated)) for budget in page]
     return render(request, "budgets/list.html", {"page": page, "rows": rows, "form": form, "templates": templates()})
 
 
@@ -43,15 +50,18 @@ def budget_page(request: Request, budget: int) -> HttpResponse:
         services.delete_budget(request.user, stored)
         messages.success(request, "The budget is deleted.")
         return redirect("budgets")
-    context: dict[str, Any] = {
+    result = stored.evaluated
+    rows = [
+        InputRow(shown_input(row), row.details, nested_id)
+        for row, nested_id in zip(result.inputs, stored.nested_id_by_input, strict=True)
+    ]
+    context = {
         "budget": stored,
-        "shown": shown_result(stored.result),
-        "rows": [
-            shown_input(row) | {"details": row["details"], "nested": given.get("budget")}
-            for row, given in zip(stored.result["inputs"], stored.definition["inputs"], strict=True)
-        ],
-        "has_values": any(row["value"] is not None for row in stored.result["inputs"]),
-        "chart": contributions(stored.result),
+        "shown": shown_result(result),
+        "result": result,
+        "rows": rows,
+        "has_values": any(row.value is not None for row in result.inputs),
+        "chart": contributions(result),
         "used_by": stored.used_by(),
     }
     return render(request, "budgets/result.html", context)
@@ -65,7 +75,7 @@ def toml_file(request: Request, budget: int) -> HttpResponseBase:
 
 def table_file(request: Request, budget: int, extension: str) -> HttpResponseBase:
     stored = get_budget(request, budget)
-    return table_download(_file_name(stored), budget_table(stored.result), extension)
+    return table_download(_file_name(stored), budget_table(stored.evaluated), extension)
 
 
 def _file_name(budget: Budget) -> str:

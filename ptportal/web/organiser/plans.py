@@ -1,7 +1,8 @@
 """A scheme's or a round's plan. The same views serve both."""
 
+from collections.abc import Mapping
 from copy import deepcopy
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from django.contrib import messages
@@ -12,18 +13,29 @@ from django.urls import reverse
 from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import as_download
 from ptportal.core.stale import Facts, Stale
-from ptportal.plans.rounds import Plan, Settings, checked_plan, read_plan
+from ptportal.plans.keys import Key, Level
+from ptportal.plans.round_keys import KEYS, UNIT
+from ptportal.plans.rounds import Plan, checked_plan, read_plan
 from ptportal.problems import InputError
 from ptportal.quantities.names import formula
 from ptportal.schemes.models import Round, Scheme
 from ptportal.schemes.services.rounds import set_plan
 from ptportal.tables.model import LAB_UPLOAD
 from ptportal.web.access import Request, get_round, staff_page
-from ptportal.web.organiser.rules_form import LABELS, RulesForm, describe
+from ptportal.web.organiser.rules_form import RulesForm
 from ptportal.web.rendering import as_input_error, errors_into, posted, posted_file
 from ptportal.web.seen import CHOOSE_AGAIN, Seen
 
-SUMMARY = ("assigned_value", "sigma_pt", "score", "reproducibility")
+COLUMNS = ("assigned_value", "sigma_pt", "score", "reproducibility")  # of the table of measurands
+ALWAYS_SHOWN = (*COLUMNS, "repeat_rule")  # the other general rules are shown once they are set
+
+
+class LevelRow(NamedTuple):
+    summary: list[str]
+    url: str
+    measurand: str = ""
+    unit: str = ""
+    run: str = ""
 
 
 class PlanOwner:
@@ -40,7 +52,8 @@ class PlanOwner:
         self.units = self.units | {name: unit or self.units.get(name, "") for name, unit in self.plan.units.items()}
 
     def url(self, page: str, **query: str) -> str:
-        return reverse(f"{self.kind}_{page}", args=[self.object.slug]) + (f"?{urlencode(query)}" if query else "")
+        path = reverse(f"{self.kind}_{page}", args=[self.object.slug])
+        return f"{path}?{urlencode(query)}" if query else path
 
     def context(self) -> dict[str, Any]:
         base = "organiser/round_base.html" if self.kind == "round" else "organiser/scheme_base.html"
@@ -61,9 +74,10 @@ def plan_page(request: Request, **address: str) -> HttpResponse:
             return redirect(owner.url("plan"))
         except (InputError, Stale) as refused:
             error = as_input_error(refused)
-    keys = [key for key in LABELS if key in (*SUMMARY, "repeat_rule") or key in owner.plan.settings]
+    keys = [key for key in KEYS.values() if key.name in ALWAYS_SHOWN or key.name in owner.plan.settings]
     context = {
-        "general": [(LABELS[key], _general(owner, key)) for key in keys],
+        "general": [(key.label, _general(owner, key)) for key in keys],
+        "columns": [KEYS[name].label for name in COLUMNS],
         "rows": [row for name in owner.units for row in _rows(owner, name)],
         "urls": {"rules": owner.url("rules"), "add": owner.url("rules", new="1"), "file": owner.url("plan_file")},
         "error": error,
@@ -72,44 +86,41 @@ def plan_page(request: Request, **address: str) -> HttpResponse:
     return render(request, "organiser/plan.html", owner.context() | context)
 
 
-def _rule_facts(settings: Settings) -> Facts:
+def _rule_facts(settings: Mapping[str, Any]) -> Facts:
     """Of one level of a plan, without those below it."""
-    facts = {LABELS[key]: describe(key, settings) for key in LABELS if key in settings}
-    if "unit" in settings:
-        facts["Unit"] = settings["unit"]
-    return facts
+    return {key.label: key.describe(settings) for key in (*KEYS.values(), UNIT) if key.name in settings}
 
 
-def _plan_facts(settings: Settings) -> Facts:
+def _plan_facts(settings: Mapping[str, Any]) -> Facts:
     measurands = {name: _plan_facts(own) for name, own in settings.get("measurands", {}).items()}
     runs = {f"run {name}": _rule_facts(own) for name, own in settings.get("runs", {}).items()}
     return _rule_facts(settings) | measurands | runs
 
 
-def _general(owner: PlanOwner, key: str) -> str:
-    if owner.units and all(key in owner.plan.measurands.get(name, {}) for name in owner.units):
+def _general(owner: PlanOwner, key: Key) -> str:
+    if owner.units and all(key.name in owner.plan.measurands.get(name, {}) for name in owner.units):
         return "Set for each measurand"
-    return describe(key, owner.plan.settings)
+    return key.describe(owner.plan.settings)
 
 
-def _rows(owner: PlanOwner, measurand: str) -> list[dict[str, Any]]:
-    def summary(settings: Settings, level: Settings) -> list[str]:
-        others = (f"{LABELS[key]}: {describe(key, level)}" for key in level if key in LABELS and key not in SUMMARY)
-        return [*(describe(key, settings) for key in SUMMARY), "; ".join(others)]
-
+def _rows(owner: PlanOwner, measurand: str) -> list[LevelRow]:
+    """The measurand, and those of its runs that have rules of their own."""
     own = owner.plan.measurands.get(measurand, {})
     merged = {**owner.plan.settings, **own}
     url = owner.url("rules", measurand=measurand)
+    rows = [LevelRow(_summary(merged, own), url, measurand=measurand, unit=owner.units[measurand])]
+    for run, rules in own.get("runs", {}).items():
+        url = owner.url("rules", measurand=measurand, run=run)
+        rows.append(LevelRow(_summary(merged | rules, rules), url, run=run))
+    return rows
+
+
+def _summary(merged: Mapping[str, object], own: Mapping[str, object]) -> list[str]:
+    """The main rules, inherited or not, and last the level's other rules."""
+    others = [KEYS[name] for name in own if name in KEYS and name not in COLUMNS]
     return [
-        {"measurand": measurand, "unit": owner.units[measurand], "summary": summary(merged, own), "url": url},
-        *(
-            {
-                "run": run,
-                "summary": summary(merged | rules, rules),
-                "url": owner.url("rules", measurand=measurand, run=run),
-            }
-            for run, rules in own.get("runs", {}).items()
-        ),
+        *(KEYS[name].describe(merged) for name in COLUMNS),
+        "; ".join(f"{key.label}: {key.describe(own)}" for key in others),
     ]
 
 
@@ -119,7 +130,7 @@ def plan_file(request: Request, **address: str) -> HttpResponseBase:
     return as_download(owner.plan_text.encode(), f"{owner.slug}-plan.toml", "application/toml")
 
 
-class Level:
+class Part:
     """The part of a plan that the rules page edits, within a copy of the whole.
 
     That is the general rules; with `measurand` one of those, or with `run` too one of its runs; with `new`, a new one.
@@ -130,21 +141,21 @@ class Level:
         self.settings: dict[str, Any] = deepcopy(dict(plan.settings))
         self.parent: dict[str, Any] = {"": self.settings}  # the table that holds this level under `key`
         self.key, self.title = "", "Rules for all measurands"
-        self.inherited: Settings = {}
-        self.fields: set[str] = set()
+        self.inherited: Mapping[str, Any] = {}
+        self.level, self.is_new = Level.TOP, False
         if self.measurand or "new" in query:
             self.parent, self.key = self.settings.setdefault("measurands", {}), self.measurand
             self.inherited = self.settings
-            self.fields = {"unit"} if self.measurand else {"unit", "name"}
+            self.level, self.is_new = Level.MEASURAND, not self.measurand
             self.title = f"Rules for {formula(self.measurand)}" if self.measurand else "New measurand"
         if self.measurand and self.run:
             own = self.parent.setdefault(self.measurand, {})
             self.parent, self.key = own.setdefault("runs", {}), self.run
-            self.inherited, self.fields = self.settings | own, set()
+            self.inherited, self.level = self.settings | own, Level.RUN
             self.title += f", run {self.run}"
 
     @property
-    def own(self) -> Settings:
+    def own(self) -> Mapping[str, Any]:
         return self.parent.get(self.key, {})
 
     def facts(self) -> Facts:
@@ -152,7 +163,7 @@ class Level:
         meaning = {key: self.inherited[key] for key in ("unit", "transform") if key in self.inherited}
         return _rule_facts({**meaning, **self.own})
 
-    def plan_with(self, name: str, rules: Settings) -> Plan:
+    def plan_with(self, name: str, rules: Mapping[str, Any]) -> Plan:
         self.parent[name] = rules
         return checked_plan("plan", self.settings if name else rules)
 
@@ -164,33 +175,33 @@ class Level:
 @staff_page(to_post=Permission.EDIT)
 def rules_page(request: Request, **address: str) -> HttpResponse:
     owner = PlanOwner(request, **address)
-    seen = Seen(request, lambda: Level(owner.object.plan, request.GET).facts())
-    level = Level(owner.plan, request.GET)
+    seen = Seen(request, lambda: Part(owner.object.plan, request.GET).facts())
+    part = Part(owner.plan, request.GET)
     # A measurand that was removed while its form was open makes the form stale instead.
-    if "measurand" in request.GET and level.measurand not in owner.units and not seen.sent:
+    if "measurand" in request.GET and part.measurand not in owner.units and not seen.sent:
         raise Http404
-    form = RulesForm(posted(request), level.own, level.inherited, fields=level.fields)
+    form = RulesForm(posted(request), part.own, part.inherited, part.level, asks_name=part.is_new)
     if form.is_valid():
         with errors_into(form), seen.unchanged(owner.object):
             owner.read()  # the other levels may have changed before the lock was taken
-            level = Level(owner.plan, request.GET)
-            form.own = level.own
-            name = form.cleaned_data.get("name", level.key)
-            if "name" in level.fields and name in owner.units:
+            part = Part(owner.plan, request.GET)
+            form.own = part.own
+            name = form.cleaned_data.get("name", part.key)
+            if part.is_new and name in owner.units:
                 form.add_error("name", f"The plan already has {name}.")
             else:
-                removed = "remove" in request.POST and level.key
-                plan = level.plan_without() if removed else level.plan_with(name, form.settings())
+                removed = "remove" in request.POST and part.key
+                plan = part.plan_without() if removed else part.plan_with(name, form.settings())
                 set_plan(request.user, owner.object, plan)
                 messages.success(request, "The plan is saved.")
                 return redirect(owner.url("plan"))
-    runs = [row["run"] for row in owner.runs if row["measurand"] == level.measurand and not level.run]
+    runs = [row["run"] for row in owner.runs if row["measurand"] == part.measurand and not part.run]
     context = {
         "form": form,
         "seen": seen,
-        "title": level.title,
+        "title": part.title,
         "back": owner.url("plan"),
-        "removable": bool(level.key) and level.key in level.parent,
-        "runs": [(name, owner.url("rules", measurand=level.measurand, run=name)) for name in runs],
+        "removable": bool(part.key) and part.key in part.parent,
+        "runs": [(name, owner.url("rules", measurand=part.measurand, run=name)) for name in runs],
     }
     return render(request, "organiser/rules.html", owner.context() | context)

@@ -30,7 +30,7 @@ from scoring.changes import changes
 
 class WhatIfForm(RulesForm):
     def __init__(self, data: Any, round: Round) -> None:
-        super().__init__(data, {}, None, fields=set())
+        super().__init__(data, {}, None)
         scopes = [("", "All measurands"), *((name, formula(name)) for name in round.measurands)]
         self.fields = {"scope": forms.ChoiceField(label="For", choices=scopes, required=False), **self.fields}
 

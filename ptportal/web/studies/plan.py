@@ -12,15 +12,16 @@ from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import as_download
 from ptportal.core.errors import Refused
 from ptportal.core.stale import Facts, facts_of
+from ptportal.plans.keys import Level, labels_of
 from ptportal.plans.studies import StudyPlan, checked_study_plan, read_study_plan
-from ptportal.plans.study_keys import PLAN_FIELDS
+from ptportal.plans.study_keys import STUDY_KEYS
 from ptportal.problems import InputError
 from ptportal.quantities.names import NameIndex
 from ptportal.studies.models import Study
 from ptportal.studies.services import set_plan
 from ptportal.tables.model import LAB_UPLOAD
 from ptportal.web.access import Request, staff_page
-from ptportal.web.organiser.rules_form import as_setting
+from ptportal.web.key_forms import KeyForm
 from ptportal.web.rendering import as_input_error, errors_into, posted, posted_file
 from ptportal.web.seen import CHOOSE_AGAIN, SEND_AGAIN, Seen
 from ptportal.web.studies.study import get_study
@@ -34,73 +35,51 @@ def _names(known: Iterable[str], found: Iterable[str]) -> list[str]:
     return list(index.names)
 
 
-class StudyPlanForm(forms.Form):
+class StudyPlanForm(KeyForm):
     """One field a key, and for the keys that belong to a measurand, one for each measurand in the plan or the data."""
 
     def __init__(self, data: Any, study: Study) -> None:
         super().__init__(data)
-        self.plan, self.keys = study.plan, PLAN_FIELDS[study.design]
+        self.plan, keys = study.plan, STUDY_KEYS[study.design].values()
+        self.general_keys = [key for key in keys if not key.may_stand_at(Level.MEASURAND)]
+        self.measurand_keys = [key for key in keys if key.may_stand_at(Level.MEASURAND)]
         submissions = list(study.submissions.current())
-        own = self.plan.settings.get("measurands", {})
-        present = _names(own, (row["measurand"] for each in submissions for row in each.rows))
+        labs = [(each.lab_name, each.lab_name) for each in submissions]
+        present = _names(self.plan.measurands, (row["measurand"] for each in submissions for row in each.rows))
         # The fields are numbered by position, which an upload must not shift while the form is open.
         shown = data.getlist("measurand") if data else []
         self.measurands = _names(shown, present) if shown else present
-        for key in self.keys:
-            for suffix, table in self._levels(key.per_measurand):
-                value = table.get(key.key)
-                labs = dict.fromkeys(
-                    [*(value if isinstance(value, list) else ()), *(each.lab_name for each in submissions)]
-                )
-                self.fields[key.key + suffix] = self._field(key, value, labs)
-
-    def _levels(self, per_measurand: bool) -> list[tuple[str, dict[str, Any]]]:
-        own = self.plan.settings.get("measurands", {})
-        if per_measurand:
-            return [(f"-{n}", dict(own.get(name, {}))) for n, name in enumerate(self.measurands)]
-        return [("", dict(self.plan.settings))]
-
-    @staticmethod
-    def _field(key: Any, value: Any, labs: Iterable[str]) -> forms.Field:
-        common: dict[str, Any] = {"label": key.label, "help_text": key.help, "required": False}
-        if key.kind == "switch":
-            return forms.BooleanField(initial=key.default if value is None else value, **common)
-        if key.kind == "labs":
-            return forms.MultipleChoiceField(
-                choices=[(lab, lab) for lab in labs], initial=value, widget=forms.CheckboxSelectMultiple, **common
-            )
-        if key.kind == "choice":
-            return forms.ChoiceField(
-                choices=list(dict(key.choices).items()), initial=key.default if value is None else value, **common
-            )
-        widget = forms.TextInput({"placeholder": "" if key.default is None else key.default, "aria-label": key.label})
-        return forms.CharField(max_length=60, initial=value, widget=widget, **common)
+        self.suffixes = {name: f"-{position}" for position, name in enumerate(self.measurands)}
+        for key in self.general_keys:
+            self.add_key(key, self.plan.settings.get(key.name), offered=labs)
+        for key in self.measurand_keys:
+            for name, suffix in self.suffixes.items():
+                self.add_key(key, self.plan.measurands.get(name, {}).get(key.name), suffix=suffix, offered=labs)
 
     def general(self) -> list[forms.BoundField]:
-        return [self[key.key] for key in self.keys if not key.per_measurand]
+        return [self[key.name] for key in self.general_keys]
 
     def by_measurand(self) -> list[tuple[str, list[forms.BoundField]]]:
-        keys = [key for key in self.keys if key.per_measurand]
-        return [(name, [self[f"{key.key}-{n}"] for key in keys]) for n, name in enumerate(self.measurands) if keys]
+        return [
+            (name, [self[key.name + suffix] for key in self.measurand_keys]) for name, suffix in self.suffixes.items()
+        ]
 
-    def settings(self) -> dict[str, Any]:
-        def filled(per_measurand: bool, suffix: str, table: dict[str, Any]) -> dict[str, Any]:
-            for key in self.keys:
-                if key.per_measurand == per_measurand:
-                    given = self.cleaned_data[key.key + suffix]
-                    table[key.key] = as_setting(given) if key.kind == "number" else given
-            return {name: value for name, value in table.items() if value not in ("", [])}
-
-        tables = (filled(True, *level) for level in self._levels(True))
-        own = {name: table for name, table in zip(self.measurands, tables, strict=True) if table}
-        general = {key: value for key, value in filled(False, *self._levels(False)[0]).items() if key != "measurands"}
-        return general | ({"measurands": own} if own else {})
+    def settings(self) -> dict[str, object]:
+        settings = self.written_into(self.plan.settings, self.general_keys)
+        settings.pop("measurands", None)
+        measurands = {}
+        for name, suffix in self.suffixes.items():
+            if table := self.written_into(self.plan.measurands.get(name, {}), self.measurand_keys, suffix):
+                measurands[name] = table
+        if measurands:
+            settings["measurands"] = measurands
+        return settings
 
 
 def _facts(study: Study) -> Facts:
     general = dict(study.plan.settings)
     own = general.pop("measurands", {})
-    return facts_of(general | own, {key.key: key.label for key in PLAN_FIELDS[study.design]})
+    return facts_of(general | own, labels_of(STUDY_KEYS[study.design]))
 
 
 @staff_page(to_post=Permission.EDIT)
