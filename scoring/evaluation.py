@@ -16,6 +16,7 @@ from scoring.rows import EvaluationRows
 from scoring.rules import Rules, Run
 from scoring.scores import Repeat, repeats, score
 from scoring.screening import screen_round
+from scoring.table import checked_results
 
 # `RunSummary` inherits these in its middle. In JSON they come last, so that every other field keeps its place.
 LAST_OF_RUN = ("assigned_statement", "sigma_pt_statement", "not_scored_statement")
@@ -31,6 +32,51 @@ class RunKey:
 
 @dataclass(frozen=True, kw_only=True)
 class RunSummary(Assigned, RunKey):
+    """What `evaluate` found for one run. None stands for what is not known, or does not apply.
+
+    Attributes
+    ----------
+    measurand, run, unit : str
+    n : int
+        How many results count in the statistics.
+    assigned_value, standard_uncertainty, expanded_uncertainty : float
+        X, u(X) and U(X).
+    budget : mapping of str to float
+        The standard uncertainties that make up u(X).
+    sigma_pt, delta_e : float
+        σpt, and the permitted deviation δE.
+    score_kind : str
+        "z" or "z'".
+    assigned_origin, sigma_pt_origin, not_scored_reason : str
+        In words: how X and σpt were set, and why the run is not scored.
+    assigned_statement, sigma_pt_statement, not_scored_statement : Statement
+        The same for a program, each as a code with its numbers.
+    consensus_size : int
+        The fewest results that X or σpt rests on, if either is a consensus.
+    comparison : Comparison
+        The provider's value against the consensus.
+    items : ItemChecks
+        Homogeneity, stability and the bench check.
+    reproducibility : Reproducibility
+    distribution : Distribution
+        Outlier tests, peaks and groups by method.
+    rules : Rules
+
+    References
+    ----------
+    ISO 13528, clauses 7 and 8; ISO 5725-2.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"lab": list("ABC"), "measurand": "Pb", "run": "1", "values": [9, 10, 11]})
+    >>> [summary] = evaluate([Run("Pb", "1", rules=Rules(assigned_value="mean"))], table).runs
+    >>> summary.assigned_value, summary.sigma_pt, summary.assigned_origin
+    (10.0, 1.0, 'Arithmetic mean of 3 results')
+    >>> summary.assigned_statement
+    Statement(code='consensus', numbers={'method': 'mean', 'n': 3})
+    """
+
     reproducibility: Reproducibility | None
     distribution: Distribution
     rules: Rules
@@ -38,6 +84,32 @@ class RunSummary(Assigned, RunKey):
 
 @dataclass(frozen=True)
 class Evaluation:
+    """A scored round, as `evaluate` gives it. No number is rounded.
+
+    Attributes
+    ----------
+    runs : tuple of RunSummary
+        In the order in which they were given.
+    scores : pandas.DataFrame
+        One row for each result, in the order of the table, with the columns of `scoring.rows.ScoreRow`.
+    findings : tuple of Finding
+        What looks doubtful in the data. A finding never changes a score.
+    repeats : tuple of Repeat
+        The labs that must take part again for a measurand.
+
+    References
+    ----------
+    ISO 13528, clause 9.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"lab": list("ABC"), "measurand": "Pb", "run": "1", "values": [9, 11, "<5"]})
+    >>> censored = evaluate([Run("Pb", "1")], table).as_dict()["scores"][2]
+    >>> censored["score"], censored["not_scored_code"]
+    (None, 'censored')
+    """
+
     runs: tuple[RunSummary, ...]
     scores: pd.DataFrame
     findings: tuple[Finding, ...]
@@ -59,10 +131,47 @@ class Evaluation:
 
 
 def evaluate(runs: Sequence[Run], table: pd.DataFrame) -> Evaluation:
-    """Score `table` (see `Results.from_table`). A run that cannot be scored says why, and the others go on."""
-    reported = Results.from_table(runs, table)
-    substitutes = any(run.rules.censored != "not_scored" for run in runs)
-    results = (Results.from_table(runs, table, substitute=True) if substitutes else reported).transformed()
+    """Score a round. A run that cannot be scored says why, and the others go on.
+
+    Parameters
+    ----------
+    runs : sequence of Run
+        What was to be measured, and by which rules each run is evaluated.
+    table : pandas.DataFrame
+        One row for each lab and run, with the columns `lab`, `measurand`, `run` and `values`. A cell of `values` is
+        one value or a sequence of replicates, in the run's unit. A value is a number, or text such as "8.80", "<0.5"
+        or "n.d."; None, NaN and "" are gaps. These columns are optional: `standard_uncertainty`,
+        `expanded_uncertainty` and `coverage_factor`; `method`, by which results are grouped; and `excluded`, with
+        the reason why a result is left out of the statistics, or True. Others are ignored.
+
+    Returns
+    -------
+    Evaluation
+
+    Raises
+    ------
+    ValueError
+        For a missing column, an unknown run, a run or a result given twice, or a value or uncertainty that cannot be
+        read or is infinite. The message counts rows from 0, as `DataFrame.iloc` does.
+
+    References
+    ----------
+    ISO 13528, clauses 7 to 9; for the precision figures, ISO 5725-2.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from scoring import Reference
+    >>> run = Run("Pb", "1", "mg/kg", Rules(assigned_value="reference", sigma_pt=0.5), Reference(10.0, 0.1))
+    >>> table = pd.DataFrame({"lab": ["A", "B"], "measurand": "Pb", "run": "1", "values": [10.5, (8.4, 8.6)]})
+    >>> scores = evaluate([run], table).scores
+    >>> scores["score"].tolist(), scores["score_verdict"].tolist()
+    ([1.0, -3.0], ['satisfactory', 'unsatisfactory'])
+    """
+    reported = results = checked_results(runs, table)
+    if any(run.rules.censored != "not_scored" for run in runs):
+        results = Results.from_table(runs, reported.table, substitute=True)
+    results = results.transformed()
     assigned = assign(results)
     distributions, mandel_h, mandel_k = describe(results)
     scores = score(results, assigned)

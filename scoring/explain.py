@@ -1,15 +1,17 @@
 """A score's working, for a reader with a pocket calculator. It reads the rows of `Evaluation.as_dict`."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from math import ceil, log10
-from typing import Any
 
 from scoring.assigned import NEGLIGIBLE
+from scoring.censoring import SIGNS
 from scoring.display import format_en, format_kind, format_number, format_score
+from scoring.rows import PublicRunRow, ScoreRow
 
-Row = Mapping[str, Any]
 Z_BANDS = "Satisfactory up to 2 in size, questionable between 2 and 3, unsatisfactory from 3."
+USUAL_DIGITS = 6  # enough while X is at most 100 σpt
+MOST_DIGITS = 15  # that a float holds
+PA_LIMITS = (100.0,)
 
 
 @dataclass(frozen=True)
@@ -22,12 +24,11 @@ class Step:
     remark: str = ""
 
 
-def explain(run: Row, score: Row) -> list[Step]:
+def explain(run: PublicRunRow, score: ScoreRow) -> list[Step]:
     if score["not_scored_reason"]:
         return [Step("Not scored", remark=score["not_scored_reason"])]
     unit = f" {run['unit']}" if run["unit"] else ""
-    # x and X need enough digits to show their difference.
-    digits = 6 + min(9, max(0, ceil(log10(max(abs(run["assigned_value"]) / run["sigma_pt"], 1))) - 2))
+    digits = _digits(run)
     x, assigned = format_number(score["mean"], digits), format_number(run["assigned_value"], digits)
     difference = f"({x} − {_bracket(assigned)})"
     return [
@@ -37,7 +38,7 @@ def explain(run: Row, score: Row) -> list[Step]:
             "Standard deviation for proficiency assessment",
             "σpt",
             result=format_number(run["sigma_pt"]) + unit,
-            remark=run["sigma_pt_origin"],
+            remark=run["sigma_pt_origin"] or "",
         ),
         _z(run, score, difference),
         _en(run, score, difference),
@@ -46,29 +47,44 @@ def explain(run: Row, score: Row) -> list[Step]:
     ]
 
 
+def _digits(run: PublicRunRow) -> int:
+    """x and X need enough digits to show their difference: one more for each tenfold of X beyond 100 σpt."""
+    assigned_value, sigma_pt = run["assigned_value"], run["sigma_pt"]
+    if not assigned_value or not sigma_pt:
+        return USUAL_DIGITS
+    tenfolds = ceil(log10(max(abs(assigned_value) / sigma_pt, 100))) - 2
+    return min(USUAL_DIGITS + tenfolds, MOST_DIGITS)
+
+
 def _bracket(text: str) -> str:
     return f"({text})" if text.startswith(("−", "-")) else text
 
 
-def _root(a: float, b: float) -> str:
+def _root(a: float | None, b: float | None) -> str:
     return f"√({format_number(a)}² + {format_number(b)}²)"
 
 
-def _mean(run: Row, score: Row, result: str) -> Step:
-    rules, given = run["rules"], [value for value in score["values"] if value]
+def _mean(run: PublicRunRow, score: ScoreRow, result: str) -> Step:
+    rules = run["rules"]
+    given = [value for value in score["values"] or () if value]
     terms = [_bracket(value.replace("-", "−")) for value in given]
     remarks = [f"Left out of the statistics, but still scored: {score['excluded']}"] if score["excluded"] else []
-    if any(value[0] in "<≤>≥" for value in given):
+    if any(value.startswith(SIGNS) for value in given):
         share = "half its limit, or an upper limit itself" if rules["censored"] == "half_limit" else "its limit"
         remarks.append(f"By the plan, a censored value counts as {share}.")
     if rules["transform"] == "log10":
         terms = [f"log₁₀ {term}" for term in terms]
         remarks.append("Uncertainties are divided by the result and by ln 10.")
-    numbers = f"({' + '.join(terms)}) / {len(terms)}" if len(terms) > 1 else terms[0] * (rules["transform"] != "none")
+    if len(terms) > 1:
+        numbers = f"({' + '.join(terms)}) / {len(terms)}"
+    elif rules["transform"] != "none":
+        numbers = terms[0]
+    else:
+        numbers = ""  # the one value is the result
     return Step("The lab's result", "x", numbers, result, remark=" ".join(remarks))
 
 
-def _origin(run: Row) -> str:
+def _origin(run: PublicRunRow) -> str:
     if run["standard_uncertainty"] is None:
         return f"{run['assigned_origin']}, given without an uncertainty."
     u, expanded = format_number(run["standard_uncertainty"]), format_number(run["expanded_uncertainty"])
@@ -77,14 +93,14 @@ def _origin(run: Row) -> str:
     return f"{run['assigned_origin']}, with u(X) = {u} and U(X) = {expanded}.{budget}"
 
 
-def _deviation(run: Row, score: Row, unit: str) -> Step:
+def _deviation(run: PublicRunRow, score: ScoreRow, unit: str) -> Step:
     percent = "" if score["d_percent"] is None else f"D % = 100 D / X = {format_number(score['d_percent'], 3)} %. "
-    pa, delta_e = format_score(score["pa"], (100.0,)), format_number(run["delta_e"])
+    pa, delta_e = format_score(score["pa"], PA_LIMITS), format_number(run["delta_e"])
     allowed = f"PA = 100 D / δE = {pa} % of the permitted δE = {delta_e}."
     return Step("Deviation", "D = x − X", result=format_number(score["bias"]) + unit, remark=percent + allowed)
 
 
-def _z(run: Row, score: Row, difference: str) -> Step:
+def _z(run: PublicRunRow, score: ScoreRow, difference: str) -> Step:
     kind, u, sigma_pt = format_kind(run["score_kind"]), run["standard_uncertainty"], run["sigma_pt"]
     if kind == "z":
         formula, numbers = "z = (x − X) / σpt", f"{difference} / {format_number(sigma_pt)}"
@@ -92,7 +108,7 @@ def _z(run: Row, score: Row, difference: str) -> Step:
         formula, numbers = "z′ = (x − X) / √(σpt² + u(X)²)", f"{difference} / {_root(sigma_pt, u)}"
     if run["rules"]["score"] != "auto":
         why = f"The plan asks for {kind} in this run."
-    elif u is None:
+    elif u is None or sigma_pt is None:
         why = "The score is z because the reference value has no uncertainty."
     else:
         relation, so = ("is below", "can be neglected") if kind == "z" else ("is not below", "must be allowed for")
@@ -104,7 +120,7 @@ def _z(run: Row, score: Row, difference: str) -> Step:
     return Step(f"{kind} score", formula, numbers, format_score(score["score"]), score["score_verdict"], remark)
 
 
-def _missing(run: Row, score: Row) -> str:
+def _missing(run: PublicRunRow, score: ScoreRow) -> str:
     if score["expanded_uncertainty"] is None:
         return "Not computed: the lab reported no uncertainty."
     if run["expanded_uncertainty"] is None:
@@ -112,7 +128,7 @@ def _missing(run: Row, score: Row) -> str:
     return "Not computed: both uncertainties are zero."
 
 
-def _en(run: Row, score: Row, difference: str) -> Step:
+def _en(run: PublicRunRow, score: ScoreRow, difference: str) -> Step:
     if score["en"] is None:
         return Step("En score", remark=_missing(run, score))
     return Step(
@@ -126,7 +142,7 @@ def _en(run: Row, score: Row, difference: str) -> Step:
     )
 
 
-def _zeta(run: Row, score: Row, difference: str) -> Step:
+def _zeta(run: PublicRunRow, score: ScoreRow, difference: str) -> Step:
     if score["zeta"] is None:
         return Step("ζ score", remark=_missing(run, score))
     remark = "Read as z, but against the standard uncertainties."

@@ -11,6 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from scoring.censoring import BELOW, SIGNS
+from scoring.choices import suggest
+
 if TYPE_CHECKING:  # the methods that a run's rules name are built on this module
     from scoring.rules import Run
 
@@ -20,6 +23,12 @@ Flags = NDArray[np.bool_]
 
 DEFAULT_COVERAGE_FACTOR = 2.0  # for about 95 % confidence (GUM, 6.3.3)
 UNCERTAINTY_COLUMNS = ("standard_uncertainty", "expanded_uncertainty", "coverage_factor")
+
+
+class UnknownRun(ValueError, KeyError):
+    """A result names a run that was not given. Release 0.1.0 raised a KeyError, so it is one as well."""
+
+    __str__ = ValueError.__str__  # without the quotes that a KeyError adds
 
 
 def number(text: str) -> float:
@@ -54,12 +63,24 @@ def positions_within(groups: Ints) -> Ints:
 
 def _substitute(text: str, policy: str) -> float:
     """What the plan puts for "<0.5" or ">50". Half of an upper limit would make no sense, so that one stays whole."""
-    if policy == "not_scored" or text[0] not in "<≤>≥":
+    if policy == "not_scored" or not text.startswith(SIGNS):
         return nan
     limit = number(text[1:])
-    if policy == "half_limit" and text[0] in "<≤":
+    if policy == "half_limit" and text.startswith(BELOW):
         return limit / 2
     return limit
+
+
+def _run_of_each(runs: Sequence["Run"], table: pd.DataFrame) -> Ints:
+    index = {(run.measurand, run.run): i for i, run in enumerate(runs)}
+    keys = zip(table["measurand"].tolist(), table["run"].tolist(), strict=True)
+    found = np.array([index.get(key, -1) for key in keys], dtype=np.intp)
+    if (found < 0).any():
+        position = int((found < 0).argmax())
+        unknown = f"{table['measurand'][position]} run {table['run'][position]}"
+        known = [f"{run.measurand} run {run.run}" for run in runs]
+        raise UnknownRun(f"Row {position}: {unknown} is not among the runs. {suggest(unknown, known)}")
+    return found
 
 
 @dataclass(frozen=True)
@@ -83,12 +104,11 @@ class Results:
         """`table` has lab, measurand, run, values (a sequence) and the uncertainties, as text in the run's unit.
 
         It may have `method`, and `excluded` with a reason. With `substitute`, censored values follow their run's rule.
+        `table.checked_results` takes numbers too, and checks them.
         """
         table = table.reset_index(drop=True)
         size = len(table)
-        index = {(run.measurand, run.run): i for i, run in enumerate(runs)}
-        keys = zip(table["measurand"].tolist(), table["run"].tolist(), strict=True)
-        run = np.array([index[key] for key in keys], dtype=np.intp)
+        run = _run_of_each(runs, table)
 
         cells = table["values"].tolist()
         texts = list(chain.from_iterable(cells))

@@ -1,0 +1,166 @@
+"""The table of results that `evaluate` is given: checked, and brought into the one form that the rest reads.
+
+That form is text, because screening needs the digits as they were typed. A gap is the empty text.
+"""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import chain
+from math import isfinite, isinf
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import infer_dtype
+
+from scoring.censoring import SIGNS, is_censored
+from scoring.results import UNCERTAINTY_COLUMNS, Results, number
+from scoring.rules import Run
+
+KEY_COLUMNS = ("lab", "measurand", "run")
+REQUIRED_COLUMNS = (*KEY_COLUMNS, "values")
+
+
+def checked_results(runs: Sequence[Run], table: pd.DataFrame) -> Results:
+    """The results as reported. Raises ValueError for the first fault, and leaves `table` as it is."""
+    _check_runs(runs)
+    _check_columns(table)
+    table = _as_text(table.reset_index(drop=True))
+    table = _with_names_of(runs, table)
+    results = Results.from_table(runs, table)
+    _check_labs(results)
+    _check_values(results)
+    _check_uncertainties(results)
+    return results
+
+
+def _fault(table: pd.DataFrame, position: int, message: str) -> ValueError:
+    lab, measurand, run = (table[name].iloc[position] for name in KEY_COLUMNS)
+    return ValueError(f"Row {position} (lab {lab}, {measurand} run {run}): {message}")
+
+
+def _check_runs(runs: Sequence[Run]) -> None:
+    seen = set()
+    for run in runs:
+        if (run.measurand, run.run) in seen:
+            raise ValueError(f"{run.measurand} run {run.run} is among the runs twice.")
+        seen.add((run.measurand, run.run))
+
+
+def _check_columns(table: pd.DataFrame) -> None:
+    if not isinstance(table, pd.DataFrame):
+        raise TypeError(f"The results must be a pandas DataFrame, not {type(table).__name__}.")
+    for name in REQUIRED_COLUMNS:
+        if name not in table:
+            present = ", ".join(map(str, table.columns)) or "none"
+            raise ValueError(f'The table has no column "{name}". Its columns are: {present}.')
+
+
+def _as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """A column that is text already is not copied."""
+    changed = {}
+    for name in (*KEY_COLUMNS, *UNCERTAINTY_COLUMNS, "method"):
+        if name in table and not _is_text(table[name]):
+            # Through numpy, so that a float32 keeps its own digits.
+            changed[name] = [_text(cell) for cell in table[name].to_numpy()]
+    for name in UNCERTAINTY_COLUMNS:
+        if name not in table:
+            changed[name] = [""] * len(table)
+    cells = table["values"].to_numpy()
+    if not _are_rows_of_text(cells.tolist()):
+        table = table.assign(values=pd.Series([_replicates(cell) for cell in cells], dtype=object))
+    if "excluded" in table:
+        table = table.assign(excluded=_exclusions(table))
+    return table.assign(**changed)
+
+
+def _is_text(column: pd.Series) -> bool:
+    # The array itself is asked, since a column of pandas' text type can hold NaN too.
+    return infer_dtype(np.asarray(column, dtype=object), skipna=False) == "string"
+
+
+def _are_rows_of_text(cells: list[Sequence[object]]) -> bool:
+    return set(map(type, cells)) <= {tuple, list} and set(map(type, chain.from_iterable(cells))) <= {str}
+
+
+def _replicates(cell: object) -> tuple[str, ...]:
+    if isinstance(cell, tuple | list | pd.Series) or (isinstance(cell, np.ndarray) and cell.ndim):
+        return tuple(_text(replicate) for replicate in cell)
+    return (_text(cell),)
+
+
+def _text(cell: object) -> str:
+    """A number gets the fewest digits that give it back exactly."""
+    if cell is None or cell is pd.NA:
+        return ""
+    if isinstance(cell, Real | Decimal) and cell != cell:  # NaN
+        return ""
+    return str(cell)
+
+
+def _exclusions(table: pd.DataFrame) -> pd.Series:
+    """Each reason, and None for a result that counts."""
+    reasons = np.array(table["excluded"], dtype=object)
+    reasons[pd.isna(reasons)] = None
+    for position in np.flatnonzero(pd.notna(reasons)).tolist():
+        reason = reasons[position]
+        if isinstance(reason, bool | np.bool_):
+            reasons[position] = "No reason given." if reason else None
+        elif isinstance(reason, str):
+            reasons[position] = reason or None
+        else:
+            raise _fault(table, position, f"excluded is {reason}. Give a reason or True, or else None or False.")
+    return pd.Series(reasons, dtype=object)
+
+
+def _with_names_of(runs: Sequence[Run], table: pd.DataFrame) -> pd.DataFrame:
+    """A run that is named by a number is found under its text too."""
+    if all(isinstance(run.run, str) for run in runs):
+        return table
+    names = {(run.measurand, str(run.run)): run.run for run in runs}
+    keys = zip(table["measurand"], table["run"], strict=True)
+    return table.assign(run=[names.get(key, key[1]) for key in keys])
+
+
+def _check_labs(results: Results) -> None:
+    """Each result names its lab, and a lab has at most one in a run."""
+    if "" in results.labs:
+        nameless = results.lab == results.labs.index("")
+        raise ValueError(f"Row {nameless.argmax()} names no lab.")
+    lab_and_run = results.lab * len(results.runs) + results.run
+    repeated = pd.Series(lab_and_run).duplicated().to_numpy()
+    if repeated.any():
+        second = int(repeated.argmax())
+        first = int((lab_and_run == lab_and_run[second]).argmax())
+        raise _fault(results.table, second, f"it repeats row {first}. Give a lab's replicates together, in values.")
+
+
+def _check_values(results: Results) -> None:
+    """Only the results that did not come out as finite numbers are read again."""
+    doubtful = results.n == 0
+    doubtful[results.owner[np.isinf(results.replicates)]] = True
+    values = results.table["values"].to_numpy()
+    for position in np.flatnonzero(doubtful).tolist():
+        for text in filter(None, values[position]):
+            if not _is_value(text):
+                message = f'the value "{text}" is not a finite number, or a limit such as "<0.5" or "n.d.".'
+                raise _fault(results.table, position, message)
+
+
+def _is_value(text: str) -> bool:
+    if text.startswith(SIGNS) and isinf(number(text[1:])):
+        return False
+    return isfinite(number(text)) or is_censored(text)
+
+
+def _check_uncertainties(results: Results) -> None:
+    table = results.table
+    for name, read in zip(UNCERTAINTY_COLUMNS, (results.u, results.expanded, results.coverage_factor), strict=True):
+        texts = np.asarray(table[name], dtype=object)
+        unusable = ~np.isfinite(read) & (texts != "")
+        if unusable.any():
+            position = int(unusable.argmax())
+            raise _fault(table, position, f'{name} is "{texts[position]}", which is not a finite number.')
+    not_positive = results.coverage_factor <= 0
+    if not_positive.any():
+        raise _fault(table, int(not_positive.argmax()), "coverage_factor must be above zero.")
