@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from math import hypot, log, sqrt
-from typing import Any
 
-from ptportal.validation.figures import Case, Figure, scored
+from ptportal.validation.figures import Case, Figure, figure_of, scored
+from scoring.rows import RunRow
+
+RELATIVE_TOLERANCE = 1e-9  # the working is exact, so only floating-point rounding is allowed for
 
 
 def _results(*rows: object, columns: str = "value") -> str:
@@ -15,9 +17,14 @@ def _reference(value: float, u: float = 0) -> str:
     return f"measurand,run,value,standard_uncertainty\nFe,1,{value},{u}\n"
 
 
-def _figures(title: str, found: Mapping[str, Any], **expected: float) -> Iterator[Figure]:
+def _figures(title: str, found: Mapping[str, object] | None, **expected: float) -> Iterator[Figure]:
     for name, value in expected.items():
-        yield Figure(f"{title}: {name}", float(value), found[name], 1e-9 * abs(value))
+        yield Figure(f"{title}: {name}", float(value), figure_of(found, name), RELATIVE_TOLERANCE * abs(value))
+
+
+def _only_run(**files: str) -> RunRow:
+    [run] = scored(**files)["runs"]
+    return run
 
 
 def scores() -> Iterator[Figure]:
@@ -38,32 +45,26 @@ def scores() -> Iterator[Figure]:
 def assigned_values() -> Iterator[Figure]:
     five, sd = _results(1, 2, 3, 4, 5), sqrt(2.5)
     for method, scale, factor in (("mean", sd, 1), ("median", 1.483, 1.25), ("algorithm_a", 1.134 * sd, 1.25)):
-        [run] = scored(results=five, plan=f'assigned_value = "{method}"')["runs"]
+        run = _only_run(results=five, plan=f'assigned_value = "{method}"')
         yield from _figures(
             f"1 to 5 by {method}", run, assigned_value=3, sigma_pt=scale, standard_uncertainty=factor * scale / sqrt(5)
         )
-    [run] = scored(results=five, plan='assigned_value = "experts"\nexperts = ["L1", "L2"]\nexpert_method = "mean"')[
-        "runs"
-    ]
+    run = _only_run(results=five, plan='assigned_value = "experts"\nexperts = ["L1", "L2"]\nexpert_method = "mean"')
     yield from _figures("experts 1 and 2", run, assigned_value=1.5, standard_uncertainty=0.5)
     # With equal u both methods find τ² = s² − u², so the uncertainty of the mean is s / √p.
     for method in ("mandel_paule", "dersimonian_laird"):
-        [run] = scored(results=_results("2,1", "4,1", "9,1", columns="value,u"), plan=f'assigned_value = "{method}"')[
-            "runs"
-        ]
+        run = _only_run(results=_results("2,1", "4,1", "9,1", columns="value,u"), plan=f'assigned_value = "{method}"')
         yield from _figures(f"2, 4 and 9 by {method}", run, assigned_value=5, standard_uncertainty=sqrt(13 / 3))
     analysers = "measurand,run,analyser,value,calibration,repeatability,drift\nFe,1,A,199,2,1,2\nFe,1,B,201,2,1,2\n"
     plan = 'assigned_value = "analysers"\nsigma_pt = 5\ninhomogeneity = "bench"'
-    [run] = scored(
+    run = _only_run(
         results=five, plan=plan, analysers=analysers, bench="position,reference_reading,difference\n1,400,2\n"
-    )["runs"]
+    )
     yield from _figures(
         "analysers and bench check", run, assigned_value=200, standard_uncertainty=hypot(3, 1 / sqrt(3))
     )
     pairs = "measurand,run,item,value,certified_reading\nFe,1,a,11,10\nFe,1,b,13,10\n"
-    [run] = scored(results=five, reference=_reference(9, 0.75), plan='assigned_value = "certified"', certified=pairs)[
-        "runs"
-    ]
+    run = _only_run(results=five, reference=_reference(9, 0.75), plan='assigned_value = "certified"', certified=pairs)
     yield from _figures("against a certified material", run, assigned_value=9 + 2, standard_uncertainty=hypot(0.75, 1))
 
 
@@ -80,15 +81,15 @@ def sigmas() -> Iterator[Figure]:
         ('"made"\nsigma_pt_floor = 6', 1, 6),
         ('"made"\nsigma_pt_ceiling = 2', 1, 2),
     ):
-        [run] = scored(
+        run = _only_run(
             results=_results(1, 2, 4, 8, 16), reference=_reference(level), plan=f'unit = "mg/kg"\nsigma_pt = {rule}'
-        )["runs"]
+        )
         yield from _figures(f"{' and '.join(rule.splitlines())} at {level} mg/kg", run, sigma_pt=expected)
 
 
 def precision() -> Iterator[Figure]:
     # Means 2, 6 and 8 of 2, 3 and 1 replicates: MSW = 4/3, MSB = 15, n̄ = 11/6.
-    [run] = scored(results=_results("1,3,", "5,6,7", "8,,", columns="value_1,value_2,value_3"))["runs"]
+    run = _only_run(results=_results("1,3,", "5,6,7", "8,,", columns="value_1,value_2,value_3"))
     within, between = 4 / 3, (15 - 4 / 3) * 6 / 11
     expected = {"s_r": sqrt(within), "s_L": sqrt(between), "limit": 2.8 * sqrt(within + between)}
     yield from _figures("unequal replicates", run["reproducibility"], **expected)
@@ -106,13 +107,12 @@ def items() -> Iterator[Figure]:
     header = "measurand,run,item,value_1,value_2\n"
     before, after = f"{header}Fe,1,a,9,11\nFe,1,b,11,13\nFe,1,c,13,15\n", f"{header}Fe,1,d,8,10\n"
     plan = 'sigma_pt = 10\ninhomogeneity = "homogeneity"\nadd_instability = true'
-    [run] = scored(results=_results(12), reference=_reference(12, 1), plan=plan, homogeneity=before, stability=after)[
-        "runs"
-    ]
+    run = _only_run(results=_results(12), reference=_reference(12, 1), plan=plan, homogeneity=before, stability=after)
     yield from _figures(
         "homogeneity", run["items"]["homogeneity"], s_x=2, s_w=sqrt(2), s_s=sqrt(4 - 2 / 2), criterion=3
     )
-    yield Figure("a change of exactly 0.3 σpt passes", True, run["items"]["stability"]["passes"])
+    stability = run["items"]["stability"]
+    yield Figure("a change of exactly 0.3 σpt passes", True, stability["passes"] if stability else None)
     yield from _figures("both added to u(X)", run, standard_uncertainty=sqrt(1 + 3 + 3**2 / 3))
 
 

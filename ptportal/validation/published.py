@@ -6,19 +6,22 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ptportal.problems import InputError
-from ptportal.validation.figures import Case, Figure, scored
+from ptportal.validation.figures import Case, Figure, figure_of, scored
 from scoring.display import format_score
+from scoring.rows import EvaluationRows
 
 JRC = Path(__file__).parents[1] / "demo" / "jrc-2024"
 INPUTS = Path(__file__).parent / "inputs"
 TOO_COARSE = (("O3", "2"), ("SO2", "4"))  # the report rounds these runs' results too far for their R to be recomputed
+R_TOLERANCE = 0.05  # a share of R: the report's results are rounded, and it worked from unrounded ones
+ROUNDING = 1e-12  # between two floating-point ways to one score
 
 
 def _printed(name: str) -> Iterator[dict[str, str]]:
     return csv.DictReader((JRC / "published" / name).read_text(encoding="utf-8").splitlines())
 
 
-def _gas_round(results: Path) -> dict[str, list[dict]]:
+def _gas_round(results: Path) -> EvaluationRows:
     return scored(
         results=results.read_bytes(),
         reference=(JRC / "reference.csv").read_bytes(),
@@ -42,15 +45,16 @@ def jrc_round() -> Iterator[Figure]:
     for row in _printed("reproducibility.csv"):
         if (key := (row["measurand"], row["run"])) not in TOO_COARSE:
             limit = float(row["limit"])
-            yield Figure("{} run {}: R".format(*key), limit, runs[key]["reproducibility"]["limit"], 0.05 * limit)
+            computed = figure_of(runs[key]["reproducibility"], "limit")
+            yield Figure("{} run {}: R".format(*key), limit, computed, R_TOLERANCE * limit)
     for row in _printed("scores.csv"):
         result = row["lab"], row["measurand"], row["run"]
         for field, label in (("score", "z or z′"), ("en", "En")):
             name = "{}, {} run {}: ".format(*result) + label
-            yield Figure(name, float(row[field]), scores[result][field], float(row[f"{field}_tolerance"]))
+            yield Figure(name, float(row[field]), figure_of(scores[result], field), float(row[f"{field}_tolerance"]))
 
 
-def _input(name: str, plan: str = "") -> dict[str, list[dict]]:
+def _input(name: str, plan: str = "") -> EvaluationRows:
     return scored(results=(INPUTS / f"{name}.csv").read_bytes(), plan=plan)
 
 
@@ -63,9 +67,8 @@ def consensus_inputs() -> Iterator[Figure]:
     ):
         [run] = _input(name, f'assigned_value = "{method}"')["runs"]
         for field, text in zip(("assigned_value", "sigma_pt"), expected, strict=True):
-            yield Figure(
-                f"{name}, {method}: {field}", float(text), run[field], 0.5 * 10 ** -len(text.partition(".")[2])
-            )
+            half_last_digit = 0.5 * 10 ** -len(text.partition(".")[2])
+            yield Figure(f"{name}, {method}: {field}", float(text), figure_of(run, field), half_last_digit)
     small = _input("small-round")
     yield Figure("small-round: L5", "unsatisfactory", small["scores"][4]["score_verdict"])
     yield Figure(
@@ -92,8 +95,12 @@ def reading() -> Iterator[Figure]:
         "below-limit: not scored", "L3 L5 L7", " ".join(s["lab"] for s in below["scores"] if s["score"] is None)
     )
     names = _input("names")["scores"]
-    for field, expected in (("lab", "007 7 NA"), ("measurand", "CO Co Na"), ("run", "01")):
-        yield Figure(f"names: each {field}", expected, " ".join(sorted({score[field] for score in names})))
+    for field, expected, found in (
+        ("lab", "007 7 NA", {score["lab"] for score in names}),
+        ("measurand", "CO Co Na", {score["measurand"] for score in names}),
+        ("run", "01", {score["run"] for score in names}),
+    ):
+        yield Figure(f"names: each {field}", expected, " ".join(sorted(found)))
     try:
         _input("repeated-row")
         refusal = None
@@ -105,7 +112,9 @@ def reading() -> Iterator[Figure]:
     }
     german = {(s["measurand"], s["run"]): s["score"] for s in _gas_round(INPUTS / "german-excel.csv")["scores"]}
     for key in (("CO", "2"), ("CO", "3"), ("NO2", "1"), ("O3", "0")):
-        yield Figure("german-excel: {} run {}, as from the clean file".format(*key), clean[key], german.get(key), 1e-12)
+        yield Figure(
+            "german-excel: {} run {}, as from the clean file".format(*key), clean[key], german.get(key), ROUNDING
+        )
 
 
 CASES = (

@@ -2,24 +2,50 @@
 
 import hashlib
 import platform
-from dataclasses import asdict
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import scoring
-from ptportal import tables
+from ptportal import pipeline, plans, quantities, tables
 from ptportal.tables.export.scores import ExportTable
 from ptportal.validation import closed_form, published
-from ptportal.validation.figures import Case, Figure
+from ptportal.validation.figures import Answer, Case, Figure
 from ptportal.version import VERSION
+
+# All that stands between a file and its scores.
+CHECKED_PACKAGES = (scoring, quantities, tables, plans, pipeline)
+
+
+class FigureRow(TypedDict):
+    name: str
+    expected: Answer
+    computed: Answer
+    tolerance: float | None
+    passed: bool
+
+
+class CaseRow(TypedDict):
+    title: str
+    source: str
+    passed: bool
+    figures: list[FigureRow]
+
+
+class ValidationRecord(TypedDict):
+    date: str
+    versions: dict[str, str]
+    passed: bool
+    count: int
+    met: int
+    cases: list[CaseRow]
 
 
 def versions() -> dict[str, str]:
     """The checksum tells apart two states of the code that bear one version number."""
     code = hashlib.sha256()
-    for package in (scoring, tables):
+    for package in CHECKED_PACKAGES:
         for path in sorted(Path(package.__path__[0]).rglob("*.py")):
             code.update(path.read_bytes())
     return {
@@ -31,7 +57,7 @@ def versions() -> dict[str, str]:
     }
 
 
-def validate() -> dict[str, Any]:
+def validate() -> ValidationRecord:
     cases = [_run(case) for case in (*published.CASES, *closed_form.CASES)]
     passes = [figure["passed"] for case in cases for figure in case["figures"]]
     return {
@@ -44,12 +70,12 @@ def validate() -> dict[str, Any]:
     }
 
 
-def record_table(record: dict[str, Any]) -> ExportTable:
-    about = [
+def record_table(record: ValidationRecord) -> ExportTable:
+    about: list[list[Answer]] = [
         ["Record", name, None, text, None, None]
         for name, text in {"date": record["date"], **record["versions"]}.items()
     ]
-    figures = [
+    figures: list[list[Answer]] = [
         [
             case["title"],
             each["name"],
@@ -64,12 +90,21 @@ def record_table(record: dict[str, Any]) -> ExportTable:
     return ["case", "figure", "expected", "computed", "tolerance", "outcome"], about + figures
 
 
-def _run(case: Case) -> dict[str, Any]:
+def _run(case: Case) -> CaseRow:
     figures = []
     try:
         for figure in case.figures():
             figures.append(figure)
     except Exception as error:  # a broken installation must give a failed record, not none
         figures.append(Figure("the case runs to its end", "no error", f"{type(error).__name__}: {error}"))
-    rows = [asdict(figure) | {"passed": figure.passed} for figure in figures]
+    rows = [
+        FigureRow(
+            name=figure.name,
+            expected=figure.expected,
+            computed=figure.computed,
+            tolerance=figure.tolerance,
+            passed=figure.passed,
+        )
+        for figure in figures
+    ]
     return {"title": case.title, "source": case.source, "passed": all(row["passed"] for row in rows), "figures": rows}
