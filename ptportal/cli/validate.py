@@ -7,6 +7,8 @@ from ptportal.cli.files import as_json, text_table
 from ptportal.tables.export.writing import write_csv
 from ptportal.validation.record import record_table, validate
 
+NUMBER_COLUMNS = (2, 3, 4)
+
 
 def run(arguments: Sequence[str]) -> tuple[bytes, int]:
     parser = argparse.ArgumentParser(prog="ptportal validate", description="Recompute the cases with known answers.")
@@ -19,6 +21,14 @@ def run(arguments: Sequence[str]) -> tuple[bytes, int]:
     header, rows = record_table(record)
     if options.format == "csv":
         return write_csv(header, rows), status
-    cells = [["" if c is None else f"{c:.10g}" if isinstance(c, float) else str(c) for c in row] for row in rows]
+    cells = [[_text(cell) for cell in row] for row in rows]
     verdict = f"{'Passed' if record['passed'] else 'FAILED'}: {record['met']} of {record['count']} figures are met.\n"
-    return (text_table("Software validation", header, cells, [2, 3, 4]) + verdict).encode(), status
+    return (text_table("Software validation", header, cells, NUMBER_COLUMNS) + verdict).encode(), status
+
+
+def _text(cell: object) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, float):
+        return f"{cell:.10g}"
+    return str(cell)

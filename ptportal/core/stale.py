@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
-from typing import Any
 
 from ptportal.core.errors import Refused
 from ptportal.core.mail import instant
 from ptportal.problems import quoted
 
 # By the label that the user knows: a text, the facts of one row, or a list of rows' labels whose order matters.
-Facts = dict[str, Any]
+Facts = dict[str, "str | list[str] | Facts"]
 
 MAX_CHANGES = 20  # that a refusal lists
 EXCERPT = 120  # characters of a text that a refusal quotes
@@ -27,7 +26,7 @@ class Stale(Refused):
         super().__init__(" ".join(self.lines))
 
 
-def facts_of(values: Mapping[str, Any], labels: Mapping[str, str] | None = None) -> Facts:
+def facts_of(values: Mapping[str, object], labels: Mapping[str, str] | None = None) -> Facts:
     """The values as text, under their keys' labels. Empty ones are left out."""
     facts: Facts = {}
     for key, value in values.items():
@@ -39,7 +38,7 @@ def facts_of(values: Mapping[str, Any], labels: Mapping[str, str] | None = None)
     return facts
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     """The same in every time zone, and whichever line ends a browser sent."""
     if value is None:
         return ""
@@ -78,7 +77,7 @@ def _shared_order(was: list[str], now: list[str]) -> tuple[str, str]:
     return ", ".join(label for label in was if label in shared), ", ".join(label for label in now if label in shared)
 
 
-def _summary(fact: Any) -> str:
+def _summary(fact: object) -> str:
     if isinstance(fact, dict):
         return "; ".join(f"{label} {_summary(inner)}" for label, inner in fact.items())
     return _text(fact)

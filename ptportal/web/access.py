@@ -13,6 +13,8 @@ from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.schemes.models import Participation, Round
 
+MAX_ID_DIGITS = 9  # any such number fits the databases' integers
+
 View = Callable[..., HttpResponseBase]
 
 
@@ -55,6 +57,6 @@ def get_board(request: Request, slug: str, number: int) -> Scoreboard:
 
 def posted_id(request: Request, name: str) -> int:
     text = request.POST.get(name, "")
-    if not (text.isascii() and text.isdigit() and len(text) < 10):
+    if not (text.isascii() and text.isdigit() and len(text) <= MAX_ID_DIGITS):
         raise Http404
     return int(text)

@@ -3,8 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 from django.http import QueryDict
 
@@ -12,6 +11,8 @@ from ptportal.problems import InputError
 from ptportal.tables.model import Rows
 
 Cells = dict[str, dict[str, str]]  # by row id, then by column
+MAX_CELL = 300  # characters; more than the readers take in any column, so they still refuse what is too long
+FIRST_ROW = 2  # as the readers count, after the header
 CELL = re.compile(r"cell-(\d{1,12})-([a-z_0-9]{1,30})")
 
 
@@ -35,16 +36,40 @@ def posted_cells(data: QueryDict) -> Cells:
     cells: Cells = defaultdict(dict)
     for name in data:
         if match := CELL.fullmatch(name):
-            cells[match[1]][match[2]] = str(data[name]).replace("\0", "")[:300]
+            cells[match[1]][match[2]] = str(data[name]).replace("\0", "")[:MAX_CELL]
     return dict(cells)
+
+
+@dataclass(frozen=True)
+class GridProblem:
+    message: str
+    place: str = ""  # in the grid's own words
+    cell: str = ""  # the name of its input
+
+
+@dataclass(frozen=True)
+class GridCell:
+    column: Column
+    name: str
+    value: str
+    fault: str
+    spare: bool  # a value beyond the number of replicates that is asked for
+
+
+@dataclass(frozen=True)
+class GridRow:
+    number: int
+    name: str
+    cells: list[GridCell]
 
 
 @dataclass
 class Grid:
     columns: Sequence[Column]
-    cells: Mapping[str, Mapping[str, Any]]  # a row's "replicates_asked" dims the value cells beyond that number
+    cells: Cells
     grows: bool = False
     error: InputError | None = None
+    replicates_asked: Mapping[str, int] = field(default_factory=dict)  # by row id
 
     def measurands(self) -> list[str]:
         return list(dict.fromkeys(row["measurand"] for row in self.cells.values()))
@@ -53,33 +78,40 @@ class Grid:
         keys = [column.key for column in self.columns if column.style != "fixed" or column.key in ("measurand", "run")]
         return Rows(name, [keys, *([row.get(key) or "" for key in keys] for row in self.cells.values())])
 
-    def problems(self) -> Iterator[dict[str, Any]]:
-        """The reader's problems, placed in the grid's own words."""
-        rows, labels = list(self.cells.items()), {column.key: column.label for column in self.columns}
-        for problem in self.error.problems if self.error else ():
-            if not problem.row or not 2 <= problem.row <= len(rows) + 1:
-                yield {"message": problem.message}
+    def problems(self) -> Iterator[GridProblem]:
+        """The reader's problems, placed in the grid."""
+        if self.error is None:
+            return
+        row_ids = dict(enumerate(self.cells, FIRST_ROW))
+        labels = {column.key: column.label for column in self.columns}
+        for problem in self.error.problems:
+            if problem.row is None or problem.row not in row_ids:
+                yield GridProblem(problem.message)
                 continue
-            row_id, row = rows[problem.row - 2]
-            column = problem.column or ""
-            place = [self._row_name(problem.row - 1, row), *([f"column {labels[column]}"] if column in labels else [])]
-            yield {"place": ", ".join(place), "message": problem.message, "cell": f"cell-{row_id}-{column}"}
+            row_id, column = row_ids[problem.row], problem.column or ""
+            place = self._row_name(problem.row - FIRST_ROW + 1, self.cells[row_id])
+            if column in labels:
+                place += f", column {labels[column]}"
+            yield GridProblem(problem.message, place, f"cell-{row_id}-{column}")
 
-    def rows(self) -> Iterator[dict[str, Any]]:
-        faults = {problem.get("cell"): problem["message"] for problem in self.problems()}
+    def rows(self) -> Iterator[GridRow]:
+        faults = {problem.cell: problem.message for problem in self.problems()}
         for number, (row_id, row) in enumerate(self.cells.items(), 1):
             cells = []
             for column in self.columns:
-                name, value = f"cell-{row_id}-{column.key}", row.get(column.key)
-                spare = column.key.startswith("value_") and int(column.key[6:]) > row["replicates_asked"]
-                cells.append(
-                    {"column": column, "name": name, "value": value or "", "fault": faults.get(name), "spare": spare}
-                )
-            yield {"number": number, "name": self._row_name(number, row), "cells": cells}
+                name = f"cell-{row_id}-{column.key}"
+                spare = self._is_spare(row_id, column)
+                cells.append(GridCell(column, name, row.get(column.key, ""), faults.get(name, ""), spare))
+            yield GridRow(number, self._row_name(number, row), cells)
 
-    def _row_name(self, number: int, row: Mapping[str, Any]) -> str:
+    def _is_spare(self, row_id: str, column: Column) -> bool:
+        if not column.key.startswith("value_"):
+            return False
+        return int(column.key.removeprefix("value_")) > self.replicates_asked[row_id]
+
+    def _row_name(self, number: int, row: Mapping[str, str]) -> str:
         return f"Row {number}" if self.grows else f"{row['measurand']} run {row['run']}"
 
 
-def overlaid(cells: Mapping[str, Mapping[str, Any]], changed: Cells) -> dict[str, dict[str, Any]]:
+def overlaid(cells: Mapping[str, Mapping[str, str]], changed: Cells) -> Cells:
     return {key: {**cells.get(key, {}), **changed.get(key, {})} for key in {**cells, **changed}}

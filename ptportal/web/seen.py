@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
 
 from django import forms
 from django.core import signing
@@ -72,7 +71,7 @@ class Seen:
             raise Stale(self.headline, changes, self.advice)
 
 
-def form_facts(form: type[forms.Form], values: Mapping[str, Any]) -> Facts:
+def form_facts(form: type[forms.Form], values: Mapping[str, object]) -> Facts:
     """The stored `values` that this form has fields for."""
     labels = labels_of(form)
     return facts_of({name: values[name] for name in labels}, labels)

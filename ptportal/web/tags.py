@@ -1,9 +1,9 @@
 """Template filters, available everywhere."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from datetime import datetime
-from typing import Any
+from typing import NamedTuple
 
 from django import template
 from django.core.paginator import Page
@@ -11,13 +11,16 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
-from ptportal.charts.style import score_class
+from ptportal.charts.style import ScoreClass, score_class
 from ptportal.core import limits
-from ptportal.core.models import Provider
+from ptportal.core.models import AuditEntry, Provider
 from ptportal.core.ordering import in_order
 from ptportal.quantities import shares
 from ptportal.quantities.names import formula
 from scoring import display
+from scoring.rows import InRun, ScoreRow
+
+VALIDATION_DIGITS = 10
 
 register = template.Library()
 register.filter("formula", formula)
@@ -42,6 +45,11 @@ def when(moment: datetime | None) -> str:
 @register.filter
 def formulas(names: Iterable[str]) -> str:
     return ", ".join(map(formula, names))
+
+
+@register.filter
+def run_names(runs: Iterable[InRun]) -> str:
+    return ", ".join(f"{formula(run['measurand'])} run {run['run']}" for run in runs)
 
 
 @register.filter
@@ -72,53 +80,65 @@ def max_message() -> int:
 
 
 @register.filter
-def page_numbers(page: Page) -> Iterable[Any]:
+def page_numbers(page: Page) -> Iterable[int | str]:
     return page.paginator.get_elided_page_range(page.number, on_each_side=2, on_ends=1)
 
 
 @register.simple_tag
-def z_badge(score: Mapping[str, Any]) -> str:
-    return _badge(score, "score", display.format_score(score["score"]))
+def z_badge(score: ScoreRow) -> str:
+    value = score["score"]
+    return _badge(score_class(value, score["score_verdict"]), display.format_score(value), score.get("url"))
 
 
 @register.simple_tag
-def en_badge(score: Mapping[str, Any]) -> str:
-    return _badge(score, "en", display.format_en(score["en"]))
+def en_badge(score: ScoreRow) -> str:
+    value = score["en"]
+    return _badge(score_class(value, score["en_verdict"]), display.format_en(value), score.get("url"))
 
 
-def _badge(score: Mapping[str, Any], field: str, text: str) -> str:
-    kind = score_class(score[field], score[f"{field}_verdict"])
-    parts = {"key": kind.key, "label": kind.label, "text": f"{kind.mark} {text or '–'}"}
-    if url := score.get("url"):
+def _badge(kind: ScoreClass, number: str, url: object) -> str:
+    """A link, if the score has the address of its explanation."""
+    parts = {"key": kind.key, "label": kind.label, "text": f"{kind.mark} {number or '–'}"}
+    if url:
         return format_html('<a class="score score-{key}" title="{label}" href="{url}">{text}</a>', url=url, **parts)
     return format_html('<span class="score score-{key}" title="{label}">{text}</span>', **parts)
 
 
 @register.filter
-def figure(value: Any) -> str:
+def figure(value: object) -> str:
     """A number, or whatever else a validation case expects."""
-    return display.format_number(value, 10) if isinstance(value, float) else "none" if value is None else str(value)
+    if value is None:
+        return "none"
+    if isinstance(value, float):
+        return display.format_number(value, VALIDATION_DIGITS)
+    return str(value)
+
+
+class Difference(NamedTuple):
+    field: str
+    before: str
+    after: str
 
 
 @register.filter
-def differences(entry: Any) -> list[tuple[str, str, str]]:
-    """An audit entry's field, old value and new value."""
-
-    def text(value: Any) -> str:
-        if value is None:
-            return ""
-        return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, sort_keys=True)
-
-    before, after = entry.before, entry.after
-    if isinstance(before, list) or isinstance(after, list):
-        return [("rows", text(before or None), text(after or None))]
+def differences(entry: AuditEntry) -> list[Difference]:
+    if isinstance(entry.before, list) or isinstance(entry.after, list):
+        return [Difference("rows", _audit_text(entry.before or None), _audit_text(entry.after or None))]
+    before, after = entry.before or {}, entry.after or {}
     return [
-        (key, text((before or {}).get(key)), text((after or {}).get(key)))
-        for key in sorted({**(before or {}), **(after or {})})
+        Difference(key, _audit_text(before.get(key)), _audit_text(after.get(key))) for key in sorted(before | after)
     ]
 
 
+def _audit_text(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return value
+    return json.dumps(value, ensure_ascii=False, sort_keys=True)
+
+
 @register.simple_tag(takes_context=True)
-def tab_link(context: template.Context, key: str, label: str, route: str, *arguments: Any) -> str:
+def tab_link(context: template.Context, key: str, label: str, route: str, *arguments: str | int) -> str:
     current = "page" if context.get("tab") == key else "false"
     return format_html('<a href="{}" aria-current="{}">{}</a>', reverse(route, args=arguments), current, label)

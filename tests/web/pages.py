@@ -61,6 +61,11 @@ class Page:
     def text(self):
         return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", self.response.text)).split())
 
+    @property
+    def markup(self):
+        """The HTML, however its template's lines are wrapped."""
+        return " ".join(self.response.text.split())
+
     def form(self, *names):
         """The first form that has all these controls."""
         forms = [form for form in Forms(self.response.text).forms if form]

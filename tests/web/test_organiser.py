@@ -22,7 +22,7 @@ def jrc_file(name):
 
 
 def grid_of(page):
-    return {c["name"]: c["value"] for row in page.context["grid"].rows() for c in row["cells"]}
+    return {cell.name: cell.value for row in page.context["grid"].rows() for cell in row.cells}
 
 
 def test_the_jrc_round_through_the_pages_meets_its_report(organiser, api, world):

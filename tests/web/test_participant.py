@@ -211,5 +211,5 @@ def test_the_preview_and_the_receipt_show_what_a_new_version_changes(world, lab)
     confirm(lab, send(world, lab, ALPHA))
     for page in (preview, receipt, lab.get(receipt.request["PATH_INFO"])):
         assert "1 changed, 1 new, 1 left out" in page.text
-        rows = page.context["understood"]["rows"]
-        assert [row["before"] and row["before"]["expanded_uncertainty"] for row in rows] == ["1", "2", None]
+        rows = page.context["understood"].rows
+        assert [row.before and row.before["expanded_uncertainty"] for row in rows] == ["1", "2", None]

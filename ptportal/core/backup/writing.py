@@ -16,7 +16,7 @@ from ptportal.core.files import StorageFault, fetch_named
 from ptportal.version import VERSION
 
 LEFT_OUT = ("sessions.session",)  # each row would sign its reader in
-Owners = dict[str, list[tuple[type[Model], Any]]]  # the rows that point to each file
+Owners = dict[str, list[tuple[type[Model], object]]]  # the rows that point to each file
 
 
 def write_backup(target: IO[bytes]) -> dict[str, Any]:

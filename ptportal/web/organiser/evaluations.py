@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpResponse
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
@@ -31,7 +31,7 @@ class ExclusionForm(forms.Form):
         max_length=longest(Exclusion, "reason"), help_text="The lab reads it with its score, so name no other lab."
     )
 
-    def __init__(self, data: Any, round: Round, initial: dict[str, Any]) -> None:
+    def __init__(self, data: QueryDict | None, round: Round, initial: dict[str, object]) -> None:
         super().__init__(data, initial=initial)
         fields: dict[str, Any] = self.fields
         fields["participation"].queryset = round.participations.select_related("lab").order_by("lab__acronym")

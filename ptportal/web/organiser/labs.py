@@ -1,7 +1,5 @@
 """The provider's labs and their people."""
 
-from typing import Any
-
 from django import forms
 from django.conf import settings
 from django.contrib import messages
@@ -22,6 +20,8 @@ from ptportal.tables.readers.labs import read_labs
 from ptportal.web.access import Request, posted_id, staff_page
 from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file
 from ptportal.web.seen import Seen, form_facts
+
+LABS_PER_PAGE = 100
 
 
 class LabForm(forms.Form):
@@ -70,7 +70,7 @@ def lab_list(request: Request) -> HttpResponse:
     elif form.is_valid():
         with errors_into(form):
             return redirect("lab", form.save(request).pk)
-    page = Paginator(Lab.objects.prefetch_related("memberships__user"), 100).get_page(request.GET.get("page"))
+    page = Paginator(Lab.objects.prefetch_related("memberships__user"), LABS_PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "organiser/labs.html", {"page": page, "form": form, "error": error})
 
 
@@ -83,8 +83,13 @@ def lab_page(request: Request, pk: int) -> HttpResponse:
     seen = Seen(request, lambda: form_facts(LabForm, vars(lab)))
     form = LabForm(request.POST if "save" in request.POST and request.user.may_edit else None, initial=dict(vars(lab)))
     member_form = MemberForm(request.POST if "add" in request.POST else None)
-    context: dict[str, Any] = {"lab": lab, "form": form, "member_form": member_form, "memberships": memberships}
-    context["seen"] = seen
+    context: dict[str, object] = {
+        "lab": lab,
+        "form": form,
+        "seen": seen,
+        "member_form": member_form,
+        "memberships": memberships,
+    }
 
     def member(button: str) -> Membership:
         return get_object_or_404(memberships, pk=posted_id(request, button))
@@ -99,16 +104,7 @@ def lab_page(request: Request, pk: int) -> HttpResponse:
             return redirect("lab", pk)
     elif member_form.is_valid():
         with errors_into(member_form):
-            added = invitations.add_or_invite(request.user, lab, member_form.cleaned_data["email"])
-            where = (
-                "on its way" if settings.SMTP else "in the organiser's outbox, because the portal has no mail server"
-            )
-            if request.user.may_manage_people:
-                messages.success(request, f"{added.email} is added. The invitation is {where}.")
-            elif added.pending:
-                messages.success(request, f"{added.email} joins once they accept. The invitation is {where}.")
-            else:
-                messages.info(request, f"{added.email} is a member already.")
+            _add_member(request, lab, member_form.cleaned_data["email"])
             return redirect("lab", pk)
     elif "cancel" in request.POST:
         invitations.cancel(request.user, get_object_or_404(waiting, pk=posted_id(request, "cancel")))
@@ -133,3 +129,14 @@ def lab_page(request: Request, pk: int) -> HttpResponse:
         .order_by("-round")
     )
     return render(request, "organiser/lab.html", context)
+
+
+def _add_member(request: Request, lab: Lab, email: str) -> None:
+    added = invitations.add_or_invite(request.user, lab, email)
+    where = "on its way" if settings.SMTP else "in the organiser's outbox, because the portal has no mail server"
+    if request.user.may_manage_people:
+        messages.success(request, f"{added.email} is added. The invitation is {where}.")
+    elif added.pending:
+        messages.success(request, f"{added.email} joins once they accept. The invitation is {where}.")
+    else:
+        messages.info(request, f"{added.email} is a member already.")

@@ -2,6 +2,7 @@
 
 import json
 import re
+from datetime import datetime
 
 from django import forms
 from django.conf import settings
@@ -26,6 +27,8 @@ from ptportal.web.organiser.labs import MemberForm
 from ptportal.web.rendering import errors_into
 from ptportal.web.seen import Seen, form_facts
 
+MAILS_PER_PAGE = 50
+ENTRIES_PER_PAGE = 100
 AUDIT_COLUMNS = ("at", "actor", "action", "subject", "round_slug", "before", "after", "reason")
 
 
@@ -101,7 +104,7 @@ def outbox_page(request: Request) -> HttpResponse:
             mail.dispatch(get_object_or_404(Mail, pk=posted_id(request, "retry")))
         return redirect("outbox")
     mails = Mail.objects.filter(holding("to", request.GET.get("to", ""))).order_by("-id")
-    page = Paginator(mails, 50).get_page(request.GET.get("page"))
+    page = Paginator(mails, MAILS_PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "organiser/outbox.html", {"tab": "outbox", "page": page, "sending": bool(settings.SMTP)})
 
 
@@ -109,13 +112,15 @@ def outbox_page(request: Request) -> HttpResponse:
 def audit_page(request: Request) -> HttpResponseBase:
     form = AuditFilter(request.GET)
     if (extension := request.GET.get("download")) in ("csv", "xlsx"):
-        rows = [
-            [
-                at.isoformat(timespec="seconds"),
-                *(json.dumps(c, ensure_ascii=False) if isinstance(c, dict | list) else c for c in cells),
-            ]
-            for at, *cells in form.entries().values_list(*AUDIT_COLUMNS)
-        ]
+        rows = [list(map(_audit_cell, entry)) for entry in form.entries().values_list(*AUDIT_COLUMNS)]
         return table_download("audit-trail", (AUDIT_COLUMNS, rows), str(extension))
-    page = Paginator(form.entries(), 100).get_page(request.GET.get("page"))
+    page = Paginator(form.entries(), ENTRIES_PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "organiser/audit.html", {"tab": "audit", "form": form, "page": page})
+
+
+def _audit_cell(value: object) -> object:
+    if isinstance(value, datetime):
+        return value.isoformat(timespec="seconds")
+    if isinstance(value, dict | list):
+        return json.dumps(value, ensure_ascii=False)
+    return value

@@ -17,7 +17,7 @@ from ptportal.schemes.models import Participation
 from ptportal.schemes.services import participations
 from ptportal.schemes.services.registrations import decide
 from ptportal.web.access import Request, get_participation, get_round, posted_id, staff_page
-from ptportal.web.organiser.labs import NewLabForm, import_posted_labs, read_posted_labs
+from ptportal.web.organiser.labs import LABS_PER_PAGE, NewLabForm, import_posted_labs, read_posted_labs
 from ptportal.web.rendering import InstantField, errors_into, posted, posted_reason
 from ptportal.web.seen import Seen
 from ptportal.web.shared.choices import ChoicesForm, choice_facts
@@ -58,7 +58,7 @@ def round_labs(request: Request, slug: str) -> HttpResponse:
                 participations.add_labs(request.user, round, labs)
                 return redirect("round_labs", slug)
     entries = round.participations.select_related("lab").prefetch_related("lab__memberships__user")
-    page = Paginator(entries.order_by(Lower("lab__acronym")), 100).get_page(request.GET.get("page"))
+    page = Paginator(entries.order_by(Lower("lab__acronym")), LABS_PER_PAGE).get_page(request.GET.get("page"))
     context = {
         "round": round,
         "tab": "labs",
@@ -67,8 +67,8 @@ def round_labs(request: Request, slug: str) -> HttpResponse:
         "new": new,
         "others": others,
         "error": error,
+        "registrations": round.registrations.select_related("lab").order_by("decision", "created_at"),
     }
-    context["registrations"] = round.registrations.select_related("lab").order_by("decision", "created_at")
     return render(request, "organiser/round_labs.html", context)
 
 

@@ -1,7 +1,7 @@
 """The provider's own measurements: checks on the test items, and readings that set an assigned value."""
 
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse, HttpResponseBase
@@ -19,7 +19,7 @@ from ptportal.tables.readers.provider import KINDS, provider_table
 from ptportal.web.access import Request, get_round, staff_page
 from ptportal.web.rendering import as_input_error, posted_answers, posted_file
 from ptportal.web.seen import CHOOSE_AGAIN, Seen
-from scoring.provider import check_items
+from scoring.provider import ItemChecks, check_items
 
 HINTS = {
     "homogeneity": "Ten or so items of a run, each measured twice or more.",
@@ -28,6 +28,25 @@ HINTS = {
     "analysers": "Readings, with the standard uncertainties from calibration, repeatability, drift and inhomogeneity.",
     "certified": "Test items measured in pairs with a certified material, whose value goes under Reference values.",
 }
+
+
+@dataclass(frozen=True)
+class CheckedRun:
+    measurand: str
+    run: str
+    items: ItemChecks
+
+
+@dataclass(frozen=True)
+class TableCard:
+    """One kind of measurements, with the forms that import and remove it."""
+
+    key: str
+    title: str
+    hint: str
+    seen: Seen
+    rows: int
+    error: InputError | None
 
 
 @staff_page(to_post=Permission.EDIT)
@@ -50,19 +69,12 @@ def measurements_page(request: Request, slug: str) -> HttpResponse:
     # σpt may come from the participants, so the verdicts use that of the last evaluation.
     evaluation = round.evaluations.first()
     sigmas = {(run["measurand"], run["run"]): run["sigma_pt"] for run in evaluation.runs} if evaluation else {}
-    checked: list[dict[str, Any]] = [
-        {"measurand": run.measurand, "run": run.run, "items": check_items(run, sigmas.get((run.measurand, run.run)))}
+    checked = [
+        CheckedRun(run.measurand, run.run, check_items(run, sigmas.get((run.measurand, run.run))))
         for run in build_runs(round.plan, round.run_rows(), (), stored)
     ]
     kinds = [
-        {
-            "key": key,
-            "title": each.title,
-            "hint": HINTS[key],
-            "seen": seen[key],
-            "rows": len(stored.get(key, ())),
-            "error": error if key == kind else None,
-        }
+        TableCard(key, each.title, HINTS[key], seen[key], len(stored.get(key, ())), error if key == kind else None)
         for key, each in KINDS.items()
     ]
     context = {

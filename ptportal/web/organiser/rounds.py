@@ -1,7 +1,7 @@
 """Creating a round, its overview, its settings and its state."""
 
 from collections import Counter
-from typing import Any
+from dataclasses import dataclass
 
 from django import forms
 from django.contrib import messages
@@ -17,13 +17,16 @@ from ptportal.core.jobs import under_way
 from ptportal.core.limits import MAX_CAPACITY, longest
 from ptportal.pipeline.inputs import build_runs
 from ptportal.reports.copying import copy_round
-from ptportal.schemes.models import Participation, Round, Scheme, State
+from ptportal.schemes.models import Participation, Round, Scheme, State, wholly_withdrawn
 from ptportal.schemes.services import rounds
 from ptportal.submissions.models import Submission
 from ptportal.submissions.reminders import remind_now
 from ptportal.web.access import Request, get_round, staff_page
+from ptportal.web.organiser.labs import LABS_PER_PAGE
+from ptportal.web.organiser.next_step import Progress, next_step
 from ptportal.web.rendering import InstantField, errors_into, posted
 from ptportal.web.seen import Seen, form_facts
+from scoring.findings import BLUNDER
 
 NEWS = {
     State.REGISTRATION: "The round is announced to every lab, and open for registration.",
@@ -113,6 +116,25 @@ def new_round(request: Request) -> HttpResponse:
     return render(request, "form_page.html", {"form": form, "title": "New round", "action": "Create round"})
 
 
+@dataclass(frozen=True)
+class Arrived:
+    """How many of a lab's results for one measurand have arrived."""
+
+    given: int
+    asked: int
+    is_entered: bool
+    is_withdrawn: bool
+
+
+@dataclass(frozen=True)
+class LabStatus:
+    entry: Participation
+    submission: Submission | None
+    is_withdrawn: bool  # from all its measurands
+    blunders: int
+    cells: list[Arrived]
+
+
 @staff_page(to_post=Permission.EDIT)
 def overview(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
@@ -124,23 +146,31 @@ def overview(request: Request, slug: str) -> HttpResponse:
     current = Submission.objects.filter(participation__round=round).current()
     if request.GET.get("show") == "missing":
         entries = entries.filter(submissions=None)
-    page = Paginator(entries, 100).get_page(request.GET.get("page"))
+    page = Paginator(entries, LABS_PER_PAGE).get_page(request.GET.get("page"))
     submissions = {each.participation_id: each for each in current.filter(participation__in=list(page))}
     asked = Counter(run.measurand for run in runs)
+    evaluations = list(
+        round.evaluations.select_related("release").only("round", "number", "revision", "created_at", "release")
+    )
+    progress = Progress(
+        round,
+        lab_count=round.participations.count(),
+        submitted_count=current.count(),
+        waiting_registrations=round.registrations.filter(decision="").count(),
+        missing_to_open=rounds.missing_to_open(round),
+        running_job=next(iter(under_way("evaluate", round.pk)), None),
+        newest=evaluations[0] if evaluations else None,
+    )
     context = {
         "round": round,
         "tab": "overview",
+        "next_step": next_step(progress),
         "run_count": len(runs),
-        "lab_count": round.participations.count(),
-        "submitted_count": current.count(),
+        "lab_count": progress.lab_count,
+        "submitted_count": progress.submitted_count,
         "references_needed": len(need_reference),
         "references_given": sum(run.reference is not None for run in need_reference),
-        "missing_to_open": rounds.missing_to_open(round),
-        "evaluations": list(
-            round.evaluations.select_related("release").only("round", "number", "revision", "created_at", "release")
-        ),
-        "jobs": under_way("evaluate", round.pk),
-        "waiting": round.registrations.filter(decision="").count(),
+        "evaluations": evaluations,
         "open_cases": Case.objects.filter(participation__round=round, outcome="").count(),
         "measurands": list(asked),
         "page": page,
@@ -149,18 +179,19 @@ def overview(request: Request, slug: str) -> HttpResponse:
     return render(request, "organiser/round.html", context)
 
 
-def _status(entry: Participation, submission: Submission | None, asked: Counter[str]) -> dict[str, Any]:
+def _status(entry: Participation, submission: Submission | None, asked: Counter[str]) -> LabStatus:
     given = submission.counts if submission else {}
-    return {
-        "entry": entry,
-        "submission": submission,
-        "withdrawn": bool(entry.withdrawn) and set(entry.measurands or asked) <= set(entry.withdrawn),
-        "blunders": sum(finding["severity"] == "blunder" for finding in submission.findings) if submission else 0,
-        "cells": [
-            (given.get(name, 0), count if entry.takes(name) else None, name in entry.withdrawn)
+    findings = submission.findings if submission else []
+    return LabStatus(
+        entry,
+        submission,
+        is_withdrawn=wholly_withdrawn(entry.withdrawn, entry.measurands, asked),
+        blunders=sum(finding["severity"] == BLUNDER for finding in findings),
+        cells=[
+            Arrived(given.get(name, 0), count, is_entered=entry.takes(name), is_withdrawn=name in entry.withdrawn)
             for name, count in asked.items()
         ],
-    }
+    )
 
 
 @staff_page(to_post=Permission.EDIT)

@@ -11,6 +11,7 @@ from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import table_download
 from ptportal.core.errors import Refused
 from ptportal.core.stale import Facts, facts_of
+from ptportal.pipeline.rows import ProgrammeRow
 from ptportal.problems import InputError
 from ptportal.schemes.models import PROGRAMME_FIELDS, REFERENCE_FIELDS, Round
 from ptportal.schemes.services.runs import copy_runs, import_references, import_runs
@@ -19,7 +20,7 @@ from ptportal.tables.model import IMPORT
 from ptportal.tables.readers.references import read_references
 from ptportal.web.access import Request, get_round, posted_id, staff_page
 from ptportal.web.budget_fill import budgets_of, fill
-from ptportal.web.grids import UNCERTAINTY_COLUMNS, Column, Grid, posted_cells
+from ptportal.web.grids import UNCERTAINTY_COLUMNS, Cells, Column, Grid, posted_cells
 from ptportal.web.rendering import as_input_error, posted_answers, posted_file
 from ptportal.web.seen import Seen
 
@@ -53,11 +54,8 @@ def runs_page(request: Request, slug: str) -> HttpResponse:
         messages.success(request, "The runs are copied, without their dates and reference values.")
         return redirect("round_runs", slug)
     seen = Seen(request, lambda: _run_facts(round))
-    rows = [
-        row | {"hours": f"{row['hours']:g}" if row["hours"] else "", "informational": "yes" * row["informational"]}
-        for row in round.run_rows()
-    ]
-    stored = {str(number): row for number, row in enumerate([*rows, *[{}] * SPARE_ROWS])}
+    rows = [_run_cells(run) for run in round.run_rows()] + [{} for _ in range(SPARE_ROWS)]
+    stored = {str(number): row for number, row in enumerate(rows)}
     grid = Grid(RUN_COLUMNS, posted_cells(request.POST) or stored, grows=True)
     return _edit(request, round, "runs", grid, seen, import_runs, earlier=earlier, measurands=round.plan.units)
 
@@ -89,20 +87,32 @@ def table_file(request: Request, slug: str, table: str, extension: str) -> HttpR
     return table_download(f"{slug}-{table}", sheet, extension)
 
 
-def _reference_cells(round: Round) -> dict[str, dict[str, Any]]:
+def _run_cells(run: ProgrammeRow) -> dict[str, str]:
+    cells = {name: str(value or "") for name, value in run.items()}
+    cells["hours"] = f"{run['hours']:g}" if run["hours"] else ""
+    cells["informational"] = "yes" if run["informational"] else ""
+    return cells
+
+
+def _reference_cells(round: Round) -> Cells:
+    """A row for each run, whether or not it has a reference value."""
     given = {(row["measurand"], row["run"]): row for row in round.reference_rows()}
-    return {
-        str(run["id"]): dict.fromkeys(REFERENCE_FIELDS, "") | run | given.get((run["measurand"], run["run"]), {})
-        for run in map(dict, round.runs.values("id", "measurand", "run", "nominal", "unit"))
-    }
+    cells = {}
+    for run in round.runs.all():
+        row = dict.fromkeys(REFERENCE_FIELDS, "")
+        row |= {"measurand": run.measurand, "run": run.run, "nominal": run.nominal, "unit": run.unit}
+        if reference := given.get((run.measurand, run.run)):
+            row |= {name: str(text) for name, text in reference.items()}
+        cells[str(run.pk)] = row
+    return cells
 
 
 def _run_facts(round: Round) -> Facts:
     rows = _row_facts(RUN_COLUMNS, round.run_rows())
-    return rows | {"The order of the runs": list(rows)}
+    return {**rows, "The order of the runs": list(rows)}
 
 
-def _row_facts(columns: Sequence[Column], rows: Iterable[Mapping[str, Any]]) -> Facts:
+def _row_facts(columns: Sequence[Column], rows: Iterable[Mapping[str, object]]) -> Facts:
     labels = {
         each.key: each.label for each in columns if each.style != "fixed" and each.key not in ("measurand", "run")
     }

@@ -15,9 +15,10 @@ def validation_page(request: Request) -> HttpResponseBase:
         Validation.objects.create(record=validate(), created_by=str(request.user))
         return redirect("validation")
     earlier = list(Validation.objects.defer("record").order_by("-id"))
-    chosen = next((each for each in earlier if str(each.pk) == request.GET.get("record")), next(iter(earlier), None))
-    if chosen is None:
+    if not earlier:
         return render(request, "organiser/validation.html", {"tab": "validation"})
+    by_id = {str(each.pk): each for each in earlier}
+    chosen = by_id.get(request.GET.get("record", ""), earlier[0])
     running = versions()
     record = chosen.record | {"versions": in_order(chosen.record["versions"], running)}
     if (extension := request.GET.get("download")) in ("csv", "xlsx"):

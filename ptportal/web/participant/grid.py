@@ -1,7 +1,6 @@
 """Typing results into the grid."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse, JsonResponse
@@ -9,7 +8,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from ptportal.core.errors import Refused
-from ptportal.problems import InputError, Problem
+from ptportal.problems import InputError
 from ptportal.schemes.models import Participation, Run
 from ptportal.submissions import services
 from ptportal.submissions.models import Draft, Origin
@@ -20,7 +19,7 @@ from ptportal.tables.model import File
 from ptportal.web.access import Request, get_participation
 from ptportal.web.budget_fill import budgets_of, fill
 from ptportal.web.grids import UNCERTAINTY_COLUMNS, Cells, Column, Grid, overlaid, posted_cells
-from ptportal.web.rendering import posted_answers
+from ptportal.web.rendering import as_input_error, posted_answers
 
 
 def grid_page(request: Request, slug: str, code: str) -> HttpResponse:
@@ -46,13 +45,21 @@ def grid_page(request: Request, slug: str, code: str) -> HttpResponse:
                 file = File("typed-results.csv", write_csv([str(key) for key in source.rows[0]], source.rows[1:]))
                 upload = services.receive(request.user, entry.round, entry, Origin.GRID, file, answers)
                 return redirect("upload", upload.pk)
-        except InputError as error:
-            grid.error = error
-        except Refused as error:
-            grid.error = InputError("", [Problem("refused", str(error))])
+        except (InputError, Refused) as error:
+            grid.error = as_input_error(error)
     closed = services.why_closed(request.user.may_edit, entry.round, entry)
-    context = {"entry": entry, "grid": grid, "draft": draft, "newest": newest, "closed": closed, "answers": answers}
-    return render(request, "participant/grid.html", context | {"budgets": budgets, "drafting": drafting})
+    context = {
+        "entry": entry,
+        "grid": grid,
+        "drafting": drafting,
+        "draft": draft,
+        "draft_is_behind": draft is not None and newest is not None and draft.saved_at < newest.created_at,
+        "newest": newest,
+        "closed": closed,
+        "answers": answers,
+        "budgets": budgets,
+    }
+    return render(request, "participant/grid.html", context)
 
 
 def _save(request: Request, entry: Participation) -> HttpResponse | None:
@@ -70,9 +77,10 @@ def _save(request: Request, entry: Participation) -> HttpResponse | None:
 
 
 def results_grid(runs: Sequence[Run], typed: Cells) -> Grid:
-    keys = {key for row in typed.values() for key, text in row.items() if text}
-    widest = max((n for n, key in enumerate(value_columns(MAX_REPLICATES), 1) if key in keys), default=1)
-    values = value_columns(max([widest, *(run.replicates for run in runs)]))
+    filled = {key for row in typed.values() for key, text in row.items() if text}
+    most_typed = max((n for n, key in enumerate(value_columns(MAX_REPLICATES), 1) if key in filled), default=1)
+    most_asked = max((run.replicates for run in runs), default=1)
+    values = value_columns(max(most_typed, most_asked))
     columns = [
         Column("measurand", "Measurand", "fixed"),
         Column("run", "Run", "fixed"),
@@ -81,9 +89,9 @@ def results_grid(runs: Sequence[Run], typed: Cells) -> Grid:
         *UNCERTAINTY_COLUMNS,
         Column("method", "Method", "text", "optional"),
     ]
-    cells: dict[str, dict[str, Any]] = {}
+    cells: Cells = {}
     for run in runs:
         row = typed.get(str(run.pk), {})
-        fixed = {"measurand": run.measurand, "run": run.run, "nominal": run.nominal, "replicates_asked": run.replicates}
-        cells[str(run.pk)] = row | {"unit": row.get("unit") or run.unit} | fixed
-    return Grid(columns, cells)
+        fixed = {"measurand": run.measurand, "run": run.run, "nominal": run.nominal}
+        cells[str(run.pk)] = {**row, "unit": row.get("unit") or run.unit, **fixed}
+    return Grid(columns, cells, replicates_asked={str(run.pk): run.replicates for run in runs})

@@ -1,7 +1,5 @@
 """Registering for a round, and withdrawing from it."""
 
-from typing import Any
-
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
@@ -39,7 +37,7 @@ class WithdrawalForm(forms.Form):
 def register_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
     labs = list(Lab.objects.filter(memberships__user=request.user))
-    context: dict[str, Any] = {"round": round, "labs": labs, "runs": round.runs.all()}
+    context: dict[str, object] = {"round": round, "labs": labs, "runs": round.runs.all()}
     if labs:  # an organiser without one only sees what is announced
         lab = chosen_lab(request, labs)
         if lab is None:

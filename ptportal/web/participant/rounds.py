@@ -17,13 +17,18 @@ from ptportal.web.participant.understood import understood
 
 def participation_page(request: Request, slug: str, code: str) -> HttpResponse:
     entry = get_participation(request, slug, code)
+    round, may_edit = entry.round, request.user.may_edit
+    versions = list(entry.submissions.select_related("created_by"))
     context = {
         "entry": entry,
         "standing": standings(request.user, Participation.objects.filter(pk=entry.pk))[0],
-        "versions": entry.submissions.select_related("created_by"),
+        "versions": versions,
         "runs": entry.runs(),
         "cases": entry.cases.select_related("run"),
-        "has_reports": entry.round.reports.exists(),
+        "has_reports": round.reports.exists(),
+        "offers_query": may_edit and bool(versions) and not round.is_released,
+        # Once the scores are released, only the organiser can still withdraw a lab's results.
+        "offers_withdrawal": not round.is_locked if may_edit else not round.is_released,
     }
     return render(request, "participant/round.html", context)
 

@@ -1,57 +1,104 @@
 """A lab's results laid against its runs, for the preview and the receipt."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from math import isnan
-from typing import Any
+from typing import cast
 
 import pandas as pd
 
 from ptportal.pipeline.inputs import build_runs, in_run_units
+from ptportal.pipeline.rows import ResultRow
 from ptportal.plans.rounds import Plan
 from ptportal.quantities.units import UnitError
 from ptportal.schemes.models import Participation
 from ptportal.submissions.models import Submission
 from ptportal.submissions.tables import stored_results
-from ptportal.tables.parsing.measurements import DETAILS
 from scoring import Run
 from scoring.results import Results, number, optional
+from scoring.rows import FindingRow, InRun, run_key
 
 UNREMARKABLE = ("coverage_factor_assumed", "missing_run")  # shown in their rows, but not listed one by one
 
 
+@dataclass(frozen=True)
+class UnderstoodRow:
+    run: InRun
+    unit: str  # the run's
+    result: ResultRow | None
+    mean: float | None  # in the run's unit
+    findings: list[FindingRow]
+    before: ResultRow | None  # in the previous version, if that differs
+    is_new: bool
+
+
+@dataclass(frozen=True)
+class Understood:
+    rows: list[UnderstoodRow]
+    count: int  # of results
+    has_methods: bool
+    to_check: list[FindingRow]
+    missing: int  # runs that are due and have no result
+    previous: Submission | None  # the version that these results replace
+    changed: int
+    added: int
+    dropped: list[InRun]
+
+    @property
+    def needs_checking(self) -> bool:
+        return bool(self.to_check or self.missing)
+
+    @property
+    def differs(self) -> bool:
+        return bool(self.changed or self.added or self.dropped)
+
+
 def understood(
-    entry: Participation, results: pd.DataFrame, findings: Iterable[Mapping[str, Any]], previous: Submission | None
-) -> dict[str, Any]:
-    """`previous` is the version that these results replace. A row that differs from it has its `before`."""
+    entry: Participation, results: pd.DataFrame, findings: Iterable[FindingRow], previous: Submission | None
+) -> Understood:
     runs = build_runs(Plan(), entry.round.run_rows())
-    given = {
-        (row["measurand"], row["run"]): row | {"mean": mean}
-        for row, mean in zip(results.to_dict("records"), _means(results, runs), strict=True)
-    }
+    given = _by_run(results)
+    means = dict(zip(given, _means(results, runs), strict=True))
     remarks = defaultdict(list)
     for finding in findings:
-        remarks[finding["measurand"], finding["run"]].append(finding)
-    stored = stored_results(entry.round, {previous.pk: ""}).to_dict("records") if previous else []
-    earlier = {(row["measurand"], row["run"]): row for row in stored}
+        remarks[run_key(finding)].append(finding)
+
+    earlier = _by_run(stored_results(entry.round, {previous.pk: ""})) if previous else {}
     before = {key: row for key, row in earlier.items() if key not in given or _meaning(row) != _meaning(given[key])}
     added = given.keys() - earlier.keys() if previous else set()
-    rows: list[dict[str, Any]] = [
-        {"run": run, "result": given.get(key), "findings": remarks[key], "before": before.get(key), "new": key in added}
-        for run in runs
-        if (key := (run.measurand, run.run)) in given or key in before or entry.takes(run.measurand)
-    ]
-    return {
-        "rows": rows,
-        "count": len(given),
-        "has_methods": any(row["method"] for row in (*given.values(), *before.values())),
-        "to_check": [finding for each in remarks.values() for finding in each if finding["code"] not in UNREMARKABLE],
-        "missing": sum(not row["result"] and _is_due(entry, row["run"].measurand) for row in rows),
-        "previous": previous,
-        "changed": len(before.keys() & given.keys()),
-        "added": len(added),
-        "dropped": [row["run"] for row in rows if row["before"] and not row["result"]],
-    }
+
+    rows = []
+    for run in runs:
+        key = run.measurand, run.run
+        if key in given or key in before or entry.takes(run.measurand):
+            rows.append(
+                UnderstoodRow(
+                    run=InRun(measurand=run.measurand, run=run.run),
+                    unit=run.unit or "",
+                    result=given.get(key),
+                    mean=means.get(key),
+                    findings=remarks[key],
+                    before=before.get(key),
+                    is_new=key in added,
+                )
+            )
+    return Understood(
+        rows,
+        count=len(given),
+        has_methods=any(row["method"] for row in (*given.values(), *before.values())),
+        to_check=[finding for each in remarks.values() for finding in each if finding["code"] not in UNREMARKABLE],
+        missing=sum(not row.result and _is_due(entry, row.run["measurand"]) for row in rows),
+        previous=previous,
+        changed=len(before.keys() & given.keys()),
+        added=len(added),
+        dropped=[row.run for row in rows if row.before and not row.result],
+    )
+
+
+def _by_run(results: pd.DataFrame) -> dict[tuple[str, str], ResultRow]:
+    rows = cast(list[ResultRow], results.to_dict("records"))  # a data frame has no types
+    return {run_key(row): row for row in rows}
 
 
 def _is_due(entry: Participation, measurand: str) -> bool:
@@ -65,8 +112,15 @@ def _means(results: pd.DataFrame, runs: Sequence[Run]) -> list[float | None]:
         return [None] * len(results)
 
 
-def _meaning(row: Mapping[str, Any]) -> list[str | float]:
+def _meaning(row: ResultRow) -> list[str | float]:
     """5 equals 5.0, and empty replicates at the end show only how wide the table was."""
-    values = "\t".join(row["values"]).rstrip().split("\t")
-    numbers = (*values, *(row[name] for name in DETAILS))
-    return [*(text if isnan(x := number(text)) else x for text in numbers), row["unit"], row["method"]]
+    values = list(row["values"])
+    while values and not values[-1]:
+        values.pop()
+    numbers = (*values, row["standard_uncertainty"], row["expanded_uncertainty"], row["coverage_factor"])
+    return [*map(_number_or_text, numbers), row["unit"], row["method"]]
+
+
+def _number_or_text(text: str) -> str | float:
+    value = number(text)
+    return text if isnan(value) else value

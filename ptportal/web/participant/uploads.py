@@ -1,8 +1,8 @@
 """Uploading a file, seeing what was understood, and confirming it."""
 
 from collections import Counter
-from dataclasses import asdict
-from typing import Any
+from dataclasses import asdict, dataclass
+from typing import cast
 from uuid import UUID
 
 from django.contrib import messages
@@ -20,6 +20,16 @@ from ptportal.submissions.reading import Reading, limits_for, read_upload
 from ptportal.web.access import Request, get_participation, get_round, staff_page
 from ptportal.web.participant.understood import understood
 from ptportal.web.rendering import posted_answers, posted_file, posted_reason
+from scoring.findings import BLUNDER
+from scoring.rows import FindingRow
+
+
+@dataclass(frozen=True)
+class ImportedLab:
+    acronym: str
+    count: int  # of results
+    blunders: int
+    replaces: Submission | None
 
 
 @require_POST
@@ -43,7 +53,7 @@ def _receive(request: Request, round: Round, entry: Participation | None, origin
 def upload_page(request: Request, pk: UUID) -> HttpResponse:
     upload = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
     entry = upload.participation
-    context: dict[str, Any] = {"upload": upload, "entry": entry, "round": upload.round, "answers": upload.answers}
+    context: dict[str, object] = {"upload": upload, "entry": entry, "round": upload.round, "answers": upload.answers}
     if upload.origin != Origin.GRID:
         given = {**(entry.lab.column_answers if entry else {}), **upload.answers}
         context["settled"] = [
@@ -67,10 +77,8 @@ def upload_page(request: Request, pk: UUID) -> HttpResponse:
     if entry is None:
         return render(request, "organiser/import.html", context | {"labs": _by_lab(upload.round, reading)})
     newest = entry.submissions.first()
-    context |= {
-        "understood": understood(entry, reading.results, map(asdict, reading.findings), newest),
-        "newest": newest,
-    }
+    findings = [cast(FindingRow, asdict(finding)) for finding in reading.findings]
+    context |= {"understood": understood(entry, reading.results, findings, newest), "newest": newest}
     return render(request, "participant/preview.html", context)
 
 
@@ -81,10 +89,10 @@ def _confirmed(request: Request, upload: Upload, submissions: list[Submission]) 
     return redirect("round", upload.round.slug)
 
 
-def _by_lab(round: Round, reading: Reading) -> list[dict[str, Any]]:
+def _by_lab(round: Round, reading: Reading) -> list[ImportedLab]:
     current = {each.participation_id: each for each in Submission.objects.filter(participation__round=round).current()}
-    blunders = Counter(finding.lab for finding in reading.findings if finding.severity == "blunder")
+    blunders = Counter(finding.lab for finding in reading.findings if finding.severity == BLUNDER)
     return [
-        {"lab": lab, "count": count, "blunders": blunders[lab], "replaces": current.get(reading.participations[lab].pk)}
-        for lab, count in Counter(reading.results["lab"].tolist()).items()
+        ImportedLab(acronym, count, blunders[acronym], replaces=current.get(reading.participations[acronym].pk))
+        for acronym, count in Counter(reading.results["lab"].tolist()).items()
     ]

@@ -35,20 +35,17 @@ def account(request: Request) -> HttpResponse:
         return redirect("account")
     form, new_token = TokenForm(posted(request)), None
     if form.is_valid():
-        name, days, read_only = (form.cleaned_data[key] for key in ("name", "days", "read_only"))
-        expires_at = timezone.now() + timedelta(days=days) if days else None
-        form, new_token = (
-            TokenForm(),
-            services.create_token(request.user, name, read_only=read_only, expires_at=expires_at),
+        data = form.cleaned_data
+        expires_at = timezone.now() + timedelta(days=data["days"]) if data["days"] else None
+        new_token = services.create_token(
+            request.user, data["name"], read_only=data["read_only"], expires_at=expires_at
         )
-    return render(
-        request,
-        "account/account.html",
-        {
-            "labs": Lab.objects.filter(memberships__user=request.user),
-            "invitations": invitations_for(request.user),
-            "form": form,
-            "tokens": tokens.valid(),
-            "new_token": new_token,
-        },
-    )
+        form = TokenForm()
+    context = {
+        "labs": Lab.objects.filter(memberships__user=request.user),
+        "invitations": invitations_for(request.user),
+        "form": form,
+        "tokens": tokens.valid(),
+        "new_token": new_token,
+    }
+    return render(request, "account/account.html", context)

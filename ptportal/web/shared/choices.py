@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 
 from ptportal.core.limits import MAX_INSTRUMENT
 from ptportal.core.stale import Facts, facts_of
@@ -15,7 +16,7 @@ PARTS = ("take", *DETAILS)
 
 class ChoicesForm(forms.Form):
     def __init__(
-        self, data: Any, offered: Sequence[str], chosen: Mapping[str, Mapping[str, str]], **options: Any
+        self, data: QueryDict | None, offered: Sequence[str], chosen: Mapping[str, Mapping[str, str]], **options: Any
     ) -> None:
         super().__init__(_renumbered(data, offered), **options)
         self.offered = offered
@@ -46,7 +47,7 @@ def choice_facts(offered: Sequence[str], chosen: Mapping[str, Mapping[str, str]]
     return facts_of({name: {"taken": name in chosen, **chosen.get(name, {})} for name in offered})
 
 
-def _renumbered(data: Any, offered: Sequence[str]) -> Any:
+def _renumbered(data: QueryDict | None, offered: Sequence[str]) -> QueryDict | None:
     """The fields are numbered by position. What was typed follows its measurand if that has moved since."""
     if not data or "offered" not in data:
         return data

@@ -1,3 +1,5 @@
+from dataclasses import dataclass
+
 from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -10,14 +12,31 @@ from ptportal.web.access import Request
 from ptportal.web.participant.standing import standings
 
 
+@dataclass(frozen=True)
+class Announced:
+    """A round that is open for registration, and one of the user's labs that does not take part yet."""
+
+    round: Round
+    lab: Lab
+    registration: Registration | None
+
+
 def home(request: Request) -> HttpResponse:
     if request.user.may_see_all:
-        rounds = Round.objects.select_related("scheme").order_by("-id")
-        rounds = rounds.annotate(
-            labs=Count("participations", distinct=True),
-            submitted=Count("participations", Q(participations__submissions__isnull=False), distinct=True),
-        )
-        return render(request, "organiser/home.html", {"rounds": rounds, "has_scheme": Scheme.objects.exists()})
+        return _organisers_home(request)
+    return _participants_home(request)
+
+
+def _organisers_home(request: Request) -> HttpResponse:
+    rounds = Round.objects.select_related("scheme").order_by("-id")
+    rounds = rounds.annotate(
+        labs=Count("participations", distinct=True),
+        submitted=Count("participations", Q(participations__submissions__isnull=False), distinct=True),
+    )
+    return render(request, "organiser/home.html", {"rounds": rounds, "has_scheme": Scheme.objects.exists()})
+
+
+def _participants_home(request: Request) -> HttpResponse:
     entries = standings(request.user, Participation.objects.visible_to(request.user).order_by("-round"))
     due = sorted(
         (each for each in entries if not each.closed), key=lambda each: each.entry.deadline or each.round.created_at
@@ -26,7 +45,7 @@ def home(request: Request) -> HttpResponse:
     taking_part = {(each.round.pk, each.entry.lab_id) for each in entries}
     labs = list(Lab.objects.visible_to(request.user))
     announced = [
-        (round, lab, registrations.get((round.pk, lab.pk)))
+        Announced(round, lab, registrations.get((round.pk, lab.pk)))
         for round in Round.objects.visible_to(request.user).filter(state=State.REGISTRATION)
         for lab in labs
         if (round.pk, lab.pk) not in taking_part

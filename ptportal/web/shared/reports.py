@@ -1,6 +1,6 @@
 """A round's reports: writing, drafting, issuing and amending them; downloading them; verifying a certificate."""
 
-from typing import Any
+from dataclasses import dataclass
 
 from django import forms
 from django.contrib import messages
@@ -13,15 +13,19 @@ from django.views.decorators.http import require_POST
 
 from ptportal.accounts.permissions import Permission
 from ptportal.core.limits import MAX_REASON, MAX_REPORT_SECTION, longest
+from ptportal.core.models import Job
 from ptportal.evaluations.services import concerns
 from ptportal.reports import narrative, services
 from ptportal.reports.content import pending_changes, withholder
-from ptportal.reports.models import LabDocument, Report, Status, download_draft
+from ptportal.reports.models import LabDocument, Order, Report, Status, download_draft
 from ptportal.reports.printed import printed_next, rows_printed
 from ptportal.schemes.models import Round
 from ptportal.web.access import Request, get_round, staff_page
 from ptportal.web.rendering import ParagraphsField, errors_into, posted, posted_reason
 from ptportal.web.seen import Seen
+
+DOCUMENTS_PER_PAGE = 200
+CODE_GROUP = 4  # characters between the hyphens of a certificate's code
 
 
 class IssueForm(forms.Form):
@@ -32,25 +36,47 @@ class IssueForm(forms.Form):
     )
 
 
+@dataclass(frozen=True)
+class Issue:
+    """A way to issue the report."""
+
+    status: Status
+    label: str
+    obstacle: str  # empty if there is none
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """Where the organiser stands with the next report."""
+
+    draft: Order | None
+    jobs: list[Job]
+    missing: list[str]  # what a final report still needs
+    naming: list[str]  # the texts that name a lab
+    issues: list[Issue]
+
+
 def reports_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
     reports = list(
         Report.objects.visible_to(request.user).filter(round=round).defer("changes").select_related("replaces")
     )
-    documents = LabDocument.objects.visible_to(request.user).filter(
-        report__in=reports[:1] if request.user.may_see_all else reports
+    with_documents = reports[:1] if request.user.may_see_all else reports
+    documents = (
+        LabDocument.objects.visible_to(request.user)
+        .filter(report__in=with_documents)
+        .select_related("participation__lab", "report")
+        .defer("report__changes")
+        .order_by("-report", Lower("participation__lab__acronym"), "-kind")
     )
-    documents = documents.select_related("participation__lab", "report").defer("report__changes")
-    page = Paginator(documents.order_by("-report", Lower("participation__lab__acronym"), "-kind"), 200).get_page(
-        request.GET.get("page")
-    )
-    context: dict[str, Any] = {"round": round, "tab": "reports", "reports": reports, "page": page}
+    page = Paginator(documents, DOCUMENTS_PER_PAGE).get_page(request.GET.get("page"))
+    context: dict[str, object] = {"round": round, "tab": "reports", "reports": reports, "page": page}
     if request.user.may_see_all and not round.in_preparation:
-        context |= _preparation(round, reports[0] if reports else None)
+        context["preparation"] = _preparation(round, reports[0] if reports else None)
     return render(request, "shared/reports.html", context)
 
 
-def _preparation(round: Round, newest: Report | None) -> dict[str, Any]:
+def _preparation(round: Round, newest: Report | None) -> Preparation:
     evaluation = round.evaluations.first()
     hide = withholder(evaluation) if evaluation else str
     texts = {narrative.SECTIONS[key][0]: text for key, text in narrative.sections_of(round).items()}
@@ -62,14 +88,21 @@ def _preparation(round: Round, newest: Report | None) -> dict[str, Any]:
     drafts = round.report_orders.exclude(draft="").filter(
         created_at__gte=newest.issued_at if newest else round.created_at
     )
-    return {
-        "preparing": True,
-        "draft": drafts.order_by("id").last(),
-        "jobs": services.jobs_of(round),
-        "missing": narrative.missing(round),
-        "naming": [title for title, text in texts.items() if hide(text) != text],
-        "issues": [(status, services.why_not_issuable(round, status)) for status in (Status.PROVISIONAL, Status.FINAL)],
-    }
+    return Preparation(
+        draft=drafts.order_by("id").last(),
+        jobs=services.jobs_of(round),
+        missing=narrative.missing(round),
+        naming=[title for title, text in texts.items() if hide(text) != text],
+        issues=_issues(round),
+    )
+
+
+def _issues(round: Round) -> list[Issue]:
+    if round.amendment:
+        labels = {Status.FINAL: "Authorise the amendment…"}
+    else:
+        labels = {Status.PROVISIONAL: "Issue as provisional…", Status.FINAL: "Authorise as final…"}
+    return [Issue(status, label, services.why_not_issuable(round, status)) for status, label in labels.items()]
 
 
 @staff_page(to_post=Permission.EDIT)
@@ -165,10 +198,10 @@ def document_file(request: Request, slug: str, revision: int, code: str, kind: s
 def verify_page(request: HttpRequest) -> HttpResponse:
     """Open to anyone, who must know the code: it has 79 bits. It tells of participation, never of scores."""
     typed = request.GET.get("code", "")
-    letters = "".join(filter(str.isalnum, typed.upper()))[:40]
-    code = "-".join(letters[start : start + 4] for start in range(0, len(letters), 4))
+    letters = "".join(filter(str.isalnum, typed.upper()))[: longest(LabDocument, "code")]
+    code = "-".join(letters[start : start + CODE_GROUP] for start in range(0, len(letters), CODE_GROUP))
     certificate = LabDocument.objects.select_related("report").filter(code=code).first()
-    context: dict[str, Any] = {"typed": typed, "certificate": certificate}
+    context: dict[str, object] = {"typed": typed, "certificate": certificate}
     if certificate:
         newest = certificate.report.round.reports.defer("changes").first()
         own = LabDocument.objects.filter(report=newest, participation=certificate.participation_id, kind="certificate")
