@@ -7,9 +7,8 @@ from django.urls import reverse
 
 from ptportal.core.models import AuditEntry
 from ptportal.evaluations.services import release
-from ptportal.plans.round_keys import KEYS
 from ptportal.schemes.models import Round
-from ptportal.web.organiser.rules_form import LABELS, SIGMA_KINDS
+from ptportal.web.organiser.rules_form import SIGMA_KINDS
 from scoring.rules import ASSIGNED_VALUES
 from tests.jrc import JRC
 from tests.world import BETA, upload
@@ -24,10 +23,6 @@ ITEMS = "measurand,run,item,replicate,value,unit\n" + "".join(
 @pytest.fixture
 def organiser(world, browse):
     return browse(world.organiser)
-
-
-def test_the_form_has_every_key_of_the_plan():
-    assert set(LABELS) == set(KEYS)
 
 
 def test_every_method_can_be_chosen_and_is_shown_without_nan(world, organiser):

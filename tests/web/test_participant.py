@@ -12,6 +12,7 @@ from ptportal.schemes.services.participations import set_measurands
 from ptportal.schemes.services.runs import import_references
 from ptportal.submissions.models import Draft
 from ptportal.tables.export.writing import write_csv, write_xlsx
+from tests.web.pages import Page
 from tests.world import ALPHA, BETA, HEADER, file, upload
 
 
@@ -137,7 +138,7 @@ def test_a_labs_own_page_has_its_scores_and_their_working(world, lab):
     page = lab.get(world.url("lab_scores", evaluation.number, world.alpha.code))
     assert "NO₂ (1 unsatisfactory, 0 questionable)" in page.text
     position = evaluation.scores.get(code=world.alpha.code, measurand="NO2", run="2").position
-    working = lab.get(world.url("explanation", evaluation.number, position)).text
+    working = Page(lab, world.url("explanation", evaluation.number, position)).markup
     assert "= (97.5 − 100) / √(1² + 0.75²)</span> <span>= <strong>−2.00" in working
     assert "u(X) = 0.75 is not below 0.3 σpt = 0.3" in working
 
