@@ -5,7 +5,9 @@ from scoring.display import format_measured, format_spread
 
 def show_percent(share: float) -> str:
     """One decimal. An effect that counts as zero is a plain 0."""
-    return f"{format_measured(100 * share, 1) if share else 0}\xa0%"
+    if not share:
+        return "0\xa0%"
+    return f"{format_measured(100 * share, 1)}\xa0%"
 
 
 def show_amount(value: float) -> str:

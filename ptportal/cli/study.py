@@ -2,16 +2,16 @@
 
 import argparse
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 from ptportal.cli.files import add_answers, as_json, open_file, tell, text_table
 from ptportal.pipeline.studies.evaluation import evaluate_study
+from ptportal.pipeline.studies.results import StudyResult
 from ptportal.plans.studies import read_study_plan
 from ptportal.problems import InputError, Problem
 from ptportal.sections.studies import sections
-from ptportal.tables.readers.designs import DESIGNS, TABLES
-from ptportal.tables.readers.studies import read_study_table
+from ptportal.tables.readers.designs import DESIGNS, TABLES, StudyRow
+from ptportal.tables.readers.studies import read_study_table, study_rows
 
 
 def run(arguments: Sequence[str]) -> tuple[bytes, int]:
@@ -25,7 +25,7 @@ def run(arguments: Sequence[str]) -> tuple[bytes, int]:
     options = parser.parse_args(arguments)
 
     plan = read_study_plan(options.plan, open_file(options.plan).data)
-    tables: dict[str, list[dict[str, Any]]] = {}
+    tables: dict[str, list[StudyRow]] = {}
     for kind in ("data", "blanks", "recovery"):
         if (path := getattr(options, kind)) is None:
             continue
@@ -34,7 +34,7 @@ def run(arguments: Sequence[str]) -> tuple[bytes, int]:
             raise InputError(path, [Problem("design", message)])
         table = read_study_table(plan.design, kind, open_file(path), answers=dict(options.answer))
         tell(path, table.notes)
-        tables[kind] = table.frame.assign(file=path).to_dict("records")
+        tables[kind] = [{**row, "file": path} for row in study_rows(table)]
     result = evaluate_study(plan, tables)
     tell(options.data, result["notes"])
     if options.format == "json":
@@ -42,7 +42,7 @@ def run(arguments: Sequence[str]) -> tuple[bytes, int]:
     return "".join(_text(result)).replace("\xa0", " ").encode(), 0
 
 
-def _text(result: Mapping[str, Any]) -> Iterator[str]:
+def _text(result: StudyResult) -> Iterator[str]:
     for section in sections(result):
         heading = f"{section.measurand or result['title']}: {section.title}"
         yield f"{heading}\n{'=' * len(heading)}\n{textwrap.fill(section.text, 100)}\n\n"

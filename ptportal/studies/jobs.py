@@ -6,7 +6,7 @@ from ptportal.core import audit, jobs
 from ptportal.core.files import keep
 from ptportal.core.models import Job, Provider
 from ptportal.core.revisions import lock
-from ptportal.documents.study import study_summary
+from ptportal.documents.study import AboutStudy, study_summary
 from ptportal.pipeline.studies.evaluation import evaluate_study
 from ptportal.studies.models import Study, StudyEvaluation
 from ptportal.studies.services import tables_of
@@ -21,6 +21,7 @@ def evaluate(job: Job) -> None:
         submissions = list(study.submissions.current().select_related("lab").order_by("lab_name", "kind"))
         number = study.evaluations.count() + 1
     jobs.report(job, 30, "Evaluating")
+    result = evaluate_study(study.plan, tables_of(submissions))
     evaluation = StudyEvaluation(
         study=study,
         job=job,
@@ -29,15 +30,26 @@ def evaluate(job: Job) -> None:
         software_version=VERSION,
         plan_text=study.plan_text,
         submissions=[each.pk for each in submissions],
-        result=evaluate_study(study.plan, tables_of(submissions)),
+        result=result,
     )
     jobs.report(job, 70, "Typesetting the summary")
-    about = {name: getattr(study, name) for name in ("name", "description", "simulated")}
-    about |= {"provider": Provider.get().details(), "number": number, "software_version": VERSION}
-    about["created_at"] = evaluation.created_at.astimezone(timezone.get_default_timezone()).isoformat(
-        timespec="seconds"
-    )
-    stored = keep(study_summary(about, evaluation.result))
+    provider = Provider.get()
+    created_at = evaluation.created_at.astimezone(timezone.get_default_timezone())
+    about: AboutStudy = {
+        "name": study.name,
+        "description": study.description,
+        "simulated": study.simulated,
+        "provider": {
+            "name": provider.name,
+            "address": provider.address,
+            "contact": provider.contact,
+            "accreditation": provider.accreditation,
+        },
+        "number": number,
+        "software_version": VERSION,
+        "created_at": created_at.isoformat(timespec="seconds"),
+    }
+    stored = keep(study_summary(about, result))
     evaluation.file, evaluation.sha256 = stored["file"], stored["sha256"]
     with jobs.finishing(job):
         lock(study)

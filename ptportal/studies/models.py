@@ -1,3 +1,5 @@
+from __future__ import annotations
+
 from typing import Self
 
 from django.db import models
@@ -8,15 +10,17 @@ from ptportal.accounts.models import Lab, User
 from ptportal.core.downloads import as_download
 from ptportal.core.files import fetch
 from ptportal.core.models import Immutable, ImmutableQuerySet, Snapshot
+from ptportal.core.stored import JsonOf
+from ptportal.pipeline.studies.results import StudyResult
 from ptportal.plans.studies import StudyPlan, read_study_plan
-from ptportal.tables.readers.designs import DESIGNS, TABLES
+from ptportal.tables.readers.designs import DESIGNS, TABLES, StudyRow
 
 
 class StudyQuerySet(models.QuerySet):
     def visible_to(self, user: User) -> Self:
-        return (
-            self.all() if user.may_see_all else self.filter(pk__in=Study.objects.filter(labs__memberships__user=user))
-        )
+        if user.may_see_all:
+            return self.all()
+        return self.filter(pk__in=Study.objects.filter(labs__memberships__user=user))
 
 
 class Study(models.Model):
@@ -69,7 +73,7 @@ class StudySubmission(Immutable):
     lab = models.ForeignKey(Lab, models.PROTECT, null=True, related_name="+")  # None for one that has no account here
     lab_name = models.CharField(max_length=60)
     owner = models.CharField(max_length=70)  # the same for all of a lab's versions, even if it is renamed
-    rows = models.JSONField()
+    rows: JsonOf[list[StudyRow]] = models.JSONField()
     row_count = models.PositiveIntegerField()
     file = models.FileField(blank=True)  # as it arrived; an organiser's may hold other labs too
     file_name = models.CharField(max_length=200, blank=True)
@@ -88,22 +92,20 @@ class StudySubmission(Immutable):
 
     @property
     def title(self) -> str:
-        return TABLES[self.study.design][self.kind][0]
+        return TABLES[self.study.design][self.kind].title
 
 
 class StudyEvaluationQuerySet(ImmutableQuerySet):
     def visible_to(self, user: User) -> Self:
-        return (
-            self.all()
-            if user.may_see_all
-            else self.filter(study__in=Study.objects.visible_to(user).filter(shared=True))
-        )
+        if user.may_see_all:
+            return self.all()
+        return self.filter(study__in=Study.objects.visible_to(user).filter(shared=True))
 
 
 class StudyEvaluation(Snapshot):
     study = models.ForeignKey(Study, models.PROTECT, related_name="evaluations")
-    submissions = models.JSONField()  # ids
-    result = models.JSONField()  # as `ptportal study` prints it
+    submissions: JsonOf[list[int]] = models.JSONField()  # ids
+    result: JsonOf[StudyResult] = models.JSONField()  # as `ptportal study` prints it
     file = models.FileField()  # the PDF summary
     sha256 = models.CharField(max_length=64)
 

@@ -20,9 +20,9 @@ from ptportal.pipeline.studies.evaluation import conflicts
 from ptportal.plans.studies import StudyPlan, checked_study_plan
 from ptportal.problems import quoted
 from ptportal.studies.models import Study, StudySubmission
-from ptportal.tables.model import IMPORT, LAB_UPLOAD, File
-from ptportal.tables.readers.designs import TABLES
-from ptportal.tables.readers.studies import read_study_table
+from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Table
+from ptportal.tables.readers.designs import TABLES, StudyRow
+from ptportal.tables.readers.studies import read_study_table, study_rows
 
 
 @transaction.atomic
@@ -64,14 +64,13 @@ def submit(
     """A new version for each lab in the file, and the reader's notes. Without `lab`, the file may hold any labs."""
     if kind not in TABLES[study.design]:
         raise Refused(f"This design has these tables: {', '.join(TABLES[study.design])}.")
-    own: dict[str, Any] = {}
-    if lab:
-        spellings = filter(None, (lab.name, lab.acronym))
-        own = {"own_lab": lab.acronym, "labs": dict.fromkeys(spellings, lab.acronym)}
-    table = read_study_table(study.design, kind, file, answers=answers, limits=LAB_UPLOAD if lab else IMPORT, **own)
-    names, by_lab = _known_names(study, table.frame["lab"].unique()), defaultdict(list)
-    for row in table.frame.drop(columns="row").to_dict("records"):
-        by_lab[names[row["lab"]]].append(row | {"lab": names[row["lab"]]})
+    table = _read(study, kind, file, lab, answers)
+    names = _known_names(study, table.frame["lab"].unique())
+    by_lab: dict[str, list[StudyRow]] = defaultdict(list)
+    for row in study_rows(table):
+        del row["row"]
+        row["lab"] = names[row["lab"]]
+        by_lab[row["lab"]].append(row)
     notes = [*table.notes, *(f"{quoted(typed)} was read as {name}." for typed, name in names.items() if typed != name)]
     with transaction.atomic():
         lock(study)
@@ -83,19 +82,30 @@ def submit(
             "whole_file": len(by_lab) == 1 and lab is not None,
             **keep(file.data),
         }
-        return [
+        submissions = [
             _store(actor, study, kind, name, known.get(name), rows, **stored) for name, rows in by_lab.items()
-        ], notes
+        ]
+    return submissions, notes
 
 
-def tables_of(submissions: Iterable[StudySubmission]) -> dict[str, list[dict[str, str]]]:
+def _read(study: Study, kind: str, file: File, lab: Lab | None, answers: Mapping[str, str] | None) -> Table:
+    if lab is None:
+        return read_study_table(study.design, kind, file, answers=answers, limits=IMPORT)
+    spellings = {spelling: lab.acronym for spelling in (lab.name, lab.acronym) if spelling}
+    return read_study_table(
+        study.design, kind, file, labs=spellings, own_lab=lab.acronym, answers=answers, limits=LAB_UPLOAD
+    )
+
+
+def tables_of(submissions: Iterable[StudySubmission]) -> dict[str, list[StudyRow]]:
     """Their rows by kind, under each lab's name of today."""
-    submissions, tables = list(submissions), defaultdict(list)
+    submissions = list(submissions)
+    tables: dict[str, list[StudyRow]] = defaultdict(list)
     # By owner, which also reaches the rows from before a lab had its account.
     acronyms = {each.owner: each.lab.acronym for each in submissions if each.lab}
     for each in submissions:
         for row in each.rows:
-            tables[each.kind].append(row | {"lab": acronyms.get(each.owner, each.lab_name)})
+            tables[each.kind].append({**row, "lab": acronyms.get(each.owner, each.lab_name)})
     return dict(tables)
 
 
@@ -107,7 +117,9 @@ def of_guests(study: Study) -> QuerySet[StudySubmission]:
 def obstacles(study: Study, stored: Sequence[StudySubmission]) -> list[str]:
     """What in an upload will stop the evaluation. It is kept all the same: the cure may lie in the plan."""
     others = list(study.submissions.current().exclude(pk__in=[each.pk for each in stored]).select_related("lab"))
-    plan, tables, own = study.plan, tables_of([*others, *stored]), {each.lab_name for each in stored}
+    plan = study.plan
+    tables = tables_of([*others, *stored])
+    own = {each.lab_name for each in stored}
     if not (blamed := conflicts(plan, tables)):
         return []
     if found := conflicts(plan, tables, own):
@@ -143,7 +155,7 @@ def withdraw(actor: User, submission: StudySubmission) -> None:
 
 
 def _store(
-    actor: User, study: Study, kind: str, name: str, lab: Lab | None, rows: list[dict[str, str]], **file: Any
+    actor: User, study: Study, kind: str, name: str, lab: Lab | None, rows: list[StudyRow], **file: Any
 ) -> StudySubmission:
     # A lab may get its account, or a new acronym, between two versions.
     earlier = study.submissions.filter(lab=lab).first() if lab else None

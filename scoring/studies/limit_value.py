@@ -1,12 +1,12 @@
 """The expanded uncertainty at the limit value, from the line through the sites' uncertainties."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 
-from scoring.display import format_number
 from scoring.limits import exceeds
+from scoring.statements import Statement
 from scoring.studies.fits import line
-from scoring.studies.values import Record, merged, unknown
+from scoring.studies.reasons import explain, warn
+from scoring.studies.rows import AtLimitValue
 
 POOR_FIT = 0.8  # of R². WG 14 sets no threshold; this one is ours
 _AT_LIMIT = ("standard_at_limit", "expanded_at_limit", "passes")
@@ -18,38 +18,79 @@ def at_limit_value(
     limit_value: float | None,
     coverage_factor: float,
     required: float | None = None,
-) -> Record:
-    """`uncertainties` are standard and absolute, as is `standard_at_limit`; the other two are relative."""
-    warnings: list[str] = []
-    given = {
+) -> AtLimitValue:
+    """Regresses the sites' uncertainties on their concentrations, and reads the line at the limit value.
+
+    Parameters
+    ----------
+    means : sequence of float
+        The sites' mean concentrations.
+    uncertainties : sequence of float
+        Their standard uncertainties, in the same unit.
+    limit_value : float or None
+        In the same unit. Without one, only the line is given.
+    coverage_factor : float
+        k, which expands the standard uncertainty.
+    required : float, optional
+        The largest expanded uncertainty that passes, as a fraction of the limit value.
+
+    Returns
+    -------
+    AtLimitValue
+        `standard_at_limit` is absolute, and `expanded_at_limit` is a fraction of the limit value. There are
+        `warnings` for a line through two sites, for a poor fit and for extrapolation.
+
+    References
+    ----------
+    WG 14, 3.2.2.6 and 3.2.2.7.
+
+    Examples
+    --------
+    The line u = 1 + 0.1 c gives 3 at 20. Expanded, that is 2 × 3 / 20 = 30 %, where 25 % is required.
+
+    >>> found = at_limit_value([10, 30, 50], [2, 4, 6], limit_value=20, coverage_factor=2, required=0.25)
+    >>> round(found["standard_at_limit"], 6), round(found["expanded_at_limit"], 6), found["passes"]
+    (3.0, 0.3, False)
+    """
+    found: AtLimitValue = {
         "limit_value": limit_value,
         "required_uncertainty": required,
         "coverage_factor": coverage_factor,
-        "warnings": warnings,
+        "warnings": [],
+        "slope": None,
+        "intercept": None,
+        "r_squared": None,
+        "standard_at_limit": None,
+        "expanded_at_limit": None,
+        "passes": None,
+        "reasons": {},
     }
-    found = line(means, uncertainties)
-    if found is None:
-        reason = "The line needs uncertainties from two sites with different means."
-        return merged(given, unknown(reason, "slope", "intercept", "r_squared", *_AT_LIMIT))
-    fit = asdict(found)
-    if found.r_squared is None:
-        fit |= unknown("The sites' uncertainties are all the same.", "r_squared")
+    fit = line(means, uncertainties)
+    if fit is None:
+        explain(found, Statement("few_sites"), "slope", "intercept", "r_squared", *_AT_LIMIT)
+        return found
+    found.update({"slope": fit.slope, "intercept": fit.intercept, "r_squared": fit.r_squared})
+    if fit.r_squared is None:
+        explain(found, Statement("equal_uncertainties"), "r_squared")
     if len(means) == 2:
-        warnings.append("The line rests on two sites, so its fit cannot be judged.")
-    elif found.r_squared is not None and found.r_squared < POOR_FIT:
-        warnings.append(f"The line fits poorly: R² is {found.r_squared:.2f}.")
-    if limit_value is None:
-        return merged(given, fit, unknown("The plan gives no limit value.", *_AT_LIMIT))
-    if not min(means) <= limit_value <= max(means):
-        extent = f"{format_number(min(means), 3)} to {format_number(max(means), 3)}"
-        warnings.append(f"The line is extrapolated: the limit value lies outside the sites' means, {extent}.")
+        warn(found, Statement("two_sites"))
+    elif fit.r_squared is not None and fit.r_squared < POOR_FIT:
+        warn(found, Statement("poor_fit", {"r_squared": fit.r_squared}))
 
-    standard = found.intercept + found.slope * limit_value
+    if limit_value is None:
+        explain(found, Statement("no_limit_value"), *_AT_LIMIT)
+        return found
+    if not min(means) <= limit_value <= max(means):
+        warn(found, Statement("extrapolated", {"lowest": min(means), "highest": max(means)}))
+    standard = fit.intercept + fit.slope * limit_value
     if standard <= 0:
-        return merged(given, fit, unknown("The line is not above zero at the limit value.", *_AT_LIMIT))
+        explain(found, Statement("line_not_positive"), *_AT_LIMIT)
+        return found
+
     expanded = coverage_factor * standard / limit_value
+    found.update({"standard_at_limit": standard, "expanded_at_limit": expanded})
     if required is None:
-        verdict = unknown("The plan gives no required uncertainty.", "passes")
+        explain(found, Statement("no_requirement"), "passes")
     else:
-        verdict = {"passes": not exceeds(expanded, required)}
-    return merged(given, fit, {"standard_at_limit": standard, "expanded_at_limit": expanded}, verdict)
+        found["passes"] = not exceeds(expanded, required)
+    return found

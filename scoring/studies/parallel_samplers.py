@@ -1,25 +1,67 @@
 """The parallel-sampler trial of CEN/TC 264 WG 14: each lab runs its own samplers beside the others'."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from math import hypot, sqrt
 from statistics import fmean
 
 from scoring.limits import exceeds
+from scoring.statements import Statement
 from scoring.studies.blanks import correct, method_limit, of_kind, reagent_limit
 from scoring.studies.effects import effect, sd, student
 from scoring.studies.limit_value import at_limit_value
 from scoring.studies.outliers import by_grubbs
-from scoring.studies.values import Changes, Record, Value, grouped, merged, numbers, site_summary, unknown
+from scoring.studies.reasons import explain, warn
+from scoring.studies.rows import (
+    AtLimitValue,
+    MethodLimitOfLab,
+    ParallelSamplersFigures,
+    ParallelSamplersSite,
+    RepeatabilityOfLab,
+    SamplerUncertainty,
+    UncertaintyParts,
+)
+from scoring.studies.values import Changes, Value, grouped, numbers, site_summary
 
-_BUDGET = ("random", "non_random", "combined")
-_SITE_FIELDS = (*_BUDGET, "standard_uncertainty", "expanded", "repeatability", "reproducibility")
+COVERAGE_PROBABILITY = 0.95  # that the coverage factor is meant to give
+_PARTS = ("random", "non_random", "combined")
+_UNCERTAINTY = (*_PARTS, "standard_uncertainty", "expanded")
+_PRECISION = ("repeatability", "reproducibility")
 
 
 @dataclass(frozen=True)
 class Rules:
+    """The choices in a parallel-sampler trial.
+
+    Attributes
+    ----------
+    coverage_factor : float
+        k. The default is Student's t for 20 days.
+    volume_tolerance : float
+        Of the sampled volume, as a fraction: the half-width of a rectangular distribution.
+    outlier_significance : float
+        The level of each day's Grubbs test.
+    comparison_significance : float
+        The level to give `comparisons.compare`.
+    crm_uncertainty : float
+        The standard uncertainty of the reference material's certified value, as a fraction.
+    limit_value : float or None
+        In the unit of the values.
+    required_uncertainty : float or None
+        The largest expanded uncertainty that passes at the limit value, as a fraction.
+
+    References
+    ----------
+    WG 14, 3.2.
+
+    Examples
+    --------
+    >>> Rules(limit_value=500, required_uncertainty=0.25).coverage_factor
+    2.1
+    """
+
     coverage_factor: float = 2.1
-    volume_tolerance: float = 0.05  # half-width of a rectangular distribution
+    volume_tolerance: float = 0.05
     outlier_significance: float = 0.01
     comparison_significance: float = 0.01
     crm_uncertainty: float = 0.0
@@ -29,39 +71,76 @@ class Rules:
 
 def evaluate(
     values: Sequence[Value], blanks: Sequence[Value], rules: Rules, changes: Changes
-) -> tuple[Record, list[Value]]:
-    """One measurand by one technique; and the values that remain, corrected."""
+) -> tuple[ParallelSamplersFigures, list[Value]]:
+    """The uncertainty of each site's mean, and from those the uncertainty at the limit value.
+
+    Parameters
+    ----------
+    values : sequence of Value
+        One measurand by one technique, with site, day and sampler. A sampler is known by its lab and its name.
+    blanks : sequence of Value
+        Of the kinds "reagent", "filter" and "field". There may be none.
+    rules : Rules
+    changes : Changes
+        Gets each value that is corrected or dropped.
+
+    Returns
+    -------
+    figures : ParallelSamplersFigures
+    remaining : list of Value
+        Corrected for blanks, and without the dropped values. `comparisons.compare` takes these.
+
+    References
+    ----------
+    WG 14, 3.2 and 4.3. The manual's page "Field trials" lists the steps.
+
+    Examples
+    --------
+    The daily means are 50 and 150, so the site's mean is 100. Sampler A lies above them by 1 and by 7, and B as far
+    below. So each has a bias of 4 %, with a standard error of 3 %, and together these make 5 %.
+
+    >>> given = [("A", "1", 51), ("B", "1", 49), ("A", "2", 157), ("B", "2", 143)]
+    >>> values = [Value(acronym, x, "North", day, "P1") for acronym, day, x in given]
+    >>> figures, remaining = evaluate(values, [], Rules(volume_tolerance=0), Changes())
+    >>> (site,) = figures["sites"]
+    >>> [round(site[name], 6) for name in ("mean", "non_random", "random", "combined", "expanded")]
+    [100.0, 0.04, 0.03, 0.05, 0.105]
+    >>> figures["reasons"]["expanded_at_limit"]
+    'The line needs uncertainties from two sites with different means.'
+    """
     corrected, decisions = correct(values, blanks, changes)
     sites, remaining = [], []
-    for site, own in grouped(corrected, lambda v: v.site).items():
+    for name, own in grouped(corrected, lambda v: v.site).items():
         days = grouped(own, lambda v: v.day).values()
         screened = [by_grubbs(day, rules.outlier_significance, changes) for day in days]
         outliers = len(own) - sum(map(len, screened))
         kept = _in_company(screened, changes)
-        sites.append(_site(site, kept, rules) | {"outliers": outliers})
+        sites.append(_site(name, kept, outliers, rules))
         remaining += kept
 
-    known = [site for site in sites if site["combined"] is not None]
-    found = at_limit_value(
-        [site["mean"] for site in known],
-        [site["standard_uncertainty"] for site in known],
-        rules.limit_value,
-        rules.coverage_factor,
-        rules.required_uncertainty,
-    )
-    found["warnings"] += _warnings(known, rules)
     by_lab = grouped(blanks, lambda v: v.lab)
-    details = {
+    detection_limits: list[MethodLimitOfLab] = [
+        {"lab": acronym, **method_limit(of_kind(own, "filter"))} for acronym, own in by_lab.items()
+    ]
+    detection_limits.append({"lab": None, **method_limit(of_kind(blanks, "filter"))})
+    figures: ParallelSamplersFigures = {
+        "n": len(remaining),
+        "outliers": sum(site["outliers"] for site in sites),
+        **_at_limit_value(sites, rules),
+        "repeatability": _mean_of_known(site["repeatability"] for site in sites),
+        "reproducibility": _mean_of_known(site["reproducibility"] for site in sites),
         "sites": sites,
         "blank_corrections": decisions if blanks else [],
-        "reagent_limits": [{"lab": lab} | reagent_limit(of_kind(own, "reagent")) for lab, own in by_lab.items()],
-        "detection_limits": [
-            {"lab": lab} | method_limit(of_kind(own, "filter")) for lab, own in (*by_lab.items(), (None, blanks))
+        "reagent_limits": [
+            {"lab": acronym, **reagent_limit(of_kind(own, "reagent"))} for acronym, own in by_lab.items()
         ],
+        "detection_limits": detection_limits,
     }
-    counts = {"n": len(remaining), "outliers": sum(site["outliers"] for site in sites)}
-    precision = (_mean_of(sites, field, "No site has one.") for field in ("repeatability", "reproducibility"))
-    return merged(counts, found, *precision, details), remaining
+    if figures["repeatability"] is None:
+        explain(figures, Statement("at_no_site"), "repeatability")
+    if figures["reproducibility"] is None:
+        explain(figures, Statement("at_no_site"), "reproducibility")
+    return figures, remaining
 
 
 def _in_company(days: Sequence[list[Value]], changes: Changes) -> list[Value]:
@@ -70,73 +149,123 @@ def _in_company(days: Sequence[list[Value]], changes: Changes) -> list[Value]:
         return [day[0] for day in days]
     for day in days:
         if len(day) == 1:
-            changes.drop(day[0], "alone", "It is the only usable value of its day.")
+            changes.drop(day[0], "alone", Statement("alone_on_day"))
     return [each for day in days if len(day) > 1 for each in day]
 
 
-def _site(site: str, values: Sequence[Value], rules: Rules) -> Record:
-    summary = site_summary(site, values)
-    level = summary["mean"]
-    nothing: Record = {"samplers": [], "labs": []}
-    if summary["n"] == summary["days"]:
-        return merged(summary, nothing, unknown("No day has values from two samplers.", *_SITE_FIELDS))
-    if not exceeds(level, 0.0, max(map(abs, numbers(values)))):
-        return merged(summary, nothing, unknown("The site's mean is not above zero.", *_SITE_FIELDS))
+def _no_parts() -> UncertaintyParts:
+    return {"random": None, "non_random": None, "combined": None, "reasons": {}}
 
-    means = {day["day"]: day["mean"] for day in summary["daily"]}
-    samplers = [
-        {"lab": lab, "sampler": sampler} | _sampler([(each.value - means[each.day]) / level for each in own], rules)
-        for (lab, sampler), own in grouped(values, lambda v: (v.lab, v.sampler)).items()
-    ]
-    no_days = "No sampler has values for two days."
-    budget = merged(*(_mean_of(samplers, field, no_days) for field in _BUDGET))
-    if (combined := budget["combined"]) is None:
-        scaled = unknown(no_days, "standard_uncertainty", "expanded")
+
+def _site(name: str, values: Sequence[Value], outliers: int, rules: Rules) -> ParallelSamplersSite:
+    site: ParallelSamplersSite = {
+        **site_summary(name, values),
+        **_no_parts(),
+        "standard_uncertainty": None,
+        "expanded": None,
+        "repeatability": None,
+        "reproducibility": None,
+        "samplers": [],
+        "labs": [],
+        "outliers": outliers,
+    }
+    level = site["mean"]
+    if level is None or site["n"] == site["days"]:
+        explain(site, Statement("no_parallel_values"), *_UNCERTAINTY, *_PRECISION)
+    elif not exceeds(level, 0.0, max(map(abs, numbers(values)))):
+        explain(site, Statement("site_not_positive"), *_UNCERTAINTY, *_PRECISION)
     else:
-        scaled = {"standard_uncertainty": combined * level, "expanded": combined * rules.coverage_factor}
-    labs = [
-        {"lab": lab} | _within_days(own, level, "repeatability")
-        for lab, own in grouped(values, lambda v: v.lab).items()
-    ]
-    repeatability = _mean_of(labs, "repeatability", "No lab has values from two samplers on one day.")
-    reproducibility = _within_days(values, level, "reproducibility")
-    if len(labs) == 1:
-        reproducibility = unknown("Reproducibility needs two labs.", "reproducibility")
-    return merged(summary, budget, scaled, repeatability, reproducibility, {"samplers": samplers, "labs": labs})
+        _add_uncertainty(site, values, level, rules)
+        _add_precision(site, values, level)
+    return site
 
 
-def _sampler(deviations: Sequence[float], rules: Rules) -> Record:
+def _add_uncertainty(site: ParallelSamplersSite, values: Sequence[Value], level: float, rules: Rules) -> None:
+    """A site's figures are the plain means of its samplers'."""
+    daily_means = {day["day"]: day["mean"] for day in site["daily"]}
+    samplers = site["samplers"]
+    for (acronym, name), own in grouped(values, lambda v: (v.lab, v.sampler)).items():
+        deviations = [(each.value - daily_means[each.day]) / level for each in own]
+        samplers.append(_sampler(acronym, name, deviations, rules))
+    combined = _mean_of_known(sampler["combined"] for sampler in samplers)
+    if combined is None:
+        explain(site, Statement("one_day_per_sampler"), *_UNCERTAINTY)
+        return
+    site["random"] = _mean_of_known(sampler["random"] for sampler in samplers)
+    site["non_random"] = _mean_of_known(sampler["non_random"] for sampler in samplers)
+    site["combined"] = combined
+    site["standard_uncertainty"] = combined * level
+    site["expanded"] = combined * rules.coverage_factor
+
+
+def _sampler(acronym: str, name: str, deviations: Sequence[float], rules: Rules) -> SamplerUncertainty:
     """u² = s²/N + d̄² + tolerance²/3 + u_CRM², from deviations that are relative to the site's mean."""
-    bias = fmean(deviations)
-    found = {"days": len(deviations), "bias": bias}
+    sampler: SamplerUncertainty = {
+        "lab": acronym,
+        "sampler": name,
+        "days": len(deviations),
+        "bias": fmean(deviations),
+        **_no_parts(),
+    }
     if len(deviations) < 2:
-        return found | unknown("The sampler has a value for only one day.", *_BUDGET)
+        explain(sampler, Statement("one_day"), *_PARTS)
+        return sampler
     random = sd(deviations) / sqrt(len(deviations))
-    non_random = hypot(bias, rules.volume_tolerance / sqrt(3), rules.crm_uncertainty)
-    return found | {"random": random, "non_random": non_random, "combined": hypot(random, non_random), "reasons": {}}
+    non_random = hypot(sampler["bias"], rules.volume_tolerance / sqrt(3), rules.crm_uncertainty)
+    sampler.update({"random": random, "non_random": non_random, "combined": hypot(random, non_random)})
+    return sampler
 
 
-def _within_days(values: Sequence[Value], level: float, field: str) -> Record:
+def _add_precision(site: ParallelSamplersSite, values: Sequence[Value], level: float) -> None:
+    for acronym, own in grouped(values, lambda v: v.lab).items():
+        lab: RepeatabilityOfLab = {"lab": acronym, "repeatability": _within_days(own, level), "reasons": {}}
+        if lab["repeatability"] is None:
+            explain(lab, Statement("no_pair_in_lab"), "repeatability")
+        site["labs"].append(lab)
+    site["repeatability"] = _mean_of_known(lab["repeatability"] for lab in site["labs"])
+    if site["repeatability"] is None:
+        explain(site, Statement("no_pair_in_any_lab"), "repeatability")
+    if len(site["labs"]) == 1:
+        explain(site, Statement("one_lab"), "reproducibility")
+    else:
+        site["reproducibility"] = _within_days(values, level)
+
+
+def _within_days(values: Sequence[Value], level: float) -> float | None:
     """√(ΣΣd² / (values − days)): equation 20, and for one lab's pairs the √(Σ(x₁ − x₂)² / 2N) of equation 19."""
     within = effect([numbers(own) for own in grouped(values, lambda v: v.day).values()]).within
-    if within is None:
-        return unknown("No day has values from two of the lab's samplers.", field)
-    return {field: within / level, "reasons": {}}
+    return None if within is None else within / level
 
 
-def _mean_of(records: Sequence[Record], field: str, if_none: str) -> Record:
-    known = [record[field] for record in records if record[field] is not None]
-    return {field: fmean(known)} if known else unknown(if_none, field)
+def _mean_of_known(figures: Iterable[float | None]) -> float | None:
+    known = [figure for figure in figures if figure is not None]
+    return fmean(known) if known else None
 
 
-def _warnings(sites: Sequence[Record], rules: Rules) -> list[str]:
-    found = []
-    if sites and not rules.crm_uncertainty:
-        found.append("The plan gives no uncertainty for the reference material, so none is included.")
+def _at_limit_value(sites: Sequence[ParallelSamplersSite], rules: Rules) -> AtLimitValue:
+    known, means, uncertainties = [], [], []
+    for site in sites:
+        if site["mean"] is not None and site["standard_uncertainty"] is not None:
+            known.append(site)
+            means.append(site["mean"])
+            uncertainties.append(site["standard_uncertainty"])
+    found = at_limit_value(means, uncertainties, rules.limit_value, rules.coverage_factor, rules.required_uncertainty)
+    for warning in _warnings(known, rules):
+        warn(found, warning)
+    return found
+
+
+def _warnings(sites: Sequence[ParallelSamplersSite], rules: Rules) -> Iterator[Statement]:
+    """About the sites that the line goes through."""
+    if not sites:
+        return
+    if not rules.crm_uncertainty:
+        yield Statement("no_crm_uncertainty")
     for site in sites:
         if len(site["labs"]) == 1:
-            found.append(f"Site {site['site']} has only one lab, so its uncertainty leaves out that lab's bias.")
-    days = min((site["days"] for site in sites), default=0)
-    if days and round(t := student(0.95, days - 1, sides=2), 1) > round(rules.coverage_factor, 1):
-        found.append(f"A site has only {days} days, for which Student's t is {t:.1f}, more than the coverage factor.")
-    return found
+            yield Statement("site_with_one_lab", {"site": site["site"]})
+    days = min(site["days"] for site in sites)
+    t = student(COVERAGE_PROBABILITY, days - 1, sides=2)
+    # To one decimal, as the source gives its 2.1.
+    if round(t, 1) > round(rules.coverage_factor, 1):
+        yield Statement("few_days", {"days": days, "t": t})

@@ -9,20 +9,59 @@ from typing import NamedTuple
 import numpy as np
 
 from scoring.limits import exceeds
+from scoring.statements import Statement
 from scoring.studies.blanks import of_kind, pooled_limit
 from scoring.studies.effects import Effect, effect, sd
 from scoring.studies.fits import uncertainty_function
 from scoring.studies.outliers import by_modified_z
-from scoring.studies.values import Changes, Record, Value, grouped, merged, numbers, site_summary, unknown
+from scoring.studies.reasons import explain, reasons_of
+from scoring.studies.rows import (
+    Combination,
+    Deviations,
+    LabEffect,
+    Quartile,
+    SamplerEffect,
+    SharedFilterFigures,
+    SharedFilterSite,
+    UncertaintyFunction,
+)
+from scoring.studies.values import Changes, Value, grouped, numbers, site_summary
 
 BINS = 4
+FEWEST_FILTERS = 2 * BINS  # the variability within a lab needs two filters in each bin
 _LAB_FIELDS = ("within_lab", "between_lab", "between_lab_estimate", "lab_p_value", "combined", "expanded")
 _SAMPLER_FIELDS = ("between_sampler", "between_sampler_estimate", "sampler_p_value")
-NO_FILTER = "No filter has usable values from two labs."
 
 
 @dataclass(frozen=True)
 class Rules:
+    """The choices in a shared-filter trial.
+
+    Attributes
+    ----------
+    significance : float
+        A lab or sampler effect counts when its p is below this, and is otherwise zero.
+    outlier_limit : float
+        A value is dropped when its modified z on its filter is beyond this.
+    coverage_factor : float
+        k, which expands the combined uncertainty.
+    include_between_sampler : bool
+        Whether the sampler effect is part of the combined uncertainty. The source left it out.
+    detection_t : str
+        "one-sided" or "two-sided", for the detection limits. The source does not say which it took.
+    exclude_blanks_of : collection of str
+        The labs whose blanks are left out of the detection limits.
+
+    References
+    ----------
+    EN 16913 validation.
+
+    Examples
+    --------
+    >>> Rules(include_between_sampler=False).outlier_limit
+    3.5
+    """
+
     significance: float = 0.05
     outlier_limit: float = 3.5
     coverage_factor: float = 2.0
@@ -37,37 +76,105 @@ class Normalised(NamedTuple):
     y: float  # (x − m) / m
 
 
-def evaluate(values: Sequence[Value], blanks: Sequence[Value], rules: Rules, changes: Changes) -> Record:
-    """One measurand."""
+def evaluate(values: Sequence[Value], blanks: Sequence[Value], rules: Rules, changes: Changes) -> SharedFilterFigures:
+    """The relative uncertainty of a single result, with its parts: overall, by site and by concentration.
+
+    Parameters
+    ----------
+    values : sequence of Value
+        One measurand. A filter is one site, day and sampler, and a zero means that the value is missing.
+    blanks : sequence of Value
+        Of the kinds "laboratory" and "field", for the detection limits. There may be none.
+    rules : Rules
+    changes : Changes
+        Gets each value that is dropped.
+
+    Returns
+    -------
+    SharedFilterFigures
+
+    References
+    ----------
+    EN 16913 validation, equations 2 to 18. The manual's page "Field trials" lists the steps.
+
+    Examples
+    --------
+    Lab A lies 9 %, 10 % and 11 % above the three filters' means, and lab B as far below. So the SD within a lab is
+    1 %, and the SD of the labs' means, ±10 %, is 10 √2 %. In quadrature they make √201 %.
+
+    >>> filters = {"1": (109, 91), "2": (220, 180), "3": (111, 89)}
+    >>> values = [Value("A", a, "North", day) for day, (a, b) in filters.items()]
+    >>> values += [Value("B", b, "North", day) for day, (a, b) in filters.items()]
+    >>> found = evaluate(values, [], Rules(), Changes())
+    >>> [round(found[name], 4) for name in ("within_lab", "between_lab", "combined", "expanded")]
+    [0.01, 0.1414, 0.1418, 0.2835]
+    >>> found["reasons"]["between_sampler"]
+    'No site has usable filters from two samplers on one day.'
+    """
     present = _without_zeros(values, changes)
     kept, outliers = _screen(present, rules, changes)
     points = _normalise(kept, changes)
     at_site = grouped(points, lambda p: p.source.site)
-    several = {site for site, own in at_site.items() if len({p.source.sampler for p in own}) > 1}
-    single, parallel = ([p for p in points if (p.source.site in several) == wanted] for wanted in (False, True))
+    several_samplers = {site for site, own in at_site.items() if _sampler_count(own) > 1}
+    single = [p for p in points if p.source.site not in several_samplers]
+    parallel = [p for p in points if p.source.site in several_samplers]
 
-    no_single = "No site has a single sampler; see the figures by site." if points else NO_FILTER
-    found = merged(_lab_effect(single, rules, no_single), _sampler_effect(parallel, rules))
-    counted = rules.include_between_sampler and found["between_sampler"] is not None
-    if found["combined"] is not None and counted:
-        found |= combine(rules.coverage_factor, found["within_lab"], found["between_lab"], found["between_sampler"])
+    if parallel and not single:
+        lab_effect = _no_lab_effect(Statement("no_single_sampler_site"))
+    else:
+        lab_effect = _lab_effect(single, rules)
+    sampler_effect = _sampler_effect(parallel, rules)
+    between_sampler = sampler_effect["between_sampler"] if rules.include_between_sampler else None
+    within_lab, between_lab = lab_effect["within_lab"], lab_effect["between_lab"]
+    if within_lab is not None and between_lab is not None and between_sampler is not None:
+        total = combine(rules.coverage_factor, within_lab, between_lab, between_sampler)
+        lab_effect["combined"], lab_effect["expanded"] = total["combined"], total["expanded"]
+
     quartiles = _quartiles(points, rules)
+    function = _fit(quartiles)
+    by_lab = grouped(single or points, lambda p: p.source.lab)
+    by_sampler = grouped(parallel, lambda p: p.source.sampler)
     usable = _usable_blanks(blanks, rules, changes)
     sides = 1 if rules.detection_t == "one-sided" else 2
-    details = {
+    return {
+        "n": len(points),
+        "outliers": outliers,
+        **lab_effect,
+        **sampler_effect,
+        **function,
+        **reasons_of(lab_effect, sampler_effect, function),
         "coverage_factor": rules.coverage_factor,
-        "includes_between_sampler": counted,
-        "labs": _distributions(single or points, "lab", lambda p: p.source.lab),
-        "samplers": _distributions(parallel, "sampler", lambda p: p.source.sampler),
+        "includes_between_sampler": between_sampler is not None,
+        "labs": [{"lab": acronym, **_deviations(own)} for acronym, own in by_lab.items()],
+        "samplers": [{"sampler": name, **_deviations(own)} for name, own in by_sampler.items()],
         "sites": [_site(site, at_site.get(site, []), rules) for site in sorted({each.site for each in values})],
         "quartiles": quartiles,
         "detection_limits": [pooled_limit(of_kind(usable, kind), kind, sides) for kind in ("laboratory", "field")],
     }
-    return merged({"n": len(points), "outliers": outliers}, found, _fit(quartiles), details)
 
 
-def combine(coverage_factor: float, *components: float) -> Record:
-    """Equation 17."""
+def combine(coverage_factor: float, *components: float) -> Combination:
+    """Adds standard uncertainties in quadrature, and expands the sum.
+
+    Parameters
+    ----------
+    coverage_factor : float
+    *components : float
+        Standard uncertainties, all relative or all in one unit.
+
+    Returns
+    -------
+    Combination
+
+    References
+    ----------
+    EN 16913 validation, equation 17.
+
+    Examples
+    --------
+    >>> combine(2, 3, 4)
+    {'combined': 5.0, 'expanded': 10.0}
+    """
     combined = hypot(*components)
     return {"combined": combined, "expanded": coverage_factor * combined}
 
@@ -75,14 +182,14 @@ def combine(coverage_factor: float, *components: float) -> Record:
 def _without_zeros(values: Sequence[Value], changes: Changes) -> list[Value]:
     for each in values:
         if not each.value:
-            changes.drop(each, "zero", "In this design a zero means that the value is missing.")
+            changes.drop(each, "zero", Statement("zero"))
     return [each for each in values if each.value]
 
 
 def _usable_blanks(blanks: Sequence[Value], rules: Rules, changes: Changes) -> list[Value]:
     for each in blanks:
         if each.lab in rules.exclude_blanks_of:
-            changes.drop(each, "excluded_blank", "The plan excludes this lab's blanks.")
+            changes.drop(each, "excluded_blank", Statement("excluded_blank"))
     return _without_zeros([each for each in blanks if each.lab not in rules.exclude_blanks_of], changes)
 
 
@@ -90,13 +197,19 @@ def _filter(value: Value) -> tuple[str, str, str]:
     return value.site, value.day, value.sampler
 
 
+def _sampler_count(points: Sequence[Normalised]) -> int:
+    return len({p.source.sampler for p in points})
+
+
 def _screen(values: Sequence[Value], rules: Rules, changes: Changes) -> tuple[list[Value], int]:
-    kept, outliers = list[Value](), 0
+    """The values that are kept, and the number of outliers."""
+    kept: list[Value] = []
+    outliers = 0
     for punches in grouped(values, _filter).values():
         left = by_modified_z(punches, rules.outlier_limit, changes)
         outliers += len(punches) - len(left)
         if len(left) == 1:
-            changes.drop(left[0], "alone", "It is the only usable value of its filter.")
+            changes.drop(left[0], "alone", Statement("alone_on_filter"))
         else:
             kept += left
     return kept, outliers
@@ -111,7 +224,7 @@ def _normalise(values: Sequence[Value], changes: Changes) -> list[Normalised]:
             points += [Normalised(each, level, (each.value - level) / level) for each in own]
         else:
             for each in own:
-                changes.drop(each, "not_positive", "The mean of its day is not above zero, so it cannot be normalised.")
+                changes.drop(each, "not_positive", Statement("day_not_positive"))
     return points
 
 
@@ -119,60 +232,108 @@ def _effect(points: Sequence[Normalised], key: Callable[[Normalised], str]) -> E
     return effect([[p.y for p in own] for own in grouped(points, key).values()])
 
 
-def _lab_effect(points: Sequence[Normalised], rules: Rules, if_empty: str = NO_FILTER) -> Record:
+def _lab_effect(points: Sequence[Normalised], rules: Rules) -> LabEffect:
+    if not points:
+        return _no_lab_effect(Statement("no_shared_filter"))
     found = _effect(points, lambda p: p.source.lab)
     between = found.if_significant(rules.significance)
     if found.within is None or between is None:
-        return unknown("No lab has values for two filters." if points else if_empty, *_LAB_FIELDS)
-    parts = dict(zip(_LAB_FIELDS, (found.within, between, found.between, found.p_value), strict=False))
-    return parts | combine(rules.coverage_factor, found.within, between) | {"reasons": {}}
+        return _no_lab_effect(Statement("one_filter_per_lab"))
+    total = combine(rules.coverage_factor, found.within, between)
+    return {
+        "within_lab": found.within,
+        "between_lab": between,
+        "between_lab_estimate": found.between,
+        "lab_p_value": found.p_value,
+        "combined": total["combined"],
+        "expanded": total["expanded"],
+        "reasons": {},
+    }
 
 
-def _sampler_effect(points: Sequence[Normalised], rules: Rules) -> Record:
+def _no_lab_effect(reason: Statement) -> LabEffect:
+    figures: LabEffect = {
+        "within_lab": None,
+        "between_lab": None,
+        "between_lab_estimate": None,
+        "lab_p_value": None,
+        "combined": None,
+        "expanded": None,
+        "reasons": {},
+    }
+    explain(figures, reason, *_LAB_FIELDS)
+    return figures
+
+
+def _sampler_effect(points: Sequence[Normalised], rules: Rules) -> SamplerEffect:
     # Samplers that took turns at a site were never compared, and would seem to agree perfectly.
     days = grouped(points, lambda p: (p.source.site, p.source.day)).values()
-    if not any(len({p.source.sampler for p in own}) > 1 for own in days):
-        return unknown("No site has usable filters from two samplers on one day.", *_SAMPLER_FIELDS)
-    found = _effect(points, lambda p: p.source.sampler)
-    figures = (found.if_significant(rules.significance), found.between, found.p_value)
-    return dict(zip(_SAMPLER_FIELDS, figures, strict=True))
+    side_by_side = any(_sampler_count(own) > 1 for own in days)
+    found = _effect(points, lambda p: p.source.sampler) if side_by_side else Effect()
+    figures: SamplerEffect = {
+        "between_sampler": found.if_significant(rules.significance),
+        "between_sampler_estimate": found.between,
+        "sampler_p_value": found.p_value,
+        "reasons": {},
+    }
+    if not side_by_side:
+        explain(figures, Statement("no_parallel_filters"), *_SAMPLER_FIELDS)
+    return figures
 
 
-def _site(site: str, points: Sequence[Normalised], rules: Rules) -> Record:
+def _site(site: str, points: Sequence[Normalised], rules: Rules) -> SharedFilterSite:
     summary = site_summary(site, [p.source for p in points])
-    return merged(summary, {"samplers": len({p.source.sampler for p in points})}, _lab_effect(points, rules))
+    return {**summary, "samplers": _sampler_count(points), **_lab_effect(points, rules)}
 
 
-def _distributions(points: Sequence[Normalised], name: str, key: Callable[[Normalised], str]) -> list[Record]:
-    found = []
-    for label, own in grouped(points, key).items():
-        y = [p.y for p in own]
-        box = zip(("minimum", "q1", "median", "q3", "maximum"), np.quantile(y, (0, 0.25, 0.5, 0.75, 1)), strict=True)
-        spread = {"n": len(y), "mean": fmean(y), "sd": sd(y) if len(y) > 1 else None}
-        found.append({name: label} | spread | {field: float(figure) for field, figure in box})
-    return found
+def _deviations(points: Sequence[Normalised]) -> Deviations:
+    y = [p.y for p in points]
+    minimum, q1, middle, q3, maximum = np.quantile(y, (0, 0.25, 0.5, 0.75, 1)).tolist()
+    return {
+        "n": len(y),
+        "mean": fmean(y),
+        "sd": sd(y) if len(y) > 1 else None,
+        "minimum": minimum,
+        "q1": q1,
+        "median": middle,
+        "q3": q3,
+        "maximum": maximum,
+    }
 
 
-def _quartiles(points: Sequence[Normalised], rules: Rules) -> list[Record]:
+def _quartiles(points: Sequence[Normalised], rules: Rules) -> list[Quartile]:
     """Whole filters are ranked. Ranking single values would sort a lab's high and low errors into different bins."""
     filters = sorted(grouped(points, lambda p: _filter(p.source)).values(), key=lambda own: own[0].level)
-    if len(filters) < 2 * BINS:
+    if len(filters) < FEWEST_FILTERS:
         return []
-    found = []
+    quartiles: list[Quartile] = []
     for number, positions in enumerate(np.array_split(np.arange(len(filters)), BINS), 1):
         levels = [filters[i][0].level for i in positions]
         own = [p for i in positions for p in filters[i]]
-        extent = {"minimum": levels[0], "median": median(levels), "maximum": levels[-1]}
-        found.append({"quartile": number, "filters": len(levels), "n": len(own)} | extent | _lab_effect(own, rules))
-    return found
+        quartiles.append(
+            {
+                "quartile": number,
+                "filters": len(levels),
+                "n": len(own),
+                "minimum": levels[0],
+                "median": median(levels),
+                "maximum": levels[-1],
+                **_lab_effect(own, rules),
+            }
+        )
+    return quartiles
 
 
-def _fit(quartiles: Sequence[Record]) -> Record:
+def _fit(quartiles: Sequence[Quartile]) -> UncertaintyFunction:
+    function: UncertaintyFunction = {"alpha": None, "beta": None, "reasons": {}}
     if not quartiles:
-        reason = f"Quartiles need at least {2 * BINS} usable filters."
-        return {"alpha": None, "beta": None, "reasons": dict.fromkeys(("quartiles", "alpha", "beta"), reason)}
-    known = [each for each in quartiles if each["combined"] is not None]
-    found = uncertainty_function([each["median"] for each in known], [each["combined"] for each in known])
+        explain(function, Statement("few_filters", {"needed": FEWEST_FILTERS}), "quartiles", "alpha", "beta")
+        return function
+    levels = [each["median"] for each in quartiles if each["combined"] is not None]
+    relative = [each["combined"] for each in quartiles if each["combined"] is not None]
+    found = uncertainty_function(levels, relative)
     if found is None:
-        return unknown("The fit needs uncertainties at two different concentrations.", "alpha", "beta")
-    return {"alpha": found[0], "beta": found[1]}
+        explain(function, Statement("one_concentration"), "alpha", "beta")
+    else:
+        function["alpha"], function["beta"] = found
+    return function

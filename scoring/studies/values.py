@@ -1,18 +1,43 @@
 """What a trial is evaluated from, and the record of what was done to it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from statistics import fmean, median
-from typing import Any, NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
-Record = dict[str, Any]
-K = TypeVar("K")
-T = TypeVar("T")
+from scoring.statements import Statement
+from scoring.studies.reasons import WORDING, stored
+from scoring.studies.rows import ChangedValue, DailyMean, SiteSummary
+
+Key = TypeVar("Key", bound=str | tuple[str, ...])
+Item = TypeVar("Item")
 
 
 class Value(NamedTuple):
-    """One analysis of a sample, a blank or a reference material, in its measurand's unit."""
+    """One analysis of a sample, a blank or a reference material.
+
+    Attributes
+    ----------
+    lab : str
+        Who analysed it.
+    value : float
+        The concentration. All values of a measurand have one unit.
+    site, day, sampler : str
+        Where, when and by what it was sampled. Days are sorted as text, so write them as 2025-03-13.
+    technique, filter_type : str
+        What `comparisons.compare` can compare.
+    blank : str
+        Its kind, if it is a blank: "laboratory" or "field" for shared filters, and "reagent", "filter" or "field"
+        for parallel samplers.
+    measurand, table, row, reported
+        Where it came from, and how it was typed. These are only copied to the record of changes.
+
+    Examples
+    --------
+    >>> Value("L1", 4.2, site="Berlin", day="2025-03-13", sampler="A").value
+    4.2
+    """
 
     lab: str
     value: float
@@ -21,9 +46,8 @@ class Value(NamedTuple):
     sampler: str = ""
     technique: str = ""
     filter_type: str = ""
-    blank: str = ""  # its kind, if it is one
+    blank: str = ""
     measurand: str = ""
-    # Where it came from, for the record.
     table: str = "data"
     row: int | None = None
     reported: str = ""
@@ -31,28 +55,67 @@ class Value(NamedTuple):
 
 @dataclass
 class Changes:
-    """Every value that was dropped or corrected."""
+    """Every value that was dropped or corrected. Pass an empty one to an evaluation, and read it afterwards.
 
-    entries: list[Record] = field(default_factory=list)
+    Attributes
+    ----------
+    entries : list of ChangedValue
+        In the order of the changes. A reason that is given as text has no `reason_statement`.
 
-    def drop(self, value: Value, code: str, reason: str) -> None:
+    Examples
+    --------
+    >>> changes = Changes()
+    >>> changes.drop(Value("L1", 4.2), "torn", "The filter was torn.")
+    >>> [(each["lab"], each["action"], each["reason"]) for each in changes.entries]
+    [('L1', 'dropped', 'The filter was torn.')]
+    """
+
+    entries: list[ChangedValue] = field(default_factory=list)
+
+    def drop(self, value: Value, code: str, reason: Statement | str) -> None:
         self._add(value, "dropped", code, reason, None)
 
-    def correct(self, value: Value, corrected: float, code: str, reason: str) -> Value:
+    def correct(self, value: Value, corrected: float, code: str, reason: Statement | str) -> Value:
         self._add(value, "corrected", code, reason, corrected)
         return value._replace(value=corrected)
 
-    def _add(self, value: Value, action: str, code: str, reason: str, corrected: float | None) -> None:
-        given = {name: None if item == "" else item for name, item in value._asdict().items()}
-        self.entries.append(given | {"action": action, "corrected": corrected, "code": code, "reason": reason})
+    def _add(
+        self,
+        value: Value,
+        action: Literal["dropped", "corrected"],
+        code: str,
+        reason: Statement | str,
+        corrected: float | None,
+    ) -> None:
+        change: ChangedValue = {
+            "lab": value.lab or None,
+            "value": value.value,
+            "site": value.site or None,
+            "day": value.day or None,
+            "sampler": value.sampler or None,
+            "technique": value.technique or None,
+            "filter_type": value.filter_type or None,
+            "blank": value.blank or None,
+            "measurand": value.measurand or None,
+            "table": value.table or None,
+            "row": value.row,
+            "reported": value.reported or None,
+            "action": action,
+            "corrected": corrected,
+            "code": code,
+            "reason": reason.sentence(WORDING) if isinstance(reason, Statement) else reason,
+        }
+        if isinstance(reason, Statement):
+            change["reason_statement"] = stored(reason)
+        self.entries.append(change)
 
 
-def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
     """In the order of their keys, so that the order of rows and files plays no part."""
     groups = defaultdict(list)
     for item in items:
         groups[key(item)].append(item)
-    return {name: groups[name] for name in sorted(groups)}  # type: ignore[type-var]
+    return {name: groups[name] for name in sorted(groups)}
 
 
 def numbers(values: Iterable[Value]) -> list[float]:
@@ -60,29 +123,41 @@ def numbers(values: Iterable[Value]) -> list[float]:
 
 
 def daily_means(values: Iterable[Value]) -> dict[tuple[str, str], float]:
+    """By site and day."""
     return {key: fmean(numbers(own)) for key, own in grouped(values, lambda v: (v.site, v.day)).items()}
 
 
-def site_summary(site: str, values: Iterable[Value]) -> Record:
+def site_summary(site: str, values: Iterable[Value]) -> SiteSummary:
     """The level of one site, from its daily means."""
     days = grouped(values, lambda v: v.day)
-    daily = [{"day": day, "n": len(own), "mean": fmean(numbers(own))} for day, own in days.items()]
-    means = [fmean(numbers(own)) for own in days.values()]
-    statistics: dict[str, Callable[[list[float]], float]] = {
-        "mean": fmean,
-        "median": median,
-        "minimum": min,
-        "maximum": max,
+    daily: list[DailyMean] = [{"day": day, "n": len(own), "mean": fmean(numbers(own))} for day, own in days.items()]
+    means = [day["mean"] for day in daily]
+    return {
+        "site": site,
+        "days": len(daily),
+        "n": sum(day["n"] for day in daily),
+        "mean": fmean(means) if means else None,
+        "median": median(means) if means else None,
+        "minimum": min(means, default=None),
+        "maximum": max(means, default=None),
+        "daily": daily,
     }
-    levels = {name: statistic(means) if means else None for name, statistic in statistics.items()}
-    return {"site": site, "days": len(days), "n": sum(map(len, days.values())), **levels, "daily": daily}
 
 
-def unknown(reason: str, *fields: str) -> Record:
-    return dict.fromkeys(fields) | {"reasons": dict.fromkeys(fields, reason)}
+# These two are released, and serve callers that build figures of their own. The designs use `scoring.studies.reasons`.
 
 
-def merged(*records: Record) -> Record:
+def unknown(reason: str, *fields: str) -> dict[str, object]:
+    """These fields as None, with their reason."""
+    return {**dict.fromkeys(fields), "reasons": dict.fromkeys(fields, reason)}
+
+
+def merged(*records: Mapping[str, object]) -> dict[str, object]:
     """One record, with the reasons of all."""
-    reasons = {name: reason for record in records for name, reason in record.get("reasons", {}).items()}
-    return {name: item for record in records for name, item in record.items()} | {"reasons": reasons}
+    whole: dict[str, object] = {}
+    reasons: dict[str, str] = {}
+    for record in records:
+        whole.update(record)
+        if isinstance(own := record.get("reasons"), Mapping):
+            reasons.update(own)
+    return {**whole, "reasons": reasons}

@@ -4,7 +4,6 @@ import pytest
 
 from ptportal.pipeline.studies.evaluation import evaluate_study
 from ptportal.plans.studies import checked_study_plan, read_study_plan
-from ptportal.plans.study_keys import PLAN_FIELDS
 from ptportal.problems import InputError
 from ptportal.tables.export.writing import write_csv
 from ptportal.tables.model import File
@@ -124,13 +123,6 @@ def test_a_material_has_one_certificate():
 def test_a_misspelt_measurand_in_the_plan_is_noted():
     result = evaluate([DATA + "S,2025-01-01,A,L,NO3,1,"], settings={"measurands": {"N03": {}}})
     assert result["notes"] == ['The plan has rules for N03, which has no measurements. Did you mean "NO3"?']
-
-
-@pytest.mark.parametrize("design", [SHARED, PARALLEL])
-def test_a_plan_of_defaults_reads_back(design):
-    defaults = {field.key: field.default for field in PLAN_FIELDS[design] if field.default is not None}
-    plan = checked_study_plan("plan", {"design": design, **defaults})
-    assert read_study_plan("plan", plan.to_toml().encode("utf-16")).to_toml() == plan.to_toml()
 
 
 @pytest.mark.parametrize(

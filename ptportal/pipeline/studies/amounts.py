@@ -2,21 +2,45 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from math import isclose, nan
 from statistics import fmean
-from typing import Any
+from typing import Literal, NamedTuple
 
-from ptportal.pipeline.studies.gathering import Remarks, Row
+from ptportal.pipeline.studies.gathering import GatheredRow, Remarks
 from ptportal.plans.studies import StudyPlan
 from ptportal.quantities.units import UnitError, conversion_factor, tidy_unit
 from ptportal.tables.readers.designs import PARALLEL_SAMPLERS
 from scoring.display import format_number
+from scoring.statements import Statement
 from scoring.studies.values import Changes, Value
 
 _NUMBER = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?")
-_PLACE = ("site", "day", "sampler", "technique", "filter_type", "blank", "measurand", "table", "row")
+
+
+class Concentrations(NamedTuple):
+    """One measurand's measurements and blanks."""
+
+    values: list[Value]
+    unit: str
+
+
+class Material(NamedTuple):
+    """What was found in one reference material, and its certificate."""
+
+    values: list[Value]
+    unit: str
+    certified: float
+    half_width: float | None
+
+
+class _Divisor(NamedTuple):
+    """The volume or the punch share, with what stands in for it in a row that gives none."""
+
+    column: Literal["volume", "punch_share"]
+    in_plan: float | None
+    mean_of_samples: float | None
 
 
 @lru_cache(maxsize=256)
@@ -30,44 +54,54 @@ def _mass_unit(unit: str) -> str:
     return bare
 
 
-def _unit(row: Row) -> str:
+def _unit(row: GatheredRow) -> str:
     """Of the row's concentration."""
     mass = _mass_unit(row["unit"]) if row["table"] != "recovery" else ""
     return f"{mass}/m³" if mass else tidy_unit(row["unit"])
 
 
-def common_unit(rows: Sequence[Row]) -> str:
+def common_unit(rows: Sequence[GatheredRow]) -> str:
     counts = Counter(filter(None, map(_unit, rows)))
     return min(counts, key=lambda unit: (-counts[unit], unit), default="")
 
 
-def concentrations(rows: Sequence[Row], plan: StudyPlan, remarks: Remarks, changes: Changes) -> tuple[list[Value], str]:
-    """One measurand's measurements and blanks, and their unit."""
-    rules = plan.rules(rows[0]["measurand"])
+def _several_units(rows: Sequence[GatheredRow]) -> bool:
+    return len(set(map(_unit, rows)) - {""}) > 1
+
+
+def concentrations(rows: Sequence[GatheredRow], plan: StudyPlan, remarks: Remarks, changes: Changes) -> Concentrations:
+    """Of one measurand's measurements and blanks."""
+    measurand = rows[0]["measurand"]
+    rules = plan.rules(measurand)
+    planned_unit: str = rules["unit"]
     data = [row for row in rows if row["table"] == "data"]
-    unit = rules["unit"] or common_unit(data) or common_unit(rows)
-    if not rules["unit"] and rules.get("limit_value") and len(set(map(_unit, data)) - {""}) > 1:
-        remarks.note(f"{rows[0]['measurand']} has several units and none in the plan: its limit value is in {unit}.")
-    # A blank has sampled no air, so it is expressed for a typical sample.
-    typical = {
-        name: fmean(given) if (given := [float(row[name]) for row in data if row[name]]) else None
-        for name in ("volume", "punch_share")
-    }
-    mixed = len(set(map(_unit, rows)) - {""}) > 1
+    unit = planned_unit or common_unit(data) or common_unit(rows)
+    if not planned_unit and rules.get("limit_value") and _several_units(data):
+        remarks.note(f"{measurand} has several units and none in the plan: its limit value is in {unit}.")
+    divisors = (
+        _Divisor("volume", rules["volume"], _mean([row["volume"] for row in data])),
+        _Divisor("punch_share", rules["punch_share"], _mean([row["punch_share"] for row in data])),
+    )
+    mixed = _several_units(rows)
     values = []
     for row in rows:
         if not row["unit"] and (row["volume"] or row["punch_share"]):
             remarks.refuse(row, "unit", "the unit is missing, so this may be a mass or a concentration.", "unit")
-        elif not row["unit"] and mixed and not rules["unit"]:
+        elif not row["unit"] and mixed and not planned_unit:
             remarks.refuse(row, "unit", "the unit is missing, and the other rows differ in theirs.", "unit")
         factor = _factor(row, unit, remarks)
         if _mass_unit(row["unit"]):
-            factor /= _air(row, rules, typical, plan.design, remarks)
+            factor /= _air(row, divisors, plan.design, remarks)
         values += as_value(row, factor, changes)
-    return values, unit
+    return Concentrations(values, unit)
 
 
-def _factor(row: Row, unit: str, remarks: Remarks) -> float:
+def _mean(typed: Sequence[str]) -> float | None:
+    given = [float(text) for text in typed if text]
+    return fmean(given) if given else None
+
+
+def _factor(row: GatheredRow, unit: str, remarks: Remarks) -> float:
     given = _unit(row)
     try:
         factor = conversion_factor(given, unit)
@@ -81,52 +115,68 @@ def _factor(row: Row, unit: str, remarks: Remarks) -> float:
     return factor
 
 
-def _air(
-    row: Row, rules: Mapping[str, Any], typical: Mapping[str, float | None], design: str, remarks: Remarks
-) -> float:
+def _air(row: GatheredRow, divisors: Sequence[_Divisor], design: str, remarks: Remarks) -> float:
     """The m³ that went through the analysed part of the filter."""
     air = 1.0
-    for name, usual in typical.items():
-        words = name.replace("_", " ")
-        if row[name]:
-            size = float(row[name])
-        elif size := rules[name]:
-            remarks.note(f"Masses whose row gives no {words} took the plan's, {format_number(size)}.")
-        elif usual and row["table"] == "blanks":
-            size = usual
-            remarks.note(f"Blanks of {row['measurand']} took the samples' mean {words}, {format_number(size, 4)}.")
-        elif name == "punch_share" and design == PARALLEL_SAMPLERS:
+    for column, in_plan, mean_of_samples in divisors:
+        words = column.replace("_", " ")
+        if row[column]:
+            air *= float(row[column])
+        elif in_plan:
+            air *= in_plan
+            remarks.note(f"Masses whose row gives no {words} took the plan's, {format_number(in_plan)}.")
+        elif mean_of_samples and row["table"] == "blanks":
+            # A blank has sampled no air, so it is expressed for a typical sample.
+            air *= mean_of_samples
+            shown = format_number(mean_of_samples, 4)
+            remarks.note(f"Blanks of {row['measurand']} took the samples' mean {words}, {shown}.")
+        elif column == "punch_share" and design == PARALLEL_SAMPLERS:
             remarks.note("Masses whose row gives no punch share were taken to be of the whole filter.")
         else:
-            remarks.refuse(row, "missing", f"a mass needs its {words}. Give it in this column, or in the plan.", name)
-        air *= size or 1.0
+            remarks.refuse(row, "missing", f"a mass needs its {words}. Give it in this column, or in the plan.", column)
     remarks.note(f"Masses of {row['measurand']} became concentrations: mass / (volume × punch share).")
     return air
 
 
-def as_value(row: Row, factor: float, changes: Changes) -> list[Value]:
+def as_value(row: GatheredRow, factor: float, changes: Changes) -> list[Value]:
     """The row's value, or none if it is a limit such as "<0.5"."""
     text = str(row["value"])
-    number = float(text) * factor if _NUMBER.fullmatch(text) else None
-    place = {name: row[name] for name in _PLACE}
-    value = Value(row["lab"], nan if number is None else number, reported=f"{text} {row['unit']}".strip(), **place)
-    if number is None:
-        changes.drop(value, "censored", "It is a limit and not a number.")
-    return [] if number is None else [value]
+    is_number = _NUMBER.fullmatch(text) is not None
+    value = Value(
+        lab=row["lab"],
+        value=float(text) * factor if is_number else nan,
+        site=row["site"],
+        day=row["day"],
+        sampler=row["sampler"],
+        technique=row["technique"],
+        filter_type=row["filter_type"],
+        blank=row["blank"],
+        measurand=row["measurand"],
+        table=row["table"],
+        row=row["row"],
+        reported=f"{text} {row['unit']}".strip(),
+    )
+    if is_number:
+        return [value]
+    changes.drop(value, "censored", Statement("censored"))
+    return []
 
 
-def certificate(
-    rows: Sequence[Row], remarks: Remarks, changes: Changes
-) -> tuple[list[Value], str, float, float | None]:
-    """What was found in one material, with the unit, the certified value and its half-width, on which all agree."""
+def material(rows: Sequence[GatheredRow], remarks: Remarks, changes: Changes) -> Material:
+    """Of one measurand in one reference material. All rows must agree on the certificate."""
     unit = common_unit(rows)
-    values, agreed = [], dict[str, float]()
+    values = []
+    agreed: dict[str, float] = {}
     for row in rows:
         factor = _factor(row, unit, remarks)
         values += as_value(row, factor, changes)
-        for name in ("certified", "certified_uncertainty"):
-            if row[name] and not isclose(given := float(row[name]) * factor, agreed.setdefault(name, given)):
-                other = f"{format_number(agreed[name])} {unit}".strip()
+        for column in ("certified", "certified_uncertainty"):
+            if not row[column]:
+                continue
+            given = float(row[column]) * factor
+            first = agreed.setdefault(column, given)
+            if not isclose(given, first):
+                other = f"{format_number(first)} {unit}".strip()
                 message = f"another row gives {other} for {row['material']}. A material has one certificate."
-                remarks.refuse(row, "certificate", message, name)
-    return values, unit, agreed["certified"], agreed.get("certified_uncertainty")
+                remarks.refuse(row, "certificate", message, column)
+    return Material(values, unit, agreed["certified"], agreed.get("certified_uncertainty"))

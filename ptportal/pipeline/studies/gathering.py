@@ -3,16 +3,39 @@
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Literal, TypedDict
 
 from ptportal.plans.studies import StudyPlan
 from ptportal.problems import MAX_PROBLEMS, InputError, Problem, quoted
 from ptportal.quantities.names import NameIndex, name_key
-from ptportal.tables.readers.designs import TABLES
-from ptportal.tables.readers.studies import identity
+from ptportal.tables.readers.designs import TABLES, StudyRow
+from ptportal.tables.readers.studies import IdentityColumn, identity
 
-Row = dict[str, Any]
-_SPELLED = ("measurand", "site", "sampler", "technique", "filter_type", "material")
+NameColumn = Literal["measurand", "site", "sampler", "technique", "filter_type", "material"]
+_SPELLED: tuple[NameColumn, ...] = ("measurand", "site", "sampler", "technique", "filter_type", "material")
+
+
+class GatheredRow(TypedDict):
+    """A `StudyRow` among those of all tables. The columns that its own table lacks are empty."""
+
+    table: str  # "data", "blanks" or "recovery"
+    file: str  # for messages: the file's name, or else the table's title
+    row: int | None
+    lab: str
+    measurand: str
+    value: str
+    unit: str
+    technique: str
+    site: str
+    volume: str
+    punch_share: str
+    day: str
+    sampler: str
+    filter_type: str
+    blank: str
+    material: str
+    certified: str
+    certified_uncertainty: str
 
 
 @dataclass
@@ -26,7 +49,7 @@ class Remarks:
     def note(self, text: str) -> None:
         self.notes[text] = None
 
-    def refuse(self, row: Row, code: str, message: str, column: str | None = None) -> None:
+    def refuse(self, row: GatheredRow, code: str, message: str, column: str | None = None) -> None:
         if self.labs is not None and row["lab"] not in self.labs:
             return
         problem = Problem(code, f"{row['lab']}, {row['measurand']}: {message}", row["row"], column)
@@ -39,12 +62,11 @@ class Remarks:
             raise InputError(name, problems)
 
 
-def gather(plan: StudyPlan, tables: Mapping[str, Iterable[Mapping[str, Any]]], remarks: Remarks) -> list[Row]:
-    """The rows of all tables, each with its `table`, and the `file` that messages name."""
-    rows: list[Row] = []
-    for kind, (title, header) in TABLES[plan.design].items():
-        empty = dict.fromkeys((*_SPELLED, "day", "blank", *header), "") | {"row": None, "file": title, "table": kind}
-        rows += [{**empty, **row} for row in tables.get(kind, ())]
+def gather(plan: StudyPlan, tables: Mapping[str, Iterable[StudyRow]], remarks: Remarks) -> list[GatheredRow]:
+    """The rows of all tables, with one spelling of each name. Raises InputError for rows that conflict."""
+    rows: list[GatheredRow] = []
+    for kind, template in TABLES[plan.design].items():
+        rows += [_filled(row, kind, template.title) for row in tables.get(kind, ())]
     for name in _SPELLED:
         _unify(rows, name, plan.measurands if name == "measurand" else (), remarks)
     data = [row for row in rows if row["table"] == "data"]
@@ -54,9 +76,31 @@ def gather(plan: StudyPlan, tables: Mapping[str, Iterable[Mapping[str, Any]]], r
     return rows
 
 
-def _unify(rows: Sequence[Row], column: str, known: Iterable[str], remarks: Remarks) -> None:
+def _filled(row: StudyRow, kind: str, title: str) -> GatheredRow:
+    return {
+        "table": kind,
+        "file": title,
+        "row": None,
+        "unit": "",
+        "technique": "",
+        "site": "",
+        "volume": "",
+        "punch_share": "",
+        "day": "",
+        "sampler": "",
+        "filter_type": "",
+        "blank": "",
+        "material": "",
+        "certified": "",
+        "certified_uncertainty": "",
+        **row,
+    }
+
+
+def _unify(rows: Sequence[GatheredRow], column: NameColumn, known: Iterable[str], remarks: Remarks) -> None:
     """The plan's spelling wins, and then the commonest."""
-    index, counts = NameIndex(list(known)), Counter(row[column] for row in rows if row[column])
+    index = NameIndex(list(known))
+    counts = Counter(row[column] for row in rows if row[column])
     names = {"": ""}
     if column == "measurand":  # a plan need not list them all, so it cannot tell that one is a slip
         index.keep_elements_apart([row[column] for row in rows], ())
@@ -69,21 +113,24 @@ def _unify(rows: Sequence[Row], column: str, known: Iterable[str], remarks: Rema
         row[column] = names[row[column]]
 
 
-def _fill_samplers(rows: Sequence[Row], remarks: Remarks) -> None:
+def _fill_samplers(rows: Sequence[GatheredRow], remarks: Remarks) -> None:
     """Where a site has one sampler, a lab need not name it."""
     named = defaultdict(set)
     for row in rows:
         if row["sampler"]:
             named[row["site"]].add(row["sampler"])
     for row in rows:
-        if not row["sampler"] and len(found := named[row["site"]]) == 1:
-            (row["sampler"],) = found
-        elif not row["sampler"] and found:
+        if row["sampler"]:
+            continue
+        at_site = named[row["site"]]
+        if len(at_site) == 1:
+            (row["sampler"],) = at_site
+        elif at_site:
             remarks.refuse(row, "missing", f"site {row['site']} has several samplers. Say which this is.", "sampler")
 
 
-def _check_repeats(rows: Sequence[Row], columns: Sequence[str], remarks: Remarks) -> None:
-    first: dict[tuple[str, ...], Row] = {}
+def _check_repeats(rows: Sequence[GatheredRow], columns: Sequence[IdentityColumn], remarks: Remarks) -> None:
+    first: dict[tuple[str, ...], GatheredRow] = {}
     for row in rows:
         if (other := first.setdefault(tuple(row[name] for name in columns), row)) is not row:
             sampler = f", sampler {row['sampler']}" if row["sampler"] else ""

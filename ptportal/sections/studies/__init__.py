@@ -1,19 +1,23 @@
 """A study's result as sections of text, tables and charts, which pages, the command and the PDF all show."""
 
-from collections.abc import Mapping
-from typing import Any
-
+from ptportal.pipeline.studies.results import StudyResult
 from ptportal.sections.studies import parallel_samplers, shared_filter
-from ptportal.sections.studies.common import change_sections
+from ptportal.sections.studies.common import changed_values
 from ptportal.sections.studies.parts import ResultTable, Section
 
 __all__ = ["ResultTable", "Section", "sections"]
 
 
-def sections(result: Mapping[str, Any]) -> list[Section]:
+def sections(result: StudyResult) -> list[Section]:
     """The overview first, and then each measurand's sections together."""
-    design = shared_filter if result["design"] == "shared-filter" else parallel_samplers
-    found = design.overview(result)
-    for name in dict.fromkeys(each["measurand"] for each in (*result["measurands"], *result["recovery"])):
-        found += design.measurand(result, name) + change_sections(result, name)
+    names = [entry["measurand"] for entry in result["measurands"]]
+    names += [entry["measurand"] for entry in result["recovery"]]
+    if result["design"] == "shared-filter":
+        found = shared_filter.overview(result)
+        for name in dict.fromkeys(names):
+            found += [*shared_filter.measurand(result, name), changed_values(result, name)]
+    else:
+        found = parallel_samplers.overview(result)
+        for name in dict.fromkeys(names):
+            found += [*parallel_samplers.measurand(result, name), changed_values(result, name)]
     return found

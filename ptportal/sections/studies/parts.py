@@ -2,24 +2,26 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ptportal.charts.labels import show_amount, show_percent, with_unit
 from ptportal.charts.style import Figure
 from scoring.display import format_number
 
-Row = Mapping[str, Any]
+Cell = str | float | bool | None
 NOTHING = "–"
+SMALLEST_P = 0.001  # that three decimals can show
 
 
 @dataclass(frozen=True)
 class ResultTable:
     key: str  # the same for each measurand
     title: str
+    fields: list[str]  # what each column holds
     header: list[str]
-    rows: list[list[Any]]  # unrounded; relative figures are fractions
+    rows: list[list[Cell]]  # unrounded; relative figures are fractions
     shown: list[list[str]]
-    numeric: list[int]
+    numeric: list[int]  # the positions of the columns of numbers
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Section:
 class Column(NamedTuple):
     field: str
     title: str
-    show: Callable[[Any], str] = str
+    show: Callable[[float], str] = str  # for a number or a verdict; text is shown as it is
     numeric: bool = False
     optional: bool = False  # left out when no row has it
 
@@ -48,46 +50,75 @@ def count(name: str, title: str) -> Column:
 
 
 def percent(name: str, title: str) -> Column:
-    return Column(name, title, show_percent, True)
+    return Column(name, title, show_percent, numeric=True)
 
 
 def amount(name: str, title: str, unit: str | None = None) -> Column:
-    return Column(name, with_unit(title, unit), show_amount, True)
+    return Column(name, with_unit(title, unit), show_amount, numeric=True)
 
 
 def given(name: str, title: str) -> Column:
     """A number that somebody stated, with its own digits."""
-    return Column(name, title, format_number, True)
+    return Column(name, title, format_number, numeric=True)
 
 
 def p_value(name: str, title: str) -> Column:
-    return Column(name, title, lambda p: "<\xa00.001" if p < 0.001 else f"{p:.3f}", True)
+    return Column(name, title, _show_p, numeric=True)
+
+
+def _show_p(p: float) -> str:
+    return f"<\xa0{SMALLEST_P}" if p < SMALLEST_P else f"{p:.3f}"
 
 
 def verdict(name: str, title: str, yes: str = "yes", no: str = "no") -> Column:
     return Column(name, title, lambda holds: yes if holds else no)
 
 
-def table(key: str, title: str, columns: Sequence[Column], records: Iterable[Row]) -> list[ResultTable]:
+def table(
+    key: str, title: str, columns: Sequence[Column], records: Iterable[Mapping[str, object]]
+) -> list[ResultTable]:
     """One table, or none without records. A last column says why any figure is lacking."""
     fields = [column.field for column in columns]
-    rows = [{**record, "remark": _remark(record, fields)} for record in records]
-    columns = [*columns, label("remark", "Remark", optional=True)]
-    columns = [each for each in columns if not each.optional or any(row[each.field] is not None for row in rows)]
-    raw = [[row[each.field] for each in columns] for row in rows]
-    shown = [[_shown(each, row[each.field]) for each in columns] for row in rows]
-    numeric = [position for position, each in enumerate(columns) if each.numeric]
-    return [ResultTable(key, title, [each.title for each in columns], raw, shown, numeric)] if rows else []
+    records = [{**record, "remark": _remark(record, fields)} for record in records]
+    if not records:
+        return []
+    kept = [
+        column
+        for column in (*columns, label("remark", "Remark", optional=True))
+        if not column.optional or any(record[column.field] is not None for record in records)
+    ]
+    rows = [[_cell(record, column.field) for column in kept] for record in records]
+    found = ResultTable(
+        key,
+        title,
+        fields=[column.field for column in kept],
+        header=[column.title for column in kept],
+        rows=rows,
+        shown=[list(map(_shown, kept, row)) for row in rows],
+        numeric=[position for position, column in enumerate(kept) if column.numeric],
+    )
+    return [found]
 
 
-def _remark(record: Row, fields: Sequence[str]) -> str | None:
-    reasons = record.get("reasons", {})
+def _remark(record: Mapping[str, object], fields: Sequence[str]) -> str | None:
+    reasons = record.get("reasons")
+    if not isinstance(reasons, dict):
+        return None
     return " ".join(dict.fromkeys(reasons[name] for name in fields if name in reasons)) or None
 
 
-def _shown(column: Column, value: Any) -> str:
+def _cell(record: Mapping[str, object], name: str) -> Cell:
+    value = record[name]
+    if value is None or isinstance(value, str | float | int):
+        return value
+    raise TypeError(f"{name} is neither text nor a number, and cannot be a column.")
+
+
+def _shown(column: Column, value: Cell) -> str:
     if value is None:
         return "" if column.optional else NOTHING
+    if isinstance(value, str):
+        return value
     return column.show(value)
 
 

@@ -1,21 +1,57 @@
 """The two designs, and the columns of their tables."""
 
+from typing import Final, NamedTuple, Required, TypedDict
+
 from ptportal.tables.parsing.headers import Schema, header_key
 
-SHARED_FILTER, PARALLEL_SAMPLERS = "shared-filter", "parallel-samplers"
+SHARED_FILTER: Final = "shared-filter"
+PARALLEL_SAMPLERS: Final = "parallel-samplers"
 DESIGNS = {SHARED_FILTER: "Shared-filter trial", PARALLEL_SAMPLERS: "Parallel-sampler trial"}
 
 VOLUMES = (1e-6, 1e9)  # the least and the most, in m³
 SHARES = (1e-6, 1.0)  # of a filter
 
+
+class StudyRow(TypedDict, total=False):
+    """A row of any of a study's tables, with its numbers as typed. It has the columns of its table's `Template`."""
+
+    lab: Required[str]
+    measurand: Required[str]
+    value: Required[str]
+    unit: str
+    technique: str
+    # Of measurements and blanks
+    site: str
+    volume: str
+    punch_share: str
+    # Of measurements
+    day: str
+    sampler: str
+    filter_type: str
+    # Of blanks
+    blank: str
+    # Of reference materials
+    material: str
+    certified: str
+    certified_uncertainty: str
+    # Where it was read, for messages. A stored row has neither.
+    file: str
+    row: int
+
+
+class Template(NamedTuple):
+    title: str
+    columns: tuple[str, ...]
+
+
 _AMOUNT = ("value", "unit", "volume", "punch_share")
 _DATA = ("site", "day", "sampler", "lab", "measurand", *_AMOUNT, "technique", "filter_type")
 _BLANKS = ("lab", "measurand", "blank", "site", *_AMOUNT, "technique")
 _RECOVERY = ("lab", "measurand", "material", "value", "certified", "certified_uncertainty", "unit", "technique")
-_BOTH = {"data": ("Measurements", _DATA), "blanks": ("Blanks", _BLANKS)}
-TABLES: dict[str, dict[str, tuple[str, tuple[str, ...]]]] = {
+_BOTH = {"data": Template("Measurements", _DATA), "blanks": Template("Blanks", _BLANKS)}
+TABLES: dict[str, dict[str, Template]] = {
     SHARED_FILTER: _BOTH,
-    PARALLEL_SAMPLERS: _BOTH | {"recovery": ("Reference materials", _RECOVERY)},
+    PARALLEL_SAMPLERS: _BOTH | {"recovery": Template("Reference materials", _RECOVERY)},
 }
 
 # Besides the names that every table knows.
@@ -41,7 +77,9 @@ _REQUIRED = {"lab", "measurand", "value", "day", "blank", "material", "certified
 
 def _schema(design: str, kind: str, own_lab: bool) -> Schema:
     title, columns = TABLES[design][kind]
-    needed = _REQUIRED - ({"lab"} if own_lab else set())
+    needed = set(_REQUIRED)
+    if own_lab:
+        needed.remove("lab")
     if kind == "data":
         needed |= {"site", "sampler"} if design == PARALLEL_SAMPLERS else {"site"}
     required = tuple(name for name in columns if name in needed)

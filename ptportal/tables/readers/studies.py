@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import cache
 from itertools import product
+from typing import Literal
 
 from ptportal.problems import Log, Refusal, quoted
 from ptportal.quantities.cells import Cell, text_of
@@ -15,11 +16,14 @@ from ptportal.tables.parsing.headers import bracketed, header_key
 from ptportal.tables.parsing.layout import Body, find_table
 from ptportal.tables.parsing.matching import read_units
 from ptportal.tables.parsing.measurements import drop_unfilled, finish
-from ptportal.tables.readers.designs import BLANK_KINDS, PARALLEL_SAMPLERS, SCHEMAS, SHARES, TABLES, VOLUMES
+from ptportal.tables.readers.designs import BLANK_KINDS, PARALLEL_SAMPLERS, SCHEMAS, SHARES, TABLES, VOLUMES, StudyRow
 from ptportal.tables.readers.results import match_labs
+
+IdentityColumn = Literal["site", "day", "sampler", "lab", "measurand", "technique"]
 
 _NAMES = ("site", "sampler", "measurand", "technique", "filter_type", "material")
 _MAX_NAME = 60
+_MAX_TITLE = 1000  # characters of a title that are searched for a unit
 _RANGES = {
     "volume": (*VOLUMES, "A volume is in m³ and above zero"),
     "punch_share": (*SHARES, "A punch's share of the filter is a fraction above 0 and up to 1"),
@@ -49,7 +53,7 @@ def read_study_table(
 
     `labs` and `own_lab` are as in `read_results`.
     """
-    schema, header = SCHEMAS[design, kind, bool(own_lab)], TABLES[design][kind][1]
+    schema, header = SCHEMAS[design, kind, bool(own_lab)], TABLES[design][kind].columns
     body = find_table(source, schema, limits, Log(source.name, {**_VOLUME_HEADERS, **(answers or {})}))
     drop_unfilled(body)
     found = {"lab": match_labs(body, labs, own_lab)} | _read_numbers(body)
@@ -64,9 +68,16 @@ def read_study_table(
     return finish(body, schema.subject, {"row": body.numbers, **columns}, OPEN)
 
 
-def identity(design: str) -> tuple[str, ...]:
-    """What no two measurements may share. Where each lab has its own filters, it may analyse one in two ways."""
-    return ("site", "day", "sampler", "lab", "measurand", *["technique"] * (design == PARALLEL_SAMPLERS))
+def study_rows(table: Table) -> list[StudyRow]:
+    """The rows of a table that `read_study_table` gave."""
+    return table.frame.to_dict("records")
+
+
+def identity(design: str) -> tuple[IdentityColumn, ...]:
+    """What no two measurements may share."""
+    if design == PARALLEL_SAMPLERS:  # each lab has its own filters, and may analyse one in two ways
+        return ("site", "day", "sampler", "lab", "measurand", "technique")
+    return ("site", "day", "sampler", "lab", "measurand")
 
 
 def _read_names(body: Body, field: str) -> list[str]:
@@ -102,9 +113,11 @@ def _read_numbers(body: Body) -> dict[str, list[str]]:
 
 def _read_units(body: Body, measurands: list[str]) -> list[str]:
     units = read_units(body, [(name, "") for name in measurands], Programme())
+    if all(units):
+        return units
     # Rows without a unit take the study's, so a title that gives another must not be skipped.
-    for number, text in [*body.remarks, (None, _heading(body))] if not all(units) else ():
-        words = (word.strip(".,;:()[]") for word in text[:1000].split())
+    for number, text in [*body.remarks, (None, _heading(body))]:
+        words = (word.strip(".,;:()[]") for word in text[:_MAX_TITLE].split())
         if named := [word for word in words if "/" in word and is_unit(word)]:
             message = f'A title mentions {tidy_unit(named[0])}, but some rows have no unit. Add a column "unit".'
             body.log.error("unit_conflict", message, number)
@@ -124,9 +137,10 @@ def _read_blank_kinds(body: Body, design: str) -> list[str]:
     def read(cell: Cell) -> str:
         if kind := kinds.get(header_key(text_of(cell)).removesuffix("s").removesuffix("blank")):
             return kind
-        fault = (
-            f"{quoted(text_of(cell))} is not a kind of blank in this design" if cell != "" else "The kind is missing"
-        )
+        if cell == "":
+            fault = "The kind is missing"
+        else:
+            fault = f"{quoted(text_of(cell))} is not a kind of blank in this design"
         raise Refusal("blank_kind", f"{fault}. Write one of: {', '.join(dict.fromkeys(kinds.values()))}.")
 
     return read_column(body, body.one("blank"), read, "")
@@ -137,7 +151,7 @@ def _check_repeats(body: Body, found: Mapping[str, list[str]], design: str) -> N
     cells = (found[name] if name in ("lab", "day") else map(fold, found[name]) for name in identity(design))
     first: dict[tuple[str, ...], int] = {}
     for position, (number, key) in enumerate(zip(body.numbers, zip(*cells, strict=True), strict=True)):
-        site, day, lab, measurand = (found[name][position] for name in ("site", "day", "lab", "measurand"))
-        if site and day and lab and measurand and first.setdefault(key, number) != number:
-            message = f"Rows {first[key]} and {number} both give {lab}'s {measurand} at {site} on {day}"
+        site, day, acronym, measurand = (found[name][position] for name in ("site", "day", "lab", "measurand"))
+        if site and day and acronym and measurand and first.setdefault(key, number) != number:
+            message = f"Rows {first[key]} and {number} both give {acronym}'s {measurand} at {site} on {day}"
             body.log.error("repeated_row", f"{message}, from the same sampler. Delete one.", number)

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
@@ -21,27 +19,31 @@ def _evaluation(request: Request, study: str, number: int) -> StudyEvaluation:
 def evaluation_page(request: Request, study: str, number: int) -> HttpResponseBase:
     """`measurand` picks a tab. With `download`, `table` picks one of its tables; without one, xlsx has them all."""
     evaluation = _evaluation(request, study, number)
-    every, measurand = sections(evaluation.result), request.GET.get("measurand")
+    every = sections(evaluation.result)
+    measurand = request.GET.get("measurand")
     shown = [section for section in every if section.measurand == measurand]
     extension = request.GET.get("download")
     if extension == "xlsx" and "table" not in request.GET:
-        sheets = {f"{s.measurand or ''} {t.key}".strip(): (t.header, t.rows) for s in every for t in s.tables}
+        sheets = {
+            f"{section.measurand or ''} {table.key}".strip(): (table.header, table.rows)
+            for section in every
+            for table in section.tables
+        }
         return as_download(write_xlsx(sheets), f"{study}-{number}.xlsx", XLSX)
     for table in (table for section in shown for table in section.tables):
         if extension in ("csv", "xlsx") and table.key == request.GET.get("table"):
-            return table_download(
-                f"{study}-{number}-{table.key}", (table.header, list(map(list, table.rows))), str(extension)
-            )
+            return table_download(f"{study}-{number}-{table.key}", (table.header, table.rows), str(extension))
     if not shown or extension:
         raise Http404
-    context: dict[str, Any] = {
+    context = {
         "study": evaluation.study,
         "evaluation": evaluation,
         "sections": shown,
         "measurand": measurand,
+        "measurands": list(dict.fromkeys(section.measurand for section in every if section.measurand is not None)),
+        "limit": ROWS_SHOWN,
     }
-    context["measurands"] = list(dict.fromkeys(section.measurand for section in every if section.measurand is not None))
-    return render(request, "studies/evaluation.html", context | {"limit": ROWS_SHOWN})
+    return render(request, "studies/evaluation.html", context)
 
 
 def summary_file(request: Request, study: str, number: int) -> HttpResponseBase:
