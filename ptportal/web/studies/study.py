@@ -1,7 +1,5 @@
 """Creating a study, uploading to it and evaluating it."""
 
-from typing import Any
-
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -14,6 +12,7 @@ from ptportal.accounts.models import Lab
 from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import as_download, table_download
 from ptportal.core.files import fetch
+from ptportal.core.limits import longest
 from ptportal.problems import InputError
 from ptportal.studies import services
 from ptportal.studies.models import Study, StudySubmission
@@ -24,10 +23,13 @@ from ptportal.web.access import Request, posted_id, staff_page
 from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file
 from ptportal.web.seen import Seen, form_facts
 
+OBSTACLES_SHOWN = 5  # after an upload; one cause often stands in many rows
+VERSIONS_A_PAGE = 100
+
 
 class StudyForm(forms.Form):
-    name = forms.CharField(max_length=200)
-    description = forms.CharField(required=False, max_length=5000, widget=forms.Textarea({"rows": 3}))
+    name = forms.CharField(max_length=longest(Study, "name"))
+    description = forms.CharField(required=False, widget=forms.Textarea({"rows": 3}))
     labs = forms.ModelMultipleChoiceField(
         Lab.objects.all(),
         required=False,
@@ -80,7 +82,8 @@ def settings_page(request: Request, study: str) -> HttpResponse:
 def study_page(request: Request, study: str) -> HttpResponse:
     found, user = get_study(request, study), request.user
     submissions = StudySubmission.objects.visible_to(user).filter(study=found).select_related("study").defer("rows")
-    labs: list[Any] = [None] if user.may_edit else list(found.labs.visible_to(user))
+    # An organiser has one form for each table, which takes any labs' rows.
+    labs: list[Lab | None] = [None] if user.may_edit else list(found.labs.visible_to(user))
     forms_by_key = {f"{kind}-{lab.pk if lab else 0}": (kind, lab) for lab in labs for kind in TABLES[found.design]}
     key, error = request.GET.get("to"), None
     if "withdraw" in request.POST and user.may_edit:
@@ -94,7 +97,7 @@ def study_page(request: Request, study: str) -> HttpResponse:
             )
             count = sum(each.row_count for each in stored)
             messages.success(request, " ".join([f"{count:,} row{pluralize(count)} received.", *notes]))
-            for obstacle in services.obstacles(found, stored)[:5]:
+            for obstacle in services.obstacles(found, stored)[:OBSTACLES_SHOWN]:
                 messages.warning(request, f"The study cannot be evaluated until this is put right. {obstacle}")
             return redirect("study", study)
         except InputError as refused:
@@ -106,13 +109,13 @@ def study_page(request: Request, study: str) -> HttpResponse:
             {
                 "key": own,
                 "kind": kind,
-                "title": TABLES[found.design][kind][0],
+                "title": TABLES[found.design][kind].title,
                 "lab": lab if len(labs) > 1 else None,
                 "error": error if own == key else None,
             }
             for own, (kind, lab) in forms_by_key.items()
         ],
-        "page": Paginator(submissions, 100).get_page(request.GET.get("page")),
+        "page": Paginator(submissions, VERSIONS_A_PAGE).get_page(request.GET.get("page")),
         "current": set(submissions.current().values_list("pk", flat=True)),
         "evaluations": found.evaluations.visible_to(user).defer("result"),
         "answers": posted_answers(request),
@@ -130,7 +133,7 @@ def template_file(request: Request, study: str, kind: str, extension: str) -> Ht
     tables = TABLES[get_study(request, study).design]
     if kind not in tables:
         raise Http404
-    return table_download(f"{study}-{kind}", (tables[kind][1], []), extension)
+    return table_download(f"{study}-{kind}", (tables[kind].columns, []), extension)
 
 
 def submission_file(request: Request, study: str, pk: int) -> HttpResponseBase:
