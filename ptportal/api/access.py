@@ -1,9 +1,10 @@
 """What the views share: the caller, the round, and checked input."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, cast
 
+from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django_filters import FilterSet
@@ -15,6 +16,7 @@ from rest_framework.permissions import SAFE_METHODS
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.serializers import Serializer
 
 from ptportal.accounts.models import User
 from ptportal.accounts.permissions import Permission
@@ -30,7 +32,7 @@ class BearerScheme(OpenApiAuthenticationExtension):
     target_class = "ptportal.api.authentication.BearerAuthentication"
     name = "token"
 
-    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+    def get_security_definition(self, auto_schema: object) -> dict[str, str]:
         return {"type": "http", "scheme": "bearer"}
 
 
@@ -43,7 +45,6 @@ class PortalView(GenericAPIView):
     page_key = "-id"  # a unique integer, with "-" for newest first
     filterset_class: type[FilterSet] | None = None  # for a queryset
     filter_keys: tuple[str, ...] = ()  # for a list of dicts: the keys that a parameter of the same name must equal
-    filters: Mapping[str, str] = {}  # exact lookups by query parameter
     changed_at: tuple[str, ...] = ("updated_at",)  # the fields that `changed_since` looks at
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
@@ -66,7 +67,7 @@ class PortalView(GenericAPIView):
         if request.method == "POST" and hasattr(self, "post") and "Idempotency-Key" in request.headers:
             self.post: Any = partial(once, self.post)
 
-    def state(self) -> Any:
+    def state(self) -> object:
         """What the ETag stands for. A list has to say so itself, since its answer is only a page."""
         shown = cast(Any, type(self)).get(self, self.request, **self.kwargs).data
         return {name: value for name, value in shown.items() if name != "updated_at"}  # which a submission moves too
@@ -96,19 +97,20 @@ class PortalView(GenericAPIView):
         """The caller, who must be allowed to edit. Pass what the address names: a stranger gets its 404 first."""
         return self.user.require(Permission.EDIT)
 
-    def body(self, serializer: Any, **options: Any) -> dict[str, Any]:
-        checked = serializer(data=self.request.data, context=self.get_serializer_context(), **options)
+    def body(self, serializer: type[Serializer], *, partial: bool = False) -> dict[str, Any]:
+        """The request's JSON or form, checked. The serializer says which keys it has."""
+        checked = serializer(data=self.request.data, context=self.get_serializer_context(), partial=partial)
         checked.is_valid(raise_exception=True)
         return checked.validated_data
 
-    def query(self, serializer: Any) -> dict[str, Any]:
+    def query(self, serializer: type[Serializer]) -> dict[str, Any]:
         checked = serializer(data=self.request.query_params)
         checked.is_valid(raise_exception=True)
         return checked.validated_data
 
-    def answer(self, found: Any, serializer: Any, status: int = 200) -> Response:
+    def answer(self, found: object, serializer: type[Serializer], status: int = 200) -> Response:
         return Response(serializer(found, context=self.get_serializer_context()).data, status=status)
 
-    def paged(self, rows: Any, serializer: Any) -> Response:
+    def paged(self, rows: QuerySet | Sequence[Mapping[str, object]], serializer: type[Serializer]) -> Response:
         page = serializer(self.paginate_queryset(rows), many=True, context=self.get_serializer_context())
         return self.get_paginated_response(page.data)

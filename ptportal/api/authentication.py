@@ -1,5 +1,3 @@
-from typing import Any
-
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.permissions import SAFE_METHODS, BasePermission
@@ -26,5 +24,5 @@ class BearerAuthentication(BaseAuthentication):
 class HasToken(BasePermission):
     message = "This token is read-only."
 
-    def has_permission(self, request: Request, view: Any) -> bool:
+    def has_permission(self, request: Request, view: object) -> bool:
         return isinstance(request.auth, Token) and (request.method in SAFE_METHODS or not request.auth.read_only)

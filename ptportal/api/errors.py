@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import Any, TypedDict
 
 from django.core.exceptions import RequestDataTooBig
 from rest_framework import serializers
@@ -34,7 +34,13 @@ class ErrorSerializer(serializers.Serializer):
     questions = QuestionSerializer(many=True)
 
 
-def body(problems: Iterable[Problem], questions: Sequence[Question] = ()) -> dict[str, Any]:
+class ErrorBody(TypedDict):
+    detail: str
+    errors: list[dict[str, object]]  # each a Problem
+    questions: list[dict[str, object]]  # each a Question
+
+
+def body(problems: Iterable[Problem], questions: Sequence[Question] = ()) -> ErrorBody:
     problems = first_problems(problems)
     more = f" ({len(problems) - 1} more in `errors`)" if len(problems) > 1 else ""
     return {
@@ -44,7 +50,7 @@ def body(problems: Iterable[Problem], questions: Sequence[Question] = ()) -> dic
     }
 
 
-def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+def handle(error: Exception, context: dict[str, object]) -> Response | None:
     if isinstance(error, InputError):
         return Response(body(error.problems, error.questions), status=400)
     if isinstance(error, Refused):

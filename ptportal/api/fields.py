@@ -2,12 +2,14 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from ptportal.api.parsers import check_json_size
+from ptportal.core.limits import MAX_ANSWER, MAX_INSTRUMENT, YEARS
 from ptportal.problems import InputError, Problem, first_problems
 from ptportal.submissions.tables import value_columns
 from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Rows, Source
@@ -30,7 +32,7 @@ class AnswersField(serializers.JSONField):
         given = super().to_internal_value(data)
         if isinstance(given, dict) and len(given) > MAX_ANSWERS:
             raise serializers.ValidationError(f"Send at most {MAX_ANSWERS:,} answers.", "too_large")
-        answers = serializers.DictField(child=serializers.CharField(max_length=200)).run_validation(given)
+        answers = serializers.DictField(child=serializers.CharField(max_length=MAX_ANSWER)).run_validation(given)
         if not all(key.isprintable() for key in answers):
             raise serializers.ValidationError("A key holds a character that cannot be shown.")
         return answers
@@ -56,7 +58,7 @@ class RowsField(serializers.ListField):
             raise InputError(str(self.field_name), problems)
         return super().run_child_validation(data)
 
-    def _faults(self, rows: list[Any]) -> Iterator[Problem]:
+    def _faults(self, rows: list[object]) -> Iterator[Problem]:
         for number, row in enumerate(rows, 1):
             if not isinstance(row, dict):
                 code = "null" if row is None else "not_a_dict"
@@ -70,7 +72,7 @@ class TableInput(serializers.Serializer):
     file = UploadField(required=False, help_text="Multipart, in any format.")
     answers = AnswersField()
 
-    def get_fields(self) -> dict[str, Any]:
+    def get_fields(self) -> dict[str, serializers.Field]:
         about = "Objects with the table's columns as keys. `values` may hold the replicates as a list."
         rows = RowsField(required=False, allow_empty=False, help_text=about)
         return super().get_fields() | {self.rows_field: rows}
@@ -96,11 +98,16 @@ def rows_counted_as_sent(source: Source) -> Iterator[None]:
     except InputError as error:
         if isinstance(source, File):
             raise
-        problems = [replace(problem, row=(problem.row or 1) - 1 or None) for problem in error.problems]
+        problems = [replace(problem, row=_without_header(problem.row)) for problem in error.problems]
         raise InputError(error.name, problems, error.questions) from error
 
 
-def _as_rows(name: str, rows: list[dict[str, Any]]) -> Rows:
+def _without_header(row: int | None) -> int | None:
+    """A problem of the header is one of the whole table."""
+    return row - 1 if row and row > 1 else None
+
+
+def _as_rows(name: str, rows: list[dict[str, object]]) -> Rows:
     """Every row is as wide as all their keys together, so the table is measured before it is built."""
     header: dict[str, None] = {}
     for number, row in enumerate(rows, 1):
@@ -114,11 +121,11 @@ def _as_rows(name: str, rows: list[dict[str, Any]]) -> Rows:
     return Rows(name, [list(header), *([record.get(column) for column in header] for record in records)])
 
 
-def _record(name: str, row: dict[str, Any], number: int) -> dict[str, Any]:
+def _record(name: str, row: dict[str, object], number: int) -> dict[str, object]:
     """The row's cells by column, with its `values` spread over columns of their own."""
     record = dict(row)
-    if isinstance(record.get("values"), list):
-        values = record.pop("values")
+    if isinstance(values := record.get("values"), list):
+        del record["values"]
         if len(values) > MAX_KEYS:
             raise InputError(name, [Problem("too_many_cells", f"This has over {MAX_KEYS} values.", number, "values")])
         record |= zip(value_columns(len(values)), values, strict=True)
@@ -140,13 +147,13 @@ class PlanField(serializers.CharField):
 
 
 class InstantField(serializers.DateTimeField):
-    def to_internal_value(self, value: Any) -> Any:
+    def to_internal_value(self, value: datetime | str) -> datetime:
         moment = super().to_internal_value(value)
-        if not 1970 < moment.year < 2200:
+        if moment.year not in YEARS:
             raise serializers.ValidationError("Check the year.")
         return moment
 
 
 class UsedSerializer(serializers.Serializer):
-    instrument = serializers.CharField(max_length=200, allow_blank=True, default="")
-    method = serializers.CharField(max_length=200, allow_blank=True, default="")
+    instrument = serializers.CharField(max_length=MAX_INSTRUMENT, allow_blank=True, default="")
+    method = serializers.CharField(max_length=MAX_INSTRUMENT, allow_blank=True, default="")

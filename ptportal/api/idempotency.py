@@ -16,10 +16,12 @@ from rest_framework.response import Response
 
 from ptportal.accounts.models import Replay, User
 from ptportal.core.errors import Refused
+from ptportal.core.limits import longest
 from ptportal.core.transactions import atomic_from_first_write
 from ptportal.problems import InputError
 
 KEPT = timedelta(days=1)
+MAX_KEY = longest(Replay, "key")
 # How a request fails when its twin gets there first: on the key itself, or earlier, on what the twin has changed.
 OVERTAKEN = (IntegrityError, Refused, InputError, ValidationError, Http404)
 
@@ -27,8 +29,8 @@ OVERTAKEN = (IntegrityError, Refused, InputError, ValidationError, Http404)
 def once(post: Callable[..., Response], request: Request, *args: Any, **kwargs: Any) -> Response:
     """The key is stored in the change's own transaction: only one twin stores it, and a failure leaves it free."""
     key, fingerprint = request.headers["Idempotency-Key"], _fingerprint(request)
-    if not 0 < len(key) <= 200 or not key.isprintable():
-        raise ValidationError({"Idempotency-Key": "Use 1 to 200 printable characters."})
+    if not 0 < len(key) <= MAX_KEY or not key.isprintable():
+        raise ValidationError({"Idempotency-Key": f"Use 1 to {MAX_KEY} printable characters."})
     user = cast(User, request.user)
     replays = Replay.objects.filter(user=user)
     replays.filter(created_at__lt=timezone.now() - KEPT).delete()

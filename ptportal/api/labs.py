@@ -11,9 +11,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ptportal.accounts import invitations, services
-from ptportal.accounts.models import Invitation, Lab, Membership
+from ptportal.accounts.models import Invitation, Lab, Membership, User
 from ptportal.api.access import PortalView
 from ptportal.api.filters import AnySpellingFilter, LabFilter, TextFilter
+from ptportal.core.limits import longest
 from ptportal.core.models import AuditEntry, Provider
 from ptportal.core.revisions import lock
 
@@ -26,7 +27,7 @@ class LabSerializer(serializers.ModelSerializer):
 
 class MemberSerializer(serializers.Serializer):
     id = serializers.IntegerField(read_only=True)
-    email = serializers.EmailField(max_length=254)
+    email = serializers.EmailField(max_length=longest(User, "email"))
     pending = serializers.BooleanField(read_only=True, help_text="True until the person accepts the invitation.")
     expires_at = serializers.DateTimeField(read_only=True, allow_null=True, help_text="Of the invitation.")
 

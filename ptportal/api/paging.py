@@ -32,9 +32,6 @@ def _stored_rows(rows: QuerySet, view: PortalView, limit: int) -> list[Model]:
     query = view.query(PageQuery)
     if view.filterset_class:
         rows = view.filterset_class(view.request.query_params, rows).qs
-    for name, lookup in view.filters.items():
-        if name in view.request.query_params:
-            rows = rows.filter(**{lookup: view.request.query_params[name]})
     wanted = Q()
     if "changed_since" in query:
         wanted &= changed_since(query["changed_since"], view.changed_at)
@@ -94,8 +91,6 @@ class Paging(BasePagination):
         if view.changed_at:
             parameters["changed_since"] = {"type": "string", "format": "date-time"}
         for name in view.filterset_class.base_filters if view.filterset_class else view.filter_keys:
-            parameters[name] = {"type": "string"}
-        for name in view.filters:
             parameters[name] = {"type": "string"}
         return [
             {"name": name, "in": "query", "required": False, "schema": schema} for name, schema in parameters.items()

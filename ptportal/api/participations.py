@@ -18,8 +18,10 @@ from ptportal.api.access import PortalView
 from ptportal.api.fields import InstantField, UsedSerializer
 from ptportal.api.filters import LabFilter, TextFilter
 from ptportal.core.errors import Refused
+from ptportal.core.limits import MAX_REASON
 from ptportal.core.ordering import in_order
 from ptportal.core.spelling import folded, named
+from ptportal.pipeline.rows import InstrumentRow
 from ptportal.schemes.models import Participation, Registration
 from ptportal.schemes.services import participations, registrations
 
@@ -38,7 +40,7 @@ def one_lab(labs: QuerySet[Lab], acronym: str) -> Lab:
 
 
 class ByMeasurand(serializers.DictField):
-    def to_representation(self, stored: dict) -> dict:
+    def to_representation(self, stored: dict[str, InstrumentRow]) -> dict[str, InstrumentRow]:
         """In the round's order, which the columns of a CSV follow."""
         return super().to_representation(in_order(stored, self.context["view"].measurands))
 
@@ -52,7 +54,7 @@ class ParticipationSerializer(serializers.Serializer):
     deadline = serializers.DateTimeField(read_only=True, allow_null=True, help_text="This lab's own.")
     withdrawn = names("Measurands. A lab may change this one field itself.")
     reason = serializers.CharField(
-        write_only=True, required=False, max_length=2000, help_text="For an extension or a withdrawal."
+        write_only=True, required=False, max_length=MAX_REASON, help_text="For an extension or a withdrawal."
     )
     updated_at = serializers.DateTimeField(read_only=True)
 
@@ -70,7 +72,7 @@ class RegistrationSerializer(serializers.ModelSerializer):
 
 class DecisionSerializer(serializers.Serializer):
     accept = serializers.BooleanField()
-    reason = serializers.CharField(default="", allow_blank=True, max_length=2000)
+    reason = serializers.CharField(default="", allow_blank=True, max_length=MAX_REASON)
 
 
 class ParticipationFilters(FilterSet):
@@ -102,7 +104,10 @@ class ParticipationView(PortalView):
         if "measurands" in given and offered:
             participations.set_measurands(self.user, entry, given["measurands"] or offered)
         if "instruments" in given:
-            used = {name: {"instrument": "", "method": "", **each} for name, each in given["instruments"].items()}
+            used = {
+                name: InstrumentRow(instrument=each.get("instrument", ""), method=each.get("method", ""))
+                for name, each in given["instruments"].items()
+            }
             participations.set_instruments(self.user, entry, entry.instruments | used)
         if "extension" in given:
             participations.extend(self.user, entry, given["extension"], reason)

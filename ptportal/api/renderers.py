@@ -21,9 +21,11 @@ class CsvRenderer(BaseRenderer):
         return write_csv(header, ([row.get(name) for name in header] for row in rows))
 
 
-def _cells(row: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _cells(row: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
     for name, value in row.items():
         if isinstance(value, Mapping):
             yield from _cells(value, f"{prefix}{name}.")
+        elif isinstance(value, list | tuple):
+            yield prefix + name, json.dumps(value, ensure_ascii=False)
         else:
-            yield prefix + name, json.dumps(value, ensure_ascii=False) if isinstance(value, list | tuple) else value
+            yield prefix + name, value

@@ -13,6 +13,7 @@ from ptportal.accounts.permissions import Permission
 from ptportal.api.access import PortalView
 from ptportal.api.evaluations import JobSerializer, accepted
 from ptportal.api.filters import LabFilter, TextFilter
+from ptportal.core.limits import MAX_REASON, MAX_REPORT_SECTION, longest
 from ptportal.core.revisions import lock
 from ptportal.reports import services
 from ptportal.reports.models import LabDocument, Report, Status, download_draft
@@ -40,10 +41,10 @@ class ReportSerializer(serializers.ModelSerializer):
 
 class NewReport(serializers.Serializer):
     status = serializers.ChoiceField(Status.choices)
-    authoriser = serializers.CharField(default="", allow_blank=True, max_length=200)
-    authoriser_role = serializers.CharField(default="", allow_blank=True, max_length=200)
+    authoriser = serializers.CharField(default="", allow_blank=True, max_length=longest(Report, "authoriser"))
+    authoriser_role = serializers.CharField(default="", allow_blank=True, max_length=longest(Report, "authoriser_role"))
     reason = serializers.CharField(
-        default="", allow_blank=True, max_length=2000, help_text="For replacing an earlier revision."
+        default="", allow_blank=True, max_length=MAX_REASON, help_text="For replacing an earlier revision."
     )
     evaluation = serializers.IntegerField(
         required=False, min_value=1, help_text="The number of the one that you reviewed. A 409 if it is not the newest."
@@ -51,15 +52,15 @@ class NewReport(serializers.Serializer):
 
 
 class NarrativeSerializer(serializers.Serializer):
-    def get_fields(self) -> dict:
+    def get_fields(self) -> dict[str, serializers.Field]:
         return {
-            key: serializers.CharField(allow_blank=True, max_length=20_000, help_text=hint)
+            key: serializers.CharField(allow_blank=True, max_length=MAX_REPORT_SECTION, help_text=hint)
             for key, (_, hint) in SECTIONS.items()
         }
 
 
 class AmendmentSerializer(serializers.Serializer):
-    reason = serializers.CharField(max_length=2000)
+    reason = serializers.CharField(max_length=MAX_REASON)
 
 
 class DocumentSerializer(serializers.ModelSerializer):

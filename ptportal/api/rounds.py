@@ -14,21 +14,23 @@ from rest_framework.response import Response
 from ptportal.api.access import PortalView
 from ptportal.api.fields import InstantField, NotesSerializer, PlanField, TableInput, rows_counted_as_sent
 from ptportal.api.filters import TextFilter
+from ptportal.core.limits import MAX_CAPACITY, longest
 from ptportal.plans.rounds import read_plan
 from ptportal.schemes.models import REFERENCE_FIELDS, Round, Scheme, State
 from ptportal.schemes.services import rounds, runs
 from ptportal.submissions.exclusions import exclude, exclusions_of, include
+from ptportal.submissions.models import Exclusion
 from ptportal.tables.readers.provider import KINDS
 
 MOVES = (State.REGISTRATION, State.OPEN, State.REVIEW)
 
 
 class RoundSerializer(serializers.ModelSerializer):
-    slug = serializers.SlugField(max_length=60, required=False)
+    slug = serializers.SlugField(max_length=longest(Round, "slug"), required=False)
     scheme = serializers.SlugRelatedField(slug_field="slug", queryset=Scheme.objects.all())
     deadline = InstantField(required=False, allow_null=True)
     registration_deadline = InstantField(required=False, allow_null=True)
-    capacity = serializers.IntegerField(min_value=1, max_value=10**6, required=False, allow_null=True)
+    capacity = serializers.IntegerField(min_value=1, max_value=MAX_CAPACITY, required=False, allow_null=True)
 
     class Meta:
         model = Round
@@ -44,7 +46,7 @@ class TableUpdate(TableInput):
 
 
 class ReferenceSerializer(serializers.Serializer):
-    def get_fields(self) -> dict:
+    def get_fields(self) -> dict[str, serializers.Field]:
         return {name: serializers.CharField(allow_blank=True) for name in ("measurand", "run", *REFERENCE_FIELDS)}
 
 
@@ -53,7 +55,7 @@ class ExclusionSerializer(serializers.Serializer):
     code = serializers.CharField(source="participation.code")
     measurand = serializers.CharField(source="run.measurand")
     run = serializers.CharField(source="run.run")
-    reason = serializers.CharField(max_length=500)
+    reason = serializers.CharField(max_length=longest(Exclusion, "reason"))
     holds = serializers.BooleanField(read_only=True, help_text="False once the lab has changed those values.")
 
 
@@ -89,8 +91,9 @@ class RoundList(RoundView):
     def post(self, request: Request) -> Response:
         """Creates a round, with a copy of its scheme's plan."""
         actor, fields = self.editor(), self.body(RoundSerializer)
-        state = {"state": fields.pop("state", State.PLANNING)}
-        self.change(round := rounds.create_round(actor, **fields), state)
+        state = fields.pop("state", State.PLANNING)
+        round = rounds.create_round(actor, **fields)
+        self.change(round, {"state": state})
         return self.answer(round, RoundSerializer, 201)
 
 
@@ -170,13 +173,10 @@ class Measurements(RoundView):
             raise Http404
         given = self.body(TableInput)
         with rows_counted_as_sent(given["source"]):
-            return Response(
-                {
-                    "notes": runs.import_provider_table(
-                        self.user, self.round, kind, given["source"], answers=given.get("answers")
-                    )
-                }
+            notes = runs.import_provider_table(
+                self.user, self.round, kind, given["source"], answers=given.get("answers")
             )
+        return Response({"notes": notes})
 
 
 class Exclusions(RoundView):
@@ -198,7 +198,7 @@ class Exclusions(RoundView):
         return self.answer(exclusions_of(self.round).get(participation=entry, run=run), ExclusionSerializer, 201)
 
 
-class Exclusion(RoundView):
+class ExclusionDetail(RoundView):
     staff_only = True
 
     @extend_schema(responses={204: None})

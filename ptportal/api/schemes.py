@@ -14,6 +14,7 @@ from ptportal.accounts.models import Lab
 from ptportal.api.access import PortalView
 from ptportal.api.fields import AnswersField, NotesSerializer, PlanField, TableInput, UploadField, rows_counted_as_sent
 from ptportal.api.scores import number, verdict
+from ptportal.core.limits import longest
 from ptportal.core.revisions import lock
 from ptportal.plans.rounds import read_plan
 from ptportal.reports import trends
@@ -41,7 +42,7 @@ class ShareSerializer(serializers.Serializer):
 
 
 class NewPastRound(serializers.Serializer):
-    name = serializers.CharField(max_length=200)
+    name = serializers.CharField(max_length=longest(Round, "name"))
     ended = serializers.DateField()
     results = UploadField(help_text="Labs that the portal does not know are added.")
     reference = UploadField(required=False)

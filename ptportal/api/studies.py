@@ -59,7 +59,7 @@ class StudySerializer(serializers.ModelSerializer):
         ]
         read_only_fields = ["slug"]
 
-    def to_representation(self, study: Study) -> dict[str, Any]:
+    def to_representation(self, study: Study) -> dict[str, object]:
         hidden = () if self.context["request"].user.may_see_all else ("labs", "plan")
         return {name: value for name, value in super().to_representation(study).items() if name not in hidden}
 
@@ -178,7 +178,9 @@ class StudySubmissions(StudyView):
     @extend_schema(request=NewStudySubmission, responses={201: StudyReceipt})
     def post(self, request: Request, study: str) -> Response:
         """Uploads a table. It replaces that table's rows of each lab in it."""
-        labs, given, lab = self.study.labs.visible_to(self.user), self.body(NewStudySubmission), None
+        labs = self.study.labs.visible_to(self.user)
+        given = self.body(NewStudySubmission)
+        lab = None
         if "lab" in given or not self.user.may_edit:
             own = list(named(labs, given["lab"], "acronym") if "lab" in given else labs)
             if len(own) != 1:

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404
 from drf_spectacular.types import OpenApiTypes
@@ -13,6 +11,7 @@ from rest_framework.reverse import reverse
 
 from ptportal.api.access import PortalView
 from ptportal.api.fields import TableInput, rows_counted_as_sent
+from ptportal.core.limits import MAX_REASON
 from ptportal.core.spelling import named
 from ptportal.schemes.models import Participation
 from ptportal.submissions.models import RESULT_FIELDS, Origin, Submission
@@ -35,7 +34,7 @@ class ResultSerializer(serializers.Serializer):
     run = serializers.CharField()
     values = serializers.ListField(child=serializers.CharField(allow_blank=True))
 
-    def get_fields(self) -> dict[str, Any]:
+    def get_fields(self) -> dict[str, serializers.Field]:
         return super().get_fields() | {name: serializers.CharField(allow_blank=True) for name in RESULT_FIELDS}
 
 
@@ -64,7 +63,7 @@ class SubmissionDetailSerializer(SubmissionSerializer):
         fields = [*SubmissionSerializer.Meta.fields, "results"]
 
     @extend_schema_field(ResultSerializer(many=True))
-    def get_results(self, submission: Submission) -> Any:
+    def get_results(self, submission: Submission) -> object:
         frame = stored_results(submission.participation.round, {submission.pk: ""})
         return ResultSerializer(frame.to_dict("records"), many=True).data
 
@@ -80,7 +79,7 @@ class NewSubmission(TableInput):
     lab = serializers.CharField(required=False, help_text="Needed unless you belong to exactly one lab in the round.")
     dry_run = serializers.BooleanField(default=False, help_text="As in the query.")
     reason = serializers.CharField(
-        default="", allow_blank=True, max_length=2000, help_text="Why it replaces an earlier version."
+        default="", allow_blank=True, max_length=MAX_REASON, help_text="Why it replaces an earlier version."
     )
 
 
@@ -96,10 +95,10 @@ class SubmitQuery(ListQuery):
 class SubmissionView(PortalView):
     lookup_field = "receipt"
 
-    def participations(self, lab: str | None) -> QuerySet[Participation]:
+    def participations(self, label: str | None) -> QuerySet[Participation]:
         """Those that the caller may see, or of these the one with this acronym or else this code."""
         visible = Participation.objects.visible_to(self.user).filter(round=self.round).select_related("lab")
-        return named(visible, lab, "lab__acronym", "code") if lab else visible
+        return named(visible, label, "lab__acronym", "code") if label else visible
 
     def get_queryset(self) -> QuerySet[Submission]:
         submissions = Submission.objects.visible_to(self.user).filter(participation__round=self.round)
@@ -115,8 +114,8 @@ class SubmissionList(SubmissionView):
     def get(self, request: Request, slug: str) -> Response:
         """Every version that you may see, newest first."""
         submissions = self.get_queryset()
-        if lab := self.query(ListQuery).get("lab"):
-            submissions = submissions.filter(participation__in=self.participations(lab))
+        if label := self.query(ListQuery).get("lab"):
+            submissions = submissions.filter(participation__in=self.participations(label))
         return self.paged(submissions, SubmissionSerializer)
 
     @extend_schema(
@@ -139,9 +138,9 @@ class SubmissionList(SubmissionView):
         data = self.get_serializer(submission).data
         return Response(data, status=201, headers={"Location": data["url"]})
 
-    def _participation(self, lab: str | None) -> Participation:
-        found = list(self.participations(lab)[:2])
-        if lab and not found:
+    def _participation(self, label: str | None) -> Participation:
+        found = list(self.participations(label)[:2])
+        if label and not found:
             raise Http404
         if len(found) != 1:
             raise ValidationError({"lab": "Say which lab these results are from."}, "required")

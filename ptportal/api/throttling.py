@@ -1,5 +1,4 @@
 import time
-from typing import Any
 
 from django.conf import settings
 from django.db.models import Case, F, When
@@ -12,7 +11,7 @@ from ptportal.accounts.models import Token
 class TokenThrottle(BaseThrottle):
     """Counts in the token's own row, in one statement, so that the limit holds across processes without Redis."""
 
-    def allow_request(self, request: Request, view: Any) -> bool:
+    def allow_request(self, request: Request, view: object) -> bool:
         if not isinstance(request.auth, Token):
             return True
         minute = int(time.time() // 60)

@@ -97,7 +97,7 @@ def test_other_values_are_compared_as_sent(world, listed):
     assert listed("rounds/", "slug", state=["final", "open"]) == ["spring"]  # the last counts
 
 
-def test_an_empty_outcome_selects_the_open_cases(world, listed):
+def test_an_empty_outcome_selects_the_open_cases(world, api, listed):
     world.submit(world.alpha, ALPHA)
     world.submit(world.beta, BETA)
     run, address = world.round.runs.first(), "rounds/spring/cases/"
@@ -105,8 +105,8 @@ def test_an_empty_outcome_selects_the_open_cases(world, listed):
         cases.open_case(world.organiser, Kind.QUERY, entry, run, "A slip?") for entry in (world.alpha, world.beta)
     )
     before = timezone.now()
-    cases.comment(world.alpha_user, answered, "We will look.")
-    cases.answer_query(world.alpha_user, answered, "No.", None)
+    for reply in ({"text": "We will look."}, {"text": "No.", "outcome": "confirmed"}):
+        api(world.alpha_user).post(world.url("api:case_messages", answered.pk), reply, "application/json")
     assert listed(address, "id", outcome="") == [waiting.pk]
     assert listed(address, "id", outcome="confirmed") == [answered.pk]
     assert listed(address, "id", kind="query") == [waiting.pk, answered.pk]
