@@ -15,7 +15,10 @@ class Refusal(Exception):
 
 
 MAX_PROBLEMS = 200
-MAX_MESSAGE, MAX_COLUMN_NAME = 2000, 200  # characters; either may repeat what the user sent
+_SORTED_AT = 10 * MAX_PROBLEMS  # so many are collected before all but the first are dropped, since sorting takes time
+# In characters. Either may repeat what the user sent.
+MAX_MESSAGE = 2000
+MAX_COLUMN_NAME = 200
 
 
 @dataclass(frozen=True)
@@ -83,8 +86,14 @@ def _shortened(text: str, limit: int) -> str:
 def quoted(text: object, limit: int = 60) -> str:
     """A user's text for a message: short, and without characters that a terminal would act on."""
     text = str(text)
-    shown = "".join(char if char.isprintable() else " " if char.isspace() else "�" for char in text[:limit])
+    shown = "".join(map(_printable, text[:limit]))
     return f'"{shown}…"' if len(text) > limit else f'"{shown}"'
+
+
+def _printable(char: str) -> str:
+    if char.isprintable():
+        return char
+    return " " if char.isspace() else "�"
 
 
 def listed(items: Sequence[object], limit: int = 5) -> str:
@@ -107,7 +116,7 @@ class Log:
     def error(self, code: str, message: str, row: int | None = None, column: str | None = None) -> None:
         self.count += 1
         self.problems.append(Problem(code, message, row, column, self.sheet))
-        if len(self.problems) >= 10 * MAX_PROBLEMS:
+        if len(self.problems) >= _SORTED_AT:
             self._keep_first()
 
     def note(self, text: str) -> None:

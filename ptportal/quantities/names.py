@@ -45,15 +45,16 @@ class NameIndex:
             self._by_key.setdefault(key, []).append(name)
             self._by_key_in_any_case.setdefault(key.casefold(), []).append(name)
 
-    def keep_elements_apart(self, typed: Sequence[str], labs: Sequence[str]) -> None:
-        """Adds both CO and Co, and the like, where a table has both. `labs` has the lab of each row, if any."""
+    def keep_elements_apart(self, typed: Sequence[str], acronyms: Sequence[str]) -> None:
+        """Adds both CO and Co, and the like, where a table has both. `acronyms` has the lab of each row, if any."""
         spellings = set(typed)
         for name in NOT_THE_ELEMENT:
             pair = (name, name.title())
             if spellings.issuperset(pair):
                 # Where only CO is known, "Co" is a slip, unless one laboratory gives both.
-                one, other = ({lab for lab, text in zip(labs, typed, strict=False) if text == s} for s in pair)
-                if not self.candidates(name) or not labs or one & other:
+                rows = list(zip(acronyms, typed, strict=False))
+                one, other = ({acronym for acronym, text in rows if text == spelling} for spelling in pair)
+                if not self.candidates(name) or not acronyms or one & other:
                     self.add(pair[0])
                     self.add(pair[1])
 
@@ -79,7 +80,7 @@ def did_you_mean(text: str, known: Collection[str]) -> str:
     keys = {name_key(name).casefold(): name for name in known}
     key = name_key(text).casefold()
     # "Run 1" for 1, and a zero typed for the letter O, are closer than their letters suggest.
-    likely = [k for k in (re.sub(r"^\D+", "", key).lstrip("0"), key.replace("0", "o")) if k in keys]
+    likely = [guess for guess in (re.sub(r"^\D+", "", key).lstrip("0"), key.replace("0", "o")) if guess in keys]
     close = likely or difflib.get_close_matches(key, keys, n=1)
     return f' Did you mean "{keys[close[0]]}"?' if close else ""
 

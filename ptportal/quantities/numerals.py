@@ -7,8 +7,12 @@ from typing import NamedTuple
 from ptportal.problems import Refusal, quoted
 from ptportal.quantities.cells import SPREADSHEET_ERROR, Cell, text_of
 from ptportal.quantities.units import is_unit
+from scoring.censoring import CENSORED_WORDS, LIMIT_NAME
 
 MAX_LENGTH = 40
+# Within these sizes, the squares and products that the statistics take stay within a float's range.
+_SMALLEST = 1e-100
+_LARGEST = 1e100
 PLACEHOLDERS = {
     *("-", "--", "---", "–", "—", "−", "/", "na", "n/a", "n.a.", "n.a", "null", "none"),
     *("nt", "n.t.", "nr", "n.r.", "not tested", "not analysed", "not analyzed", "not measured"),
@@ -23,14 +27,8 @@ PLAIN = re.compile(r"-?(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,15}(?:\.[0-9]{1,20}
 _NUMBER = re.compile(r"([+-]?) ?([0-9.,][0-9.,' ]*?)([eE][+-]?[0-9]{1,4})?")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\2[0-9]{3})*|[0-9]*)(?:(?!\2)([.,])([0-9]*))?")
-_LIMIT = r"(?:l\.?o\.?[dqr]\.?|[mr]?[dq]l|l[dqc]|rl|lloq|uloq|bg|nwg|ng|(?:detection|quantification|reporting) limit)"
 RELATIVE = "This looks like a relative uncertainty. Give it in the unit of the result, without a % sign."
-CENSORED = re.compile(
-    rf"(?:[<>≤≥]=? ?|below |above ){_LIMIT}(?: ?\([0-9.,]+\))?|n[./]? ?[dnq]\.?|b[dq]l|blo[dq]|blq"
-    r"|not (?:detected|quantified)|tntc",
-    re.IGNORECASE,
-)
-_NAMED_LIMIT = re.compile(rf"([<>≤≥].*\d) ?\({_LIMIT}\)", re.IGNORECASE)  # <0.5 (LOQ)
+_NAMED_LIMIT = re.compile(rf"([<>≤≥].*\d) ?\({LIMIT_NAME}\)", re.IGNORECASE)  # <0.5 (LOQ)
 _SIGN = re.compile(r"([<>]=?|[≤≥]) ?")
 _SIGNS = {"<=": "≤", ">=": "≥"}
 
@@ -56,7 +54,7 @@ def read_number(cell: Cell, *, censored: bool = False, uncertainty: bool = False
         text = re.sub(r"^(?:±|\+/?-) ?", "", text)
     if named := _NAMED_LIMIT.fullmatch(text):
         text = named[1]
-    sign, words = _SIGN.match(text), CENSORED.fullmatch(text)
+    sign, words = _SIGN.match(text), CENSORED_WORDS.fullmatch(text)
     number = Number(text) if words else _parse(text[sign.end() :] if sign else text, typed)
     if number is None:
         raise _not_a_number(typed, uncertainty)
@@ -92,7 +90,7 @@ def _in_range(text: str, typed: Cell) -> str:
     size = abs(float(text))
     if isinstance(typed, float) and not math.isfinite(size):
         raise Refusal("not_finite", f"{quoted(typed)} is not a finite number.")
-    if size > 1e100 or (size < 1e-100 and re.match(r"[^eE]*[1-9]", text)):
+    if size > _LARGEST or (size < _SMALLEST and re.match(r"[^eE]*[1-9]", text)):
         raise Refusal("out_of_range", f"{quoted(typed)} is out of range: sizes from 1e-100 to 1e100 are accepted.")
     return text
 

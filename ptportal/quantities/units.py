@@ -4,9 +4,13 @@ import re
 import unicodedata
 from collections import Counter
 from functools import cache, lru_cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from pint import UnitRegistry
 
 MAX_LENGTH = 40
+_MAX_WORDS = 4  # as in "mg N/kg dry"; more make a sentence with a slash
 
 
 class UnitError(ValueError):
@@ -22,6 +26,7 @@ _PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "µ": 1e-6, "m": 1e-3, "c": 1e-2
 # In base units a sievert is a gray and a becquerel is a hertz, but they measure different things.
 _OWN_KINDS = {"Sv": (1.0, "[dose equivalent]"), "Bq": (1.0, "[radioactivity]"), "Ci": (3.7e10, "[radioactivity]")}
 _FACTOR = re.compile(r"(?:(10{1,3}) ?)?([^\W\d_²³]+)([²³]?)")
+_RAISED = {"2": "²", "3": "³"}
 _RATIOS = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
 _RATIO = re.compile(r"(%|‰|ppm|ppb) ?(?:\(?(v|V|w|v/v|V/V|w/w|m/m)\)?)?")
 _ANY_CASE = {
@@ -59,7 +64,7 @@ def tidy_unit(text: str) -> str:
     text = re.sub(r"(?i)^(?:% ?vol\.?|vol\.?[ -]?%)$", "% v/v", text)
     if "/" not in text:
         text = re.sub(r"[ .·⋅*]([^\W\d_]+)(?:\^|\*\*)?-(?:1|([23]))$", r"/\1\2", text)
-    text = re.sub(r"\b([cdkmµN]?)[mM](?:\^|\*\*)?([23])\b", lambda m: m[1] + "m" + "²³"[int(m[2]) - 2], text)
+    text = re.sub(r"\b([cdkmµN]?)[mM](?:\^|\*\*)?([23])\b", lambda m: f"{m[1]}m{_RAISED[m[2]]}", text)
     return re.sub(r"[^\W\d_²³]+", _tidy_word, text)
 
 
@@ -72,12 +77,12 @@ def is_unit(text: str) -> bool:
         return True
     words = re.findall(r"[^\W\d_²³]+", text)
     if "/" in text:
-        return len(words) <= 4 and any(_SYMBOL.fullmatch(word) for word in words) and text.lower() != "n/d"
+        return len(words) <= _MAX_WORDS and any(_SYMBOL.fullmatch(word) for word in words) and text.lower() != "n/d"
     return len(text) > 1 and bool(_SYMBOL.fullmatch(text.rstrip("²³")))
 
 
 @cache
-def _registry() -> Any:
+def _registry() -> "UnitRegistry":
     import pint  # slow to load, and most tables need no conversion
 
     return pint.UnitRegistry()
@@ -92,7 +97,7 @@ def _symbol(symbol: str) -> tuple[float, dict[str, int]]:
         size, kind = _OWN_KINDS[symbol]
         return size, {kind: 1}
     base = _registry().Quantity(1.0, symbol).to_base_units()
-    return base.magnitude, {name: int(exponent) for name, exponent in base.dimensionality.items()}
+    return base.magnitude, {name: int(exponent.real) for name, exponent in base.dimensionality.items()}
 
 
 def _product(text: str) -> tuple[float, Counter[str]] | None:
@@ -101,7 +106,9 @@ def _product(text: str) -> tuple[float, Counter[str]] | None:
     for part in re.split(r"(?<!\d)[ ·]", text):
         if not (match := _FACTOR.fullmatch(part)):
             return None
-        count, symbol, power = int(match[1] or 1), match[2], {"": 1, "²": 2, "³": 3}[match[3]]
+        count = int(match[1] or 1)
+        symbol = match[2]
+        power = {"": 1, "²": 2, "³": 3}[match[3]]
         size *= count
         if _SYMBOL.fullmatch(symbol):
             magnitude, exponents = _symbol(symbol)
@@ -117,8 +124,10 @@ def _product(text: str) -> tuple[float, Counter[str]] | None:
 
 def _parse(text: str) -> _Unit | None:
     if ratio := _RATIO.fullmatch(text):
-        kind = ratio[2] and (_VOLUME if ratio[2][0] in "vV" else _MASS)
-        return _Unit(_RATIOS[ratio[1]], frozenset(), kind or None)
+        fraction_of = None
+        if ratio[2]:
+            fraction_of = _VOLUME if ratio[2][0] in "vV" else _MASS
+        return _Unit(_RATIOS[ratio[1]], frozenset(), fraction_of)
     if len(text) > MAX_LENGTH or re.search(r"(?i)log|\b(?:ln|lg|db(?!q|ar))", text):  # a logarithm does not scale
         return None
     size, dimension, numerator = 1.0, Counter[str](), frozenset[tuple[str, int]]()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NotRequired, TypedDict
 
 from ptportal.problems import Question
 
@@ -61,6 +61,25 @@ class Programme:
 
 
 OPEN = Programme()
+
+
+class MeasurementRow(TypedDict):
+    """The provider's own readings of one test item, analyser or bench port."""
+
+    measurand: str  # empty, like the run, in a bench check, which holds for the whole round
+    run: str
+    item: str
+    values: Sequence[str]
+    unit: str
+    # A bench check's:
+    difference: NotRequired[str]
+    # An analyser's standard uncertainties:
+    calibration: NotRequired[str]
+    repeatability: NotRequired[str]
+    drift: NotRequired[str]
+    inhomogeneity: NotRequired[str]
+    # A paired test's:
+    certified_reading: NotRequired[str]
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,23 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING
 
-SHEET_ROWS, SHEET_COLUMNS, CELL_CHARACTERS = 1_048_576, 16_384, 32_767  # Excel's limits
+if TYPE_CHECKING:
+    from xlsxwriter.worksheet import Worksheet
+
+# Excel's limits.
+SHEET_ROWS = 1_048_576
+SHEET_COLUMNS = 16_384
+CELL_CHARACTERS = 32_767
+_NAME_CHARACTERS = 31  # of a sheet
+
+_ROOM_FOR_COUNT = 5  # characters at the end of a sheet's name, for the number that sets it apart from its namesakes
+# The width of a column, in characters.
+_NARROWEST = 11
+_WIDEST = 60
+_MARGIN = 2
+
 # Text that a spreadsheet might run, or that looks as if it had been escaped already.
 FORMULA = re.compile(r"['\s]*[=+\-@＝＋－＠]")
 _PLAIN_NUMBER = re.compile(r"[+-]?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?")
@@ -32,7 +46,9 @@ def _plain(cell: object) -> str | int | float | None:
         return int(cell)
     if isinstance(cell, numbers.Real | Decimal):
         number = float(cell)
-        return number if math.isfinite(number) else None if math.isnan(number) else str(number)
+        if math.isnan(number):
+            return None
+        return number if math.isfinite(number) else str(number)
     if type(cell).__name__ in ("NAType", "NaTType"):
         return None
     if isinstance(cell, datetime):
@@ -67,11 +83,11 @@ def unescape(text: str) -> str:
 
 
 def _sheet_name(wanted: str, taken: set[str]) -> str:
-    name = base = re.sub(r"[\[\]:*?/\\]", " ", wanted)[:31].strip("' ") or "Sheet"
+    name = base = re.sub(r"[\[\]:*?/\\]", " ", wanted)[:_NAME_CHARACTERS].strip("' ") or "Sheet"
     count = 1
     while name.lower() in taken:
         count += 1
-        name = f"{base[:26]} {count}"
+        name = f"{base[: _NAME_CHARACTERS - _ROOM_FOR_COUNT]} {count}"
     taken.add(name.lower())
     return name
 
@@ -103,7 +119,11 @@ def _parts(
 
 
 def _write_sheet(
-    sheet: Any, header: Sequence[str], rows: Iterable[Sequence[object]], header_style: object, text_style: object
+    sheet: "Worksheet",
+    header: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    header_style: object,
+    text_style: object,
 ) -> None:
     sheet.freeze_panes(1, 0)
     widths = {column: len(title) for column, title in enumerate(header)}
@@ -117,7 +137,7 @@ def _write_sheet(
             elif isinstance(cell, int | float):
                 sheet.write_number(number, column, _Exact(cell) if isinstance(cell, float) else cell)
     for column, width in widths.items():
-        sheet.set_column(column, column, min(max(width + 2, 11), 60))
+        sheet.set_column(column, column, min(max(width + _MARGIN, _NARROWEST), _WIDEST))
 
 
 def _fitted(text: str) -> str:
@@ -129,7 +149,7 @@ def _fitted(text: str) -> str:
     return encoded[: 2 * (CELL_CHARACTERS - len(remark))].decode("utf-16-le", errors="ignore") + remark
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, style: object) -> None:
+def _write_text(sheet: "Worksheet", row: int, column: int, text: str, style: object) -> None:
     text = _fitted(text)
     if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would copy this into the file as markup
         sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)

@@ -24,6 +24,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SAMPLE = 2000  # bytes, in which UTF-16 without a mark is recognised
+_UTF16_ZEROS = 0.25  # a share: Latin letters make every second byte zero, where UTF-8 has no zeros at all
 _UNIT_SIGNS = re.compile(r"(?<![^\W\d])µ(?=[A-Za-z])|(?<=m)[²³](?![^\W\d])|°|±|\xa0|‰|–")
 # What other code pages look like when they are read as Western European.
 _GARBLED = re.compile(r"[^\x00-\x7fÀ-ÖØ-öø-ÿšžŠŽ‘’“”«»—…·®™©€]|[À-ÿ]{3}|[ÂÃ][^A-Za-z]|[ÐðÞþÝ]|\bæ(?:g|mol|[lL])\b")
@@ -32,8 +34,8 @@ _GARBLED = re.compile(r"[^\x00-\x7fÀ-ÖØ-öø-ÿšžŠŽ‘’“”«»—…
 def decode(data: bytes, log: Log) -> tuple[str, bool]:
     """The text, and whether its code page was only assumed."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    head = data[:2000]
-    if not encoding and head.count(0) > len(head) / 4:
+    head = data[:_SAMPLE]
+    if not encoding and head.count(0) > _UTF16_ZEROS * len(head):
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         return data.decode(encoding or "utf-8"), False

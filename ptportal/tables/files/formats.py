@@ -13,6 +13,7 @@ RAISED = str.maketrans("0123456789-−+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁺"
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|General|[Ee][+-]|.', re.DOTALL | re.IGNORECASE)
 _CONDITION = re.compile(r"\[(<>|[<>]=?|=) ?(-?\d*\.?\d+(?:[Ee][-+]?\d+)?)\]")
 _TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "<>": operator.ne}
+_MAX_CODE = 255  # characters, which is Excel's limit
 _DIGITS = ("0", "#", "?", ".", ",", "general", "e+", "e-")
 
 
@@ -71,7 +72,7 @@ def _section(number: float, code: str) -> list[str]:
 @lru_cache(maxsize=256)
 def _sections(code: str) -> list[list[str]]:
     sections: list[list[str]] = [[]]
-    for token in _TOKEN.findall(code[:255]):
+    for token in _TOKEN.findall(code[:_MAX_CODE]):
         if token == ";":
             sections.append([])
         else:

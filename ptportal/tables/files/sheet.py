@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from decimal import Decimal
+from string import ascii_uppercase
+from typing import NamedTuple
 
 from ptportal.problems import Refusal
 from ptportal.quantities.cells import Cell
@@ -20,6 +22,14 @@ _INVISIBLE = re.compile(
 )
 CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
 NUMBER_LIKE = re.compile(r"[-+−<>≤≥]? ?[.,]?\d[\d.,' ]*(?:[eE][-+−]?\d+)?")
+_HUGE = 10**200  # out of any reader's range; Python refuses to write out integers of some thousand digits
+
+
+class HeaderFit(NamedTuple):
+    """How well a row would do as the header. The greater fit is the better one."""
+
+    required: int = 0  # the required columns that it names
+    known: int = 0  # its titles that are recognised
 
 
 @dataclass
@@ -45,7 +55,7 @@ def to_cell(value: object) -> Cell:
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"
     if isinstance(value, numbers.Integral):
-        return str(value) if abs(int(value)) < 10**200 else math.inf
+        return str(value) if abs(int(value)) < _HUGE else math.inf
     if isinstance(value, numbers.Real | Decimal):
         return float(value)
     if isinstance(value, timedelta):
@@ -66,7 +76,9 @@ def is_blank(row: Cells) -> bool:
 
 def letter(column: int) -> str:
     """A column's name in a spreadsheet: 0 is A, 26 is AA."""
-    return (letter(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+    laps, place = divmod(column, len(ascii_uppercase))
+    before = letter(laps - 1) if laps > 0 else ""
+    return before + ascii_uppercase[place]
 
 
 class CellAllowance:

@@ -3,26 +3,35 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import lru_cache
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from ptportal.problems import Log
-from ptportal.tables.export.writing import unescape
+from ptportal.tables.export.writing import SHEET_ROWS, unescape
 from ptportal.tables.files.encoding import decode
-from ptportal.tables.files.sheet import Cells, Sheet, trim
+from ptportal.tables.files.sheet import Cells, HeaderFit, Sheet, trim
 from ptportal.tables.model import Limits
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 _SEP_LINE = re.compile(r'"?sep=([^\w\r\n"])"?[^\w\r\n]*(?=[\r\n])', re.IGNORECASE)
 _END = "\x00"  # follows the last line, to show whether a quote was left open
-_SAMPLE = 200_000  # characters in which the header is looked for
+# The delimiter is chosen from the file's beginning.
+_SAMPLE = 200_000  # characters
+_SAMPLE_LINES = 300
+_SAMPLE_LINE_LENGTH = 20_000
+_OTHER_FORMAT_WITHIN = 100  # bytes, which leaves room for a byte-order mark and spaces
+_ROWS_AROUND_TABLE = 1000  # titles and footnotes, which do not count against the limit
 _OTHER_FORMATS = {b"%PDF": "a PDF", b"<": "a web page or XML", b"{": "JSON", b"[{": "JSON", b"\x1f\x8b": "compressed"}
 
 
-def read_text(data: bytes, limits: Limits, fit: Callable[[list[Cells]], tuple[int, int]], log: Log) -> Sheet:
+def read_text(data: bytes, limits: Limits, fit: Callable[[list[Cells]], HeaderFit], log: Log) -> Sheet:
     """`fit` rates the best header among some rows. The delimiter is the one that yields the best header."""
     for start, kind in _OTHER_FORMATS.items():
-        if data[:100].removeprefix(b"\xef\xbb\xbf").lstrip().startswith(start):
+        if data[:_OTHER_FORMAT_WITHIN].removeprefix(b"\xef\xbb\xbf").lstrip().startswith(start):
             log.stop("format", f"The file is {kind}, not a table. Save the table as xlsx or CSV.")
     text, assumed = decode(data, log)
     text = text.rstrip("\x1a")  # the end-of-file mark of DOS
@@ -46,8 +55,8 @@ def read_text(data: bytes, limits: Limits, fit: Callable[[list[Cells]], tuple[in
     try:
         for cells in reader:
             line += 1
-            if reader.line_num != line:  # type: ignore[attr-defined]
-                line = reader.line_num  # type: ignore[attr-defined]
+            if reader.line_num != line:
+                line = reader.line_num
                 sheet.multiline.append(len(sheet.rows))
             sheet.rows.append(tuple(map(clean, cells)))
     except csv.Error:
@@ -57,7 +66,7 @@ def read_text(data: bytes, limits: Limits, fit: Callable[[list[Cells]], tuple[in
     return sheet
 
 
-def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
+def _reader(text: str, delimiter: str) -> "Reader":
     return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
 
 
@@ -68,24 +77,26 @@ def _clean(text: str) -> str:
     return trim(unescape(text)) if "'" in text else text
 
 
-def _rate(sample: str, delimiter: str, fit: Callable[[list[Cells]], tuple[int, int]]) -> tuple[int, int]:
+def _rate(sample: str, delimiter: str, fit: Callable[[list[Cells]], HeaderFit]) -> HeaderFit:
     # Line by line, so that a stray quote does not hide the header.
-    lines = islice(filter(None, sample.split("\n")), 300)
-    rows: list[Cells] = [[*map(_clean, next(_reader(line[:20_000], delimiter)))] for line in lines]
+    lines = islice(filter(None, sample.split("\n")), _SAMPLE_LINES)
+    rows: list[Cells] = [[*map(_clean, next(_reader(line[:_SAMPLE_LINE_LENGTH], delimiter)))] for line in lines]
     if delimiter == " ":  # any title splits at spaces, so they are the last resort
         rows = [row for row in rows if not any(mark in str(cell) for cell in row for mark in ",;\t|")]
-        required, known = fit(rows)
-        return (required, known) if required > 1 else (0, 0)
+        best = fit(rows)
+        return best if best.required > 1 else HeaderFit()
     return fit(rows)
 
 
 def _check_size(text: str, delimiter: str, limits: Limits, log: Log) -> None:
     """Refuses what is plainly too large before the slow work starts. The exact count comes later."""
-    lines, most = text.count("\n"), limits.max_rows + 1000
+    lines = text.count("\n")
+    most = limits.max_rows + _ROWS_AROUND_TABLE
+    most_with_empty = 2 * most + SHEET_ROWS  # an empty line after each row, and a whole worksheet of them at the end
     if lines > most:
         # Empty lines and lines inside quotes are not rows.
         filled = re.finditer(r'(?m)^[,;\t| ]*+[^,;\t| \n](?:[^"\n]++|"[^"]*+"|")*+', text)
-        if lines > 2 * most + 2**20 or next(islice(filled, most, None), None):
+        if lines > most_with_empty or next(islice(filled, most, None), None):
             log.stop("too_many_rows", f"The file has more than {limits.max_rows:,} rows. Split it into smaller files.")
     if delimiter != " " and text.count(delimiter) > limits.max_cells:
         log.stop("too_many_cells", f"The file has more than {limits.max_cells:,} cells. Delete the unused columns.")

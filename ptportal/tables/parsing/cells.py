@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from statistics import median
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ptportal.problems import Refusal, listed, quoted
 from ptportal.quantities.cells import SPREADSHEET_ERROR, Cell, text_of
@@ -20,8 +20,22 @@ T = TypeVar("T")
 
 MAX_LENGTHS = {"lab": 60, "measurand": 60, "run": 60, "unit": 40, "name": 200, "method": 200, "country": 60}
 _MARKS = {"point": ".", "comma": ","}
-_K = re.compile(r"^[kK] ?= ?")
+_MAX_OTHER_TEXT = 254  # as long as an email address may be
+_K_EQUALS = re.compile(r"^[kK] ?= ?")  # before a coverage factor
+# Read with a thousands separator, 1,234 is a thousand times what it is with a decimal mark. That reading is doubted if
+# the run's other values are below this multiple of the smaller one. For a value, 30 is about halfway on a scale of
+# ratios. An uncertainty is doubted as soon as it would exceed the values.
+_OUT_OF_SCALE = {"value": 30, **dict.fromkeys(UNCERTAINTIES, 1000)}
 UNREADABLE = "?"  # not empty, so that the row is not also reported as having no value
+
+
+class _Doubt(NamedTuple):
+    """A cell such as 1,234, whose mark may be decimal or separate thousands."""
+
+    texts: list[str]  # its column as read so far, in which it is corrected
+    position: int
+    column: Column
+    number: Number
 
 
 def read_column(body: Body, column: Column | None, read: Callable[[Cell], T], failed: T) -> list[T]:
@@ -41,7 +55,7 @@ def read_column(body: Body, column: Column | None, read: Callable[[Cell], T], fa
 
 def read_texts(body: Body, field: str, *, required: bool = False) -> list[str]:
     """A column as text; "" where it is absent, or was refused."""
-    limit = MAX_LENGTHS.get(field, 254)
+    limit = MAX_LENGTHS.get(field, _MAX_OTHER_TEXT)
 
     def read(cell: Cell) -> str:
         text = text_of(cell)
@@ -67,7 +81,7 @@ def is_empty(cell: Cell) -> bool:
 def read_numbers(body: Body, columns: Sequence[Column], *, censored: bool = False) -> list[list[str]]:
     """Canonical text for each column. They are read together, because any of them may show the decimal mark."""
     evidence: dict[str, Cell] = {}
-    doubtful: list[tuple[list[str], int, Column, Number]] = []
+    doubtful: list[_Doubt] = []
     texts = []
     for column in columns:
         field = column.header.field
@@ -80,13 +94,13 @@ def read_numbers(body: Body, columns: Sequence[Column], *, censored: bool = Fals
                     evidence.setdefault(".", cell)
                 continue
             try:
-                number = read(_K.sub("", cell) if field == "coverage_factor" and isinstance(cell, str) else cell)
+                number = read(_K_EQUALS.sub("", cell) if field == "coverage_factor" and isinstance(cell, str) else cell)
             except Refusal as refusal:
                 body.log.error(refusal.code, refusal.message, body.numbers[position], column.label)
                 number = Number(UNREADABLE)
             found.append(number.text)
             if number.thousands:
-                doubtful.append((found, position, column, number))
+                doubtful.append(_Doubt(found, position, column, number))
             elif number.mark:
                 evidence.setdefault(number.mark, cell)
             if not number.text:
@@ -104,7 +118,7 @@ def read_numbers(body: Body, columns: Sequence[Column], *, censored: bool = Fals
     return texts
 
 
-def _settle(body: Body, doubtful: list[tuple[list[str], int, Column, Number]], evidence: dict[str, Cell]) -> None:
+def _settle(body: Body, doubtful: list[_Doubt], evidence: dict[str, Cell]) -> None:
     """Decides whether 1,234 is about one or about a thousand."""
     log = body.log
     answer = _MARKS.get(log.answers.get("decimal", ""))
@@ -114,15 +128,15 @@ def _settle(body: Body, doubtful: list[tuple[list[str], int, Column, Number]], e
     elif evidence and not answer:
         (mark,) = evidence
         # A person who fills in a grid may switch between the marks, and seldom separates thousands.
-        if any(n.mark != mark for *_, n in doubtful) and (body.typed or _out_of_scale(body, doubtful, mark)):
+        if any(doubt.number.mark != mark for doubt in doubtful) and (body.typed or _out_of_scale(body, doubtful, mark)):
             mark, reason = None, f"{quoted(next(iter(evidence.values())))} has the other decimal mark"
-    elif not answer and body.delimiter in ("", ",") and all(number.mark == "." for *_, number in doubtful):
+    elif not answer and body.delimiter in ("", ",") and all(doubt.number.mark == "." for doubt in doubtful):
         mark = "."  # what programs write, ours included
         if not body.delimiter and not body.typed:
-            log.note(f"The point in text such as {quoted(doubtful[0][3].text)} was read as the decimal mark.")
+            log.note(f"The point in text such as {quoted(doubtful[0].number.text)} was read as the decimal mark.")
 
     # In a grid, an answer about "1,234" must not turn the "1.234" beside it into a thousand.
-    mixed = body.typed and len({number.mark for *_, number in doubtful}) == 2
+    mixed = body.typed and len({doubt.number.mark for doubt in doubtful}) == 2
     grouped: dict[str, None] = {}
     for texts, position, column, number in doubtful:
         cell = quoted(column.cells[position])
@@ -141,21 +155,21 @@ def _settle(body: Body, doubtful: list[tuple[list[str], int, Column, Number]], e
         log.note(f"Thousands separators were taken out, reading {listed(list(grouped), 3)}.")
 
 
-def _out_of_scale(body: Body, doubtful: list[tuple[list[str], int, Column, Number]], mark: str) -> bool:
+def _out_of_scale(body: Body, doubtful: list[_Doubt], mark: str) -> bool:
     """Whether reading thousands would put a value far above the others of its run, as 1,234 beside 1.21 and 1.18.
 
     An uncertainty is out of scale once it is above the values, and a coverage factor always.
     """
     keys = list(zip(*(column.cells for column in body.all("measurand", "run", "unit")), strict=True))
-    if any(n.mark != mark and column.header.field == "coverage_factor" for _, _, column, n in doubtful):
-        return True
-    # 30 is about halfway to a thousand, on a scale of ratios.
-    reach = {"value": 30, **dict.fromkeys(UNCERTAINTIES, 1000)}
-    suspects = [
-        (keys[i], reach[field] * abs(float(n.text.lstrip("<>≤≥"))))
-        for _, i, column, n in doubtful
-        if n.mark != mark and (field := str(column.header.field)) in reach
-    ]
+    suspects = []
+    for _, position, column, number in doubtful:
+        if number.mark == mark:
+            continue
+        if column.header.field == "coverage_factor":
+            return True
+        if column.header.field in _OUT_OF_SCALE:
+            smaller_reading = abs(float(number.text.lstrip("<>≤≥")))
+            suspects.append((keys[position], _OUT_OF_SCALE[column.header.field] * smaller_reading))
     wanted = {key for key, _ in suspects}
     others = defaultdict(list)
     for column in body.all("value"):

@@ -8,12 +8,20 @@ from dataclasses import dataclass, replace
 
 from ptportal.problems import Log, listed, quoted
 from ptportal.quantities.cells import Cell, text_of
-from ptportal.quantities.numerals import CENSORED, RELATIVE
+from ptportal.quantities.numerals import RELATIVE
 from ptportal.quantities.units import is_unit
-from ptportal.tables.files.sheet import Cells, letter
-from ptportal.tables.parsing.headers import UNCERTAINTIES, Header, Schema, assigned, header_key
+from ptportal.tables.files.sheet import Cells, cell_at, letter
+from ptportal.tables.model import MAX_REPLICATES
+from ptportal.tables.parsing.headers import MAX_TITLE, UNCERTAINTIES, Header, Schema, assigned, header_key
+from scoring.censoring import CENSORED_WORDS
 
 MAX_COLUMNS = 300
+_SAMPLE_ROWS = 1000  # from which an unrecognised column is judged
+_MOSTLY = 0.5  # the share of a column's different texts that must be units, for it to rival the column "unit"
+_ALIKE = 0.65  # difflib's ratio from which a title may be a misspelling of a replicate's, as "vlaue 2" is
+# A question offers the replicates that the table has and a few more.
+_SPARE_REPLICATES = 2
+_USUAL_REPLICATES = 3
 
 
 @dataclass
@@ -28,7 +36,7 @@ def label_columns(titles: Sequence[str], schema: Schema, log: Log) -> list[Colum
     counts = Counter(titles)
     columns = []
     for index, title in enumerate(titles):
-        label = quoted(title, 120)[1:-1]
+        label = quoted(title, MAX_TITLE)[1:-1]
         if not title or counts[title] > 1:
             label = f"{label} (column {letter(index)})".strip()
         columns.append(Column(index, label, assigned(title, schema, log.answers.get(f"column:{label}"))))
@@ -76,7 +84,7 @@ def settle_columns(columns: list[Column], rows: Sequence[Cells], top: int, schem
             else:
                 used.remove(column)
         elif header.field is None and column.index in filled:
-            sample = [row[column.index] for row in rows[:1000] if column.index < len(row) and row[column.index] != ""]
+            sample = [cell for row in rows[:_SAMPLE_ROWS] if (cell := cell_at(row, column.index)) != ""]
             if reason := _might_matter(column, sample, used, schema):
                 doubts[column.index] = reason
             else:
@@ -116,12 +124,14 @@ def _might_matter(column: Column, sample: list[Cell], used: list[Column], schema
     fields = {other.header.field for other in used}
     texts = {text_of(cell) for cell in sample}
     units = [text for text in texts if is_unit(text) or text.lower() in ("rel", "rel.", "relative")]
-    if "unit" in schema.fields and units and ("unit" not in fields or 2 * len(units) >= len(texts)):
+    if "unit" in schema.fields and units and ("unit" not in fields or len(units) >= _MOSTLY * len(texts)):
         return "unknown_column", "This column seems to hold units."
     if "value" not in schema.fields:
         return None
     qualifies = header_key(column.label).endswith(("qualifier", "flag", "flags"))
-    if qualifies or any(re.fullmatch(r"[<>≤≥]=? ?(?:LO[DQ])?", text) or CENSORED.fullmatch(text) for text in texts):
+    if qualifies or any(
+        re.fullmatch(r"[<>≤≥]=? ?(?:LO[DQ])?", text) or CENSORED_WORDS.fullmatch(text) for text in texts
+    ):
         return "unknown_column", 'This column seems to qualify the results. Write a sign with its number: "<0.5".'
     if not any(re.fullmatch(r"[-−<>±]? ?[\d.,]+(?:[eE][-+]?\d+)? ?%?", text) for text in texts):
         return None
@@ -136,7 +146,7 @@ def _might_matter(column: Column, sample: list[Cell], used: list[Column], schema
     if column.label.startswith("(column") and any(other.index == column.index - 1 for other in values):
         return "unknown_column", "This column has numbers but no header. It may be a replicate."
     key, numbers = header_key(column.label), [other.header.replicate for other in values]
-    alike = difflib.get_close_matches(key, [header_key(other.label) for other in values], cutoff=0.65)
+    alike = difflib.get_close_matches(key, [header_key(other.label) for other in values], cutoff=_ALIKE)
     fills_gap = max(numbers, default=0) > len(numbers) and re.search(r"\d", key)
     if alike or fills_gap or key.startswith(("duplicate", "replicate", "repeat")):
         return "unknown_column", "This column may be a replicate."
@@ -149,5 +159,6 @@ def _ask(column: Column, schema: Schema, replicates: int, log: Log) -> None:
         if not (column.header.relative and field in UNCERTAINTIES):
             choices.append((field, "Replicate number" if field == "replicate" else _words(field).capitalize()))
         if field == "value" and "replicate" in schema.fields:
-            choices += [(f"value_{n}", f"Value, replicate {n}") for n in range(1, min(max(replicates + 2, 3), 100) + 1)]
+            offered = min(max(replicates + _SPARE_REPLICATES, _USUAL_REPLICATES), MAX_REPLICATES)
+            choices += [(f"value_{n}", f"Value, replicate {n}") for n in range(1, offered + 1)]
     log.ask(f"column:{column.label}", f"What does column {quoted(column.label)} hold?", choices)

@@ -17,31 +17,39 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
 _DAY_MONTH = re.compile(r"(?P<day>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?P<month>[a-z]{3,9})[-/., ]*(?P<year>\d{4}|\d\d)")
 _MONTH_DAY = re.compile(r"(?P<month>[a-z]{3,9})[-/. ]*(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<year>\d{4}|\d\d)")
 _ORDERS = ("day_first", "month_first")
+_CENTURY = 2000  # of a year with two digits
+_YEARS = range(1901, 2200)  # 1900 is what a spreadsheet makes of a small number
+_MAX_LENGTH = 80  # characters that are looked at, which is more than any date has
 
 
 def read_time(text: str) -> time | None:
     if not (match := _TIME.fullmatch(text.lower())):
         return None
     hour, half = int(match[1]), match[4] or match[5]
-    if half and not 1 <= hour <= 12:
-        return None
+    if half:
+        if not 1 <= hour <= 12:
+            return None
+        hour %= 12  # 12 am is midnight
+        if half == "pm":
+            hour += 12
     try:
-        return time(hour % 12 + 12 * (half == "pm") if half else hour, int(match[2] or 0), int(match[3] or 0))
+        return time(hour, int(match[2] or 0), int(match[3] or 0))
     except ValueError:
         return None
 
 
 def _date(year: str, month: int | str, day: str) -> date | None:
+    full_year = _CENTURY + int(year) if len(year) == 2 else int(year)
     try:
-        found = date(int(year) + 2000 * (len(year) == 2), int(month), int(day))
+        found = date(full_year, int(month), int(day))
     except ValueError:
         return None
-    return found if 1900 < found.year < 2200 else None
+    return found if found.year in _YEARS else None
 
 
 def _readings(cell: Cell) -> dict[str, datetime]:
     """The moment under each order of day and month that gives one. The key is "" where the order plays no part."""
-    text = _WEEKDAY.sub("", text_of(cell)[:80].lower())
+    text = _WEEKDAY.sub("", text_of(cell)[:_MAX_LENGTH].lower())
     if not text:
         return {}
     if _ZONE.search(text):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from ptportal.quantities.units import is_unit, tidy_unit
+from ptportal.tables.model import MAX_REPLICATES
 
 # Compared without case, accents, spaces and punctuation.
 NAMES = {
@@ -36,6 +37,7 @@ NAMES = {
     "country": "country code, land, pays",
     "email": "email address, mail, contact email",
 }
+MAX_TITLE = 120  # characters; a longer text is a sentence, and names no column
 UNCERTAINTIES = ("standard_uncertainty", "expanded_uncertainty")
 _MEASURED = ("value", "nominal", *UNCERTAINTIES)
 _NUMBERED = re.compile(r"(?:x|r|replicate|rep|repeat|step|messung|mesure|determination|(.+?))(?:no)?(\d{1,3})")
@@ -50,7 +52,7 @@ class Header:
     field: str | None = None
     replicate: int = 0  # the 2 of "value_2"
     unit: str = ""
-    factor: str = ""  # the 2 of "U (k=2)"
+    coverage_factor: str = ""  # the 2 of "U (k=2)"
     relative: bool = False
 
 
@@ -79,7 +81,7 @@ _FIELDS = {header_key(name): field for field, names in NAMES.items() for name in
 def _lookup(text: str, schema: Schema) -> Header | None:
     # The symbols u and U differ by case alone.
     if symbol := re.fullmatch(r"[±\s]*([uU])[ _]?(?:x|xi|x_i|lab|ref|xpt|x_pt|X)?[*:\s]*", text):
-        field: str | None = UNCERTAINTIES[symbol[1] == "U"]
+        field: str | None = "expanded_uncertainty" if symbol[1] == "U" else "standard_uncertainty"
     elif text.strip() in ("Uc", "U_c"):
         field = None
     else:
@@ -87,7 +89,7 @@ def _lookup(text: str, schema: Schema) -> Header | None:
         field = (schema.names or {}).get(key) or _FIELDS.get(key)
         if not field and "replicate" in schema.fields and (numbered := _NUMBERED.fullmatch(key)):
             is_value = numbered[1] is None or _FIELDS.get(numbered[1]) == "value"
-            return Header("value", int(numbered[2])) if is_value and 0 < int(numbered[2]) <= 100 else None
+            return Header("value", int(numbered[2])) if is_value and 0 < int(numbered[2]) <= MAX_REPLICATES else None
         # The name and the symbol together, as in "Expanded uncertainty U".
         if not field and _FIELDS.get(key.removesuffix("u")) in UNCERTAINTIES:
             field = _FIELDS[key.removesuffix("u")]
@@ -105,7 +107,7 @@ def _split_unit(text: str) -> tuple[str, str]:
 @lru_cache(maxsize=4096)
 def read_header(text: str, schema: Schema) -> Header:
     """A header that says something we do not understand is not recognised: what it says might matter."""
-    if len(text) > 120:
+    if len(text) > MAX_TITLE:
         return Header()
     factor = found[1].replace(",", ".") if (found := _FACTOR.search(text)) else ""
     text, has_confidence = _CONFIDENCE.subn("", _FACTOR.sub("", text))
@@ -131,10 +133,14 @@ def read_header(text: str, schema: Schema) -> Header:
     elif units:
         header = Header()
     if factor and header.field in UNCERTAINTIES:  # "u (k=2)" contradicts itself
-        header = header if (float(factor) == 1) == (header.field == "standard_uncertainty") else Header()
+        header = header if header.field == _uncertainty_with(factor) else Header()
     elif factor and header_key(name) in ("uncertainty", "unc", "measurementuncertainty", "mu") and not remarks:
-        header = _lookup(UNCERTAINTIES[float(factor) != 1], schema) or Header()
-    return replace(header, unit=tidy_unit(units[0]) if units else "", factor=factor, relative=relative)
+        header = _lookup(_uncertainty_with(factor), schema) or Header()
+    return replace(header, unit=tidy_unit(units[0]) if units else "", coverage_factor=factor, relative=relative)
+
+
+def _uncertainty_with(coverage_factor: str) -> str:
+    return "standard_uncertainty" if float(coverage_factor) == 1 else "expanded_uncertainty"
 
 
 def speaks_of_relative_uncertainty(remark: str) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ptportal.problems import Log, listed, quoted
 from ptportal.quantities.cells import text_of
+from ptportal.tables.export.writing import SHEET_COLUMNS
 from ptportal.tables.files.encoding import check_code_page
 from ptportal.tables.files.sheet import NUMBER_LIKE, Sheet, cell_at, is_blank, letter
 from ptportal.tables.model import Limits, Rows, Source
@@ -21,6 +22,8 @@ _STATISTICS = {
     *("assigned value", "reference value", "consensus value", "mittelwert", "standardabweichung", "moyenne"),
 }
 _ALSO_CODES = {"sd", "s", "rsd", "cv", "min", "max", "n", "total", "sum", "range"}  # summaries only beside one of those
+_FOOTNOTES_WITHIN = 20  # rows from the end; higher up, a row that has all its names is data
+_MAX_WORDS_OF_NAME = 2  # a first cell with more is taken for prose
 
 
 @dataclass
@@ -55,12 +58,16 @@ class Body:
 def find_table(source: Source, schema: Schema, limits: Limits, log: Log) -> Body:
     sheet, top = open_sheet(source, schema, limits, log)
     typed = isinstance(source, Rows)
-    titles, first, last = ([text_of(c) for c in sheet.rows[0]], 0, 0) if typed else read_titles(sheet, top, schema)
+    if typed:
+        titles = [text_of(cell) for cell in sheet.rows[0]]
+        first = last = 0
+    else:
+        titles, first, last = read_titles(sheet, top, schema)
     indexes = [i for i in range(last + 1, len(sheet.rows)) if not is_blank(sheet.rows[i])]
     if not sheet.delimiter:
         titles += [""] * (max(map(len, sheet.rows)) - len(titles))
     rows = [sheet.rows[i] for i in indexes]
-    if len(titles) > 2**14:  # the width of a spreadsheet
+    if len(titles) > SHEET_COLUMNS:
         log.stop("too_many_cells", f"The table has more than {MAX_COLUMNS} columns.", top + 1)
     columns = label_columns(titles, schema, log)
     if len(columns) > MAX_COLUMNS:
@@ -117,13 +124,19 @@ def _check_above(sheet: Sheet, indexes: list[int], columns: list[Column], schema
             log.error("above_header", "This row looks like data but stands above the header. Move it down.", index + 1)
 
 
+def _summary_labels(schema: Schema) -> set[str]:
+    """Rows that sum up would count as a laboratory or a run. Among results, "Total" may be a company or a measurand."""
+    if "value" in schema.fields:
+        return _STATISTICS
+    return {"total"} if "run" in schema.fields else set()
+
+
 def _remarks(sheet: Sheet, indexes: list[int], top: int, columns: list[Column], schema: Schema) -> Iterator[int]:
     """The rows below the header that are not data. A row with a number in a column of numbers is always data."""
     keys = [c.index for c in columns if c.header.field in schema.required and c.header.field != "value"]
     numeric = [c.index for c in columns if c.header.field in ("value", "nominal", *UNCERTAINTIES)]
     header, last_key = sheet.rows[top], max(keys)
-    # Rows that sum up would count as a laboratory or a run. Among results, "Total" may be a company or a measurand.
-    summaries = _STATISTICS if "value" in schema.fields else {"total"} if "run" in schema.fields else set()
+    summaries = _summary_labels(schema)
     labels = {
         cell: text_of(cell).casefold().rstrip(".:") for cell in {cell_at(sheet.rows[i], keys[0]) for i in indexes}
     }
@@ -136,14 +149,14 @@ def _remarks(sheet: Sheet, indexes: list[int], top: int, columns: list[Column], 
         if row == header or labels[cell_at(row, keys[0])] in summaries:  # a header may be repeated on each printed page
             yield index
             continue
-        if complete and len(keys) > 1 and index < indexes[-1] - 20:
+        if complete and len(keys) > 1 and index < indexes[-1] - _FOOTNOTES_WITHIN:
             continue
         texts = [text_of(cell) for cell in row if cell != ""]
         numbers = [text_of(cell_at(row, i)) for i in numeric if cell_at(row, i) != ""]
         if any(NUMBER_LIKE.fullmatch(text) for text in numbers):
             continue
         after_gap = after_gap or (index > indexes[0] and is_blank(sheet.rows[index - 1]))
-        prose = len(texts[0].split()) > 2
+        prose = len(texts[0].split()) > _MAX_WORDS_OF_NAME
         if all(_RULE.fullmatch(text) for text in texts):
             remark = True
         elif len(keys) == 1:  # in a list of laboratories, one cell may be a whole row

@@ -9,17 +9,18 @@ from ptportal.problems import MAX_PROBLEMS, listed, quoted
 from ptportal.quantities.names import NOT_THE_ELEMENT, NameIndex, did_you_mean, name_key
 from ptportal.quantities.units import UnitError, conversion_factor, is_unit, tidy_unit
 from ptportal.tables.model import Programme
-from ptportal.tables.parsing.cells import read_texts
+from ptportal.tables.parsing.cells import MAX_LENGTHS, read_texts
 from ptportal.tables.parsing.headers import UNCERTAINTIES, bracketed, read_header, speaks_of_relative_uncertainty
 from ptportal.tables.parsing.layout import Body
 
 Key = tuple[str, str]
 NO_RUN = ("", "")  # of a row that has been refused
 
+_REMARK_LENGTH = 1000  # characters of a title or footnote that are searched
 _PLAIN_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉０１２３４５６７８９ₓ", "0123456789" * 2 + "x")
 
 
-def match_runs(body: Body, programme: Programme, labs: Sequence[str] = ()) -> list[Key]:
+def match_runs(body: Body, programme: Programme, acronyms: Sequence[str] = ()) -> list[Key]:
     """Each row's canonical measurand and run."""
     typed = list(zip(read_texts(body, "measurand", required=True), read_texts(body, "run", required=True), strict=True))
     counts = Counter(pair for pair in typed if all(pair))
@@ -28,7 +29,7 @@ def match_runs(body: Body, programme: Programme, labs: Sequence[str] = ()) -> li
     for measurand, run in programme.runs:
         runs[measurand].add(run)
     if not programme.closed:
-        _add_measurands(measurands, [measurand for measurand, _ in typed], labs)
+        _add_measurands(measurands, [measurand for measurand, _ in typed], acronyms)
 
     keys: dict[Key, Key] = {}
     refusals: dict[Key, tuple[str, str, str]] = {}
@@ -65,9 +66,9 @@ def match_runs(body: Body, programme: Programme, labs: Sequence[str] = ()) -> li
     return [keys.get(pair, NO_RUN) for pair in typed]
 
 
-def _add_measurands(known: NameIndex, typed: list[str], labs: Sequence[str]) -> None:
+def _add_measurands(known: NameIndex, typed: list[str], acronyms: Sequence[str]) -> None:
     counts = Counter(filter(None, typed))
-    known.keep_elements_apart(typed, labs)
+    known.keep_elements_apart(typed, acronyms)
     # The commonest spelling wins; of equals, the one without stray spaces, and then the first.
     for text in sorted(counts, key=lambda text: (-counts[text], len(text) - len(name_key(text)))):
         if not known.candidates(text):
@@ -91,9 +92,10 @@ def read_units(body: Body, keys: list[Key], programme: Programme) -> list[str]:
     if default:
         body.log.note(f"The unit {default} was taken from the header.")
         units = [unit or default for unit in units]
+    limit = MAX_LENGTHS["unit"]
     for position, unit in enumerate(units):
-        if len(unit) > 40:  # tidying can lengthen it
-            body.error("too_long", f"{quoted(unit)} is too long: the limit is 40 characters.", position, "unit")
+        if len(unit) > limit:  # tidying can lengthen it
+            body.error("too_long", f"{quoted(unit)} is too long: the limit is {limit} characters.", position, "unit")
     for column, stated in headed:
         if not stated:
             continue
@@ -112,10 +114,10 @@ def _check_remarks(body: Body, keys: list[Key], units: list[str], programme: Pro
     assumed = {expected_unit(programme, key) for key, unit in zip(keys, units, strict=True) if not unit} - {""}
     uncertain = any(cell != "" for column in body.all(*UNCERTAINTIES) for cell in column.cells)
     for number, text in body.remarks:
-        if uncertain and speaks_of_relative_uncertainty(text[:1000]):
+        if uncertain and speaks_of_relative_uncertainty(text[:_REMARK_LENGTH]):
             message = "This row suggests relative uncertainties. Give them in the unit of the result, and delete it."
             body.log.error("relative_uncertainty", message, number)
-        words = (word.strip(".") for word in re.split(r"[\s,;:()\[\]=]+", text[:1000]))
+        words = (word.strip(".") for word in re.split(r"[\s,;:()\[\]=]+", text[:_REMARK_LENGTH]))
         named = [word for word in words if ("/" in word or word.lower().startswith("pp")) and is_unit(word)]
         if assumed and (stray := [word for word in named if not any(same_unit(word, unit) for unit in assumed)]):
             message = f"This row mentions {stray[0]}, but rows without a unit are read as {listed(sorted(assumed))}."

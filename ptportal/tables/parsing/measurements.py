@@ -12,6 +12,15 @@ from ptportal.tables.parsing.layout import Body
 
 DETAILS = (*UNCERTAINTIES, "coverage_factor")
 NO_VALUE = "This row has an uncertainty but no value."
+_DTYPES = {  # every other column is text
+    "row": int,
+    "replicates": int,
+    "informational": bool,
+    "values": object,
+    "start": object,
+    "hours": object,
+    "ended": object,
+}
 
 
 def drop_unfilled(body: Body) -> None:
@@ -33,7 +42,7 @@ def read_measurements(body: Body, *, censored: bool) -> tuple[list[list[str]], d
     details = dict.fromkeys(DETAILS, blank)
     details |= {str(c.header.field): text for c, text in zip(detail_columns, texts[len(value_columns) :], strict=True)}
 
-    if (expanded := body.one("expanded_uncertainty")) and (stated := expanded.header.factor):
+    if (expanded := body.one("expanded_uncertainty")) and (stated := expanded.header.coverage_factor):
         body.log.note(f"The coverage factor {stated} was taken from the header.")
         pairs = zip(details["coverage_factor"], details["expanded_uncertainty"], strict=True)
         details["coverage_factor"] = [factor or (stated if uncertainty else "") for factor, uncertainty in pairs]
@@ -41,10 +50,12 @@ def read_measurements(body: Body, *, censored: bool) -> tuple[list[list[str]], d
         if factor in ("", UNREADABLE):
             continue
         if float(factor) <= 0:
-            body.error("coverage_factor", f"A coverage factor must be positive, not {factor}.", position, DETAILS[2])
-        elif expanded and expanded.header.factor and float(factor) != float(expanded.header.factor):
-            message = f"The coverage factor is {factor} here but {expanded.header.factor} in the header."
-            body.error("coverage_factor", message, position, DETAILS[2])
+            body.error(
+                "coverage_factor", f"A coverage factor must be positive, not {factor}.", position, "coverage_factor"
+            )
+        elif expanded and expanded.header.coverage_factor and float(factor) != float(expanded.header.coverage_factor):
+            message = f"The coverage factor is {factor} here but {expanded.header.coverage_factor} in the header."
+            body.error("coverage_factor", message, position, "coverage_factor")
     return values, details
 
 
@@ -58,8 +69,3 @@ def finish(body: Body, subject: str, columns: Mapping[str, Sequence[object]], pr
         {name: pd.Series(cells, dtype=_DTYPES.get(name, "str")) for name, cells in columns.items()}, copy=False
     )
     return Table(frame, programme, tuple(log.notes), tuple(log.questions.values()))
-
-
-_DTYPES = {"row": int, "replicates": int, "informational": bool} | dict.fromkeys(
-    ("values", "start", "hours", "ended"), object
-)

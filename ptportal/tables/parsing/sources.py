@@ -4,14 +4,15 @@ from itertools import islice
 
 from ptportal.problems import Log, listed, quoted
 from ptportal.quantities.cells import text_of
-from ptportal.tables.files.sheet import Cells, Sheet, is_blank, letter, to_cell
+from ptportal.tables.files.sheet import Cells, HeaderFit, Sheet, is_blank, letter, to_cell
 from ptportal.tables.files.text import read_text
 from ptportal.tables.files.workbook import is_workbook, read_workbook
-from ptportal.tables.model import File, Limits, Rows, Source
+from ptportal.tables.model import MEGABYTE, File, Limits, Rows, Source
 from ptportal.tables.parsing.columns import MAX_COLUMNS
 from ptportal.tables.parsing.headers import Schema, assigned
 
 _HEADER_WITHIN = 100  # rows that are not empty
+_MAX_SHEET_NAME = 100  # characters that are shown
 
 
 def open_sheet(source: Source, schema: Schema, limits: Limits, log: Log) -> tuple[Sheet, int]:
@@ -24,27 +25,29 @@ def open_sheet(source: Source, schema: Schema, limits: Limits, log: Log) -> tupl
     return sheet, _find_header(sheet.rows, schema, log)[1]
 
 
-def _find_header(rows: list[Cells], schema: Schema, log: Log) -> tuple[tuple[int, int], int]:
+def _find_header(rows: list[Cells], schema: Schema, log: Log) -> tuple[HeaderFit, int]:
     """The first row that names most of the required columns: how well it fits, and its index."""
-    best, best_index = (0, 0), None
+    best, best_index = HeaderFit(), None
     widest, widest_index = 0, 0
     for index, row in islice(((i, row) for i, row in enumerate(rows) if not is_blank(row)), _HEADER_WITHIN):
         titles = [text_of(cell) for cell in islice((cell for cell in row if cell != ""), MAX_COLUMNS)]
         fields = [assigned(title, schema, log.answers.get(f"column:{title}")).field for title in titles]
-        fit = (len(set(fields) & set(schema.required)), sum(field is not None for field in fields))
+        fit = HeaderFit(len(set(fields) & set(schema.required)), known=sum(field is not None for field in fields))
         if fit > best:
             best, best_index = fit, index
-        if fit[0] == len(schema.required) and fit[1] > 1:
+        if fit.required == len(schema.required) and fit.known > 1:
             break  # a later header starts a second table, which must not hide this one
         if len(titles) > widest:
             widest, widest_index = len(titles), index
-    # With nothing recognised, the first full row is offered for the user to assign.
-    return (best, best_index) if best_index is not None else ((0, widest > 1), widest_index)
+    if best_index is not None:
+        return best, best_index
+    # With nothing recognised, the first full row is offered for the user to assign. A delimiter that splits it wins.
+    return HeaderFit(known=1 if widest > 1 else 0), widest_index
 
 
 def _from_file(source: File, schema: Schema, limits: Limits, log: Log) -> Sheet:
     if len(source.data) > limits.max_bytes:
-        log.stop("too_large", f"The file is larger than {limits.max_bytes / 2**20:.3g} MB.")
+        log.stop("too_large", f"The file is larger than {limits.max_bytes / MEGABYTE:.3g} MB.")
     if not is_workbook(source.data):
         return read_text(source.data, limits, lambda rows: _find_header(rows, schema, log)[0], log)
 
@@ -54,10 +57,10 @@ def _from_file(source: File, schema: Schema, limits: Limits, log: Log) -> Sheet:
     candidates = [sheet for sheet in sheets if _name(sheet) == log.answers.get("sheet")]
     if not candidates:
         visible = [sheet for sheet in sheets if not sheet.hidden] or sheets
-        fits = [_find_header(sheet.rows, schema, log)[0][0] for sheet in visible]
+        fits = [_find_header(sheet.rows, schema, log)[0].required for sheet in visible]
         candidates = [sheet for sheet, fit in zip(visible, fits, strict=True) if fit == max(fits)]
     if len(sheets) > 1:
-        choices = [(_name(sheet), _name(sheet) + " (hidden)" * sheet.hidden) for sheet in sheets]
+        choices = [(_name(sheet), f"{_name(sheet)} (hidden)" if sheet.hidden else _name(sheet)) for sheet in sheets]
         log.ask("sheet", f"Which sheet holds the {schema.subject}?", choices)
         if len(candidates) > 1:
             names = listed([quoted(sheet.name) for sheet in candidates])
@@ -69,7 +72,7 @@ def _from_file(source: File, schema: Schema, limits: Limits, log: Log) -> Sheet:
 
 
 def _name(sheet: Sheet) -> str:
-    return quoted(sheet.name, 100)[1:-1]
+    return quoted(sheet.name, _MAX_SHEET_NAME)[1:-1]
 
 
 def _from_rows(source: Rows, limits: Limits, log: Log) -> Sheet:

@@ -1,6 +1,6 @@
 """Reads the shares of verdicts in past rounds."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from ptportal.problems import Log, quoted
 from ptportal.tables.model import LAB_UPLOAD, OPEN, Source, Table
@@ -15,6 +15,8 @@ _NAMES = {"round": "round", "pt": "round", "date": "ended", "ended": "ended", "e
     f"{verdict}{end}": verdict for verdict in VERDICTS for end in ("", "percent")
 }
 _SCHEMA = Schema("rounds", ("round", *VERDICTS), ("ended",), names=_NAMES)
+_ROUNDING = 1.5  # per cent by which three shares may miss 100, if each is rounded to a whole number
+_MAX_LABEL = 60
 
 
 def read_history(source: Source, *, answers: Mapping[str, str] | None = None) -> Table:
@@ -26,12 +28,13 @@ def read_history(source: Source, *, answers: Mapping[str, str] | None = None) ->
     body.log.check()
     shares = [[float(text or 0) for text in column] for column in texts]
     for position, (label, *row) in enumerate(zip(labels, *shares, strict=True)):
-        if min(row) < 0 or abs(sum(row) - 100) > 1.5:  # each may be rounded to a whole number
+        if min(row) < 0 or abs(sum(row) - 100) > _ROUNDING:
             body.error(
                 "out_of_range", f"The three shares must add up to 100 %, not {sum(row):g}.", position, VERDICTS[0]
             )
-        if len(label) > 60:
-            body.error("too_long", f"{quoted(label)} is too long: the limit is 60 characters.", position, "round")
-    columns: dict[str, list] = {"label": labels, "ended": days, **dict(zip(VERDICTS, shares, strict=True))}
+        if len(label) > _MAX_LABEL:
+            message = f"{quoted(label)} is too long: the limit is {_MAX_LABEL} characters."
+            body.error("too_long", message, position, "round")
+    columns: dict[str, Sequence[object]] = {"label": labels, "ended": days, **dict(zip(VERDICTS, shares, strict=True))}
     table = finish(body, _SCHEMA.subject, columns, OPEN)
     return Table(table.frame.astype(dict.fromkeys(VERDICTS, float)), OPEN, table.notes)

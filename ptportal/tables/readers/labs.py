@@ -19,9 +19,10 @@ def read_labs(source: Source, *, answers: Mapping[str, str] | None = None) -> Ta
     body = find_table(source, _SCHEMA, IMPORT, Log(source.name, answers))
     columns = {field: read_texts(body, field, required=field == "lab") for field in _SCHEMA.fields}
     first: dict[str, int] = {}
-    for position, (number, lab, email) in enumerate(zip(body.numbers, columns["lab"], columns["email"], strict=True)):
-        if lab and (earlier := first.setdefault(lab.casefold(), number)) != number:
-            body.error("repeated_row", f"Rows {earlier} and {number} both give {quoted(lab)}.", position, "lab")
+    rows = zip(body.numbers, columns["lab"], columns["email"], strict=True)
+    for position, (number, acronym, email) in enumerate(rows):
+        if acronym and (earlier := first.setdefault(acronym.casefold(), number)) != number:
+            body.error("repeated_row", f"Rows {earlier} and {number} both give {quoted(acronym)}.", position, "lab")
         if email and not _EMAIL.fullmatch(email):
             body.error("email", f"{quoted(email)} is not one email address.", position, "email")
     return finish(body, _SCHEMA.subject, {"row": body.numbers, **columns}, OPEN)

@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ptportal.problems import Log, quoted
 from ptportal.tables.export.scores import ExportTable
-from ptportal.tables.model import IMPORT, LAB_UPLOAD, Programme, Source, Table
+from ptportal.tables.model import IMPORT, LAB_UPLOAD, MeasurementRow, Programme, Source, Table
 from ptportal.tables.parsing.cells import UNREADABLE, read_numbers, read_texts
 from ptportal.tables.parsing.headers import Schema
 from ptportal.tables.parsing.layout import Body, find_table
@@ -52,11 +52,13 @@ def read_provider_table(
     kind: str, source: Source, programme: Programme, *, answers: Mapping[str, str] | None = None
 ) -> Table:
     """One row for each of the file's, with measurand, run, item, values, unit and the kind's details, all as text."""
-    _, _, details, schema = KINDS[kind]
+    details, schema = KINDS[kind].details, KINDS[kind].schema
     body = find_table(source, schema, LAB_UPLOAD, Log(source.name, answers))
     drop_unfilled(body)
     size = len(body.numbers)
-    keys, units, items = [("", "")] * size, [""] * size, read_texts(body, "item", required=True)
+    keys = [("", "")] * size
+    units = [""] * size
+    items = read_texts(body, "item", required=True)
     if kind != "bench":  # which holds for the whole round, and may test a port twice
         keys = match_runs(body, programme)
         units = read_units(body, keys, programme)
@@ -74,7 +76,7 @@ def read_provider_table(
                 body.error("missing", f"The {name.replace('_', ' ')} is missing.", position, name)
             elif text not in ("", UNREADABLE) and name in ANALYSER_BUDGET and float(text) < 0:
                 body.error("negative_uncertainty", f"An uncertainty cannot be negative: {text}.", position, name)
-    columns: dict[str, list] = {
+    columns: dict[str, Sequence[object]] = {
         "row": body.numbers,
         "measurand": [key[0] for key in keys],
         "run": [key[1] for key in keys],
@@ -85,19 +87,19 @@ def read_provider_table(
     return finish(body, schema.subject, columns | found, programme)
 
 
-def provider_table(kind: str, rows: Sequence[Mapping[str, Any]]) -> ExportTable:
+def provider_table(kind: str, rows: Sequence[MeasurementRow]) -> ExportTable:
     """The table that reads back as `rows`; without any, its template."""
-    _, item, details, _ = KINDS[kind]
+    item, details = KINDS[kind].item, KINDS[kind].details
     if kind == "bench":
         return [item, "reference_reading", *details], [[row["item"], *row["values"], row["difference"]] for row in rows]
     width = max((len(row["values"]) for row in rows), default=2)
     header = ["measurand", "run", item, "replicate", *(f"value_{n + 1}" for n in range(width)), *details, "unit"]
     seen = Counter[tuple[str, ...]]()
-    lines = []
+    lines: list[list[object]] = []
     for row in rows:
         seen[key := (row["measurand"], row["run"], row["item"])] += 1
         padding = [""] * (width - len(row["values"]))
-        lines.append([*key, seen[key], *row["values"], *padding, *(row[name] for name in details), row["unit"]])
+        lines.append([*key, seen[key], *row["values"], *padding, *(row.get(name) for name in details), row["unit"]])
     return header, lines
 
 
@@ -118,11 +120,17 @@ def read_exclusions(source: Source, results: Table, *, answers: Mapping[str, str
     """Each row names one of `results`, and gives a reason."""
     body = find_table(source, _EXCLUSIONS, IMPORT, Log(source.name, answers))
     keys = match_runs(body, Programme(results.programme.runs, closed=True))
-    labs, reasons = (read_texts(body, field, required=True) for field in ("lab", "reason"))
+    acronyms, reasons = (read_texts(body, field, required=True) for field in ("lab", "reason"))
     body.log.check()
     known = set(results.frame[["lab", "measurand", "run"]].itertuples(index=False, name=None))
-    for position, (lab, key) in enumerate(zip(labs, keys, strict=True)):
-        if (lab, *key) not in known:
-            body.error("unknown_lab", f"{quoted(lab)} has no result for {key[0]} run {key[1]}.", position, "lab")
-    columns = {"lab": labs, "measurand": [key[0] for key in keys], "run": [key[1] for key in keys], "reason": reasons}
+    for position, (acronym, key) in enumerate(zip(acronyms, keys, strict=True)):
+        if (acronym, *key) not in known:
+            message = f"{quoted(acronym)} has no result for {key[0]} run {key[1]}."
+            body.error("unknown_lab", message, position, "lab")
+    columns = {
+        "lab": acronyms,
+        "measurand": [key[0] for key in keys],
+        "run": [key[1] for key in keys],
+        "reason": reasons,
+    }
     return finish(body, _EXCLUSIONS.subject, columns, results.programme)

@@ -1,6 +1,6 @@
 """Reads a provider's reference values."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from ptportal.problems import Log
 from ptportal.tables.model import IMPORT, OPEN, Programme, Source, Table
@@ -33,7 +33,7 @@ def read_references(source: Source, programme: Programme = OPEN, *, answers: Map
         for field in UNCERTAINTIES:
             if (text := details[field][position]).startswith("-") and float(text) < 0:
                 body.error("negative_uncertainty", f"An uncertainty cannot be negative: {text}.", position, field)
-    columns: dict[str, list] = {
+    columns: dict[str, Sequence[object]] = {
         "row": body.numbers,
         "measurand": [key[0] for key in keys],
         "run": [key[1] for key in keys],

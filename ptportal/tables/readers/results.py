@@ -3,13 +3,13 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ptportal.problems import MAX_PROBLEMS, Log, Refusal, quoted
 from ptportal.quantities.cells import Cell, text_of
 from ptportal.quantities.names import did_you_mean
-from ptportal.tables.model import IMPORT, OPEN, Limits, Programme, Source, Table
+from ptportal.tables.model import IMPORT, MAX_REPLICATES, OPEN, Limits, Programme, Source, Table
 from ptportal.tables.parsing.cells import UNREADABLE, read_column, read_texts
 from ptportal.tables.parsing.headers import Schema
 from ptportal.tables.parsing.layout import Body, find_table
@@ -53,7 +53,7 @@ def read_results(
         if not replicates[position]:
             body.error("no_value", NO_VALUE, position, "value")
 
-    columns: dict[str, list] = {
+    columns: dict[str, Sequence[object]] = {
         "row": body.numbers,
         "lab": names,
         "measurand": [key[0] for key in keys],
@@ -88,12 +88,12 @@ def match_labs(body: Body, labs: Mapping[str, str] | None, own_lab: str | None) 
                 body.log.note(f"{quoted(alike[0])} and {quoted(alike[1])} were read as two laboratories.")
         return typed
 
-    known = {text_of(spelling): lab for spelling, lab in (labs or {}).items()}
+    known = {text_of(spelling): acronym for spelling, acronym in (labs or {}).items()}
     if own_lab:
         known |= {own_lab: own_lab, "": own_lab}
     folded = defaultdict(set)
-    for spelling, lab in known.items():
-        folded[_caseless(spelling)].add(lab)
+    for spelling, acronym in known.items():
+        folded[_caseless(spelling)].add(acronym)
     names, messages = {}, dict[str, str]()
     for text in dict.fromkeys(typed):
         found = {known[text]} if text in known else folded.get(_caseless(text), set())
@@ -112,34 +112,41 @@ def match_labs(body: Body, labs: Mapping[str, str] | None, own_lab: str | None) 
     return [names.get(text, "") for text in typed]
 
 
-def _repeated(body: Body, first: int, second: int, lab: str, key: Key, what: str = "result") -> None:
+def _repeated(body: Body, first: int, second: int, acronym: str, key: Key, what: str = "result") -> None:
     rows = f"Rows {body.numbers[first]} and {body.numbers[second]}"
-    message = f"{rows} both give {lab}'s {what} for {key[0]} run {key[1]}."
+    message = f"{rows} both give {acronym}'s {what} for {key[0]} run {key[1]}."
     if not body.one("replicate"):
         message += ' Delete one, or number them in a column "replicate".'
     body.log.error("repeated_row", message, body.numbers[second])
 
 
-def _check_repeats(body: Body, labs: list[str], keys: list[Key]) -> range:
+def _check_repeats(body: Body, acronyms: list[str], keys: list[Key]) -> range:
     seen: dict[str, dict[Key, int]] = defaultdict(dict)
-    for position, (lab, key) in enumerate(zip(labs, keys, strict=True)):
-        if lab and key != NO_RUN and (first := seen[lab].setdefault(key, position)) != position:
-            _repeated(body, first, position, lab, key)
+    for position, (acronym, key) in enumerate(zip(acronyms, keys, strict=True)):
+        if acronym and key != NO_RUN and (first := seen[acronym].setdefault(key, position)) != position:
+            _repeated(body, first, position, acronym, key)
     return range(len(keys))
 
 
 def _replicate_number(cell: Cell) -> int:
     text = text_of(cell)
     match = re.fullmatch(r"(?:(?:rep|replicate|step|r|#)[ ._]*)?([0-9]{1,3})(?:[.,]0+)?|([a-z])|", text.lower())
-    number = 0 if not match else int(match[1]) if match[1] else ord(match[2]) - 96 if match[2] else 1
-    if not 1 <= number <= 100:
-        raise Refusal("replicate", f"{quoted(text)} is not a replicate number from 1 to 100.")
+    if not match:
+        number = 0
+    elif match[1]:
+        number = int(match[1])
+    elif match[2]:  # a, b, c
+        number = ord(match[2]) - ord("a") + 1
+    else:  # an empty cell
+        number = 1
+    if not 1 <= number <= MAX_REPLICATES:
+        raise Refusal("replicate", f"{quoted(text)} is not a replicate number from 1 to {MAX_REPLICATES}.")
     return number
 
 
 def _gather(
     body: Body,
-    labs: list[str],
+    acronyms: list[str],
     keys: list[Key],
     values: list[tuple[str, ...]],
     details: dict[str, list[str]],
@@ -150,9 +157,11 @@ def _gather(
         body.log.stop("replicate", 'The table has both a column "replicate" and several columns of values. Keep one.')
     groups: dict[tuple[str, Key], dict[int, int]] = defaultdict(dict)
     for position, number in enumerate(read_column(body, body.one("replicate"), _replicate_number, 0)):
-        lab, key = labs[position], keys[position]
-        if number and lab and key != NO_RUN and (first := groups[lab, key].setdefault(number, position)) != position:
-            _repeated(body, first, position, lab, key, f"replicate {number}")
+        acronym, key = acronyms[position], keys[position]
+        if not number or not acronym or key == NO_RUN:  # refused already
+            continue
+        if (first := groups[acronym, key].setdefault(number, position)) != position:
+            _repeated(body, first, position, acronym, key, f"replicate {number}")
 
     details.update({field: list(cells) for field, cells in details.items()})  # absent columns share one list
     firsts = []

@@ -1,14 +1,14 @@
 """Reads the programme of a round: its runs."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, time
 
 from ptportal.problems import Log, Refusal, quoted
 from ptportal.quantities.cells import Cell, text_of
 from ptportal.quantities.numerals import read_number
-from ptportal.tables.model import IMPORT, OPEN, Programme, Source, Table
+from ptportal.tables.model import IMPORT, MAX_REPLICATES, OPEN, Programme, Source, Table
 from ptportal.tables.parsing.cells import read_column, read_numbers
 from ptportal.tables.parsing.dates import read_dates, read_time
 from ptportal.tables.parsing.headers import Schema
@@ -22,6 +22,7 @@ _SCHEMA = Schema(
     ("nominal", "unit", "replicates", "start", "time", "hours", "informational", "limit"),
     names={"limit": "limit"},
 )
+_MAX_HOURS = 100_000  # over eleven years, so any more is a slip
 _YES = {"yes", "y", "true", "1", "x", "✓", "ja", "oui", "si", "sí", "wahr", "vrai"}
 _NO = {"", "no", "n", "false", "0", "-", "nein", "non", "falsch", "faux"}
 
@@ -42,7 +43,7 @@ def read_runs(source: Source, programme: Programme = OPEN, *, answers: Mapping[s
     for key, unit in zip(keys, units, strict=True):
         runs[key] = unit or runs.get(key, "")
         measurands[key[0]] = measurands.get(key[0]) or unit
-    columns: dict[str, list] = {
+    columns: dict[str, Sequence[object]] = {
         "row": body.numbers,
         "measurand": [key[0] for key in keys],
         "run": [key[1] for key in keys],
@@ -56,13 +57,16 @@ def read_runs(source: Source, programme: Programme = OPEN, *, answers: Mapping[s
     }
     table = finish(body, _SCHEMA.subject, columns, Programme(runs, measurands, programme.closed))
     absent = [name for name in _SCHEMA.optional if name in columns and not body.all(name)]
-    return replace(table, absent=tuple(name for name in absent if name != "unit" or not any(given)))  # a header's
+    if "unit" in absent and any(given):  # a header gave it
+        absent.remove("unit")
+    return replace(table, absent=tuple(absent))
 
 
 def _replicates(cell: Cell) -> int:
     text = text_of(cell) or "1"
-    if not (match := re.fullmatch(r"([0-9]{1,3})(?:[.,]0{1,2})?", text)) or not 1 <= int(match[1]) <= 100:
-        raise Refusal("replicate", f"{quoted(text)} is not a number of replicates from 1 to 100.")
+    match = re.fullmatch(r"([0-9]{1,3})(?:[.,]0{1,2})?", text)
+    if not match or not 1 <= int(match[1]) <= MAX_REPLICATES:
+        raise Refusal("replicate", f"{quoted(text)} is not a number of replicates from 1 to {MAX_REPLICATES}.")
     return int(match[1])
 
 
@@ -75,8 +79,10 @@ def _hours(cell: Cell) -> float | None:
         raise Refusal("ambiguous_decimal", f"{quoted(cell)} may be {number.text} or {number.thousands}. Write which.")
     else:
         hours = float(number.text)
-    if not 0 < hours <= 100_000:
-        raise Refusal("out_of_range", f"{quoted(text_of(cell))} is not a duration above 0 and up to 100,000 hours.")
+    if not 0 < hours <= _MAX_HOURS:
+        raise Refusal(
+            "out_of_range", f"{quoted(text_of(cell))} is not a duration above 0 and up to {_MAX_HOURS:,} hours."
+        )
     return hours
 
 
