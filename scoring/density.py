@@ -1,6 +1,7 @@
 """The shape of a run's results: their kernel density (ISO 13528, 10.3), and whether they fall into two groups."""
 
 import math
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,18 +18,79 @@ FEWEST_IN_GROUP = 4
 LEAST_SHARE = 0.15
 LEAST_CONTRAST = 1.25  # of the lesser peak over the valley; a flat top or a shoulder has less
 
+# Two groups must lie LEAST_SEPARATION + SMALL_SAMPLE_MARGIN / p² of their standard deviations apart, or less if their
+# valley is deep. This was set by simulation: under 2 % of small normal samples pass it, and fewer of large ones.
+LEAST_SEPARATION = 4.1
+SMALL_SAMPLE_MARGIN = 1000
 
-def bandwidth(scale: PerRun, p: PerRun) -> PerRun:
-    """0.9 scale / p^0.2, for a robust standard deviation of p results (ISO 13528, 10.3). NaN without a spread."""
+# The valley is looked for on a scale where the two peaks are at 0 and 1.
+VALLEY_POSITIONS = (0.4, 0.5, 0.6)  # near the middle, since groups of unequal width move it a little
+BANDWIDTHS_BETWEEN_PEAKS = 6  # so the kernel of a value on a peak has died away in the middle
+
+
+@overload
+def bandwidth(scale: float, p: float) -> float: ...
+@overload
+def bandwidth(scale: ArrayLike, p: ArrayLike) -> PerRun: ...
+def bandwidth(scale: ArrayLike, p: ArrayLike) -> PerRun:
+    """The bandwidth for a kernel density, 0.9 scale / p^0.2.
+
+    Parameters
+    ----------
+    scale : float or array
+        A robust standard deviation of the results.
+    p : float or array
+        The number of results.
+
+    Returns
+    -------
+    float or array
+        NaN where the scale is not above zero.
+
+    References
+    ----------
+    Silverman's rule of thumb, as in ISO 13528:2022, 10.3 (the clause number is from memory).
+
+    Examples
+    --------
+    >>> round(bandwidth(3.0, 32), 3)  # 0.9 × 3 / 2
+    1.35
+    """
     width = divide(0.9 * np.where(np.greater(scale, 0), scale, np.nan), np.power(p, 0.2))
     return width if np.ndim(width) else float(width)
 
 
 def kernel_density(values: ArrayLike, bandwidth: float, points: int = 200) -> tuple[Floats, Floats]:
-    """An ascending grid and the Gaussian kernel density on it; both NaN without values or a positive bandwidth.
+    """The Gaussian kernel density of one run's results, on a grid that suits them.
 
     The grid leaves out wild outliers, whose share of the area is then missing. It is even, except that it jumps over
     stretches without any density, so that groups far apart are still drawn smoothly.
+
+    Parameters
+    ----------
+    values : array_like
+        The results. Those that are not finite are left out.
+    bandwidth : float
+        The standard deviation of each kernel.
+    points : int
+        The length of the grid.
+
+    Returns
+    -------
+    grid, density : array
+        The grid ascends. Both are NaN without values or without a positive bandwidth.
+
+    References
+    ----------
+    ISO 13528:2022, 10.3 (the clause number is from memory).
+
+    Examples
+    --------
+    A single value gives the normal curve, whose height is 0.399 at its centre and 0.242 at one SD from it.
+
+    >>> grid, density = kernel_density([10.0], bandwidth=1.0, points=9)
+    >>> grid[3:6].tolist(), density[3:6].round(3).tolist()
+    ([9.0, 10.0, 11.0], [0.242, 0.399, 0.242])
     """
     given = np.asarray(values, dtype=np.float64)
     x = np.sort(given[np.isfinite(given)])
@@ -55,10 +117,31 @@ def _grid(ordered: Floats, bandwidth: float, points: int) -> Floats:
 
 
 def two_peaks(values: ArrayLike) -> Floats:
-    """Runs × 2: the medians of the lower and the upper group, or NaN where the results are not clearly in two.
+    """Find the runs whose results clearly fall into two groups.
 
     A small sample's density nearly always has bumps, so counting them would cry wolf. Instead the results are split
     where that leaves the least spread, and the groups must be far apart and have a valley between them.
+
+    Parameters
+    ----------
+    values : array_like
+        One run's results, or an array of runs × labs. NaN is a missing result.
+
+    Returns
+    -------
+    array
+        Runs × 2: the medians of the lower and the upper group, or NaN where the results are not clearly in two.
+
+    References
+    ----------
+    The rule is this project's own. Its limits were set by simulation.
+
+    Examples
+    --------
+    >>> two_peaks([9.8, 9.9, 10.0, 10.1, 10.2, 19.8, 19.9, 20.0, 20.1, 20.2]).round(1).tolist()
+    [[10.0, 20.0]]
+    >>> two_peaks([1, 2, 3, 4, 5, 6, 7, 8, 9, 10]).tolist()
+    [[nan, nan]]
     """
     runs = prepare(np.atleast_2d(np.asarray(values, dtype=np.float64)))
     peaks = np.full((len(runs.count), 2), np.nan)
@@ -87,13 +170,14 @@ def _peaks(x: Floats, least: Indices, noise: Floats) -> Floats:
     # are taken for neighbouring steps, even if a few labs give more digits.
     gaps = np.diff(x, axis=1)
     step = np.fmin.reduce(np.where(gaps > noise, gaps, np.nan), axis=1)
-    separation = divide(upper - lower, np.sqrt(variance + step**2 / 12))
+    rounding_variance = step**2 / 12  # of a rectangular distribution
+    separation = divide(upper - lower, np.sqrt(variance + rounding_variance))
     on_peaks = ((np.abs(x - lower[:, None]) <= noise) | (np.abs(x - upper[:, None]) <= noise)).sum(axis=1)
 
-    # The limit was set by simulation: under 2 % of small normal samples pass it, and fewer of large ones.
     contrast = _peak_over_valley(divide(x - lower[:, None], (upper - lower)[:, None]))
-    clear = (separation * np.sqrt(contrast) > 4.1 + 1000 / p**2) & (contrast > LEAST_CONTRAST)
-    clear &= (p >= 2 * least) & (2 * on_peaks <= p)
+    are_far_apart = separation * np.sqrt(contrast) > LEAST_SEPARATION + SMALL_SAMPLE_MARGIN / p**2
+    are_rounding_steps = 2 * on_peaks > p
+    clear = are_far_apart & (contrast > LEAST_CONTRAST) & (p >= 2 * least) & ~are_rounding_steps
     return np.where(clear[:, None], np.stack([lower, upper], axis=1), np.nan)
 
 
@@ -113,8 +197,13 @@ def _best_split(x: Floats, p: Indices, least: Indices) -> tuple[Indices, Floats]
 def _peak_over_valley(positions: Floats) -> Floats:
     """The density at the lesser peak over that near the middle, for results scaled so that the peaks are 0 and 1."""
     positions = np.clip(positions, -2, 3)  # no kernel reaches that far
-    heights = [np.nansum(np.exp(-0.5 * (6 * (positions - at)) ** 2), axis=1) for at in (0, 1, 0.4, 0.5, 0.6)]
-    return divide(np.min(heights[:2], axis=0), np.min(heights[2:], axis=0))
+
+    def height(at: float) -> Floats:
+        return np.nansum(np.exp(-0.5 * (BANDWIDTHS_BETWEEN_PEAKS * (positions - at)) ** 2), axis=1)
+
+    lesser_peak = np.minimum(height(0), height(1))
+    valley = np.min([height(at) for at in VALLEY_POSITIONS], axis=0)
+    return divide(lesser_peak, valley)
 
 
 def _median(ordered: Floats, start: Indices, end: Indices) -> Floats:

@@ -9,6 +9,7 @@ import pandas as pd
 from scoring.density import two_peaks
 from scoring.precision import consistency
 from scoring.results import Floats, Results, optional
+from scoring.robust.quantiles import MADE_FACTOR
 
 TESTS = {
     "cochran": "Cochran's test, largest variance",
@@ -23,6 +24,8 @@ Pair = tuple[float | None, ...]
 
 @dataclass(frozen=True)
 class Test:
+    """Cochran's or Grubbs' test of one run. `test` is a key of TESTS, and `grade` is one of GRADES."""
+
     test: str
     statistic: float
     critical: Pair  # at 5 % and 1 %
@@ -32,6 +35,8 @@ class Test:
 
 @dataclass(frozen=True)
 class Group:
+    """The results of a run that were measured by one method. A single result has no MADe and no SD."""
+
     method: str
     n: int
     median: float
@@ -42,8 +47,10 @@ class Group:
 
 @dataclass(frozen=True)
 class Distribution:
-    h_critical: Pair
-    k_critical: Pair
+    """How one run's results are spread."""
+
+    h_critical: Pair  # of Mandel's h, at 5 % and 1 %
+    k_critical: Pair  # of Mandel's k
     pooled_sd: float | None  # of the replicates, by Algorithm S
     tests: tuple[Test, ...]
     peaks: tuple[float, ...]  # two, or none
@@ -52,7 +59,9 @@ class Distribution:
 
 def describe(results: Results) -> tuple[list[Distribution], Floats, Floats]:
     """Each run's distribution, and each result's Mandel's h and k."""
-    found, peaks, groups = consistency(results.cube), two_peaks(results.by_run(results.mean)), _groups(results)
+    found = consistency(results.cube)
+    peaks = two_peaks(results.by_run(results.mean))
+    groups = _groups(results)
     result_at = np.zeros(results.cube.shape[:2], dtype=np.intp)
     result_at[results.run, results.column] = np.arange(len(results.run))
 
@@ -115,6 +124,6 @@ def _groups(results: Results) -> dict[int, list[Group]]:
     groups: dict[int, list[Group]] = {}
     for (run, _), method, n, median, mad, mean, sd in table.itertuples():
         groups.setdefault(run, []).append(
-            Group(method, int(n), median, 1.483 * mad if n > 1 else None, mean, optional(sd))
+            Group(method, int(n), median, MADE_FACTOR * mad if n > 1 else None, mean, optional(sd))
         )
     return groups

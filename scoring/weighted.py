@@ -13,26 +13,97 @@ from numpy.typing import ArrayLike
 from scoring.robust.estimate import PerRun
 from scoring.robust.runs import Floats, Indices, pick
 
-MOST_STEPS = 200
-CONVERGED = 1e-13
+MOST_STEPS = 200  # far more than Newton's method needs; a run that has not converged by then gives NaN
+CONVERGED = 1e-13  # Q may exceed p − 1 by this share, which is only rounding
 
 
 @dataclass(frozen=True)
 class WeightedMean:
-    """Floats for one run, arrays with one entry a run for several."""
+    """A weighted mean: floats for one run, arrays with one element a run for several. NaN with fewer than two labs.
+
+    Attributes
+    ----------
+    location : float or array
+        The mean, with the weights w = 1 / (u² + τ²).
+    uncertainty : float or array
+        Its standard uncertainty, 1 / √Σw.
+    tau : float or array
+        τ, the standard deviation between labs that their uncertainties do not explain.
+
+    References
+    ----------
+    Paule and Mandel (1982); DerSimonian and Laird (1986).
+
+    Examples
+    --------
+    These two labs agree within their uncertainties, so τ is 0 and the weights are 1/9 and 1/16.
+
+    >>> found = mandel_paule([10, 12.5], [3, 4])
+    >>> round(found.location, 2), round(found.uncertainty, 2), found.tau
+    (10.9, 2.4, 0.0)
+    """
 
     location: PerRun
-    uncertainty: PerRun  # 1 / √Σw
+    uncertainty: PerRun
     tau: PerRun
 
 
 def mandel_paule(values: ArrayLike, uncertainties: ArrayLike) -> WeightedMean:
-    """τ makes Q = Σ w (x − x̄)² equal p − 1, or is 0 if Q is below that already (Paule and Mandel, 1982)."""
+    """The weighted mean whose τ makes Q = Σ w (x − x̄)² equal p − 1 for p labs. τ is 0 if Q is below that already.
+
+    Parameters
+    ----------
+    values : array_like
+        One run's results, or an array of runs × labs. NaN is a missing result.
+    uncertainties : array_like
+        Their standard uncertainties u, in the same shape. A lab without a positive, finite one is left out.
+
+    Returns
+    -------
+    WeightedMean
+
+    References
+    ----------
+    Paule and Mandel (1982), "Consensus values and weighting factors".
+
+    Examples
+    --------
+    The results have a variance of 1, of which u² explains 0.36. So τ = √0.64, each weight is 1, and the mean's
+    uncertainty is 1 / √3.
+
+    >>> found = mandel_paule([9, 10, 11], [0.6, 0.6, 0.6])
+    >>> round(found.location, 3), round(found.uncertainty, 3), round(found.tau, 3)
+    (10.0, 0.577, 0.8)
+    """
     return _weighted_mean(values, uncertainties, _solved_tau_squared)
 
 
 def dersimonian_laird(values: ArrayLike, uncertainties: ArrayLike) -> WeightedMean:
-    """τ² = max(0, (Q − (p − 1)) / (Σw − Σw²/Σw)), with w = 1/u² (DerSimonian and Laird, 1986)."""
+    """The weighted mean with τ² = max(0, (Q − (p − 1)) / (Σw − Σw²/Σw)), where w = 1/u² and Q = Σ w (x − x̄)².
+
+    Parameters
+    ----------
+    values : array_like
+        One run's results, or an array of runs × labs. NaN is a missing result.
+    uncertainties : array_like
+        Their standard uncertainties u, in the same shape. A lab without a positive, finite one is left out.
+
+    Returns
+    -------
+    WeightedMean
+
+    References
+    ----------
+    DerSimonian and Laird (1986), "Meta-analysis in clinical trials".
+
+    Examples
+    --------
+    Q is 1.8, so τ² = 0.8 / (1.25 − 0.85) = 2. The weights become 1/3 and 1/6.
+
+    >>> found = dersimonian_laird([10, 13], [1, 2])
+    >>> round(found.location, 3), round(found.uncertainty, 3), round(found.tau, 3)
+    (11.0, 1.414, 1.414)
+    """
     return _weighted_mean(values, uncertainties, _moment_tau_squared)
 
 
@@ -56,7 +127,9 @@ def _weighted_mean(
             w = 1 / (variances + tau_squared[:, None])
             found = [centre + unit * _mean(x, w), unit / np.sqrt(w.sum(axis=1)), unit * np.sqrt(tau_squared)]
         figures[:, rows] = np.where(np.isfinite(found).all(axis=0), found, np.nan)
-    return WeightedMean(*(figures[:, 0].tolist() if np.ndim(values) == 1 else figures))
+    if np.ndim(values) == 1:
+        return WeightedMean(*figures[:, 0].tolist())
+    return WeightedMean(*figures)
 
 
 def _solved_tau_squared(x: Floats, variances: Floats, degrees: Indices) -> Floats:

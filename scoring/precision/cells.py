@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from scoring.robust.runs import ROUNDING, Floats, Indices, pick
 
@@ -57,7 +57,7 @@ def summarise(cube: ArrayLike) -> Cells:
     return Cells(n, lowest - centre[:, None] + above_lowest, divide(squares, n - 1), noise, centre, unit)
 
 
-def are_tied(means: Floats, noise: Floats) -> np.ndarray:
+def are_tied(means: Floats, noise: Floats) -> NDArray[np.bool_]:
     """Whether the means of each run differ by no more than rounding."""
     return np.fmax.reduce(means, axis=1) - np.fmin.reduce(means, axis=1) <= noise.max(axis=1)
 

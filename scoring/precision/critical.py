@@ -1,6 +1,13 @@
 """Critical values and p values of the tests in ISO 5725-2, for p labs with n replicates each.
 
 Arguments broadcast; numbers give a number. The result is NaN where there are too few labs or replicates.
+
+The 5 % values for ten labs with duplicates, as the standard's tables give them:
+
+>>> print(f"{mandel_h(10, 0.05):.2f} {mandel_k(10, 2, 0.05):.2f}")
+1.80 1.90
+>>> print(f"{cochran(10, 2, 0.05):.3f} {grubbs(10, 0.05):.3f} {double_grubbs(10, 0.05):.3f}")
+0.602 2.290 0.186
 """
 
 import numpy as np

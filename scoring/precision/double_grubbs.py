@@ -34,9 +34,9 @@ def quantile(p: int, probability: float) -> float:
     m = p - 2
     largest = _largest_deviation(m)
     depths, depth_weights, shares, share_weights = _quadrature()
-    k = math.sqrt(1 + 1 / m)
-    width = math.asin(math.sqrt(0.5 + 1 / m) / k)  # of the range of θ
-    reach = k * np.sin(width * shares)
+    stretch = math.sqrt(1 + 1 / m)  # K
+    width = math.asin(math.sqrt(0.5 + 1 / m) / stretch)  # of the range of θ
+    reach = stretch * np.sin(width * shares)
 
     def log_excess(log_tail: float) -> float:
         """The logarithm of the probability over the wanted one, at log_tail = log P(R < r)."""

@@ -17,10 +17,31 @@ def factors(degrees_of_freedom: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def algorithm_s(sds: ArrayLike, degrees_of_freedom: ArrayLike) -> PerRun:
-    """The w to which w ← ξ RMS(min(sᵢ, η w)) converges, for one run or for runs × labs.
+    """A robust pooled standard deviation: the w to which w ← ξ RMS(min(sᵢ, η w)) converges.
 
-    `degrees_of_freedom` is that of each SD: one number, or one a run. NaN with fewer than two SDs, or when so many
-    are zero that w collapses.
+    Parameters
+    ----------
+    sds : array_like
+        The labs' standard deviations sᵢ in one run, or an array of runs × labs. NaN is a missing one.
+    degrees_of_freedom : array_like
+        Those of each SD: one number, or one a run.
+
+    Returns
+    -------
+    float or array
+        A float for one run, otherwise one element a run. NaN with fewer than two SDs, or when so many are zero that w
+        collapses.
+
+    References
+    ----------
+    ISO 13528:2022, C.4 (the clause number is from memory), and ISO 5725-5.
+
+    Examples
+    --------
+    For duplicates η = 1.645 and ξ = 1.097. With the 50 clipped to η w, w² = ξ² (4 + η² w²) / 5, which gives w = 1.66.
+
+    >>> round(algorithm_s([1, 1, 1, 1, 50], degrees_of_freedom=1), 2)
+    1.66
     """
     given = np.asarray(sds, dtype=np.float64)
     if given.ndim not in (1, 2):

@@ -11,10 +11,37 @@ from scoring.robust.runs import Floats, Indices
 
 @dataclass(frozen=True)
 class Anova:
-    """One element a run. Without any replicates s_r and s_L are NaN, and s_R is the SD of the results."""
+    """The analysis of variance of each run. Every attribute is an array with one element a run.
 
-    p: Indices  # labs with a value
-    mean: Floats  # of all values, so a lab counts by its number of replicates
+    Attributes
+    ----------
+    p : array of int
+        The number of labs with a value.
+    mean : array
+        The mean of all values, so a lab counts by its number of replicates.
+    df_between, df_within : array of int
+        The degrees of freedom between labs and within them.
+    ms_between, ms_within : array
+        The mean squares, MSB and MSW.
+    s_r, s_L, s_R : array
+        The repeatability, between-lab and reproducibility standard deviations. Without any replicates s_r and s_L are
+        NaN, and s_R is the SD of the results.
+
+    References
+    ----------
+    ISO 5725-2, 7.4 (the clause number is from memory).
+
+    Examples
+    --------
+    Each lab has a variance of 2. Their means have a variance of 9, and each is of 2 replicates.
+
+    >>> table = anova([[[9, 11], [12, 14], [15, 17]]])
+    >>> table.ms_within.tolist(), table.ms_between.tolist(), table.df_within.tolist(), table.df_between.tolist()
+    ([2.0], [18.0], [3], [2])
+    """
+
+    p: Indices
+    mean: Floats
     df_between: Indices
     df_within: Indices
     ms_between: Floats
@@ -25,7 +52,31 @@ class Anova:
 
 
 def anova(cube: ArrayLike) -> Anova:
-    """s_r² = MSW, s_L² = max(0, (MSB − MSW) / n̄) and s_R² = s_r² + s_L²."""
+    """Repeatability and reproducibility from a one-way analysis of variance.
+
+    s_r² = MSW, s_L² = max(0, (MSB − MSW) / n̄) and s_R² = s_r² + s_L², where n̄ is the effective number of replicates.
+
+    Parameters
+    ----------
+    cube : array_like
+        Runs × labs × replicates. NaN is a missing value, so labs may differ in their number of replicates.
+
+    Returns
+    -------
+    Anova
+
+    References
+    ----------
+    ISO 5725-2, 7.4 (the clause number is from memory).
+
+    Examples
+    --------
+    MSW is 2 and MSB is 18, so s_r = √2, s_L = √8 and s_R = √10.
+
+    >>> table = anova([[[9, 11], [12, 14], [15, 17]]])
+    >>> print(f"{table.s_r[0]:.3f} {table.s_L[0]:.3f} {table.s_R[0]:.3f}")
+    1.414 2.828 3.162
+    """
     cells = summarise(cube)
     n, unit = cells.n, cells.unit
     p, total = (n > 0).sum(axis=1), n.sum(axis=1)

@@ -16,10 +16,33 @@ SUM_ERROR = 1e-12
 
 
 def q_hampel(values: ArrayLike) -> Estimate:
-    """The Hampel mean and the Q method's standard deviation, for one run, runs × labs, or runs × labs × replicates.
+    """The Hampel mean and the Q method's standard deviation.
 
-    With replicates, the scale uses every one of them, each lab weighing the same, and the location uses the labs'
-    means. The location is the root of Σψ nearest the median, or the median itself when two roots are equally near.
+    A lab counts in full up to 1.5 s* from the mean, less and less beyond that, and not at all from 4.5 s*.
+
+    Parameters
+    ----------
+    values : array_like
+        One run's results, an array of runs × labs, or one of runs × labs × replicates. NaN is a missing value.
+        With replicates, the scale uses every one of them, each lab weighing the same. The location uses lab means.
+
+    Returns
+    -------
+    Estimate
+        The location is the root of Σψ nearest the median, or the median itself when two roots are equally near.
+
+    References
+    ----------
+    ISO 13528:2022, C.5.3.3 and C.5.4 (the clause numbers are from memory).
+
+    Examples
+    --------
+    The scale is that of the example for `q_method`. The 100 lies beyond 4.5 s* and the others within 1.5 s*, so the
+    location is the mean of 1, 2, 4 and 8.
+
+    >>> found = q_hampel([1, 2, 4, 8, 100])
+    >>> round(found.location, 2), round(found.scale, 2)
+    (3.75, 6.66)
     """
     runs = prepare(values, replicates=True)
     scale = q_scales(runs)

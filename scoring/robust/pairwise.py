@@ -16,26 +16,82 @@ QN_FEW_LABS = (0.399356, 0.99365, 0.51321, 0.84401, 0.6122, 0.85877, 0.66993, 0.
 
 
 def qn(values: ArrayLike) -> PerRun:
-    """Qn (Rousseeuw and Croux, 1993): a multiple of the k-th smallest difference, k = h (h − 1) / 2, h = ⌊p/2⌋ + 1."""
+    """Qn, a robust standard deviation from the differences between labs.
+
+    Of p values it takes the h (h − 1) / 2-th smallest absolute difference, with h = ⌊p/2⌋ + 1, and multiplies that by
+    2.21914 and by a correction for the number of labs.
+
+    Parameters
+    ----------
+    values : array_like
+        One run's results, or an array of runs × labs. NaN is a missing result.
+
+    Returns
+    -------
+    float or array
+        The robust standard deviation: a float for one run, otherwise one element a run. NaN with fewer than two labs.
+
+    References
+    ----------
+    Rousseeuw and Croux (1993), with the factors of R's robustbase. ISO 13528:2022, C.5.2.1 (the clause number is from
+    memory).
+
+    Examples
+    --------
+    With five labs the third smallest difference counts. That is 3, and 2.21914 × 0.84401 × 3 = 5.619.
+
+    >>> round(qn([1, 2, 4, 8, 100]), 3)
+    5.619
+    """
     runs = prepare(values)
     scale = np.zeros(len(runs.count))
     for row, differences in differences_by_run(runs):
         p = int(runs.count[row])
-        k = math.comb(p // 2 + 1, 2)
-        if differences.tied < k:
-            scale[row] = QN_FACTOR * _qn_correction(p) * differences.reaching(k).size
+        rank = math.comb(p // 2 + 1, 2)
+        if differences.tied < rank:
+            scale[row] = QN_FACTOR * _qn_correction(p) * differences.reaching(rank).size
     return runs.scales(scale)
 
 
 def _qn_correction(p: int) -> float:
     if p <= 12:
         return QN_FEW_LABS[p - 2]
-    r = 1.60188 + (-2.1284 - 5.172 / p) / p if p % 2 else 3.67561 + (1.9654 + (6.987 - 77 / p) / p) / p
+    is_odd = p % 2 == 1
+    if is_odd:
+        r = 1.60188 + (-2.1284 - 5.172 / p) / p
+    else:
+        r = 3.67561 + (1.9654 + (6.987 - 77 / p) / p) / p
     return 1 / (1 + r / p)
 
 
 def q_method(values: ArrayLike) -> PerRun:
-    """The robust standard deviation of the Q method, for one run, runs × labs, or runs × labs × replicates."""
+    """The robust standard deviation of the Q method, which allows for ties and for replicates.
+
+    It is the lower quartile of the absolute differences between labs, scaled to suit a normal distribution. Each pair
+    of labs weighs the same, however many replicates they have.
+
+    Parameters
+    ----------
+    values : array_like
+        One run's results, an array of runs × labs, or one of runs × labs × replicates. NaN is a missing value.
+
+    Returns
+    -------
+    float or array
+        The robust standard deviation: a float for one run, otherwise one element a run. NaN with fewer than two labs.
+
+    References
+    ----------
+    ISO 13528:2022, C.5.2.2 (the clause number is from memory).
+
+    Examples
+    --------
+    The ten differences are 1, 2, 3, 4, 6, 7 and four large ones. A quarter of them lie below the middle of the step at
+    3, and 3 / (√2 Φ⁻¹(0.625)) = 3 / 0.4506 = 6.66.
+
+    >>> round(q_method([1, 2, 4, 8, 100]), 2)
+    6.66
+    """
     runs = prepare(values, replicates=True)
     return runs.scales(q_scales(runs))
 

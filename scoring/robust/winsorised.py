@@ -14,13 +14,37 @@ SD_FACTOR = 1.134
 
 
 def algorithm_a(values: ArrayLike, *, stop: Literal["converged", "three_figures"] = "converged") -> Estimate:
-    """The robust mean and standard deviation of Algorithm A, for one run or for runs × labs.
+    """The robust mean and standard deviation of Algorithm A.
 
-    By default this is the exact limit of the iteration. `stop="three_figures"` follows the standard's printed examples
-    and stops once three significant figures of x* and s* repeat, so its result depends a little on unit and offset.
+    Values are clipped to x* ± 1.5 s*. Then x* is their mean and s* is 1.134 times their SD, until nothing changes.
 
-    When so many values are tied that s* shrinks without end, the scale is 0.0 and the location is the tied value,
-    under either rule.
+    Parameters
+    ----------
+    values : array_like
+        One run's results, or an array of runs × labs. NaN is a missing result.
+    stop : {"converged", "three_figures"}
+        By default the result is the exact limit of the iteration. "three_figures" follows the standard's printed
+        examples and stops once three significant figures of x* and s* repeat, so it depends a little on the unit and
+        the offset.
+
+    Returns
+    -------
+    Estimate
+        When so many values are tied that s* shrinks without end, the scale is 0.0 and the location is the tied value,
+        under either rule.
+
+    References
+    ----------
+    ISO 13528:2022, C.3.1 (the clause number is from memory).
+
+    Examples
+    --------
+    The 100 is clipped to 10.87 + 1.5 × 2.90 = 15.22. The six values then have a mean of 10.87 and an SD of 2.558,
+    and 1.134 × 2.558 is 2.90 again.
+
+    >>> found = algorithm_a([8, 9, 10, 11, 12, 100])
+    >>> round(found.location, 2), round(found.scale, 2)
+    (10.87, 2.9)
     """
     if stop not in ("converged", "three_figures"):
         raise ValueError(f'stop must be "converged" or "three_figures", not {stop!r}')
