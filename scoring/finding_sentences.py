@@ -10,6 +10,8 @@ from typing import TypeVar
 from scoring.display import format_number as show
 from scoring.distribution import TESTS
 from scoring.rules import CONSENSUS_METHODS
+from scoring.statements import Statement
+from scoring.wording import problem_sentence
 
 Sentence = TypeVar("Sentence", bound=Callable[..., str])
 
@@ -288,8 +290,9 @@ def two_peaks(lower: float, upper: float) -> str:
 
 
 @_finding
-def item_check_impossible(problem: str) -> str:
-    return problem
+def item_check_impossible(cause: str, **numbers: str) -> str:
+    """`cause` is a code of `scoring.unusable.CAUSES`, and the `numbers` say which `check` it stopped."""
+    return problem_sentence(Statement(cause, numbers))
 
 
 @_finding

@@ -15,6 +15,7 @@ from scoring.limits import exceeds
 from scoring.precision import anova, consistency
 from scoring.precision.variance import effective_replicates
 from scoring.robust.runs import Floats
+from scoring.unusable import UnusableMeasurements
 
 NEGLIGIBLE = 0.3  # of σpt: added in quadrature, that widens it by less than 5 %
 RECTANGULAR = math.sqrt(3)  # a rectangular distribution's half-width over its standard deviation
@@ -217,9 +218,9 @@ def homogeneity(items: Sequence[Sequence[float]], sigma_pt: float | None) -> Hom
     measured = [values for values in map(_measured, items) if len(values)]
     counts = np.array([len(values) for values in measured])
     if len(measured) < 2:
-        raise ValueError("A homogeneity check needs measurements of at least two items.")
+        raise UnusableMeasurements("too_few_items")
     if counts.max() < 2:
-        raise ValueError("A homogeneity check needs replicates: measure each item at least twice.")
+        raise UnusableMeasurements("no_replicates")
     cube = np.full((1, len(measured), counts.max()), np.nan)
     cube[0, np.arange(counts.max()) < counts[:, None]] = np.concatenate(measured)
 
@@ -318,7 +319,7 @@ def stability(before: Sequence[float], after: Sequence[float], sigma_pt: float |
     """
     first, second = _measured(before), _measured(after)
     if not len(first) or not len(second):
-        raise ValueError("A stability check needs measurements from both before and after the round.")
+        raise UnusableMeasurements("not_before_and_after")
     (mean_before, sd_before), (mean_after, sd_after) = _mean_and_sd(first), _mean_and_sd(second)
     size = float(np.abs(first).max() + np.abs(second).max())
     difference = mean_after - mean_before if exceeds(abs(mean_after - mean_before), 0, size / 2) else 0.0
@@ -371,15 +372,15 @@ def bench_check(readings: Sequence[float], differences: Sequence[float], limit_p
     """
     reading, difference = np.abs(np.asarray(readings, dtype=float)), np.abs(np.asarray(differences, dtype=float))
     if not len(reading):
-        raise ValueError("A bench check needs at least one port.")
+        raise UnusableMeasurements("no_ports")
     if reading.shape != difference.shape or not np.isfinite([reading, difference]).all():
-        raise ValueError("A bench check needs a reference reading and a difference for every port.")
+        raise UnusableMeasurements("incomplete_port")
     if not 0 < limit_percent < math.inf:
-        raise ValueError("The limit of a bench check must be a percentage above zero.")
+        raise UnusableMeasurements("unusable_bench_limit")
     with np.errstate(all="ignore"):
         percent = difference / reading * 100
     if not np.isfinite(percent).all():
-        raise ValueError("A reference reading of zero cannot be used, because the differences are a percentage of it.")
+        raise UnusableMeasurements("zero_reading")
 
     # A difference may have been got by subtracting two readings, each of which is 100 %.
     failed = tuple(np.flatnonzero(exceeds(percent, limit_percent, 100)).tolist())
@@ -421,9 +422,9 @@ def compare_with_certified(differences: Sequence[float], certified: float, u_cer
     """
     paired = _measured(differences)
     if len(paired) < 2:
-        raise ValueError("A comparison with a certified material needs at least two pairs of measurements.")
+        raise UnusableMeasurements("too_few_pairs")
     if not math.isfinite(certified) or not 0 <= u_certified < math.inf:
-        raise ValueError("A comparison needs the certified value, and its standard uncertainty as zero or more.")
+        raise UnusableMeasurements("unusable_certificate")
     mean, sd = _mean_and_sd(paired)
     u_difference = sd / math.sqrt(len(paired))
     return CertifiedComparison(
@@ -434,7 +435,7 @@ def compare_with_certified(differences: Sequence[float], certified: float, u_cer
 def _measured(values: Sequence[float]) -> Floats:
     array = np.asarray(values, dtype=float)
     if np.isinf(array).any():
-        raise ValueError("Every measurement must be a finite number.")
+        raise UnusableMeasurements("infinite_measurement")
     return array[~np.isnan(array)]
 
 

@@ -59,8 +59,8 @@ def _on_assigned(run: Run, assigned: Assigned) -> Iterator[Finding]:
 
 
 def _on_items(run: Run, assigned: Assigned) -> Iterator[Finding]:
-    for problem in assigned.items.problems:
-        yield about_run(run, "item_check_impossible", NOTE, problem=problem)
+    for problem in assigned.items.problem_statements:
+        yield about_run(run, "item_check_impossible", NOTE, cause=problem.code, **problem.numbers)
 
     # Without a σpt there is no criterion, and `passes` is None.
     homogeneity = assigned.items.homogeneity

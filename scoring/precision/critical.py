@@ -16,35 +16,34 @@ from scipy import special
 
 from scoring.precision import double_grubbs as pairs
 from scoring.precision.cells import divide
-from scoring.robust.estimate import PerRun
 from scoring.robust.runs import Floats
 
 LEVELS = (0.05, 0.01)  # of a straggler and of an outlier
 
 
-def mandel_h(p: ArrayLike, alpha: ArrayLike) -> PerRun:
+def mandel_h(p: ArrayLike, alpha: ArrayLike) -> Floats:
     """(p − 1) t / √(p (p − 2 + t²)) with t = t(1 − α/2; p − 2): the limit of |h| for any one lab."""
     p = _at_least(p, 3)
     t = -special.stdtrit(p - 2, np.divide(alpha, 2))
     return (p - 1) * t / np.sqrt(p * (p - 2 + t**2))
 
 
-def grubbs(p: ArrayLike, alpha: ArrayLike) -> PerRun:
+def grubbs(p: ArrayLike, alpha: ArrayLike) -> Floats:
     """The limit of h for the most extreme of p labs. Two-sided, as in the standard's table: α/2 at each end."""
     return mandel_h(p, divide(alpha, p))
 
 
-def mandel_k(p: ArrayLike, n: ArrayLike, alpha: ArrayLike) -> PerRun:
+def mandel_k(p: ArrayLike, n: ArrayLike, alpha: ArrayLike) -> Floats:
     """√(p / (1 + (p − 1) F)), with F the lower α quantile on (p − 1)(n − 1) and n − 1 degrees of freedom."""
     return np.sqrt(np.multiply(p, _share_of_variance(p, n, alpha)))
 
 
-def cochran(p: ArrayLike, n: ArrayLike, alpha: ArrayLike) -> PerRun:
+def cochran(p: ArrayLike, n: ArrayLike, alpha: ArrayLike) -> Floats:
     """The limit of the largest of p variances as a share of their sum."""
     return _share_of_variance(p, n, divide(alpha, p))
 
 
-def double_grubbs(p: ArrayLike, alpha: ArrayLike) -> PerRun:
+def double_grubbs(p: ArrayLike, alpha: ArrayLike) -> Floats:
     """The share of the sum of squares that is left without the two most extreme labs; less is significant.
 
     Two-sided, like the single test.
@@ -52,14 +51,14 @@ def double_grubbs(p: ArrayLike, alpha: ArrayLike) -> PerRun:
     return np.vectorize(pairs.quantile, otypes=[float])(np.asarray(p, dtype=np.intp), np.divide(alpha, 2))[()]
 
 
-def grubbs_p_value(statistic: ArrayLike, p: ArrayLike) -> PerRun:
+def grubbs_p_value(statistic: ArrayLike, p: ArrayLike) -> Floats:
     """One-sided, for the end that was tested: Bonferroni's bound, which gives α/2 at the critical value."""
     p = _at_least(p, 3)
     explained = np.minimum(p * np.square(statistic) / (p - 1) ** 2, 1)  # t² / (p − 2 + t²)
     return np.minimum(p * special.betaincc(0.5, (p - 2) / 2, explained) / 2, 1)
 
 
-def cochran_p_value(statistic: ArrayLike, p: ArrayLike, n: ArrayLike) -> PerRun:
+def cochran_p_value(statistic: ArrayLike, p: ArrayLike, n: ArrayLike) -> Floats:
     """Bonferroni's bound, which gives α at the critical value, and is exact for a statistic above one half."""
     p, nu = _at_least(p, 2), _at_least(n, 2) - 1
     return np.minimum(p * special.betaincc(nu / 2, (p - 1) * nu / 2, statistic), 1)

@@ -133,7 +133,7 @@ def consistency(cube: ArrayLike) -> Consistency:
         k=np.sqrt(replicated[:, None] * shares)[:, :lab_count],
         h_critical=critical.mandel_h(p[:, None], critical.LEVELS),
         k_critical=critical.mandel_k(replicated[:, None], n[:, None], critical.LEVELS),
-        pooled_sd=rescaled(algorithm_s(np.sqrt(cells.variance), n - 1), cells.unit),
+        pooled_sd=rescaled(np.asarray(algorithm_s(np.sqrt(cells.variance), n - 1)), cells.unit),
         tests={
             "cochran": _cochran(shares, replicated, n),
             "grubbs_low": low,

@@ -56,11 +56,9 @@ def qn(values: ArrayLike) -> PerRun:
 def _qn_correction(p: int) -> float:
     if p <= 12:
         return QN_FEW_LABS[p - 2]
-    is_odd = p % 2 == 1
-    if is_odd:
-        r = 1.60188 + (-2.1284 - 5.172 / p) / p
-    else:
-        r = 3.67561 + (1.9654 + (6.987 - 77 / p) / p) / p
+    for_odd = 1.60188 + (-2.1284 - 5.172 / p) / p
+    for_even = 3.67561 + (1.9654 + (6.987 - 77 / p) / p) / p
+    r = for_odd if p % 2 == 1 else for_even
     return 1 / (1 + r / p)
 
 

@@ -51,7 +51,7 @@ def screen_entry(
     ...     print(finding.code, finding.numbers["replicate"])
     stray_replicate 102.0
     """
-    _, expanded = complete_uncertainties(results.u, results.expanded, results.k)
+    _, expanded = complete_uncertainties(results.u, results.expanded, results.coverage_factor)
     expanded = np.nan_to_num(expanded)  # a lab that gives no uncertainty gets no allowance for one
     return [
         *check_uncertainties(results),

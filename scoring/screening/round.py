@@ -98,7 +98,7 @@ def _poor_results(targets: Targets) -> Flags:
 
 def _vast_uncertainties(results: Results, targets: Targets, earlier: list[Finding]) -> list[Finding]:
     """U is many times the result, the target and the scale. What the nominal levels have shown is not told again."""
-    _, expanded = complete_uncertainties(results.u, results.expanded, results.k)
+    _, expanded = complete_uncertainties(results.u, results.expanded, results.coverage_factor)
     level = np.fmax(np.abs(targets.x), np.abs(targets.value))
     is_vast = ~targets.is_log & (expanded > VAST_IN_RESULTS * level) & (expanded > VAST_IN_SCALES * targets.scale)
     found = about_results(

@@ -12,8 +12,8 @@ from math import hypot, nan
 import numpy as np
 from numpy.typing import NDArray
 
-from scoring.assigned import LACKING, Assigned
-from scoring.consensus import WEIGHTED, Consensus, estimate
+from scoring.assigned import Assigned
+from scoring.consensus import Consensus, estimate
 from scoring.display import format_number as show
 from scoring.finding_sentences import with_unit
 from scoring.findings import BLUNDER, Finding, about_run
@@ -116,17 +116,17 @@ def _target_of_run(run: Run, assigned: Assigned, consensus: Consensus | None) ->
             value, sigma_pt = consensus.location, abs(consensus.location) / SCALE_OF_TIES
         return *_value_and_scale(value, sigma_pt, uncertainty), doubts
 
-    is_mistyped = run.rules.assigned_value in LACKING and looks_mistyped(value, hypot(sigma_pt, uncertainty), consensus)
-    sigma_pt_is_from_results = isinstance(run.rules.sigma_pt, str)
+    method = run.rules.assigned_method
+    is_mistyped = method.is_providers and looks_mistyped(value, hypot(sigma_pt, uncertainty), consensus)
     if is_mistyped:
         doubts.append(about_run(run, "reference_suspect", BLUNDER, reference=value, consensus=consensus.location))
-    elif not sigma_pt_is_from_results:
+    elif not run.rules.sigma_pt_is_from_results:
         doubts += check_sigma_pt(run, sigma_pt, consensus)
 
-    if is_mistyped or run.rules.assigned_value in ("mean", *WEIGHTED):
+    if is_mistyped or not method.is_robust:
         value, uncertainty = consensus.location, consensus.uncertainty
         # Such a σpt may have been spoilt along with the assigned value.
-        if consensus.scale and (is_mistyped or sigma_pt_is_from_results):
+        if consensus.scale and (is_mistyped or run.rules.sigma_pt_is_from_results):
             sigma_pt = consensus.scale
     return *_value_and_scale(value, sigma_pt, uncertainty), doubts
 

@@ -14,7 +14,7 @@ LARGEST_COVERAGE_FACTOR = 13  # 12.7 is 95 % on one degree of freedom
 
 def check_uncertainties(results: Results) -> list[Finding]:
     """An uncertainty is negative or zero, k is implausible or has to be assumed, or U is not k times u."""
-    standard, expanded, coverage_factor = np.abs(results.u), np.abs(results.expanded), results.k
+    standard, expanded, coverage_factor = np.abs(results.u), np.abs(results.expanded), results.coverage_factor
     is_negative = (results.u < 0) | (results.expanded < 0)
     is_zero = (standard == 0) | (expanded == 0)
     is_implausible = (coverage_factor < LEAST_COVERAGE_FACTOR) | (coverage_factor > LARGEST_COVERAGE_FACTOR)
@@ -43,7 +43,7 @@ def _disagreements(results: Results, among: Flags) -> tuple[Flags, Flags]:
 
     Either must still hold when u and U are each moved by half of their last digit, in the lab's favour.
     """
-    standard, expanded, coverage_factor = np.abs(results.u), np.abs(results.expanded), results.k
+    standard, expanded, coverage_factor = np.abs(results.u), np.abs(results.expanded), results.coverage_factor
     is_unstated = np.isnan(coverage_factor)
     least_ratio, largest_ratio = (
         np.where(is_unstated, usual, margin * coverage_factor)
