@@ -37,9 +37,9 @@ def snapshot(round: Round) -> Evaluation:
     """The round at one instant, as an evaluation that is not yet scored or saved."""
     lock(round)
     current = Submission.objects.filter(participation__round=round).current()
-    submissions = {each.participation_id: each for each in current.only("participation", "late")}
+    submissions = {entry: (pk, late) for entry, pk, late in current.values_list("participation", "pk", "late")}
     entries = round.participations.select_related("lab").order_by("code")
-    labs = [_lab_row(entry, submissions.get(entry.pk)) for entry in entries]
+    labs = [_lab_row(entry, *submissions.get(entry.pk, (None, False))) for entry in entries]
     return Evaluation(
         round=round,
         revision=round.revision,
@@ -53,7 +53,7 @@ def snapshot(round: Round) -> Evaluation:
     )
 
 
-def _lab_row(entry: Participation, submission: Submission | None) -> LabRow:
+def _lab_row(entry: Participation, submission: int | None, late: bool) -> LabRow:
     return LabRow(
         id=entry.lab_id,
         acronym=entry.lab.acronym,
@@ -63,8 +63,8 @@ def _lab_row(entry: Participation, submission: Submission | None) -> LabRow:
         measurands=entry.measurands,
         instruments=entry.instruments,
         withdrawn=entry.withdrawn,
-        submission=submission.pk if submission else None,
-        late=submission.late if submission else False,
+        submission=submission,
+        late=late,
     )
 
 

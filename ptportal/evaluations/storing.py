@@ -80,7 +80,11 @@ def _tallies(evaluation: Evaluation, scores: pd.DataFrame) -> list[TallyRow]:
 
 def _column(scores: pd.DataFrame, name: str) -> list[Any]:
     """Plain values, with None for what does not apply."""
-    return np.where(scores[name].isna(), np.array(None), scores[name]).tolist()
+    column = scores[name].to_numpy()
+    absent = pd.isna(column)
+    if absent.any():
+        column = np.where(absent, np.array(None), column)
+    return column.tolist()
 
 
 def _score_rows(evaluation: Evaluation, scores: pd.DataFrame, codes: Codes) -> Iterator[tuple[object, ...]]:

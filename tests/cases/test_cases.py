@@ -142,3 +142,16 @@ def test_an_upheld_appeal_corrects_one_result_once_and_through_an_amendment(worl
     world.evaluate()
     [change] = world.issue().changes
     assert (change["measurand"], change["before"]["mean"], change["after"]["mean"]) == ("CO", 9.5, 9.05)
+
+
+def test_page_and_api_refuse_alike_to_correct_through_a_corrective_action(world, run, browse, api):
+    world.released()
+    case = services.open_case(world.alpha_user, Kind.ACTION, world.alpha, run, "We have recalibrated.")
+    typed = {"correct": "", "text": "A slip", f"cell-{run.pk}-value_1": "51.7"}
+    page = browse(world.organiser).post(f"/cases/{case.pk}/", typed)
+    body = {"text": "A slip", "correction": {"value_1": "51.7"}}
+    answer = api(world.organiser).post(world.url("api:case_messages", case.pk), body, content_type="application/json")
+    assert "Only a query can be answered." in page.text
+    assert (answer.status_code, "Only a query can be answered." in answer.text) == (409, True)
+    case.refresh_from_db()
+    assert case.correction is None

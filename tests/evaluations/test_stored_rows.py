@@ -7,7 +7,8 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.urls import reverse
 
-from ptportal.documents.content import ComparedScore
+from ptportal.core.models import Provider
+from ptportal.documents.content import ComparedScore, ProviderDetails
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.pipeline.rows import MeasurementRow
@@ -72,6 +73,8 @@ def test_codes_and_numbers_are_stored(world):
     assert evaluation.runs[0]["sigma_pt_statement"]["code"] == "fixed"
     codes = [score["not_scored_code"] for score in Scoreboard(evaluation, None).scores(code=world.beta.code)]
     assert codes == ["censored", None]
+    finding = evaluation.findings.get(code="not_fit_for_purpose")
+    assert sorted(finding.numbers.values()) == [1.0, 2.5]  # σpt, and u = U / k
 
 
 def test_a_run_without_statements_gets_that_of_its_sigma_pt(world):
@@ -84,6 +87,10 @@ def test_a_run_without_statements_gets_that_of_its_sigma_pt(world):
 
 def test_a_report_prints_only_what_is_compared():
     assert set(ComparedScore.__annotations__) <= {*COMPARED, "unit"}
+
+
+def test_a_report_prints_the_details_that_its_signer_answers_for():
+    assert list(ProviderDetails.__annotations__) == list(Provider().details())
 
 
 def test_a_measurement_has_the_details_of_each_kind():

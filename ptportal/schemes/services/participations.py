@@ -1,7 +1,7 @@
 """Which labs take part in a round, and under which codes."""
 
 import secrets
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 
 from django.db import transaction
@@ -44,13 +44,17 @@ def add_labs(actor: User | None, round: Round, labs: Iterable[Lab]) -> list[Part
     return added
 
 
+def check_choice(measurands: Collection[str], offered: Sequence[str]) -> None:
+    if not measurands or not set(measurands) <= set(offered):
+        raise Refused(f"Choose at least one of this round's measurands: {', '.join(offered)}.")
+
+
 @transaction.atomic
 def set_measurands(actor: User | None, participation: Participation, measurands: Sequence[str]) -> None:
     round = participation.round
     lock_for_change(round)
     offered = round.measurands
-    if not measurands or not set(measurands) <= set(offered):
-        raise Refused(f"Choose at least one of this round's measurands: {', '.join(offered)}.")
+    check_choice(measurands, offered)
     newest = participation.submissions.first()
     if reported := [name for name in offered if newest and name in newest.counts and name not in measurands]:
         raise Refused(f"{participation.lab} has results for {', '.join(reported)}. Withdraw those instead.")

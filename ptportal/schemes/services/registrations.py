@@ -14,7 +14,7 @@ from ptportal.core.revisions import lock
 from ptportal.pipeline.rows import InstrumentRow
 from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Registration, Round
-from ptportal.schemes.services.participations import add_labs, set_instruments, set_measurands
+from ptportal.schemes.services.participations import add_labs, check_choice, set_instruments, set_measurands
 from ptportal.schemes.services.rounds import lock_for_change
 
 
@@ -26,8 +26,7 @@ def register(actor: User, round: Round, lab: Lab, choices: Mapping[str, Instrume
         raise Refused("Registration for this round is closed.")
     if round.participations.filter(lab=lab).exists():
         raise Refused(f"{lab} already takes part. Ask the organiser to change its measurands.")
-    if not choices or not set(choices) <= set(round.measurands):
-        raise Refused(f"Choose at least one of this round's measurands: {', '.join(round.measurands)}.")
+    check_choice(choices, round.measurands)
     if terms.split() != round.terms.split():
         raise Refused("The confidentiality terms have changed. Read them and accept them again.")
     fields = {"choices": choices, "terms": round.terms, "accepted_terms_by": str(actor), "created_at": timezone.now()}
