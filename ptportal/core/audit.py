@@ -1,6 +1,6 @@
 """The audit trail. A service function calls these inside its own transaction."""
 
-from typing import Any
+from collections.abc import Mapping
 
 from django.db.models import Model
 
@@ -13,8 +13,8 @@ def record(
     subject: object,
     *,
     round_slug: str = "",
-    before: Any = None,
-    after: Any = None,
+    before: object = None,
+    after: object = None,
     reason: str = "",
 ) -> None:
     AuditEntry.objects.create(
@@ -29,7 +29,7 @@ def record(
 
 
 def change(
-    actor: object, action: str, subject: Model, fields: dict[str, Any], *, round_slug: str = "", reason: str = ""
+    actor: object, action: str, subject: Model, fields: Mapping[str, object], *, round_slug: str = "", reason: str = ""
 ) -> bool:
     """Saves and records the fields that differ, and says whether any did."""
     after = {name: value for name, value in fields.items() if getattr(subject, name) != value}
@@ -38,6 +38,9 @@ def change(
     before = {name: getattr(subject, name) for name in after}
     for name, value in after.items():
         setattr(subject, name, value)
-    subject.save(update_fields=[*after, *(["updated_at"] if hasattr(subject, "updated_at") else [])])
+    changed = list(after)
+    if hasattr(subject, "updated_at"):
+        changed.append("updated_at")
+    subject.save(update_fields=changed)
     record(actor, action, subject, round_slug=round_slug, before=before, after=after, reason=reason)
     return True

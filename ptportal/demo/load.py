@@ -17,6 +17,7 @@ from ptportal.demo import narrative
 from ptportal.demo.budgets import load_budgets
 from ptportal.demo.trials import load_studies
 from ptportal.evaluations.services import evaluate_now
+from ptportal.pipeline.rows import InstrumentRow
 from ptportal.reports.models import Status
 from ptportal.reports.narrative import save_narrative
 from ptportal.reports.past_rounds import replay
@@ -99,7 +100,7 @@ def _past_round(organiser: User, scheme: Scheme, labs: list[Lab]) -> None:
     instruments = _records("instruments.csv")
     for entry in round.participations.select_related("lab"):
         used = {
-            row["measurand"]: {"instrument": row["instrument"], "method": ""}
+            row["measurand"]: InstrumentRow(instrument=row["instrument"], method="")
             for row in instruments
             if row["lab"] == entry.lab.acronym
         }
@@ -120,9 +121,8 @@ def _past_round(organiser: User, scheme: Scheme, labs: list[Lab]) -> None:
     file = File(
         "results.csv", write_csv(list(results[0]), [[row.get(key, "") for key in results[0]] for row in results])
     )
-    replay(
-        organiser, round, file, datetime(2024, 3, 21, 8, tzinfo=UTC)
-    )  # the last run's end; the report has no deadline
+    last_run_ends = datetime(2024, 3, 21, 8, tzinfo=UTC)  # the report has no deadline
+    replay(organiser, round, file, last_run_ends)
 
     # Built here and now: no worker is up yet, and the demo must be whole or absent.
     evaluate_now(organiser, round)

@@ -30,9 +30,8 @@ class StyledField(forms.BoundField):
     def build_widget_attrs(self, attrs: dict[str, Any], widget: Any = None) -> dict[str, Any]:
         attrs = super().build_widget_attrs(attrs, widget)
         if not self.use_fieldset:
-            attrs["class"] = WIDGET_STYLES.get(self.widget_type, "form-control")
-            if self.errors:
-                attrs["class"] += " is-invalid"
+            style = WIDGET_STYLES.get(self.widget_type, "form-control")
+            attrs["class"] = f"{style} is-invalid" if self.errors else style
         return attrs
 
 

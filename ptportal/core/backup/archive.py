@@ -4,7 +4,7 @@ import hashlib
 import json
 import zlib
 from collections.abc import Iterable
-from typing import IO, Any
+from typing import IO, Any, TypedDict
 from zipfile import BadZipFile, ZipFile
 
 from ptportal.core.errors import Refused
@@ -12,6 +12,26 @@ from ptportal.core.errors import Refused
 FORMAT = 1
 MANIFEST = "manifest.json"
 NEWER = "The backup was made by a newer release of ptportal ({version}). Upgrade ptportal, then restore it."
+
+
+class StoredTable(TypedDict):
+    fields: list[str]
+    rows: int
+    sha256: str
+
+
+class StoredFiles(TypedDict):
+    files: dict[str, str]  # each one's SHA-256, by its name
+    missing_files: list[str]  # lost from the storage, though a row points to them
+    deleted_rows: list[tuple[str, str]]  # by model and key: deleted, with their files, while the backup was made
+
+
+class Manifest(StoredFiles):
+    format: int
+    version: str
+    created_at: str
+    migrations: list[tuple[str, str]]  # app and name
+    tables: dict[str, StoredTable]  # by model
 
 
 def table_member(label: str) -> str:
@@ -39,11 +59,11 @@ def checksum(file: Any) -> str:
     return digest.hexdigest()
 
 
-def open_checked(source: IO[bytes]) -> tuple[ZipFile, dict[str, Any]]:
+def open_checked(source: IO[bytes]) -> tuple[ZipFile, Manifest]:
     """Reads all of the backup once, so that damage is found before anything is changed."""
     try:
         archive = ZipFile(source)
-        manifest = json.loads(archive.read(MANIFEST))
+        manifest: Manifest = json.loads(archive.read(MANIFEST))
         if manifest["format"] > FORMAT:
             raise Refused(NEWER.format_map(manifest))
         expected = {table_member(label): table["sha256"] for label, table in manifest["tables"].items()}

@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO, Any
+from typing import IO
 from zipfile import ZipFile
 
 from django.core.files import File
@@ -10,7 +10,7 @@ from django.db import DataError, IntegrityError, connection, transaction
 from django.db.migrations.recorder import MigrationRecorder
 
 from ptportal.core.backup import rows, schema
-from ptportal.core.backup.archive import NEWER, checksum, file_member, open_checked, table_member
+from ptportal.core.backup.archive import NEWER, Manifest, checksum, file_member, open_checked, table_member
 from ptportal.core.errors import Refused
 from ptportal.core.files import discard, using_storage
 from ptportal.core.schema_lock import schema_lock
@@ -22,8 +22,8 @@ BOOKKEEPING = ("contenttypes.contenttype", "auth.permission", "sessions.session"
 BEFORE_THE_ROWS = {("accounts", "0002_exact_acronyms")}
 
 
-def restore_backup(source: IO[bytes]) -> dict[str, Any]:
-    """Builds the tables as the backup knew them, fills them and migrates on, in one transaction. Gives the manifest."""
+def restore_backup(source: IO[bytes]) -> Manifest:
+    """Builds the tables as the backup knew them, fills them and migrates on, in one transaction."""
     archive, manifest = open_checked(source)
     migrations = {(app, name) for app, name in manifest["migrations"]}
     if not migrations.issubset(schema.known()):
@@ -61,7 +61,7 @@ def _drop_empty_tables() -> None:
     MigrationRecorder(connection).flush()
 
 
-def _load_tables(archive: ZipFile, manifest: dict[str, Any], migrations: schema.Migrations) -> None:
+def _load_tables(archive: ZipFile, manifest: Manifest, migrations: schema.Migrations) -> None:
     models = schema.models_at(migrations)
     with connection.cursor() as cursor:
         for label, table in manifest["tables"].items():

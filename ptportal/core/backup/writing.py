@@ -2,7 +2,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO, Any
+from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.db import connection, transaction
@@ -10,7 +10,16 @@ from django.db.models import Model
 from django.utils import timezone
 
 from ptportal.core.backup import rows, schema
-from ptportal.core.backup.archive import FORMAT, MANIFEST, add, file_member, table_member
+from ptportal.core.backup.archive import (
+    FORMAT,
+    MANIFEST,
+    Manifest,
+    StoredFiles,
+    StoredTable,
+    add,
+    file_member,
+    table_member,
+)
 from ptportal.core.errors import Refused
 from ptportal.core.files import StorageFault, fetch_named
 from ptportal.version import VERSION
@@ -19,9 +28,8 @@ LEFT_OUT = ("sessions.session",)  # each row would sign its reader in
 Owners = dict[str, list[tuple[type[Model], object]]]  # the rows that point to each file
 
 
-def write_backup(target: IO[bytes]) -> dict[str, Any]:
-    """Gives the manifest."""
-    tables = {}
+def write_backup(target: IO[bytes]) -> Manifest:
+    tables: dict[str, StoredTable] = {}
     owners: Owners = defaultdict(list)
     with ZipFile(target, "w", ZIP_DEFLATED) as archive:
         with _snapshot():
@@ -37,7 +45,7 @@ def write_backup(target: IO[bytes]) -> dict[str, Any]:
                     }
                     for pk, name in rows.files_of(model):
                         owners[name].append((model, pk))
-        manifest = {
+        manifest: Manifest = {
             "format": FORMAT,
             "version": VERSION,
             "created_at": created_at.isoformat(),
@@ -49,7 +57,7 @@ def write_backup(target: IO[bytes]) -> dict[str, Any]:
     return manifest
 
 
-def _add_files(archive: ZipFile, owners: Owners) -> dict[str, Any]:
+def _add_files(archive: ZipFile, owners: Owners) -> StoredFiles:
     """A file is written before its row, never changes, and is deleted after its row: it needs no snapshot."""
     files, missing, deleted = {}, [], []
     for name, its_rows in sorted(owners.items()):

@@ -1,7 +1,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal, NotRequired
+from typing import Literal
 
 from django.core.paginator import Page, Paginator
 from django.db.models import Max
@@ -17,7 +17,7 @@ LABS_PER_PAGE = 40
 
 class LinkedScore(CodedScoreRow):
     summary: PublicRunRow  # its run
-    url: NotRequired[str]  # of its explanation, if the user may see that
+    url: str  # of its explanation; empty if the user may not see that
 
 
 @dataclass(frozen=True)
@@ -72,10 +72,8 @@ def page_of_labs(request: Request, board: Scoreboard) -> Page:
 
 def linked(board: Scoreboard, scores: Iterable[CodedScoreRow]) -> list[LinkedScore]:
     base = reverse("evaluation", args=[board.evaluation.round.slug, board.evaluation.number])
-    rows = []
+    rows: list[LinkedScore] = []
     for score in scores:
-        row: LinkedScore = {**score, "summary": board.run_by_key[run_key(score)]}
-        if score["code"] in board.own:
-            row["url"] = f"{base}scores/{score['position']}/"
-        rows.append(row)
+        url = f"{base}scores/{score['position']}/" if score["code"] in board.own else ""
+        rows.append({**score, "summary": board.run_by_key[run_key(score)], "url": url})
     return rows

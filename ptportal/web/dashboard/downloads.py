@@ -1,3 +1,5 @@
+from collections.abc import Iterable
+
 from django.http import Http404, HttpResponseBase
 
 from ptportal.accounts.permissions import Permission
@@ -8,9 +10,11 @@ from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.tables.export.scores import RUN_COLUMNS, ExportTable, plain_table, reproducibility_table, scores_table
 from ptportal.web.access import Request, get_board, staff_page
 from ptportal.web.dashboard.overview import POOR
-from scoring.limits import VERDICTS
+from scoring.limits import SATISFACTORY, UNSATISFACTORY, VERDICTS
+from scoring.rows import RunRow, run_key
 
-LEVELS = ("critical_5_percent", "critical_1_percent")
+OUTLIER_COLUMNS = ("measurand", "run", "test", "labs", "statistic", "critical_5_percent", "critical_1_percent", "grade")
+GROUP_COLUMNS = ("measurand", "run", "unit", "method", "n", "median", "made", "mean", "sd")
 
 
 def download(request: Request, slug: str, number: int, table: str, extension: str) -> HttpResponseBase:
@@ -24,46 +28,53 @@ def download(request: Request, slug: str, number: int, table: str, extension: st
     runs = [run for run in board.runs if measurand in (None, run["measurand"])]
     match table:
         case "scores":
-            sheet = scores_table(board.run_by_key.values(), board.scores(informational=None, **filters, **labs))
+            export = scores_table(board.run_by_key.values(), board.scores(informational=None, **filters, **labs))
         case "poor-z":
-            sheet = scores_table(runs, board.scores(score_verdict__in=POOR, **filters))
+            export = scores_table(runs, board.scores(score_verdict__in=POOR, **filters))
         case "poor-en":
-            sheet = scores_table(runs, board.scores(en_verdict__in=POOR, **filters))
+            export = scores_table(runs, board.scores(en_verdict__in=POOR, **filters))
         case "runs":
-            sheet = plain_table(RUN_COLUMNS, runs)
+            export = plain_table(RUN_COLUMNS, runs)
         case "reproducibility":
-            sheet = reproducibility_table(runs)
+            export = reproducibility_table(runs)
         case "repeats":
-            repeats = [repeat for repeat in board.repeats if filters.items() <= repeat.items()]
-            sheet = plain_table(("lab", "measurand", "unsatisfactory", "questionable"), repeats)
+            repeats = [repeat for repeat in board.repeats if measurand in (None, repeat["measurand"])]
+            export = plain_table(("lab", "measurand", "unsatisfactory", "questionable"), repeats)
         case "verdicts-by-lab":
-            sheet = _verdicts(board, "code", "lab", {code: board.labels[code] for code in board.codes})
+            export = _verdicts(board, "code", "lab", {code: board.labels[code] for code in board.codes})
         case "verdicts-by-measurand":
-            sheet = _verdicts(board, "measurand", "measurand", {name: name for name in board.measurands})
+            export = _verdicts(board, "measurand", "measurand", {name: name for name in board.measurands})
         case "findings" if request.user.may_see_all:
-            sheet = plain_table(FINDING_FIELDS, board.evaluation.findings.filter(**filters).values())
+            export = plain_table(FINDING_FIELDS, board.evaluation.findings.filter(**filters).values())
         case "outlier-tests" if request.user.may_see_all:
-            tests = [
-                run | test | {"labs": "; ".join(test["labs"])} | dict(zip(LEVELS, test["critical"], strict=True))
-                for run in runs
-                for test in run["distribution"]["tests"]
-            ]
-            sheet = plain_table(("measurand", "run", "test", "labs", "statistic", *LEVELS, "grade"), tests)
+            export = _outlier_tests(board.whole_runs[run_key(run)] for run in runs)
         case "groups" if request.user.may_see_all:
-            groups = [run | group for run in runs for group in run["distribution"]["groups"]]
-            sheet = plain_table(("measurand", "run", "unit", "method", "n", "median", "made", "mean", "sd"), groups)
+            export = _groups(board.whole_runs[run_key(run)] for run in runs)
         case _:
             raise Http404
-    return table_download(f"{slug}-evaluation-{number}-{table}", sheet, extension)
+    return table_download(f"{slug}-evaluation-{number}-{table}", export, extension)
 
 
 def _verdicts(board: Scoreboard, by: str, heading: str, names: dict[str, str]) -> ExportTable:
     z, en = board.tally(by, "score_verdict"), board.tally(by, "en_verdict")
     header = [heading, *VERDICTS, "not_scored", "en_satisfactory", "en_unsatisfactory"]
-    return header, [
-        [name, *(z[key][verdict] for verdict in (*VERDICTS, None)), *(en[key][verdict] for verdict in VERDICTS[::2])]
-        for key, name in names.items()
+    rows = []
+    for key, name in names.items():
+        by_z = [z[key][verdict] for verdict in VERDICTS]
+        rows.append([name, *by_z, z[key][None], en[key][SATISFACTORY], en[key][UNSATISFACTORY]])
+    return header, rows
+
+
+def _outlier_tests(runs: Iterable[RunRow]) -> ExportTable:
+    return OUTLIER_COLUMNS, [
+        [*run_key(run), test["test"], "; ".join(test["labs"]), test["statistic"], *test["critical"], test["grade"]]
+        for run in runs
+        for test in run["distribution"]["tests"]
     ]
+
+
+def _groups(runs: Iterable[RunRow]) -> ExportTable:
+    return plain_table(GROUP_COLUMNS, [{**run, **group} for run in runs for group in run["distribution"]["groups"]])
 
 
 @staff_page(to_post=Permission.EDIT)

@@ -4,14 +4,16 @@ from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db import transaction
+from django.db.models import QuerySet
 from django.db.models.functions import Lower
-from django.http import HttpResponse
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 
 from ptportal.accounts.models import Lab
 from ptportal.accounts.permissions import Permission
 from ptportal.core.limits import MAX_REASON
 from ptportal.core.stale import Facts, facts_of
+from ptportal.pipeline.rows import InstrumentRow
 from ptportal.problems import InputError
 from ptportal.schemes.models import Participation
 from ptportal.schemes.services import participations
@@ -24,7 +26,9 @@ from ptportal.web.shared.choices import ChoicesForm, choice_facts
 
 
 class KnownLabsForm(forms.Form):
-    labs = forms.ModelMultipleChoiceField(Lab.objects.all(), label="", widget=forms.CheckboxSelectMultiple)
+    def __init__(self, data: QueryDict | None, offered: QuerySet[Lab]) -> None:
+        super().__init__(data)
+        self.fields["labs"] = forms.ModelMultipleChoiceField(offered, label="", widget=forms.CheckboxSelectMultiple)
 
 
 class ParticipationForm(ChoicesForm):
@@ -40,8 +44,7 @@ def round_labs(request: Request, slug: str) -> HttpResponse:
         decide(request.user, registration, accept="accept" in request.POST, reason=posted_reason(request))
         return redirect("round_labs", slug)
     others = Lab.objects.exclude(participations__round=round)
-    known = KnownLabsForm(request.POST if "known" in request.POST else None)
-    known.fields["labs"].queryset = others  # type: ignore[attr-defined]
+    known = KnownLabsForm(request.POST if "known" in request.POST else None, others)
     new = NewLabForm(request.POST if "new" in request.POST else None)
     if "import" in request.POST:
         try:
@@ -92,8 +95,9 @@ def edit_participation(request: Request, slug: str, code: str) -> HttpResponse:
     return render(request, "organiser/participation.html", context)
 
 
-def _chosen(entry: Participation, offered: list[str]) -> dict[str, dict[str, str]]:
-    return {name: entry.instruments.get(name, {}) for name in entry.measurands or offered}
+def _chosen(entry: Participation, offered: list[str]) -> dict[str, InstrumentRow]:
+    unnamed = InstrumentRow(instrument="", method="")
+    return {name: entry.instruments.get(name, unnamed) for name in entry.measurands or offered}
 
 
 def _facts(entry: Participation) -> Facts:

@@ -1,6 +1,6 @@
 """Which of a user's labs is meant. Someone in several says so; the first is never assumed."""
 
-from django.http import Http404, HttpResponseBase
+from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
@@ -20,7 +20,7 @@ def chosen_lab(request: Request, labs: list[Lab]) -> Lab | None:
     raise Http404
 
 
-def ask_which_lab(request: Request, round: Round, labs: list[Lab]) -> HttpResponseBase:
+def ask_which_lab(request: Request, round: Round, labs: list[Lab]) -> HttpResponse:
     return render(request, "participant/choose_lab.html", {"round": round, "labs": labs})
 
 

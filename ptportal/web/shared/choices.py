@@ -8,6 +8,7 @@ from django.http import QueryDict
 
 from ptportal.core.limits import MAX_INSTRUMENT
 from ptportal.core.stale import Facts, facts_of
+from ptportal.pipeline.rows import InstrumentRow
 from ptportal.quantities.names import formula
 
 DETAILS = ("instrument", "method")
@@ -16,7 +17,7 @@ PARTS = ("take", *DETAILS)
 
 class ChoicesForm(forms.Form):
     def __init__(
-        self, data: QueryDict | None, offered: Sequence[str], chosen: Mapping[str, Mapping[str, str]], **options: Any
+        self, data: QueryDict | None, offered: Sequence[str], chosen: Mapping[str, InstrumentRow], **options: Any
     ) -> None:
         super().__init__(_renumbered(data, offered), **options)
         self.offered = offered
@@ -26,7 +27,7 @@ class ChoicesForm(forms.Form):
                 widget = forms.TextInput(
                     {"aria-label": f"{detail.capitalize()} for {name}", "placeholder": detail.capitalize()}
                 )
-                initial = chosen.get(name, {}).get(detail)
+                initial = chosen[name].get(detail) if name in chosen else None
                 self.fields[f"{detail}_{n}"] = forms.CharField(
                     max_length=MAX_INSTRUMENT, required=False, initial=initial, widget=widget
                 )
@@ -34,16 +35,16 @@ class ChoicesForm(forms.Form):
     def rows(self) -> Iterator[list[forms.BoundField]]:
         return ([self[f"{part}_{n}"] for part in PARTS] for n in range(len(self.offered)))
 
-    def choices(self) -> dict[str, dict[str, str]]:
+    def choices(self) -> dict[str, InstrumentRow]:
         data = self.cleaned_data
         return {
-            name: {detail: data[f"{detail}_{n}"] for detail in DETAILS}
+            name: InstrumentRow(instrument=data[f"instrument_{n}"], method=data[f"method_{n}"])
             for n, name in enumerate(self.offered)
             if data[f"take_{n}"]
         }
 
 
-def choice_facts(offered: Sequence[str], chosen: Mapping[str, Mapping[str, str]]) -> Facts:
+def choice_facts(offered: Sequence[str], chosen: Mapping[str, InstrumentRow]) -> Facts:
     return facts_of({name: {"taken": name in chosen, **chosen.get(name, {})} for name in offered})
 
 

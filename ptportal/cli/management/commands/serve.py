@@ -74,7 +74,12 @@ class Command(BaseCommand):
         server.run()
 
     def _announce(self, host: str, port: int, demo: bool) -> None:
-        address = "localhost" if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
+        if host in EVERY_ADDRESS:
+            address = "localhost"
+        elif ":" in host:  # IPv6
+            address = f"[{host}]"
+        else:
+            address = host
         if not settings.BASE_URL_IS_SET:
             settings.BASE_URL = f"http://{address}:{port}"
         lines = [f"ptportal is at http://{address}:{port}/ (Ctrl+C stops it)", f"Data folder: {settings.DATA_DIR}", ""]
