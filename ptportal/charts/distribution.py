@@ -1,113 +1,122 @@
 """How a run's results are spread, and how two runs' go together."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ptportal.charts import style
-from ptportal.charts.scores import points_trace
-from ptportal.charts.style import Figure, axis, figure, level, named_axis, plain
+from ptportal.charts.bias import MOST_LABS_NAMED
+from ptportal.charts.labels import with_unit
+from ptportal.charts.marks import VERDICT_MARKS, Point, Z, limit_lines, link_of, point_traces, score_unit
+from ptportal.charts.style import Figure, Shape, axis, band, figure, level, named_axis, plain
 from scoring.density import bandwidth, kernel_density
 from scoring.display import format_in_run
+from scoring.limits import QUESTIONABLE, Z_LIMITS
 from scoring.robust import algorithm_a
+from scoring.rows import PublicRunRow, ScoreRow
 
-Row = Mapping[str, Any]
-NAMED_UP_TO = 60  # labs; beyond that their names would overlap
+FEWEST_FOR_DENSITY = 3  # two results say nothing of a shape
+ONLY_ROUNDING = 1e-12  # a spread below this share of the results' size is no spread
+YOUDEN_LEAST_REACH = 3.2  # shows the action limit even where no score is near it
+YOUDEN_HEADROOM = 1.15  # leaves room for the name above the outermost point
 
 
-def _title(run: Row, word: str = "Result") -> str:
-    return f"{word} ({run['unit']})" if run["unit"] else word
+class ScorePair(NamedTuple):
+    """One lab's z or z′ in two runs."""
+
+    label: str
+    first: float
+    second: float
 
 
-def _limits(run: Row) -> list[tuple[float, str, str]]:
-    """X, and the results at which the score reaches 2 and 3 in size: each with its colour and dash."""
-    if run["not_scored_reason"]:
+def _limits(run: PublicRunRow) -> list[Shape]:
+    """X, and the results at which the score reaches its limits."""
+    if run["not_scored_reason"] or run["assigned_value"] is None:
         return []
-    scale = float(np.hypot(run["sigma_pt"], run["standard_uncertainty"] if run["score_kind"] == "z'" else 0))
-    kinds = ((2, style.VERDICT_COLOURS["questionable"], "dash"), (3, style.RED, "solid"))
-    limits = [(run["assigned_value"] + sign * z * scale, colour, dash) for z, colour, dash in kinds for sign in (1, -1)]
-    return [(run["assigned_value"], style.BLUE, "solid"), *limits]
+    return [level(run["assigned_value"], style.BLUE), *limit_lines(Z, score_unit(run), run["assigned_value"])]
 
 
-def _upright(x: float, colour: str, dash: str) -> dict[str, Any]:
-    return level(0, colour, dash) | {"xref": "x", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
+def _upright(line: Shape) -> Shape:
+    return line | {"xref": "x", "x0": line["y0"], "x1": line["y0"], "yref": "paper", "y0": 0, "y1": 1}
 
 
-def ordered_results(run: Row, scores: Sequence[Row]) -> Figure:
+def ordered_results(run: PublicRunRow, scores: Sequence[ScoreRow]) -> Figure:
     """`scores` are those with a mean, from the lowest."""
-    points = points_trace(
-        scores, "mean", "score_verdict", [plain(f"{s['lab']}: {format_in_run(s['mean'], run)}") for s in scores]
-    )
-    points["error_y"] = {
-        "array": [s["expanded_uncertainty"] for s in scores],
-        "color": style.MUTED,
-        "thickness": 1,
-        "width": 2,
-    }
-    shapes = [level(*limit) for limit in _limits(run)]
-    if shapes and (reach := run["expanded_uncertainty"]):
-        band = {
-            "type": "rect",
-            "y0": run["assigned_value"] - reach,
-            "y1": run["assigned_value"] + reach,
-            "layer": "below",
-        }
-        shapes.append(level(0) | band | {"fillcolor": "#dbe7f5", "line": {"width": 0}})
-    labs = named_axis([s["lab"] for s in scores]) if len(scores) <= NAMED_UP_TO else axis("Rank", showgrid=False)
-    return figure([points], 340, xaxis=labs, yaxis=axis(_title(run), showgrid=False), shapes=shapes)
+    points = []
+    for rank, score in enumerate(scores):
+        if (mean := score["mean"]) is not None:
+            mark, hover = VERDICT_MARKS[score["score_verdict"]], f"{score['lab']}: {format_in_run(mean, run)}"
+            points.append(Point(rank, mean, mark, hover, link_of(score), score["expanded_uncertainty"]))
+    shapes = _limits(run)
+    assigned, expanded = run["assigned_value"], run["expanded_uncertainty"]
+    if shapes and assigned is not None and expanded:
+        shapes.append(band(assigned - expanded, assigned + expanded))
+    x_axis = axis("Rank", showgrid=False)
+    if len(scores) <= MOST_LABS_NAMED:
+        x_axis = named_axis([score["lab"] for score in scores])
+    y_axis = axis(with_unit("Result", run["unit"]), showgrid=False)
+    return figure(point_traces(points), 340, xaxis=x_axis, yaxis=y_axis, shapes=shapes)
 
 
-def density(run: Row, means: Sequence[float]) -> Figure | None:
+def density(run: PublicRunRow, means: Sequence[float]) -> Figure | None:
+    """None where the results are too few, or all alike."""
+    if len(means) < FEWEST_FOR_DENSITY:
+        return None
     values = np.array(means, dtype=float)
-    scale = (algorithm_a(values).scale or values.std()) if len(values) > 2 else 0.0
-    if not scale > 1e-12 * np.abs(values).max(initial=0):
+    scale = algorithm_a(values).scale or values.std()
+    if not scale > ONLY_ROUNDING * np.abs(values).max():
         return None
     grid, height = kernel_density(values, bandwidth(scale, len(values)))
-    curve = {"type": "scatter", "x": grid.tolist(), "y": height.tolist(), "fill": "tozeroy", "fillcolor": "#dbe7f5"}
-    curve |= {"mode": "lines", "line": {"color": style.BLUE, "width": 1.5}, "hoverinfo": "skip"}
-    rug: dict[str, Any] = {
+    curve = {
+        "type": "scatter",
+        "mode": "lines",
+        "x": grid.tolist(),
+        "y": height.tolist(),
+        "fill": "tozeroy",
+        "fillcolor": style.PALE_BLUE,
+        "line": {"color": style.BLUE, "width": 1.5},
+        "hoverinfo": "skip",
+    }
+    rug = {
         "type": "scatter",
         "mode": "markers",
         "x": list(means),
         "y": [0] * len(means),
+        "marker": {"symbol": "line-ns-open", "size": 14, "color": style.INK},
         "hoverinfo": "x",
     }
-    rug["marker"] = {"symbol": "line-ns-open", "size": 14, "color": style.INK}
-    x = axis(_title(run), showgrid=False, range=[float(grid[0]), float(grid[-1])])
-    y = axis("Density", showgrid=False, showticklabels=False)
-    return figure([curve, rug], 340, xaxis=x, yaxis=y, shapes=[_upright(*limit) for limit in _limits(run)])
+    x_axis = axis(with_unit("Result", run["unit"]), showgrid=False, range=[float(grid[0]), float(grid[-1])])
+    y_axis = axis("Density", showgrid=False, showticklabels=False)
+    return figure([curve, rug], 340, xaxis=x_axis, yaxis=y_axis, shapes=[_upright(line) for line in _limits(run)])
 
 
-def youden(names: Sequence[str], pairs: Sequence[tuple[Row, Row]]) -> Figure:
-    """Each lab's score in one run against that in another (ISO 13528, 10.5)."""
-    x, y = ([pair[side]["score"] for pair in pairs] for side in (0, 1))
-    labs = [plain(first["lab"]) for first, _ in pairs]
-    reach = 1.15 * max(3.2, *map(abs, x + y))
-    named = [lab if max(abs(a), abs(b)) > 2 else "" for lab, a, b in zip(labs, x, y, strict=True)]
-    trace: dict[str, Any] = {
+def youden(x_title: str, y_title: str, pairs: Sequence[ScorePair]) -> Figure:
+    """Each lab's score in one run against that in another (ISO 13528, 10.5). Those beyond a limit are named."""
+    warning, action = Z_LIMITS
+    sizes = [max(abs(pair.first), abs(pair.second)) for pair in pairs]
+    reach = YOUDEN_HEADROOM * max(YOUDEN_LEAST_REACH, *sizes)
+    trace = {
         "type": "scatter",
         "mode": "markers+text",
-        "x": x,
-        "y": y,
-        "text": named,
+        "x": [pair.first for pair in pairs],
+        "y": [pair.second for pair in pairs],
+        "text": [plain(pair.label) if size > warning else "" for pair, size in zip(pairs, sizes, strict=True)],
         "textposition": "top center",
+        "hovertext": [plain(pair.label) for pair in pairs],
+        "hoverinfo": "text+x+y",
+        "marker": {"size": 9, "color": style.BLUE},
     }
-    trace |= {"hovertext": labs, "hoverinfo": "text+x+y", "marker": {"size": 9, "color": style.BLUE}}
 
-    def shape(kind: str, size: float, colour: str, dash: str) -> dict[str, Any]:
-        return {
-            "type": kind,
-            "x0": -size,
-            "x1": size,
-            "y0": -size,
-            "y1": size,
-            "line": {"color": colour, "width": 1, "dash": dash},
-        }
+    def centred(kind: str, size: float, colour: str, dash: str) -> Shape:
+        line = {"color": colour, "width": 1, "dash": dash}
+        return {"type": kind, "x0": -size, "x1": size, "y0": -size, "y1": size, "line": line}
 
-    shapes = [shape("line", reach, style.MUTED, "dot"), shape("rect", 3, style.RED, "solid")]
-    shapes.append(shape("rect", 2, style.VERDICT_COLOURS["questionable"], "dash"))
+    shapes = [
+        centred("line", reach, style.MUTED, "dot"),
+        centred("rect", action, style.RED, "solid"),
+        centred("rect", warning, style.VERDICT_COLOURS[QUESTIONABLE], "dash"),
+    ]
     common = {"range": [-reach, reach], "constrain": "domain", "hoverformat": ".2f"}
-    return figure(
-        [trace], 480, xaxis=axis(names[0], **common), yaxis=axis(names[1], scaleanchor="x", **common), shapes=shapes
-    )
+    x_axis, y_axis = axis(x_title, **common), axis(y_title, scaleanchor="x", **common)
+    return figure([trace], 480, xaxis=x_axis, yaxis=y_axis, shapes=shapes)

@@ -1,74 +1,103 @@
+"""How well the labs agree: the reproducibility limit, and Mandel's statistics."""
+
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import cycle
-from typing import Any
+from typing import Literal
 
 from ptportal.charts import style
-from ptportal.charts.style import Figure, axis, figure, level, named_axis, plain
+from ptportal.charts.labels import with_unit
+from ptportal.charts.style import Figure, Trace, axis, figure, level, named_axis, plain
 from scoring.display import format_number
+from scoring.limits import QUESTIONABLE
+from scoring.rows import PublicRunRow, ReproducibilityRow, RunRow, ScoreRow
 
-Row = Mapping[str, Any]
-SYMBOLS = ("square", "diamond", "triangle-up", "triangle-down", "star", "cross", "hexagram", "bowtie")
+RINGS = ("square", "diamond", "triangle-up", "triangle-down", "star", "triangle-left", "triangle-right", "bowtie")
+MOST_NAMED_IN_LEGEND = 4  # more would not fit its line
+# By how many of its two critical values, at 5 % and 1 %, a statistic exceeds.
+MANDEL_COLOURS = ("#7d9cc0", style.VERDICT_COLOURS[QUESTIONABLE], style.RED)
+LAB_WIDTH = 0.8  # the part of a lab's place that its bars take
 
 
-def left_out(precision: Row) -> list[str]:
-    return [*precision["excluded"], *(["the reference value"] if precision["reference_excluded"] else [])]
+def left_out(precision: ReproducibilityRow) -> list[str]:
+    names = list(precision["excluded"])
+    if precision["reference_excluded"]:
+        names.append("the provider's value")
+    return names
 
 
-def reproducibility(runs: Sequence[Row], unit: str) -> Figure:
+def reproducibility(runs: Sequence[PublicRunRow], unit: str | None) -> Figure:
     """R and its reference limit against concentration. The legend names who was left out of each point."""
-    points = sorted(({"run": run["run"], **run["reproducibility"]} for run in runs), key=lambda point: point["mean"])
+    levels = [(run["run"], run["reproducibility"]) for run in runs if run["reproducibility"]]
+    levels.sort(key=lambda pair: pair[1]["mean"])
 
-    def trace(name: str, chosen: Sequence[Row], field: str, **options: Any) -> dict[str, Any]:
+    def trace(
+        name: str, chosen: Sequence[tuple[str, ReproducibilityRow]], field: Literal["limit", "reference_limit"]
+    ) -> Trace:
+        hover = [f"Run {run}: {name} = {format_number(precision[field], 3)} {unit or ''}" for run, precision in chosen]
         return {
             "type": "scatter",
             "name": plain(name),
-            "x": [point["mean"] for point in chosen],
-            "y": [point[field] for point in chosen],
-            "hovertext": [plain(f"Run {p['run']}: {name} = {format_number(p[field], 3)} {unit}") for p in chosen],
+            "x": [precision["mean"] for _, precision in chosen],
+            "y": [precision[field] for _, precision in chosen],
+            "hovertext": [plain(text) for text in hover],
             "hoverinfo": "text",
-        } | options
+        }
 
-    limit_line = {"color": style.RED, "dash": "dash", "width": 1.5}
-    traces = [
-        trace("Reference limit", points, "reference_limit", mode="lines", line=limit_line),
-        trace("R", points, "limit", mode="lines+markers", line={"color": style.BLUE, "width": 1.5}),
-    ]
-    groups = defaultdict(list)
-    for point in points:
-        if names := left_out(point):
-            groups[", ".join(names) if len(names) <= 4 else "five or more (see the table)"].append(point)
-    for (who, chosen), symbol in zip(groups.items(), cycle(SYMBOLS)):
-        marker = {"symbol": f"{symbol}-open", "size": 12, "color": style.INK}
-        traces.append(trace(f"R without {who}", chosen, "limit", mode="markers", marker=marker))
-    suffix = f" ({unit})" if unit else ""
-    x, y = axis(f"Mean concentration{suffix}"), axis(f"Reproducibility limit R{suffix}", rangemode="tozero")
-    return figure(traces, 380, showlegend=True, xaxis=x, yaxis=y)
+    dashed = {"mode": "lines", "line": {"color": style.RED, "dash": "dash", "width": 1.5}}
+    dots = {"color": style.BLUE, "symbol": "circle", "size": 7}
+    joined = {"mode": "lines+markers", "line": {"color": style.BLUE, "width": 1.5}, "marker": dots}
+    traces = [trace("Reference limit", levels, "reference_limit") | dashed, trace("R", levels, "limit") | joined]
+    without = defaultdict(list)
+    for run, precision in levels:
+        if names := left_out(precision):
+            who = ", ".join(names) if len(names) <= MOST_NAMED_IN_LEGEND else "five or more (see the table)"
+            without[who].append((run, precision))
+    for (who, chosen), symbol in zip(without.items(), cycle(RINGS)):
+        ring = {"symbol": f"{symbol}-open", "size": 12, "color": style.INK}
+        traces.append(trace(f"R without {who}", chosen, "limit") | {"mode": "markers", "marker": ring})
+    x_axis = axis(with_unit("Mean concentration", unit))
+    y_axis = axis(with_unit("Reproducibility limit R", unit), rangemode="tozero")
+    return figure(traces, 380, showlegend=True, xaxis=x_axis, yaxis=y_axis)
 
 
-def mandel(labs: Sequence[str], runs: Sequence[Row], scores: Sequence[Row], field: str) -> Figure:
+def mandel(
+    labels: Sequence[str], runs: Sequence[RunRow], scores: Sequence[ScoreRow], statistic: Literal["h", "k"]
+) -> Figure:
     """Mandel's h or k, grouped by lab with one bar a run (ISO 5725-2, 7.3.1)."""
-    place, slot = {lab: i for i, lab in enumerate(labs)}, {run["run"]: i for i, run in enumerate(runs)}
-    critical = {run["run"]: run["distribution"][f"{field}_critical"] for run in runs}
-    shown = [score for score in scores if score[field] is not None]
-    grades = [sum(limit is not None and abs(s[field]) > limit for limit in critical[s["run"]]) for s in shown]
-    width = 0.8 / len(runs)
+    place = {label: position for position, label in enumerate(labels)}
+    slot = {run["run"]: position for position, run in enumerate(runs)}
+    critical = {run["run"]: _critical_values(run, statistic) for run in runs}
+    shown = [(score, value) for score in scores if (value := score[statistic]) is not None]
+    width = LAB_WIDTH / len(runs)
+
+    def colour(score: ScoreRow, value: float) -> str:
+        exceeded = [limit for limit in critical[score["run"]] if limit is not None and abs(value) > limit]
+        return MANDEL_COLOURS[len(exceeded)]
+
     bars = {
         "type": "bar",
-        "x": [place[score["lab"]] - 0.4 + (slot[score["run"]] + 0.5) * width for score in shown],
-        "y": [score[field] for score in shown],
+        "x": [place[score["lab"]] - LAB_WIDTH / 2 + (slot[score["run"]] + 0.5) * width for score, _ in shown],
+        "y": [value for _, value in shown],
         "width": 0.85 * width,
-        "marker": {"color": [("#7d9cc0", style.VERDICT_COLOURS["questionable"], style.RED)[grade] for grade in grades]},
-        "hovertext": [plain(f"{s['lab']}, run {s['run']}: {field} = {s[field]:.2f}") for s in shown],
+        "marker": {"color": [colour(score, value) for score, value in shown]},
+        "hovertext": [
+            plain(f"{score['lab']}, run {score['run']}: {statistic} = {value:.2f}") for score, value in shown
+        ],
         "hoverinfo": "text",
     }
-    usual = Counter(tuple(critical[score["run"]]) for score in shown).most_common(1)[0][0]
+    [(usual, _)] = Counter(critical[score["run"]] for score, _ in shown).most_common(1)
+    signs = (1, -1) if statistic == "h" else (1,)
     lines = [
         level(sign * limit, style.INK, dash)
         for limit, dash in zip(usual, ("dot", "dash"), strict=True)
-        for sign in ((1, -1) if field == "h" else (1,))
+        for sign in signs
         if limit is not None
     ]
-    return figure(
-        [bars], 280, xaxis=named_axis(list(labs)), yaxis=axis(field), shapes=lines, meta={"minWidth": 55 * len(labs)}
-    )
+    meta = {"minWidth": 55 * len(labels)}
+    return figure([bars], 280, xaxis=named_axis(labels), yaxis=axis(statistic), shapes=lines, meta=meta)
+
+
+def _critical_values(run: RunRow, statistic: Literal["h", "k"]) -> tuple[float | None, ...]:
+    distribution = run["distribution"]
+    return tuple(distribution["h_critical"] if statistic == "h" else distribution["k_critical"])

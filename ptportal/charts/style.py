@@ -1,12 +1,19 @@
 """What all charts share."""
 
+from collections.abc import Sequence
 from html import escape
 from typing import Any, NamedTuple
 
 from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY
 
+# Plotly's own JSON, for which it publishes no types.
 Figure = dict[str, Any]
+Trace = dict[str, Any]
+Shape = dict[str, Any]
+
 INK, MUTED, GRID, BLUE, RED = "#1f2937", "#6b7280", "#e5e7eb", "#1d5a9e", "#b3261e"
+PALE_BLUE = "#dbe7f5"
+LONGEST_TICK = 24  # letters; a longer name would take the room of the plot
 
 
 class ScoreClass(NamedTuple):
@@ -27,7 +34,6 @@ Z_CLASSES = (
 EN_CLASSES = Z_CLASSES[::2]
 NOT_SCORED = ScoreClass("not-scored", "Not scored", "#f1f2f4", "")
 VERDICT_COLOURS = {SATISFACTORY: "#4c9a63", QUESTIONABLE: "#e39a1f", UNSATISFACTORY: RED, None: MUTED}
-VERDICT_SYMBOLS = {SATISFACTORY: "circle", QUESTIONABLE: "diamond", UNSATISFACTORY: "x", None: "circle-open"}
 
 
 def score_class(score: float | None, verdict: str | None) -> ScoreClass:
@@ -51,9 +57,9 @@ def axis(title: str = "", **options: Any) -> dict[str, Any]:
     } | options
 
 
-def named_axis(names: list[str], title: str = "", **options: Any) -> dict[str, Any]:
+def named_axis(names: Sequence[str], title: str = "", **options: Any) -> dict[str, Any]:
     """Positions 0, 1, 2 … with names as ticks. A category axis would merge "7" with "007", or read them as dates."""
-    ticks = [plain(name if len(name) <= 24 else name[:23] + "…") for name in names]
+    ticks = [plain(name if len(name) <= LONGEST_TICK else name[: LONGEST_TICK - 1] + "…") for name in names]
     fixed = {
         "tickvals": list(range(len(names))),
         "ticktext": ticks,
@@ -63,12 +69,18 @@ def named_axis(names: list[str], title: str = "", **options: Any) -> dict[str, A
     return axis(title, **(fixed | options))
 
 
-def level(y: float, colour: str = INK, dash: str = "solid") -> dict[str, Any]:
+def level(y: float, colour: str = INK, dash: str = "solid") -> Shape:
     line = {"color": colour, "width": 1, "dash": dash}
     return {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": line}
 
 
-def figure(data: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
+def band(low: float, high: float) -> Shape:
+    """A pale strip across the chart, behind all else."""
+    place = {"xref": "paper", "x0": 0, "x1": 1, "y0": low, "y1": high}
+    return {"type": "rect", **place, "layer": "below", "fillcolor": PALE_BLUE, "line": {"width": 0}}
+
+
+def figure(data: list[Trace], height: int, **layout: Any) -> Figure:
     base = {
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 28, "b": 10},

@@ -1,52 +1,64 @@
 """Charts across rounds."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections import defaultdict
+from collections.abc import Sequence
 
 from ptportal.charts import style
-from ptportal.charts.scores import score_profile
-from ptportal.charts.style import Figure, axis, figure, named_axis, plain
+from ptportal.charts.marks import HEADROOM, VERDICT_MARKS, Point, Z, link_of
+from ptportal.charts.scores import between_limits
+from ptportal.charts.style import Figure, Trace, axis, figure, named_axis, plain
+from ptportal.quantities.shares import percent
 from scoring.display import format_score
-from scoring.limits import VERDICTS
+from scoring.limits import QUESTIONABLE, UNSATISFACTORY
+from scoring.rows import TrendScore, VerdictShares
 
-Row = Mapping[str, Any]
+ROUND_WIDTH = 0.6  # the part of a round's place that its runs take; the rest parts it from the next round
+# The scale grows with the scores, since a trend shows how far out they were, but no blunder takes it further than this.
+LEAST_REACH, MOST_REACH = 3.5, 10
+MOST_LEVEL_NAMES = 6  # the names of more rounds are slanted
 
 
-def score_trend(scores: Sequence[Row]) -> Figure:
+def score_trend(scores: Sequence[TrendScore]) -> Figure:
     """A lab's scores for one measurand, round by round, with each round's runs side by side."""
-    chart = score_profile(scores)
-    names = {score["round"]: score["round_name"] for score in scores}
-    sizes, seen, places = Counter(score["round"] for score in scores), Counter[str](), []
+    by_round: dict[str, list[TrendScore]] = defaultdict(list)
     for score in scores:
-        seen[score["round"]] += 1
-        places.append(
-            list(names).index(score["round"]) + 0.6 * ((seen[score["round"]] - 0.5) / sizes[score["round"]] - 0.5)
-        )
-    hover = [plain(f"{s['round_name']}, run {s['run']}: {format_score(s['score'])}") for s in scores]
-    chart["data"][0] |= {"x": places, "hovertext": hover}
-    chart["layout"]["xaxis"] = named_axis(list(names.values()))
-    return chart
+        by_round[score["round"]].append(score)
+    points = []
+    for centre, own in enumerate(by_round.values()):
+        for position, score in enumerate(own):
+            x = centre + ROUND_WIDTH * ((position + 0.5) / len(own) - 0.5)
+            mark, value = VERDICT_MARKS[score["score_verdict"]], format_score(score["score"])
+            hover = f"{score['round_name']}, run {score['run']}: {value}"
+            points.append(Point(x, score["score"], mark, hover, link_of(score), label=value))
+    largest = max(abs(point.y) for point in points)
+    reach = min(max(LEAST_REACH, HEADROOM * largest), MOST_REACH)
+    return between_limits(points, Z, named_axis([own[0]["round_name"] for own in by_round.values()]), reach)
 
 
-def verdict_shares(shares: Sequence[Row]) -> Figure:
+def verdict_shares(shares: Sequence[VerdictShares]) -> Figure:
     """Only the share that was not satisfactory: beside 95 % or more, its changes would not show."""
+    names = [share["label"] for share in shares]
     traces = [
-        {
-            "type": "bar",
-            "name": verdict.capitalize(),
-            "x": list(range(len(shares))),
-            "y": [share[verdict] for share in shares],
-            "marker": {"color": style.VERDICT_COLOURS[verdict], "pattern": {"shape": pattern}},
-            "hovertext": [plain(f"{share['label']}: {share[verdict]:.1f} % {verdict}") for share in shares],
-            "hoverinfo": "text",
-        }
-        for verdict, pattern in zip(VERDICTS[1:], ("/", ""), strict=True)
+        _bars(QUESTIONABLE, names, [share["questionable"] for share in shares], pattern="/"),
+        _bars(UNSATISFACTORY, names, [share["unsatisfactory"] for share in shares], pattern=""),
     ]
-    rounds = named_axis([share["label"] for share in shares], tickangle=-45 if len(shares) > 6 else 0)
+    rounds = named_axis(names, tickangle=-45 if len(shares) > MOST_LEVEL_NAMES else 0)
     # A narrow screen shows the newest rounds, so the scale and the legend stand beside them.
     meta, scale = {"minWidth": 24 * len(shares), "fromEnd": True}, axis("Share of z and z′ (%)", side="right")
     chart = figure(traces, 400, barmode="stack", showlegend=True, xaxis=rounds, yaxis=scale, meta=meta)
     chart["layout"]["legend"] |= {"x": 1, "xanchor": "right"}
     chart["layout"]["margin"] |= {"l": 50}  # Plotly hides a slanted first label that does not fit
     return chart
+
+
+def _bars(verdict: str, names: Sequence[str], shares: Sequence[float], pattern: str) -> Trace:
+    hover = [f"{name}: {percent(share, 100)} % {verdict}" for name, share in zip(names, shares, strict=True)]
+    return {
+        "type": "bar",
+        "name": verdict.capitalize(),
+        "x": list(range(len(shares))),
+        "y": shares,
+        "marker": {"color": style.VERDICT_COLOURS[verdict], "pattern": {"shape": pattern}},
+        "hovertext": [plain(text) for text in hover],
+        "hoverinfo": "text",
+    }

@@ -1,16 +1,20 @@
 """What one lab gets: its own report, and its certificate."""
 
+from ptportal.charts.marks import EN, Z
 from ptportal.documents import lab_results, method
+from ptportal.documents.amendment import amendment
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import breakable
-from ptportal.documents.identity import amendment, caution, dates, finish, issue_facts, start
-from ptportal.documents.view import Content, Row, View
+from ptportal.documents.content import ReportContent, ReportLab
+from ptportal.documents.identity import caution, dates, finish, issue_facts, start
+from ptportal.documents.view import View
 from ptportal.documents.wording import STATUS, formulas, listed, verdicts
 from ptportal.quantities.names import formula
 from scoring.limits import QUESTIONABLE, UNSATISFACTORY
+from scoring.rows import RepeatRow
 
 
-def lab_report(content: Content, label: str) -> bytes:
+def lab_report(content: ReportContent, label: str) -> bytes:
     view = View(content, only=label)
     (lab,) = view.labs
     number = view.report["number"]
@@ -33,7 +37,7 @@ def lab_report(content: Content, label: str) -> bytes:
     doc.chapter("Your performance")
     _outcome(doc, view, lab)
     lab_results.chart(doc, view, lab, height=70)
-    if len(view.scores) > 20 and not view.report["replaces"]:
+    if len(view.scores) > lab_results.RESULTS_FOR_A_PAGE and not view.report["replaces"]:
         doc.new_page()
     lab_results.table(doc, view, lab)
     if view.scores:
@@ -42,38 +46,40 @@ def lab_report(content: Content, label: str) -> bytes:
         method.scores(doc, view)
         doc.chapter("How to read the scores")
         method.advice(doc, view)
-    doc.text(
+    closing = [
         f"Read this report with the round report {number}, which describes the test items, how X and σpt were set,",
         "and their traceability. To question a score or appeal against it, contact the provider.",
-        "This report links your name to your code: whom you show it to is your choice." * (not view.round["named"]),
-        leads=True,
-    )
+    ]
+    if not view.round["named"]:
+        closing.append("This report links your name to your code: whom you show it to is your choice.")
+    doc.text(*closing, leads=True)
     doc.end("End of report")
     return finish(doc, view)
 
 
-def _outcome(doc: Document, view: View, lab: Row) -> None:
+def _outcome(doc: Document, view: View, lab: ReportLab) -> None:
     if not view.scores:
         why = "You withdrew from this round" if lab["status"] == "withdrawn" else "No results were received for scoring"
         doc.text(f"{why}, so you have no scores.")
         return
     unscored = sum(not row["score_verdict"] for row in view.scores)
-    doc.text(
-        verdicts(view.scores, "score", view.z),
-        verdicts(view.scores, "en", "En"),
-        f"Not scored: {unscored}; the table says why." * bool(unscored),
-    )
-    owed = [
-        f"{formula(row['measurand'])} ({listed(f'{row[v]} {v}' for v in (UNSATISFACTORY, QUESTIONABLE) if row[v])})"
-        for row in view.repeats
-    ]
-    if owed:
-        doc.notice(f"You must take part again for {listed(owed)}.", warning=True)
-    elif any(view.rule("repeat_rule")) and unscored < len(view.scores):
+    sentences = [verdicts(view.scores, Z, view.z), verdicts(view.scores, EN, EN.name)]
+    if unscored:
+        sentences.append(f"Not scored: {unscored}; the table says why.")
+    doc.text(*sentences)
+    if view.repeats:
+        doc.notice(f"You must take part again for {listed(map(_owed, view.repeats))}.", warning=True)
+    elif view.has_repeat_rule and unscored < len(view.scores):
         doc.notice("Your scores do not oblige you to repeat any measurand.")
 
 
-def certificate(content: Content, label: str, code: str, url: str) -> bytes:
+def _owed(repeat: RepeatRow) -> str:
+    """Such as "NO₂ (1 unsatisfactory and 2 questionable)"."""
+    counts = {UNSATISFACTORY: repeat["unsatisfactory"], QUESTIONABLE: repeat["questionable"]}
+    return f"{formula(repeat['measurand'])} ({listed(f'{n} {verdict}' for verdict, n in counts.items() if n)})"
+
+
+def certificate(content: ReportContent, label: str, code: str, url: str) -> bytes:
     view = View(content, only=label)
     (lab,) = view.labs
     doc = start(view, "Certificate", code)

@@ -1,21 +1,25 @@
 """The report of a round, from its title page to its last annex."""
 
+from ptportal.charts.marks import EN, Z
 from ptportal.documents import lab_results, method, participants
+from ptportal.documents.amendment import amendment
 from ptportal.documents.assigned import assigned_values
 from ptportal.documents.base.document import Document
-from ptportal.documents.identity import amendment, caution, dates, finish, issue_facts, narrative, start
+from ptportal.documents.content import ReportContent
+from ptportal.documents.identity import caution, dates, finish, issue_facts, narrative, start
 from ptportal.documents.information import information
 from ptportal.documents.overview import overview
 from ptportal.documents.performance import performance
 from ptportal.documents.precision import reproducibility
-from ptportal.documents.view import Content, View
+from ptportal.documents.view import View
 from ptportal.documents.wording import STATUS, count, formulas, laboratories, verdicts
 
 # Typst holds the whole document in memory, and the labs' pages take about 1.5 GB for this many results.
 MOST_RESULTS_IN_FULL = 10_000
+MOST_LISTED = 20  # measurands in the summary, or labs in the table of contents; more would crowd it
 
 
-def round_report(content: Content) -> bytes:
+def round_report(content: ReportContent) -> bytes:
     view = View(content)
     doc = start(view, "Report", view.report["number"])
     doc.masthead(view.provider["name"], "Proficiency test report", view.round["name"], dates(view), size=2.6, space=11)
@@ -49,21 +53,25 @@ def round_report(content: Content) -> bytes:
 def _summary(doc: Document, view: View) -> None:
     doc.chapter("Summary", numbered=False)
     narrative(doc, view, "summary")
-    unscored = sum(not row["score_verdict"] for row in view.scores)
-    repeating = len({row["lab"] for row in view.repeats})
-    names = f" ({formulas(view.runs_of)})" * (0 < len(view.runs_of) <= 20)
-    doc.bullets(
-        [
-            participants.attendance(view),
-            f"{count(len(view.scores), 'result')} came in for {count(len(view.runs), 'run')} of "
-            f"{count(len(view.runs_of), 'measurand')}{names}"
-            + f"; {unscored} could not be scored" * bool(unscored)
-            + ".",
-            verdicts(view.scores, "score", view.z),
-            verdicts(view.scores, "en", "En"),
-            f"{laboratories(repeating)} must take part again for at least one measurand." * bool(repeating),
-        ]
-    )
+    bullets = [
+        participants.attendance(view),
+        _extent(view),
+        verdicts(view.scores, Z, view.z),
+        verdicts(view.scores, EN, EN.name),
+    ]
+    if repeating := len({repeat["lab"] for repeat in view.repeats}):
+        bullets.append(f"{laboratories(repeating)} must take part again for at least one measurand.")
+    doc.bullets(bullets)
+
+
+def _extent(view: View) -> str:
+    sentence = f"{count(len(view.scores), 'result')} came in for {count(len(view.runs), 'run')}"
+    sentence += f" of {count(len(view.runs_of), 'measurand')}"
+    if 0 < len(view.runs_of) <= MOST_LISTED:
+        sentence += f" ({formulas(view.runs_of)})"
+    if unscored := sum(not score["score_verdict"] for score in view.scores):
+        sentence += f"; {unscored} could not be scored"
+    return f"{sentence}."
 
 
 def _each_lab(doc: Document, view: View) -> None:
@@ -78,9 +86,9 @@ def _each_lab(doc: Document, view: View) -> None:
         label = lab["label"]
         scores = view.of_lab.get(label, [])
         name = ", ".join(filter(None, (lab["name"], lab["country"])))
-        if len(scores) > 20 and lab is not view.labs[0]:
+        if len(scores) > lab_results.RESULTS_FOR_A_PAGE and lab is not view.labs[0]:
             doc.new_page()
-        doc.section(f"{label}: {name}" if name else label, listed=len(view.labs) <= 20)
+        doc.section(f"{label}: {name}" if name else label, listed=len(view.labs) <= MOST_LISTED)
         if lab["status"] != "submitted" or not scores:
             doc.text(f"{STATUS['missing' if lab['status'] == 'submitted' else lab['status']]}.", leads=bool(scores))
         lab_results.chart(doc, view, lab, height=44)

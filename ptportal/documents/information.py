@@ -1,14 +1,18 @@
 """Runs for information only: readings by instrument, against their limit."""
 
+from collections.abc import Sequence
+
+from ptportal.charts.labels import with_unit
 from ptportal.charts.style import MUTED, RED
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cell, Cells, Column, split, words
-from ptportal.documents.view import Row, View, with_unit
+from ptportal.documents.content import InformationTable, Reading
+from ptportal.documents.view import View
 from ptportal.documents.wording import count, replicates
 from ptportal.quantities.names import formula
 from scoring.display import format_measured, format_number
 
-RUNS_ACROSS = 4
+RUNS_ACROSS = 4  # each needs room for its replicates and their mean
 
 
 def information(doc: Document, view: View) -> None:
@@ -28,27 +32,34 @@ def information(doc: Document, view: View) -> None:
         beyond = sum(bool(reading["exceeds"]) for reading in limited)
         if limited:
             doc.text(f"For {name}, {beyond or 'none'} of {count(len(limited), 'mean')} exceeded the limit.", leads=True)
-        named = any(row["lab"] for row in table["rows"])
-        for part in split(range(len(table["runs"])), RUNS_ACROSS):
-            columns = [*[words("Laboratory", 1.1)] * named, words("Instrument", 2.1)]
-            for run in (table["runs"][i] for i in part):
-                limit = f"\nlimit {format_number(run['limit'])}" * (run["limit"] is not None)
-                columns += [Column(f"Run {run['run']}{limit}", 1.7), Column("Mean", 0.85)]
-            rows = [
-                [
-                    *[row["lab"] or ""] * named,
-                    row["instrument"] or "not stated",
-                    *(cell for i in part for cell in _reading(row["readings"][i], table["runs"][i]["limit"])),
-                ]
-                for row in table["rows"]
-            ]
-            caption = f"Readings of {with_unit(name, table['unit'])}, by instrument"
-            doc.table(
-                caption, columns, rows, note="A mean marked ! exceeds the limit in size." * bool(beyond), dense=True
-            )
+        note = "A mean marked ! exceeds the limit in size." if beyond else ""
+        for positions in split(range(len(table["runs"])), RUNS_ACROSS):
+            _table(doc, table, positions, note)
 
 
-def _reading(reading: Row | None, limit: float | None) -> Cells:
+def _table(doc: Document, table: InformationTable, positions: Sequence[int], note: str) -> None:
+    """Of the runs at these positions."""
+    named = any(row["lab"] for row in table["rows"])
+    columns = [words("Laboratory", 1.1)] if named else []
+    columns.append(words("Instrument", 2.1))
+    for position in positions:
+        run = table["runs"][position]
+        title = f"Run {run['run']}"
+        if run["limit"] is not None:
+            title += f"\nlimit {format_number(run['limit'])}"
+        columns += [Column(title, 1.7), Column("Mean", 0.85)]
+    rows = []
+    for row in table["rows"]:
+        cells: list[Cell | str] = [row["lab"] or ""] if named else []
+        cells.append(row["instrument"] or "not stated")
+        for position in positions:
+            cells += _reading(row["readings"][position], table["runs"][position]["limit"])
+        rows.append(cells)
+    caption = f"Readings of {with_unit(formula(table['measurand']), table['unit'])}, by instrument"
+    doc.table(caption, columns, rows, note=note, dense=True)
+
+
+def _reading(reading: Reading | None, limit: float | None) -> Cells:
     if reading is None:
         return [Cell("no reading", ink=MUTED), ""]
     mean = format_measured(reading["mean"], limit or reading["mean"], 3)

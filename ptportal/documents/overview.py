@@ -1,25 +1,32 @@
 """The round as a whole: shares of verdicts, what was not satisfactory, who must repeat, and earlier rounds."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Sequence
 
-from ptportal.charts.style import VERDICT_COLOURS
+from ptportal.charts.marks import EN, ScoreType, Z
+from ptportal.charts.scores import verdict_bars
+from ptportal.charts.style import Figure
+from ptportal.charts.trends import verdict_shares
 from ptportal.documents.base.document import Document
-from ptportal.documents.base.plots import Plot
-from ptportal.documents.base.tables import Cell, Cells, Column, Key, split, words
+from ptportal.documents.base.tables import Cell, Cells, Column, split, words
+from ptportal.documents.figures import common_range, draw_plot, legend
 from ptportal.documents.marks import score_cell
-from ptportal.documents.view import Row, View, grouped
-from ptportal.documents.wording import count, laboratories, percent, tally
+from ptportal.documents.view import View, grouped
+from ptportal.documents.wording import count, laboratories, tally
 from ptportal.quantities.names import formula
+from ptportal.quantities.shares import percent
 from scoring.display import format_kind
 from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY, VERDICTS
+from scoring.rows import ScoreRow, VerdictShares
 
-BARS = 40
-KEY = [Key(verdict.capitalize(), fill=VERDICT_COLOURS[verdict]) for verdict in VERDICTS]
-STACKED = "From the bottom of each bar: satisfactory, questionable, unsatisfactory."
+BARS_IN_A_PLOT = 40  # more would leave no room for their names
+MOST_LABS_CHARTED = 2 * BARS_IN_A_PLOT  # beyond that, the table serves better
+# Tables with more rows are set in smaller type.
+MANY_COUNTS, MANY_REPEATS = 30, 16
 
 
 def overview(doc: Document, view: View) -> None:
-    if not tally(view.scores, "score"):
+    if not tally(view.scores, Z):
         return
     doc.chapter("Overall performance")
     doc.section("Overview")
@@ -27,78 +34,78 @@ def overview(doc: Document, view: View) -> None:
     by_measurand = grouped(view.scores, lambda row: row["measurand"])
     by_lab = {lab["label"]: view.of_lab[lab["label"]] for lab in view.labs if lab["label"] in view.of_lab}
     _counts(doc, view, "Measurand", [(formula(name), rows) for name, rows in by_measurand.items()])
-    if len(by_lab) <= 2 * BARS:
-        shares = [(label, _shares(rows)) for label, rows in by_lab.items() if tally(rows, "score")]
-        doc.figure(f"Verdicts by {view.z} for each laboratory", _stacks(shares), key=KEY, note=STACKED)
+    if len(by_lab) <= MOST_LABS_CHARTED:
+        charts = [
+            verdict_bars(labels, [Counter(score["score_verdict"] for score in by_lab[label]) for label in labels])
+            for labels in split(list(by_lab), BARS_IN_A_PLOT)
+        ]
+        _stacked_bars(doc, f"Verdicts by {view.z} for each laboratory", charts, VERDICTS)
     _counts(doc, view, "Laboratory", list(by_lab.items()))
     doc.section("Results that were not satisfactory")
-    _poor(doc, view, "score", view.z)
+    _poor(doc, view, Z)
     if view.has_en:
-        _poor(doc, view, "en", "En")
+        _poor(doc, view, EN)
     _repeats(doc, view)
     _history(doc, view)
 
 
-def _counts(doc: Document, view: View, what: str, groups: Sequence[tuple[str, Sequence[Row]]]) -> None:
-    fields = [("score", view.z, verdict) for verdict in VERDICTS]
-    fields += [("en", "En", verdict) for verdict in (SATISFACTORY, UNSATISFACTORY) if view.has_en]
+def _counts(doc: Document, view: View, what: str, groups: Sequence[tuple[str, Sequence[ScoreRow]]]) -> None:
+    counted = [(Z, verdict) for verdict in VERDICTS]
+    if view.has_en:
+        counted += [(EN, SATISFACTORY), (EN, UNSATISFACTORY)]
 
-    def figures(name: str, scores: Sequence[Row]) -> list[str]:
-        counts = {field: tally(scores, field) for field in ("score", "en")}
-        pairs = [(counts[field][verdict], counts[field].total()) for field, _, verdict in fields]
-        shares = [f"{n} ({percent(n, total)}\xa0%)" if n else "0" if total else "–" for n, total in pairs]
-        return [name, str(len(scores)), str(len(scores) - counts["score"].total()), *shares]
+    def figures(name: str, scores: Sequence[ScoreRow]) -> list[str]:
+        counts = {score_type: tally(scores, score_type) for score_type in (Z, EN)}
+        shares = [_share(counts[score_type], verdict) for score_type, verdict in counted]
+        return [name, str(len(scores)), str(len(scores) - counts[Z].total()), *shares]
 
     columns = [words(what, 1.2), Column("Results", 0.6), Column("Not scored", 0.6)]
-    columns += [Column(f"{name}\n{verdict}", 1.1) for _, name, verdict in fields]
+    columns += [Column(f"{view.name_of(score_type)}\n{verdict}", 1.1) for score_type, verdict in counted]
     rows: list[Cells] = [figures(*group) for group in groups]
     rows.append([Cell(text, bold=True) for text in figures("All", view.scores)])
-    doc.table(f"Verdicts by {what.lower()}", columns, rows, dense=len(rows) > 30)
+    doc.table(f"Verdicts by {what.lower()}", columns, rows, dense=len(rows) > MANY_COUNTS)
 
 
-def _shares(scores: Sequence[Row]) -> dict[str, float]:
-    counts = tally(scores, "score")
-    return {verdict: 100 * counts[verdict] / counts.total() for verdict in VERDICTS}
+def _share(counts: Counter[str], verdict: str) -> str:
+    if not counts:
+        return "–"
+    if not counts[verdict]:
+        return "0"
+    return f"{counts[verdict]} ({percent(counts[verdict], counts.total())}\xa0%)"
 
 
-def _stacks(bars: Sequence[tuple[str, Mapping[str, float]]]) -> list[Plot]:
-    plots = []
-    for part in split(bars, BARS):
-        plot = Plot("Share of results (%)", [name for name, _ in part], (0, 100), height=100)
-        half = min(0.36, 16 / plot.step)
-        for x, (_, shares) in enumerate(part):
-            level = 0.0
-            for verdict in VERDICTS:
-                if share := shares[verdict]:
-                    plot.box((x - half, x + half), (level, level + share), VERDICT_COLOURS[verdict])
-                    level += share
-        plots.append(plot)
-    return plots
+def _stacked_bars(doc: Document, caption: str, charts: Sequence[Figure], stacked: Sequence[str]) -> None:
+    """The charts are the parts of one that is too wide, and share its scale."""
+    y_range = common_range(charts)
+    plots = [draw_plot(chart, height=100, y_range=y_range) for chart in charts]
+    doc.figure(caption, plots, key=legend(charts), note=f"From the bottom of each bar: {', '.join(stacked)}.")
 
 
-def _poor(doc: Document, view: View, field: str, name: str) -> None:
+def _poor(doc: Document, view: View, score_type: ScoreType) -> None:
+    name = view.name_of(score_type)
     poor = [
-        row
+        score
         for lab in view.labs
-        for row in view.of_lab.get(lab["label"], ())
-        if row[f"{field}_verdict"] in (QUESTIONABLE, UNSATISFACTORY)
+        for score in view.of_lab.get(lab["label"], ())
+        if score_type.verdict(score) in (QUESTIONABLE, UNSATISFACTORY)
     ]
     if not poor:
         doc.text(f"Every {name} score was satisfactory.")
         return
-    labs = laboratories(len({row["lab"] for row in poor}))
-    doc.text(f"By {name}, {count(len(poor), 'result')} of {labs} fell short of satisfactory.", leads=True)
+    whose = laboratories(len({score["lab"] for score in poor}))
+    doc.text(f"By {name}, {count(len(poor), 'result')} of {whose} fell short of satisfactory.", leads=True)
     columns = [words("Laboratory", 1.3), words("Measurand", 1.35), words("Run", 0.6), Column("Score", 1.15)]
     rows = []
-    for row in poor:
-        kind = f"\xa0({format_kind(row['score_kind'])})" * (field == "score" and len(view.kinds) > 1)
-        verdict = row[f"{field}_verdict"] + kind
-        rows.append([row["lab"], formula(row["measurand"]), row["run"], score_cell(row, field), verdict])
+    for score in poor:
+        verdict = score_type.verdict(score) or ""
+        if score_type is Z and len(view.kinds) > 1:
+            verdict += f"\xa0({format_kind(score['score_kind'])})"
+        rows.append([score["lab"], formula(score["measurand"]), score["run"], score_cell(score, score_type), verdict])
     doc.table(f"Not satisfactory by {name}", [*columns, words("Verdict", 2.1)], rows, dense=True, narrow=True)
 
 
 def _repeats(doc: Document, view: View) -> None:
-    if not any(view.rule("repeat_rule")):
+    if not view.has_repeat_rule:
         return
     doc.section("Who must take part again")
     if not view.repeats:
@@ -111,28 +118,38 @@ def _repeats(doc: Document, view: View) -> None:
     )
     columns = [words("Laboratory"), words("Measurand"), Column("Unsatisfactory", 1.2), Column("Questionable", 1.2)]
     rows = [
-        [row["lab"], formula(row["measurand"]), str(row[UNSATISFACTORY]), str(row[QUESTIONABLE])]
+        [row["lab"], formula(row["measurand"]), str(row["unsatisfactory"]), str(row["questionable"])]
         for row in view.repeats
     ]
-    doc.table("Measurands to be repeated", columns, rows, dense=len(rows) > 16, narrow=True)
+    doc.table("Measurands to be repeated", columns, rows, dense=len(rows) > MANY_REPEATS, narrow=True)
 
 
 def _history(doc: Document, view: View) -> None:
     if not (earlier := view.content["history"]):
         return
     doc.section("Earlier rounds")
-    counts = tally(view.scores, "score")
-    now = [percent(counts[verdict], counts.total()) for verdict in VERDICTS]
-    shares = [row[SATISFACTORY] for row in earlier]
-    span = " to ".join(dict.fromkeys(f"{share:.1f}\xa0%" for share in (min(shares), max(shares))))
+    counts = tally(view.scores, Z)
+    now = VerdictShares(
+        label="This round",
+        satisfactory=100 * counts[SATISFACTORY] / counts.total(),
+        questionable=100 * counts[QUESTIONABLE] / counts.total(),
+        unsatisfactory=100 * counts[UNSATISFACTORY] / counts.total(),
+    )
+    satisfactory = [shares["satisfactory"] for shares in earlier]
+    span = " to ".join(dict.fromkeys(f"{percent(end, 100)}\xa0%" for end in (min(satisfactory), max(satisfactory))))
     doc.text(
-        f"In this round {now[0]}\xa0% of the scored results were satisfactory by {view.z},",
+        f"In this round {percent(now['satisfactory'], 100)}\xa0% of the scored results were satisfactory by {view.z},",
         f"against {span} in the {count(len(earlier), 'earlier round')}.",
         leads=True,
     )
-    bars = [*((row["label"], row) for row in earlier), ("This round", _shares(view.scores))]
-    doc.figure("Verdicts by round", _stacks(bars), key=KEY, note=STACKED)
-    rows: list[Cells] = [[row["label"], *(f"{row[verdict]:.1f}" for verdict in VERDICTS)] for row in earlier]
-    rows.append([Cell(text, bold=True) for text in ("This round", *now)])
+    charts = [verdict_shares(part) for part in split([*earlier, now], BARS_IN_A_PLOT)]
+    _stacked_bars(doc, "Results that were not satisfactory, by round", charts, (QUESTIONABLE, UNSATISFACTORY))
+    rows: list[Cells] = [_round_row(shares) for shares in earlier]
+    rows.append([Cell(text, bold=True) for text in _round_row(now)])
     columns = [words("Round", 1.1), *(Column(verdict.capitalize()) for verdict in VERDICTS)]
     doc.table("Share of each verdict by round (%)", columns, rows, dense=True, narrow=True)
+
+
+def _round_row(shares: VerdictShares) -> list[str]:
+    in_order = shares["satisfactory"], shares["questionable"], shares["unsatisfactory"]
+    return [shares["label"], *(percent(share, 100) for share in in_order)]

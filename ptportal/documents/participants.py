@@ -4,10 +4,22 @@ from collections import Counter
 
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cells, Column, split, words
+from ptportal.documents.content import ReportLab
 from ptportal.documents.identity import dates, narrative
-from ptportal.documents.view import Row, View, grouped, withdrew
+from ptportal.documents.view import View, grouped, withdrew
 from ptportal.documents.wording import STATUS, count, formulas, instant, laboratories, listed
+from ptportal.pipeline.rows import ProgrammeRow
 from ptportal.quantities.names import formula
+
+MOST_CODES_IN_A_ROW = 200  # so that no row is taller than a page
+MEASURANDS_ACROSS = 5  # each needs room for an instrument's name
+PROGRAMME_COLUMNS = (
+    Column("Nominal level"),
+    words("Unit"),
+    Column("Replicates", 1, "center"),
+    words("Start", 1.4),
+    Column("Hours", 0.6, "center"),
+)
 
 
 def attendance(view: View) -> str:
@@ -66,11 +78,10 @@ def participants(doc: Document, view: View) -> None:
         _instruments(doc, view)
         return
     alike = grouped(view.labs, lambda lab: (_entries(view, lab), _status(lab)))
-    # In parts, so that no row is taller than a page.
     rows = [
         [", ".join(lab["label"] for lab in part), str(len(part)), *key]
         for key, labs in alike.items()
-        for part in split(labs, 200)
+        for part in split(labs, MOST_CODES_IN_A_ROW)
     ]
     doc.table(
         "Participants, by code",
@@ -90,58 +101,67 @@ def participants(doc: Document, view: View) -> None:
     )
 
 
-def _entries(view: View, lab: Row) -> str:
+def _entries(view: View, lab: ReportLab) -> str:
     entered = [name for name in view.runs_of if view.entered(lab, name)]
     return "All" if len(entered) == len(view.runs_of) > 1 else formulas(entered or lab["measurands"])
 
 
-def _status(lab: Row) -> str:
+def _status(lab: ReportLab) -> str:
     partly = lab["withdrawn"] and lab["status"] != "withdrawn"
     return STATUS[lab["status"]] + (f"; withdrew {formulas(lab['withdrawn'])}" if partly else "")
 
 
 def _instruments(doc: Document, view: View) -> None:
-    def used(lab: Row, measurand: str) -> str:
-        absent = "withdrawn" if withdrew(lab, measurand) else "not stated" if measurand in lab["measurands"] else "–"
-        return lab["instruments"].get(measurand) or absent
+    def used(lab: ReportLab, measurand: str) -> str:
+        if instrument := lab["instruments"].get(measurand):
+            return instrument
+        if withdrew(lab, measurand):
+            return "withdrawn"
+        return "not stated" if measurand in lab["measurands"] else "–"
 
     stated = [name for lab in view.labs for name, text in lab["instruments"].items() if text]
-    for part in split([name for name in dict.fromkeys([*view.runs_of, *stated]) if name in stated], 5):
+    for part in split([name for name in dict.fromkeys([*view.runs_of, *stated]) if name in stated], MEASURANDS_ACROSS):
         rows = [[lab["label"], *(used(lab, name) for name in part)] for lab in view.labs]
         columns = [words("Laboratory", 0.6), *(words(formula(name)) for name in part)]
-        doc.table("Instruments", columns, rows, note="– not entered" * any("–" in row for row in rows), dense=True)
+        note = "– not entered" if any("–" in row for row in rows) else ""
+        doc.table("Instruments", columns, rows, note=note, dense=True)
 
 
 def programme(doc: Document, view: View) -> None:
     doc.chapter("Test items and programme")
     narrative(doc, view, "items")
     runs = view.content["programme"]
-    extra = sum(bool(run["informational"]) for run in runs)
-    doc.text(
-        f"The programme had {count(len(runs), 'run')}" + f", {extra} of them for information only" * bool(extra) + ".",
-        leads=True,
-    )
-    fields = {
-        "nominal": Column("Nominal level"),
-        "unit": words("Unit"),
-        "replicates": Column("Replicates", 1, "center"),
-        "start": words("Start", 1.4),
-        "hours": Column("Hours", 0.6, "center"),
-    }
-    fields = {name: column for name, column in fields.items() if any(run[name] not in (None, "") for run in runs)}
-    columns = [words("Run"), *fields.values(), *[words("Use", 1.8)] * bool(extra)]
+    for_information = sum(run["informational"] for run in runs)
+    sentence = f"The programme had {count(len(runs), 'run')}"
+    if for_information:
+        sentence += f", {for_information} of them for information only"
+    doc.text(f"{sentence}.", leads=True)
+    # A column that is empty throughout is left out.
+    columns = [column for column in PROGRAMME_COLUMNS if any(_details(run)[column] for run in runs)]
     rows: list[Cells] = []
     for measurand, own in grouped(runs, lambda run: run["measurand"]).items():
         rows.append(formula(measurand))
         for run in own:
-            use = (
-                "Information only" + f", limit {run['limit']}" * bool(run["limit"])
-                if run["informational"]
-                else "Proficiency"
-            )
-            rows.append([run["run"], *(_plain(run[name]) for name in fields), *[use] * bool(extra)])
-    doc.table("Programme of runs", columns, rows, dense=True)
+            details = _details(run)
+            row = [run["run"], *(details[column] for column in columns)]
+            if for_information:
+                row.append(_use(run))
+            rows.append(row)
+    if for_information:
+        columns.append(words("Use", 1.8))
+    doc.table("Programme of runs", [words("Run"), *columns], rows, dense=True)
 
 
-def _plain(value: str | float | None) -> str:
-    return "" if value is None else value if isinstance(value, str) else f"{value:g}"
+def _details(run: ProgrammeRow) -> dict[Column, str]:
+    texts = run["nominal"], run["unit"], _number(run["replicates"]), run["start"], _number(run["hours"])
+    return dict(zip(PROGRAMME_COLUMNS, texts, strict=True))
+
+
+def _number(value: float | None) -> str:
+    return "" if value is None else f"{value:g}"
+
+
+def _use(run: ProgrammeRow) -> str:
+    if not run["informational"]:
+        return "Proficiency"
+    return f"Information only, limit {run['limit']}" if run["limit"] else "Information only"

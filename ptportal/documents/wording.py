@@ -4,9 +4,11 @@ from collections import Counter
 from collections.abc import Iterable
 from datetime import date, datetime
 
-from ptportal.documents.view import Row
+from ptportal.charts.marks import ScoreType
 from ptportal.quantities.names import formula
+from ptportal.quantities.shares import percent
 from scoring.limits import VERDICTS
+from scoring.rows import ScoreRow
 
 # Not strftime's, which follow the machine's locale.
 MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
@@ -44,26 +46,22 @@ def replicates(values: Iterable[str | None]) -> str:
     return ";  ".join(signed(value) for value in values if value)
 
 
-def percent(part: int, whole: int) -> str:
-    """With more decimals where one would make it look like all or none."""
-    if not whole:
-        return ""
-    share, decimals = 100 * part / whole, 1
-    while 0 < part < whole and round(share, decimals) in (0, 100):
-        decimals += 1
-    return f"{share:.{decimals}f}"
+def tally(scores: Iterable[ScoreRow], score_type: ScoreType) -> Counter[str]:
+    return Counter(verdict for score in scores if (verdict := score_type.verdict(score)))
 
 
-def tally(scores: Iterable[Row], field: str) -> Counter[str]:
-    return Counter(verdict for row in scores if (verdict := row[f"{field}_verdict"]))
-
-
-def verdicts(scores: Iterable[Row], field: str, name: str) -> str:
+def verdicts(scores: Iterable[ScoreRow], score_type: ScoreType, name: str) -> str:
     """One sentence with the count and share of each verdict; "" without any."""
-    counts = tally(scores, field)
+    counts = tally(scores, score_type)
     total = counts.total()
-    parts = [f"{counts[v]} {v} ({percent(counts[v], total)}\xa0%)" for v in VERDICTS if counts[v]]
-    return f"By {name}, of {count(total, 'result')} scored: {listed(parts)}." if total else ""
+    if not total:
+        return ""
+    parts = [
+        f"{counts[verdict]} {verdict} ({percent(counts[verdict], total)}\xa0%)"
+        for verdict in VERDICTS
+        if counts[verdict]
+    ]
+    return f"By {name}, of {count(total, 'result')} scored: {listed(parts)}."
 
 
 def day(iso: str) -> str:
@@ -77,7 +75,12 @@ def instant(iso: str) -> str:
 
 
 def period(start: str | None, end: str | None) -> str:
+    """A month or year that both days share is written once."""
     if not (start and end) or start == end:
         return day(either) if (either := start or end) else ""
-    shared = 2 if start[:7] == end[:7] else 1 if start[:4] == end[:4] else 0
-    return f"{' '.join(day(start).split()[: 3 - shared])} to {day(end)}"
+    first, last = date.fromisoformat(start[:10]), date.fromisoformat(end[:10])
+    if first.year != last.year:
+        return f"{day(start)} to {day(end)}"
+    if first.month != last.month:
+        return f"{first.day} {MONTHS[first.month - 1]} to {day(end)}"
+    return f"{first.day} to {day(end)}"

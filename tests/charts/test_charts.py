@@ -3,6 +3,7 @@ import re
 
 import plotly.graph_objects as go
 
+from ptportal.charts.marks import Z
 from ptportal.charts.scores import matrix, score_profile
 from tests.world import BETA
 
@@ -17,8 +18,8 @@ def test_the_matrix_has_five_classes_and_leaves_a_missing_result_empty():
         None: None,
     }
     runs = [{"run": str(n), "score_kind": "z"} for n in range(7)]
-    scores = [{"lab": "007", "run": str(n), "score": z, "score_verdict": verdicts[z]} for n, z in enumerate(verdicts)]
-    [trace] = matrix(["007"], runs, scores, "score")["data"]
+    scores = [runs[n] | {"lab": "007", "score": z, "score_verdict": verdicts[z]} for n, z in enumerate(verdicts)]
+    [trace] = matrix(["007"], runs, scores, Z)["data"]
     assert trace["z"] == [[0, 1, 2, 3, 4, 5, None]]
     assert trace["text"] == [["▼ −3.00", "▽ −2.50", "2.00", "△ 2.004", "▲ 9.00", "–", ""]]
 
@@ -47,6 +48,7 @@ def test_a_blunder_stays_on_the_profile_without_squeezing_the_limits():
         {"run": "2", "score_kind": "z", "score": 215.0, "score_verdict": "unsatisfactory"},
     ]
     chart = score_profile(scores)
-    [points] = chart["data"]
-    assert (points["y"], points["text"]) == ([1.5, 10], ["", "215.00"])
-    assert chart["layout"]["yaxis"]["range"][1] < 12
+    usual, blunder = chart["data"]
+    assert (usual["y"], usual["marker"]["symbol"]) == ([1.5], "circle")
+    assert (blunder["y"], blunder["marker"]["symbol"], blunder["text"]) == ([5], "triangle-up", ["215.00"])
+    assert chart["layout"]["yaxis"]["range"] == [-5, 5]

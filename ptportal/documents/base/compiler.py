@@ -6,7 +6,6 @@ from datetime import datetime
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import typst
 
@@ -27,7 +26,7 @@ def _fonts() -> typst.Fonts:
     return typst.Fonts(include_system_fonts=False, font_paths=folders)
 
 
-def typeset(template: str, data: Any, when: datetime | int = 0, *, tagged: bool = False) -> bytes:
+def typeset(template: str, data: object, when: datetime | int = 0, *, tagged: bool = False) -> bytes:
     """`data` reaches the template as JSON, so none of it is ever read as markup."""
     compilers = vars(_local)  # a compiler serves one thread at a time
     if template not in compilers:

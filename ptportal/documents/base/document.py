@@ -5,16 +5,26 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
-from typing import Any
 
 import typst
 
 from ptportal.documents.base.compiler import typeset
 from ptportal.documents.base.glyphs import printable
 from ptportal.documents.base.plots import WIDTH, Plot
-from ptportal.documents.base.tables import Band, Cells, Column, Key, breakable, lines, table_data, two_abreast
+from ptportal.documents.base.tables import (
+    MOST_ROWS_IN_ONE_HALF,
+    Band,
+    Cells,
+    Column,
+    Key,
+    breakable,
+    lines,
+    table_data,
+    two_abreast,
+)
 
 ROWS_ON_A_PAGE = 45
+LETTERS_ACROSS, DENSE_LETTERS_ACROSS = 108, 125  # in a table, about
 KEPT_WHOLE = 20  # a table of up to this many lines is not split between pages
 MOST_TAGGED = 20_000  # cells; tags for screen readers cost too much memory beyond
 
@@ -32,11 +42,12 @@ class Frame:
 class Document:
     def __init__(self, frame: Frame, *, numbered: bool = True) -> None:
         self.frame, self.numbered = frame, numbered
-        self.blocks: list[dict[str, Any]] = []
+        self.blocks: list[dict[str, object]] = []  # as blocks.typ reads them
         self._counts: Counter[str] = Counter()
         self._chapter = ""
+        self._cells = 0
 
-    def add(self, block: str, **fields: Any) -> None:
+    def add(self, block: str, **fields: object) -> None:
         self.blocks.append({"block": block, **fields})
 
     def _next(self, counter: str) -> int:
@@ -117,13 +128,17 @@ class Document:
             return
         # Up to a page, the halves stand level and stay together. Beyond, they flow as a newspaper's do.
         halved = narrow and len(rows) > 2 * ROWS_ON_A_PAGE
-        abreast = narrow and len(rows) > 12 and not halved
+        abreast = narrow and len(rows) > MOST_ROWS_IN_ONE_HALF and not halved
         if abreast:
             columns, rows = two_abreast(columns, rows)
-        letters = (125 if dense else 108) / (2 if halved else 1)
+        letters: float = DENSE_LETTERS_ACROSS if dense else LETTERS_ACROSS
+        if halved:
+            letters /= 2
         breaks = lines(columns, rows, letters) > (ROWS_ON_A_PAGE if abreast else KEPT_WHOLE)
         layout = {"dense": dense, "breaks": breaks, "halved": halved}
-        self.add("table", **self._labels("Table", caption, note, key), **table_data(columns, rows, letters), **layout)
+        data = table_data(columns, rows, letters)
+        self._cells += len(data["cells"])
+        self.add("table", **self._labels("Table", caption, note, key), **data, **layout)
 
     def figure(self, caption: str, plots: Sequence[Plot], *, note: str = "", key: Sequence[Key] = ()) -> None:
         """Plots of one width, as many to a row as fit."""
@@ -132,7 +147,7 @@ class Document:
             rows = [[plot.data() for plot in plots[at : at + across]] for at in range(0, len(plots), across)]
             self.add("plots", **self._labels("Figure", caption, note, key), rows=rows)
 
-    def _labels(self, kind: str, caption: str, note: str, key: Sequence[Key]) -> dict[str, Any]:
+    def _labels(self, kind: str, caption: str, note: str, key: Sequence[Key]) -> dict[str, object]:
         return {
             "number": f"{kind} {self._next(kind)}",
             "caption": breakable(caption, 70),
@@ -143,7 +158,7 @@ class Document:
     def pdf(self, when: datetime) -> bytes:
         """PDF/A-2b. The same document and time give the same bytes."""
         data = {"frame": asdict(self.frame), "blocks": self.blocks}
-        tagged = sum(len(block.get("cells", ())) for block in self.blocks) <= MOST_TAGGED
+        tagged = self._cells <= MOST_TAGGED
         try:
             return typeset("document.typ", printable(data), when, tagged=tagged)
         except typst.TypstError:

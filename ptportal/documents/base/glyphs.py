@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
 
 import typst
 
@@ -16,7 +15,7 @@ _UNUSUAL = re.compile(r"[^\n -~¡-¬®-ž\u4e00-\u9fa5\uac00-\ud7a3]")
 _JOINERS = "\u200b\u200c\u200d"
 
 
-def printable(data: Any, *, marks: bool = True) -> Any:
+def printable(data: object, *, marks: bool = True) -> object:
     """`data` with every text made safe. Without `marks`, combining marks go too."""
 
     def replace(match: re.Match[str]) -> str:
@@ -25,9 +24,11 @@ def printable(data: Any, *, marks: bool = True) -> Any:
     return _each_text(data, lambda text: _UNUSUAL.sub(replace, unicodedata.normalize("NFC", text)))
 
 
-def _each_text(data: Any, change: Callable[[str], str]) -> Any:
+def _each_text(data: object, change: Callable[[str], str]) -> object:
     if isinstance(data, str):
         return change(data)
+    if isinstance(data, float | int):  # most of a plot, so it is asked early
+        return data
     if isinstance(data, dict):
         return {key: _each_text(value, change) for key, value in data.items()}
     if isinstance(data, list | tuple):

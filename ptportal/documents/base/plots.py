@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import ceil, floor, log10
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 from ptportal.charts.style import GRID, MUTED
 from ptportal.documents.base.tables import shorten
@@ -13,12 +13,7 @@ WIDTH = 480
 LETTER = 3.5  # the width of a tick label's letter, about
 Point = tuple[float, float]
 Range = tuple[float, float]
-SHAPES = {
-    "◆": ((0, -1.3), (1.3, 0), (0, 1.3), (-1.3, 0)),
-    "■": ((-1, -1), (1, -1), (1, 1), (-1, 1)),
-    "▲": ((0, -1.4), (1.3, 1), (-1.3, 1)),
-    "▼": ((0, 1.4), (1.3, -1), (-1.3, -1)),
-}
+Step = tuple[bool, float, float]  # whether the pen is down on its way there, and where to
 
 
 class Style(NamedTuple):
@@ -27,6 +22,35 @@ class Style(NamedTuple):
     dash: str | None = None
     fill: str | None = None
     cap: str = "butt"
+    layer: int = 0  # a higher one is drawn over a lower
+
+
+class Path(TypedDict):
+    stroke: str | None
+    width: float
+    dash: str | None
+    fill: str | None
+    cap: str
+    steps: list[Step]
+
+
+class Lettering(TypedDict):
+    x: float
+    y: float
+    text: str
+    align: str
+    size: float
+    bold: bool
+    angle: int
+
+
+class PlotData(TypedDict):
+    """What plot.typ reads."""
+
+    width: float
+    height: float
+    paths: list[Path]
+    texts: list[Lettering]
 
 
 def ticks(low: float, high: float, most: int = 6) -> list[float]:
@@ -62,8 +86,8 @@ class Plot:
         self.width, self.y = width, y
         self.left, self.right, self.top, self.bottom = 28.0, width - 6, 14.0, 14 + height
         self.x: Range = x if isinstance(x, tuple) else (-0.6, len(x) - 0.4)
-        self._paths: dict[Style, list[tuple[bool, float, float]]] = defaultdict(list)
-        self._texts: list[dict[str, Any]] = []
+        self._paths: dict[Style, list[Step]] = defaultdict(list)
+        self._texts: list[Lettering] = []
         levels = {value: format_number(value) for value in y_ticks or ticks(*y)}
         self.left = max(self.left, 6 + LETTER * max(map(len, levels.values())))
         self.write(self.left, 6, shorten(title, int((self.right - self.left) / 3.7)), "left", size=7.5, bold=True)
@@ -71,16 +95,17 @@ class Plot:
             self.level(value, Style(GRID, 0.3))
             self.write(self.left - 3, self.at(0, value)[1], label, "right")
         corners = [(self.left, self.top), (self.left, self.bottom), (self.right, self.bottom)]
-        self._draw(corners, Style(MUTED, 0.4))
+        self.draw(corners, Style(MUTED, 0.4))
         self.height = self.bottom + (self._numbers() if isinstance(x, tuple) else self._names(x))
         if x_title:
             self.write((self.left + self.right) / 2, self.height + 3, shorten(x_title, int(width / 4)))
             self.height += 10
 
     def _numbers(self) -> float:
+        """Writes them under the axis, and returns the height that they take. So does `_names`."""
         for value in ticks(*self.x):
             x = self.at(value, 0)[0]
-            self._draw([(x, self.bottom), (x, self.bottom + 2)], Style(MUTED, 0.4))
+            self.draw([(x, self.bottom), (x, self.bottom + 2)], Style(MUTED, 0.4))
             self.write(x, self.bottom + 7, format_number(value))
         return 13
 
@@ -93,7 +118,9 @@ class Plot:
                 self.write(self.at(i, 0)[0], self.bottom + 6, name)
             elif name:
                 self.write(self.at(i, 0)[0], self.bottom + 3, name, "right", angle=-90)
-        return (12 if upright else 7 + longest * 1.1) if longest else 3
+        if not longest:
+            return 3
+        return 12 if upright else 7 + longest * 1.1
 
     @property
     def step(self) -> float:
@@ -106,7 +133,8 @@ class Plot:
         share = (min(max(y, low), high) - low) / (high - low)
         return self.left + (x - self.x[0]) * self.step, self.bottom - share * (self.bottom - self.top)
 
-    def _draw(self, points: Iterable[Point], style: Style) -> None:
+    def draw(self, points: Iterable[Point], style: Style) -> None:
+        """Through positions in points."""
         self._paths[style] += [(i > 0, round(x, 2), round(y, 2)) for i, (x, y) in enumerate(points)]
 
     def write(
@@ -124,7 +152,7 @@ class Plot:
         self._texts.append({"x": x, "y": y, "text": text, "align": align, "size": size, "bold": bold, "angle": angle})
 
     def line(self, points: Iterable[Point], style: Style) -> None:
-        self._draw((self.at(*point) for point in points), style)
+        self.draw((self.at(*point) for point in points), style)
 
     def level(self, y: float, style: Style) -> None:
         if self.y[0] <= y <= self.y[1]:
@@ -133,16 +161,10 @@ class Plot:
     def box(self, x: Range, y: Range, colour: str) -> None:
         self.line([(x[0], y[0]), (x[1], y[0]), (x[1], y[1]), (x[0], y[1])], Style(fill=colour))
 
-    def point(self, x: float, y: float, colour: str, shape: str = "●", size: float = 1.9) -> None:
-        """A point off the scale becomes an arrowhead on the edge."""
-        shape = "▲" if y > self.y[1] else "▼" if y < self.y[0] else shape
-        x, y = self.at(x, y)
-        if shape in SHAPES:
-            self._draw([(x + dx * size, y + dy * size) for dx, dy in SHAPES[shape]], Style(fill=colour))
-        else:
-            self._draw([(x - 0.01, y), (x + 0.01, y)], Style(colour, 2 * size, cap="round"))
-
-    def data(self) -> dict[str, Any]:
-        # One path for each style keeps a plot of a thousand points cheap. Styles stack in the order of first use.
-        paths = [style._asdict() | {"steps": steps} for style, steps in self._paths.items()]
+    def data(self) -> PlotData:
+        # One path for each style keeps a plot of a thousand points cheap. A layer's styles stack in the order of use.
+        paths = [
+            Path(stroke=style.stroke, width=style.width, dash=style.dash, fill=style.fill, cap=style.cap, steps=steps)
+            for style, steps in sorted(self._paths.items(), key=lambda path: path[0].layer)
+        ]
         return {"width": self.width, "height": self.height, "paths": paths, "texts": self._texts}

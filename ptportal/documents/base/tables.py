@@ -4,11 +4,12 @@ import re
 from collections.abc import Sequence
 from itertools import zip_longest
 from math import ceil
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypedDict, TypeVar
 
 from ptportal.charts.style import INK
 
 T = TypeVar("T")
+MOST_ROWS_IN_ONE_HALF = 12  # a narrow table with more is set in two halves, side by side
 
 
 class Column(NamedTuple):
@@ -39,14 +40,21 @@ Cells = Sequence[str | Cell]
 Band = str  # in place of a row, it heads those below
 
 
+class TableData(TypedDict):
+    """What blocks.typ reads. A cell is plain text, a `Cell`'s fields, or a band."""
+
+    columns: list[dict[str, object]]
+    cells: list[str | dict[str, object]]
+
+
 class Footnotes:
     """Numbers the remarks on a table's rows; the same remark keeps its number."""
 
     def __init__(self) -> None:
         self._numbers: dict[str, int] = {}
 
-    def mark(self, text: str | None) -> str:
-        return f" [{self._numbers.setdefault(text, len(self._numbers) + 1)}]" if text else ""
+    def mark(self, text: str) -> str:
+        return f" [{self._numbers.setdefault(text, len(self._numbers) + 1)}]"
 
     def __str__(self) -> str:
         return " ".join(f"[{number}] {text}" for text, number in self._numbers.items())
@@ -92,11 +100,11 @@ def lines(columns: Sequence[Column], rows: Sequence[Cells | Band], letters: floa
     return sum(1 if isinstance(row, Band) else max(map(height, row, columns)) for row in rows)
 
 
-def table_data(columns: Sequence[Column], rows: Sequence[Cells | Band], letters: float) -> dict[str, Any]:
+def table_data(columns: Sequence[Column], rows: Sequence[Cells | Band], letters: float) -> TableData:
     """`letters` is about how many fit across the page."""
     total = sum(column.width for column in columns)
     room = [max(6, int(letters * column.width / total) - 1) for column in columns]
-    cells: list[str | dict[str, Any]] = []
+    cells: list[str | dict[str, object]] = []
     for row in rows:
         if isinstance(row, Band):
             cells.append({"band": breakable(row, 100), "span": len(columns)})
@@ -109,7 +117,7 @@ def table_data(columns: Sequence[Column], rows: Sequence[Cells | Band], letters:
             else:
                 cells.append(cell._asdict() | {"text": breakable(cell.text, sum(room[at : at + cell.span]))})
                 at += cell.span
-    heads = [
+    heads: list[dict[str, object]] = [
         {"title": breakable(column.title, most + 2), "width": column.width / total, "align": column.align}
         for column, most in zip(columns, room, strict=True)
     ]

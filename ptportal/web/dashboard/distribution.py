@@ -1,17 +1,19 @@
 """One run in detail, and two runs against each other."""
 
-from typing import Any
-
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from ptportal.charts import distribution as charts
+from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.quantities.names import formula
 from ptportal.web.access import Request, get_board
 from ptportal.web.dashboard.common import frame, linked
 from scoring.distribution import TESTS, correlation
+from scoring.rows import PublicRunRow, ScoreRow, run_key
 from scoring.rules import CONSENSUS_METHODS
+
+RESULTS_PER_PAGE = 200
 
 
 def run_page(request: Request, slug: str, number: int) -> HttpResponse:
@@ -23,10 +25,12 @@ def run_page(request: Request, slug: str, number: int) -> HttpResponse:
     if run is None:
         raise Http404
     scores = linked(board, board.scores(informational=None, measurand=run["measurand"], run=run["run"]))
-    ranked = sorted((score for score in scores if score["mean"] is not None), key=lambda score: score["mean"])
-    page = Paginator([*ranked, *(score for score in scores if score["mean"] is None)], 200).get_page(
-        request.GET.get("page")
-    )
+    with_mean = [(score["mean"], score) for score in scores if score["mean"] is not None]
+    with_mean.sort(key=lambda pair: pair[0])
+    ranked = [score for _, score in with_mean]
+    without_mean = [score for score in scores if score["mean"] is None]
+    page = Paginator([*ranked, *without_mean], RESULTS_PER_PAGE).get_page(request.GET.get("page"))
+    tests = board.whole_runs[run_key(run)]["distribution"]["tests"] if board.sees_all else ()
     context = {
         "measurand": run["measurand"],
         "run": run,
@@ -34,8 +38,8 @@ def run_page(request: Request, slug: str, number: int) -> HttpResponse:
         "siblings": [other["run"] for other in board.runs if other["measurand"] == run["measurand"]],
         "page": page,
         "ordered": charts.ordered_results(run, ranked) if ranked else None,
-        "density": charts.density(run, [score["mean"] for score in ranked if not score["excluded"]]),
-        "tests": [test | {"title": TESTS[test["test"]]} for test in run.get("distribution", {}).get("tests", ())],
+        "density": charts.density(run, [mean for mean, score in with_mean if not score["excluded"]]),
+        "tests": [{**test, "title": TESTS[test["test"]]} for test in tests],
         "compared_by": run["comparison"] and CONSENSUS_METHODS[run["comparison"]["method"]],
     }
     return render(request, "dashboard/run.html", frame(request, board, "measurand") | context)
@@ -46,25 +50,29 @@ def youden_page(request: Request, slug: str, number: int) -> HttpResponse:
     board = get_board(request, slug, number)
     runs = [run for run in board.runs if not run["not_scored_reason"]]
     names = [f"{formula(run['measurand'])} run {run['run']}" for run in runs]
-    context: dict[str, Any] = {"names": list(enumerate(names))}
+    context: dict[str, object] = {"names": list(enumerate(names))}
     if len(runs) > 1:
-        first = [i for i, run in enumerate(runs) if run["measurand"] == request.GET.get("measurand")]
-        defaults = first[:2] if len(first) > 1 else [0, 1]
+        of_measurand = [i for i, run in enumerate(runs) if run["measurand"] == request.GET.get("measurand")]
+        defaults = of_measurand[:2] if len(of_measurand) > 1 else [0, 1]
         positions = {str(i): i for i in range(len(runs))}
         x, y = (positions.get(request.GET.get(name, ""), default) for name, default in zip("xy", defaults, strict=True))
-        one, other = (
-            {
-                s["code"]: s
-                for s in linked(board, board.scores(measurand=run["measurand"], run=run["run"], score__isnull=False))
-            }
-            for run in (runs[x], runs[y])
-        )
+        one, other = _scores_by_code(board, runs[x]), _scores_by_code(board, runs[y])
         pairs = [(score, other[code]) for code, score in one.items() if code in other]
+        points = [
+            charts.ScorePair(first["lab"], first["score"], second["score"])
+            for first, second in pairs
+            if first["score"] is not None and second["score"] is not None
+        ]
         context |= {
             "x": x,
             "y": y,
             "pairs": pairs,
-            "chart": charts.youden([f"Score in {names[x]}", f"Score in {names[y]}"], pairs) if pairs else None,
-            "correlation": correlation(*([pair[side]["score"] for pair in pairs] for side in (0, 1))),
+            "chart": charts.youden(f"Score in {names[x]}", f"Score in {names[y]}", points) if points else None,
+            "correlation": correlation([point.first for point in points], [point.second for point in points]),
         }
     return render(request, "dashboard/youden.html", frame(request, board, "") | context)
+
+
+def _scores_by_code(board: Scoreboard, run: PublicRunRow) -> dict[str, ScoreRow]:
+    scores = board.scores(measurand=run["measurand"], run=run["run"], score__isnull=False)
+    return {score["code"]: score for score in linked(board, scores)}

@@ -1,16 +1,18 @@
 """One lab's results and scores, and the working of a single score."""
 
 from collections import Counter, defaultdict
-from typing import Any
+from collections.abc import Sequence
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
-from ptportal.charts import scores as charts
-from ptportal.evaluations.scoreboard import Row, lab_status
+from ptportal.charts.bias import bias_by_run
+from ptportal.charts.scores import score_profile
+from ptportal.evaluations.scoreboard import lab_status
 from ptportal.web.access import Request, get_board, get_participation
 from ptportal.web.dashboard.common import frame, linked
 from scoring.explain import explain
+from scoring.rows import PublicRunRow, ScoreRow, run_key
 
 
 def lab_scores(request: Request, slug: str, number: int, code: str) -> HttpResponse:
@@ -20,16 +22,15 @@ def lab_scores(request: Request, slug: str, number: int, code: str) -> HttpRespo
         return render(request, "dashboard/joined_later.html", frame(request, board, code) | {"entry": entry})
     lab = next(lab for lab in board.evaluation.labs if lab["code"] == code)
     scores = linked(board, board.scores(code=code))
-    found = {(score["measurand"], score["run"]): score for score in scores}
+    found = {run_key(score): score for score in scores}
+    entered = lab["measurands"] or board.measurands
     groups = defaultdict(list)
     for run in board.runs:
-        if (
-            (key := (run["measurand"], run["run"])) in found
-            or not lab["measurands"]
-            or run["measurand"] in lab["measurands"]
-        ):
-            groups[run["measurand"], run["unit"] or ""].append((run, found.get(key)))
-    z, en = (Counter(score[name] for score in scores if score[name]) for name in ("score_verdict", "en_verdict"))
+        score = found.get(run_key(run))
+        if score or run["measurand"] in entered:
+            groups[run["measurand"], run["unit"] or ""].append((run, score))
+    z = Counter(score["score_verdict"] for score in scores if score["score_verdict"])
+    en = Counter(score["en_verdict"] for score in scores if score["en_verdict"])
     context = {
         "lab": lab,
         "status": lab_status(lab, board.measurands),
@@ -40,12 +41,11 @@ def lab_scores(request: Request, slug: str, number: int, code: str) -> HttpRespo
     return render(request, "dashboard/lab.html", frame(request, board, code) | context)
 
 
-def _group(measurand: str, unit: str, rows: list[tuple[Row, Row | None]]) -> dict[str, Any]:
-    group: dict[str, Any] = {"measurand": measurand, "unit": unit, "rows": rows}
-    if scored := [score for _, score in rows if score and score["score"] is not None]:
-        bands = [score["summary"]["expanded_uncertainty"] for score in scored]
-        group["profile"] = charts.score_profile(scored)
-        group["bias"] = charts.bias([score["run"] for score in scored], scored, bands, unit, "Run")
+def _group(measurand: str, unit: str, rows: Sequence[tuple[PublicRunRow, ScoreRow | None]]) -> dict[str, object]:
+    group: dict[str, object] = {"measurand": measurand, "unit": unit, "rows": rows}
+    if scored := [(run, score) for run, score in rows if score and score["score"] is not None]:
+        group["profile"] = score_profile([score for _, score in scored])
+        group["bias"] = bias_by_run(scored)
     return group
 
 

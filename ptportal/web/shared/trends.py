@@ -1,7 +1,6 @@
 """A scheme across its rounds, and one lab across them."""
 
 from collections import defaultdict
-from typing import Any
 
 from django import forms
 from django.contrib import messages
@@ -13,6 +12,7 @@ from ptportal.accounts.models import Lab
 from ptportal.accounts.permissions import Permission
 from ptportal.charts import trends as charts
 from ptportal.core.downloads import table_download
+from ptportal.core.limits import longest
 from ptportal.problems import InputError
 from ptportal.reports import trends
 from ptportal.reports.past_rounds import import_past_round
@@ -22,12 +22,17 @@ from ptportal.tables.model import IMPORT, LAB_UPLOAD
 from ptportal.web.access import Request, staff_page
 from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file
 from scoring.limits import VERDICTS
+from scoring.rows import TrendScore
 
 SCORE_COLUMNS = ("round_name", "measurand", "run", "score_kind", "score", "score_verdict", "en", "en_verdict")
 
 
+class LinkedTrendScore(TrendScore):
+    url: str  # of its explanation
+
+
 class PastRoundForm(forms.Form):
-    name = forms.CharField(max_length=200)
+    name = forms.CharField(max_length=longest(Round, "name"))
     ended = forms.DateField(label="Ended on", widget=forms.DateInput({"type": "date"}))
     results = forms.FileField(help_text="All labs' results. Labs that the portal does not know are added.")
     reference = forms.FileField(label="Reference values", required=False)
@@ -48,7 +53,7 @@ def scheme_trends(request: Request, scheme_slug: str) -> HttpResponseBase:
             error = refused
     shares = trends.verdict_shares(scheme)
     if (extension := request.GET.get("download")) in ("csv", "xlsx"):
-        rows = [share | {"round": share["label"]} for share in shares]
+        rows = [{**share, "round": share["label"]} for share in shares]
         return table_download(f"{scheme_slug}-verdicts", plain_table(("round", *VERDICTS), rows), str(extension))
     context = {
         "scheme": scheme,
@@ -93,10 +98,10 @@ def lab_trends(request: Request, scheme_slug: str, pk: int) -> HttpResponseBase:
     scores = trends.lab_scores(scheme, lab)
     if (extension := request.GET.get("download")) in ("csv", "xlsx"):
         return table_download(f"{scheme_slug}-trend", plain_table(SCORE_COLUMNS, scores), str(extension))
-    by_measurand: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    by_measurand: dict[str, list[LinkedTrendScore]] = defaultdict(list)
     for score in scores:
         url = reverse("explanation", args=[score["round"], score["evaluation"], score["position"]])
-        by_measurand[score["measurand"]].append(score | {"url": url})
+        by_measurand[score["measurand"]].append({**score, "url": url})
     context = {
         "scheme": scheme,
         "lab": lab,

@@ -1,0 +1,74 @@
+"""What an amendment changed."""
+
+from typing import Literal
+
+from ptportal.documents.base.document import Document
+from ptportal.documents.base.tables import Column, words
+from ptportal.documents.content import ChangeRow, ComparedScore
+from ptportal.documents.view import View
+from ptportal.documents.wording import count, laboratories
+from ptportal.quantities.names import formula
+from scoring.display import format_en, format_kind, format_number, format_score
+
+Field = Literal["mean", "score", "en", "zeta"]
+COLUMNS: dict[Field, Column] = {
+    "mean": Column("Result", 1.7, "center"),
+    "score": Column("Score", 2.1, "center"),
+    "en": Column("En", 1.7, "center"),
+    "zeta": Column("ζ", 1.7, "center"),
+}
+
+
+def amendment(doc: Document, view: View, *, own: bool = False) -> None:
+    """`own` is for a lab's report, whose view has only its own changes."""
+    report, changes = view.report, view.changes
+    if not report["replaces"]:
+        return
+    doc.chapter("Changes in this revision", numbered=False)
+    doc.text(f"Report {report['number']} replaces report {report['replaces']}, which is no longer to be used.")
+    if report["reason"]:
+        doc.prose(f"Reason: {report['reason']}")
+    if not changes:
+        doc.text("None of your scores or verdicts changed." if own else "No score or verdict changed.")
+        return
+    whose = "" if own else f" of {laboratories(len({change['lab'] for change in changes}))}"
+    flipped = sum(bool(change["verdicts"]) for change in changes)
+    doc.text(f"The scores changed for {count(len(changes), 'result')}{whose}, and a verdict for {flipped or 'none'}.")
+    _table(doc, changes, names_labs=not own)
+
+
+def _table(doc: Document, changes: list[ChangeRow], *, names_labs: bool) -> None:
+    sides = [side for change in changes for side in (change["before"], change["after"]) if side]
+    fields = [field for field in COLUMNS if field == "mean" or any(side[field] is not None for side in sides)]
+    columns = [words("Laboratory", 1.3)] if names_labs else []
+    columns += [words("Measurand", 1.3), words("Run", 0.6), *(COLUMNS[field] for field in fields), words("Verdicts", 4)]
+    rows = []
+    for change in changes:
+        row = [change["lab"]] if names_labs else []
+        row += [formula(change["measurand"]), change["run"], *(_change(change, field) for field in fields)]
+        rows.append([*row, "\n".join(change["verdicts"]) or "unchanged"])
+    note = "A single figure is the same before and after, to the digits shown."
+    if "zeta" in fields:
+        note += " ζ is like En, but with standard uncertainties and the limits of z."
+    doc.table("Every change, from the replaced report to this one", columns, rows, note=note, dense=True)
+
+
+def _change(change: ChangeRow, field: Field) -> str:
+    sides = change["before"], change["after"]
+    units_differ = len({side["unit"] for side in sides if side}) > 1
+    before, after = (_shown(side, field, units_differ) for side in sides)
+    return before if before == after else f"{before} → {after}"
+
+
+def _shown(side: ComparedScore | None, field: Field, with_unit: bool) -> str:
+    if side is None:
+        return "no result" if field == "mean" else "–"
+    value = side[field]
+    if value is None:
+        return "–"
+    if field == "mean":
+        unit = side["unit"] if with_unit else None
+        return f"{format_number(value, 5)} {unit or ''}".strip()
+    if field == "score":
+        return f"{format_kind(side['score_kind'])}\xa0{format_score(value)}"
+    return format_en(value) if field == "en" else format_score(value)
