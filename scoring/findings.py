@@ -3,7 +3,7 @@
 A check says where a finding applies and gives its numbers. Its sentence is made from those in `finding_sentences`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from math import isfinite
 
@@ -78,7 +78,7 @@ def about_run(run: Run, code: str, severity: str, /, **numbers: float | str | No
 def about_lab(lab: str | None, run: Run, code: str, severity: str, /, **numbers: float | str | None) -> Finding:
     """A finding about one lab in one run."""
     plain = {name: _for_json(value) for name, value in numbers.items()}
-    return _worded(lab, run.measurand, run.run, code, severity, plain)
+    return Finding(lab, run.measurand, run.run, code, Statement(code, plain).sentence(WORDING), severity, plain)
 
 
 def about_results(results: Results, where: Flags, code: str, severity: str, /, **numbers: ArrayLike) -> list[Finding]:
@@ -89,12 +89,19 @@ def about_results(results: Results, where: Flags, code: str, severity: str, /, *
     indices = np.flatnonzero(where)
     if not len(indices):
         return []
-    columns = {name: np.broadcast_to(values, len(where))[indices].tolist() for name, values in numbers.items()}
-    findings = []
-    for row, (lab, measurand, run) in enumerate(_keys(results, indices)):
-        plain = {name: _for_json(column[row]) for name, column in columns.items()}
-        findings.append(_worded(lab, measurand, run, code, severity, plain))
-    return findings
+    # A round may have 100,000 findings, so what can be done for a whole column is not done for each of them.
+    rows: list[dict[str, float | str | None]] = [{} for _ in indices]
+    for name, values in numbers.items():
+        column = np.broadcast_to(values, len(where))[indices]
+        if column.dtype == float:
+            column = np.where(np.isfinite(column), column, np.array(None))
+        for row, value in zip(rows, column.tolist(), strict=True):
+            row[name] = value
+    sentence = WORDING[code]
+    return [
+        Finding(lab, measurand, run, code, sentence(**row), severity, row)
+        for (lab, measurand, run), row in zip(_keys(results, indices), rows, strict=True)
+    ]
 
 
 def run_note(run: Run, code: str, message: str) -> Finding:
@@ -114,12 +121,9 @@ def flag(results: Results, where: Flags, code: str, severity: str, message: Call
     ]
 
 
-def _worded(lab: str | None, measurand: str, run: str, code: str, severity: str, numbers: Numbers) -> Finding:
-    return Finding(lab, measurand, run, code, Statement(code, numbers).sentence(WORDING), severity, numbers)
-
-
-def _keys(results: Results, indices: Ints) -> list[list[str]]:
-    return results.table.iloc[indices][["lab", "measurand", "run"]].to_numpy().tolist()
+def _keys(results: Results, indices: Ints) -> Iterator[tuple[str, str, str]]:
+    labs, measurands, runs = (results.table[name].iloc[indices].tolist() for name in ("lab", "measurand", "run"))
+    return zip(labs, measurands, runs, strict=True)
 
 
 def _for_json(value: float | str | None) -> float | str | None:

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from scoring.censoring import ABOVE, BELOW
 from scoring.finding_sentences import limit_rules_out
 from scoring.findings import BLUNDER, NOTE, Finding, about_results, flag
 from scoring.results import Flags, Floats, Results, number
@@ -28,7 +29,7 @@ def limits_outside(results: Results, low: Floats, high: Floats) -> tuple[Flags, 
     for i in np.flatnonzero(np.isnan(results.mean)).tolist():
         for text in filter(None, results.table["values"][i]):
             sign, limit = text[0], number(text[1:])
-            if (sign in "<≤" and limit < low[i]) or (sign in ">≥" and limit > high[i]):
+            if (sign in BELOW and limit < low[i]) or (sign in ABOVE and limit > high[i]):
                 is_outside[i], texts[i] = True, text
     return is_outside, texts
 
