@@ -11,6 +11,7 @@ from scoring.choices import check_choice
 from scoring.limits import exceeds
 from scoring.methods.consensus import ESTIMATORS, Batch, Unweighted, Weighted
 from scoring.results import Floats, Results, complete_uncertainties, optional
+from scoring.robust.estimate import PerRun
 from scoring.statements import Statement
 from scoring.wording import REASONS
 
@@ -94,7 +95,8 @@ def _weighted(method: Weighted, results: Results, rows: list[int]) -> list[Conse
     return _of_each_run(method.key, means, found.location, found.tau, found.uncertainty)
 
 
-def _of_each_run(key: str, means: Floats, location: Floats, scale: Floats, uncertainty: Floats) -> list[Consensus]:
+def _of_each_run(key: str, means: Floats, location: PerRun, scale: PerRun, uncertainty: PerRun) -> list[Consensus]:
+    location, scale, uncertainty = np.atleast_1d(location, scale, uncertainty)
     present = ~np.isnan(means)
     apart = exceeds(np.abs(means - location[:, None]), 0.0, 2 * np.abs(means))
     n, tied = present.sum(axis=1), (present & ~apart).sum(axis=1)

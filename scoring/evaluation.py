@@ -124,7 +124,8 @@ class Evaluation:
         rows = {
             "runs": runs,
             "scores": self.scores.astype(object).where(self.scores.notna(), None).to_dict("records"),
-            "findings": [asdict(finding) for finding in self.findings],
+            # Without the deep copies of `asdict`, since there can be a finding for every result.
+            "findings": [vars(finding) | {"numbers": dict(finding.numbers)} for finding in self.findings],
             "repeats": [asdict(repeat) for repeat in self.repeats],
         }
         return cast(EvaluationRows, rows)

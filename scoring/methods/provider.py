@@ -80,6 +80,7 @@ REFERENCE = ProviderMethod(
     label="Reference value",
     description="A reference value is set by the provider, independently of the participants' results.",
     estimator=_reference_value,
+    needs_reference=True,
 )
 CERTIFIED = ProviderMethod(
     key="certified",
@@ -87,6 +88,7 @@ CERTIFIED = ProviderMethod(
     description="A certified value comes from the certificate of a reference material. Where the item was tested in "
     "pairs with that material, their mean difference is added, and its uncertainty included.",
     estimator=_certified_value,
+    needs_reference=True,
 )
 ANALYSERS = ProviderMethod(
     key="analysers",

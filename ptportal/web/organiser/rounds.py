@@ -139,9 +139,7 @@ class LabStatus:
 def overview(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
     runs = build_runs(round.plan, round.run_rows(), round.reference_rows())
-    need_reference = [
-        run for run in runs if run.rules.assigned_value in ("reference", "certified") and not run.informational
-    ]
+    need_reference = [run for run in runs if run.rules.assigned_method.needs_reference and not run.informational]
     entries = round.participations.select_related("lab", "draft").defer("draft__cells").order_by(Lower("lab__acronym"))
     current = Submission.objects.filter(participation__round=round).current()
     if request.GET.get("show") == "missing":
