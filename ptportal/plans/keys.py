@@ -32,10 +32,6 @@ class Key:
     shown_for: str = ""  # "other=value": a form shows it only while that other field has that value
     is_rare: bool = False  # a form folds it away until it is used
 
-    @property
-    def key(self) -> str:
-        return self.name
-
     def may_stand_at(self, level: Level) -> bool:
         return self.deepest is None or level <= self.deepest
 

@@ -136,4 +136,3 @@ _PARALLEL_SAMPLERS_KEYS = by_name(
     ),
 )
 STUDY_KEYS: dict[str, Keys] = {SHARED_FILTER: _SHARED_FILTER_KEYS, PARALLEL_SAMPLERS: _PARALLEL_SAMPLERS_KEYS}
-PLAN_FIELDS = {design: tuple(keys.values()) for design, keys in STUDY_KEYS.items()}

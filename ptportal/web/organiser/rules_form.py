@@ -12,7 +12,6 @@ from ptportal.plans.kinds import MAX_NAME, Quantity
 from ptportal.plans.round_keys import KEYS, UNIT
 from ptportal.web.key_forms import EMPTY, KeyForm
 
-LABELS = {name: key.label for name, key in KEYS.items()}
 SIGMA_KINDS = sigma_pt.SIGMA_KINDS
 
 
