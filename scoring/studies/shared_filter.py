@@ -14,7 +14,7 @@ from scoring.studies.blanks import of_kind, pooled_limit
 from scoring.studies.effects import Effect, effect, sd
 from scoring.studies.fits import uncertainty_function
 from scoring.studies.outliers import by_modified_z
-from scoring.studies.reasons import explain, reasons_of
+from scoring.studies.reasons import WORDING, explain, reasons_of
 from scoring.studies.rows import (
     Combination,
     Deviations,
@@ -27,6 +27,7 @@ from scoring.studies.rows import (
 )
 from scoring.studies.values import Changes, Value, grouped, numbers, site_summary
 
+NO_FILTER = WORDING["no_shared_filter"]()  # a released name
 BINS = 4
 FEWEST_FILTERS = 2 * BINS  # the variability within a lab needs two filters in each bin
 _LAB_FIELDS = ("within_lab", "between_lab", "between_lab_estimate", "lab_p_value", "combined", "expanded")
