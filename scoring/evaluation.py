@@ -152,8 +152,13 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame) -> Evaluation:
     Raises
     ------
     ValueError
-        For a missing column, an unknown run, a run or a result given twice, or a value or uncertainty that cannot be
-        read or is infinite. The message counts rows from 0, as `DataFrame.iloc` does.
+        For a missing column, an unknown run, a run given twice, or an infinite value or uncertainty. The message counts
+        rows from 0, as `DataFrame.iloc` does.
+
+    Warns
+    -----
+    UserWarning
+        For a result given twice, and for text that is neither a number nor a limit.
 
     References
     ----------

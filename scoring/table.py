@@ -3,10 +3,11 @@
 That form is text, because screening needs the digits as they were typed. A gap is the empty text.
 """
 
+import warnings
 from collections.abc import Sequence
 from decimal import Decimal
 from itertools import chain
-from math import isfinite, isinf
+from math import isinf, isnan
 from numbers import Real
 
 import numpy as np
@@ -34,9 +35,18 @@ def checked_results(runs: Sequence[Run], table: pd.DataFrame) -> Results:
     return results
 
 
-def _fault(table: pd.DataFrame, position: int, message: str) -> ValueError:
+def _placed(table: pd.DataFrame, position: int, message: str) -> str:
     lab, measurand, run = (table[name].iloc[position] for name in KEY_COLUMNS)
-    return ValueError(f"Row {position} (lab {lab}, {measurand} run {run}): {message}")
+    return f"Row {position} (lab {lab}, {measurand} run {run}): {message}"
+
+
+def _fault(table: pd.DataFrame, position: int, message: str) -> ValueError:
+    return ValueError(_placed(table, position, message))
+
+
+def _doubt(table: pd.DataFrame, position: int, message: str) -> None:
+    """Release 0.1.0 evaluated such a table, so a program may rely on it."""
+    warnings.warn(_placed(table, position, message), stacklevel=5)  # the caller of `evaluate`
 
 
 def _check_runs(runs: Sequence[Run]) -> None:
@@ -108,7 +118,7 @@ def _exclusions(table: pd.DataFrame) -> pd.Series:
             reasons[position] = "No reason given." if reason else None
         elif isinstance(reason, str):
             reasons[position] = reason or None
-        else:
+        elif not reason:
             raise _fault(table, position, f"excluded is {reason}. Give a reason or True, or else None or False.")
     return pd.Series(reasons, dtype=object)
 
@@ -132,7 +142,7 @@ def _check_labs(results: Results) -> None:
     if repeated.any():
         second = int(repeated.argmax())
         first = int((lab_and_run == lab_and_run[second]).argmax())
-        raise _fault(results.table, second, f"it repeats row {first}. Give a lab's replicates together, in values.")
+        _doubt(results.table, second, f"it repeats row {first}, and both count. Give replicates together, in values.")
 
 
 def _check_values(results: Results) -> None:
@@ -142,25 +152,21 @@ def _check_values(results: Results) -> None:
     values = results.table["values"].to_numpy()
     for position in np.flatnonzero(doubtful).tolist():
         for text in filter(None, values[position]):
-            if not _is_value(text):
-                message = f'the value "{text}" is not a finite number, or a limit such as "<0.5" or "n.d.".'
-                raise _fault(results.table, position, message)
-
-
-def _is_value(text: str) -> bool:
-    if text.startswith(SIGNS) and isinf(number(text[1:])):
-        return False
-    return isfinite(number(text)) or is_censored(text)
+            if isinf(number(text[1:] if text.startswith(SIGNS) else text)):
+                raise _fault(results.table, position, f'the value "{text}" is not finite.')
+            if isnan(number(text)) and not is_censored(text):
+                message = f'the value "{text}" is not a number, or a limit such as "<0.5". The result is not scored.'
+                _doubt(results.table, position, message)
 
 
 def _check_uncertainties(results: Results) -> None:
     table = results.table
     for name, read in zip(UNCERTAINTY_COLUMNS, (results.u, results.expanded, results.coverage_factor), strict=True):
         texts = np.asarray(table[name], dtype=object)
-        unusable = ~np.isfinite(read) & (texts != "")
-        if unusable.any():
-            position = int(unusable.argmax())
-            raise _fault(table, position, f'{name} is "{texts[position]}", which is not a finite number.')
+        for position in np.flatnonzero(np.isinf(read)).tolist():
+            raise _fault(table, position, f'{name} is "{texts[position]}", which is not finite.')
+        for position in np.flatnonzero(np.isnan(read) & (texts != "")).tolist():
+            _doubt(table, position, f'{name} is "{texts[position]}", which is not a number and counts as not given.')
     not_positive = results.coverage_factor <= 0
     if not_positive.any():
         raise _fault(table, int(not_positive.argmax()), "coverage_factor must be above zero.")

@@ -98,18 +98,13 @@ def test_a_limit_is_no_fault(text):
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        (table([1, "abc"]), 'Row 1 (lab L1, Pb run 1): the value "abc" is not a finite number'),
         (table([1, (2, np.inf)]), 'Row 1 (lab L1, Pb run 1): the value "inf"'),
         (table([("<1", "-inf"), 1]), 'Row 0 (lab L0, Pb run 1): the value "-inf"'),
         (table(["<inf"]), 'the value "<inf"'),
-        (table(["1,5"]), 'the value "1,5"'),
-        (table([True]), 'the value "True"'),
-        (table([1, 2], standard_uncertainty=["1", "5 %"]), 'Row 1 (lab L1, Pb run 1): standard_uncertainty is "5 %"'),
         (table([1], expanded_uncertainty=np.inf), 'expanded_uncertainty is "inf"'),
         (table([1], coverage_factor=0), "coverage_factor must be above zero"),
         (table([1], excluded=0), "excluded is 0"),
         (table([1, 2], measurand=["Pb", "pb"]), 'Row 1: pb run 1 is not among the runs. Did you mean "Pb run 1"?'),
-        (table([1, 2, 3], lab=["A", "B", "A"]), "Row 2 (lab A, Pb run 1): it repeats row 0."),
         (table([1, 2], lab=["A", None]), "Row 1 names no lab."),
         (table([1]).rename(columns={"values": "value"}), 'no column "values". Its columns are: lab, measurand, run'),
     ],
@@ -117,6 +112,23 @@ def test_a_limit_is_no_fault(text):
 def test_a_fault_is_refused_with_its_place(given, message):
     with pytest.raises(ValueError, match=re.escape(message)):
         evaluate([RUN], given)
+
+
+@pytest.mark.parametrize(
+    ("given", "message", "expected"),
+    [
+        (table([5, "abc"]), 'Row 1 (lab L1, Pb run 1): the value "abc" is not a number', [0.5, None]),
+        (table(["1,5"]), 'the value "1,5"', [None]),
+        (table([True]), 'the value "True"', [None]),
+        (table([5], standard_uncertainty="5 %"), 'Row 0 (lab L0, Pb run 1): standard_uncertainty is "5 %"', [0.5]),
+        (table([5, 6, 8], lab=["A", "B", "A"]), "Row 2 (lab A, Pb run 1): it repeats row 0", [0.5, 1, 2]),
+    ],
+)
+def test_what_the_first_release_evaluated_is_evaluated_with_a_warning(given, message, expected):
+    with pytest.warns(UserWarning, match=re.escape(message)) as caught:
+        found = evaluate([RUN], given).as_dict()["scores"]
+    assert [score["score"] for score in found] == expected
+    assert caught[0].filename == __file__
 
 
 def test_a_run_given_twice_is_refused():
