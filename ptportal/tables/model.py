@@ -1,7 +1,5 @@
 """What goes into the readers and what comes out."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NotRequired, TypedDict
@@ -84,7 +82,7 @@ class MeasurementRow(TypedDict):
 
 @dataclass(frozen=True)
 class Table:
-    frame: pd.DataFrame
+    frame: "pd.DataFrame"
     programme: Programme
     notes: tuple[str, ...] = ()  # whatever was assumed or passed over
     questions: tuple[Question, ...] = ()  # optional: they did not stop the reading
