@@ -9,8 +9,9 @@ from ptportal.accounts.models import User
 from ptportal.core.models import Immutable, ImmutableQuerySet, Snapshot
 from ptportal.core.stored import JsonOf
 from ptportal.evaluations.rows import LabRow, TallyRow
-from ptportal.pipeline.rows import ExclusionRow, MeasurementRow, ProgrammeRow, ReferenceRow
+from ptportal.pipeline.rows import ExclusionRow, ProgrammeRow, ReferenceRow
 from ptportal.schemes.models import Round
+from ptportal.tables.model import MeasurementRow
 from scoring.fields import Field
 from scoring.rows import SCORE_ROW, RepeatRow, RunRow
 from scoring.statements import Numbers

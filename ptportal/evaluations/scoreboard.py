@@ -21,7 +21,6 @@ from scoring.provider import ANALYSER_BUDGET
 from scoring.rows import PRIVATE, CodedRepeatRow, CodedScoreRow, PublicRulesRow, PublicRunRow, RunRow, run_key
 from scoring.sigma import stored_statement
 
-Row = dict[str, Any]
 PUBLIC_RUN_FIELDS = tuple(PublicRunRow.__annotations__)
 PUBLIC_RULES = tuple(PublicRulesRow.__annotations__)
 # The parts of u(X), in the order in which they are added.

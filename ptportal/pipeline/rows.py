@@ -1,8 +1,9 @@
 """A round's inputs as plain data, as they are read from files and stored. Numbers are text, with the typed digits."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NotRequired, TypedDict
+from typing import TypedDict
 
+from ptportal.tables.model import MeasurementRow
 from scoring.rows import run_key
 
 
@@ -36,25 +37,6 @@ class ReferenceRow(TypedDict):
     expanded_uncertainty: str
     coverage_factor: str
     unit: str
-
-
-class MeasurementRow(TypedDict):
-    """The provider's own readings of one test item, analyser or bench port."""
-
-    measurand: str  # empty, like the run, in a bench check, which holds for the whole round
-    run: str
-    item: str
-    values: Sequence[str]
-    unit: str
-    # A bench check's:
-    difference: NotRequired[str]
-    # An analyser's standard uncertainties:
-    calibration: NotRequired[str]
-    repeatability: NotRequired[str]
-    drift: NotRequired[str]
-    inhomogeneity: NotRequired[str]
-    # A paired test's:
-    certified_reading: NotRequired[str]
 
 
 MeasurementsByKind = Mapping[str, Sequence[MeasurementRow]]

@@ -10,9 +10,9 @@ from django.utils import timezone
 
 from ptportal.accounts.models import Lab, User
 from ptportal.core.stored import JsonOf
-from ptportal.pipeline.rows import InstrumentRow, MeasurementRow, ProgrammeRow, ReferenceRow
+from ptportal.pipeline.rows import InstrumentRow, ProgrammeRow, ReferenceRow
 from ptportal.plans.rounds import Plan, read_plan
-from ptportal.tables.model import Programme
+from ptportal.tables.model import MeasurementRow, Programme
 
 PROGRAMME_FIELDS = tuple(ProgrammeRow.__annotations__)
 REFERENCE_FIELDS = tuple(name for name in ReferenceRow.__annotations__ if name not in ("measurand", "run"))

@@ -11,8 +11,8 @@ from ptportal.core.models import Provider
 from ptportal.documents.content import ComparedScore, ProviderDetails
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Scoreboard
-from ptportal.pipeline.rows import MeasurementRow
 from ptportal.tables.export.scores import changes_table
+from ptportal.tables.model import MeasurementRow
 from ptportal.tables.readers.provider import KINDS
 from scoring.rows import COMPARED, PUBLISHED, SCORE_ROW, CodedScoreRow, PublicRunRow, RunRow
 from tests.world import ALPHA, BETA, content
@@ -95,4 +95,4 @@ def test_a_report_prints_the_details_that_its_signer_answers_for():
 
 def test_a_measurement_has_the_details_of_each_kind():
     details = {name for kind in KINDS.values() for name in kind.details}
-    assert details == MeasurementRow.__optional_keys__
+    assert set(MeasurementRow.__annotations__) == {"measurand", "run", "item", "values", "unit", *details}
