@@ -64,7 +64,7 @@ def density(run: PublicRunRow, means: Sequence[float]) -> Figure | None:
     if len(means) < FEWEST_FOR_DENSITY:
         return None
     values = np.array(means, dtype=float)
-    scale = algorithm_a(values).scale or values.std()
+    scale = float(algorithm_a(values).scale or values.std())
     if not scale > ONLY_ROUNDING * np.abs(values).max():
         return None
     grid, height = kernel_density(values, bandwidth(scale, len(values)))

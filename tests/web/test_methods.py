@@ -7,8 +7,8 @@ from django.urls import reverse
 
 from ptportal.core.models import AuditEntry
 from ptportal.evaluations.services import release
+from ptportal.plans.sigma_pt import SIGMA_KINDS
 from ptportal.schemes.models import Round
-from ptportal.web.organiser.rules_form import SIGMA_KINDS
 from scoring.rules import ASSIGNED_VALUES
 from tests.jrc import JRC
 from tests.world import BETA, upload

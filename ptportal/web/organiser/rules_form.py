@@ -12,8 +12,6 @@ from ptportal.plans.kinds import MAX_NAME, Quantity
 from ptportal.plans.round_keys import KEYS, UNIT
 from ptportal.web.key_forms import EMPTY, KeyForm
 
-SIGMA_KINDS = sigma_pt.SIGMA_KINDS
-
 
 class RulesForm(KeyForm):
     labs_widget = forms.SelectMultiple  # a provider may have hundreds
