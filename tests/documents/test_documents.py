@@ -1,12 +1,16 @@
 import io
+import re
 from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import patch
 
 import pytest
 from pypdf import PdfReader
+from pypdf.generic import DecodedStreamObject, NameObject
 
 from ptportal.accounts.services import save_lab, update_provider
+from ptportal.charts.bias import MOST_LABS_NAMED
 from ptportal.documents import certificate, lab_report, round_report
+from ptportal.documents.lab_results import RUNS_IN_A_CHART
 from ptportal.evaluations.services import evaluate_now
 from ptportal.reports.models import Status
 from ptportal.reports.narrative import save_narrative
@@ -19,10 +23,19 @@ from tests.documents import rounds
 from tests.world import file
 
 URL = "https://pt.example.org/verify/"
+RULE_OR_FILL = re.compile(rb"/Artifact<</Type/Layout>>BDC\nq [^\n]*\n[Sf]\nQ\nEMC")
 
 
 def pages(pdf):
-    return [" ".join(page.extract_text().replace("\u200b", "").split()) for page in PdfReader(io.BytesIO(pdf)).pages]
+    return [words_on(page) for page in PdfReader(io.BytesIO(pdf)).pages]
+
+
+def words_on(page):
+    """pypdf takes longer over the tables' rules and fills than over the words, so those go first."""
+    stream = DecodedStreamObject()
+    stream.set_data(RULE_OR_FILL.sub(b"", page.get_contents().get_data()))
+    page[NameObject("/Contents")] = stream
+    return " ".join(page.extract_text().replace("\u200b", "").split())
 
 
 def text(pdf):
@@ -167,7 +180,7 @@ def test_a_draft_amendment_of_an_awkward_round(portal):
     assert "You withdrew" in text(lab_report(content, "L7"))
 
 
-@pytest.mark.parametrize(("lab_count", "run_count"), [(1, 2), (2, 100), (61, 1)])
+@pytest.mark.parametrize(("lab_count", "run_count"), [(1, 2), (2, RUNS_IN_A_CHART + 1), (MOST_LABS_NAMED + 1, 1)])
 def test_rounds_of_any_shape_build(portal, lab_count, run_count):
     content = rounds.simulated(lab_count, ["Pb"], run_count).content()
     assert "End of report" in PdfReader(io.BytesIO(round_report(content))).pages[-1].extract_text()

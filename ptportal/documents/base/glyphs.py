@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import typst
 
@@ -21,17 +21,19 @@ def printable(data: object, *, marks: bool = True) -> object:
     def replace(match: re.Match[str]) -> str:
         return "" if not marks and _combines(match[0]) else _stand_in(match[0])
 
-    return _each_text(data, lambda text: _UNUSUAL.sub(replace, unicodedata.normalize("NFC", text)))
+    @cache  # a report says most things many times
+    def safe(text: str) -> str:
+        return _UNUSUAL.sub(replace, unicodedata.normalize("NFC", text))
+
+    return _each_text(data, safe)
 
 
 def _each_text(data: object, change: Callable[[str], str]) -> object:
     if isinstance(data, str):
         return change(data)
-    if isinstance(data, float | int):  # most of a plot, so it is asked early
-        return data
     if isinstance(data, dict):
         return {key: _each_text(value, change) for key, value in data.items()}
-    if isinstance(data, list | tuple):
+    if isinstance(data, (list, tuple)):
         return [_each_text(value, change) for value in data]
     return data
 
