@@ -89,7 +89,7 @@ TEMPLATES = [
         "DIRS": [ASSETS_DIR / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["django.templatetags.static", "ptportal.web.tags"],
+            "builtins": ["django.templatetags.static", "ptportal.web.tags", "ptportal.web.run_words"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

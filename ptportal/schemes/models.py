@@ -12,6 +12,7 @@ from ptportal.accounts.models import Lab, User
 from ptportal.core.stored import JsonOf
 from ptportal.pipeline.rows import InstrumentRow, ProgrammeRow, ReferenceRow
 from ptportal.plans.rounds import Plan, read_plan
+from ptportal.quantities.run_words import RUN, RUN_WORDS, run_label
 from ptportal.tables.model import MeasurementRow, Programme
 
 PROGRAMME_FIELDS = tuple(ProgrammeRow.__annotations__)
@@ -29,6 +30,8 @@ def default_terms() -> str:
 class HasPlan(models.Model):
     # TOML rather than JSON: it is the plan file's own format, and keeps the measurands' order.
     plan_text = models.TextField(blank=True)
+    # What pages, mail and reports call a run. A round has its own copy, so that a released one keeps its wording.
+    run_word = models.CharField(max_length=10, choices=[(word, word) for word in RUN_WORDS], default=RUN)
     updated_at = models.DateTimeField(auto_now=True)
 
     class Meta:
@@ -160,7 +163,7 @@ class Run(models.Model):
         constraints = [models.UniqueConstraint(fields=["round", "measurand", "run"], name="run_unique")]
 
     def __str__(self) -> str:
-        return f"{self.measurand} run {self.run}"
+        return run_label(self.measurand, self.run, self.round.run_word)
 
     def row(self) -> ProgrammeRow:
         return ProgrammeRow(

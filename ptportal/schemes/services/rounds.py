@@ -14,6 +14,7 @@ from ptportal.core.revisions import lock, revise
 from ptportal.core.slugs import free_slug, is_taken
 from ptportal.pipeline.inputs import build_runs
 from ptportal.plans.rounds import Plan
+from ptportal.quantities.run_words import RUN
 from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Round, Scheme, State
 
@@ -38,16 +39,22 @@ def lock_for_change(round: Round) -> None:
 
 
 @transaction.atomic
-def create_scheme(actor: User | None, name: str, plan: Plan, description: str = "") -> Scheme:
-    fields = {"name": name, "description": description, "plan_text": plan.to_toml()}
+def create_scheme(actor: User | None, name: str, plan: Plan, description: str = "", run_word: str = RUN) -> Scheme:
+    fields = {"name": name, "description": description, "run_word": run_word, "plan_text": plan.to_toml()}
     scheme = Scheme.objects.create(slug=free_slug(Scheme, name), **fields)
     audit.record(actor, "scheme.create", scheme, after=fields)
     return scheme
 
 
 @transaction.atomic
-def update_scheme(actor: User | None, scheme: Scheme, *, name: str, description: str) -> None:
-    audit.change(actor, "scheme.change", scheme, {"name": name, "description": description})
+def update_scheme(actor: User | None, scheme: Scheme, *, name: str, description: str, run_word: str = "") -> None:
+    """A new `run_word` also reaches the rounds that are not released yet."""
+    fields = {"name": name, "description": description, "run_word": run_word or scheme.run_word}
+    audit.change(actor, "scheme.change", scheme, fields)
+    for round in scheme.rounds.exclude(run_word=scheme.run_word).order_by("pk"):
+        lock(round)
+        if not round.is_released:
+            audit.change(actor, "round.change", round, {"run_word": scheme.run_word}, round_slug=round.slug)
 
 
 @transaction.atomic
@@ -55,7 +62,8 @@ def create_round(actor: User | None, scheme: Scheme, *, name: str, slug: str = "
     """`fields` are any of SETTINGS."""
     if slug and is_taken(Round, slug):
         raise Refused(f'The short name "{slug}" is taken. Choose another.')
-    round = scheme.rounds.create(slug=slug or free_slug(Round, name), name=name, plan_text=scheme.plan_text, **fields)
+    inherited = {"plan_text": scheme.plan_text, "run_word": scheme.run_word}
+    round = scheme.rounds.create(slug=slug or free_slug(Round, name), name=name, **inherited, **fields)
     _check_dates(round)
     audit.record(actor, "round.create", round, round_slug=round.slug, after=fields)
     return round
