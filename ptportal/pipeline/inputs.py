@@ -67,6 +67,7 @@ def build_runs(
 
 
 def in_run_units(results: pd.DataFrame, runs: Sequence[Run]) -> pd.DataFrame:
+    """If any is converted, `typed_values` and `typed_unit` keep what was typed, for screening."""
     units = {(run.measurand, run.run): run.unit for run in runs}
     rows = list(zip(*(results[name].tolist() for name in ("measurand", "run", "unit")), strict=True))
     factor_of = {row: conversion_factor(row[2], units[row[:2]]) for row in set(rows)}
@@ -78,7 +79,8 @@ def in_run_units(results: pd.DataFrame, runs: Sequence[Run]) -> pd.DataFrame:
         values if factor == 1 else tuple(scale(value, factor) for value in values)
         for values, factor in zip(results["values"], factors, strict=True)
     ]
-    return results.assign(**converted, unit=[units[row[:2]] for row in rows])
+    as_typed = results.assign(typed_values=results["values"], typed_unit=results["unit"])
+    return as_typed.assign(**converted, unit=[units[row[:2]] for row in rows])
 
 
 def with_exclusions(results: pd.DataFrame, exclusions: Iterable[ExclusionRow]) -> pd.DataFrame:

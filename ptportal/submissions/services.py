@@ -1,7 +1,7 @@
 """Every way in which results enter the portal ends in `_store`."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from datetime import datetime, timedelta
 from functools import partial
@@ -24,9 +24,10 @@ from ptportal.core.revisions import lock, revise
 from ptportal.pipeline.rows import ResultRow
 from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Participation, Round, Run, State, wholly_withdrawn
+from ptportal.submissions.corrections import CORRECTION, read_corrections, with_corrections
 from ptportal.submissions.models import RESULT_FIELDS, Draft, Origin, Result, Submission, Upload, pack
 from ptportal.submissions.reading import Reading, limits_for, read, read_upload
-from ptportal.submissions.tables import MAX_REPLICATES, cells_of, results_table, stored_results, value_columns
+from ptportal.submissions.tables import MAX_REPLICATES, cells_of, results_table, value_columns
 from ptportal.tables.export.writing import write_csv
 from ptportal.tables.model import File, Rows, Source
 from scoring.rows import FindingRow
@@ -151,7 +152,6 @@ def submit(
         return _store(actor, receive(actor, round, participation, origin, file, answers), reading, at, reason)
 
 
-@transaction.atomic
 def correct(
     actor: User,
     participation: Participation,
@@ -161,25 +161,38 @@ def correct(
     answers: Mapping[str, str] | None = None,
 ) -> Submission:
     """A new version in which one result is replaced by `cells`, and all others are as they were."""
+    row = {"measurand": run.measurand, "run": run.run, **cells}
+    if read_corrections(participation, [row], answers).runs != {(run.measurand, run.run)}:
+        raise Refused(f"This corrects only the result for {run}.")
+    return correct_several(actor, participation, [row], reason, answers)
+
+
+@transaction.atomic
+def correct_several(
+    actor: User,
+    participation: Participation,
+    rows: Sequence[Mapping[str, str]],
+    reason: str,
+    answers: Mapping[str, str] | None = None,
+) -> Submission:
+    """One new version in which these results are replaced, and all others are as they were.
+
+    Each of `rows` has a result's cells, with its measurand and run. Problems number them from 2, as under a header.
+    """
     round = participation.round
     lock(round)
     if not reason.strip():
         raise Refused("Give the reason for the correction.")
-    typed = {"measurand": run.measurand, "run": run.run, **cells}
-    reading = read(round, participation, Rows("the correction", [list(typed), list(typed.values())]), answers)
-    if reading.runs != {(run.measurand, run.run)}:
-        raise Refused(f"This corrects only the result for {run}.")
-    earlier = stored_results(round, {participation.submissions.latest("version").pk: participation.lab.acronym})
-    rows = {
-        (row["measurand"], row["run"]): row for frame in (earlier, reading.results) for row in frame.to_dict("records")
-    }
-    header, lines = results_table(rows.values())
+    corrected = read_corrections(participation, rows, answers)
+    header, lines = results_table(with_corrections(participation, corrected))
     upload = receive(actor, round, participation, Origin.CORRECTION, File("correction.csv", write_csv(header, lines)))
-    whole = read(round, participation, Rows("the correction", [header, *lines]))
+    whole = read(round, participation, Rows(CORRECTION, [header, *lines]))
     [submission] = _store(actor, upload, whole, timezone.now(), reason)
     drafts = Draft.objects.filter(participation=participation)
     for draft in drafts:  # which would otherwise bring the mistake back
-        drafts.update(cells=draft.cells | {str(run.pk): cells_of(submission)[str(run.pk)]})
+        run_ids = {str(run.pk) for run in round.runs.all() if (run.measurand, run.run) in corrected.runs}
+        stored = {row_id: cells for row_id, cells in cells_of(submission).items() if row_id in run_ids}
+        drafts.update(cells=draft.cells | stored)
     return submission
 
 
