@@ -3,13 +3,15 @@
 from scoring.evaluation import Evaluation, RunSummary, evaluate
 from scoring.findings import Finding
 from scoring.robust import Estimate, algorithm_a, q_hampel
-from scoring.rules import Linear, Reference, Rules, Run
+from scoring.rules import Linear, PeerGroups, Percent, Reference, Rules, Run
 
 __all__ = [
     "Estimate",
     "Evaluation",
     "Finding",
     "Linear",
+    "PeerGroups",
+    "Percent",
     "Reference",
     "Rules",
     "Run",

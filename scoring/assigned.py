@@ -5,22 +5,23 @@ from dataclasses import dataclass, field, replace
 from math import hypot
 
 import numpy as np
+import pandas as pd
 
 from scoring.consensus import FEWEST_RESULTS, Consensus, estimate
 from scoring.limits import exceeds
 from scoring.methods import EXPERTS
-from scoring.methods.consensus import ALGORITHM_A, Unweighted
+from scoring.methods.consensus import ALGORITHM_A, ESTIMATORS, Unweighted
 from scoring.provider import ItemChecks, check_items, own_value, with_item_uncertainties
-from scoring.results import DEFAULT_COVERAGE_FACTOR, Floats, Results
+from scoring.results import DEFAULT_COVERAGE_FACTOR, Floats, Results, optional
 from scoring.rules import CONSENSUS_METHODS, SCALES, Rules, Run
-from scoring.sigma import stated_sigma_pt
+from scoring.sigma import PERMITTED_SIGMAS as PERMITTED_SIGMAS
+from scoring.sigma import delta_e_at, stated_sigma_pt
 from scoring.sigma_wording import working
 from scoring.statements import Statement
 from scoring.values import NotScored, Value
 from scoring.wording import LACKING as LACKING
 
 NEGLIGIBLE = 0.3  # ISO 13528, 9.2.1: u(X) below this share of σpt may be left out of the score
-PERMITTED_SIGMAS = 3  # δE in units of σpt, unless the plan gives it: PA is then 100 % where z is 3
 AGREEMENT = 2  # ISO 13528, 7.8.2: a difference beyond this many of its standard uncertainties needs looking into
 
 
@@ -55,6 +56,13 @@ class Assigned:
     assigned_statement: Statement | None = None
     sigma_pt_statement: Statement | None = None
     not_scored_statement: Statement | None = None
+    delta_e_origin: str | None = None  # where the plan gives δE as a per cent
+    absent_below: float | None = None  # the L of an absent analyte's reference value "<L"; never a logarithm
+    # Of the results that count.
+    median: float | None = None
+    robust_sd: float | None = None
+    minimum: float | None = None
+    maximum: float | None = None
 
 
 def of_runs(assigned: Sequence[Assigned], name: str) -> Floats:
@@ -70,11 +78,34 @@ def assign(results: Results) -> list[Assigned]:
         None if rule.scale_method == method else rule.scale_method for rule, method in zip(rules, methods, strict=True)
     ]
     scales = estimate(results, other_scales)
+    parts = zip(results.runs, everyone, scales, _of_experts(results), _described(results, everyone), strict=True)
     return [
-        _assign_run(run, consensus, scale or consensus, experts)
-        for run, consensus, scale, experts in zip(results.runs, everyone, scales, _of_experts(results), strict=True)
+        _assign_run(run, described, consensus, scale or consensus, experts)
+        for run, consensus, scale, experts, described in parts
         if consensus
     ]
+
+
+def _described(results: Results, everyone: Sequence[Consensus | None]) -> list[Assigned]:
+    """Each run's median, range and s*. That is the scale of its consensus if this is robust, and else Algorithm A's."""
+    others = [None if consensus and _has_robust_scale(consensus) else ALGORITHM_A.key for consensus in everyone]
+    robust = [other or own for own, other in zip(everyone, estimate(results, others), strict=True)]
+    means = pd.DataFrame(results.by_run(results.mean))
+    figures = zip(robust, means.median(axis=1), means.min(axis=1), means.max(axis=1), strict=True)
+    return [
+        Assigned(
+            median=optional(median),
+            robust_sd=optional(consensus.scale) if consensus and consensus.n >= FEWEST_RESULTS else None,
+            minimum=optional(minimum),
+            maximum=optional(maximum),
+        )
+        for consensus, median, minimum, maximum in figures
+    ]
+
+
+def _has_robust_scale(consensus: Consensus) -> bool:
+    method = ESTIMATORS[consensus.method]
+    return isinstance(method, Unweighted) and method.is_robust
 
 
 def _method_for_everyone(rules: Rules) -> str:
@@ -90,10 +121,12 @@ def _of_experts(results: Results) -> list[Consensus | None]:
     return estimate(replace(results, excluded=results.excluded | ~is_expert[results.run, results.lab]), methods)
 
 
-def _assign_run(run: Run, everyone: Consensus, scale: Consensus, experts: Consensus | None) -> Assigned:
+def _assign_run(
+    run: Run, described: Assigned, everyone: Consensus, scale: Consensus, experts: Consensus | None
+) -> Assigned:
     """Fills in as much as can be known, up to the first reason not to score."""
     rules = run.rules
-    found = Assigned(items=check_items(run, None))
+    found = replace(described, items=check_items(run, None))
     try:
         if run.informational:
             raise NotScored.because(Statement("informational"))
@@ -122,7 +155,7 @@ def _assign_run(run: Run, everyone: Consensus, scale: Consensus, experts: Consen
             sigma_pt=sigma,
             sigma_pt_origin=working(statement),
             sigma_pt_statement=statement,
-            delta_e=rules.delta_e or PERMITTED_SIGMAS * sigma,
+            delta_e=delta_e_at(rules, value.value) or PERMITTED_SIGMAS * sigma,
             items=check_items(run, sigma),
         )
         return replace(found, score_kind=_score_kind(rules.score, sigma, value.uncertainty))

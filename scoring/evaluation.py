@@ -10,16 +10,21 @@ from scoring.assigned import Assigned, assign
 from scoring.distribution import Distribution, describe
 from scoring.findings import Finding
 from scoring.notes import notes
+from scoring.peers import PeerGroup
 from scoring.reproducibility import Reproducibility, reproducibility
 from scoring.results import Results
 from scoring.rows import EvaluationRows
 from scoring.rules import Rules, Run
 from scoring.scores import Repeat, repeats, score
 from scoring.screening import screen_round
+from scoring.summaries import Summary, summarise
 from scoring.table import checked_results
 
 # `RunSummary` inherits these in its middle. In JSON they come last, so that every other field keeps its place.
-LAST_OF_RUN = ("assigned_statement", "sigma_pt_statement", "not_scored_statement")
+LAST_OF_RUN = (
+    *("assigned_statement", "sigma_pt_statement", "not_scored_statement", "delta_e_origin", "absent_below"),
+    *("median", "robust_sd", "minimum", "maximum", "groups"),
+)
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,14 @@ class RunSummary(Assigned, RunKey):
     distribution : Distribution
         Outlier tests, peaks and groups by method.
     rules : Rules
+    delta_e_origin : str
+        In words: how δE follows from a per cent.
+    absent_below : float
+        The L of an absent analyte's reference value "<L". Such a run has no X.
+    median, robust_sd, minimum, maximum : float
+        Of the results that count. `robust_sd` is s*.
+    groups : tuple of PeerGroup
+        The peer groups that have their own X, by name. All the figures above are those of all results.
 
     References
     ----------
@@ -80,6 +93,7 @@ class RunSummary(Assigned, RunKey):
     reproducibility: Reproducibility | None
     distribution: Distribution
     rules: Rules
+    groups: tuple[PeerGroup, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -96,6 +110,8 @@ class Evaluation:
         What looks doubtful in the data. A finding never changes a score.
     repeats : tuple of Repeat
         The labs that must take part again for a measurand.
+    summaries : tuple of Summary
+        Each lab's verdicts, counted for the whole round and for each measurand.
 
     References
     ----------
@@ -114,6 +130,7 @@ class Evaluation:
     scores: pd.DataFrame
     findings: tuple[Finding, ...]
     repeats: tuple[Repeat, ...]
+    summaries: tuple[Summary, ...] = ()
 
     def as_dict(self) -> EvaluationRows:
         """Plain data for JSON: unrounded, with None for what does not apply."""
@@ -127,11 +144,12 @@ class Evaluation:
             # Without the deep copies of `asdict`, since there can be a finding for every result.
             "findings": [vars(finding) | {"numbers": dict(finding.numbers)} for finding in self.findings],
             "repeats": [asdict(repeat) for repeat in self.repeats],
+            "summaries": [summary._asdict() for summary in self.summaries],
         }
         return cast(EvaluationRows, rows)
 
 
-def evaluate(runs: Sequence[Run], table: pd.DataFrame) -> Evaluation:
+def evaluate(runs: Sequence[Run], table: pd.DataFrame, *, pass_mark: float | None = None) -> Evaluation:
     """Score a round. A run that cannot be scored says why, and the others go on.
 
     Parameters
@@ -143,7 +161,11 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame) -> Evaluation:
         one value or a sequence of replicates, in the run's unit. A value is a number, or text such as "8.80", "<0.5"
         or "n.d."; None, NaN and "" are gaps. These columns are optional: `standard_uncertainty`,
         `expanded_uncertainty` and `coverage_factor`; `method`, by which results are grouped; and `excluded`, with
-        the reason why a result is left out of the statistics, or True. Others are ignored.
+        the reason why a result is left out of the statistics, or True; `group`, where several methods make one peer
+        group; `entry` and `nominated` (True or "yes"), for a lab's several results in a run; `date` and `comment`.
+        Others are ignored.
+    pass_mark : float, optional
+        For the whole round, where its runs differ in theirs.
 
     Returns
     -------
@@ -187,7 +209,7 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame) -> Evaluation:
     parts = zip(
         runs, results.counts().tolist(), assigned, reproducibility(results, assigned), distributions, strict=True
     )
-    summaries = tuple(
+    run_summaries = tuple(
         RunSummary(
             run.measurand,
             run.run,
@@ -201,7 +223,9 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame) -> Evaluation:
         for run, n, target, precision, spread in parts
     )
     findings = (*screen_round(reported, results, assigned), *notes(results, assigned, distributions, scores))
-    return Evaluation(summaries, scores, findings, tuple(repeats(results, scores)))
+    return Evaluation(
+        run_summaries, scores, findings, tuple(repeats(results, scores)), summarise(results, scores, pass_mark)
+    )
 
 
 def _unit(run: Run) -> str | None:

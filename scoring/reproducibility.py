@@ -33,6 +33,9 @@ class Reproducibility:
     repeatability_limit: float | None = None
     excluded: tuple[str, ...] = ()  # by the organiser, or by the box plot
     reference_excluded: bool = False
+    # How many labs gave one value where others gave more. They add to s_L and s_R, but not to s_r.
+    singles_counted: int = 0
+    singles_left_out: int = 0
 
 
 def reproducibility(results: Results, assigned: Sequence[Assigned]) -> list[Reproducibility | None]:

@@ -22,6 +22,7 @@ Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 DEFAULT_COVERAGE_FACTOR = 2.0  # for about 95 % confidence (GUM, 6.3.3)
+SUBSTITUTING = ("limit", "half_limit")  # the rules for censored values that put a number in their place
 UNCERTAINTY_COLUMNS = ("standard_uncertainty", "expanded_uncertainty", "coverage_factor")
 
 
@@ -63,7 +64,7 @@ def positions_within(groups: Ints) -> Ints:
 
 def _substitute(text: str, policy: str) -> float:
     """What the plan puts for "<0.5" or ">50". Half of an upper limit would make no sense, so that one stays whole."""
-    if policy == "not_scored" or not text.startswith(SIGNS):
+    if policy not in SUBSTITUTING or not text.startswith(SIGNS):
         return nan
     limit = number(text[1:])
     if policy == "half_limit" and text.startswith(BELOW):
@@ -131,6 +132,13 @@ class Results:
     def coverage_factor(self) -> Floats:
         """As reported. Elsewhere `k` is Mandel's statistic."""
         return self.k
+
+    def texts(self, name: str) -> NDArray[np.object_]:
+        """An optional column of the table, with None for what is not given."""
+        if name not in self.table:
+            return np.full(len(self.run), None)
+        column = np.asarray(self.table[name], dtype=object)
+        return np.where(column == "", np.array(None), column)
 
     def transformed(self) -> "Results":
         """With logarithms in the runs that ask for them. A result with a replicate of zero or less has none."""

@@ -4,7 +4,7 @@ Most of these types mirror a dataclass, whose comments explain the fields. None 
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, NotRequired, TypedDict
+from typing import Annotated, NotRequired, TypedDict, cast
 
 from scoring.fields import About, fields_of
 from scoring.limits import VERDICTS
@@ -21,6 +21,14 @@ class InRun(TypedDict):
 def run_key(row: InRun) -> tuple[str, str]:
     return row["measurand"], row["run"]
 
+
+VERDICT_BASES = ("z", "z'", "en", "zeta", "limit", "censored")
+FALSE_NEGATIVE, FALSE_POSITIVE, CONSISTENT, ABSENT = DETECTIONS = (
+    "false_negative",  # "<L" of an analyte that is well above L
+    "false_positive",  # a number above the L of an absent analyte, or ">L" of one that is well below L
+    "consistent",  # a limit that X does not contradict
+    "absent",  # an absent analyte that was rightly not found
+)
 
 Verdict = Annotated[str | None, About(public=True, compared=True, max_length=14, choices=tuple(VERDICTS))]
 
@@ -56,6 +64,27 @@ class ScoreRow(TypedDict):
     excluded: Annotated[str | None, About(help="Why the result is left out of the statistics; null for another lab.")]
     # An evaluation of release 0.1.0 has only the reason's sentence.
     not_scored_code: Annotated[str | None, About(public=True, internal=True, max_length=40)]
+    verdict: Verdict  # the one judgement of the result, by the plan's `judge_by`
+    verdict_basis: Annotated[
+        str | None, About(public=True, max_length=10, choices=VERDICT_BASES, help="What the verdict rests on.")
+    ]
+    assigned_value: Annotated[float | None, About(public=True, help="X of the result's peer group, or of its run.")]
+    sigma_pt: Annotated[float | None, About(public=True, help="σpt of the result's peer group, or of its run.")]
+    delta_e: Annotated[float | None, About(public=True, help="δE of the result's peer group, or of its run.")]
+    group: Annotated[str | None, About(public=True, help="The peer group; null if it is held against all results.")]
+    entry: Annotated[str | None, About(help="The analyst or instrument; null for another lab.")]
+    nominated: Annotated[bool | None, About(public=True, help="Whether it is the lab's one result that counts.")]
+    method: Annotated[str | None, About(help="Null for another lab.")]
+    date: Annotated[str | None, About(help="Of the measurement; null for another lab.")]
+    comment: Annotated[str | None, About(help="Null for another lab.")]
+    limit_score: Annotated[
+        float | None, About(help="The score that the L of <L or >L would get; null for another lab.")
+    ]
+    limit_contradicted: Annotated[bool | None, About(help="Whether X contradicts that L; null for another lab.")]
+    detection: Annotated[
+        str | None,
+        About(max_length=14, choices=DETECTIONS, help="Of a result judged as censored; null for another lab."),
+    ]
 
 
 SCORE_ROW = fields_of(ScoreRow)
@@ -92,6 +121,9 @@ class ReproducibilityRow(TypedDict):
     repeatability_limit: float | None
     excluded: Sequence[str]
     reference_excluded: bool
+    # An evaluation of release 0.1.0 has neither.
+    singles_counted: NotRequired[int]
+    singles_left_out: NotRequired[int]
 
 
 class HomogeneityRow(TypedDict):
@@ -164,6 +196,34 @@ class DistributionRow(TypedDict):
     groups: Sequence[GroupRow]
 
 
+class PeerGroupRow(TypedDict):
+    """A peer group's own figures. All but `name` stand in for the run's of the same name."""
+
+    name: str
+    n: int
+    assigned_value: float | None
+    standard_uncertainty: float | None
+    sigma_pt: float | None
+    expanded_uncertainty: float | None
+    delta_e: float | None
+    score_kind: str | None
+    not_scored_reason: str | None
+    assigned_origin: str | None
+    sigma_pt_origin: str | None
+    delta_e_origin: str | None
+    budget: Mapping[str, float]
+    consensus_size: int | None
+    median: float | None
+    robust_sd: float | None
+    minimum: float | None
+    maximum: float | None
+
+
+class PeerGroupsRow(TypedDict):
+    min_size: int
+    fallback: str
+
+
 class PublicRulesRow(TypedDict):
     """The rules that a lab may see. The others can name labs, as `experts` does."""
 
@@ -173,6 +233,13 @@ class PublicRulesRow(TypedDict):
     censored: str
     transform: str
     repeat_rule: bool
+    # An evaluation of release 0.1.0 has none of these.
+    judge_by: NotRequired[str]
+    reporting_limit: NotRequired[float | None]
+    zeros: NotRequired[str]
+    peer_groups: NotRequired[PeerGroupsRow | None]
+    entries: NotRequired[int]
+    pass_mark: NotRequired[float | None]
 
 
 class PublicRunRow(TypedDict):
@@ -196,16 +263,33 @@ class PublicRunRow(TypedDict):
     reproducibility: ReproducibilityRow | None
     items: ItemChecksRow
     rules: PublicRulesRow
+    consensus_size: int | None
     # An evaluation of release 0.1.0 has only the sentences.
     assigned_statement: NotRequired[StatementRow | None]
     sigma_pt_statement: NotRequired[StatementRow | None]
     not_scored_statement: NotRequired[StatementRow | None]
+    # Nor has it any of these.
+    delta_e_origin: NotRequired[str | None]
+    absent_below: NotRequired[float | None]
+    median: NotRequired[float | None]
+    robust_sd: NotRequired[float | None]
+    minimum: NotRequired[float | None]
+    maximum: NotRequired[float | None]
+    groups: NotRequired[Sequence[PeerGroupRow]]
+
+
+def as_judged(run: PublicRunRow, score: ScoreRow) -> PublicRunRow:
+    """The run as this result was held against it: with the figures of its peer group, if it has one."""
+    for group in run.get("groups", ()):
+        if group["name"] == score.get("group"):
+            figures = {name: value for name, value in group.items() if name != "name"}
+            return cast(PublicRunRow, {**run, **figures})
+    return run
 
 
 class RunRow(PublicRunRow):
     """A whole run, for the provider: its distribution names labs and methods. Its `rules` hold all of `Rules`."""
 
-    consensus_size: int | None
     distribution: DistributionRow
 
 
@@ -232,11 +316,27 @@ class CodedRepeatRow(RepeatRow):
     code: str
 
 
+class SummaryRow(TypedDict):
+    lab: str
+    measurand: str | None
+    judged: int
+    satisfactory: int
+    percent: float | None
+    passed: bool | None
+    sensitivity: float | None
+    specificity: float | None
+    questionable: int
+    unsatisfactory: int
+    not_judged: int
+    pass_mark: float | None
+
+
 class EvaluationRows(TypedDict):
     runs: list[RunRow]
     scores: list[ScoreRow]
     findings: list[FindingRow]
     repeats: list[RepeatRow]
+    summaries: list[SummaryRow]
 
 
 class VerdictShares(TypedDict):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from math import inf
 from numbers import Real
 
 from scoring.choices import check_choice
@@ -18,7 +19,16 @@ CENSORED = {
     "not_scored": "Shown, but not scored",
     "limit": "Scored as the limit",
     "half_limit": "Scored as half the limit",
+    "judged": "Judged against the assigned value, without a score",
 }
+JUDGE_BY = {"z": "z or z′", "en": "En", "zeta": "ζ", "limit": "The permitted deviation δE"}
+BY_UNCERTAINTY = ("en", "zeta")  # these need no σpt
+ZEROS = {"counted": "Counted as a result", "no_result": "Taken as no result"}
+SINGLE_REPLICATES = {"counted": "Counted", "left_out": "Left out"}
+FALLBACKS = {"all": "Scored against all results", "not_scored": "Not scored"}
+SMALLEST_GROUP = 2  # one result has no standard deviation
+MOST_ENTRIES = 10
+FROM_DELTA_E = "delta_e"  # as the rule for σpt: a third of δE
 TRANSFORMS = {"none": "None", "log10": "log₁₀, for counts"}
 STOPS = {"converged": "When fully converged", "three_figures": "When three figures repeat (ISO 13528)"}
 INHOMOGENEITY = {
@@ -35,6 +45,9 @@ CHOICES = {
     "censored": CENSORED,
     "transform": TRANSFORMS,
     "inhomogeneity": INHOMOGENEITY,
+    "judge_by": JUDGE_BY,
+    "zeros": ZEROS,
+    "single_replicates": SINGLE_REPLICATES,
 }
 
 
@@ -65,6 +78,71 @@ class Linear:
 
 
 @dataclass(frozen=True)
+class Percent:
+    """σpt or δE as a share of |X|, or as the greater of that share and an amount.
+
+    Attributes
+    ----------
+    percent : float
+        10 for 10 %.
+    at_least : float, optional
+        In the run's unit.
+
+    References
+    ----------
+    42 CFR 493.931 gives its limits in this form.
+
+    Examples
+    --------
+    >>> glucose = Percent(8, at_least=6.0)
+    >>> glucose.of(50.0), glucose.of(200.0)
+    (6.0, 16.0)
+    """
+
+    percent: float
+    at_least: float | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 < self.percent < inf:
+            raise ValueError(f"percent: {self.percent!r} is not a number above zero.")
+        if self.at_least is not None and not 0 <= self.at_least < inf:
+            raise ValueError(f"at_least: {self.at_least!r} is not a number of zero or more.")
+
+    def of(self, level: float) -> float:
+        return max(self.percent * abs(level) / 100, self.at_least or 0.0)
+
+
+@dataclass(frozen=True)
+class PeerGroups:
+    """Results are scored among those of the same method.
+
+    Attributes
+    ----------
+    min_size : int
+        How many results must count in a group for it to get its own X, u(X) and σpt.
+    fallback : str
+        What becomes of the other results: "all" scores them against all results, and "not_scored" does not score them.
+
+    References
+    ----------
+    42 CFR 493.2 asks for 10 participants in a peer group.
+
+    Examples
+    --------
+    >>> Rules(peer_groups=PeerGroups(min_size=8)).peer_groups
+    PeerGroups(min_size=8, fallback='all')
+    """
+
+    min_size: int = 8
+    fallback: str = "all"
+
+    def __post_init__(self) -> None:
+        check_choice("fallback", self.fallback, FALLBACKS)
+        if self.min_size < SMALLEST_GROUP:
+            raise ValueError(f"min_size: a peer group needs at least {SMALLEST_GROUP} results.")
+
+
+@dataclass(frozen=True)
 class Horwitz:
     """σpt by the Horwitz function, as modified by Thompson (ISO 13528, 8.4.2)."""
 
@@ -88,9 +166,10 @@ class Rules:
     ----------
     assigned_value : str
         The method that sets X: a key of `scoring.rules.ASSIGNED_VALUES`.
-    sigma_pt : str, float, Linear, Horwitz or MethodPrecision
+    sigma_pt : str, float, Percent, Linear, Horwitz or MethodPrecision, optional
         "robust" is the standard deviation that goes with X, or Algorithm A's if X has none. A key of
-        `scoring.rules.SCALES` names another, and a number fixes σpt.
+        `scoring.rules.SCALES` names another, a number fixes σpt, and "delta_e" takes a third of δE. If not given, it
+        is "robust"; but a run that is judged by En or ζ then has no σpt and no z.
     score : str
         "z", "z_prime", or "auto", which takes z′ unless u(X) is below 0.3 σpt.
     reproducibility : str
@@ -98,11 +177,11 @@ class Rules:
     en_accepts_one : bool
         Whether an En of exactly 1 is satisfactory.
     repeat_rule : bool
-        Whether one unsatisfactory or two questionable scores for a measurand mean taking part again.
+        Whether one unsatisfactory or two questionable verdicts for a measurand mean taking part again.
     sigma_pt_floor, sigma_pt_ceiling : float, optional
         The least and the most that σpt may be.
-    delta_e : float, optional
-        The permitted deviation δE of the score PA; 3 σpt if not given.
+    delta_e : float or Percent, optional
+        The permitted deviation δE, for PA and for judging by a limit; 3 σpt if not given.
     experts : tuple of str
         The labs whose consensus is X, when `assigned_value` is "experts".
     expert_method : str
@@ -110,13 +189,27 @@ class Rules:
     algorithm_a_stop : str
         "converged", or "three_figures" to stop as the standard does.
     censored : str
-        What becomes of "<0.5": "not_scored", "limit" (0.5) or "half_limit" (0.25).
+        What becomes of "<0.5": "not_scored", "limit" (0.5), "half_limit" (0.25), or "judged", which gives it no score,
+        but a poor verdict if X contradicts it.
     transform : str
         "none", or "log10" to score logarithms. The quantities here are then in log₁₀ units.
     inhomogeneity : str
         "included", or the check whose uncertainty is added to u(X): "homogeneity" or "bench".
     add_instability : bool
         Whether the stability check's uncertainty is added to u(X).
+    judge_by : str
+        What gives a result its verdict: "z" (z or z′), "en", "zeta" or "limit" (δE).
+    reporting_limit : float, optional
+        Stands in for the limit of "n.d." and "<LOQ". It is never a logarithm.
+    zeros : str
+        "counted", or "no_result" where labs write 0 for what they have not measured.
+    single_replicates : str
+        "counted" or "left_out": in ISO 5725-2 precision, a lab with one value where others have more.
+    peer_groups : PeerGroups, optional
+    entries : int
+        How many results one lab may give, up to 10. Only the nominated one counts in statistics and summaries.
+    pass_mark : float, optional
+        The per cent of a lab's judged results that must be satisfactory.
 
     Raises
     ------
@@ -137,14 +230,14 @@ class Rules:
     """
 
     assigned_value: str = "algorithm_a"
-    sigma_pt: str | float | Linear | Horwitz | MethodPrecision = "robust"
+    sigma_pt: str | float | Percent | Linear | Horwitz | MethodPrecision | None = None
     score: str = "auto"
     reproducibility: str = "iso5725"
     en_accepts_one: bool = False
     repeat_rule: bool = True
     sigma_pt_floor: float | None = None
     sigma_pt_ceiling: float | None = None
-    delta_e: float | None = None
+    delta_e: float | Percent | None = None
     experts: tuple[str, ...] = ()
     expert_method: str = "algorithm_a"
     algorithm_a_stop: str = "converged"
@@ -152,11 +245,27 @@ class Rules:
     transform: str = "none"
     inhomogeneity: str = "included"
     add_instability: bool = False
+    judge_by: str = "z"
+    reporting_limit: float | None = None
+    zeros: str = "counted"
+    single_replicates: str = "counted"
+    peer_groups: PeerGroups | None = None
+    entries: int = 1
+    pass_mark: float | None = None
 
     def __post_init__(self) -> None:
         for name, known in CHOICES.items():
             check_choice(name, getattr(self, name), known)
-        _check_sigma_pt(self.sigma_pt)
+        if self.sigma_pt is not None:
+            _check_sigma_pt(self.sigma_pt)
+        elif self.judge_by not in BY_UNCERTAINTY:
+            object.__setattr__(self, "sigma_pt", "robust")
+        if self.sigma_pt == FROM_DELTA_E and not self.delta_e:
+            raise ValueError('sigma_pt: "delta_e" takes a third of δE, so give delta_e as well.')
+        if not 1 <= self.entries <= MOST_ENTRIES:
+            raise ValueError(f"entries: {self.entries!r} is not from 1 to {MOST_ENTRIES}.")
+        if self.pass_mark is not None and not 0 <= self.pass_mark <= 100:
+            raise ValueError(f"pass_mark: {self.pass_mark!r} is not a per cent from 0 to 100.")
 
     @property
     def assigned_method(self) -> Method:
@@ -164,7 +273,7 @@ class Rules:
 
     @property
     def sigma_pt_is_from_results(self) -> bool:
-        return isinstance(self.sigma_pt, str)
+        return isinstance(self.sigma_pt, str) and self.sigma_pt != FROM_DELTA_E
 
     @property
     def scale_method(self) -> str:
@@ -180,9 +289,10 @@ def _check_sigma_pt(rule: object) -> None:
     if isinstance(rule, str):
         if rule == "horwitz":  # as a plan spells it
             raise ValueError("sigma_pt: give Horwitz(mass_fraction), such as Horwitz(1e-6) for a run in mg/kg.")
-        check_choice("sigma_pt", rule, ["robust", *SCALES])
-    elif isinstance(rule, bool) or not isinstance(rule, Real | Linear | Horwitz | MethodPrecision):
-        raise ValueError(f"sigma_pt: {rule!r} is not a scale's name, a number, Linear, Horwitz or MethodPrecision.")
+        check_choice("sigma_pt", rule, ["robust", *SCALES, FROM_DELTA_E])
+    elif isinstance(rule, bool) or not isinstance(rule, Real | Percent | Linear | Horwitz | MethodPrecision):
+        kinds = "a scale's name, a number, Percent, Linear, Horwitz or MethodPrecision"
+        raise ValueError(f"sigma_pt: {rule!r} is not {kinds}.")
 
 
 @dataclass(frozen=True)
@@ -198,6 +308,8 @@ class Reference:
         A missing one follows from the other. Without either, there is no ζ or En.
     coverage_factor : float, optional
         2 if not given.
+    below : bool
+        True for the reference value "<L" of an analyte that is absent. `value` is then L.
 
     References
     ----------
@@ -214,6 +326,7 @@ class Reference:
     standard_uncertainty: float | None = None
     expanded_uncertainty: float | None = None
     coverage_factor: float | None = None
+    below: bool = False
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,20 @@ def score(results: Results, assigned: Sequence[Assigned]) -> pd.DataFrame:
         "not_scored_reason": reason,
         "excluded": np.where(results.excluded, results.table.get("excluded", ""), np.array(None)),
         "not_scored_code": code,
+        "verdict": z_verdicts(z),
+        "verdict_basis": kind,
+        "assigned_value": value,
+        "sigma_pt": sigma_pt,
+        "delta_e": of_run("delta_e"),
+        "group": np.full(len(z), None),
+        "entry": results.texts("entry"),
+        "nominated": np.ones(len(z), dtype=bool),
+        "method": results.texts("method"),
+        "date": results.texts("date"),
+        "comment": results.texts("comment"),
+        "limit_score": np.full(len(z), np.nan),
+        "limit_contradicted": np.zeros(len(z), dtype=bool),
+        "detection": np.full(len(z), None),
     }
     keys = results.table[["lab", "measurand", "run", "values"]]
     return keys.assign(**{name: pd.Series(column, dtype=column.dtype) for name, column in columns.items()})

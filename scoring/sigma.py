@@ -6,19 +6,27 @@ the plan puts that in the value's place. `sigma_wording.py` makes the sentences.
 
 from collections.abc import Mapping
 from dataclasses import replace
-from math import sqrt
+from math import nan, sqrt
 from typing import Any
 
 from scoring.limits import exceeds
 from scoring.results import optional
 from scoring.rows import PublicRunRow
-from scoring.rules import Horwitz, Linear, MethodPrecision, Rules
+from scoring.rules import FROM_DELTA_E, Horwitz, Linear, MethodPrecision, Percent, Rules
 from scoring.sigma_wording import noting_limit, participants_working, working
 from scoring.statements import Statement, StatementRow
 
 # Thompson, Analyst 125 (2000) 385: outside these mass fractions, the Horwitz function gives too large a σ.
 HORWITZ_LOWEST = 1.2e-7
 HORWITZ_HIGHEST = 0.138
+PERMITTED_SIGMAS = 3  # δE in units of σpt, unless the plan gives both: PA is then 100 % where z is 3
+
+
+def delta_e_at(rules: Rules, level: float) -> float | None:
+    """The permitted deviation δE at an assigned value, if the plan gives one."""
+    if isinstance(rules.delta_e, Percent):
+        return rules.delta_e.of(level)
+    return rules.delta_e or None
 
 
 def sigma_pt(rules: Rules, level: float, scale: float, scale_origin: str = "") -> tuple[float, str]:
@@ -54,6 +62,13 @@ def _by_rule(rules: Rules, level: float, scale: float, n: int) -> tuple[float, S
         case MethodPrecision(s_R, s_r, m):
             value = sqrt(max(s_R**2 - s_r**2 * (1 - 1 / m), 0.0))  # ISO 13528, 8.5.1
             return value, Statement("method_precision", {"s_R": s_R, "s_r": s_r, "m": m})
+        case Percent(percent, at_least) as share:
+            return share.of(level), Statement("percent", {"percent": percent, "at_least": at_least, "level": level})
+        case None:
+            return nan, Statement("no_sigma_pt")
+        case str(name) if name == FROM_DELTA_E:
+            delta_e = delta_e_at(rules, level) or 0.0
+            return delta_e / PERMITTED_SIGMAS, Statement("third_of_delta_e", {"delta_e": delta_e})
         case str():
             return scale, Statement("participants", {"method": rules.scale_method, "n": n})
         case constant:

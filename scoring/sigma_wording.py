@@ -25,6 +25,20 @@ def _method_precision(s_R: float, s_r: float, m: int, value: float, **_: object)
     return f"From the method's precision: √(σR² − σr² (1 − 1/m)) = {numbers} = {show(value)}."
 
 
+def percent_rule(percent: float, at_least: float | None, **_: object) -> str:
+    if at_least:
+        return f"The greater of {show(percent)} % of X and {show(at_least)}"
+    return f"{show(percent)} % of X"
+
+
+def percent_working(percent: float, at_least: float | None, level: float, value: float, **_: object) -> str:
+    """For σpt and for δE."""
+    share = f"{show(percent)} % of {show(abs(level))}"
+    if at_least:
+        return f"The greater of {share} and {show(at_least)} is {show(value)}."
+    return f"{share} is {show(value)}."
+
+
 def participants_working(value: float | None, origin: str) -> str:
     return f"The participants' standard deviation, {show(value)}, by {origin}."
 
@@ -39,6 +53,9 @@ WORKINGS: Wording = {
     "method_precision": _method_precision,
     "participants": _participants,
     "fixed": lambda value, **_: f"Fixed by the plan at {show(value)}.",
+    "percent": percent_working,
+    "third_of_delta_e": lambda delta_e, value, **_: f"A third of δE: {show(delta_e)} / 3 = {show(value)}.",
+    "no_sigma_pt": lambda **_: "The plan gives none.",
 }
 RULES: Wording = {
     "linear": lambda slope, intercept, **_: f"{_term(slope)} × X + {_term(intercept)}",
@@ -46,6 +63,9 @@ RULES: Wording = {
     "method_precision": _method_precision,
     "participants": lambda method, **_: f"The participants' standard deviation ({ESTIMATORS[method].label})",
     "fixed": lambda **_: "Fixed in advance",
+    "percent": percent_rule,
+    "third_of_delta_e": lambda **_: "A third of the permitted deviation δE",
+    "no_sigma_pt": lambda **_: "None",
 }
 
 

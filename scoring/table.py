@@ -20,6 +20,7 @@ from scoring.rules import Run
 
 KEY_COLUMNS = ("lab", "measurand", "run")
 REQUIRED_COLUMNS = (*KEY_COLUMNS, "values")
+TEXT_COLUMNS = ("method", "group", "entry", "date", "comment")
 
 
 def checked_results(runs: Sequence[Run], table: pd.DataFrame) -> Results:
@@ -69,7 +70,7 @@ def _check_columns(table: pd.DataFrame) -> None:
 def _as_text(table: pd.DataFrame) -> pd.DataFrame:
     """A column that is text already is not copied."""
     changed = {}
-    for name in (*KEY_COLUMNS, *UNCERTAINTY_COLUMNS, "method"):
+    for name in (*KEY_COLUMNS, *UNCERTAINTY_COLUMNS, *TEXT_COLUMNS):
         if name in table and not _is_text(table[name]):
             # Through numpy, so that a float32 keeps its own digits.
             changed[name] = [_text(cell) for cell in table[name].to_numpy()]

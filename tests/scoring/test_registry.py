@@ -33,7 +33,7 @@ def test_a_misspelt_choice_is_refused_with_the_near_name(field):
         ({"expert_method": "reference"}, 'expert_method: "reference" is not known'),
         ({"sigma_pt": "horwitz"}, "give Horwitz(mass_fraction)"),
         ({"sigma_pt": "0.5"}, 'sigma_pt: "0.5" is not known'),
-        ({"sigma_pt": {"slope": 0.1}}, "is not a scale's name, a number, Linear"),
+        ({"sigma_pt": {"slope": 0.1}}, "is not a scale's name, a number, Percent, Linear"),
     ],
 )
 def test_what_is_no_choice_is_refused(rules, message):

@@ -1,7 +1,7 @@
 """The row types say what the dataclasses and the table of scores hold."""
 
 from dataclasses import fields
-from typing import Annotated, TypedDict
+from typing import Annotated, TypedDict, get_type_hints
 
 import pandas as pd
 import pytest
@@ -13,6 +13,7 @@ from scoring.distribution import Distribution, Group
 from scoring.distribution import Test as OutlierTest
 from scoring.fields import About, Field, after_released, fields_of
 from scoring.items import BenchCheck, Homogeneity, Stability
+from scoring.peers import PeerGroup
 from scoring.provider import ItemChecks
 from scoring.reproducibility import Reproducibility
 from scoring.scores import Repeat
@@ -31,6 +32,7 @@ MIRRORS = {
     rows.GroupRow: Group,
     rows.FindingRow: Finding,
     rows.RepeatRow: Repeat,
+    rows.PeerGroupRow: PeerGroup,
     StatementRow: Statement,
 }
 
@@ -55,7 +57,7 @@ def test_a_plain_field_has_the_same_type_in_both(row_type):
     plain = [each for kind in (str, float, int, bool) for each in (kind, kind | None)]
     for field in fields(MIRRORS[row_type]):
         if field.type in plain:
-            assert row_type.__annotations__[field.name] == field.type, field.name
+            assert get_type_hints(row_type)[field.name] == field.type, field.name
 
 
 def test_the_public_rules_are_rules():
