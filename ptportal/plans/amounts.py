@@ -1,14 +1,26 @@
 """Numbers in a plan, with or without a unit. Whatever cannot be used raises ValueError with what is wrong."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 
 from ptportal.problems import quoted
-from ptportal.quantities.units import UnitError, conversion_factor
+from ptportal.quantities.units import UnitError, conversion_factor, without_basis
 
 LARGEST = 1e100  # so that squares and products stay finite
 QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*([^\d\s,.].{0,39})?", re.ASCII)
+_DECIMAL_COMMA = re.compile(r"^(-?\d+),(?!\d{3}\b)(?=\d)|^(-?0),(?=\d)")  # unless it may be 1,000
+
+
+def typed_number(text: str) -> float | str:
+    """What a plan stores for a form's text: a bare number as one, and anything else as text."""
+    text = _DECIMAL_COMMA.sub(r"\1\2.", text)
+    if "_" not in text:  # Python would read 1_0 as 10
+        for number_type in (int, float):
+            with suppress(ValueError):
+                return number_type(text)
+    return text
 
 
 def number(value: object) -> float:
@@ -32,7 +44,10 @@ class Units:
         """A number, or a text such as "0.5 mg/kg", in the target's unit."""
         value, unit = _value_and_unit(given)
         if unit in ("%", "‰"):
-            raise ValueError(f'"{given}" may be a share of X or an amount. Use a slope for a share, or a bare number.')
+            raise ValueError(
+                f'"{given}" may be a share of X or an amount. Write an amount as a bare number. '
+                "In a plan file, σpt and δE take a share as { percent = 10 }."
+            )
         if self.is_log:
             if unit:
                 raise ValueError("under a log transform, give a bare number of log₁₀ units.")
@@ -53,10 +68,11 @@ class Units:
         unit = self.bare if self.target is None else self.target
         if unit:
             # A liquid is taken to weigh 1 kg/L. Per m³ it is air, which does not.
-            wholes = ["kg/kg", "kg/L"] if unit.endswith("L") else ["kg/kg"]
+            plain = without_basis(unit)
+            wholes = ["kg/kg", "kg/L"] if plain.endswith("L") else ["kg/kg"]
             for whole in wholes:
                 try:
-                    return conversion_factor(unit, whole)
+                    return conversion_factor(plain, whole)
                 except UnitError:
                     continue
         raise ValueError(f"Horwitz-Thompson needs a mass fraction such as mg/kg, or mg/L, not {unit or 'no unit'}.")

@@ -1,9 +1,10 @@
 """The description of a key, and the one checker of a table of keys: for round plans, study plans and budgets."""
 
-from collections.abc import Collection, Mapping
+from abc import abstractmethod
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from ptportal.plans.amounts import NO_UNITS, Units
 from ptportal.plans.kinds import Kind
@@ -40,6 +41,28 @@ class Key:
         if self.name not in table and self.unset:
             return self.unset
         return self.kind.describe(table.get(self.name, self.default)) or self.unset or "None"
+
+    def has_bare_amount(self, value: object) -> bool:
+        """Whether a sound value would mean something else in another unit."""
+        try:
+            self.kind.read(value, Units(bare=None))
+        except ValueError:
+            return True
+        return False
+
+
+class Composite(Kind):
+    """A value that a form shows as several fields, one for each of `parts`. The first is a choice."""
+
+    parts: ClassVar[Sequence[Key]]
+
+    @abstractmethod
+    def split(self, value: object) -> dict[str, object]:
+        """A plan's value, or None, by the names of the parts."""
+
+    @abstractmethod
+    def join(self, values: Mapping[str, Any]) -> object:
+        """The reverse of `split`. Parts that the choice does not need are ignored."""
 
 
 Keys = Mapping[str, Key]

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, ClassVar
 
@@ -26,6 +26,20 @@ class Kind(ABC):
     def describe(self, value: Any) -> str:
         """A value that `read` accepts, as the plan has it, in words."""
         return "" if value is None else str(value)
+
+
+class Typed(Kind):
+    """A value that a plan holds as a table or a list, and that a form or a grid takes as one line of text."""
+
+    is_long: ClassVar[bool] = False
+
+    @abstractmethod
+    def parse(self, text: str) -> object:
+        """The value for the plan, which `read` has yet to judge. Raises ValueError as `read` does."""
+
+    @abstractmethod
+    def as_typed(self, value: Any) -> str:
+        """The reverse of `parse`."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +86,17 @@ class Number(Kind):
 
 
 @dataclass(frozen=True)
+class WholeNumber(Kind):
+    least: int
+    most: int
+
+    def read(self, value: object, units: Units = NO_UNITS) -> int:
+        if isinstance(value, bool) or not isinstance(value, int) or not self.least <= value <= self.most:
+            raise ValueError(f"write a whole number from {self.least} to {self.most}.")
+        return value
+
+
+@dataclass(frozen=True)
 class Quantity(Kind):
     """An amount of the measurand, which is read into the run's unit."""
 
@@ -86,6 +111,16 @@ class Quantity(Kind):
 
     def describe(self, value: float | str | None) -> str:
         return str(value) if value else ""
+
+
+class ReportedAmount(Quantity):
+    """An amount as a lab would report it, which stays one where the plan's other amounts are logarithms."""
+
+    def read(self, value: object, units: Units = NO_UNITS) -> float:
+        amount = super().read(value, replace(units, is_log=False))
+        if not amount:
+            raise ValueError("this must be above 0.")
+        return amount
 
 
 class Unit(Kind):

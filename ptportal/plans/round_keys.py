@@ -4,14 +4,33 @@ A key of `KEYS` is a field of `scoring.rules.Rules`, which has its default. Desc
 and appears in the rules form, on the plan page, in What if and in the messages about stale forms.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from ptportal.plans.keys import Key, Level, by_name
-from ptportal.plans.kinds import Choice, Labs, Quantity, Switch, Unit
+from ptportal.plans.kinds import Choice, Labs, Quantity, ReportedAmount, Switch, Unit, WholeNumber
+from ptportal.plans.methods import MethodGroups, Methods, PeerGroupRule
+from ptportal.plans.percents import AmountOrPercent, PassMark
 from ptportal.plans.sigma_pt import SigmaPt
 from scoring import rules
 
 UNIT = Key("unit", "Unit", Unit(), "Results in other units of this kind are converted.", deepest=Level.MEASURAND)
+METHODS = Key(
+    "methods",
+    "Methods",
+    Methods(),
+    'Labs pick from these, or write their own. Put semicolons between them: "ICP-MS; ICP-OES; GFAAS".',
+    deepest=Level.MEASURAND,
+)
+METHOD_GROUPS = Key(
+    "method_groups",
+    "Merged methods",
+    MethodGroups(),
+    'Methods that count as one peer group: "ICP = ICP-MS + ICP-OES; AAS = FAAS + GFAAS".',
+    deepest=Level.MEASURAND,
+)
+# These describe a measurand. They are not among `Rules`.
+MEASURAND_KEYS = by_name(UNIT, METHODS, METHOD_GROUPS)
 
 _DESCRIBED = (
     Key(
@@ -28,9 +47,36 @@ _DESCRIBED = (
         shown_for="assigned_value=experts",
     ),
     Key("expert_method", "The experts' consensus", Choice(rules.CONSENSUS_METHODS), shown_for="assigned_value=experts"),
+    Key("judge_by", "Verdict by", Choice(rules.JUDGE_BY)),
     Key("sigma_pt", "σpt", SigmaPt()),
+    Key("delta_e", "Permitted error δE", AmountOrPercent(), unset="3 σpt"),
     Key("score", "Score", Choice(rules.SCORES)),
-    Key("reproducibility", "Reproducibility", Choice(rules.REPRODUCIBILITY)),
+    Key("peer_groups", "Peer groups", PeerGroupRule()),
+    Key("censored", "Results such as <0.5", Choice(rules.CENSORED)),
+    Key("pass_mark", "Pass mark", PassMark(), 'The share of judged results that must be satisfactory, as in "80 %".'),
+    Key("reproducibility", "Reproducibility", Choice(rules.REPRODUCIBILITY), is_rare=True),
+    Key(
+        "reporting_limit",
+        "Reporting limit",
+        ReportedAmount(),
+        'Stands in for the limit of "n.d." and "<LOQ". In the measurand\'s unit, or with its own.',
+        is_rare=True,
+    ),
+    Key("zeros", "Results of zero", Choice(rules.ZEROS), is_rare=True),
+    Key(
+        "single_replicates",
+        "Single values in precision",
+        Choice(rules.SINGLE_REPLICATES),
+        "In ISO 5725-2, a lab that gives one value where others give more.",
+        is_rare=True,
+    ),
+    Key(
+        "entries",
+        "Entries from one lab",
+        WholeNumber(1, rules.MOST_ENTRIES),
+        "For several analysts or instruments. All are scored, and the nominated one counts.",
+        is_rare=True,
+    ),
     Key("sigma_pt_floor", "Floor for σpt", Quantity(), is_rare=True),
     Key("sigma_pt_ceiling", "Ceiling for σpt", Quantity(), is_rare=True),
     Key(
@@ -46,7 +92,6 @@ _DESCRIBED = (
         Switch(off="Already included, or negligible", on="Add the stability test's change / √3"),
         is_rare=True,
     ),
-    Key("censored", "Results such as <0.5", Choice(rules.CENSORED), is_rare=True),
     Key(
         "transform",
         "Transform",
@@ -54,7 +99,6 @@ _DESCRIBED = (
         "X, σpt and the limits are then in log₁₀ units; results and reference values are not.",
         is_rare=True,
     ),
-    Key("delta_e", "Permitted error δE", Quantity(), unset="3 σpt", is_rare=True),
     Key(
         "en_accepts_one",
         "En of exactly 1",
@@ -70,3 +114,10 @@ _DESCRIBED = (
     ),
 )
 KEYS = by_name(*(replace(key, default=getattr(rules.Rules(), key.name)) for key in _DESCRIBED))
+
+
+def rule_in_words(key: Key, settings: Mapping[str, object]) -> str:
+    """What holds for this key under `settings`, where the other keys may have a say."""
+    if key.name == "sigma_pt" and key.name not in settings and settings.get("judge_by") in rules.BY_UNCERTAINTY:
+        return "None"
+    return key.describe(settings)

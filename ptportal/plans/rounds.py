@@ -4,22 +4,23 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import tomli_w
 
 from ptportal.plans.amounts import Units
-from ptportal.plans.keys import Level, by_name
+from ptportal.plans.keys import Level
 from ptportal.plans.levels import TABLES, Layout
-from ptportal.plans.round_keys import KEYS, UNIT
+from ptportal.plans.methods import groups_by_key, method_key
+from ptportal.plans.round_keys import KEYS, MEASURAND_KEYS
 from ptportal.plans.toml import parse_toml
 from ptportal.problems import InputError, Problem
 from ptportal.quantities.names import NameIndex
 from ptportal.quantities.units import tidy_unit
 from scoring.rules import Rules
 
-LAYOUT = Layout("round", KEYS | by_name(UNIT), Level.RUN, case_matters=True)
+LAYOUT = Layout("round", KEYS | MEASURAND_KEYS, Level.RUN, case_matters=True)
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,32 @@ class Plan:
 
     def unit(self, measurand: str) -> str:
         return tidy_unit(self.measurands.get(measurand, {}).get("unit", self.settings.get("unit", "")))
+
+    def settings_of(self, measurand: str) -> dict[str, Any]:
+        """The measurand's own keys, and those that it inherits."""
+        return {**self.settings, **self.measurands.get(measurand, {})}
+
+    @property
+    def pass_mark(self) -> float | None:
+        """For the whole round."""
+        return self.settings.get("pass_mark")
+
+    def methods(self, measurand: str) -> list[str]:
+        """Those that labs are offered."""
+        return list(self.settings_of(measurand).get("methods", ()))
+
+    def group_of(self, measurand: str, method: str) -> str:
+        """The group into which a method is merged; else the method, as the plan spells it or else as it is given."""
+        if measurand not in self._groups:
+            merged = self.settings_of(measurand).get("method_groups", {})
+            self._groups[measurand] = groups_by_key(self.methods(measurand), merged)
+        groups = self._groups[measurand]
+        return groups.get(method_key(method), method) if groups else method
+
+    @cached_property
+    def _groups(self) -> dict[str, dict[str, str]]:
+        """Filled by `group_of`, which is asked for every result."""
+        return {}
 
     def rules(self, measurand: str, run: str, unit: str, *, has_references: bool, mixed_units: bool = False) -> Rules:
         """The rules of one run, with every quantity in `unit`. A bare number is in the measurand's unit."""

@@ -35,6 +35,11 @@ _ANY_CASE = {
 } | {name: name for name in ("ppm", "ppb", "ppt", "ppmv", "ppbv")}
 _ANY_CASE |= {name.lower(): name for name in ("CFU", "PFU", "MPN", "NTU", "FNU", "IU")}
 _ACTIVITY = re.compile(r"([µmk]?)(I?U)")  # enzyme and international units, which pint does not know
+# What a concentration is expressed as, before the slash or after the unit: "mg P/L", "mg/L P" or "mg/L as P".
+_BASIS = r"(?: as)? (?P<basis>[A-Z][A-Za-z0-9+-]{0,9})"
+_PART, _WHOLE = r"(?P<part>[fpnµmk]?(?:g|mol))", r"(?P<whole>(?:100 ?)?(?:[µmd]?L|k?g|m³))"
+_WITH_BASIS = (re.compile(rf"{_PART}{_BASIS}/{_WHOLE}"), re.compile(rf"{_PART}/{_WHOLE}{_BASIS}"))
+_WITH_REMARK = re.compile(rf"{_PART}(?:{_BASIS})?/{_WHOLE} [^/]+")  # as in "mg/kg dry matter"
 
 Dimension = frozenset[tuple[str, int]]
 _MASS, _AMOUNT, _VOLUME = (frozenset({pair}) for pair in (("[mass]", 1), ("[substance]", 1), ("[length]", 3)))
@@ -161,13 +166,33 @@ def _obstacle(source: _Unit, target: _Unit) -> str:
     return "they are not known to be units of the same kind"
 
 
+def _split_basis(unit: str) -> tuple[str, str]:
+    """Gives "mg/L" and "P" for "mg/L P". A unit that has no basis comes back with ""."""
+    for pattern in _WITH_BASIS:
+        if match := pattern.fullmatch(unit):
+            return f"{match['part']}/{match['whole']}", match["basis"]
+    return unit, ""
+
+
+def without_basis(unit: str) -> str:
+    """Gives "mg/L" for "mg/L P", and "mg/kg" for "mg/kg dry matter"."""
+    unit = tidy_unit(unit)
+    if match := _WITH_REMARK.fullmatch(unit):
+        return f"{match['part']}/{match['whole']}"
+    return _split_basis(unit)[0]
+
+
 @lru_cache(maxsize=1024)
 def conversion_factor(source: str, target: str) -> float:
     """What to multiply a value in `source` by to have it in `target`. Raises UnitError if there is no such number."""
     source, target = tidy_unit(source), tidy_unit(target)
     if not source or not target or source == target:
         return 1.0
-    one, other = _parse(source), _parse(target)
+    (plain_source, source_basis), (plain_target, target_basis) = _split_basis(source), _split_basis(target)
+    if source_basis == target_basis:
+        one, other = _parse(plain_source), _parse(plain_target)
+    else:
+        one, other = _parse(source), _parse(target)
     if "ppt" in (source, target):
         reason = "ppt may mean parts per thousand or per trillion"
     elif one is None or other is None:

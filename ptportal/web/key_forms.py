@@ -5,17 +5,18 @@ A field only makes text into a number, a list or a switch. Whatever it cannot st
 
 import re
 from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
 from typing import Any
 
 from django import forms
+from django.utils.text import capfirst
 
-from ptportal.plans import kinds, sigma_pt
-from ptportal.plans.keys import Key
+from ptportal.plans import kinds
+from ptportal.plans.amounts import typed_number
+from ptportal.plans.keys import Composite, Key
 
 EMPTY = ""  # the value of a field that was left empty
 MAX_NUMBER = 60  # characters of a plan's number, with its unit
-_DECIMAL_COMMA = re.compile(r"^(-?\d+),(?!\d{3}\b)(?=\d)|^(-?0),(?=\d)")  # unless it may be 1,000
+MAX_TYPED = 120  # characters of a per cent with an amount
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 
 
@@ -23,12 +24,28 @@ class PlanNumberField(forms.CharField):
     """A bare number is stored as one, and a number with a unit as text."""
 
     def clean(self, value: Any) -> float | str:
-        text = _DECIMAL_COMMA.sub(r"\1\2.", super().clean(value))
-        if "_" not in text:  # Python would read 1_0 as 10
-            for number_type in (int, float):
-                with suppress(ValueError):
-                    return number_type(text)
-        return text
+        return typed_number(super().clean(value))
+
+
+class TypedField(forms.CharField):
+    """A table or a list, as one line of text. Left as it was shown, it keeps the stored value exactly."""
+
+    def __init__(self, kind: kinds.Typed, stored: object) -> None:
+        widget = forms.Textarea({"rows": 2}) if kind.is_long else forms.TextInput()
+        initial = None if stored is None else kind.as_typed(stored)
+        super().__init__(required=False, initial=initial, widget=widget, max_length=None if kind.is_long else MAX_TYPED)
+        self.kind, self.stored = kind, stored
+
+    def clean(self, value: Any) -> object:
+        text = super().clean(value)
+        if not text:
+            return EMPTY
+        if text == self.initial:
+            return self.stored
+        try:
+            return self.kind.parse(text)
+        except ValueError as error:
+            raise forms.ValidationError(capfirst(str(error))) from None
 
 
 class BudgetNumberField(forms.CharField):
@@ -77,10 +94,11 @@ class KeyForm(forms.Form):
         With `blank`, a choice or a switch may be left open too, and `blank` says what holds then.
         `offered` are the labs or the budgets to choose from, each as its value and its label.
         """
-        if isinstance(key.kind, sigma_pt.SigmaPt):
-            parts = sigma_pt.split(value)
-            self.add_key(sigma_pt.SIGMA_KIND, parts.get(sigma_pt.SIGMA_KIND.name), suffix=suffix, blank=blank)
-            for part in sigma_pt.ALL_PARTS:
+        if isinstance(key.kind, Composite):
+            parts = key.kind.split(value)
+            choice, *details = key.kind.parts
+            self.add_key(choice, parts.get(choice.name), suffix=suffix, blank=blank)
+            for part in details:
                 self.add_key(part, parts.get(part.name), suffix=suffix)
             return
         field = self._field(key, value, blank, offered)
@@ -101,9 +119,8 @@ class KeyForm(forms.Form):
         return {name: value for name, value in {**table, **values}.items() if name not in emptied}
 
     def _value(self, key: Key, suffix: str) -> object:
-        if isinstance(key.kind, sigma_pt.SigmaPt):
-            parts = (sigma_pt.SIGMA_KIND, *sigma_pt.ALL_PARTS)
-            return sigma_pt.join({part.name: self._value(part, suffix) for part in parts})
+        if isinstance(key.kind, Composite):
+            return key.kind.join({part.name: self._value(part, suffix) for part in key.kind.parts})
         return self.cleaned_data[key.name + suffix]
 
     def _field(self, key: Key, value: Any, blank: str, offered: Iterable[tuple[object, str]]) -> forms.Field:
@@ -121,8 +138,11 @@ class KeyForm(forms.Form):
             case kinds.NestedBudget():
                 choices = [(EMPTY, "Choose a saved budget"), *offered]
                 return forms.TypedChoiceField(choices=choices, coerce=int, initial=value, required=False)
-        field = _text_field(key.kind)
-        field.initial = value
+            case kinds.Typed():
+                field: forms.Field = TypedField(key.kind, value)
+            case _:
+                field = _text_field(key.kind)
+                field.initial = value
         if placeholder := blank or key.unset or ("" if key.default is None else str(key.default)):
             field.widget.attrs["placeholder"] = placeholder
         return field
@@ -150,7 +170,7 @@ def _switch_field(key: Key, kind: kinds.Switch, value: bool | None, blank: str) 
 
 def _text_field(kind: kinds.Kind) -> forms.Field:
     match kind:
-        case kinds.Number() | kinds.Quantity():
+        case kinds.Number() | kinds.WholeNumber() | kinds.Quantity():
             return PlanNumberField(required=False, max_length=MAX_NUMBER)
         case kinds.BudgetNumber():
             return BudgetNumberField(required=False)

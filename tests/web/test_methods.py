@@ -1,6 +1,7 @@
 """Choosing methods, excluding results, checking test items and comparing plans, in the pages."""
 
 import re
+from itertools import cycle
 
 import pytest
 from django.urls import reverse
@@ -30,6 +31,8 @@ def test_every_method_can_be_chosen_and_is_shown_without_nan(world, organiser):
     world.submit_and_evaluate()
     numbers = {
         "constant": 1,
+        "percent": "10 %",
+        "delta_e": 3,
         "slope": 0.1,
         "intercept": 1,
         "s_R": 2,
@@ -38,7 +41,7 @@ def test_every_method_can_be_chosen_and_is_shown_without_nan(world, organiser):
         "experts": ["ALPHA", "BETA"],
     }
     kinds = [kind for kind in SIGMA_KINDS if kind != "horwitz"]
-    for method, kind in zip(ASSIGNED_VALUES, [*kinds, "robust"], strict=True):
+    for method, kind in zip(cycle(ASSIGNED_VALUES), [*kinds, "robust"]):
         url = f"{world.url('round_rules')}?measurand=NO2&run=1"
         assert organiser.post(url, numbers | {"assigned_value": method, "sigma_kind": kind}).status_code == 302
         assert organiser.get(url).context["form"]["sigma_kind"].value() == kind

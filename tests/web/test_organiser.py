@@ -121,7 +121,7 @@ def test_rules_are_edited_for_the_plan_a_measurand_and_a_run(world, organiser):
     [
         ("measurand=CO", {"sigma_kind": "constant", "constant": "5 mg/m3"}, "temperature and pressure"),
         ("measurand=CO", {"sigma_kind": "constant", "constant": "1,000"}, "is not a number"),
-        ("measurand=CO", {"sigma_kind": "constant", "constant": "5 %"}, "Use a slope for a share"),
+        ("measurand=CO", {"sigma_pt_floor": "5 %"}, "may be a share of X or an amount"),
         ("measurand=CO", {"sigma_kind": "linear", "slope": "2", "intercept": "0"}, "write 0.02"),
         ("measurand=CO", {"sigma_kind": "linear", "slope": "0.1"}, "Give a number"),
         ("new=1", {"name": "NO₂"}, "same measurand"),

@@ -14,7 +14,7 @@ from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import as_download
 from ptportal.core.stale import Facts, Stale
 from ptportal.plans.keys import Key, Level
-from ptportal.plans.round_keys import KEYS, UNIT
+from ptportal.plans.round_keys import KEYS, MEASURAND_KEYS, rule_in_words
 from ptportal.plans.rounds import Plan, checked_plan, read_plan
 from ptportal.problems import InputError
 from ptportal.quantities.names import formula
@@ -88,7 +88,7 @@ def plan_page(request: Request, **address: str) -> HttpResponse:
 
 def _rule_facts(settings: Mapping[str, Any]) -> Facts:
     """Of one level of a plan, without those below it."""
-    return {key.label: key.describe(settings) for key in (*KEYS.values(), UNIT) if key.name in settings}
+    return {key.label: key.describe(settings) for key in (KEYS | MEASURAND_KEYS).values() if key.name in settings}
 
 
 def _plan_facts(settings: Mapping[str, Any]) -> Facts:
@@ -100,7 +100,7 @@ def _plan_facts(settings: Mapping[str, Any]) -> Facts:
 def _general(owner: PlanOwner, key: Key) -> str:
     if owner.units and all(key.name in owner.plan.measurands.get(name, {}) for name in owner.units):
         return "Set for each measurand"
-    return key.describe(owner.plan.settings)
+    return rule_in_words(key, owner.plan.settings)
 
 
 def _rows(owner: PlanOwner, measurand: str) -> list[LevelRow]:
@@ -119,7 +119,7 @@ def _summary(merged: Mapping[str, object], own: Mapping[str, object]) -> list[st
     """The main rules, inherited or not, and last the level's other rules."""
     others = [KEYS[name] for name in own if name in KEYS and name not in COLUMNS]
     return [
-        *(KEYS[name].describe(merged) for name in COLUMNS),
+        *(rule_in_words(KEYS[name], merged) for name in COLUMNS),
         "; ".join(f"{key.label}: {key.describe(own)}" for key in others),
     ]
 

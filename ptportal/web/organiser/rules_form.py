@@ -7,9 +7,10 @@ from django import forms
 
 from ptportal.accounts.models import Lab
 from ptportal.plans import sigma_pt
-from ptportal.plans.keys import Level
+from ptportal.plans.keys import Key, Level
 from ptportal.plans.kinds import MAX_NAME, Quantity
-from ptportal.plans.round_keys import KEYS, UNIT
+from ptportal.plans.percents import AmountOrPercent
+from ptportal.plans.round_keys import KEYS, METHOD_GROUPS, METHODS, UNIT, rule_in_words
 from ptportal.web.key_forms import EMPTY, KeyForm
 
 
@@ -29,6 +30,8 @@ class RulesForm(KeyForm):
         super().__init__(data)
         self.own = own
         self.keys = [key for key in KEYS.values() if key.may_stand_at(level)]
+        after_peer_groups = self.keys.index(KEYS["peer_groups"]) + 1
+        self.keys[after_peer_groups:after_peer_groups] = self.method_keys(level)
         if asks_name:
             hint = "As labs will write it, such as NO2 or Pb."
             self.fields["name"] = forms.CharField(label="Measurand", max_length=MAX_NAME, help_text=hint)
@@ -36,8 +39,11 @@ class RulesForm(KeyForm):
             self.add_key(UNIT, own.get(UNIT.name))
         labs = [(acronym, acronym) for acronym in Lab.objects.values_list("acronym", flat=True)]
         for key in self.keys:
-            blank = "As now" if inherited is None else f"Default: {key.describe(inherited)}"
+            blank = "As now" if inherited is None else f"Default: {rule_in_words(key, inherited)}"
             self.add_key(key, own.get(key.name), blank=blank, offered=labs)
+
+    def method_keys(self, level: Level) -> list[Key]:
+        return [key for key in (METHODS, METHOD_GROUPS) if key.may_stand_at(level)]
 
     def usual(self) -> list[forms.BoundField]:
         rare = self.rare()
@@ -60,9 +66,9 @@ class RulesForm(KeyForm):
     def _refuse_bare_numbers_left_as_they_were(self) -> None:
         """They would silently take on the new unit, or become logarithms."""
         for name, key in self.field_keys.items():
-            given = self.cleaned_data.get(name)
-            is_bare_amount = isinstance(key.kind, Quantity) and isinstance(given, int | float) and given != 0
-            if is_bare_amount and given == self.fields[name].initial:
+            given = self.cleaned_data.get(name, EMPTY)
+            is_left = given != EMPTY and name not in self.changed_data
+            if isinstance(key.kind, Quantity | AmountOrPercent) and is_left and key.has_bare_amount(given):
                 self.add_error(name, "This number would change its meaning. Give it with its unit, or anew.")
 
     def settings(self) -> dict[str, object]:
