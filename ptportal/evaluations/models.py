@@ -8,17 +8,20 @@ from django.utils import timezone
 from ptportal.accounts.models import User
 from ptportal.core.models import Immutable, ImmutableQuerySet, Snapshot
 from ptportal.core.stored import JsonOf
-from ptportal.evaluations.rows import LabRow, TallyRow
+from ptportal.evaluations.rows import CorrectedRow, LabRow, LabTallyRow, RunTallyRow, TallyRow
 from ptportal.pipeline.rows import ExclusionRow, ProgrammeRow, ReferenceRow
 from ptportal.schemes.models import Round
 from ptportal.tables.model import MeasurementRow
-from scoring.fields import Field
-from scoring.rows import SCORE_ROW, RepeatRow, RunRow
+from scoring.fields import Field, fields_of
+from scoring.rows import SCORE_ROW, RepeatRow, RunRow, SummaryRow
 from scoring.statements import Numbers
 
 # Score has a column for each. The lab is stored as its code, and the values as one text.
 STORED = tuple(field for field in SCORE_ROW if field.name not in ("lab", "values"))
 SCORE_FIELDS = tuple(field.name for field in STORED)
+# And Summary has one for each of these.
+SUMMARISED = tuple(field for field in fields_of(SummaryRow) if field.name != "lab")
+SUMMARY_FIELDS = tuple(field.name for field in SUMMARISED)
 FINDING_FIELDS = ("lab", "measurand", "run", "code", "message", "severity")
 
 
@@ -40,7 +43,13 @@ class Evaluation(Snapshot):
     labs: JsonOf[list[LabRow]] = models.JSONField()
     runs: JsonOf[list[RunRow]] = models.JSONField()  # Scoreboard gives a lab only the public part
     repeats: JsonOf[list[RepeatRow]] = models.JSONField()  # with labs by code
-    tallies: JsonOf[list[TallyRow]] = models.JSONField()  # counting a large round anew is slow
+    # Counting a large round anew is slow.
+    tallies: JsonOf[list[TallyRow]] = models.JSONField()
+    run_tallies: JsonOf[list[RunTallyRow]] = models.JSONField(default=list)
+    lab_tallies: JsonOf[list[LabTallyRow]] = models.JSONField(default=list)
+    corrected: JsonOf[list[CorrectedRow]] = models.JSONField(default=list)
+    methods: JsonOf[list[str]] = models.JSONField(default=list)  # that its scores name; for the provider only
+    veils: JsonOf[dict[str, str]] = models.JSONField(default=dict)  # each a `veil.Veil`, by measurand
 
     objects = EvaluationQuerySet.as_manager()  # type: ignore[misc]
 
@@ -78,11 +87,33 @@ class Score(Immutable):
 
     class Meta:
         ordering = ["position"]
-        indexes = [models.Index(fields=["evaluation", "code"], name="score_by_lab")]
+        indexes = [
+            models.Index(fields=["evaluation", "code"], name="score_by_lab"),
+            models.Index(fields=["evaluation", "measurand", "run"], name="score_by_run"),
+            models.Index(fields=["evaluation", "verdict"], name="score_by_verdict"),
+        ]
         constraints = [models.UniqueConstraint(fields=["evaluation", "position"], name="score_unique")]
 
     def __str__(self) -> str:
         return f"{self.code}, {self.measurand} run {self.run}"
+
+
+class Summary(Immutable):
+    """A lab's verdicts for a measurand, or for the whole round. Stored in the order of the labs' codes."""
+
+    evaluation = models.ForeignKey(
+        Evaluation, models.PROTECT, related_name="summaries", db_index=False, db_constraint=False
+    )
+    code = models.CharField(max_length=12)
+    # This and all other columns are added below, from `scoring.rows.SummaryRow`.
+    measurand: str | None
+
+    class Meta:
+        ordering = ["id"]
+        indexes = [models.Index(fields=["evaluation", "code", "measurand"], name="summary_by_lab")]
+
+    def __str__(self) -> str:
+        return f"{self.code}, {self.measurand or 'the whole round'}"
 
 
 def _column(field: Field) -> models.Field:
@@ -94,6 +125,8 @@ def _column(field: Field) -> models.Field:
 
 for field in STORED:
     _column(field).contribute_to_class(Score, field.name)
+for field in SUMMARISED:
+    _column(field).contribute_to_class(Summary, field.name)
 
 
 class Finding(Immutable):

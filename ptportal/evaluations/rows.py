@@ -1,8 +1,9 @@
 """What an evaluation stores beside the rows of `scoring.rows` and `pipeline.rows`."""
 
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 from ptportal.pipeline.rows import InstrumentRow
+from scoring.rows import SummaryRow
 
 
 class LabRow(TypedDict):
@@ -27,3 +28,48 @@ class TallyRow(TypedDict):
     score_verdict: str | None
     en_verdict: str | None
     count: int
+
+
+class RunTallyRow(TypedDict):
+    """How many of a run's nominated results have this verdict."""
+
+    measurand: str
+    run: str
+    verdict: str | None
+    count: int
+
+
+class LabTallyRow(TypedDict):
+    """How many of a lab's nominated results have this verdict."""
+
+    code: str
+    veiled: bool  # whether they are of measurands in which other labs do not see its verdicts
+    verdict: str | None
+    count: int
+
+
+class CorrectedRow(TypedDict):
+    """A result that was corrected after the deadline."""
+
+    code: str
+    measurand: str
+    run: str
+
+
+class CodedSummaryRow(SummaryRow):
+    """In the portal, where `lab` is the label by which the reader may know the lab."""
+
+    code: str
+
+
+class Cell(NamedTuple):
+    """As little of a score as a table of many labs and runs needs."""
+
+    code: str
+    measurand: str
+    run: str
+    position: int
+    verdict: str | None
+    basis: str | None  # the `verdict_basis`, or "withheld"
+    value: float | None  # the z, z′, En, ζ or PA that the verdict rests on
+    group: str | None

@@ -4,10 +4,10 @@ From here on labs go by their codes: a reader who forgets to look a name up then
 """
 
 import json
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any, cast
 
 import numpy as np
@@ -19,8 +19,17 @@ from ptportal.core import audit
 from ptportal.core.bulk import insert_rows
 from ptportal.core.models import Job
 from ptportal.core.revisions import lock
-from ptportal.evaluations.models import FINDING_FIELDS, SCORE_FIELDS, Evaluation, Finding, Score
-from ptportal.evaluations.rows import TallyRow
+from ptportal.evaluations.models import (
+    FINDING_FIELDS,
+    SCORE_FIELDS,
+    SUMMARY_FIELDS,
+    Evaluation,
+    Finding,
+    Score,
+    Summary,
+)
+from ptportal.evaluations.rows import LabTallyRow, RunTallyRow, TallyRow
+from ptportal.evaluations.veil import Member, veil_for
 from ptportal.pipeline.rows import runs_for_information
 from ptportal.submissions.models import pack
 from scoring.rows import RepeatRow, RunRow, run_key
@@ -35,7 +44,10 @@ def store(job: Job, evaluation: Evaluation, outcome: scoring.Evaluation) -> None
     evaluation.runs = [_run_row(run, codes) for run in outcome.runs]
     repeats = [_repeat_row(repeat, codes) for repeat in outcome.repeats]
     evaluation.repeats = sorted(repeats, key=lambda repeat: repeat["lab"])
-    evaluation.tallies = _tallies(evaluation, outcome.scores)
+    nominated = outcome.scores.loc[outcome.scores["nominated"]]
+    evaluation.veils = _veils(evaluation.runs, nominated)
+    evaluation.methods = sorted(filter(None, set(_column(nominated, "method"))), key=str.casefold)
+    _count(evaluation, nominated, codes)
 
     round = evaluation.round
     evaluation.job = job
@@ -45,6 +57,8 @@ def store(job: Job, evaluation: Evaluation, outcome: scoring.Evaluation) -> None
     Job.objects.filter(pk=job.pk).update(url=reverse("evaluation", args=[round.slug, evaluation.number]))
     columns = ["evaluation_id", "position", "code", "replicates", *SCORE_FIELDS]
     insert_rows(Score, columns, _score_rows(evaluation, outcome.scores, codes), binary=True)
+    columns = ["evaluation_id", "code", *SUMMARY_FIELDS]
+    insert_rows(Summary, columns, _summary_rows(evaluation, outcome, codes), binary=True)
     insert_rows(Finding, ["evaluation_id", "numbers", *FINDING_FIELDS], _finding_rows(evaluation, outcome))
     audit.record(job.created_by, "evaluation.create", evaluation, round_slug=round.slug)
 
@@ -65,17 +79,48 @@ def _repeat_row(repeat: Repeat, codes: Codes) -> RepeatRow:
     )
 
 
-def _tallies(evaluation: Evaluation, scores: pd.DataFrame) -> list[TallyRow]:
-    aside = runs_for_information(evaluation.programme)
-    columns = [_column(scores, name) for name in ("measurand", "run", "score_verdict", "en_verdict")]
-    counts: Counter[tuple[str, str | None, str | None]] = Counter()
-    for (measurand, run, score_verdict, en_verdict), count in Counter(zip(*columns, strict=True)).items():
-        if (measurand, run) not in aside:
-            counts[measurand, score_verdict, en_verdict] += count
-    return [
+def _veils(runs: Sequence[RunRow], nominated: pd.DataFrame) -> dict[str, str]:
+    sizes = defaultdict(list)
+    for run in runs:
+        for group in run["groups"]:
+            sizes[run["measurand"]].append(group["n"])
+    if not sizes:
+        return {}
+    with_groups = {run_key(run) for run in runs if run["groups"]}
+    members = defaultdict(list)
+    for measurand, *fields in _rows(nominated, "measurand", *Member._fields):
+        member = Member(*fields)
+        if (measurand, member.run) in with_groups:
+            members[measurand].append(member)
+    veils = {measurand: veil_for(members[measurand], sizes[measurand]) for measurand in sizes}
+    return {measurand: veil for measurand, veil in veils.items() if veil}
+
+
+def _count(evaluation: Evaluation, nominated: pd.DataFrame, codes: Codes) -> None:
+    """Fills the evaluation's tallies."""
+    counted = nominated
+    if aside := runs_for_information(evaluation.programme):
+        counted = nominated.loc[[key not in aside for key in _rows(nominated, "measurand", "run")]]
+    by_measurand = Counter(_rows(counted, "measurand", "score_verdict", "en_verdict"))
+    evaluation.tallies = [
         TallyRow(measurand=measurand, score_verdict=score_verdict, en_verdict=en_verdict, count=count)
-        for (measurand, score_verdict, en_verdict), count in counts.items()
+        for (measurand, score_verdict, en_verdict), count in by_measurand.items()
     ]
+    by_run = Counter(_rows(counted, "measurand", "run", "verdict"))
+    evaluation.run_tallies = [
+        RunTallyRow(measurand=measurand, run=run, verdict=verdict, count=count)
+        for (measurand, run, verdict), count in by_run.items()
+    ]
+    counted = counted.assign(veiled=counted["measurand"].isin(list(evaluation.veils)))
+    by_lab = [
+        LabTallyRow(code=codes[lab], veiled=veiled, verdict=verdict, count=count)
+        for (lab, veiled, verdict), count in Counter(_rows(counted, "lab", "veiled", "verdict")).items()
+    ]
+    evaluation.lab_tallies = sorted(by_lab, key=itemgetter("code"))
+
+
+def _rows(scores: pd.DataFrame, *names: str) -> Iterator[tuple[Any, ...]]:
+    return zip(*(_column(scores, name) for name in names), strict=True)
 
 
 def _column(scores: pd.DataFrame, name: str) -> list[Any]:
@@ -92,10 +137,16 @@ def _score_rows(evaluation: Evaluation, scores: pd.DataFrame, codes: Codes) -> I
     keys = zip(scores["measurand"].tolist(), scores["run"].tolist(), strict=True)
     scores = scores.assign(code=scores["lab"].map(codes), place=[places[key] for key in keys])
     # A lab reads positions in the API's cursor. Each result that could be there has its own, so that no gap tells
-    # which codes gave readings for information.
+    # which codes gave readings for information, or further entries.
     submitted = sorted(lab["code"] for lab in evaluation.labs if lab["submission"])
     first = {code: rank * len(places) for rank, code in enumerate(submitted)}
-    scores = scores.assign(position=scores["code"].map(first) + scores["place"]).sort_values("position")
+    position = scores["code"].map(first) + scores["place"]
+    entries = max((run["rules"]["entries"] for run in evaluation.runs), default=1)
+    if entries > 1:
+        is_further = ~scores["nominated"]
+        rank = is_further.groupby(position).cumsum().where(is_further, 0)  # the nominated entry comes first
+        position = position * entries + rank
+    scores = scores.assign(position=position).sort_values("position")
     return zip(
         [evaluation.pk] * len(scores),
         scores["position"].tolist(),
@@ -104,6 +155,12 @@ def _score_rows(evaluation: Evaluation, scores: pd.DataFrame, codes: Codes) -> I
         *(_column(scores, name) for name in SCORE_FIELDS),
         strict=True,
     )
+
+
+def _summary_rows(evaluation: Evaluation, outcome: scoring.Evaluation, codes: Codes) -> Iterator[tuple[object, ...]]:
+    figures_of = attrgetter(*SUMMARY_FIELDS)
+    for summary in sorted(outcome.summaries, key=lambda summary: codes[summary.lab]):
+        yield evaluation.pk, codes[summary.lab], *figures_of(summary)
 
 
 def _finding_rows(evaluation: Evaluation, outcome: scoring.Evaluation) -> Iterator[tuple[object, ...]]:
