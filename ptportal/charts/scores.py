@@ -1,36 +1,59 @@
 """Charts of scores and their verdicts."""
 
 from collections.abc import Mapping, Sequence
+from math import inf
 from typing import Any, NamedTuple
 
 from ptportal.charts import style
-from ptportal.charts.marks import EN, VERDICT_MARKS, Point, ScoreType, Z, limit_lines, link_of, point_traces
-from ptportal.charts.style import Figure, axis, figure, level, named_axis, plain, score_class
+from ptportal.charts.marks import (
+    DECIDING,
+    PA,
+    VERDICT_MARKS,
+    Point,
+    ScoreType,
+    Z,
+    deciding_score,
+    limit_lines,
+    link_of,
+    point_traces,
+)
+from ptportal.charts.style import Figure, axis, figure, level, named_axis, plain
+from ptportal.charts.verdicts import Shown, show_score, show_verdict
+from ptportal.quantities.run_words import RUN, run_title
 from scoring.display import format_kind
-from scoring.limits import VERDICTS
-from scoring.rows import PublicRunRow, ScoreRow
+from scoring.limits import QUESTIONABLE, UNSATISFACTORY, VERDICTS
+from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, PublicRunRow, ScoreRow
 
-MATRIX_CLASSES = (*style.Z_CLASSES, style.NOT_SCORED)
+MATRIX_COLOURS = [kind.colour for kind in (*style.Z_CLASSES, style.NOT_SCORED)]
 # A profile's scale ends this far beyond the action limit: at 5 for z, and at 3 for En. All profiles thus look alike,
 # and a blunder cannot press the limits into one line.
 BEYOND_THE_LIMIT = 2
 TICK_STEP = 2
+PA_REACH, PA_TICK_STEP = 200, 50  # in per cent of the limit
+OFF_THE_PROFILE: dict[str | None, float] = {FALSE_NEGATIVE: -inf, FALSE_POSITIVE: inf}
 
 
 class _Cell(NamedTuple):
-    shade: int | None = None  # a position in MATRIX_CLASSES
+    shade: int | None = None  # a position in MATRIX_COLOURS
     text: str = ""
     hover: str = ""
     link: str = ""
 
 
 def matrix(
-    labels: Sequence[str], runs: Sequence[PublicRunRow], scores: Sequence[ScoreRow], score_type: ScoreType
+    labels: Sequence[str],
+    runs: Sequence[PublicRunRow],
+    scores: Sequence[ScoreRow],
+    score_type: ScoreType | None = None,
+    word: str = RUN,
 ) -> Figure:
-    """Labs × runs. A cell stays empty where the lab has no result."""
-    found = {(score["lab"], score["run"]): _cell(score, score_type) for score in scores}
+    """Labs × runs, with one type of score, or else the verdicts. A cell stays empty where the lab has no result."""
+    found = {}
+    for score in scores:
+        shown = show_score(score, score_type) if score_type else show_verdict(score)
+        found[score["lab"], score["run"]] = _cell(score, shown, word)
     cells = [[found.get((label, run["run"]), _Cell()) for run in runs] for label in labels]
-    shades = len(MATRIX_CLASSES)
+    shades = len(MATRIX_COLOURS)
     trace = {
         "type": "heatmap",
         "z": [[cell.shade for cell in row] for row in cells],
@@ -43,53 +66,51 @@ def matrix(
         "customdata": [[cell.link for cell in row] for row in cells],
         "zmin": -0.5,
         "zmax": shades - 0.5,
-        "colorscale": [[(i + edge) / shades, kind.colour] for i, kind in enumerate(MATRIX_CLASSES) for edge in (0, 1)],
+        "colorscale": [[(i + edge) / shades, colour] for i, colour in enumerate(MATRIX_COLOURS) for edge in (0, 1)],
         "showscale": False,
         "xgap": 2,
         "ygap": 2,
     }
-    columns = named_axis([run["run"] for run in runs], side="top", fixedrange=True, ticks="")
+    columns = named_axis([run_title(run["run"], word) for run in runs], side="top", fixedrange=True, ticks="")
     for i, run in enumerate(runs):
-        columns["ticktext"][i] = f"<b>Run {columns['ticktext'][i]}</b>"
-        if score_type is Z:
+        columns["ticktext"][i] = f"<b>{columns['ticktext'][i]}</b>"
+        if (score_type or deciding_score(run)) is Z:
             columns["ticktext"][i] += f"<br>{format_kind(run['score_kind']) or '–'}"
     rows = named_axis(labels, range=[len(labels) - 0.5, -0.5], fixedrange=True, ticks="", ticklabelstandoff=6)
-    meta = {"minWidth": 100 + 62 * len(runs)}
+    meta = {"minWidth": 100 + (62 if word == RUN else 76) * len(runs)}
     margin = {"l": 10, "r": 10, "t": 56, "b": 6}
     return figure([trace], 70 + 30 * len(labels), xaxis=columns, yaxis=rows, meta=meta, margin=margin)
 
 
-def _cell(score: ScoreRow, score_type: ScoreType) -> _Cell:
-    kind, value = score_class(score_type.value(score), score_type.verdict(score)), score_type.text(score)
-    outcome = kind.label.lower()
-    if value:
-        outcome = f"{_equation(score, score_type)}: {outcome}"
-    hover = f"{plain(score['lab'])}, run {plain(score['run'])}<br>{outcome}"
-    return _Cell(MATRIX_CLASSES.index(kind), f"{kind.mark} {value}".strip() or "–", hover, link_of(score))
+def _cell(score: ScoreRow, shown: Shown, word: str) -> _Cell:
+    hover = f"{plain(score['lab'])}, {plain(run_title(score['run'], word))}<br>{shown.outcome}"
+    return _Cell(MATRIX_COLOURS.index(shown.kind.colour), shown.text, hover, link_of(score))
 
 
-def _equation(score: ScoreRow, score_type: ScoreType) -> str:
-    """Such as "z′ = 1.25"."""
-    name = EN.name if score_type is EN else format_kind(score["score_kind"])
-    return f"{name} = {score_type.text(score)}"
+def score_profile(scores: Sequence[ScoreRow], score_type: ScoreType | None = None, word: str = RUN) -> Figure:
+    """One lab's score in each run, between the limits. Unless given, it is the score that its verdicts rest on.
 
-
-def score_profile(scores: Sequence[ScoreRow], score_type: ScoreType = Z) -> Figure:
-    """One lab's score in each run, between the limits."""
+    A false negative or positive has no score, and is an arrowhead on the edge.
+    """
+    if score_type is None:
+        bases = [basis for score in scores if (basis := score["verdict_basis"] or "") in DECIDING]
+        score_type = DECIDING[bases[0]] if bases else Z
     points = []
     for position, score in enumerate(scores):
-        if (value := score_type.value(score)) is not None:
-            mark, hover = (
-                VERDICT_MARKS[score_type.verdict(score)],
-                f"Run {score['run']}: {_equation(score, score_type)}",
-            )
-            points.append(Point(position, value, mark, hover, link_of(score), label=score_type.text(score)))
-    reach = score_type.limits[-1] + BEYOND_THE_LIMIT
-    return between_limits(points, score_type, named_axis([score["run"] for score in scores], "Run"), reach)
+        shown, verdict, value = show_score(score, score_type), score_type.verdict(score), score_type.value(score)
+        if value is None and score["verdict"] in (QUESTIONABLE, UNSATISFACTORY):
+            shown, verdict, value = show_verdict(score), score["verdict"], OFF_THE_PROFILE.get(score["detection"])
+        if value is not None:
+            hover, label = f"{run_title(score['run'], word)}: {shown.outcome}", shown.number or shown.remark
+            points.append(Point(position, value, VERDICT_MARKS[verdict], hover, link_of(score), label=label))
+    reach = PA_REACH if score_type is PA else score_type.limits[-1] + BEYOND_THE_LIMIT
+    return between_limits(points, score_type, named_axis([score["run"] for score in scores], word.capitalize()), reach)
 
 
 def between_limits(points: Sequence[Point], score_type: ScoreType, x_axis: dict[str, Any], reach: float) -> Figure:
     y_axis = axis(score_type.name, range=[-reach, reach], dtick=TICK_STEP, showgrid=False)
+    if score_type is PA:
+        y_axis = axis("PA (% of the limit)", range=[-reach, reach], dtick=PA_TICK_STEP, showgrid=False)
     shapes = [level(0, style.MUTED), *limit_lines(score_type)]
     return figure(point_traces(points, reach), 260, xaxis=x_axis, yaxis=y_axis, shapes=shapes)
 

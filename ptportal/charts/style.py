@@ -33,6 +33,13 @@ Z_CLASSES = (
 )
 EN_CLASSES = Z_CLASSES[::2]
 NOT_SCORED = ScoreClass("not-scored", "Not scored", "#f1f2f4", "")
+NOT_JUDGED = NOT_SCORED._replace(label="Not judged")
+# For a verdict that rests on no score, such as a false negative's.
+WITHOUT_SCORE = {
+    SATISFACTORY: Z_CLASSES[2]._replace(mark="✓"),
+    QUESTIONABLE: ScoreClass("questionable", "Questionable", "#fcc878", "◆"),
+    UNSATISFACTORY: ScoreClass("unsatisfactory", "Unsatisfactory", RED, "✖"),
+}
 VERDICT_COLOURS = {SATISFACTORY: "#4c9a63", QUESTIONABLE: "#e39a1f", UNSATISFACTORY: RED, None: MUTED}
 
 

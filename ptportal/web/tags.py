@@ -11,7 +11,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
-from ptportal.charts.style import ScoreClass, score_class
+from ptportal.charts.marks import EN, Z
+from ptportal.charts.verdicts import Shown, show_score, show_verdict
 from ptportal.core import limits
 from ptportal.core.models import AuditEntry, Provider
 from ptportal.core.ordering import in_order
@@ -85,20 +86,24 @@ def page_numbers(page: Page) -> Iterable[int | str]:
 
 
 @register.simple_tag
+def verdict_badge(score: ScoreRow) -> str:
+    """The result's verdict, with the score that it rests on, or with "false negative" and the like."""
+    return _badge(show_verdict(score), score.get("url"))
+
+
+@register.simple_tag
 def z_badge(score: ScoreRow) -> str:
-    value = score["score"]
-    return _badge(score_class(value, score["score_verdict"]), display.format_score(value), score.get("url"))
+    return _badge(show_score(score, Z), score.get("url"))
 
 
 @register.simple_tag
 def en_badge(score: ScoreRow) -> str:
-    value = score["en"]
-    return _badge(score_class(value, score["en_verdict"]), display.format_en(value), score.get("url"))
+    return _badge(show_score(score, EN), score.get("url"))
 
 
-def _badge(kind: ScoreClass, number: str, url: object) -> str:
+def _badge(shown: Shown, url: object) -> str:
     """A link, if the score has the address of its explanation."""
-    parts = {"key": kind.key, "label": kind.label, "text": f"{kind.mark} {number or '–'}"}
+    parts = {"key": shown.kind.key, "label": shown.kind.label, "text": f"{shown.text} {shown.remark}".strip()}
     if url:
         return format_html('<a class="score score-{key}" title="{label}" href="{url}">{text}</a>', url=url, **parts)
     return format_html('<span class="score score-{key}" title="{label}">{text}</span>', **parts)

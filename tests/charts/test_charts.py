@@ -44,8 +44,8 @@ def test_every_figure_on_the_pages_is_one_that_plotly_accepts(world, browse):
 
 def test_a_blunder_stays_on_the_profile_without_squeezing_the_limits():
     scores = [
-        {"run": "1", "score_kind": "z", "score": 1.5, "score_verdict": "satisfactory"},
-        {"run": "2", "score_kind": "z", "score": 215.0, "score_verdict": "unsatisfactory"},
+        {"run": "1", "score_kind": "z", "score": 1.5, "score_verdict": "satisfactory", "verdict_basis": "z"},
+        {"run": "2", "score_kind": "z", "score": 215.0, "score_verdict": "unsatisfactory", "verdict_basis": "z"},
     ]
     chart = score_profile(scores)
     usual, blunder = chart["data"]

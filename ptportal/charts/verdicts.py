@@ -1,0 +1,55 @@
+"""A result's verdict in a few signs, for a cell of a table or a matrix."""
+
+from typing import NamedTuple
+
+from ptportal.charts.marks import DECIDING, ScoreType, Z
+from ptportal.charts.style import NOT_JUDGED, WITHOUT_SCORE, ScoreClass, score_class
+from scoring.display import format_kind
+from scoring.limits import UNSATISFACTORY
+from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, ScoreRow
+
+DETECTION_WORDS: dict[str | None, str] = {FALSE_NEGATIVE: "false negative", FALSE_POSITIVE: "false positive"}
+
+
+class Shown(NamedTuple):
+    kind: ScoreClass
+    name: str = ""  # of the score, such as "z′"
+    number: str = ""
+    remark: str = ""  # what stands in for a score, such as "false negative"
+
+    @property
+    def text(self) -> str:
+        return f"{self.kind.mark} {self.number}".strip() or "–"
+
+    @property
+    def outcome(self) -> str:
+        """Such as "z′ = 2.25: questionable, high"."""
+        reason = f"{self.name} = {self.number}" if self.number else self.remark
+        return f"{reason}: {self.kind.label.lower()}" if reason else self.kind.label.lower()
+
+
+def show(verdict: str | None, basis: str | None, value: float | None) -> Shown:
+    """`value` is that of the score on which the verdict rests."""
+    if verdict is None:
+        return Shown(NOT_JUDGED)
+    if value is None or basis not in DECIDING:
+        return Shown(WITHOUT_SCORE[verdict])
+    score_type = DECIDING[basis]
+    name = format_kind(basis) if score_type is Z else score_type.name
+    return Shown(score_class(value, verdict), name, score_type.format(value))
+
+
+def show_verdict(score: ScoreRow) -> Shown:
+    basis = score["verdict_basis"] or ""
+    if basis in DECIDING:
+        return show(score["verdict"], basis, DECIDING[basis].value(score))
+    shown = show(score["verdict"], basis, None)
+    if score["verdict"] == UNSATISFACTORY:
+        return shown._replace(remark=DETECTION_WORDS.get(score["detection"], ""))
+    return shown
+
+
+def show_score(score: ScoreRow, score_type: ScoreType) -> Shown:
+    """One score with its own verdict, whether or not that is the result's."""
+    name = format_kind(score["score_kind"]) if score_type is Z else score_type.name
+    return Shown(score_class(score_type.value(score), score_type.verdict(score)), name, score_type.text(score))
