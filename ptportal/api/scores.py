@@ -15,7 +15,7 @@ from ptportal.api.access import PortalView
 from ptportal.api.fields import NotesSerializer, rows_counted_as_sent
 from ptportal.api.paging import PageQuery
 from ptportal.api.rounds import TableUpdate
-from ptportal.evaluations.models import Evaluation
+from ptportal.evaluations.models import SUMMARISED, Evaluation
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.pipeline.rows import ProgrammeRow
 from ptportal.quantities.names import match_name
@@ -50,21 +50,44 @@ def verdict() -> serializers.ChoiceField:
     return serializers.ChoiceField(VERDICTS, allow_null=True)
 
 
-class ScoreQuery(serializers.Serializer):
+class LabQuery(serializers.Serializer):
     lab = serializers.CharField(required=False, help_text="A code, or an acronym that you may know.")
     measurand = serializers.CharField(required=False)
-    run = serializers.CharField(required=False)
-    informational = serializers.BooleanField(
-        default=False,
-        help_text="The runs for information, in place of the scored ones. In a confidential round, a lab gets only its "
-        "own results of them.",
-    )
     evaluation = serializers.IntegerField(
         required=False,
         min_value=1,
         max_value=2**31 - 1,
         help_text="Its number; by default the newest that you may see.",
     )
+
+
+class ScoreQuery(LabQuery):
+    run = serializers.CharField(required=False)
+    informational = serializers.BooleanField(
+        default=False,
+        help_text="The runs for information, in place of the scored ones. In a confidential round, a lab gets only its "
+        "own results of them.",
+    )
+
+
+class SummaryQuery(LabQuery):
+    whole_round = serializers.BooleanField(default=False, help_text="Only each lab's row for the whole round.")
+
+
+class PeerGroupSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    n = serializers.IntegerField()
+    assigned_value = number()
+    standard_uncertainty = number()
+    sigma_pt = number()
+    expanded_uncertainty = number()
+    delta_e = number()
+    score_kind = text("z or z'")
+    not_scored_reason = text()
+    median = number()
+    robust_sd = number("s*")
+    minimum = number()
+    maximum = number()
 
 
 class ReproducibilitySerializer(serializers.Serializer):
@@ -101,6 +124,13 @@ class RunSerializer(serializers.Serializer):
     sigma_pt_origin = text("How σpt was set.")
     budget = serializers.DictField(child=serializers.FloatField(), allow_null=True, help_text="The parts of u(X).")
     reproducibility = ReproducibilitySerializer(allow_null=True)
+    groups = PeerGroupSerializer(many=True, allow_null=True, help_text="The peer groups that you may know of.")
+    median = number()
+    robust_sd = number("s*")
+    minimum = number()
+    maximum = number()
+    consensus_size = serializers.IntegerField(allow_null=True, help_text="The fewest results that X or σpt rests on.")
+    absent_below = number("The L of an absent analyte's reference value <L.")
 
 
 def serializer_field(field: Field) -> serializers.Field:
@@ -117,6 +147,12 @@ class ScoreSerializer(serializers.Serializer):
         fields = {field.name: serializer_field(field) for field in SCORE_ROW}
         fields["code"] = serializers.CharField()
         return {name: fields[name] for name in after_released(RELEASED_SCORE_FIELDS, PUBLISHED)}
+
+
+class SummarySerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, serializers.Field]:
+        fields = {field.name: serializer_field(field) for field in SUMMARISED}
+        return {"lab": serializers.CharField(), "code": serializers.CharField(), **fields}
 
 
 class ScoreboardView(PortalView):
@@ -225,5 +261,26 @@ class ScoreList(ScoreboardView):
             return self.get_paginated_response([])
         labs = {"code__in": board.codes_of(query["lab"])} if "lab" in query else {}
         runs = run_filters(query, board.evaluation.programme)
-        page = self.paginate_queryset(board.select(informational=query["informational"], **runs, **labs)) or []
+        selected = board.select(informational=query["informational"], entries=True, **runs, **labs)
+        page = self.paginate_queryset(selected) or []
         return self.get_paginated_response(ScoreSerializer(board.rows(page), many=True).data)
+
+
+class SummaryList(ScoreboardView):
+    page_key = "id"
+
+    @extend_schema(tags=["scores"], parameters=[SummaryQuery], responses=SummarySerializer(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """Each lab's verdicts, counted for the whole round (`measurand` is null) and for each measurand.
+
+        A lab gets only its own, once they are released.
+        """
+        query = self.query(SummaryQuery)
+        board = self.board(query)
+        if board is None:
+            return self.get_paginated_response([])
+        labs = {"code__in": board.codes_of(query["lab"])} if "lab" in query else {}
+        measurand = run_filters(query, board.evaluation.programme)
+        selected = board.select_summaries(whole_round=query["whole_round"], **measurand, **labs)
+        page = self.paginate_queryset(selected) or []
+        return self.get_paginated_response(SummarySerializer(board.summary_rows(page), many=True).data)

@@ -37,6 +37,7 @@ round_urls = [
     path("evaluations/<number:number>/bundle.zip", evaluations.Bundle.as_view(), name="bundle"),
     path("evaluations/<number:number>/release/", evaluations.Release.as_view(), name="release"),
     path("scores/", scores.ScoreList.as_view(), name="scores"),
+    path("summaries/", scores.SummaryList.as_view(), name="summaries"),
     path("cases/", cases.CaseList.as_view(), name="cases"),
     path("cases/<number:pk>/messages/", cases.Replies.as_view(), name="case_messages"),
     path("narrative/", reports.NarrativeView.as_view(), name="narrative"),

@@ -36,7 +36,8 @@ def bundle(evaluation: Evaluation) -> bytes:
         "software_version": evaluation.software_version,
         "labs": evaluation.labs,
         "runs": list(board.whole_runs.values()),
-        "scores": board.scores(informational=None),
+        "scores": board.scores(informational=None, entries=True),
+        "summaries": board.summaries(),
     }
     files = {
         f"{name}.csv": write_csv(header, rows) for name, (header, rows) in tables.items() if rows or name == "results"

@@ -8,6 +8,7 @@ from ptportal.documents.content import InformationRow, InformationRun, Informati
 from ptportal.evaluations.models import Evaluation
 from ptportal.pipeline.inputs import scale
 from ptportal.pipeline.rows import runs_for_information, scored_runs
+from ptportal.quantities.run_words import run_label
 from ptportal.quantities.units import conversion_factor
 from scoring.limits import exceeds
 from scoring.rows import CodedScoreRow
@@ -85,4 +86,4 @@ def printed_by_instrument(evaluation: Evaluation) -> list[str]:
     for programme, labs in reported.values_list("programme", "labs"):
         stated = {name for lab in labs for name, used in lab["instruments"].items() if used["instrument"]}
         found |= {(name, run) for name, run in scored & runs_for_information(programme) if name in stated}
-    return [f"{name} run {run}" for name, run in sorted(found)]
+    return [run_label(name, run, evaluation.round.run_word) for name, run in sorted(found)]

@@ -24,9 +24,10 @@ from ptportal.version import VERSION
 def evaluate(job: Job) -> None:
     jobs.report(job, 10, "Reading the submissions")
     evaluation = snapshot(Round.objects.get(pk=job.subject_id))
-    runs, results = inputs_of(evaluation)
+    plan = read_plan("plan", evaluation.plan_text)
+    runs, results = inputs_of(evaluation, plan)
     jobs.report(job, 40, f"Scoring {len(results):,} results")
-    outcome = scoring.evaluate(runs, results)
+    outcome = scoring.evaluate(runs, results, pass_mark=plan.pass_mark)
     jobs.report(job, 70, "Storing the scores")
     with jobs.finishing(job):
         store(job, evaluation, outcome)
@@ -68,9 +69,11 @@ def _lab_row(entry: Participation, submission: int | None, late: bool) -> LabRow
     )
 
 
-def inputs_of(evaluation: Evaluation) -> tuple[list[scoring.Run], pd.DataFrame]:
+def inputs_of(evaluation: Evaluation, plan: Plan | None = None) -> tuple[list[scoring.Run], pd.DataFrame]:
+    """Under its own plan, unless another is given."""
+    plan = plan or read_plan("plan", evaluation.plan_text)
     try:
-        runs = runs_of(evaluation, read_plan("plan", evaluation.plan_text))
+        runs = runs_of(evaluation, plan)
         return runs, with_exclusions(in_run_units(results_of(evaluation), runs), evaluation.exclusions)
     except UnitError:  # release 0.1.0 could store numbers that do not convert to their run's unit
         check_stored_units(evaluation.round)  # refuses, and names the run

@@ -1,6 +1,7 @@
 from collections.abc import Collection
 
 from django.db import transaction
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -10,10 +11,12 @@ from ptportal.core import audit, jobs
 from ptportal.core.errors import Refused
 from ptportal.core.models import Job
 from ptportal.core.revisions import lock
+from ptportal.evaluations.blunders import counted_blunders
 from ptportal.evaluations.information import printed_by_instrument
 from ptportal.evaluations.models import Evaluation, Release
 from ptportal.evaluations.scoreboard import lab_status
 from ptportal.problems import listed
+from ptportal.quantities.run_words import run_label
 from ptportal.schemes.models import Round, State
 from ptportal.schemes.services.rounds import move
 from ptportal.submissions.exclusions import exclusions_of
@@ -36,8 +39,8 @@ def evaluate_now(actor: User | None, round: Round) -> Evaluation:
     return jobs.run_as_step(actor, "evaluate", round.pk).evaluation
 
 
-def concerns(evaluation: Evaluation) -> list[str]:
-    """What the organiser should know before the labs see an evaluation."""
+def concerns(evaluation: Evaluation, *, with_blunders: bool = True) -> list[str]:
+    """What the organiser should know before the labs see an evaluation. A page may list the blunders by itself."""
     round, found = evaluation.round, []
     offered = round.measurands
     if round.state == State.OPEN and not round.is_past_deadline:
@@ -56,11 +59,16 @@ def concerns(evaluation: Evaluation) -> list[str]:
             str(each) for each in exclusions_of(round).filter(holds=False)
         ],
         "Not scored": [
-            f"{run['measurand']} run {run['run']}"
+            run_label(run["measurand"], run["run"], round.run_word)
             for run, asked in zip(evaluation.runs, evaluation.programme, strict=True)
             if run["not_scored_reason"] and not asked["informational"]
         ],
     }
+    if with_blunders:
+        named["Suspected blunders still count in the statistics"] = [
+            f"{blunder.lab} ({run_label(blunder.measurand, blunder.run, round.run_word)})"
+            for blunder in counted_blunders(evaluation)
+        ]
     found += [f"{words}: {listed(sorted(set(names)), MOST_LISTED)}." for words, names in named.items() if len(names)]
     if blunders := evaluation.findings.filter(severity=BLUNDER).count():
         found.append(f"Findings that point to a possible mistake: {blunders}.")
@@ -74,7 +82,7 @@ def why_not_releasable(evaluation: Evaluation) -> str:
         return "Results, reference values, runs, labs or the plan have changed since this evaluation. Evaluate again."
     if evaluation.round.evaluations.filter(number__gt=evaluation.number, release__isnull=False).exists():
         return "A later evaluation has already been released."
-    if not evaluation.scores.filter(score__isnull=False).exists():
+    if not evaluation.scores.filter(Q(verdict__isnull=False) | Q(score__isnull=False)).exists():
         return "This evaluation has no scores to release."
     if runs := printed_by_instrument(evaluation):
         return (

@@ -13,6 +13,9 @@ from tests.world import ALPHA, file
 
 TABLES = [
     "scores",
+    "summaries",
+    "peer-groups",
+    "poor",
     "poor-z",
     "poor-en",
     "runs",

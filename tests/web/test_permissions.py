@@ -62,7 +62,7 @@ EXPECTED = {
     **always(ORGANISER, "study_new study_settings study_plan study_evaluate"),
     **always(ORGANISER, "study_evaluation study_summary api:study_result api:study_summary"),
     **always(SIGNED_IN, "api:labs"),
-    **always(ROUND, "api:registrations api:participations api:cases api:documents"),
+    **always(ROUND, "api:registrations api:participations api:cases api:documents api:summaries"),
     **always(OWNER, "api:lab api:members api:member api:lab_trend api:participation api:case_messages"),
     **always(ORGANISER, "api:schemes api:scheme api:shares api:repeats api:plan api:references api:measurements"),
     **always(ORGANISER, "api:decision api:exclusions api:exclusion api:findings api:bundle api:release api:audit"),

@@ -12,16 +12,18 @@ RUN_COLUMNS = (
     *("measurand", "run", "unit", "n", "assigned_value", "standard_uncertainty", "expanded_uncertainty"),
     *("sigma_pt", "score_kind", "not_scored_reason", "assigned_origin", "sigma_pt_origin"),
 )
+DESCRIPTIVE_COLUMNS = ("delta_e", "median", "robust_sd", "minimum", "maximum", "absent_below")
 PRECISION_COLUMNS = ("method", "p", "mean", "s_r", "s_L", "s_R", "repeatability_limit", "limit", "reference_limit")
-# These lists keep the tables of release 0.1.0, and never grow: a newer field of ScoreRow follows by itself.
+# These lists keep the order of the tables, and never grow: a newer field of ScoreRow follows by itself.
 SCORE_COLUMNS = after_released(
     (
         *("lab", "measurand", "run", "mean", "unit", "assigned_value", "sigma_pt", "score_kind", "score"),
         *("score_verdict", "zeta", "en", "en_verdict", "bias", "d_percent", "pa", "h", "k", "not_fit_for_purpose"),
         *("not_scored_reason", "excluded", "reported"),
+        *("code", "method", "expanded_uncertainty"),
     ),
     PUBLISHED,
-    left_out=("values", "standard_uncertainty", "expanded_uncertainty", "zeta_verdict"),
+    left_out=("values", "standard_uncertainty", "zeta_verdict"),
 )
 CHANGE_FIELDS = after_released(
     ("mean", "score_kind", "score", "score_verdict", "en", "en_verdict", "zeta", "zeta_verdict"),
@@ -34,9 +36,15 @@ def plain_table(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) ->
     return columns, [[row[name] for name in columns] for row in rows]
 
 
+def runs_table(runs: Iterable[PublicRunRow]) -> ExportTable:
+    lacking = dict.fromkeys(DESCRIPTIVE_COLUMNS)  # in an evaluation of release 0.1.0
+    return plain_table((*RUN_COLUMNS, *DESCRIPTIVE_COLUMNS), ({**lacking, **run} for run in runs))
+
+
 def scores_table(runs: Iterable[PublicRunRow], scores: Iterable[ScoreRow]) -> ExportTable:
-    by_key = {run_key(run): run for run in runs}
-    rows = ({**by_key[run_key(score)], **score, "reported": reported(score)} for score in scores)
+    """Only the portal's scores have a code."""
+    units = {run_key(run): run["unit"] for run in runs}
+    rows = ({"code": None, **score, "unit": units[run_key(score)], "reported": reported(score)} for score in scores)
     return plain_table(SCORE_COLUMNS, rows)
 
 

@@ -5,20 +5,25 @@ from django.http import Http404, HttpResponseBase
 from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import as_download, table_download
 from ptportal.evaluations.bundle import bundle
-from ptportal.evaluations.models import FINDING_FIELDS
+from ptportal.evaluations.models import FINDING_FIELDS, SUMMARY_FIELDS
 from ptportal.evaluations.scoreboard import Scoreboard
-from ptportal.tables.export.scores import RUN_COLUMNS, ExportTable, plain_table, reproducibility_table, scores_table
+from ptportal.tables.export.scores import ExportTable, plain_table, reproducibility_table, runs_table, scores_table
 from ptportal.web.access import Request, get_board, staff_page
-from ptportal.web.dashboard.overview import POOR
-from scoring.limits import SATISFACTORY, UNSATISFACTORY, VERDICTS
-from scoring.rows import RunRow, run_key
+from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY, VERDICTS
+from scoring.rows import PublicRunRow, RunRow, run_key
 
 OUTLIER_COLUMNS = ("measurand", "run", "test", "labs", "statistic", "critical_5_percent", "critical_1_percent", "grade")
 GROUP_COLUMNS = ("measurand", "run", "unit", "method", "n", "median", "made", "mean", "sd")
+PEER_GROUP_COLUMNS = (
+    *("measurand", "run", "unit", "group", "n", "assigned_value", "standard_uncertainty", "sigma_pt", "delta_e"),
+    *("median", "robust_sd", "minimum", "maximum"),
+)
+SUMMARY_COLUMNS = ("lab", "code", *SUMMARY_FIELDS)
+POOR = (QUESTIONABLE, UNSATISFACTORY)
 
 
 def download(request: Request, slug: str, number: int, table: str, extension: str) -> HttpResponseBase:
-    """`measurand` narrows any table but the verdicts; `lab` narrows the scores."""
+    """`measurand` narrows any table but the verdicts; `lab` narrows the scores and the summaries."""
     board = get_board(request, slug, number)
     measurand = request.GET.get("measurand")
     if measurand is not None and measurand not in board.measurands:
@@ -28,13 +33,20 @@ def download(request: Request, slug: str, number: int, table: str, extension: st
     runs = [run for run in board.runs if measurand in (None, run["measurand"])]
     match table:
         case "scores":
-            export = scores_table(board.run_by_key.values(), board.scores(informational=None, **filters, **labs))
+            scores = board.scores(informational=None, entries=True, **filters, **labs)
+            export = scores_table(board.run_by_key.values(), scores)
+        case "poor":
+            export = scores_table(runs, board.scores(verdict__in=POOR, **filters))
+        case "summaries":
+            export = plain_table(SUMMARY_COLUMNS, board.summaries(**filters, **labs))
+        case "peer-groups":
+            export = _peer_groups(runs)
         case "poor-z":
             export = scores_table(runs, board.scores(score_verdict__in=POOR, **filters))
         case "poor-en":
             export = scores_table(runs, board.scores(en_verdict__in=POOR, **filters))
         case "runs":
-            export = plain_table(RUN_COLUMNS, runs)
+            export = runs_table(runs)
         case "reproducibility":
             export = reproducibility_table(runs)
         case "repeats":
@@ -56,12 +68,12 @@ def download(request: Request, slug: str, number: int, table: str, extension: st
 
 
 def _verdicts(board: Scoreboard, by: str, heading: str, names: dict[str, str]) -> ExportTable:
-    z, en = board.tally(by, "score_verdict"), board.tally(by, "en_verdict")
+    verdicts, en = board.tally(by), board.tally(by, "en_verdict")
     header = [heading, *VERDICTS, "not_scored", "en_satisfactory", "en_unsatisfactory"]
     rows = []
     for key, name in names.items():
-        by_z = [z[key][verdict] for verdict in VERDICTS]
-        rows.append([name, *by_z, z[key][None], en[key][SATISFACTORY], en[key][UNSATISFACTORY]])
+        judged = [verdicts[key][verdict] for verdict in VERDICTS]
+        rows.append([name, *judged, verdicts[key][None], en[key][SATISFACTORY], en[key][UNSATISFACTORY]])
     return header, rows
 
 
@@ -71,6 +83,11 @@ def _outlier_tests(runs: Iterable[RunRow]) -> ExportTable:
         for run in runs
         for test in run["distribution"]["tests"]
     ]
+
+
+def _peer_groups(runs: Iterable[PublicRunRow]) -> ExportTable:
+    rows = [{**run, **group, "group": group["name"]} for run in runs for group in run["groups"]]
+    return plain_table(PEER_GROUP_COLUMNS, rows)
 
 
 def _groups(runs: Iterable[RunRow]) -> ExportTable:
