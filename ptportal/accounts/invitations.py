@@ -17,6 +17,7 @@ from ptportal.core.errors import Refused
 from ptportal.core.revisions import lock
 
 LIFETIME = timedelta(days=14)
+MOST_WAITING = 50  # for one lab, so that the portal cannot be made to mail a whole address book
 ENDED = "This invitation has been answered or cancelled, or has expired."
 
 
@@ -34,6 +35,8 @@ def add_or_invite(actor: User, lab: Lab, email: str) -> Membership:
         return member
     if waiting := Invitation.objects.waiting().filter(lab=lab, invited_email=email).first():
         return waiting
+    if Invitation.objects.waiting().filter(lab=lab).count() >= MOST_WAITING:
+        raise Refused(f"A lab can have {MOST_WAITING} invitations waiting. Cancel one, or ask the organiser.")
     Invitation.objects.filter(lab=lab, invited_email=email).delete()  # one that has expired
     key = secrets.token_urlsafe(32)
     invitation = Invitation.objects.create(

@@ -16,7 +16,7 @@ from django.utils import timezone
 
 from ptportal.accounts.directory import Directory
 from ptportal.accounts.models import Invitation, Lab, Membership, Token, User
-from ptportal.accounts.permissions import STAFF
+from ptportal.accounts.permissions import STAFF, Permission
 from ptportal.accounts.signals import taking_acronym
 from ptportal.core import audit, mail
 from ptportal.core.errors import Refused
@@ -184,6 +184,8 @@ def import_labs(actor: User | None, rows: Iterable[Mapping[str, Any]]) -> list[L
 @transaction.atomic
 def add_member(actor: User | None, lab: Lab, email: str) -> User:
     """At once, which is for organisers. A lab's own people invite; see `invitations.add_or_invite`."""
+    if actor:
+        actor.require(Permission.MANAGE_PEOPLE)
     lock(lab)
     user = ensure_user(actor, email)
     if not lab.memberships.filter(user=user).exists():

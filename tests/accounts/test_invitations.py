@@ -4,6 +4,7 @@ import re
 from datetime import timedelta
 
 import pytest
+from django.core.exceptions import PermissionDenied
 from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
@@ -157,3 +158,14 @@ def test_an_organiser_adds_at_once(world, api, invite, members):
     added = api(world.organiser).post(members, {"email": KNOWN}, "application/json").json()
     assert (added["id"], added["pending"], labs_of(KNOWN)) == (sent["id"], False, ["ALPHA", "BETA"])
     assert api(world.organiser).get(members).text.count(KNOWN) == 1
+
+
+def test_a_labs_member_cannot_add_anyone_at_once(world):
+    with pytest.raises(PermissionDenied):
+        add_member(world.alpha_user, world.alpha.lab, KNOWN)
+
+
+def test_a_lab_has_only_so_many_invitations_waiting(world, api, members):
+    client = api(world.alpha_user)
+    answers = [client.post(members, {"email": f"{n}@example.org"}, "application/json") for n in range(51)]
+    assert [answer.status_code for answer in answers] == [201] * 50 + [409]

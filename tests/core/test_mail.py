@@ -30,7 +30,7 @@ def smtp(world, settings):
 
 def test_an_invitation_reaches_a_real_server_and_its_link_is_not_kept(world, smtp):
     smtp.start()
-    add_member(world.alpha_user, world.alpha.lab, "colleague@example.org")
+    add_member(world.organiser, world.alpha.lab, "colleague@example.org")
     [(recipients, message)] = smtp.handler
     assert recipients == ["colleague@example.org"]
     assert "/account/password/link/" in message.get_content()
