@@ -17,6 +17,8 @@ Sentence = TypeVar("Sentence", bound=Callable[..., str])
 
 WORDING: dict[str, Callable[..., str]] = {}
 
+ABOUT = 1.5  # beyond this factor either way, one number is not "about" another
+
 
 def _finding(sentence: Sentence) -> Sentence:
     WORDING[sentence.__name__] = sentence
@@ -31,8 +33,8 @@ def with_unit(number: str, unit: str) -> str:
     return f"{number} {unit}".strip()
 
 
-def limit_rules_out(limit: str, what: str) -> str:
-    return f"{limit} cannot be right for {what}. Check the run and the unit."
+def limit_rules_out(limit: str, what: str, check: str = "the run and the unit") -> str:
+    return f"{limit} cannot be right for {what}. Check {check}."
 
 
 # A lab sees the findings from here to `missing_run`. So they take only its own numbers and what was announced.
@@ -110,10 +112,10 @@ def far_from_nominal(
 ) -> str:
     """A censored result has only its `limit`, as it was typed."""
     if limit is not None:
-        return limit_rules_out(limit, "the nominal level")
+        return limit_rules_out(limit, "the nominal level", "the limit and its unit")
     return (
         f"The result {show(result, 4)} is far from the nominal level of {with_unit(show(nominal), unit)}. "
-        "Check the run, the unit, the sign and the decimal point."
+        "Check that it belongs here, and its unit, sign and decimal point."
     )
 
 
@@ -131,7 +133,7 @@ def extra_replicate(given: int, asked: int) -> str:
 
 @_finding
 def missing_run() -> str:
-    return "This run has no result."
+    return "No result is given."
 
 
 # The rest are for the organiser alone. A `target` is what the result was held against, usually the assigned value.
@@ -140,14 +142,15 @@ def missing_run() -> str:
 @_finding
 def shifted_runs(fits: str) -> str:
     """`fits` is "before" or "after"."""
-    return f"Most of the lab's results for this measurand fit the run {fits}. The rows have probably shifted by one."
+    side = "earlier" if fits == "before" else "later"
+    return f"Most of the lab's results for this measurand fit one place {side}. The rows have probably shifted by one."
 
 
 @_finding
 def swapped_runs(result: float, unit: str, other_measurand: str, other_run: str) -> str:
     return (
-        f"The result {with_unit(show(result, 4), unit)} fits {other_measurand} run {other_run}, and that run's result "
-        "fits this one. The two were probably swapped."
+        f"The result {with_unit(show(result, 4), unit)} fits {other_measurand} ({other_run}), and the result given there "
+        "fits here. The two were probably swapped."
     )
 
 
@@ -167,19 +170,75 @@ def mass_units(result: float, target: float, unit: str, factor: float, as_mass: 
 
 
 @_finding
-def power_of_ten(result: float, target: float, unit: str, power: int, log_scale: bool) -> str:
-    """The result is about 10 ** `power` times the target."""
+def wrong_basis(
+    result: float, target: float, unit: str, factor: float, reported_as: str, asked_as: str, probable: bool
+) -> str:
+    how_sure = "probably" if probable else "possibly"
+    undone = f"Divided by {factor:.3g}" if factor > 1 else f"Multiplied by {1 / factor:.3g}"
+    return (
+        f"{undone}, the result {with_unit(show(result, 4), unit)} fits {show(target, 4)}. "
+        f"It was {how_sure} reported as {reported_as}, where {asked_as} was asked."
+    )
+
+
+@_finding
+def wrong_unit(result: float, target: float, unit: str, typed: str, fits_unit: str) -> str:
+    return (
+        f"The result {_as_given(result, unit, typed)} is far from {with_unit(show(target, 4), unit)}, "
+        f"but fits as {fits_unit}: the unit is probably wrong."
+    )
+
+
+@_finding
+def power_of_ten(
+    result: float,
+    target: float,
+    unit: str,
+    power: int,
+    log_scale: bool,
+    typed: str | None = None,
+    fits_unit: str | None = None,
+) -> str:
+    """The result is about 10 ** `power` times the target; or, near zero, the lab's other results are."""
+    is_converted = typed is not None and not typed.endswith(f" {unit}".rstrip())
     if log_scale:
         cause = "a dilution or the unit is probably wrong"
-    elif power % 3 == 0:  # the step between SI prefixes
+    elif power % 3 == 0 or (fits_unit and is_converted):  # three decades are the step between SI prefixes
         cause = "the unit is probably wrong"
+    elif fits_unit:
+        cause = "the unit or the decimal point is probably wrong"
     else:
         cause = "the decimal point has probably slipped"
+    if fits_unit:
+        cause = f"it fits as {fits_unit}, so {cause}"
     factor = float(f"1e{abs(power)}")  # which cannot raise an OverflowError
-    direction = "large" if power > 0 else "small"
+    shows_power = _is_about(result, target * float(f"1e{power}"))
+    if log_scale and not shows_power:
+        factor = float(f"{max(result / target, target / result):.1g}")
+    too = f"about {show(factor)} times too {'large' if power > 0 else 'small'}"
+    given = _as_given(result, unit, typed)
+    if not shows_power and not log_scale:
+        return f"The lab's other results for this measurand are {too}, and {given} may be so too: {cause}."
+    return f"The result {given} is {too} for {with_unit(show(target, 4), unit if is_converted else '')}: {cause}."
+
+
+def _is_about(value: float, other: float) -> bool:
+    return other != 0 and 1 / ABOUT <= value / other <= ABOUT
+
+
+def _as_given(result: float, unit: str, typed: str | None) -> str:
+    """As the lab typed it, and in the run's unit too if that is another."""
+    converted = with_unit(show(result, 4), unit)
+    if typed is None:
+        return converted
+    return typed if typed.endswith(f" {unit}".rstrip()) else f"{typed} ({converted})"
+
+
+@_finding
+def zero_result(others: float, unit: str) -> str:
     return (
-        f"The result {with_unit(show(result, 4), unit)} is about {show(factor)} times too {direction} "
-        f"for {show(target, 4)}: {cause}."
+        f"The result is 0 where about {with_unit(show(others, 4), unit)} is found, so it may mean “not done”. "
+        "If so, exclude it, or let the plan take zeros as no result."
     )
 
 
@@ -201,7 +260,7 @@ def far_from_assigned(result: float, target: float, unit: str) -> str:
 
 @_finding
 def limit_contradicted(limit: str) -> str:
-    return limit_rules_out(limit, "the assigned value")
+    return limit_rules_out(limit, "the assigned value", "the limit and its unit")
 
 
 @_finding
@@ -212,7 +271,7 @@ def already_a_logarithm() -> str:
 @_finding
 def identical_results(other_lab: str) -> str:
     return (
-        f"The result is the same as {other_lab}'s, in more runs or digits than chance allows. "
+        f"The result is the same as {other_lab}'s, in more places or digits than chance allows. "
         "One may be a copy of the other."
     )
 

@@ -60,10 +60,10 @@ def fold(findings: Iterable[Finding | FindingRow]) -> list[Line]:
 
     Examples
     --------
-    >>> notes = [Finding(lab, "Pb", "A", "missing_run", "This run has no result.", "note") for lab in "XYZ"]
+    >>> notes = [Finding(lab, "Pb", "A", "missing_run", "No result is given.", "note") for lab in "XYZ"]
     >>> (line,) = fold(notes)
     >>> line.message, line.extent, line.lab, line.measurand
-    ('This run has no result.', '3 results of 3 labs', None, 'Pb')
+    ('No result is given.', '3 results of 3 labs', None, 'Pb')
     """
     given = [each if isinstance(each, Finding) else Finding(**each) for each in findings]
     alike: dict[tuple[str, str], list[Finding]] = {}

@@ -9,6 +9,7 @@ from scoring.screening.targets import FITTING_SCORE, POOR_SCORE, Targets
 
 # Counts may honestly differ tenfold: with a σpt of 0.25 log₁₀, that is a score of only 4.
 SCORE_FOR_A_FACTOR = 5.5
+NEAR_TEN = np.log10(1.5)  # counts scatter more than concentrations, but 5 or 20 times is not "about 10 times"
 
 
 def check_counts(results: Results, targets: Targets) -> list[Finding]:
@@ -28,7 +29,9 @@ def check_counts(results: Results, targets: Targets) -> list[Finding]:
 
     power = np.round(targets.x - targets.value)
     power_fits = (power != 0) & (np.abs(targets.x - power - targets.value) <= FITTING_SCORE * targets.scale)
-    has_power = unexplained & (targets.z >= SCORE_FOR_A_FACTOR) & power_fits
+    is_far = unexplained & (targets.z >= SCORE_FOR_A_FACTOR) & power_fits
+    has_power = is_far & (np.abs(targets.x - power - targets.value) <= NEAR_TEN * np.abs(power))
+    findings += about_results(results, is_far & ~has_power, "far_from_assigned", BLUNDER, **targets.quoted)
     power = np.where(has_power, power, 0).astype(int)
     findings += about_results(
         results, has_power, "power_of_ten", BLUNDER, **targets.quoted, power=power, log_scale=True

@@ -15,12 +15,13 @@ from scoring.screening.censored import limits_outside
 from scoring.screening.copies import find_copies
 from scoring.screening.counts import check_counts
 from scoring.screening.entry import screen_entry
-from scoring.screening.factors import gross_errors, mass_units, powers_of_ten, wrong_signs
+from scoring.screening.factors import gross_errors, mass_units, powers_of_ten, wrong_bases, wrong_signs, wrong_units
 from scoring.screening.order import shifts, swaps
 from scoring.screening.targets import POOR_SCORE, Targets, find_targets
+from scoring.screening.zeros import zeros
 
 # The mistakes that may explain a poor result. Each is tried on the results that the earlier ones have left.
-EXPLANATIONS = (shifts, swaps, mass_units, powers_of_ten, wrong_signs, gross_errors)
+EXPLANATIONS = (shifts, swaps, zeros, mass_units, wrong_bases, wrong_units, powers_of_ten, wrong_signs, gross_errors)
 
 # However small a result is, its score is at most X / σpt, so a wide σpt would hide a result that is ten times too low.
 FAR_TOO_LOW = 0.2  # of the target: twice what a slipped decimal point leaves

@@ -30,6 +30,7 @@ QUESTIONABLE_SCORE, POOR_SCORE = Z_LIMITS
 FITTING_SCORE = 2.5  # between questionable and poor: a lab that blunders need not be a good one otherwise
 BIAS = 0.2  # of the target: a lab may be this far off besides its mistake, however tight σpt is
 WIDEST_FIT = 0.55  # of the target, however wide σpt is: or everything near zero would fit a low level
+WIDEST_FIT_OF_A_FACTOR = 0.3  # a finding names its factor, and only 7 to 13 times is "about 10 times"
 
 FEWEST_FOR_CONSENSUS = 3  # of two results, neither outvotes the other
 SCALE_OF_TIES = 10  # tied results have no spread, so the level is divided by this: a tenfold result still stands out
@@ -81,6 +82,11 @@ class Targets:
         """Within `FITTING_SCORE` scales of the target or this `share` of it, but never beyond `WIDEST_FIT` of it."""
         size = np.abs(self.value)
         return np.abs(corrected - self.value) <= np.clip(FITTING_SCORE * self.scale, share * size, WIDEST_FIT * size)
+
+    def fits_factor(self, factor: Floats, share: float) -> Flags:
+        """The result `fits` when divided by `factor`, and so closely that the factor may be named."""
+        corrected = self.x / factor
+        return self.fits(corrected, share) & (np.abs(corrected / self.value - 1) <= WIDEST_FIT_OF_A_FACTOR)
 
     def words(self, i: int) -> tuple[str, str]:
         """A result and its target, for a caller that makes its own sentence."""

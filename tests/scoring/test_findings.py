@@ -87,8 +87,22 @@ def test_a_lab_is_given_only_numbers_that_its_sentence_uses(entry, code, severit
 @pytest.mark.parametrize(
     ("measurand", "unit", "target", "values", "code", "numbers"),
     [
-        ("Pb", "µg/L", 10, "101", "power_of_ten", {"result": 101, "power": 1, "log_scale": False}),
-        ("Pb", "µg/L", 10, "0.0101", "power_of_ten", {"result": 0.0101, "power": -3, "log_scale": False}),
+        (
+            "Pb",
+            "µg/L",
+            10,
+            "101",
+            "power_of_ten",
+            {"result": 101, "power": 1, "log_scale": False, "typed": "101 µg/L", "fits_unit": None},
+        ),
+        (
+            "Pb",
+            "µg/L",
+            10,
+            "0.0101",
+            "power_of_ten",
+            {"result": 0.0101, "power": -3, "log_scale": False, "typed": "0.0101 µg/L", "fits_unit": "mg/L"},
+        ),
         ("Pb", "µg/L", 10, "-10.1", "wrong_sign", {"result": -10.1}),
         ("Pb", "µg/L", 10, "42", "far_from_assigned", {"result": 42}),
         (
