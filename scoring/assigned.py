@@ -13,13 +13,14 @@ from scoring.methods import EXPERTS
 from scoring.methods.consensus import ALGORITHM_A, ESTIMATORS, Unweighted
 from scoring.provider import ItemChecks, check_items, own_value, with_item_uncertainties
 from scoring.results import DEFAULT_COVERAGE_FACTOR, Floats, Results, optional
-from scoring.rules import CONSENSUS_METHODS, SCALES, Rules, Run
+from scoring.rules import BY_UNCERTAINTY, CONSENSUS_METHODS, SCALES, Percent, Rules, Run
 from scoring.sigma import PERMITTED_SIGMAS as PERMITTED_SIGMAS
-from scoring.sigma import delta_e_at, stated_sigma_pt
-from scoring.sigma_wording import working
+from scoring.sigma import stated_sigma_pt
+from scoring.sigma_wording import percent_working, working
 from scoring.statements import Statement
 from scoring.values import NotScored, Value
 from scoring.wording import LACKING as LACKING
+from scoring.wording import ORIGINS
 
 NEGLIGIBLE = 0.3  # ISO 13528, 9.2.1: u(X) below this share of σpt may be left out of the score
 AGREEMENT = 2  # ISO 13528, 7.8.2: a difference beyond this many of its standard uncertainties needs looking into
@@ -130,6 +131,8 @@ def _assign_run(
     try:
         if run.informational:
             raise NotScored.because(Statement("informational"))
+        if run.absent_below is not None:
+            return _absent(found, run.absent_below)
         own = own_value(run)
         found = replace(found, comparison=_compare(own, everyone))
 
@@ -149,18 +152,66 @@ def _assign_run(
             consensus_size=_consensus_size(rules, experts or everyone, scale),
         )
 
+        found = _with_delta_e(found, rules, value.value)
+        found = _with_sigma_pt(found, run, value, scale)
+        _check_basis(rules, found)
+        return found
+    except NotScored as reason:
+        return _not_scored(found, reason)
+
+
+def _absent(found: Assigned, limit: float) -> Assigned:
+    origin = Statement("absent", {"limit": limit})
+    return replace(found, absent_below=limit, assigned_origin=origin.sentence(ORIGINS), assigned_statement=origin)
+
+
+def _with_delta_e(found: Assigned, rules: Rules, level: float) -> Assigned:
+    """With the δE that the plan gives, if it gives one."""
+    rule = rules.delta_e
+    if isinstance(rule, Percent):
+        delta_e = rule.of(level)
+        return replace(
+            found, delta_e=delta_e, delta_e_origin=percent_working(rule.percent, rule.at_least, level, delta_e)
+        )
+    return replace(found, delta_e=rule or None)
+
+
+def _with_sigma_pt(found: Assigned, run: Run, value: Value, scale: Consensus) -> Assigned:
+    """With σpt and the kind of z, as far as they can be had. That they cannot stops only a run that needs them."""
+    rules = run.rules
+    if rules.sigma_pt is None:
+        return found
+    try:
         sigma, statement = _sigma_pt(rules, value.value, scale)
         found = replace(
             found,
             sigma_pt=sigma,
             sigma_pt_origin=working(statement),
             sigma_pt_statement=statement,
-            delta_e=delta_e_at(rules, value.value) or PERMITTED_SIGMAS * sigma,
+            delta_e=found.delta_e if rules.delta_e else PERMITTED_SIGMAS * sigma,
             items=check_items(run, sigma),
         )
         return replace(found, score_kind=_score_kind(rules.score, sigma, value.uncertainty))
     except NotScored as reason:
-        return replace(found, not_scored_reason=str(reason), not_scored_statement=reason.statement)
+        return _not_scored(found, reason) if _needs_sigma_pt(rules) else found
+
+
+def _not_scored(found: Assigned, reason: NotScored) -> Assigned:
+    return replace(found, not_scored_reason=str(reason), not_scored_statement=reason.statement)
+
+
+def _needs_sigma_pt(rules: Rules) -> bool:
+    return rules.judge_by == "z" or (rules.judge_by == "limit" and not rules.delta_e)
+
+
+def _check_basis(rules: Rules, found: Assigned) -> None:
+    """Raises NotScored if the run lacks what it is judged by."""
+    if found.not_scored_reason:
+        return
+    if rules.judge_by == "limit" and not found.delta_e:
+        raise NotScored.because(Statement("delta_e_not_positive", {"assigned_value": found.assigned_value}))
+    if rules.judge_by in BY_UNCERTAINTY and found.standard_uncertainty is None and found.score_kind is None:
+        raise NotScored.because(Statement("no_uncertainty_to_judge_by"))
 
 
 def _providers_value(run: Run, own: Value | None) -> Value:
@@ -178,11 +229,13 @@ def _consensus_value(rules: Rules, everyone: Consensus, scale: Consensus, expert
         consensus = consensus.with_scale(scale.scale)
     if rules.sigma_pt_floor and _has_collapsed(consensus):
         consensus = consensus.with_scale(rules.sigma_pt_floor)
+    origin = Statement("experts" if experts else "consensus", {"method": consensus.method, "n": consensus.n})
+    if _has_collapsed(consensus) and rules.judge_by == "limit" and rules.delta_e:
+        return Value.stated(consensus.location, origin, {}, None)  # a limit needs no scale, and u(X) is unknown
     if obstacle := consensus.obstacle:
         if scale.obstacle and consensus.scale == scale.scale:
             obstacle = scale.obstacle  # which names the scale that failed
         raise NotScored.because(obstacle)
-    origin = Statement("experts" if experts else "consensus", {"method": consensus.method, "n": consensus.n})
     u = consensus.uncertainty
     return Value.stated(consensus.location, origin, {"consensus": u}, DEFAULT_COVERAGE_FACTOR * u)
 

@@ -1,6 +1,7 @@
 """How a result is written that is only known to lie below or above a limit."""
 
 import re
+from math import nan
 
 BELOW, ABOVE = ("<", "≤"), (">", "≥")
 SIGNS = (*BELOW, *ABOVE)
@@ -19,3 +20,21 @@ CENSORED_WORDS = re.compile(
 
 def is_censored(text: str) -> bool:
     return text.startswith(SIGNS) or CENSORED_WORDS.fullmatch(text) is not None
+
+
+def is_above(text: str) -> bool:
+    """Whether a censored value lies above its limit. All others lie below theirs."""
+    return text.startswith(ABOVE) or text.lower().startswith(("above", "tntc"))
+
+
+def limit_of(text: str, reporting_limit: float | None) -> float:
+    """The L of "<L" or ">L". The reporting limit stands in for that of "n.d." and "<LOQ". NaN if there is none."""
+    if text.startswith(SIGNS):
+        try:
+            return float(text[1:])
+        except ValueError:
+            pass
+    has_own_limit = "(" in text  # as in "<LOQ (0.5)"
+    if reporting_limit is not None and CENSORED_WORDS.fullmatch(text) and not is_above(text) and not has_own_limit:
+        return reporting_limit
+    return nan

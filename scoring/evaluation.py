@@ -10,9 +10,9 @@ from scoring.assigned import Assigned, assign
 from scoring.distribution import Distribution, describe
 from scoring.findings import Finding
 from scoring.notes import notes
-from scoring.peers import PeerGroup
+from scoring.peers import PeerGroup, find_peers
 from scoring.reproducibility import Reproducibility, reproducibility
-from scoring.results import Results
+from scoring.results import SUBSTITUTING, Results
 from scoring.rows import EvaluationRows
 from scoring.rules import Rules, Run
 from scoring.scores import Repeat, repeats, score
@@ -197,18 +197,18 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame, *, pass_mark: float | Non
     ([1.0, -3.0], ['satisfactory', 'unsatisfactory'])
     """
     reported = results = checked_results(runs, table)
-    if any(run.rules.censored != "not_scored" for run in runs):
+    if any(run.rules.censored in SUBSTITUTING for run in runs):
         results = Results.from_table(runs, reported.table, substitute=True)
     results = results.transformed()
     assigned = assign(results)
     distributions, mandel_h, mandel_k = describe(results)
-    scores = score(results, assigned)
+    peers = find_peers(results, assigned)
+    scores = score(results, assigned, peers)
     after_excluded = scores.columns.get_loc("excluded") + 1
     scores.insert(after_excluded, "h", mandel_h)
     scores.insert(after_excluded + 1, "k", mandel_k)
-    parts = zip(
-        runs, results.counts().tolist(), assigned, reproducibility(results, assigned), distributions, strict=True
-    )
+    precisions = reproducibility(results, assigned)
+    parts = zip(runs, results.counts().tolist(), assigned, precisions, distributions, peers.groups, strict=True)
     run_summaries = tuple(
         RunSummary(
             run.measurand,
@@ -219,8 +219,9 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame, *, pass_mark: float | Non
             reproducibility=precision,
             distribution=spread,
             rules=run.rules,
+            groups=groups,
         )
-        for run, n, target, precision, spread in parts
+        for run, n, target, precision, spread, groups in parts
     )
     findings = (*screen_round(reported, results, assigned), *notes(results, assigned, distributions, scores))
     return Evaluation(

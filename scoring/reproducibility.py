@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 from scoring.assigned import Assigned
 from scoring.limits import exceeds
 from scoring.precision import anova
-from scoring.results import Ints, Results, optional
+from scoring.results import Flags, Ints, Results, optional
 from scoring.rules import Run
 from scoring.sigma import sigma_pt
 
@@ -39,14 +39,24 @@ class Reproducibility:
 
 
 def reproducibility(results: Results, assigned: Sequence[Assigned]) -> list[Reproducibility | None]:
-    """None for a run with fewer than two results, or one that is for information only."""
-    table = anova(results.cube)
+    """None for a run with fewer than two results, one that is for information only, or an absent analyte."""
+    is_single = _singles(results)
+    left_out = is_single & (results.rule("single_replicates") == "left_out")
+    cube = results.cube
+    if left_out.any():
+        cube = cube.copy()
+        cube[results.run[left_out], results.column[left_out]] = nan
+    table = anova(cube)
+    singles_left_out = np.bincount(results.run[left_out], minlength=len(assigned)).tolist()
+    singles_counted = np.bincount(results.run[is_single & ~left_out], minlength=len(assigned)).tolist()
+
     found: list[Reproducibility | None] = []
-    groups = zip(
-        results.runs, assigned, results.members(results.counted), results.members(results.excluded), strict=True
-    )
-    for i, (run, target, members, excluded) in enumerate(groups):
-        if len(members) < FEWEST_RESULTS or run.informational:
+    counted = results.members(results.counted & ~left_out)
+    by_organiser = results.members(results.excluded & results.nominated)
+    for i, (run, target, members, excluded) in enumerate(
+        zip(results.runs, assigned, counted, by_organiser, strict=True)
+    ):
+        if len(members) < FEWEST_RESULTS or run.informational or run.absent_below is not None:
             found.append(None)
             continue
         if run.rules.reproducibility == "boxplot":
@@ -63,13 +73,24 @@ def reproducibility(results: Results, assigned: Sequence[Assigned]) -> list[Repr
                 s_r=optional(s_r),
                 s_L=optional(table.s_L[i]),
                 repeatability_limit=optional(LIMIT_FACTOR * s_r),
+                singles_counted=singles_counted[i],
+                singles_left_out=singles_left_out[i],
             )
         found.append(replace(precision, excluded=tuple(sorted(precision.excluded + results.labs_of(excluded)))))
     return found
 
 
+def _singles(results: Results) -> Flags:
+    """The results with one value, in the runs of ISO 5725-2 where others have more."""
+    has_replicates = np.bincount(results.run[results.counted & (results.n > 1)], minlength=len(results.runs)) > 0
+    is_by_anova = results.rule("reproducibility") == "iso5725"
+    return results.counted & (results.n == 1) & has_replicates[results.run] & is_by_anova
+
+
 def _reference_limit(run: Run, assigned: Assigned, mean: float, factor: float) -> float | None:
     """The limit with σpt, taken at the mean, in place of s_R."""
+    if run.rules.sigma_pt is None:
+        return None
     sigma = sigma_pt(run.rules, mean, assigned.sigma_pt or nan)[0]
     return factor * sigma if sigma > 0 else None
 

@@ -4,15 +4,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
-from math import log, nan
-from typing import TYPE_CHECKING
+from math import isnan, log, nan
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from scoring.censoring import BELOW, SIGNS
+from scoring.censoring import is_above, limit_of
 from scoring.choices import suggest
+from scoring.entries import marks_of, nominate, sets_of_entries
 
 if TYPE_CHECKING:  # the methods that a run's rules name are built on this module
     from scoring.rules import Run
@@ -62,12 +63,13 @@ def positions_within(groups: Ints) -> Ints:
     return pd.Series(groups).groupby(groups).cumcount().to_numpy()
 
 
-def _substitute(text: str, policy: str) -> float:
+def _substitute(text: str, run: "Run") -> float:
     """What the plan puts for "<0.5" or ">50". Half of an upper limit would make no sense, so that one stays whole."""
-    if policy not in SUBSTITUTING or not text.startswith(SIGNS):
+    policy = run.rules.censored
+    if policy not in SUBSTITUTING or run.absent_below is not None:
         return nan
-    limit = number(text[1:])
-    if policy == "half_limit" and text.startswith(BELOW):
+    limit = limit_of(text, run.rules.reporting_limit)
+    if policy == "half_limit" and not is_above(text):
         return limit / 2
     return limit
 
@@ -117,10 +119,12 @@ class Results:
         values = numbers(texts)
         censored = np.array([i for i in np.flatnonzero(np.isnan(values)) if texts[i]], dtype=np.intp)
         if substitute:
-            values[censored] = [_substitute(texts[i], runs[run[owner[i]]].rules.censored) for i in censored]
+            values[censored] = [_substitute(texts[i], runs[run[owner[i]]]) for i in censored]
         # One replicate that stays censored leaves its whole result without numbers.
         still_censored = censored[np.isnan(values[censored])]
         keep = ~np.isnan(values) & ~np.isin(owner, owner[still_censored])
+        zero_is_gap = np.array([each.rules.zeros == "no_result" for each in runs], dtype=bool)
+        keep &= ~(zero_is_gap[run[owner]] & (values == 0))
         u, expanded, coverage_factor = (
             numbers(table[name].tolist()) if name in table else np.full(size, nan) for name in UNCERTAINTY_COLUMNS
         )
@@ -132,6 +136,58 @@ class Results:
     def coverage_factor(self) -> Floats:
         """As reported. Elsewhere `k` is Mandel's statistic."""
         return self.k
+
+    @cached_property
+    def entries(self) -> Ints:
+        """One number for all of a lab's entries in a run."""
+        return sets_of_entries(self.table, [run.rules.entries for run in self.runs], self.run, self.lab)
+
+    @cached_property
+    def _nomination(self) -> tuple[Flags, Flags]:
+        return nominate(self.entries, marks_of(self.table))
+
+    @property
+    def nominated(self) -> Flags:
+        """The one entry of each lab that counts. A sole result is nominated too."""
+        return self._nomination[0]
+
+    @property
+    def nominated_by_default(self) -> Flags:
+        """The first of several entries of which the lab marked none."""
+        return self._nomination[1]
+
+    @cached_property
+    def censored(self) -> Flags:
+        """A replicate is not a number as reported, whatever the plan puts in its place."""
+        cells = self.table["values"].tolist()
+        substitutes = np.isin(self.rule("censored"), SUBSTITUTING)
+        censored = np.zeros(len(cells), dtype=bool)
+        for i in np.flatnonzero((self.n == 0) | substitutes).tolist():
+            censored[i] = any(text and isnan(number(text)) for text in cells[i])
+        return censored
+
+    def rule(self, name: str) -> NDArray[Any]:
+        """One field of `Rules` for each result."""
+        return np.array([getattr(run.rules, name) for run in self.runs], dtype=object)[self.run]
+
+    def regrouped(self, chosen: Ints, runs: Sequence["Run"], run: Ints) -> "Results":
+        """Some of the results, as if they were of other runs. `chosen` ascends, and `run` indexes `runs` for each."""
+        new_index = np.full(len(self.run), -1)
+        new_index[chosen] = np.arange(len(chosen))
+        owner = new_index[self.owner]
+        return Results(
+            runs=runs,
+            table=self.table.iloc[chosen].reset_index(drop=True).assign(nominated=True),  # the others are excluded
+            run=run,
+            labs=self.labs,
+            lab=self.lab[chosen],
+            replicates=self.replicates[owner >= 0],
+            owner=owner[owner >= 0],
+            u=self.u[chosen],
+            expanded=self.expanded[chosen],
+            k=self.k[chosen],
+            excluded=self.excluded[chosen] | ~self.nominated[chosen],
+        )
 
     def texts(self, name: str) -> NDArray[np.object_]:
         """An optional column of the table, with None for what is not given."""
@@ -181,7 +237,7 @@ class Results:
 
     @cached_property
     def counted(self) -> Flags:
-        return ~np.isnan(self.mean) & ~self.excluded
+        return ~np.isnan(self.mean) & ~self.excluded & self.nominated
 
     @cached_property
     def series(self) -> Ints:

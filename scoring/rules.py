@@ -381,5 +381,11 @@ class Run:
     measurements: Mapping[str, tuple[Measurement, ...]] = field(default_factory=dict)
 
     @property
+    def absent_below(self) -> float | None:
+        """The L of the reference value "<L", if the analyte is absent."""
+        return self.reference.value if self.reference and self.reference.below else None
+
+    @property
     def is_log(self) -> bool:
-        return self.rules.transform == "log10"
+        """An absent analyte's results are only held against L, and may well be zero."""
+        return self.rules.transform == "log10" and self.absent_below is None

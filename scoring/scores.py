@@ -1,21 +1,24 @@
 """D, D %, PA, z, z′, ζ and En (ISO 13528, clause 9), and what follows from them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from scoring.assigned import Assigned, of_runs
+from scoring.assigned import Assigned
+from scoring.detection import Detections, detect, given_values
 from scoring.limits import EN_LIMITS, QUESTIONABLE, UNSATISFACTORY, Z_LIMITS, en_verdicts, exceeds, ratio, z_verdicts
-from scoring.results import Floats, Results, complete_uncertainties, numbers
+from scoring.peers import Peers, Texts, find_peers
+from scoring.results import Flags, Results, complete_uncertainties, numbers
+from scoring.rows import CONSISTENT, SCORE_ROW
+from scoring.rules import BY_UNCERTAINTY, Run
 from scoring.wording import REASONS
 
 CENSORED = REASONS["censored"]()
 NO_LOGARITHM = REASONS["no_logarithm"]()
 PERMITTED_LIMITS = (1.0,)  # of D / δE, where PA is 100 %
-# AQUILA's rule: this many z or z′ for one measurand mean taking part again.
+# AQUILA's rule: this many verdicts for one measurand mean taking part again.
 UNSATISFACTORY_FOR_REPEAT = 1
 QUESTIONABLE_FOR_REPEAT = 2
 
@@ -30,24 +33,32 @@ class Repeat:
     questionable: int
 
 
-def score(results: Results, assigned: Sequence[Assigned]) -> pd.DataFrame:
-    """One row a result. NaN or None stands for what does not apply."""
-
-    def of_run(name: str) -> Floats:
-        return of_runs(assigned, name)[results.run]
-
-    code, reason = _why_not_scored(results, assigned)
-    scored = pd.isna(reason)
-    kind = np.where(scored, np.array([run.score_kind for run in assigned], dtype=object)[results.run], np.array(None))
-    accepts_one = np.array([run.rules.en_accepts_one for run in results.runs], dtype=bool)[results.run]
-
-    value, u_assigned, sigma_pt = of_run("assigned_value"), of_run("standard_uncertainty"), of_run("sigma_pt")
+def score(results: Results, assigned: Sequence[Assigned], peers: Peers | None = None) -> pd.DataFrame:
+    """One row a result. NaN or None stands for what does not apply. Without `peers`, all are held against their run."""
+    peers = peers or Peers.of_whole_runs(results, assigned)
+    value, u_assigned = peers.numbers("assigned_value"), peers.numbers("standard_uncertainty")
+    sigma_pt, delta_e = peers.numbers("sigma_pt"), peers.numbers("delta_e")
     u, expanded = complete_uncertainties(results.u, results.expanded, results.coverage_factor)
-    bias = np.where(scored, results.mean - value, np.nan)
+
+    bias = np.where(pd.isna(peers.texts("not_scored_reason")), results.mean - value, np.nan)
     size = results.magnitude + np.abs(value)  # bounds the rounding error of the bias
-    z = ratio(bias, np.where(kind == "z'", np.hypot(sigma_pt, u_assigned), sigma_pt), size, Z_LIMITS)
+    kind = peers.texts("score_kind")
+    z_scale = np.select([kind == "z", kind == "z'"], [sigma_pt, np.hypot(sigma_pt, u_assigned)], np.nan)
+    kind[np.isnan(bias)] = None
+    z = ratio(bias, z_scale, size, Z_LIMITS)
     zeta = ratio(bias, np.hypot(u, u_assigned), size, Z_LIMITS)
-    en = ratio(bias, np.hypot(expanded, of_run("expanded_uncertainty")), size, EN_LIMITS)
+    en = ratio(bias, np.hypot(expanded, peers.numbers("expanded_uncertainty")), size, EN_LIMITS)
+    of_permitted = ratio(bias, delta_e, size, PERMITTED_LIMITS)
+
+    verdicts = {
+        "z": z_verdicts(z),
+        "zeta": z_verdicts(zeta),
+        "en": en_verdicts(en, results.rule("en_accepts_one").astype(bool)),
+        "limit": en_verdicts(of_permitted, accepts_one=np.ones(len(bias), dtype=bool)),  # the same rule as for En
+    }
+    detections = detect(results, peers, z_scale)
+    verdict, basis = _one_verdict(results.rule("judge_by"), verdicts, kind, detections)
+    code, reason = _why_not_scored(results, peers, detections, lacks_all=pd.isna(verdict) & np.isnan(z))
 
     columns = {
         "mean": results.mean,
@@ -55,65 +66,101 @@ def score(results: Results, assigned: Sequence[Assigned]) -> pd.DataFrame:
         "expanded_uncertainty": expanded,
         "bias": bias,
         "d_percent": ratio(100 * bias, np.abs(value), size, ()) * np.sign(value),
-        "pa": 100 * ratio(bias, of_run("delta_e"), size, PERMITTED_LIMITS),
+        "pa": 100 * of_permitted,
         "score_kind": kind,
         "score": z,
-        "score_verdict": z_verdicts(z),
+        "score_verdict": verdicts["z"],
         "zeta": zeta,
-        "zeta_verdict": z_verdicts(zeta),
+        "zeta_verdict": verdicts["zeta"],
         "en": en,
-        "en_verdict": en_verdicts(en, accepts_one),
+        "en_verdict": verdicts["en"],
         "not_fit_for_purpose": exceeds(u, sigma_pt),
         "not_scored_reason": reason,
         "excluded": np.where(results.excluded, results.table.get("excluded", ""), np.array(None)),
         "not_scored_code": code,
-        "verdict": z_verdicts(z),
-        "verdict_basis": kind,
+        "verdict": verdict,
+        "verdict_basis": basis,
         "assigned_value": value,
         "sigma_pt": sigma_pt,
-        "delta_e": of_run("delta_e"),
-        "group": np.full(len(z), None),
+        "delta_e": delta_e,
+        "group": peers.group,
         "entry": results.texts("entry"),
-        "nominated": np.ones(len(z), dtype=bool),
+        "nominated": results.nominated,
         "method": results.texts("method"),
         "date": results.texts("date"),
         "comment": results.texts("comment"),
-        "limit_score": np.full(len(z), np.nan),
-        "limit_contradicted": np.zeros(len(z), dtype=bool),
-        "detection": np.full(len(z), None),
+        "limit_score": detections.limit_score,
+        "limit_contradicted": detections.contradicted,
+        "detection": detections.detection,
     }
     keys = results.table[["lab", "measurand", "run", "values"]]
     return keys.assign(**{name: pd.Series(column, dtype=column.dtype) for name, column in columns.items()})
 
 
-def _why_not_scored(results: Results, assigned: Sequence[Assigned]) -> tuple[NDArray[np.object_], NDArray[np.object_]]:
-    """For each result, the code and the sentence of its run's reason, or else of its own. None if it is scored."""
-    run_codes = [run.not_scored_statement.code if run.not_scored_statement else None for run in assigned]
-    code = np.array(run_codes, dtype=object)[results.run]
-    reason = np.array([run.not_scored_reason for run in assigned], dtype=object)[results.run]
+def _one_verdict(
+    judge_by: Texts, verdicts: Mapping[str, Texts], kind: Texts, detections: Detections
+) -> tuple[Texts, Texts]:
+    """Each result's verdict and its basis. Both are None if it cannot be judged."""
+    verdict = np.select([judge_by == key for key in verdicts], list(verdicts.values()), np.array(None))
+    basis = np.where(judge_by == "z", kind, judge_by)
+    without_score = pd.notna(detections.verdict)
+    verdict[without_score] = detections.verdict[without_score]
+    basis[without_score] = "censored"
+    basis[pd.isna(verdict)] = None
+    return verdict, basis
+
+
+def _why_not_scored(results: Results, peers: Peers, detections: Detections, lacks_all: Flags) -> tuple[Texts, Texts]:
+    """For each result with neither a verdict nor a z, the code and the sentence of its run's reason, or of its own."""
+    run_codes = [each.not_scored_statement.code if each.not_scored_statement else None for each in peers.assigned]
+    code = np.array(run_codes, dtype=object)[peers.place]
+    reason = peers.texts("not_scored_reason")
     values = results.table["values"].to_numpy()
-    for i in np.flatnonzero(np.isnan(results.mean) & pd.isna(reason)):
-        code[i] = _why_no_mean(values[i])
+    for i in np.flatnonzero(lacks_all & pd.isna(reason)):
+        run = results.runs[results.run[i]]
+        if detections.detection[i] == CONSISTENT:
+            code[i] = "consistent_limit"
+        elif np.isnan(results.mean[i]):
+            code[i] = _why_no_mean(values[i], run, detections.limit_score[i])
+        elif run.rules.judge_by in BY_UNCERTAINTY:
+            code[i] = "no_lab_uncertainty"
+        else:
+            continue  # a score too large for a float
         reason[i] = REASONS[code[i]]()
     return code, reason
 
 
-def _why_no_mean(values: Sequence[str]) -> str:
-    given = numbers(text for text in values if text)
-    if not len(given):
+def _why_no_mean(values: Sequence[str], run: Run, limit_score: float) -> str:
+    if not any(values):
         return "no_value"
-    if np.isnan(given).any():
-        return "censored"
-    return "no_logarithm"
+    given = numbers(given_values(values, run.rules.zeros))
+    if not len(given):
+        return "zero_is_no_result"
+    if not np.isnan(given).any():
+        return "no_logarithm"
+    if run.rules.censored == "judged" and np.isnan(limit_score):
+        return "no_limit"
+    return "censored"
 
 
 def repeats(results: Results, scores: pd.DataFrame) -> list[Repeat]:
-    """AQUILA's rule for the gas scheme: one unsatisfactory or two questionable z or z′ for a measurand."""
-    applies = np.array([run.rules.repeat_rule for run in results.runs], dtype=bool)[results.run]
-    poor = scores[applies & scores["score_verdict"].isin([QUESTIONABLE, UNSATISFACTORY])]
-    failed = poor["score_verdict"].eq(UNSATISFACTORY).groupby([poor["lab"], poor["measurand"]]).agg(["sum", "size"])
+    """AQUILA's rule for the gas scheme: one unsatisfactory or two questionable verdicts for a measurand."""
+    applies = results.rule("repeat_rule").astype(bool) & results.nominated
+    poor = scores[applies & scores["verdict"].isin([QUESTIONABLE, UNSATISFACTORY])]
+    failed = poor["verdict"].eq(UNSATISFACTORY).groupby([poor["lab"], poor["measurand"]]).agg(["sum", "size"])
     return [
         Repeat(lab, measurand, int(unsatisfactory), int(total - unsatisfactory))
         for (lab, measurand), unsatisfactory, total in failed.itertuples()
         if unsatisfactory >= UNSATISFACTORY_FOR_REPEAT or total - unsatisfactory >= QUESTIONABLE_FOR_REPEAT
     ]
+
+
+def verdicts_in_small_groups(results: Results, assigned: Sequence[Assigned], peers: Peers, fewest: int) -> pd.DataFrame:
+    """The scores that the results which fell back would get in their own group, if `fewest` or more count in it.
+
+    The rows keep their index in `results`. Where `verdict` differs from the real one, falling back has changed it.
+    """
+    if not (peers.fell_back & pd.notna(peers.belongs_to)).any():
+        return pd.DataFrame(columns=[field.name for field in SCORE_ROW])
+    own = find_peers(results, assigned, min_size=fewest)
+    return score(results, assigned, own)[peers.fell_back & pd.notna(own.group)]

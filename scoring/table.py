@@ -15,11 +15,12 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 
 from scoring.censoring import SIGNS, is_censored
-from scoring.results import UNCERTAINTY_COLUMNS, Results, number
+from scoring.results import UNCERTAINTY_COLUMNS, Results, number, positions_within
 from scoring.rules import Run
 
 KEY_COLUMNS = ("lab", "measurand", "run")
 REQUIRED_COLUMNS = (*KEY_COLUMNS, "values")
+MARKS = ("true", "yes", "1", "1.0")  # of a nominated entry
 TEXT_COLUMNS = ("method", "group", "entry", "date", "comment")
 
 
@@ -31,6 +32,7 @@ def checked_results(runs: Sequence[Run], table: pd.DataFrame) -> Results:
     table = _with_names_of(runs, table)
     results = Results.from_table(runs, table)
     _check_labs(results)
+    _check_entries(results)
     _check_values(results)
     _check_uncertainties(results)
     return results
@@ -69,7 +71,7 @@ def _check_columns(table: pd.DataFrame) -> None:
 
 def _as_text(table: pd.DataFrame) -> pd.DataFrame:
     """A column that is text already is not copied."""
-    changed = {}
+    changed: dict[str, Sequence[object]] = {}
     for name in (*KEY_COLUMNS, *UNCERTAINTY_COLUMNS, *TEXT_COLUMNS):
         if name in table and not _is_text(table[name]):
             # Through numpy, so that a float32 keeps its own digits.
@@ -82,6 +84,8 @@ def _as_text(table: pd.DataFrame) -> pd.DataFrame:
         table = table.assign(values=pd.Series([_replicates(cell) for cell in cells], dtype=object))
     if "excluded" in table:
         table = table.assign(excluded=_exclusions(table))
+    if "nominated" in table and table["nominated"].dtype != bool:
+        changed["nominated"] = [_text(cell).strip().lower() in MARKS for cell in table["nominated"].to_numpy()]
     return table.assign(**changed)
 
 
@@ -134,16 +138,36 @@ def _with_names_of(runs: Sequence[Run], table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _check_labs(results: Results) -> None:
-    """Each result names its lab, and a lab has at most one in a run."""
+    """Each result names its lab, and a lab has at most one in a run, unless they are entries."""
     if "" in results.labs:
         nameless = results.lab == results.labs.index("")
         raise ValueError(f"Row {nameless.argmax()} names no lab.")
     lab_and_run = results.lab * len(results.runs) + results.run
-    repeated = pd.Series(lab_and_run).duplicated().to_numpy()
+    repeated = pd.Series(lab_and_run).duplicated().to_numpy() & ~pd.Series(results.entries).duplicated().to_numpy()
     if repeated.any():
         second = int(repeated.argmax())
         first = int((lab_and_run == lab_and_run[second]).argmax())
         _doubt(results.table, second, f"it repeats row {first}, and both count. Give replicates together, in values.")
+
+
+def _check_entries(results: Results) -> None:
+    """A lab's entries in a run have different names, and at most one is nominated."""
+    table, sets = results.table, results.entries
+    earlier = positions_within(sets)
+    if not earlier.any():
+        return
+    same_name = pd.DataFrame({"set": sets, "entry": results.texts("entry")}).duplicated().to_numpy()
+    if same_name.any():
+        raise _fault(
+            table, int(same_name.argmax()), "give each of the lab's entries its own name, in the column entry."
+        )
+    nominated = np.flatnonzero(results.nominated)
+    second = nominated[positions_within(sets[nominated]) > 0]
+    if len(second):
+        raise _fault(table, int(second[0]), "the lab has nominated another entry too. Only one can count.")
+    too_many = earlier >= results.rule("entries")
+    if too_many.any():
+        _doubt(table, int(too_many.argmax()), "the lab has more entries than the rules allow. All are scored.")
 
 
 def _check_values(results: Results) -> None:

@@ -19,6 +19,7 @@ ORIGINS: Wording = {
     "certified": lambda: "The certified value",
     "certified_and_compared": lambda n: f"The certified value plus the mean difference in {n} paired tests",
     "analysers": _analysers,
+    "absent": lambda limit: f"The analyte is absent: the provider's reference value is <{limit:.12g}",
     "consensus": lambda method, n: f"{ESTIMATORS[method].label} of {n} results",
     "experts": lambda method, n: f"{ESTIMATORS[method].label} of {n} expert labs",
 }
@@ -71,11 +72,22 @@ REASONS: Wording = {
         f"σpt is not above zero at the assigned value of {assigned_value:g}. Change its rule in the plan."
     ),
     "no_uncertainty_for_z_prime": lambda: "The plan asks for z′, which needs the uncertainty of the reference value.",
+    "no_uncertainty_to_judge_by": lambda: "The plan judges by En or ζ, which need the assigned value's uncertainty.",
+    "delta_e_not_positive": lambda assigned_value: (
+        f"δE is not above zero at the assigned value of {assigned_value:g}. Give it a least amount in the plan."
+    ),
     **CAUSES,  # of a comparison with a certified material
     # Of one result.
     "censored": lambda: "A result given as below or above a limit is not scored.",
     "no_logarithm": lambda: "A value of zero or less has no logarithm, so this result is not scored.",
     "no_value": lambda: "This result has no value, so it is not scored.",
+    "zero_is_no_result": lambda: "By the plan, a zero means that nothing was measured, so it is not scored.",
+    "small_group": lambda: "This result has no peer group with enough results, so it is not scored.",
+    "no_lab_uncertainty": lambda: (
+        "The plan judges by En or ζ, and this result has no uncertainty, so it is not judged."
+    ),
+    "consistent_limit": lambda: "This limit is consistent with the assigned value, so it has no score and no verdict.",
+    "no_limit": lambda: "This result gives no limit that can be held against the assigned value, so it is not judged.",
 }
 
 
@@ -84,3 +96,12 @@ def problem_sentence(problem: Statement) -> str:
     of_cause = dict(problem.numbers)
     check = of_cause.pop("check")
     return f"The {check} check cannot be made. {CAUSES[problem.code](**of_cause)}"
+
+
+def singles_sentence(counted: int, left_out: int) -> str:
+    """What a run's precision has done with the labs that gave one value where others gave more. Empty if none did."""
+    n = counted or left_out
+    if not n:
+        return ""
+    labs = "1 lab with a single replicate" if n == 1 else f"{n} labs with a single replicate"
+    return f"Precision counts {labs}." if counted else f"Precision leaves out {labs}."

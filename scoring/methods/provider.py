@@ -28,14 +28,14 @@ class ProviderMethod(Method):
 
 
 def _reference_value(run: "Run") -> Value | None:
-    if run.reference is None:
+    if run.reference is None or run.reference.below:
         return None
     return _as_given(run.reference, origin="reference", contribution="reference")
 
 
 def _certified_value(run: "Run") -> Value | None:
     """ISO 13528, 7.4; with paired tests against the certified material, 7.5.2."""
-    if run.reference is None:
+    if run.reference is None or run.reference.below:
         return None
     certified = _as_given(run.reference, origin="certified", contribution="certificate")
     pairs = run.measurements.get("certified")

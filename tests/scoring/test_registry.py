@@ -14,13 +14,14 @@ from scoring.methods.provider import PROVIDER_METHODS
 from scoring.results import Results
 from tests.scoring.rounds import one_run, table
 
-CHOICE_FIELDS = [field for field in dataclasses.fields(Rules) if isinstance(field.default, str)]
+CHOICE_FIELDS = [field for field in dataclasses.fields(Rules) if isinstance(getattr(Rules(), field.name), str)]
 
 
 @pytest.mark.parametrize("field", CHOICE_FIELDS, ids=lambda field: field.name)
 def test_a_misspelt_choice_is_refused_with_the_near_name(field):
-    misspelt = field.default[:-1].upper()
-    message = f'{field.name}: "{misspelt}" is not known. Did you mean "{field.default}"?'
+    known = "zeta" if field.name == "judge_by" else getattr(Rules(), field.name)  # "z" is too short to misspell
+    misspelt = known[:-1].upper()
+    message = f'{field.name}: "{misspelt}" is not known. Did you mean "{known}"?'
     with pytest.raises(ValueError, match=re.escape(message)):
         Rules(**{field.name: misspelt})
 
