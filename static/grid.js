@@ -9,7 +9,8 @@ if (table) {
   const status = form.querySelector("[data-status]");
   const grows = "grows" in table.dataset;
   const autosaves = "autosave" in form.dataset;
-  const inputsOf = (row) => [...row.querySelectorAll("input")];
+  // Columns that are folded away take no pasted cell.
+  const inputsOf = (row) => [...row.querySelectorAll("input")].filter((input) => !input.closest("[class*='fold-']") || input.offsetParent);
   const placeOf = (input) => [input.closest("tr").sectionRowIndex, inputsOf(input.closest("tr")).indexOf(input)];
   const unsaved = new Set(); // a draft gets only these, so that a colleague's typing is not overwritten
   let timer, leaving = false, saving = Promise.resolve();
@@ -63,6 +64,8 @@ if (table) {
     // A number goes with the unit that stands beside it: the run's own may have changed since the page was loaded.
     const unit = input.closest("tr").querySelector("input[name$='-unit']");
     if (unit) unsaved.add(unit);
+    const heading = input.closest("tr").querySelector("[data-unit]");
+    if (unit && heading) heading.dataset.unit = unit.value;
     say("Not saved yet");
     if (autosaves) saveSoon(800);
   }
@@ -70,6 +73,7 @@ if (table) {
   body.addEventListener("input", ({ target }) => edited(target));
 
   body.addEventListener("paste", (event) => {
+    if (!event.target.matches("input")) return;
     const text = event.clipboardData.getData("text/plain").replace(/(\r\n|\n|\r)$/, "");
     if (!/[\t\r\n]/.test(text)) return;
     event.preventDefault();
@@ -92,7 +96,7 @@ if (table) {
 
   body.addEventListener("keydown", (event) => {
     const step = { ArrowDown: 1, ArrowUp: -1, Enter: event.shiftKey ? -1 : 1 }[event.key];
-    if (!step) return;
+    if (!step || event.altKey || !event.target.matches("input")) return; // Alt and an arrow open a cell's list of choices
     event.preventDefault();
     const [row, column] = placeOf(event.target);
     const next = body.rows[row + step] ?? (grows && event.key === "Enter" && step > 0 ? addRow() : null);

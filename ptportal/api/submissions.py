@@ -10,11 +10,12 @@ from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
 from ptportal.api.access import PortalView
-from ptportal.api.fields import TableInput, rows_counted_as_sent
+from ptportal.api.fields import InstantField, TableInput, rows_counted_as_sent
 from ptportal.core.limits import MAX_REASON
 from ptportal.core.spelling import named
 from ptportal.schemes.models import Participation
-from ptportal.submissions.models import RESULT_FIELDS, Origin, Submission
+from ptportal.submissions.arrivals import record_arrival
+from ptportal.submissions.models import STORED_FIELDS, Origin, Submission
 from ptportal.submissions.reading import read
 from ptportal.submissions.services import check_open, submit
 from ptportal.submissions.tables import stored_results
@@ -35,20 +36,23 @@ class ResultSerializer(serializers.Serializer):
     values = serializers.ListField(child=serializers.CharField(allow_blank=True))
 
     def get_fields(self) -> dict[str, serializers.Field]:
-        return super().get_fields() | {name: serializers.CharField(allow_blank=True) for name in RESULT_FIELDS}
+        fields = super().get_fields() | {name: serializers.CharField(allow_blank=True) for name in STORED_FIELDS}
+        return fields | {"nominated": serializers.BooleanField(help_text="Whether it is the entry that counts.")}
 
 
 class SubmissionSerializer(serializers.ModelSerializer):
     url = serializers.SerializerMethodField()
     lab = serializers.CharField(source="participation.lab.acronym")
-    result_count = serializers.IntegerField()
+    result_count = serializers.IntegerField(help_text="The runs that have a result. Further entries do not add to it.")
+    late = serializers.BooleanField(source="is_late")
+    arrived_at = serializers.DateTimeField(help_text="`created_at`, unless the organiser has recorded an earlier time.")
     findings = FindingSerializer(many=True)
 
     class Meta:
         model = Submission
         fields = [
             *("url", "receipt", "lab", "version", "created_at", "origin", "late"),
-            *("reason", "file_name", "sha256", "result_count", "findings"),
+            *("reason", "file_name", "sha256", "result_count", "findings", "arrived_at"),
         ]
 
     def get_url(self, submission: Submission) -> str:
@@ -81,6 +85,12 @@ class NewSubmission(TableInput):
     reason = serializers.CharField(
         default="", allow_blank=True, max_length=MAX_REASON, help_text="Why it replaces an earlier version."
     )
+    arrived_at = InstantField(required=False, help_text="For organisers: when the results really arrived.")
+
+
+class ArrivalInput(serializers.Serializer):
+    arrived_at = InstantField(help_text="When the results really arrived.")
+    reason = serializers.CharField(max_length=MAX_REASON, help_text="How that is known, for the audit trail.")
 
 
 class ListQuery(serializers.Serializer):
@@ -102,7 +112,7 @@ class SubmissionView(PortalView):
 
     def get_queryset(self) -> QuerySet[Submission]:
         submissions = Submission.objects.visible_to(self.user).filter(participation__round=self.round)
-        return submissions.select_related("participation__lab")
+        return submissions.select_related("participation__lab", "arrival")
 
 
 class SubmissionList(SubmissionView):
@@ -134,6 +144,7 @@ class SubmissionList(SubmissionView):
                 found = {"results": reading.results.to_dict("records"), "findings": reading.findings}
                 return self.answer(found | {"notes": reading.notes}, DryRunSerializer)
             options = {"source": given["source"], "answers": given.get("answers"), "reason": given["reason"]}
+            options["arrived_at"] = given.get("arrived_at")
             [submission] = submit(self.user, self.round, participation, Origin.API, given["file"], **options)
         data = self.get_serializer(submission).data
         return Response(data, status=201, headers={"Location": data["url"]})
@@ -151,6 +162,18 @@ class SubmissionDetail(SubmissionView, generics.RetrieveAPIView):
     """One version, with its results as typed."""
 
     serializer_class = SubmissionDetailSerializer
+
+
+class SubmissionArrival(SubmissionView):
+    staff_only = True
+
+    @extend_schema(request=ArrivalInput, responses=SubmissionSerializer)
+    def post(self, request: Request, slug: str, receipt: str) -> Response:
+        """Records when a version really arrived, which decides whether it is late. For organisers."""
+        submission = self.get_object()
+        given = self.body(ArrivalInput)
+        record_arrival(self.user, submission, given["arrived_at"], given["reason"])
+        return self.answer(submission, SubmissionSerializer)
 
 
 class SubmissionFile(SubmissionView):

@@ -30,6 +30,7 @@ round_urls = [
     path("submissions/", submissions.SubmissionList.as_view(), name="submissions"),
     path("submissions/<uuid:receipt>/", submissions.SubmissionDetail.as_view(), name="submission"),
     path("submissions/<uuid:receipt>/file/", submissions.SubmissionFile.as_view(), name="file"),
+    path("submissions/<uuid:receipt>/arrival/", submissions.SubmissionArrival.as_view(), name="arrival"),
     path("exclusions/", rounds.Exclusions.as_view(), name="exclusions"),
     path("exclusions/<number:pk>/", rounds.ExclusionDetail.as_view(), name="exclusion"),
     path("evaluations/", evaluations.EvaluationList.as_view(), name="evaluations"),

@@ -9,6 +9,7 @@ from statistics import fmean
 import pandas as pd
 
 from ptportal.pipeline.rows import ExclusionRow, MeasurementsByKind, ProgrammeRow, ReferenceRow
+from ptportal.plans.methods import method_key
 from ptportal.plans.rounds import Plan
 from ptportal.quantities.units import conversion_factor
 from ptportal.tables.model import MeasurementRow
@@ -83,12 +84,28 @@ def in_run_units(results: pd.DataFrame, runs: Sequence[Run]) -> pd.DataFrame:
     return as_typed.assign(**converted, unit=[units[row[:2]] for row in rows])
 
 
+def with_groups(results: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    """Adds each result's `group`: its method under one spelling, or the group into which the plan merges that."""
+    pairs = list(zip(results["measurand"].tolist(), results["method"].tolist(), strict=True))
+    counts = Counter(pairs)
+    spellings: dict[tuple[str, str], str] = {}
+    groups = {}
+    # A method that the plan does not list takes its commonest spelling, whatever the order of the rows.
+    for measurand, method in sorted(counts, key=lambda pair: (-counts[pair], pair)):
+        group = plan.group_of(measurand, method)
+        groups[measurand, method] = spellings.setdefault((measurand, method_key(group)), group)
+    return results.assign(group=pd.Series([groups[pair] for pair in pairs], index=results.index, dtype=object))
+
+
 def with_exclusions(results: pd.DataFrame, exclusions: Iterable[ExclusionRow]) -> pd.DataFrame:
+    """An exclusion is of the nominated entry, since no other counts in a statistic."""
     reasons = {(row["lab"], row["measurand"], row["run"]): row["reason"] for row in exclusions}
     if not reasons:
         return results
     keys = zip(*(results[name].tolist() for name in ("lab", "measurand", "run")), strict=True)
-    return results.assign(excluded=pd.Series([reasons.get(key) for key in keys], index=results.index, dtype=object))
+    nominated = results["nominated"].tolist() if "nominated" in results else [True] * len(results)
+    excluded = [reasons.get(key) if counts else None for key, counts in zip(keys, nominated, strict=True)]
+    return results.assign(excluded=pd.Series(excluded, index=results.index, dtype=object))
 
 
 def _measurements(kind: str, rows: Sequence[MeasurementRow], unit: str) -> tuple[Measurement, ...]:
@@ -118,6 +135,8 @@ def _float(text: str) -> float | None:
 
 def _reference(row: ReferenceRow, unit: str) -> Reference:
     factor = conversion_factor(row["unit"], unit)
+    if row["value"].startswith("<"):  # an analyte that is absent
+        return Reference(float(scale(row["value"][1:], factor)), below=True)
     return Reference(
         value=float(scale(row["value"], factor)),
         standard_uncertainty=_float(scale(row["standard_uncertainty"], factor)),

@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 import scoring
-from ptportal.pipeline.inputs import build_runs, in_run_units, with_exclusions
+from ptportal.pipeline.asked import entries_allowed
+from ptportal.pipeline.inputs import build_runs, in_run_units, with_exclusions, with_groups
 from ptportal.pipeline.rows import ProgrammeRow, ReferenceRow
 from ptportal.plans.rounds import Plan, read_plan
 from ptportal.tables.model import File, Programme, Table
@@ -41,7 +42,7 @@ def evaluate_files(
     if "reference" in files:
         table = read_references(files["reference"], programme, answers=answers)
         programme, references = table.programme, rows("reference", table)
-    results = read_results(files["results"], programme, answers=answers)
+    results = read_results(files["results"], programme, answers=answers, entries=entries_allowed(plan))
     tell(files["results"].name, results.notes)
     units = {key: unit if listed else plan.unit(key[0]) or unit for key, unit in results.programme.runs.items()}
     measurements = {
@@ -49,7 +50,7 @@ def evaluate_files(
         for kind in KINDS
         if kind in files
     }
-    frame = results.frame
+    frame = with_groups(results.frame, plan)
     if "exclusions" in files:
         frame = with_exclusions(
             frame, rows("exclusions", read_exclusions(files["exclusions"], results, answers=answers))
@@ -58,7 +59,7 @@ def evaluate_files(
     tell(plan.name, plan.unused(units))
     every = [listed.get(key) or _unannounced(*key, unit) for key, unit in units.items()]
     runs = build_runs(plan, every, references, measurements)
-    return scoring.evaluate(runs, in_run_units(frame, runs))
+    return scoring.evaluate(runs, in_run_units(frame, runs), pass_mark=plan.pass_mark)
 
 
 def _unannounced(measurand: str, run: str, unit: str) -> ProgrammeRow:

@@ -32,7 +32,7 @@ def scored_runs(programme: Iterable[ProgrammeRow]) -> set[tuple[str, str]]:
 class ReferenceRow(TypedDict):
     measurand: str
     run: str
-    value: str
+    value: str  # or a limit such as "<0.1", for an analyte that is absent
     standard_uncertainty: str
     expanded_uncertainty: str
     coverage_factor: str
@@ -61,6 +61,10 @@ class ResultRow(TypedDict):
     coverage_factor: str
     unit: str
     method: str
+    entry: str  # its name among the lab's results for the run, such as an analyst or an instrument
+    nominated: bool  # whether it is the one that counts, as a lab's only result for a run always is
+    date: str  # as YYYY-MM-DD
+    comment: str
 
 
 class InstrumentRow(TypedDict):

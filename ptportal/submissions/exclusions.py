@@ -19,7 +19,8 @@ def exclude(actor: User | None, participation: Participation, run: Run, reason: 
     lock_for_change(round)
     if not reason.strip():
         raise Refused("Give a reason for the exclusion.")
-    judged = run.results.filter(submission__in=participation.submissions.current()).values("replicates", "unit").first()
+    current = run.results.filter(submission__in=participation.submissions.current(), nominated=True)
+    judged = current.values("replicates", "unit").first()
     if judged is None:
         raise Refused(f"{participation.lab} has no result for {run}.")
     exclusion, _ = participation.exclusions.update_or_create(run=run, defaults={"reason": reason.strip(), **judged})
@@ -41,7 +42,7 @@ def exclusions_of(round: Round) -> QuerySet:
     same = {name: OuterRef(name) for name in ("run", "replicates", "unit")}
     current = Submission.objects.filter(participation__round=round).current()
     standing = Result.objects.filter(
-        submission__in=current, submission__participation=OuterRef("participation"), **same
+        submission__in=current, submission__participation=OuterRef("participation"), nominated=True, **same
     )
     return Exclusion.objects.filter(run__round=round).annotate(holds=Exists(standing)).order_by("id")
 

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Self
 
 from django.db import models
@@ -17,6 +18,9 @@ from ptportal.schemes.models import Participation, Round, Run
 from scoring.rows import FindingRow
 
 RESULT_FIELDS = ("standard_uncertainty", "expanded_uncertainty", "coverage_factor", "unit", "method")
+ENTRY_FIELDS = ("entry", "nominated")
+REMARK_FIELDS = ("date", "comment")
+STORED_FIELDS = (*RESULT_FIELDS, *ENTRY_FIELDS, *REMARK_FIELDS)
 
 
 def pack(values: Iterable[str]) -> str:
@@ -33,7 +37,7 @@ class Origin(models.TextChoices):
     GRID = "grid", "Typed in"
     API = "api", "REST API"
     IMPORT = "import", "Organiser's import"
-    CORRECTION = "correction", "Correction of one result"
+    CORRECTION = "correction", "Correction"
 
 
 class UploadQuerySet(models.QuerySet):
@@ -75,7 +79,7 @@ class SubmissionQuerySet(ImmutableQuerySet):
         later = Submission.objects.filter(
             participation=models.OuterRef("participation"), version__gt=models.OuterRef("version")
         )
-        return self.filter(~models.Exists(later))
+        return self.filter(~models.Exists(later)).select_related("arrival")
 
 
 class Submission(Immutable):
@@ -88,9 +92,9 @@ class Submission(Immutable):
     file = models.FileField()
     file_name = models.CharField(max_length=200)
     sha256 = models.CharField(max_length=64)
-    counts: JsonOf[dict[str, int]] = models.JSONField()  # results by measurand
+    counts: JsonOf[dict[str, int]] = models.JSONField()  # runs with a result, by measurand
     findings: JsonOf[list[FindingRow]] = models.JSONField()  # those that the lab was shown
-    late = models.BooleanField()
+    late = models.BooleanField()  # as judged when it was stored; `is_late` also knows of a later `Arrival`
     reason = models.TextField(blank=True)  # for a correction
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
@@ -105,6 +109,16 @@ class Submission(Immutable):
         return f"{self.participation.lab}, version {self.version}"
 
     @property
+    def arrived_at(self) -> datetime:
+        arrival: Arrival | None = getattr(self, "arrival", None)
+        return arrival.at if arrival else self.created_at
+
+    @property
+    def is_late(self) -> bool:
+        arrival: Arrival | None = getattr(self, "arrival", None)
+        return arrival.late if arrival else self.late
+
+    @property
     def result_count(self) -> int:
         return sum(self.counts.values())
 
@@ -115,6 +129,17 @@ class Submission(Immutable):
 
     def download(self) -> FileResponse:
         return as_download(fetch(self.file), self.file_name)
+
+
+class Arrival(models.Model):
+    """When a submission really reached the organiser, by post or email, and whether it is late in the light of that."""
+
+    submission = models.OneToOneField(Submission, models.PROTECT, related_name="arrival")
+    at = models.DateTimeField()
+    late = models.BooleanField()
+
+    def __str__(self) -> str:
+        return f"arrival of {self.submission}"
 
 
 class Result(Immutable):
@@ -128,6 +153,10 @@ class Result(Immutable):
     coverage_factor = models.CharField(max_length=40, blank=True)
     unit = models.CharField(max_length=40)
     method = models.CharField(max_length=200, blank=True)
+    entry = models.CharField(max_length=60, blank=True, default="")
+    nominated = models.BooleanField(default=True)  # of a submission's results for one run, exactly one is
+    date = models.CharField(max_length=10, blank=True, default="")  # as YYYY-MM-DD
+    comment = models.CharField(max_length=250, blank=True, default="")
 
     def __str__(self) -> str:
         return f"{self.submission}: {self.run}"
@@ -137,7 +166,7 @@ class Draft(models.Model):
     """The grid as it was last left, errors and all."""
 
     participation = models.OneToOneField(Participation, models.CASCADE, related_name="draft")
-    # By run id, then by column. A row with numbers always has their unit.
+    # By row id (see `tables.row_id`), then by column. A row with numbers always has their unit.
     cells: JsonOf[dict[str, dict[str, str]]] = models.JSONField()
     saved_at = models.DateTimeField(auto_now=True)
 

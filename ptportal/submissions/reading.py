@@ -12,19 +12,21 @@ import pandas as pd
 from ptportal.core.errors import Refused
 from ptportal.core.files import fetch
 from ptportal.core.spelling import folded
-from ptportal.pipeline.inputs import build_runs, in_run_units
+from ptportal.pipeline.asked import entries_allowed
+from ptportal.pipeline.inputs import build_runs
+from ptportal.pipeline.rows import ResultRow
 from ptportal.plans.rounds import Plan
 from ptportal.problems import MAX_PROBLEMS, InputError, Problem, Question
+from ptportal.quantities.run_words import run_label
 from ptportal.quantities.units import UnitError, conversion_factor
 from ptportal.schemes.models import Participation, Round
+from ptportal.submissions.checks import screened, unlisted_methods
 from ptportal.submissions.models import Origin, Upload
 from ptportal.tables.export.writing import unescape
 from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Limits, Programme, Rows, Source
-from ptportal.tables.readers.results import read_results
+from ptportal.tables.readers.results import UNDESCRIBED, read_results
 from scoring import Finding
 from scoring.findings import NOTE
-from scoring.results import Results
-from scoring.screening import screen_entry
 
 WITHDRAWN = "withdrawn"  # the code of a finding
 
@@ -37,6 +39,10 @@ class Reading:
     notes: Sequence[str]
     questions: Sequence[Question]
     run_units: Mapping[tuple[str, str], str]  # as they were during the reading
+
+    @property
+    def rows(self) -> list[ResultRow]:
+        return self.results.to_dict("records")
 
     @property
     def runs(self) -> set[tuple[str, str]]:
@@ -60,7 +66,7 @@ def read(
     """
     entrants = [participation] if participation else list(round.participations.select_related("lab"))
     by_acronym = {entrant.lab.acronym: entrant for entrant in entrants}
-    stored_runs = list(round.runs.all())
+    stored_runs, plan = list(round.runs.all()), round.plan
     units = {(run.measurand, run.run): run.unit for run in stored_runs}
     assumed = {(run.measurand, run.run): (sent_units or {}).get(str(run.pk), run.unit) for run in stored_runs}
     if participation and isinstance(source, File):
@@ -72,26 +78,29 @@ def read(
         own_lab=participation.lab.acronym if participation else None,
         answers=answers,
         limits=limits_for(participation),
+        entries=entries_allowed(plan),
+        run_word=round.run_word,
     )
-    frame = table.frame
+    frame = table.frame if "nominated" in table.frame else table.frame.assign(**UNDESCRIBED)
     keys = list(zip(frame["measurand"].tolist(), frame["run"].tolist(), strict=True))
     frame = frame.assign(unit=[unit or assumed[key] for unit, key in zip(frame["unit"].tolist(), keys, strict=True)])
     if problems := list(islice(_misfits(frame, by_acronym, units), MAX_PROBLEMS)):
         raise InputError(source.name, problems)
     notes = [
-        f"The organiser has since changed the unit of {measurand} run {run} to {units[measurand, run]}. "
-        f"Numbers without a unit are still read as {assumed[measurand, run]}."
+        f"The organiser has since changed the unit of {run_label(measurand, run, round.run_word)} "
+        f"to {units[measurand, run]}. Numbers without a unit are still read as {assumed[measurand, run]}."
         for measurand, run in dict.fromkeys(keys)
         if assumed[measurand, run] != units[measurand, run]
     ]
     notes += _codes_that_are_acronyms(entrants)
+    notes += unlisted_methods(frame, plan)
     # Built without the plan or the reference values, so that no finding can give them away.
     runs = build_runs(Plan(), [run.row() for run in stored_runs])
     offered = {run.measurand for run in runs}
     due = {
         acronym: set(entrant.measurands or offered) - set(entrant.withdrawn) for acronym, entrant in by_acronym.items()
     }
-    findings = screen_entry(Results.from_table(runs, in_run_units(frame, runs)), due)
+    findings = screened(frame, runs, due, plan)
     findings += _withdrawn(frame, by_acronym)
     participations = {acronym: by_acronym[acronym] for acronym in frame["lab"].unique()}
     return Reading(frame, participations, findings, [*table.notes, *notes], table.questions, units)
@@ -114,7 +123,7 @@ def _misfits(
 
 def _withdrawn(frame: pd.DataFrame, by_acronym: Mapping[str, Participation]) -> Iterator[Finding]:
     columns = (frame[name].tolist() for name in ("lab", "measurand", "run"))
-    for acronym, measurand, run in zip(*columns, strict=True):
+    for acronym, measurand, run in dict.fromkeys(zip(*columns, strict=True)):
         if measurand in by_acronym[acronym].withdrawn:
             message = f"{measurand} is withdrawn: this result is kept, but not scored unless the withdrawal is undone."
             yield Finding(acronym, measurand, run, WITHDRAWN, message, NOTE)

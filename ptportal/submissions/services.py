@@ -24,16 +24,17 @@ from ptportal.core.revisions import lock, revise
 from ptportal.pipeline.rows import ResultRow
 from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Participation, Round, Run, State, wholly_withdrawn
+from ptportal.submissions.arrivals import check_arrival, is_late
 from ptportal.submissions.corrections import CORRECTION, read_corrections, with_corrections
-from ptportal.submissions.models import RESULT_FIELDS, Draft, Origin, Result, Submission, Upload, pack
+from ptportal.submissions.models import STORED_FIELDS, Arrival, Draft, Origin, Result, Submission, Upload, pack
 from ptportal.submissions.reading import Reading, limits_for, read, read_upload
-from ptportal.submissions.tables import MAX_REPLICATES, cells_of, results_table, value_columns
+from ptportal.submissions.tables import MAX_REPLICATES, cells_of, results_table, row_ids, value_columns
 from ptportal.tables.export.writing import write_csv
 from ptportal.tables.model import File, Rows, Source
 from scoring.rows import FindingRow
 
 UNCONFIRMED_KEPT = timedelta(days=30)
-DRAFT_COLUMNS = frozenset([*value_columns(MAX_REPLICATES), *RESULT_FIELDS])
+DRAFT_COLUMNS = frozenset([*value_columns(MAX_REPLICATES), *STORED_FIELDS])
 
 
 def why_closed(by_organiser: bool, round: Round, entry: Participation | None = None, at: datetime | None = None) -> str:
@@ -68,11 +69,12 @@ def save_draft(participation: Participation, changed: Mapping[str, Mapping[str, 
     start = {"cells": cells_of(participation.submissions.first())}
     draft, _ = Draft.objects.select_for_update().get_or_create(participation=participation, defaults=start)
     for run in participation.runs():
-        if cells := {column: text for column, text in changed.get(str(run.pk), {}).items() if column in DRAFT_COLUMNS}:
-            row = draft.cells.get(str(run.pk), {}) | cells
-            if any(text for column, text in row.items() if column != "unit"):
-                row["unit"] = row.get("unit") or run.unit  # so that a later change of the run's unit changes no number
-            draft.cells[str(run.pk)] = row
+        for row_id in row_ids(run.pk):
+            if cells := {column: text for column, text in changed.get(row_id, {}).items() if column in DRAFT_COLUMNS}:
+                row = draft.cells.get(row_id, {}) | cells
+                if any(text for column, text in row.items() if column != "unit"):
+                    row["unit"] = row.get("unit") or run.unit  # so that a later change of the run's changes no number
+                draft.cells[row_id] = row
     draft.save()
     return draft
 
@@ -117,8 +119,10 @@ def answer(upload: Upload, answers: Mapping[str, str]) -> None:
     Upload.objects.filter(pk=upload.pk, submissions=None).update(answers=dict(answers))
 
 
-def confirm(actor: User | None, upload: Upload, reason: str = "") -> list[Submission]:
-    """Submits an upload. Confirming it again gives the same submissions."""
+def confirm(
+    actor: User | None, upload: Upload, reason: str = "", arrived_at: datetime | None = None
+) -> list[Submission]:
+    """Submits an upload; doing so again gives the same submissions. An organiser may say when it really arrived."""
     at = timezone.now()  # the deadline is met by the click, however long reading takes
     if done := list(upload.submissions.all()):
         return done
@@ -128,7 +132,7 @@ def confirm(actor: User | None, upload: Upload, reason: str = "") -> list[Submis
         if done := list(upload.submissions.all()):
             return done
         check_open(actor, upload.round, upload.participation, at)
-        return _store(actor, upload, reading, at, reason)
+        return _store(actor, upload, reading, at, reason, arrived_at)
 
 
 def submit(
@@ -141,6 +145,7 @@ def submit(
     source: Source | None = None,
     answers: Mapping[str, str] | None = None,
     reason: str = "",
+    arrived_at: datetime | None = None,
 ) -> list[Submission]:
     """Receives and confirms in one step. `source` gives the cells when `file` is not a table."""
     at = timezone.now()
@@ -149,7 +154,8 @@ def submit(
     with transaction.atomic():
         lock(round)
         check_open(actor, round, participation, at)
-        return _store(actor, receive(actor, round, participation, origin, file, answers), reading, at, reason)
+        upload = receive(actor, round, participation, origin, file, answers)
+        return _store(actor, upload, reading, at, reason, arrived_at)
 
 
 def correct(
@@ -188,16 +194,22 @@ def correct_several(
     upload = receive(actor, round, participation, Origin.CORRECTION, File("correction.csv", write_csv(header, lines)))
     whole = read(round, participation, Rows(CORRECTION, [header, *lines]))
     [submission] = _store(actor, upload, whole, timezone.now(), reason)
-    drafts = Draft.objects.filter(participation=participation)
+    drafts, corrected_runs = Draft.objects.filter(participation=participation), corrected.runs
     for draft in drafts:  # which would otherwise bring the mistake back
-        run_ids = {str(run.pk) for run in round.runs.all() if (run.measurand, run.run) in corrected.runs}
-        stored = {row_id: cells for row_id, cells in cells_of(submission).items() if row_id in run_ids}
-        drafts.update(cells=draft.cells | stored)
+        runs = [run for run in round.runs.all() if (run.measurand, run.run) in corrected_runs]
+        replaced = {row_id for run in runs for row_id in row_ids(run.pk)}
+        kept = {row_id: cells for row_id, cells in draft.cells.items() if row_id not in replaced}
+        stored = {row_id: cells for row_id, cells in cells_of(submission).items() if row_id in replaced}
+        drafts.update(cells=kept | stored)
     return submission
 
 
-def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime, reason: str) -> list[Submission]:
+def _store(
+    actor: User | None, upload: Upload, reading: Reading, at: datetime, reason: str, arrived_at: datetime | None = None
+) -> list[Submission]:
     round = upload.round
+    if arrived_at:
+        check_arrival(actor, arrived_at, at)
     runs = {(run.measurand, run.run): run for run in round.runs.all()}
     entries = round.participations.filter(pk__in=[entry.pk for entry in reading.participations.values()])
     versions = dict(entries.annotate(last=Max("submissions__version")).values_list("pk", "last"))
@@ -217,14 +229,15 @@ def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime, r
     submissions = []
     for acronym, results in reading.results.groupby("lab", sort=False):
         participation, rows = reading.participations[acronym], results.to_dict("records")
+        version = (versions[participation.pk] or 0) + 1
         submission = Submission.objects.create(
             participation=participation,
-            version=(versions[participation.pk] or 0) + 1,
+            version=version,
             upload=upload,
             origin=upload.origin,
-            counts=Counter(row["measurand"] for row in rows),
+            counts=Counter(row["measurand"] for row in rows if row["nominated"]),
             findings=findings[acronym],
-            late=_is_late(participation, at),
+            late=is_late(participation, version, arrived_at or at),
             reason=reason.strip(),
             created_by=actor,
             created_at=at,
@@ -232,20 +245,26 @@ def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime, r
         )
         insert_rows(
             Result,
-            ["submission_id", "run_id", "replicates", *RESULT_FIELDS],
+            ["submission_id", "run_id", "replicates", *STORED_FIELDS],
             (
                 (
                     submission.pk,
                     runs[row["measurand"], row["run"]].pk,
                     pack(row["values"]),
-                    *map(row.get, RESULT_FIELDS),
+                    *map(row.get, STORED_FIELDS),
                 )
                 for row in rows
             ),
         )
-        after = {"receipt": submission.receipt, "results": len(rows), "sha256": submission.sha256}
+        count = submission.result_count
+        after: dict[str, object] = {"receipt": submission.receipt, "results": count, "sha256": submission.sha256}
+        if arrived_at:
+            Arrival.objects.create(submission=submission, at=arrived_at, late=submission.late)
+            after["arrived_at"] = arrived_at
         audit.record(actor, "submission.create", submission, round_slug=round.slug, after=after, reason=reason)
-        body = f"We have received {len(rows)} results as version {submission.version}, on {instant(at)}."
+        body = f"We have received {count} results as version {submission.version}, on {instant(arrived_at or at)}."
+        if len(rows) > count:
+            body += f" Further entries, which are scored but not nominated: {len(rows) - count}."
         for measurand in submission.withdrawn:
             body += f" {measurand} is withdrawn, so its results are kept but not scored."
         notify_lab(participation.lab, f"{round}: receipt", body, reverse("receipt", args=[submission.receipt]))
@@ -257,12 +276,6 @@ def _store(actor: User | None, upload: Upload, reading: Reading, at: datetime, r
         remember_columns(actor, upload.participation.lab, upload.answers)
     revise(round)
     return submissions
-
-
-def _is_late(participation: Participation, at: datetime) -> bool:
-    """Late means that nothing came in time. A correction of what did is not late."""
-    past = participation.deadline is not None and at > participation.deadline
-    return past and not participation.submissions.filter(late=False).exists()
 
 
 def _file_of(upload: Upload, rows: list[ResultRow]) -> dict[str, str | None]:

@@ -2,18 +2,19 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from django.http import QueryDict
 
 from ptportal.problems import InputError
+from ptportal.quantities.run_words import RUN, run_label, run_title
 from ptportal.tables.model import Rows
 
 Cells = dict[str, dict[str, str]]  # by row id, then by column
 MAX_CELL = 300  # characters; more than the readers take in any column, so they still refuse what is too long
 FIRST_ROW = 2  # as the readers count, after the header
-CELL = re.compile(r"cell-(\d{1,12})-([a-z_0-9]{1,30})")
+CELL = re.compile(r"cell-(\d{1,12}(?:_\d{1,2})?)-([a-z_0-9]{1,30})")
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,16 @@ class Column:
     label: str
     style: str = "number"  # "number", "text" or "wide"; "fixed" for one that is only shown
     hint: str = ""
+    fold: str = ""  # the key of the `Fold` that keeps it out of the way
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Columns that are shown once they are asked for, or hold something."""
+
+    key: str
+    label: str
+    is_open: bool
 
 
 UNCERTAINTY_COLUMNS = (
@@ -54,6 +65,7 @@ class GridCell:
     value: str
     fault: str
     spare: bool  # a value beyond the number of replicates that is asked for
+    choices: str  # the id of the list that it offers, if any
 
 
 @dataclass(frozen=True)
@@ -61,6 +73,10 @@ class GridRow:
     number: int
     name: str
     cells: list[GridCell]
+    id: str
+    whereabouts: str  # its run, which on a phone stands under the measurand
+    unit: str
+    can_add_entry: bool
 
 
 @dataclass
@@ -70,6 +86,16 @@ class Grid:
     grows: bool = False
     error: InputError | None = None
     replicates_asked: Mapping[str, int] = field(default_factory=dict)  # by row id
+    run_word: str = RUN
+    folded: Mapping[str, str] = field(default_factory=dict)  # the label of each fold, by its key
+    lists: Mapping[str, Sequence[str]] = field(default_factory=dict)  # of choices, by id
+    list_ids: Mapping[tuple[str, str], str] = field(default_factory=dict)  # by row id and column
+    room_for_entry: Collection[str] = ()  # the ids of the rows after which a further entry may be added
+
+    def folds(self) -> Iterator[Fold]:
+        for key, label in self.folded.items():
+            columns = [column.key for column in self.columns if column.fold == key]
+            yield Fold(key, label, any(row.get(column) for row in self.cells.values() for column in columns))
 
     def measurands(self) -> list[str]:
         return list(dict.fromkeys(row["measurand"] for row in self.cells.values()))
@@ -101,8 +127,17 @@ class Grid:
             for column in self.columns:
                 name = f"cell-{row_id}-{column.key}"
                 spare = self._is_spare(row_id, column)
-                cells.append(GridCell(column, name, row.get(column.key, ""), faults.get(name, ""), spare))
-            yield GridRow(number, self._row_name(number, row), cells)
+                choices = self.list_ids.get((row_id, column.key), "")
+                cells.append(GridCell(column, name, row.get(column.key, ""), faults.get(name, ""), spare, choices))
+            yield GridRow(
+                number,
+                self._row_name(number, row),
+                cells,
+                row_id,
+                whereabouts="" if self.grows else run_title(row["run"], self.run_word),
+                unit=row.get("unit", ""),
+                can_add_entry=row_id in self.room_for_entry,
+            )
 
     def _is_spare(self, row_id: str, column: Column) -> bool:
         if not column.key.startswith("value_"):
@@ -110,7 +145,10 @@ class Grid:
         return int(column.key.removeprefix("value_")) > self.replicates_asked[row_id]
 
     def _row_name(self, number: int, row: Mapping[str, str]) -> str:
-        return f"Row {number}" if self.grows else f"{row['measurand']} run {row['run']}"
+        if self.grows:
+            return f"Row {number}"
+        name = run_label(row["measurand"], row["run"], self.run_word)
+        return f"{name}, entry {row['entry']}" if row.get("entry") else name
 
 
 def overlaid(cells: Mapping[str, Mapping[str, str]], changed: Cells) -> Cells:

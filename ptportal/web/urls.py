@@ -118,6 +118,7 @@ urlpatterns: Urls = [
     path("uploads/<uuid:pk>/", uploads.upload_page, name="upload"),
     path("receipts/<uuid:receipt>/", own.receipt_page, name="receipt"),
     path("receipts/<uuid:receipt>/file/", own.submission_file, name="submission_file"),
+    path("receipts/<uuid:receipt>/arrival/", own.arrival_page, name="arrival"),
     path("cases/<number:pk>/", cases.case_page, name="case"),
     path("jobs/<uuid:pk>/", jobs.job_page, name="job"),
     path("studies/", include("ptportal.web.studies.urls")),

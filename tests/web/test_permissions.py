@@ -43,6 +43,7 @@ EXPECTED = {
         ROUND, "round register cases reports api:round api:runs api:scores api:submissions api:evaluations api:reports"
     ),
     **always(OWNER, "participation grid upload_new template upload receipt submission_file api:submission api:file"),
+    **always(ORGANISER, "arrival api:arrival"),
     **always(OWNER, "lab lab_trends withdraw case case_new"),
     **always(
         ORGANISER, "schemes scheme_new scheme_plan scheme_edit scheme_rules scheme_plan_file scheme_trends past_round"
@@ -85,7 +86,7 @@ NEED_A_FACTOR = {
     "mfa_generate_recovery_codes",
 }
 NO_GET = {"round_state", "round_import", "upload_new", "evaluate", "report_action", "study_evaluate"}
-NO_GET.add("api:past_rounds")
+NO_GET |= {"api:past_rounds", "api:arrival"}
 NO_GET |= {
     f"api:{name}"
     for name in ["member", "measurements", "decision", "exclusion", "release", "study_withdrawal", "case_messages"]

@@ -19,6 +19,9 @@ from ptportal.tables.parsing.layout import Body
 T = TypeVar("T")
 
 MAX_LENGTHS = {"lab": 60, "measurand": 60, "run": 60, "unit": 40, "name": 200, "method": 200, "country": 60}
+MAX_LENGTHS |= {"entry": 60, "comment": 250}
+YES = {"yes", "y", "true", "1", "x", "✓", "ja", "oui", "si", "sí", "wahr", "vrai"}
+_NO = {"", "no", "n", "false", "0", "-", "nein", "non", "falsch", "faux"}
 _MARKS = {"point": ".", "comma": ","}
 _MAX_OTHER_TEXT = 254  # as long as an email address may be
 _K_EQUALS = re.compile(r"^[kK] ?= ?")  # before a coverage factor
@@ -72,6 +75,18 @@ def read_texts(body: Body, field: str, *, required: bool = False) -> list[str]:
         return text
 
     return read_column(body, body.one(field), read, "")
+
+
+def read_yes_or_no(body: Body, field: str) -> list[bool]:
+    """An empty cell, like an absent column, is no."""
+
+    def read(cell: Cell) -> bool:
+        text = text_of(cell).lower()
+        if text not in YES | _NO:
+            raise Refusal("yes_or_no", f'{quoted(text_of(cell))} is neither "yes" nor "no".')
+        return text in YES
+
+    return read_column(body, body.one(field), read, False)
 
 
 def is_empty(cell: Cell) -> bool:

@@ -43,8 +43,10 @@ def label_columns(titles: Sequence[str], schema: Schema, log: Log) -> list[Colum
     return columns
 
 
-def settle_columns(columns: list[Column], rows: Sequence[Cells], top: int, schema: Schema, log: Log) -> list[Column]:
-    """The columns that will be read. `top` is the header's row number."""
+def settle_columns(
+    columns: list[Column], rows: Sequence[Cells], top: int, schema: Schema, log: Log, *, typed: bool = False
+) -> list[Column]:
+    """The columns that will be read. `top` is the header's row number, and `typed` says that the cells are ours."""
     filled = {c.index for c in columns if any(c.index < len(row) and row[c.index] != "" for row in rows)}
     doubts: dict[int, tuple[str, str]] = {}
     by_field = defaultdict(list)
@@ -76,6 +78,9 @@ def settle_columns(columns: list[Column], rows: Sequence[Cells], top: int, schem
     for field in missing:
         log.error("missing_column", f'The table needs a column "{field}".', top)
 
+    descriptive = _descriptive([c for c in columns if c.header.field is None and c.index in filled], schema, log)
+    is_ours = typed or {column.label for column in columns} >= {*(schema.descriptive or {}).values()}
+    describing = []
     for column in columns:
         header = column.header
         if header.field in UNCERTAINTIES and header.relative and not _absolute_percent(column, values):
@@ -85,7 +90,11 @@ def settle_columns(columns: list[Column], rows: Sequence[Cells], top: int, schem
                 used.remove(column)
         elif header.field is None and column.index in filled:
             sample = [cell for row in rows[:_SAMPLE_ROWS] if (cell := cell_at(row, column.index)) != ""]
-            if reason := _might_matter(column, sample, used, schema):
+            reason = _might_matter(column, sample, used, schema)
+            field = descriptive.get(column.index)
+            if field and (not reason or is_ours or field in schema.trusted or _answer(column, log) == field):
+                describing.append(replace(column, header=Header(field)))
+            elif reason:
                 doubts[column.index] = reason
             else:
                 log.note(f"Column {quoted(column.label)} was not recognised and was ignored.")
@@ -102,7 +111,25 @@ def settle_columns(columns: list[Column], rows: Sequence[Cells], top: int, schem
             log.note(f"Column {quoted(column.label)} was read as the {_words(column.header.field)}.")
         if column.header.field not in ("value", "nominal", *UNCERTAINTIES):
             column.header = replace(column.header, unit="")
-    return used
+    return used + describing
+
+
+def _answer(column: Column, log: Log) -> str | None:
+    return log.answers.get(f"column:{column.label}")
+
+
+def _descriptive(unknown: list[Column], schema: Schema, log: Log) -> dict[int, str]:
+    """The descriptive fields by their columns' index. The user's choice wins, then the field's own name."""
+    names = schema.descriptive or {}
+    fields: dict[int, str] = {}
+    for field in dict.fromkeys(names.values()):
+        free = [column for column in unknown if column.index not in fields]
+        chosen = [column for column in free if _answer(column, log) == field]
+        named = [c for c in free if names.get(header_key(c.label)) == field and _answer(c, log) not in names.values()]
+        exact = [column for column in named if header_key(column.label) == field]
+        if found := chosen or exact or named:
+            fields[found[0].index] = field
+    return fields
 
 
 def _words(field: str | None) -> str:
@@ -161,4 +188,5 @@ def _ask(column: Column, schema: Schema, replicates: int, log: Log) -> None:
         if field == "value" and "replicate" in schema.fields:
             offered = min(max(replicates + _SPARE_REPLICATES, _USUAL_REPLICATES), MAX_REPLICATES)
             choices += [(f"value_{n}", f"Value, replicate {n}") for n in range(1, offered + 1)]
+    choices += [(field, field.capitalize()) for field in dict.fromkeys((schema.descriptive or {}).values())]
     log.ask(f"column:{column.label}", f"What does column {quoted(column.label)} hold?", choices)

@@ -65,6 +65,9 @@ class Schema:
     optional: tuple[str, ...]
     silent: tuple[str, ...] = ()  # known, and passed over without a word
     names: Mapping[str, str] | None = None  # further names, as keys
+    # Columns that describe a row and change no number, by their names as keys. They play no part in finding the header.
+    descriptive: Mapping[str, str] | None = None
+    trusted: tuple[str, ...] = ()  # those of them that are never suspected of holding units or qualifiers
 
     @property
     def fields(self) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ptportal.problems import Log, listed, quoted
 from ptportal.quantities.cells import text_of
+from ptportal.quantities.run_words import RUN, run_label
 from ptportal.tables.export.writing import SHEET_COLUMNS
 from ptportal.tables.files.encoding import check_code_page
 from ptportal.tables.files.sheet import NUMBER_LIKE, Sheet, cell_at, is_blank, letter
@@ -37,12 +38,17 @@ class Body:
     typed: bool  # by hand or by a program, into cells of ours
     schema: Schema
     log: Log
+    code_page_assumed: bool = False
+    run_word: str = RUN  # for messages
 
     def all(self, *fields: str) -> list[Column]:
         return [column for column in self.columns if column.header.field in fields]
 
     def one(self, field: str) -> Column | None:
         return next(iter(self.all(field)), None)
+
+    def run_label(self, key: tuple[str, str]) -> str:
+        return run_label(*key, self.run_word)
 
     def error(self, code: str, message: str, position: int, field: str) -> None:
         column = self.one(field)
@@ -75,7 +81,7 @@ def find_table(source: Source, schema: Schema, limits: Limits, log: Log) -> Body
         columns = [column for column in columns if titles[column.index] or column.index in filled]
         if len(columns) > MAX_COLUMNS:
             log.stop("too_many_cells", f"The table has more than {MAX_COLUMNS} columns.", top + 1)
-    columns = settle_columns(columns, rows, top + 1, schema, log)
+    columns = settle_columns(columns, rows, top + 1, schema, log, typed=typed)
 
     _fill_merged(sheet, last, [column.index for column in columns if column.header.field != "value"])
     remarks: list[int] = []
@@ -98,10 +104,13 @@ def find_table(source: Source, schema: Schema, limits: Limits, log: Log) -> Body
     if skipped:
         shown = listed([f"row {number} ({quoted(text)})" for number, text in skipped], 10)
         log.note(f"Skipped as titles or footnotes: {shown}.")
-    body = Body([i + 1 for i in indexes], columns, skipped, sheet.delimiter, typed, schema, log)
+    body = Body(
+        [i + 1 for i in indexes], columns, skipped, sheet.delimiter, typed, schema, log, sheet.code_page_assumed
+    )
     if sheet.code_page_assumed:
+        essential = [column for column in columns if column.header.field in schema.fields]
         check_code_page(
-            ((n, c.label, cell) for c in columns for n, cell in zip(body.numbers, c.cells, strict=True)), log
+            ((n, c.label, cell) for c in essential for n, cell in zip(body.numbers, c.cells, strict=True)), log
         )
     return body
 

@@ -155,7 +155,7 @@ def extend_programme(body: Body, keys: list[Key], units: list[str], programme: P
     check_units(body, units, [targets[key] for key in keys])
     unconverted: dict[Key, str] = {}
     for key, unit in counts:
-        run = f"{key[0]} run {key[1]}"
+        run = body.run_label(key)
         if key == NO_RUN or expected_unit(programme, key):
             continue
         if unit and not targets[key]:

@@ -16,6 +16,7 @@ _DTYPES = {  # every other column is text
     "row": int,
     "replicates": int,
     "informational": bool,
+    "nominated": bool,
     "values": object,
     "start": object,
     "hours": object,

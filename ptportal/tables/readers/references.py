@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 
-from ptportal.problems import Log
+from ptportal.problems import Log, quoted
 from ptportal.tables.model import IMPORT, OPEN, Programme, Source, Table
 from ptportal.tables.parsing.headers import UNCERTAINTIES, Schema
-from ptportal.tables.parsing.layout import find_table
+from ptportal.tables.parsing.layout import Body, find_table
 from ptportal.tables.parsing.matching import check_repeats, extend_programme, match_runs, read_units
 from ptportal.tables.parsing.measurements import DETAILS, NO_VALUE, drop_unfilled, finish, read_measurements
+from scoring.censoring import is_censored
+from scoring.results import number
 
 _SCHEMA = Schema(
     "reference values",
@@ -26,10 +28,12 @@ def read_references(source: Source, programme: Programme = OPEN, *, answers: Map
     check_repeats(body, keys)
     units = read_units(body, keys, programme)
     programme = extend_programme(body, keys, units, programme)
-    (values,), details = read_measurements(body, censored=False)
+    (values,), details = read_measurements(body, censored=True)
     for position, value in enumerate(values):
         if not value:
             body.error("no_value", NO_VALUE, position, "value")
+        elif is_censored(value):
+            _check_absent(body, position, value, any(details[field][position] for field in UNCERTAINTIES))
         for field in UNCERTAINTIES:
             if (text := details[field][position]).startswith("-") and float(text) < 0:
                 body.error("negative_uncertainty", f"An uncertainty cannot be negative: {text}.", position, field)
@@ -42,3 +46,12 @@ def read_references(source: Source, programme: Programme = OPEN, *, answers: Map
         "unit": units,
     }
     return finish(body, _SCHEMA.subject, columns, programme)
+
+
+def _check_absent(body: Body, position: int, value: str, has_uncertainty: bool) -> None:
+    """The one limit that a reference value may be is "<0.1", for an analyte that is absent."""
+    if not (value.startswith("<") and number(value[1:]) > 0):
+        message = f'{quoted(value)} is no reference value. Give a number, or for an absent analyte a limit: "<0.1".'
+        body.error("censored", message, position, "value")
+    elif has_uncertainty:
+        body.error("censored", f"The limit {value} of an absent analyte takes no uncertainty.", position, "value")

@@ -3,22 +3,48 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 
 from ptportal.problems import MAX_PROBLEMS, Log, Refusal, quoted
 from ptportal.quantities.cells import Cell, text_of
 from ptportal.quantities.names import did_you_mean
+from ptportal.quantities.run_words import RUN
 from ptportal.tables.model import IMPORT, MAX_REPLICATES, OPEN, Limits, Programme, Source, Table
-from ptportal.tables.parsing.cells import UNREADABLE, read_column, read_texts
+from ptportal.tables.parsing.cells import UNREADABLE, read_column, read_texts, read_yes_or_no
+from ptportal.tables.parsing.descriptions import read_days, read_description, shortened
 from ptportal.tables.parsing.headers import Schema
 from ptportal.tables.parsing.layout import Body, find_table
 from ptportal.tables.parsing.matching import NO_RUN, Key, extend_programme, match_runs, read_units, same_unit
 from ptportal.tables.parsing.measurements import DETAILS, NO_VALUE, drop_unfilled, finish, read_measurements
+from ptportal.tables.readers.entries import nominate
+
+EntriesAllowed = Callable[[Collection[Key]], Mapping[Key, int]]  # how many a laboratory may give for each of these runs
 
 _OPTIONAL = ("replicate", *DETAILS, "unit", "method")
-_ANY_LAB = Schema("results", ("lab", "measurand", "run", "value"), _OPTIONAL, silent=("nominal", "replicates"))
-_OWN_LAB = replace(_ANY_LAB, required=("measurand", "run", "value"), optional=("lab", *_OPTIONAL))
+_DESCRIPTIVE = {
+    "entry": "entry",
+    **dict.fromkeys(
+        ("date", "dateofanalysis", "analysisdate", "dateofmeasurement", "measurementdate", "datum"), "date"
+    ),
+    **dict.fromkeys(("comment", "comments", "remark", "remarks", "bemerkung", "kommentar", "commentaire"), "comment"),
+}
+_OF_ENTRIES = {"analyst": "entry", "instrument": "entry", "nominated": "nominated"}
+# What holds where a table has none of these columns.
+UNDESCRIBED = {"entry": "", "nominated": True, "date": "", "comment": ""}
+
+
+@cache  # headers are remembered for each schema
+def _schema(*, own_lab: bool, several_entries: bool) -> Schema:
+    schema = Schema(
+        "results", ("lab", "measurand", "run", "value"), _OPTIONAL, ("nominal", "replicates"), descriptive=_DESCRIPTIVE
+    )
+    if own_lab:
+        schema = replace(schema, required=("measurand", "run", "value"), optional=("lab", *_OPTIONAL))
+    if several_entries:
+        return replace(schema, descriptive=_DESCRIPTIVE | _OF_ENTRIES, trusted=("entry", "nominated"))
+    return schema
 
 
 def read_results(
@@ -29,13 +55,19 @@ def read_results(
     own_lab: str | None = None,
     answers: Mapping[str, str] | None = None,
     limits: Limits = IMPORT,
+    entries: EntriesAllowed | None = None,
+    run_word: str = RUN,
 ) -> Table:
     """One row for each result, with its numbers as typed. Raises InputError.
 
     `labs` maps each accepted spelling to its laboratory; None accepts any. With `own_lab`, the table is that
-    laboratory's own and needs no lab column.
+    laboratory's own and needs no lab column. Without `entries`, a laboratory has one result for a run.
+
+    The columns of `UNDESCRIBED` are given only if the table has one of them.
     """
-    body = find_table(source, _OWN_LAB if own_lab else _ANY_LAB, limits, Log(source.name, answers))
+    schema = _schema(own_lab=bool(own_lab), several_entries=entries is not None)
+    body = find_table(source, schema, limits, Log(source.name, answers))
+    body.run_word = run_word
     drop_unfilled(body)
     names = match_labs(body, labs, own_lab)
     keys = match_runs(body, programme, names)
@@ -44,11 +76,24 @@ def read_results(
     values, details = read_measurements(body, censored=True)
     details |= {"unit": units, "method": read_texts(body, "method")}
 
+    allowed = entries(set(keys)) if entries else dict.fromkeys(keys, 1)
+    described = {
+        "entry": read_texts(body, "entry") if entries else read_description(body, "entry"),
+        "date": read_days(body, "date"),
+        "comment": read_description(body, "comment"),
+    }
+    marked = read_yes_or_no(body, "nominated")
+    # Where a run takes one result, an entry's name is only a label, and tells no two rows apart.
+    slots = [name.casefold() if allowed[key] > 1 else None for name, key in zip(described["entry"], keys, strict=True)]
+
     replicates = [_trimmed(cells) for cells in zip(*values, strict=True)]
+    firsts: Sequence[int]
     if body.one("replicate"):
-        firsts = _gather(body, names, keys, replicates, details, programme)
+        groups = _gather(body, names, keys, slots, replicates, details, programme)
+        firsts = [positions[0] for positions in groups]
+        _gather_descriptions(groups, described, marked)
     else:
-        firsts = _check_repeats(body, names, keys)
+        firsts = _check_repeats(body, names, keys, slots)
     for position in firsts:
         if not replicates[position]:
             body.error("no_value", NO_VALUE, position, "value")
@@ -61,6 +106,13 @@ def read_results(
         "values": replicates,
         **details,
     }
+    if body.all(*UNDESCRIBED):
+        columns |= {
+            "entry": described["entry"],
+            "nominated": nominate(body, firsts, names, keys, described["entry"], marked, allowed),
+            "date": described["date"],
+            "comment": described["comment"],
+        }
     if len(firsts) < len(keys):
         columns = {name: [cells[i] for i in firsts] for name, cells in columns.items()}
     return finish(body, "results", columns, programme)
@@ -112,20 +164,25 @@ def match_labs(body: Body, labs: Mapping[str, str] | None, own_lab: str | None) 
     return [names.get(text, "") for text in typed]
 
 
-def _repeated(body: Body, first: int, second: int, acronym: str, key: Key, what: str = "result") -> None:
+def _repeated(body: Body, first: int, second: int, acronym: str, key: Key, slot: str | None, what: str) -> None:
     rows = f"Rows {body.numbers[first]} and {body.numbers[second]}"
-    message = f"{rows} both give {acronym}'s {what} for {key[0]} run {key[1]}."
+    message = f"{rows} both give {acronym}'s {what} for {body.run_label(key)}."
     if not body.one("replicate"):
         message += ' Delete one, or number them in a column "replicate".'
+    if slot is not None:
+        message += ' If they are separate entries, give each a name of its own in the column "entry".'
     body.log.error("repeated_row", message, body.numbers[second])
 
 
-def _check_repeats(body: Body, acronyms: list[str], keys: list[Key]) -> range:
-    seen: dict[str, dict[Key, int]] = defaultdict(dict)
-    for position, (acronym, key) in enumerate(zip(acronyms, keys, strict=True)):
-        if acronym and key != NO_RUN and (first := seen[acronym].setdefault(key, position)) != position:
-            _repeated(body, first, position, acronym, key)
-    return range(len(keys))
+def _check_repeats(body: Body, acronyms: list[str], keys: list[Key], slots: list[str | None]) -> list[int] | range:
+    """Gives the positions of the rows that repeat no other."""
+    seen: dict[tuple[str, str | None], dict[Key, int]] = defaultdict(dict)
+    repeats = set()
+    for position, (acronym, key, slot) in enumerate(zip(acronyms, keys, slots, strict=True)):
+        if acronym and key != NO_RUN and (first := seen[acronym, slot].setdefault(key, position)) != position:
+            _repeated(body, first, position, acronym, key, slot, "result")
+            repeats.add(position)
+    return [position for position in range(len(keys)) if position not in repeats] if repeats else range(len(keys))
 
 
 def _replicate_number(cell: Cell) -> int:
@@ -148,26 +205,29 @@ def _gather(
     body: Body,
     acronyms: list[str],
     keys: list[Key],
+    slots: list[str | None],
     values: list[tuple[str, ...]],
     details: dict[str, list[str]],
     programme: Programme,
-) -> list[int] | range:
-    """Gathers replicates that run down the table into the first row of their result, and gives those rows."""
+) -> list[list[int]]:
+    """Gathers replicates that run down the table into the first row of their result. Gives each result's rows."""
     if len(body.all("value")) > 1 or body.all("value")[0].header.replicate > 1:
         body.log.stop("replicate", 'The table has both a column "replicate" and several columns of values. Keep one.')
-    groups: dict[tuple[str, Key], dict[int, int]] = defaultdict(dict)
+    groups: dict[tuple[str, Key, str | None], dict[int, int]] = defaultdict(dict)
     for position, number in enumerate(read_column(body, body.one("replicate"), _replicate_number, 0)):
-        acronym, key = acronyms[position], keys[position]
+        acronym, key, slot = acronyms[position], keys[position], slots[position]
         if not number or not acronym or key == NO_RUN:  # refused already
             continue
-        if (first := groups[acronym, key].setdefault(number, position)) != position:
-            _repeated(body, first, position, acronym, key, f"replicate {number}")
+        if (first := groups[acronym, key, slot].setdefault(number, position)) != position:
+            _repeated(body, first, position, acronym, key, slot, f"replicate {number}")
+    named = {(acronym, key) for acronym, key, slot in groups if slot}
+    for (acronym, key, slot), group in groups.items():
+        if not slot and 1 not in group and (acronym, key) in named:
+            body.error("missing", "Say which entry this replicate belongs to.", min(group.values()), "entry")
 
     details.update({field: list(cells) for field, cells in details.items()})  # absent columns share one list
-    firsts = []
-    for (_, key), group in groups.items():
+    for (_, key, _), group in groups.items():
         first, *others = group.values()
-        firsts.append(first)
         found = {number: values[position][0] for number, position in group.items() if values[position]}
         values[first] = tuple(found.get(number, "") for number in range(1, max(found, default=0) + 1))
         for field, cells in details.items():
@@ -184,7 +244,20 @@ def _gather(
                     body.error("replicates_differ", message, position, field)
                 giver = giver if cells[giver] else position
             cells[first] = cells[giver]
-    return firsts
+    return [list(group.values()) for group in groups.values()]
+
+
+def _gather_descriptions(groups: list[list[int]], described: dict[str, list[str]], marked: list[bool]) -> None:
+    """A result has the first date of its rows and all their other words, and is marked if any of them is."""
+    for field, cells in described.items():
+        for positions in groups if any(cells) else ():
+            given = list(dict.fromkeys(cells[position] for position in positions if cells[position]))
+            if field == "comment" or (field == "entry" and len({text.casefold() for text in given}) > 1):
+                cells[positions[0]] = shortened("; ".join(given), field)
+            elif given:
+                cells[positions[0]] = given[0]
+    for positions in groups if any(marked) else ():
+        marked[positions[0]] = any(marked[position] for position in positions)
 
 
 def _agree(field: str, one: str, other: str) -> bool:

@@ -9,7 +9,7 @@ from ptportal.problems import Log, Refusal, quoted
 from ptportal.quantities.cells import Cell, text_of
 from ptportal.quantities.numerals import read_number
 from ptportal.tables.model import IMPORT, MAX_REPLICATES, OPEN, Programme, Source, Table
-from ptportal.tables.parsing.cells import read_column, read_numbers
+from ptportal.tables.parsing.cells import read_column, read_numbers, read_yes_or_no
 from ptportal.tables.parsing.dates import read_dates, read_time
 from ptportal.tables.parsing.headers import Schema
 from ptportal.tables.parsing.layout import Body, find_table
@@ -23,8 +23,6 @@ _SCHEMA = Schema(
     names={"limit": "limit"},
 )
 _MAX_HOURS = 100_000  # over eleven years, so any more is a slip
-_YES = {"yes", "y", "true", "1", "x", "✓", "ja", "oui", "si", "sí", "wahr", "vrai"}
-_NO = {"", "no", "n", "false", "0", "-", "nein", "non", "falsch", "faux"}
 
 
 def read_runs(source: Source, programme: Programme = OPEN, *, answers: Mapping[str, str] | None = None) -> Table:
@@ -52,7 +50,7 @@ def read_runs(source: Source, programme: Programme = OPEN, *, answers: Mapping[s
         "replicates": read_column(body, body.one("replicates"), _replicates, 1),
         "start": _starts(body),
         "hours": read_column(body, body.one("hours"), _hours, None),
-        "informational": read_column(body, body.one("informational"), _yes_or_no, False),
+        "informational": read_yes_or_no(body, "informational"),
         "limit": texts.get("limit", [""] * len(keys)),
     }
     table = finish(body, _SCHEMA.subject, columns, Programme(runs, measurands, programme.closed))
@@ -84,13 +82,6 @@ def _hours(cell: Cell) -> float | None:
             "out_of_range", f"{quoted(text_of(cell))} is not a duration above 0 and up to {_MAX_HOURS:,} hours."
         )
     return hours
-
-
-def _yes_or_no(cell: Cell) -> bool:
-    text = text_of(cell).lower()
-    if text not in _YES | _NO:
-        raise Refusal("yes_or_no", f'{quoted(text_of(cell))} is neither "yes" nor "no".')
-    return text in _YES
 
 
 def _time(cell: Cell) -> time | None:

@@ -1,7 +1,5 @@
 """Typing results into the grid."""
 
-from collections.abc import Sequence
-
 from django.contrib import messages
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
@@ -9,16 +7,17 @@ from django.utils import timezone
 
 from ptportal.core.errors import Refused
 from ptportal.problems import InputError
-from ptportal.schemes.models import Participation, Run
+from ptportal.schemes.models import Participation
 from ptportal.submissions import services
 from ptportal.submissions.models import Draft, Origin
 from ptportal.submissions.reading import read
-from ptportal.submissions.tables import MAX_REPLICATES, cells_of, value_columns
+from ptportal.submissions.tables import cells_of
 from ptportal.tables.export.writing import write_csv
 from ptportal.tables.model import File
 from ptportal.web.access import Request, get_participation
 from ptportal.web.budget_fill import budgets_of, fill
-from ptportal.web.grids import UNCERTAINTY_COLUMNS, Cells, Column, Grid, overlaid, posted_cells
+from ptportal.web.grids import overlaid, posted_cells
+from ptportal.web.participant.results_grid import results_grid
 from ptportal.web.rendering import as_input_error, posted_answers
 
 
@@ -30,10 +29,15 @@ def grid_page(request: Request, slug: str, code: str) -> HttpResponse:
 
     draft = Draft.objects.filter(participation=entry).first() if drafting else None
     cells = draft.cells if draft else cells_of(newest)
-    grid = results_grid(entry.runs(), overlaid(cells, posted_cells(request.POST)))
+    runs = entry.runs()
+    typed, adding = overlaid(cells, posted_cells(request.POST)), request.POST.get("add_entry", "")
+    grid = results_grid(runs, typed, entry.instruments, adds_entries=True, new_entry_for=adding)
     answers = posted_answers(request)
     budgets = budgets_of(request, entry.lab)
-    if request.method == "POST":
+    if adding and drafting:
+        added = {row_id: row for row_id, row in grid.cells.items() if row_id.startswith(f"{adding}_")}
+        draft = services.save_draft(entry, added)
+    if request.method == "POST" and not adding:
         try:
             services.check_open(request.user, entry.round, entry)
             source = grid.source("typed results")
@@ -58,6 +62,10 @@ def grid_page(request: Request, slug: str, code: str) -> HttpResponse:
         "closed": closed,
         "answers": answers,
         "budgets": budgets,
+        "has_spare_cells": min(grid.replicates_asked.values(), default=0)
+        < sum(column.key.startswith("value_") for column in grid.columns),
+        "offers_methods": any(column == "method" for _, column in grid.list_ids),
+        "allows_entries": bool(grid.room_for_entry) or len(grid.cells) > len(runs),
     }
     return render(request, "participant/grid.html", context)
 
@@ -70,28 +78,7 @@ def _save(request: Request, entry: Participation) -> HttpResponse | None:
     saved = services.save_draft(entry, posted_cells(request.POST))
     if request.headers.get("Accept") == "application/json":
         return JsonResponse({"saved": f"Draft saved at {timezone.localtime(saved.saved_at):%H:%M:%S}"})
-    if "check" not in request.POST and "fill" not in request.POST:
+    if not {"check", "fill", "add_entry"} & request.POST.keys():
         messages.success(request, "Your draft is saved. It does not count until you submit it.")
         return redirect(request.path)
     return None
-
-
-def results_grid(runs: Sequence[Run], typed: Cells) -> Grid:
-    filled = {key for row in typed.values() for key, text in row.items() if text}
-    most_typed = max((n for n, key in enumerate(value_columns(MAX_REPLICATES), 1) if key in filled), default=1)
-    most_asked = max((run.replicates for run in runs), default=1)
-    values = value_columns(max(most_typed, most_asked))
-    columns = [
-        Column("measurand", "Measurand", "fixed"),
-        Column("run", "Run", "fixed"),
-        Column("nominal", "Nominal", "fixed"),
-        *(Column(key, f"Value {n}" if len(values) > 1 else "Value") for n, key in enumerate(values, 1)),
-        *UNCERTAINTY_COLUMNS,
-        Column("method", "Method", "text", "optional"),
-    ]
-    cells: Cells = {}
-    for run in runs:
-        row = typed.get(str(run.pk), {})
-        fixed = {"measurand": run.measurand, "run": run.run, "nominal": run.nominal}
-        cells[str(run.pk)] = {**row, "unit": row.get("unit") or run.unit, **fixed}
-    return Grid(columns, cells, replicates_asked={str(run.pk): run.replicates for run in runs})

@@ -2,23 +2,30 @@
 
 from uuid import UUID
 
+from django import forms
+from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 
+from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import table_download
+from ptportal.core.limits import MAX_REASON
+from ptportal.pipeline.asked import entries_allowed
 from ptportal.schemes.models import Participation
+from ptportal.submissions.arrivals import record_arrival
 from ptportal.submissions.models import Submission
 from ptportal.submissions.reading import WITHDRAWN
 from ptportal.submissions.tables import stored_results, template
-from ptportal.web.access import Request, get_participation
+from ptportal.web.access import Request, get_participation, staff_page
 from ptportal.web.participant.standing import standings
 from ptportal.web.participant.understood import understood
+from ptportal.web.rendering import InstantField, errors_into, posted
 
 
 def participation_page(request: Request, slug: str, code: str) -> HttpResponse:
     entry = get_participation(request, slug, code)
     round, may_edit = entry.round, request.user.may_edit
-    versions = list(entry.submissions.select_related("created_by"))
+    versions = list(entry.submissions.select_related("created_by", "arrival"))
     context = {
         "entry": entry,
         "standing": standings(request.user, Participation.objects.filter(pk=entry.pk))[0],
@@ -34,12 +41,19 @@ def participation_page(request: Request, slug: str, code: str) -> HttpResponse:
 
 
 def template_file(request: Request, slug: str, code: str, extension: str) -> HttpResponseBase:
-    return table_download(f"{slug}-results", template(get_participation(request, slug, code).runs()), extension)
+    entry = get_participation(request, slug, code)
+    table = template(entry.runs(), several_entries=entries_allowed(entry.round.plan) is not None)
+    return table_download(f"{slug}-results", table, extension)
 
 
 def _submission(request: Request, receipt: UUID) -> Submission:
     visible = Submission.objects.visible_to(request.user).select_related("participation__round", "participation__lab")
     return get_object_or_404(visible, receipt=receipt)
+
+
+def _entered_past_deadline(submission: Submission) -> bool:
+    deadline = submission.participation.deadline
+    return submission.is_late or (deadline is not None and submission.created_at > deadline)
 
 
 def receipt_page(request: Request, receipt: UUID) -> HttpResponse:
@@ -53,9 +67,33 @@ def receipt_page(request: Request, receipt: UUID) -> HttpResponse:
         "entry": entry,
         "submission": submission,
         "newest": entry.submissions.first(),
+        "offers_arrival": request.user.may_edit and not entry.round.is_locked and _entered_past_deadline(submission),
         "understood": understood(entry, results, findings, previous),
     }
     return render(request, "participant/receipt.html", context)
+
+
+class ArrivalForm(forms.Form):
+    arrived_at = InstantField(label="Arrived")
+    reason = forms.CharField(
+        label="How this is known",
+        max_length=MAX_REASON,
+        help_text="Such as a postmark or an email. For the audit trail.",
+    )
+
+
+@staff_page(to_post=Permission.EDIT)
+def arrival_page(request: Request, receipt: UUID) -> HttpResponse:
+    submission = _submission(request, receipt)
+    form = ArrivalForm(posted(request), initial={"arrived_at": submission.arrived_at})
+    if form.is_valid():
+        with errors_into(form):
+            record_arrival(request.user, submission, form.cleaned_data["arrived_at"], form.cleaned_data["reason"])
+            outcome = "late" if submission.is_late else "in time"
+            messages.success(request, f"The time of arrival is recorded. These results count as {outcome}.")
+            return redirect("receipt", receipt)
+    context = {"entry": submission.participation, "submission": submission, "form": form}
+    return render(request, "participant/arrival.html", context)
 
 
 def submission_file(request: Request, receipt: UUID) -> HttpResponseBase:

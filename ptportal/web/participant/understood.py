@@ -2,24 +2,29 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from math import isnan
+from dataclasses import dataclass, replace
 from typing import cast
 
 import pandas as pd
 
+from ptportal.pipeline.asked import runs_without_zeros, uses_uncertainties
 from ptportal.pipeline.inputs import build_runs, in_run_units
 from ptportal.pipeline.rows import ResultRow
 from ptportal.plans.rounds import Plan
 from ptportal.quantities.units import UnitError
 from ptportal.schemes.models import Participation
 from ptportal.submissions.models import Submission
-from ptportal.submissions.tables import stored_results
-from scoring import Run
-from scoring.results import Results, number, optional
+from ptportal.submissions.tables import meaning, stored_results
+from scoring import Finding, Run
+from scoring.folding import Line, fold
+from scoring.results import Results, optional
 from scoring.rows import FindingRow, InRun, run_key
 
-UNREMARKABLE = ("coverage_factor_assumed", "missing_run")  # shown in their rows, but not listed one by one
+UNREMARKABLE = ("coverage_factor_assumed", "missing_run")  # shown, but the lab need not confirm them
+NO_RESULT = "missing_run"  # the code of a finding that its row says already
+UNCERTAINTY_FIELDS = ("standard_uncertainty", "expanded_uncertainty", "coverage_factor")
+
+EntryKey = tuple[str, str, str]  # measurand, run and the entry's name, which is "" for the nominated one
 
 
 @dataclass(frozen=True)
@@ -28,22 +33,35 @@ class UnderstoodRow:
     unit: str  # the run's
     result: ResultRow | None
     mean: float | None  # in the run's unit
-    findings: list[FindingRow]
+    findings: list[Finding]
     before: ResultRow | None  # in the previous version, if that differs
     is_new: bool
+    has_rivals: bool  # the lab has other entries for the run
+
+
+@dataclass(frozen=True)
+class ToCheck:
+    runs: list[InRun]
+    message: str
 
 
 @dataclass(frozen=True)
 class Understood:
     rows: list[UnderstoodRow]
-    count: int  # of results
+    count: int  # of runs with a result
+    asked: int  # runs
+    further_entries: int
+    has_uncertainties: bool
+    has_means: bool  # that say more than the values do
     has_methods: bool
-    to_check: list[FindingRow]
+    to_check: list[ToCheck]
+    folded: list[Line]  # alike notes, which are said once and not in each row
     missing: int  # runs that are due and have no result
     previous: Submission | None  # the version that these results replace
     changed: int
     added: int
     dropped: list[InRun]
+    dropped_entries: int  # further ones
 
     @property
     def needs_checking(self) -> bool:
@@ -51,54 +69,99 @@ class Understood:
 
     @property
     def differs(self) -> bool:
-        return bool(self.changed or self.added or self.dropped)
+        return bool(self.changed or self.added or self.left_out)
+
+    @property
+    def left_out(self) -> int:
+        return len(self.dropped) + self.dropped_entries
 
 
 def understood(
     entry: Participation, results: pd.DataFrame, findings: Iterable[FindingRow], previous: Submission | None
 ) -> Understood:
-    runs = build_runs(Plan(), entry.round.run_rows())
-    given = _by_run(results)
+    plan = entry.round.plan
+    runs = _announced_runs(entry, plan)
+    given = _by_entry(results)
     means = dict(zip(given, _means(results, runs), strict=True))
+    lines = fold(finding for finding in findings if finding["code"] != NO_RESULT)
     remarks = defaultdict(list)
-    for finding in findings:
-        remarks[run_key(finding)].append(finding)
+    for line in lines:
+        # What the lab must check is marked in each row, even where the list above the table folds it.
+        if line.count == 1 or line.code not in UNREMARKABLE:
+            for finding in line.findings:
+                remarks[finding.measurand, finding.run, ""].append(finding)
 
-    earlier = _by_run(stored_results(entry.round, {previous.pk: ""})) if previous else {}
-    before = {key: row for key, row in earlier.items() if key not in given or _meaning(row) != _meaning(given[key])}
+    earlier = _by_entry(stored_results(entry.round, {previous.pk: ""})) if previous else {}
+    before = {key: row for key, row in earlier.items() if key not in given or _content(row) != _content(given[key])}
     added = given.keys() - earlier.keys() if previous else set()
+    further = defaultdict(list)
+    for key in given | before:
+        if key[2]:
+            further[key[:2]].append(key)
 
-    rows = []
+    rows, asked, missing, dropped = [], 0, 0, []
     for run in runs:
-        key = run.measurand, run.run
-        if key in given or key in before or entry.takes(run.measurand):
+        nominated, others = (run.measurand, run.run, ""), further[run.measurand, run.run]
+        if not (nominated in given or nominated in before or entry.takes(run.measurand)):
+            continue
+        place = InRun(measurand=run.measurand, run=run.run)
+        asked += 1
+        if nominated not in given and _is_due(entry, run.measurand):
+            missing += 1
+        if nominated not in given and nominated in before:
+            dropped.append(place)
+        for key in (nominated, *others):
             rows.append(
                 UnderstoodRow(
-                    run=InRun(measurand=run.measurand, run=run.run),
+                    run=place,
                     unit=run.unit or "",
                     result=given.get(key),
                     mean=means.get(key),
                     findings=remarks[key],
                     before=before.get(key),
                     is_new=key in added,
+                    has_rivals=any(other in given for other in others),
                 )
             )
+    shown = [*given.values(), *before.values()]
+    count = sum(row["nominated"] for row in given.values())
     return Understood(
         rows,
-        count=len(given),
-        has_methods=any(row["method"] for row in (*given.values(), *before.values())),
-        to_check=[finding for each in remarks.values() for finding in each if finding["code"] not in UNREMARKABLE],
-        missing=sum(not row.result and _is_due(entry, row.run["measurand"]) for row in rows),
+        count=count,
+        asked=asked,
+        further_entries=len(given) - count,
+        has_uncertainties=uses_uncertainties(plan)
+        or any(row.get(name) for row in shown for name in UNCERTAINTY_FIELDS),
+        has_means=any(len(row.result["values"]) > 1 or row.result["unit"] != row.unit for row in rows if row.result),
+        has_methods=any(row["method"] for row in shown),
+        to_check=[_to_check(line) for line in lines if line.code not in UNREMARKABLE],
+        folded=[line for line in lines if line.code in UNREMARKABLE and line.count > 1],
+        missing=missing,
         previous=previous,
         changed=len(before.keys() & given.keys()),
         added=len(added),
-        dropped=[row.run for row in rows if row.before and not row.result],
+        dropped=dropped,
+        dropped_entries=len(before.keys() - given.keys()) - len(dropped),
     )
 
 
-def _by_run(results: pd.DataFrame) -> dict[tuple[str, str], ResultRow]:
+def _to_check(line: Line) -> ToCheck:
+    return ToCheck([InRun(measurand=each.measurand, run=each.run) for each in line.findings], line.message)
+
+
+def _announced_runs(entry: Participation, plan: Plan) -> list[Run]:
+    """With no rule of the plan but that for zeros, which changes a mean."""
+    runs = build_runs(Plan(), entry.round.run_rows())
+    without_zeros = runs_without_zeros(plan, [(run.measurand, run.run) for run in runs])
+    return [
+        replace(run, rules=replace(run.rules, zeros="no_result")) if (run.measurand, run.run) in without_zeros else run
+        for run in runs
+    ]
+
+
+def _by_entry(results: pd.DataFrame) -> dict[EntryKey, ResultRow]:
     rows = cast(list[ResultRow], results.to_dict("records"))  # a data frame has no types
-    return {run_key(row): row for row in rows}
+    return {(*run_key(row), "" if row["nominated"] else f"entry {row['entry']}"): row for row in rows}
 
 
 def _is_due(entry: Participation, measurand: str) -> bool:
@@ -112,15 +175,5 @@ def _means(results: pd.DataFrame, runs: Sequence[Run]) -> list[float | None]:
         return [None] * len(results)
 
 
-def _meaning(row: ResultRow) -> list[str | float]:
-    """5 equals 5.0, and empty replicates at the end show only how wide the table was."""
-    values = list(row["values"])
-    while values and not values[-1]:
-        values.pop()
-    numbers = (*values, row["standard_uncertainty"], row["expanded_uncertainty"], row["coverage_factor"])
-    return [*map(_number_or_text, numbers), row["unit"], row["method"]]
-
-
-def _number_or_text(text: str) -> str | float:
-    value = number(text)
-    return text if isnan(value) else value
+def _content(row: ResultRow) -> list[str | float]:
+    return [*meaning(row), row["entry"], row["date"], row["comment"]]

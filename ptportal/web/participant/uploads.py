@@ -2,16 +2,20 @@
 
 from collections import Counter
 from dataclasses import asdict, dataclass
+from datetime import datetime
 from typing import cast
 from uuid import UUID
 
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from ptportal.accounts.permissions import Permission
 from ptportal.accounts.services import forget_columns
+from ptportal.core.errors import Refused
 from ptportal.problems import InputError
 from ptportal.schemes.models import Participation, Round
 from ptportal.submissions import services
@@ -19,7 +23,7 @@ from ptportal.submissions.models import Origin, Submission, Upload
 from ptportal.submissions.reading import Reading, limits_for, read_upload
 from ptportal.web.access import Request, get_participation, get_round, staff_page
 from ptportal.web.participant.understood import understood
-from ptportal.web.rendering import posted_answers, posted_file, posted_reason
+from ptportal.web.rendering import InstantField, posted_answers, posted_file, posted_reason
 from scoring.findings import BLUNDER
 from scoring.rows import FindingRow
 
@@ -61,7 +65,8 @@ def upload_page(request: Request, pk: UUID) -> HttpResponse:
         ]
     try:
         if "confirm" in request.POST:
-            return _confirmed(request, upload, services.confirm(request.user, upload, posted_reason(request)))
+            submissions = services.confirm(request.user, upload, posted_reason(request), _posted_arrival(request))
+            return _confirmed(request, upload, submissions)
         if done := list(upload.submissions.all()):
             return _confirmed(request, upload, done)
         if request.method == "POST":
@@ -74,12 +79,21 @@ def upload_page(request: Request, pk: UUID) -> HttpResponse:
         context |= {"error": error, "newest": entry.submissions.first() if entry else None}
         return render(request, "participant/upload_refused.html", context)
     context |= {"reading": reading, "closed": services.why_closed(request.user.may_edit, upload.round, entry)}
+    deadline = entry.deadline if entry else upload.round.deadline
+    context["asks_arrival"] = request.user.may_edit and deadline is not None and timezone.now() > deadline
     if entry is None:
         return render(request, "organiser/import.html", context | {"labs": _by_lab(upload.round, reading)})
     newest = entry.submissions.first()
     findings = [cast(FindingRow, asdict(finding)) for finding in reading.findings]
     context |= {"understood": understood(entry, reading.results, findings, newest), "newest": newest}
     return render(request, "participant/preview.html", context)
+
+
+def _posted_arrival(request: Request) -> datetime | None:
+    try:
+        return InstantField(required=False).clean(request.POST.get("arrived_at"))
+    except ValidationError as error:
+        raise Refused(f"The time of arrival cannot be read. {error.messages[0]}") from error
 
 
 def _confirmed(request: Request, upload: Upload, submissions: list[Submission]) -> HttpResponse:
@@ -94,5 +108,5 @@ def _by_lab(round: Round, reading: Reading) -> list[ImportedLab]:
     blunders = Counter(finding.lab for finding in reading.findings if finding.severity == BLUNDER)
     return [
         ImportedLab(acronym, count, blunders[acronym], replaces=current.get(reading.participations[acronym].pk))
-        for acronym, count in Counter(reading.results["lab"].tolist()).items()
+        for acronym, count in Counter(reading.results.loc[reading.results["nominated"], "lab"].tolist()).items()
     ]

@@ -25,7 +25,7 @@ def test_jrc_references():
 
 
 def test_reference_refusals():
-    lines = ("measurand,run,Reference value,u", "Zn,1,<5,", "Zn,2,5,-1", "Zn,3,,1", "Zn,4,,", "zn,2,5,")
+    lines = ("measurand,run,Reference value,u", "Zn,1,>5,", "Zn,2,5,-1", "Zn,3,,1", "Zn,4,,", "zn,2,5,")
     assert places(refusal(text(*lines), read=read_references)) == [
         ("censored", 2, "Reference value"),
         ("negative_uncertainty", 3, "u"),

@@ -1,0 +1,63 @@
+"""What a lab is told of its results before it confirms them. Nothing here knows an assigned value or a limit."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from ptportal.pipeline.asked import runs_without_zeros
+from ptportal.pipeline.inputs import in_run_units
+from ptportal.plans.methods import method_key
+from ptportal.plans.rounds import Plan
+from ptportal.problems import listed, quoted
+from ptportal.quantities.names import did_you_mean
+from scoring import Finding, Run
+from scoring.findings import NOTE
+from scoring.results import Results, number
+from scoring.screening import screen_entry
+
+ZERO_DROPPED = "zero_is_no_result"  # the code of a finding
+MOST_METHODS_NOTED = 10
+
+
+def screened(
+    results: pd.DataFrame, runs: Sequence[Run], due: Mapping[str, Collection[str]], plan: Plan
+) -> list[Finding]:
+    """`due` has each lab's measurands. A finding about a further entry names it."""
+    converted = in_run_units(results, runs)
+    findings = screen_entry(Results.from_table(runs, converted[converted["nominated"]]), due)
+    nothing_due = dict.fromkeys(due, ())
+    for name, further in converted[~converted["nominated"]].groupby("entry", sort=False):
+        for finding in screen_entry(Results.from_table(runs, further), nothing_due):
+            findings.append(replace(finding, message=f"{_entry(name)}: {finding.message}"))
+    return [*findings, *_zeros(results, runs_without_zeros(plan, [(run.measurand, run.run) for run in runs]))]
+
+
+def unlisted_methods(results: pd.DataFrame, plan: Plan) -> list[str]:
+    """A slip in a method's name would put the result into a peer group of its own."""
+    unlisted: dict[tuple[str, str], list[str]] = {}
+    for measurand, method in dict.fromkeys(zip(results["measurand"].tolist(), results["method"].tolist(), strict=True)):
+        offered = plan.methods(measurand)
+        if method and offered and method_key(method) not in map(method_key, offered):
+            unlisted.setdefault((method, did_you_mean(method, offered)), []).append(measurand)
+    return [
+        f"The method {quoted(method)} is not on the organiser's list for {listed(measurands)}, "
+        f"and is kept as written.{hint}"
+        for (method, hint), measurands in list(unlisted.items())[:MOST_METHODS_NOTED]
+    ]
+
+
+def _entry(name: str) -> str:
+    return f"Entry {quoted(name)}" if name else "The unnamed entry"
+
+
+def _zeros(results: pd.DataFrame, runs: Collection[tuple[str, str]]) -> Iterator[Finding]:
+    if not runs:
+        return
+    columns = (results[name].tolist() for name in ("lab", "measurand", "run", "values", "entry", "nominated"))
+    for lab, measurand, run, values, entry, nominated in zip(*columns, strict=True):
+        if (measurand, run) in runs and any(number(text) == 0 for text in values):
+            message = 'In this round a 0 is taken as no result. If you found none, give your limit, as in "<0.5".'
+            if not nominated:
+                message = f"{_entry(entry)}: {message}"
+            yield Finding(lab, measurand, run, ZERO_DROPPED, message, NOTE)
