@@ -20,11 +20,18 @@ from scoring.rules import Measurement
 
 UNCERTAINTIES = ("standard_uncertainty", "expanded_uncertainty")
 NUMBER = re.compile(r"([<>≤≥=\s]*)([-+]?[\d.]+(?:[eE][-+]?\d+)?)")
+NAMED_LIMIT = re.compile(r"([^()]+)\(([\d.,]+)\)")  # "<LOQ (0.5)"
+PLAIN_DECIMAL = re.compile(r"\d+(?:[.,]\d+)?")
+UNSURE_MARK = re.compile(r"[1-9]\d{0,2},\d{3}")  # the comma may separate thousands
 LONGEST_PLAIN = 12  # zeros before or after the digits of a converted number; with more, it gets an exponent
 
 
 def scale(text: str, factor: float) -> str:
     """In decimal, so that 930 ppb is exactly 0.930 ppm and keeps its digits. The limit of "<500" is scaled too."""
+    if factor != 1 and (named := NAMED_LIMIT.fullmatch(text)):
+        if UNSURE_MARK.fullmatch(named[2]) or not PLAIN_DECIMAL.fullmatch(named[2]):
+            return named[1].strip()  # its number must not be taken to be in the new unit
+        return f"{named[1]}({scale(named[2].replace(',', '.'), factor)})"
     match = NUMBER.fullmatch(text)
     if factor == 1 or not match:
         return text
@@ -44,6 +51,8 @@ def build_runs(
         for record in records:
             own[run_key(record)][kind].append(record)
     given = {run_key(row): row for row in references}
+    # That one analyte is absent does not make the others want a reference value.
+    has_values = any(not row["value"].startswith("<") for row in given.values())
     runs, programme = [], list(programme)
     plan = plan.spelt_as([run_key(row) for row in programme])
     units = Counter(measurand for measurand, _ in {(row["measurand"], row["unit"]) for row in programme if row["unit"]})
@@ -51,12 +60,13 @@ def build_runs(
         measurand, run, unit = row["measurand"], row["run"], row["unit"]
         reference = given.get((measurand, run))
         tables = own["", ""] | own[measurand, run]  # a bench check belongs to no run, and holds for each
+        has_references = has_values or reference is not None
         runs.append(
             Run(
                 measurand,
                 run,
                 unit,
-                rules=plan.rules(measurand, run, unit, has_references=bool(given), mixed_units=units[measurand] > 1),
+                rules=plan.rules(measurand, run, unit, has_references=has_references, mixed_units=units[measurand] > 1),
                 reference=_reference(reference, unit) if reference else None,
                 nominal=_float(row.get("nominal", "")),
                 replicates=row.get("replicates"),
