@@ -1,6 +1,9 @@
 """Queries, appeals and corrective actions."""
 
+from typing import Any
+
 from django.db.models import QuerySet
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django_filters import FilterSet
 from drf_spectacular.utils import extend_schema
@@ -14,7 +17,6 @@ from ptportal.cases import services
 from ptportal.cases.models import Case, Kind, Message
 from ptportal.core.limits import MAX_MESSAGE
 from ptportal.schemes.models import Participation
-from ptportal.submissions.models import RESULT_FIELDS
 from ptportal.submissions.tables import cells_of
 
 
@@ -24,17 +26,43 @@ class MessageSerializer(serializers.ModelSerializer):
         fields = ["author", "from_organiser", "text", "created_at"]
 
 
+class CaseResultSerializer(serializers.Serializer):
+    measurand = serializers.CharField()
+    run = serializers.CharField()
+
+
 class CaseSerializer(serializers.ModelSerializer):
     code = serializers.CharField(source="participation.code", help_text="The lab's, in this round.")
-    measurand = serializers.CharField(source="run.measurand")
+    measurand = serializers.CharField(source="run.measurand", help_text="Of the first of `results`.")
     run = serializers.CharField(source="run.run")
-    text = serializers.CharField(write_only=True, max_length=MAX_MESSAGE)
     messages = MessageSerializer(many=True, read_only=True)
+    results = CaseResultSerializer(source="runs", many=True, read_only=True)
 
     class Meta:
         model = Case
-        fields = ["id", "kind", "code", "measurand", "run", "text", "outcome", "created_at", "closed_at", "messages"]
+        fields = ["id", "kind", "code", "measurand", "run", "outcome", "created_at", "closed_at", "messages", "results"]
         read_only_fields = ["outcome", "created_at", "closed_at"]
+
+
+class NewCaseSerializer(serializers.Serializer):
+    kind = serializers.ChoiceField(Kind.choices)
+    code = serializers.CharField(help_text="The lab's, in this round.")
+    measurand = serializers.CharField(required=False)
+    run = serializers.CharField(required=False)
+    results = CaseResultSerializer(
+        many=True, required=False, help_text="For a query on several results, in place of `measurand` and `run`."
+    )
+    text = serializers.CharField(max_length=MAX_MESSAGE)
+
+    def validate(self, given: dict[str, Any]) -> dict[str, Any]:
+        one = {name: given[name] for name in ("measurand", "run") if name in given}
+        if given.get("results"):
+            if one:
+                raise serializers.ValidationError({"results": "Give either this, or measurand and run."})
+            return given
+        if missing := [name for name in ("measurand", "run") if name not in one]:
+            raise serializers.ValidationError(dict.fromkeys(missing, "This field is required."), "required")
+        return given | {"results": [one]}
 
 
 class ReplySerializer(serializers.Serializer):
@@ -48,13 +76,19 @@ class ReplySerializer(serializers.Serializer):
         help_text="Answers a query, or follows an upheld appeal. Send all of value_1, …, or none; other columns that "
         "you leave out stay.",
     )
+    corrections = serializers.ListField(
+        child=serializers.DictField(child=serializers.CharField(allow_blank=True)),
+        required=False,
+        help_text="In place of `correction`, for a query on several results: each is like it, with its `measurand` and "
+        "`run`. They make one new version. The results that you leave out stand.",
+    )
 
 
 @extend_schema(tags=["cases"])
 class CaseView(PortalView):
     def cases(self) -> QuerySet[Case]:
         cases = Case.objects.visible_to(self.user).filter(participation__round=self.round)
-        return cases.select_related("participation", "run").prefetch_related("messages")
+        return cases.select_related("participation", "run").prefetch_related("messages", "participation__round__runs")
 
 
 class CaseFilters(FilterSet):
@@ -72,17 +106,17 @@ class CaseList(CaseView):
         """All for an organiser; else your own. An empty `outcome` is an open one."""
         return self.paged(self.cases().distinct(), CaseSerializer)
 
-    @extend_schema(request=CaseSerializer, responses={201: CaseSerializer})
+    @extend_schema(request=NewCaseSerializer, responses={201: CaseSerializer})
     def post(self, request: Request, slug: str) -> Response:
         """Opens one."""
-        given = self.body(CaseSerializer)
-        entry = get_object_or_404(
-            Participation.objects.visible_to(self.user), round=self.round, **given["participation"]
-        )
-        run = get_object_or_404(self.round.runs, **given["run"])
-        return self.answer(
-            services.open_case(self.user, Kind(given["kind"]), entry, run, given["text"]), CaseSerializer, 201
-        )
+        given = self.body(NewCaseSerializer)
+        entry = get_object_or_404(Participation.objects.visible_to(self.user), round=self.round, code=given["code"])
+        known = {(run.measurand, run.run): run for run in self.round.runs.all()}
+        keys = [(result["measurand"], result["run"]) for result in given["results"]]
+        if not known.keys() >= set(keys):
+            raise Http404("No Run matches the given query.")
+        case = services.open_case(self.user, Kind(given["kind"]), entry, [known[key] for key in keys], given["text"])
+        return self.answer(case, CaseSerializer, 201)
 
 
 class Replies(CaseView):
@@ -91,8 +125,11 @@ class Replies(CaseView):
         """Adds a message, which may close it."""
         case = get_object_or_404(self.cases(), pk=pk)
         given = self.body(ReplySerializer)
-        if "correction" in given:
-            services.correct_result(self.user, case, given["text"], _over_stored_cells(case, given["correction"]))
+        if "correction" in given or "corrections" in given:
+            sent = given.get("corrections", [])
+            if "correction" in given:
+                sent.append(given["correction"])
+            services.correct_results(self.user, case, given["text"], _over_stored_cells(case, sent))
         elif given.get("outcome") == "confirmed":
             services.confirm_result(self.user, case, given["text"])
         elif "outcome" in given:
@@ -102,9 +139,22 @@ class Replies(CaseView):
         return self.answer(self.cases().get(pk=pk), CaseSerializer, 201)
 
 
-def _over_stored_cells(case: Case, sent: dict[str, str]) -> dict[str, str]:
+def _over_stored_cells(case: Case, corrections: list[dict[str, str]]) -> list[dict[str, str]]:
     """Columns that are not sent stay as they are, but the replicates are replaced together."""
-    stored = cells_of(case.participation.submissions.first()).get(str(case.run_id), {})
-    if any(name.startswith("value") for name in sent):
-        stored = {name: text for name, text in stored.items() if name in RESULT_FIELDS}
-    return stored | sent
+    cells = cells_of(case.participation.submissions.first())
+    rows = []
+    for sent in corrections:
+        run_id = str(services.run_of(case, sent).pk)
+        entries = [row for row_id, row in cells.items() if row_id.partition("_")[0] == run_id]
+        stored = _entry_meant(entries, sent.get("entry"))
+        if any(name.startswith("value") for name in sent):
+            stored = {name: text for name, text in stored.items() if not name.startswith("value")}
+        rows.append(stored | sent)
+    return rows
+
+
+def _entry_meant(entries: list[dict[str, str]], name: str | None) -> dict[str, str]:
+    """Of a lab's results for one run: the one with this name, or else the nominated one."""
+    if name:
+        return next((each for each in entries if each.get("entry") == name), {})
+    return next((each for each in entries if each.get("nominated")), entries[0] if entries else {})

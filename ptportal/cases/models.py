@@ -1,3 +1,6 @@
+from __future__ import annotations
+
+from functools import cached_property
 from typing import Self
 
 from django.db import models
@@ -5,6 +8,7 @@ from django.utils import timezone
 
 from ptportal.accounts.models import User
 from ptportal.core.models import Immutable
+from ptportal.core.stored import JsonOf
 from ptportal.schemes.models import Participation, Run
 from ptportal.submissions.models import Submission
 
@@ -25,11 +29,13 @@ class CaseQuerySet(models.QuerySet):
 
 
 class Case(models.Model):
-    """A matter between the organiser and one lab, about one of its results."""
+    """A matter between the organiser and one lab, about one of its results. A query may be about several."""
 
     participation = models.ForeignKey(Participation, models.PROTECT, related_name="cases")
     kind = models.CharField(max_length=10, choices=Kind)
     run = models.ForeignKey(Run, models.PROTECT, related_name="cases")
+    # Ids, so that a list of cases needs no further look-up. The results in `submission` keep these runs from deletion.
+    further_runs: JsonOf[list[int]] = models.JSONField(default=list)
     submission = models.ForeignKey(Submission, models.PROTECT, related_name="+")  # as it stood
     correction = models.ForeignKey(Submission, models.PROTECT, null=True, related_name="+")
     outcome = models.CharField(max_length=20, blank=True)  # empty while it is open
@@ -42,7 +48,24 @@ class Case(models.Model):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} {self.pk}: {self.participation.lab}, {self.run}"
+        return f"{self.get_kind_display()} {self.pk}: {self.participation.lab}, {self.run}{self.and_more}"
+
+    @property
+    def run_ids(self) -> list[int]:
+        return [self.run_id, *self.further_runs]
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        of_round = {run.pk: run for run in self.participation.round.runs.all()}
+        return [of_round[pk] for pk in self.run_ids]
+
+    @property
+    def and_more(self) -> str:
+        """What follows the first run's name: "Pb, sample A and 2 more results"."""
+        count = len(self.further_runs)
+        if not count:
+            return ""
+        return " and 1 more result" if count == 1 else f" and {count} more results"
 
     @property
     def decisions(self) -> tuple[str, ...]:

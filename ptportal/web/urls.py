@@ -2,7 +2,7 @@ from allauth.account import views as allauth
 from django.urls import URLPattern, URLResolver, include, path, re_path
 
 from ptportal.core import converters  # noqa: F401
-from ptportal.web.dashboard import distribution, downloads, lab, measurand, overview
+from ptportal.web.dashboard import distribution, downloads, findings, lab, measurand, overview
 from ptportal.web.organiser import (
     evaluations,
     labs,
@@ -56,7 +56,7 @@ evaluation_urls: Urls = [
     path("not-satisfactory/", overview.not_satisfactory, name="not_satisfactory"),
     path("run/", distribution.run_page, name="run"),
     path("youden/", distribution.youden_page, name="youden"),
-    path("findings/", overview.findings, name="findings"),
+    path("findings/", findings.findings, name="findings"),
     path("labs/<slug:code>/", lab.lab_scores, name="lab_scores"),
     path("scores/<number:position>/", lab.explanation, name="explanation"),
     path("release/", evaluations.release, name="release"),
