@@ -2,7 +2,8 @@ from django.contrib.auth import authenticate
 
 from ptportal.budgets.models import Budget
 from ptportal.core.models import Mail
-from ptportal.demo.load import demo_passwords, load_demo
+from ptportal.demo.load import load_demo
+from ptportal.demo.passwords import demo_passwords
 from ptportal.schemes.models import Round
 from ptportal.studies.models import Study
 from ptportal.submissions.models import Submission

@@ -1,11 +1,8 @@
 import csv
-import os
-import secrets
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
@@ -15,6 +12,7 @@ from ptportal.core import jobs, mail
 from ptportal.core.models import Provider
 from ptportal.demo import narrative
 from ptportal.demo.budgets import load_budgets
+from ptportal.demo.passwords import give_passwords
 from ptportal.demo.trials import load_studies
 from ptportal.evaluations.services import evaluate_now
 from ptportal.pipeline.rows import InstrumentRow
@@ -30,7 +28,6 @@ from ptportal.tables.export.writing import write_csv
 from ptportal.tables.model import File, Rows
 
 ORGANISER, LAB_USER = "organiser@example.org", "gios@example.org"
-PASSWORDS_FILE = "demo-passwords.txt"
 PROVIDER = "ERLAP"
 
 
@@ -38,15 +35,10 @@ def demo_file(name: str) -> File:
     return File(name, (Path(__file__).parent / "jrc-2024" / name).read_bytes())
 
 
-def demo_passwords() -> dict[str, str]:
-    path = settings.DATA_DIR / PASSWORDS_FILE
-    return dict(line.split() for line in path.read_text().splitlines()) if path.exists() else {}
-
-
 @transaction.atomic
 @mail.muted()
 def load_demo() -> None:
-    """Adds the demo, unless it is there."""
+    """Adds the gas rounds, the studies and the budgets, unless they are there."""
     if Round.objects.filter(slug__in=["jrc-2024", "practice"]).exists():
         return
     organiser = add_organiser(None, ORGANISER)
@@ -72,7 +64,7 @@ def load_demo() -> None:
     rounds.move(organiser, practice, State.OPEN)
     load_studies(organiser)
     load_budgets(organiser)
-    _set_passwords(users)
+    give_passwords(users)
 
 
 def _records(name: str) -> list[dict[str, str]]:
@@ -128,16 +120,3 @@ def _past_round(organiser: User, scheme: Scheme, labs: list[Lab]) -> None:
     evaluate_now(organiser, round)
     save_narrative(organiser, round, narrative.SECTIONS)
     jobs.run_now(request_report(organiser, round, Status.FINAL, authoriser=ORGANISER, authoriser_role="Demo organiser"))
-
-
-def _set_passwords(users: list[User]) -> None:
-    lines = []
-    for user in users:
-        if not user.has_usable_password():
-            password = "-".join(secrets.token_hex(3) for _ in range(3))
-            user.set_password(password)
-            user.save()
-            lines.append(f"{user.email} {password}\n")
-    descriptor = os.open(settings.DATA_DIR / PASSWORDS_FILE, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600)
-    with os.fdopen(descriptor, "w") as file:
-        file.writelines(lines)

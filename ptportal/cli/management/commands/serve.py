@@ -9,13 +9,21 @@ from waitress import create_server
 from ptportal.accounts.models import User
 from ptportal.accounts.permissions import STAFF
 from ptportal.core.chunks import MAX_BODY
-from ptportal.demo.load import LAB_USER, ORGANISER, PASSWORDS_FILE, demo_passwords, load_demo
+from ptportal.demo.load import LAB_USER, ORGANISER, load_demo
+from ptportal.demo.passwords import PASSWORDS_FILE, demo_passwords
+from ptportal.demo.simulated import CLINICAL, WATER, load_simulated_rounds
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
 MAX_CONNECTIONS = 1000  # a browser keeps up to six open; at the limit, waitress accepts no more
 WINDOWS_CONNECTIONS = 500  # Windows has no poll(), and its select() watches 512 sockets
 FILES_A_CONNECTION = 4  # its socket, temporary files for a large request and answer, and a share of the portal's own
 IDLE_SECONDS = 20
+DEMO_USERS = {
+    "the organiser": ORGANISER,
+    "a lab": LAB_USER,
+    "a water lab": WATER.lab_user,
+    "a clinical lab": CLINICAL.lab_user,
+}
 
 
 def _make_room_for_connections() -> int:
@@ -49,6 +57,7 @@ class Command(BaseCommand):
             call_command("collectstatic", verbosity=0, interactive=False)
         if demo:
             load_demo()
+            load_simulated_rounds()
         if host not in EVERY_ADDRESS and not settings.PRODUCTION:
             settings.ALLOWED_HOSTS.append(host)
 
@@ -85,11 +94,11 @@ class Command(BaseCommand):
         lines = [f"ptportal is at http://{address}:{port}/ (Ctrl+C stops it)", f"Data folder: {settings.DATA_DIR}", ""]
         if demo:
             passwords = demo_passwords()
-            for role, email in (("the organiser", ORGANISER), ("a lab", LAB_USER)):
+            for role, email in DEMO_USERS.items():
                 lines.append(
-                    f"Sign in as {role + ':':14} {email:22} password {passwords.get(email, '(as you set it)')}"
+                    f"Sign in as {role + ':':15} {email:22} password {passwords.get(email, '(as you set it)')}"
                 )
-            lines.append(f"The other labs' passwords are in the data folder, in {PASSWORDS_FILE}.")
+            lines.append(f"The other gas labs' passwords are in the data folder, in {PASSWORDS_FILE}.")
         elif not User.objects.filter(STAFF).exists():
             lines.append("There is no organiser yet. Create one with: ptportal organiser EMAIL")
         if settings.REDIS_URL:
