@@ -60,7 +60,9 @@ def format_in_run(value: float | None, run: PublicRunRow) -> str:
 
 
 def format_assigned(run: PublicRunRow) -> str:
-    """A reference value never loses a digit that the provider gave."""
+    """A reference value never loses a digit that the provider gave. That of an absent analyte is "<L"."""
+    if run.get("absent_below") is not None:
+        return f"<{format_number(run['absent_below'], TYPED_DIGITS)}"
     rounded = format_in_run(run["assigned_value"], run)
     if run["rules"]["assigned_value"] != "reference" or run["rules"]["transform"] != "none":
         return rounded
@@ -74,3 +76,13 @@ def format_spread(value: float | None, digits: int = 2) -> str:
 
 def format_kind(score_kind: str | None) -> str:
     return (score_kind or "").replace("'", "′")
+
+
+def format_percent(percent: float | None, pass_mark: float | None = None) -> str:
+    """One decimal, or as many as keep a share that misses the pass mark from looking as if it met it."""
+    if percent is None:
+        return ""
+    decimals = 1
+    while pass_mark is not None and percent < pass_mark <= round(percent, decimals) and decimals < MOST_DECIMALS:
+        decimals += 1
+    return f"{percent:.{decimals}f}"

@@ -1,14 +1,18 @@
 """A score's working, for a reader with a pocket calculator. It reads the rows of `Evaluation.as_dict`."""
 
-from dataclasses import dataclass
-from math import ceil, log10
+from dataclasses import dataclass, replace
+from math import ceil, isnan, log10
 
 from scoring.assigned import NEGLIGIBLE
-from scoring.censoring import SIGNS
+from scoring.censoring import is_censored, limit_of
+from scoring.detection import BELOW_LIMIT, bound_of, given_values
 from scoring.display import format_en, format_kind, format_number, format_score
-from scoring.rows import PublicRunRow, ScoreRow
+from scoring.methods import ASSIGNED_METHODS
+from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, PublicRunRow, ScoreRow, as_judged
 
 Z_BANDS = "Satisfactory up to 2 in size, questionable between 2 and 3, unsatisfactory from 3."
+FOR_INFORMATION = "For information only: the verdict does not rest on it."
+TITLES: dict[str | None, str] = {FALSE_NEGATIVE: "False negative", FALSE_POSITIVE: "False positive"}
 USUAL_DIGITS = 6  # enough while X is at most 100 σpt
 MOST_DIGITS = 15  # that a float holds
 PA_LIMITS = (100.0,)
@@ -25,35 +29,180 @@ class Step:
 
 
 def explain(run: PublicRunRow, score: ScoreRow) -> list[Step]:
+    """The steps from the lab's values to its verdict. `run` is the whole run, also for a result in a peer group."""
+    grouping = _grouping(run, score)
+    run = as_judged(run, score)
+    if run.get("absent_below") is not None and score.get("verdict"):
+        return _absent(run, score)
+    if score["mean"] is None and score.get("limit_score") is not None:
+        return [_limit_given(run, score), *grouping, _assigned(run), *_sigma_pt(run), _limit_judged(run, score)]
     if score["not_scored_reason"]:
         return [Step("Not scored", remark=score["not_scored_reason"])]
-    unit = f" {run['unit']}" if run["unit"] else ""
-    digits = _digits(run)
-    x, assigned = format_number(score["mean"], digits), format_number(run["assigned_value"], digits)
-    difference = f"({x} − {_bracket(assigned)})"
-    return [
-        _mean(run, score, x + unit),
-        Step("Assigned value", "X", result=assigned + unit, remark=_origin(run)),
-        Step(
-            "Standard deviation for proficiency assessment",
-            "σpt",
-            result=format_number(run["sigma_pt"]) + unit,
-            remark=run["sigma_pt_origin"] or "",
-        ),
-        _z(run, score, difference),
-        _en(run, score, difference),
-        _zeta(run, score, difference),
-        _deviation(run, score, unit),
-    ]
+    x = format_number(score["mean"], _digits(run))
+    return [_mean(run, score, x + _unit(run)), *grouping, _assigned(run), *_sigma_pt(run), *_scores(run, score, x)]
+
+
+def _scores(run: PublicRunRow, score: ScoreRow, x: str) -> list[Step]:
+    """The one that gives the verdict comes first."""
+    difference = f"({x} − {_bracket(_assigned_value(run))})"
+    judge_by = run["rules"].get("judge_by", "z")
+    steps = {"en": _en(run, score, difference), "zeta": _zeta(run, score, difference)}
+    if run["score_kind"]:
+        steps = {"z": _z(run, score, difference), **steps}
+    if judge_by == "z":
+        return [*steps.values(), _deviation(run, score)]
+
+    if judge_by == "limit":
+        deciding = [_permitted(run), _against_limit(run, score, difference)]
+    else:
+        step = steps.pop(judge_by)
+        deciding = [replace(step, remark=f"The plan judges by this score. {step.remark}")]
+    # A second verdict beside the one that counts would mislead.
+    others = [replace(step, verdict=None, remark=FOR_INFORMATION) for step in steps.values() if step.result]
+    return [*deciding, *others, _deviation(run, score)]
+
+
+def _unit(run: PublicRunRow) -> str:
+    return f" {run['unit']}" if run["unit"] else ""
 
 
 def _digits(run: PublicRunRow) -> int:
     """x and X need enough digits to show their difference: one more for each tenfold of X beyond 100 σpt."""
-    assigned_value, sigma_pt = run["assigned_value"], run["sigma_pt"]
-    if not assigned_value or not sigma_pt:
+    assigned_value = run["assigned_value"]
+    scale = run["sigma_pt"] or run["delta_e"] or run["standard_uncertainty"]
+    if not assigned_value or not scale:
         return USUAL_DIGITS
-    tenfolds = ceil(log10(max(abs(assigned_value) / sigma_pt, 100))) - 2
+    tenfolds = ceil(log10(max(abs(assigned_value) / scale, 100))) - 2
     return min(USUAL_DIGITS + tenfolds, MOST_DIGITS)
+
+
+def _assigned_value(run: PublicRunRow) -> str:
+    return format_number(run["assigned_value"], _digits(run))
+
+
+def _grouping(run: PublicRunRow, score: ScoreRow) -> list[Step]:
+    rule = run["rules"].get("peer_groups")
+    if not rule:
+        return []
+    if score["group"] is None:
+        remark = (
+            f"A peer group needs at least {rule['min_size']} results of one method. This result has no such group, "
+            f"so it is held against all {run['n']} results."
+        )
+    else:
+        remark = (
+            f"This result is held against its own group, {score['group']}, in which "
+            f"{as_judged(run, score)['n']} of the {run['n']} results count."
+        )
+    return [Step("Peer group", remark=remark)]
+
+
+def _assigned(run: PublicRunRow) -> Step:
+    return Step("Assigned value", "X", result=_assigned_value(run) + _unit(run), remark=_origin(run))
+
+
+def _sigma_pt(run: PublicRunRow) -> list[Step]:
+    if run["sigma_pt"] is None:
+        return []
+    result = format_number(run["sigma_pt"]) + _unit(run)
+    return [
+        Step("Standard deviation for proficiency assessment", "σpt", "", result, remark=run["sigma_pt_origin"] or "")
+    ]
+
+
+def _permitted(run: PublicRunRow) -> Step:
+    origin = run.get("delta_e_origin") or ""
+    return Step("Permitted deviation", "δE", result=format_number(run["delta_e"]) + _unit(run), remark=origin)
+
+
+def _against_limit(run: PublicRunRow, score: ScoreRow, difference: str) -> Step:
+    assigned_value, delta_e, digits = run["assigned_value"] or 0.0, run["delta_e"] or 0.0, _digits(run)
+    low, high = format_number(assigned_value - delta_e, digits), format_number(assigned_value + delta_e, digits)
+    return Step(
+        "Deviation against the limit",
+        "|x − X|",
+        f"|{difference[1:-1]}|",
+        format_number(abs(score["bias"] or 0.0)) + _unit(run),
+        score["verdict"],
+        "The plan judges by this limit. Satisfactory up to δE, and exactly on it too: "
+        f"from {low} to {high}{_unit(run)}.",
+    )
+
+
+def _given(run: PublicRunRow, score: ScoreRow) -> list[str]:
+    return given_values(score["values"] or (), run["rules"].get("zeros", "counted"))
+
+
+def _absent(run: PublicRunRow, score: ScoreRow) -> list[Step]:
+    limit = format_number(run["absent_below"]) + _unit(run)
+    given = _given(run, score)
+    rule = f"A result above {limit} is a false positive. Any other number, a “<” or “n.d.” is satisfactory."
+    if len(given) > 1:
+        rule += " Replicates are averaged, with a “<” or “n.d.” as zero."
+    title = "False positive" if score["detection"] == FALSE_POSITIVE else "Rightly not found"
+    return [
+        Step("The lab's result", "x", result="; ".join(given) + _unit(run), remark=_standing(score)),
+        Step("Reference value", "X", result=f"<{limit}", remark="The analyte is absent from this item."),
+        Step(title, verdict=score["verdict"], remark=rule),
+    ]
+
+
+def _bound(run: PublicRunRow, score: ScoreRow) -> tuple[int, str]:
+    rules = run["rules"]
+    side, limit = bound_of(_given(run, score), rules.get("reporting_limit"), rules["transform"] == "log10")
+    return side, format_number(limit, _digits(run))
+
+
+def _limit_given(run: PublicRunRow, score: ScoreRow) -> Step:
+    given = _given(run, score)
+    remarks = [f"The lab reported {'; '.join(given)}, which has no score and counts in no statistic."]
+    if any(is_censored(text) and isnan(limit_of(text, None)) for text in given):
+        remarks.append("The plan's reporting limit stands in for the limit that is not given.")
+    if run["rules"]["transform"] == "log10":
+        remarks.append("L is taken as its logarithm.")
+    if len(given) > 1:
+        remarks.append("L is the mean over the replicates.")
+    return Step("The lab's limit", "L", result=_bound(run, score)[1] + _unit(run), remark=" ".join(remarks))
+
+
+def _limit_judged(run: PublicRunRow, score: ScoreRow) -> Step:
+    side, limit = _bound(run, score)
+    symbol, scale = _scale_of_limit(run)
+    numbers = f"({limit} − {_bracket(_assigned_value(run))}) / {scale}"
+    if side == BELOW_LIMIT:
+        bands = "At −3 or below it is a false negative, and between −3 and −2 it is questionable."
+    else:
+        bands = "At 3 or above it is a false positive, and between 2 and 3 it is questionable."
+    if score["verdict"]:
+        title = TITLES.get(score["detection"], "The assigned value casts doubt on the limit")
+        remark = f"t is the score that L itself would get. {bands}"
+    elif score["limit_contradicted"]:
+        title = "The assigned value contradicts the limit"
+        remark = "t is the score that L itself would get. By this plan, the result has no verdict all the same."
+    else:
+        title = "The limit is consistent with the assigned value"
+        remark = "t is the score that L itself would get. It does not rule X out, so the result has no verdict."
+    return Step(title, f"t = (L − X) / {symbol}", numbers, format_score(score["limit_score"]), score["verdict"], remark)
+
+
+def _scale_of_limit(run: PublicRunRow) -> tuple[str, str]:
+    """The denominator of t, as a symbol and in numbers."""
+    if run["score_kind"] == "z":
+        return "σpt", format_number(run["sigma_pt"])
+    if run["score_kind"]:
+        return "√(σpt² + u(X)²)", _root(run["sigma_pt"], run["standard_uncertainty"])
+    if run["rules"].get("judge_by") == "limit":
+        return "(δE / 3)", f"({format_number(run['delta_e'])} / 3)"
+    return "u(X)", format_number(run["standard_uncertainty"])
+
+
+def _standing(score: ScoreRow) -> str:
+    """Why a result is scored without counting, if so."""
+    if score.get("nominated") is False:
+        return "This entry is not the nominated one: it is scored, but counts in no statistic and no summary."
+    if score["excluded"]:
+        return f"Left out of the statistics, but still scored: {score['excluded']}"
+    return ""
 
 
 def _bracket(text: str) -> str:
@@ -66,12 +215,16 @@ def _root(a: float | None, b: float | None) -> str:
 
 def _mean(run: PublicRunRow, score: ScoreRow, result: str) -> Step:
     rules = run["rules"]
-    given = [value for value in score["values"] or () if value]
+    given = _given(run, score)
     terms = [_bracket(value.replace("-", "−")) for value in given]
-    remarks = [f"Left out of the statistics, but still scored: {score['excluded']}"] if score["excluded"] else []
-    if any(value.startswith(SIGNS) for value in given):
+    remarks = [_standing(score)]
+    if len(given) < len(given_values(score["values"] or (), "counted")):
+        remarks.append("By the plan, a zero is no result.")
+    if any(is_censored(value) for value in given):
         share = "half its limit, or an upper limit itself" if rules["censored"] == "half_limit" else "its limit"
         remarks.append(f"By the plan, a censored value counts as {share}.")
+    if score.get("limit_contradicted"):
+        remarks.append("The assigned value contradicts that limit.")
     if rules["transform"] == "log10":
         terms = [f"log₁₀ {term}" for term in terms]
         remarks.append("Uncertainties are divided by the result and by ln 10.")
@@ -81,10 +234,12 @@ def _mean(run: PublicRunRow, score: ScoreRow, result: str) -> Step:
         numbers = terms[0]
     else:
         numbers = ""  # the one value is the result
-    return Step("The lab's result", "x", numbers, result, remark=" ".join(remarks))
+    return Step("The lab's result", "x", numbers, result, remark=" ".join(filter(None, remarks)))
 
 
 def _origin(run: PublicRunRow) -> str:
+    if run["standard_uncertainty"] is None and not _is_providers(run):
+        return f"{run['assigned_origin']}. So many of them are tied that u(X) is not known."
     if run["standard_uncertainty"] is None:
         return f"{run['assigned_origin']}, given without an uncertainty."
     u, expanded = format_number(run["standard_uncertainty"]), format_number(run["expanded_uncertainty"])
@@ -93,11 +248,18 @@ def _origin(run: PublicRunRow) -> str:
     return f"{run['assigned_origin']}, with u(X) = {u} and U(X) = {expanded}.{budget}"
 
 
-def _deviation(run: PublicRunRow, score: ScoreRow, unit: str) -> Step:
-    percent = "" if score["d_percent"] is None else f"D % = 100 D / X = {format_number(score['d_percent'], 3)} %. "
-    pa, delta_e = format_score(score["pa"], PA_LIMITS), format_number(run["delta_e"])
-    allowed = f"PA = 100 D / δE = {pa} % of the permitted δE = {delta_e}."
-    return Step("Deviation", "D = x − X", result=format_number(score["bias"]) + unit, remark=percent + allowed)
+def _is_providers(run: PublicRunRow) -> bool:
+    return ASSIGNED_METHODS[run["rules"]["assigned_value"]].is_providers
+
+
+def _deviation(run: PublicRunRow, score: ScoreRow) -> Step:
+    remarks = []
+    if score["d_percent"] is not None:
+        remarks.append(f"D % = 100 D / X = {format_number(score['d_percent'], 3)} %.")
+    if score["pa"] is not None:
+        pa, delta_e = format_score(score["pa"], PA_LIMITS), format_number(run["delta_e"])
+        remarks.append(f"PA = 100 D / δE = {pa} % of the permitted δE = {delta_e}.")
+    return Step("Deviation", "D = x − X", result=format_number(score["bias"]) + _unit(run), remark=" ".join(remarks))
 
 
 def _z(run: PublicRunRow, score: ScoreRow, difference: str) -> Step:

@@ -278,12 +278,17 @@ class PublicRunRow(TypedDict):
     groups: NotRequired[Sequence[PeerGroupRow]]
 
 
+def in_group(run: PublicRunRow, group: PeerGroupRow) -> PublicRunRow:
+    """The run with a peer group's figures in place of its own."""
+    figures = {name: value for name, value in group.items() if name != "name"}
+    return cast(PublicRunRow, {**run, **figures})
+
+
 def as_judged(run: PublicRunRow, score: ScoreRow) -> PublicRunRow:
     """The run as this result was held against it: with the figures of its peer group, if it has one."""
     for group in run.get("groups", ()):
         if group["name"] == score.get("group"):
-            figures = {name: value for name, value in group.items() if name != "name"}
-            return cast(PublicRunRow, {**run, **figures})
+            return in_group(run, group)
     return run
 
 

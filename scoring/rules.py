@@ -260,6 +260,8 @@ class Rules:
             _check_sigma_pt(self.sigma_pt)
         elif self.judge_by not in BY_UNCERTAINTY:
             object.__setattr__(self, "sigma_pt", "robust")
+        if self.peer_groups is not None and not isinstance(self.peer_groups, PeerGroups):
+            raise ValueError(f"peer_groups: give PeerGroups(min_size, fallback), not {self.peer_groups!r}.")
         if self.sigma_pt == FROM_DELTA_E and not self.delta_e:
             raise ValueError('sigma_pt: "delta_e" takes a third of δE, so give delta_e as well.')
         if not 1 <= self.entries <= MOST_ENTRIES:

@@ -231,7 +231,7 @@ def test_a_run_is_described_by_the_results_that_count():
 
 
 def two_measurands(pb_rules, cd_rules, **options):
-    """Lab A has 4 satisfactory and 1 questionable Pb, and for Cd 1 unsatisfactory and 1 not judged. B has only a limit."""
+    """A has 4 satisfactory and 1 questionable Pb, and for Cd 1 unsatisfactory and 1 not judged. B has one limit."""
     runs = [Run("Pb", str(n), rules=Rules("reference", 1.0, **pb_rules), reference=Reference(10)) for n in range(5)]
     runs += [Run("Cd", str(n), rules=Rules("reference", 1.0, **cd_rules), reference=Reference(10)) for n in range(2)]
     runs.append(Run("Pb", "blank", informational=True))

@@ -1,0 +1,166 @@
+"""An evaluation as the text tables of `ptportal score`. What a round does not use is left out."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+
+from ptportal.cli.files import text_table
+from ptportal.tables.export.scores import reported
+from scoring.display import (
+    format_assigned,
+    format_en,
+    format_in_run,
+    format_kind,
+    format_number,
+    format_percent,
+    format_score,
+    format_spread,
+)
+from scoring.explain import PA_LIMITS
+from scoring.rows import (
+    FALSE_NEGATIVE,
+    FALSE_POSITIVE,
+    EvaluationRows,
+    PeerGroupRow,
+    PublicRunRow,
+    RunRow,
+    ScoreRow,
+    SummaryRow,
+    as_judged,
+    in_group,
+    run_key,
+)
+from scoring.wording import singles_sentence
+
+Row = dict[str, str]  # by column
+
+NUMERIC = {
+    *("n", "X", "u(X)", "U(X)", "σpt", "δE", "R", "R ref", "Result", "Score", "PA %", "ζ", "En"),
+    *("Judged", "Satisfactory", "Questionable", "Unsatisfactory", "Not judged", "%", "Pass mark"),
+}
+# These are shown only if a row has something in them.
+OPTIONAL = {"δE", "Entry", "Group", "PA %", "By", "Pass mark", "Passed", "Failed in"}
+BASES = {"en": "En", "zeta": "ζ", "z'": "z′"}
+
+
+def tables(data: EvaluationRows) -> Iterator[str]:
+    runs = {run_key(run): run for run in data["runs"]}
+    yield _table("Runs", [_run_row(run) for run in runs.values()], numeric=NUMERIC - {"Score"})
+    yield _table("Peer groups", [_group_row(run, group) for run in runs.values() for group in run["groups"]])
+    all_by_z = all(score["verdict"] == score["score_verdict"] for score in data["scores"])
+    all_by_z = all_by_z and all(run["rules"]["judge_by"] == "z" for run in runs.values())
+    yield _table("Scores", [_score_row(score, runs[run_key(score)], all_by_z) for score in data["scores"]])
+    yield _table("Summary", _summary_rows(data["summaries"]))
+    rows = [
+        [repeat["lab"], repeat["measurand"], str(repeat["unsatisfactory"]), str(repeat["questionable"])]
+        for repeat in data["repeats"]
+    ]
+    yield text_table("Must repeat", ["Lab", "Measurand", "Unsatisfactory", "Questionable"], rows, [2, 3])
+    rows = [
+        [finding["lab"] or "", finding["measurand"], finding["run"], finding["severity"], finding["message"]]
+        for finding in data["findings"]
+    ]
+    yield text_table("Findings", ["Lab", "Measurand", "Run", "Severity", "Message"], rows)
+
+
+def _table(title: str, rows: Sequence[Row], numeric: Collection[str] = NUMERIC) -> str:
+    if not rows:
+        return ""
+    header = [name for name in rows[0] if name not in OPTIONAL or any(row[name] for row in rows)]
+    cells = [[row[name] for name in header] for row in rows]
+    return text_table(title, header, cells, [i for i, name in enumerate(header) if name in numeric])
+
+
+def _figures(run: PublicRunRow) -> Row:
+    return {
+        "n": str(run["n"]),
+        "X": format_assigned(run),
+        "u(X)": format_spread(run["standard_uncertainty"]),
+        "U(X)": format_spread(run["expanded_uncertainty"]),
+        "σpt": format_spread(run["sigma_pt"], 3),
+        "δE": format_spread(run["delta_e"], 3) if run["rules"]["judge_by"] == "limit" else "",
+        "Score": format_kind(run["score_kind"]),
+    }
+
+
+def _run_row(run: RunRow) -> Row:
+    limit = reference_limit = None
+    remarks = []
+    if precision := run["reproducibility"]:
+        limit, reference_limit = precision["limit"], precision["reference_limit"]
+        remarks.append(singles_sentence(precision["singles_counted"], precision["singles_left_out"]))
+        if precision["excluded"]:
+            remarks.append(f"R leaves out {', '.join(precision['excluded'])}")
+    return {
+        "Measurand": run["measurand"],
+        "Run": run["run"],
+        "Unit": run["unit"] or "",
+        **_figures(run),
+        "R": format_spread(limit, 3),
+        "R ref": format_spread(reference_limit, 3),
+        "Remark": run["not_scored_reason"] or " ".join(filter(None, remarks)),
+    }
+
+
+def _group_row(run: RunRow, group: PeerGroupRow) -> Row:
+    names = {"Measurand": run["measurand"], "Run": run["run"], "Group": group["name"]}
+    return {**names, **_figures(in_group(run, group)), "Remark": group["not_scored_reason"] or ""}
+
+
+def _score_row(score: ScoreRow, run: RunRow, all_by_z: bool) -> Row:
+    basis = "" if all_by_z else score["verdict_basis"] or ""
+    return {
+        "Lab": score["lab"],
+        "Measurand": score["measurand"],
+        "Run": score["run"],
+        "Entry": score["entry"] or "",
+        "Group": score["group"] or "",
+        "Result": format_in_run(score["mean"], as_judged(run, score)) or reported(score),
+        "": format_kind(score["score_kind"]),
+        "Score": format_score(score["score"]),
+        "PA %": format_score(score["pa"], PA_LIMITS) if run["rules"]["judge_by"] == "limit" else "",
+        "Verdict": score["verdict"] or "",
+        "By": BASES.get(basis, basis),
+        "ζ": format_score(score["zeta"]),
+        "En": format_en(score["en"]),
+        "En verdict": score["en_verdict"] or "",
+        "Remark": ", ".join(_remarks(score)),
+    }
+
+
+def _remarks(score: ScoreRow) -> Iterator[str]:
+    if score["not_scored_reason"]:
+        yield "not scored"
+    elif score["not_fit_for_purpose"]:
+        yield "not fit for purpose"
+    if score["detection"] == FALSE_NEGATIVE:
+        yield "false negative"
+    elif score["detection"] == FALSE_POSITIVE:
+        yield "false positive"
+    elif score["limit_contradicted"]:
+        yield "X contradicts the limit"
+    if not score["nominated"]:
+        yield "not nominated"
+
+
+def _summary_rows(summaries: Sequence[SummaryRow]) -> list[Row]:
+    """One for each lab, which names the measurands in which it misses the pass mark."""
+    failed = defaultdict(list)
+    for summary in summaries:
+        if summary["measurand"] is not None and summary["passed"] is False:
+            failed[summary["lab"]].append(summary["measurand"])
+    return [
+        {
+            "Lab": summary["lab"],
+            "Judged": str(summary["judged"]),
+            "Satisfactory": str(summary["satisfactory"]),
+            "Questionable": str(summary["questionable"]),
+            "Unsatisfactory": str(summary["unsatisfactory"]),
+            "Not judged": str(summary["not_judged"]),
+            "%": format_percent(summary["percent"], summary["pass_mark"]),
+            "Pass mark": format_number(summary["pass_mark"]),
+            "Passed": {True: "yes", False: "no", None: ""}[summary["passed"]],
+            "Failed in": ", ".join(failed[summary["lab"]]),
+        }
+        for summary in summaries
+        if summary["measurand"] is None
+    ]

@@ -1,0 +1,87 @@
+"""The rules of an everyday round, from files to the command's output. The data in `rounds/` are made up."""
+
+import csv
+import io
+from pathlib import Path
+
+import pytest
+
+ROUNDS = Path(__file__).parent / "rounds"
+PEER_GROUPS = (ROUNDS / "peer-groups.csv", "--plan", ROUNDS / "peer-groups.toml")
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(name, text):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return tmp_path / name
+
+    return write
+
+
+def lines(text):
+    return [" ".join(line.split()) for line in text.splitlines()]
+
+
+def test_methods_that_differ_twofold_pass_in_their_own_groups(score):
+    # Algorithm A clips nothing here, so X is the mean: 2506 / 8 and 7302 / 12.
+    data = score(*PEER_GROUPS)
+    groups = [(group["name"], group["n"], group["assigned_value"]) for group in data["runs"][0]["groups"]]
+    assert groups == [("dry", 8, pytest.approx(313.25)), ("wet", 12, pytest.approx(608.5))]
+    assert [each["verdict"] for each in data["scores"]] == ["satisfactory"] * 20
+    assert [finding for finding in data["findings"] if finding["severity"] == "blunder"] == []
+
+
+def test_the_csv_and_the_table_give_each_result_its_group(ptportal):
+    last = list(csv.DictReader(io.StringIO(ptportal("score", *PEER_GROUPS, "--format", "csv")[1])))[-1]
+    assert (last["group"], last["verdict"], last["verdict_basis"]) == ("dry", "satisfactory", "z")
+    assert (float(last["assigned_value"]), float(last["sigma_pt"])) == pytest.approx((313.25, 15.6625))
+    table = lines(ptportal("score", *PEER_GROUPS)[1])
+    assert any(line.startswith("Enzyme A wet 12 608.5 ") for line in table)
+    assert "L20 Enzyme A dry 309.0 z −0.27 satisfactory" in table
+
+
+def test_zeros_count_unless_the_plan_says_that_they_are_no_result(score, file):
+    data = score(ROUNDS / "zero-means-not-done.csv")
+    assert data["runs"][0]["n"] == 14
+    blunders = {finding["lab"] for finding in data["findings"] if finding["severity"] == "blunder"}
+    assert blunders == {"L11", "L12", "L13", "L14"}
+
+    data = score(ROUNDS / "zero-means-not-done.csv", "--plan", file("plan.toml", 'zeros = "no_result"'))
+    [run] = data["runs"]
+    assert (run["n"], round(run["assigned_value"], 5), round(run["sigma_pt"], 6)) == (10, 2.07278, 0.163323)
+    assert [each["verdict"] for each in data["scores"][10:]] == [None] * 4
+    assert [finding for finding in data["findings"] if finding["severity"] == "blunder"] == []
+
+
+@pytest.mark.parametrize(
+    ("rule", "p", "s_R", "said"), [("counted", 5, 0.577, "counts"), ("left_out", 4, 0.337, "leaves out")]
+)
+def test_precision_says_what_it_did_with_a_single_replicate(ptportal, score, file, rule, p, s_R, said):
+    arguments = (ROUNDS / "single-result-cell.csv", "--plan", file("plan.toml", f'single_replicates = "{rule}"'))
+    precision = score(*arguments)["runs"][0]["reproducibility"]
+    assert (precision["p"], round(precision["s_R"], 3)) == (p, s_R)
+    assert f"Precision {said} 1 lab with a single replicate." in ptportal("score", *arguments)[1]
+
+
+def test_a_limit_in_another_unit_with_a_false_negative_and_a_pass_mark(ptportal, file):
+    plan = """
+        judge_by = "limit"
+        delta_e = { percent = 8, at_least = "0.06 g/L" }
+        sigma_pt = "delta_e"
+        censored = "judged"
+        reporting_limit = "0.1 g/L"
+        pass_mark = 50
+    """
+    results = "lab,measurand,run,value,unit\nA,Glucose,1,56,mg/dL\nB,Glucose,1,56.1,mg/dL\nC,Glucose,1,n.d.,mg/dL\n"
+    reference = "measurand,run,value,unit\nGlucose,1,50,mg/dL\n"
+    files = (file("results.csv", results), "--plan", file("plan.toml", plan), "--reference", file("x.csv", reference))
+    code, out, err = ptportal("score", *files)
+    assert code == 0, err
+    assert {
+        "A Glucose 1 56.0 z 3.00 100.00 satisfactory limit",
+        "B Glucose 1 56.1 z 3.05 101.67 unsatisfactory limit",
+        "C Glucose 1 n.d. unsatisfactory censored false negative",
+        "A 1 1 0 0 0 100.0 50 yes",
+        "C 1 0 0 1 0 0.0 50 no Glucose",
+    } <= set(lines(out))
