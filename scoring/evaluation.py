@@ -223,7 +223,10 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame, *, pass_mark: float | Non
         )
         for run, n, target, precision, spread, groups in parts
     )
-    findings = (*screen_round(reported, results, assigned), *notes(results, assigned, distributions, scores))
+    findings = (
+        *screen_round(reported, results, assigned, peers, scores),
+        *notes(results, assigned, distributions, scores, peers),
+    )
     return Evaluation(
         run_summaries, scores, findings, tuple(repeats(results, scores)), summarise(results, scores, pass_mark)
     )

@@ -132,6 +132,11 @@ def extra_replicate(given: int, asked: int) -> str:
 
 
 @_finding
+def none_nominated() -> str:
+    return "None of the entries is nominated, so the first one counts."
+
+
+@_finding
 def missing_run() -> str:
     return "No result is given."
 
@@ -264,6 +269,26 @@ def limit_contradicted(limit: str) -> str:
 
 
 @_finding
+def limit_doubtful(limit: str) -> str:
+    return f"{limit} contradicts the assigned value. The lab is told so when the scores are released."
+
+
+@_finding
+def fallback_changed_verdict(group: str, n: int, verdict: str, in_group: str) -> str:
+    return (
+        f"Against all results this is {verdict}, but among the {n} results of {group} it would be {in_group}. "
+        "That group is too small to be scored by itself."
+    )
+
+
+@_finding
+def single_replicate(counted: bool) -> str:
+    if counted:
+        return "This result has one replicate where others have more. It counts in s_R, but adds nothing to s_r."
+    return "This result has one replicate where others have more, so it is left out of the precision figures."
+
+
+@_finding
 def already_a_logarithm() -> str:
     return "The result fits as it stands, so it is probably a logarithm already. The count itself was asked for."
 
@@ -323,6 +348,11 @@ def sigma_pt_suspect(sigma_pt: float, robust_sd: float) -> str:
 @_finding
 def few_results(n: int) -> str:
     return f"{n} results are few for a consensus: read the scores with care."
+
+
+@_finding
+def few_in_group(group: str, n: int) -> str:
+    return f"The peer group {group} has {n} results, which are few for a consensus: read its scores with care."
 
 
 @_finding

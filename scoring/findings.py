@@ -98,10 +98,15 @@ def about_results(results: Results, where: Flags, code: str, severity: str, /, *
         for row, value in zip(rows, column.tolist(), strict=True):
             row[name] = value
     sentence = WORDING[code]
-    return [
-        Finding(lab, measurand, run, code, sentence(**row), severity, row)
-        for (lab, measurand, run), row in zip(_keys(results, indices), rows, strict=True)
-    ]
+    findings = []
+    for (lab, measurand, run), row, entry in zip(
+        _keys(results, indices), rows, results.texts("entry")[indices], strict=True
+    ):
+        message = sentence(**row)
+        if entry:
+            message, row["entry"] = f"Entry {entry}: {message}", entry
+        findings.append(Finding(lab, measurand, run, code, message, severity, row))
+    return findings
 
 
 def run_note(run: Run, code: str, message: str) -> Finding:

@@ -14,6 +14,7 @@ IN_GENERAL = {
     "coverage_factor_assumed": "No coverage factor is given, so k = 2 is assumed.",
     "missing_replicate": "Fewer replicates are given than were asked for.",
     "extra_replicate": "More replicates are given than were asked for. All of them count.",
+    "none_nominated": "None of the entries is nominated, so the first one counts.",
     "not_fit_for_purpose": "u is above σpt: not fit for purpose.",
     "straggler": "An outlier test is significant at 5 %. The result still counts.",
     "outlier": "An outlier test is significant at 1 %. The result still counts.",

@@ -11,7 +11,7 @@ from scoring.results import Flags, Floats, Results, number
 
 def partly_censored(results: Results) -> list[Finding]:
     """A result has both a censored replicate and one that is a number."""
-    is_censored = np.isnan(results.mean)
+    is_censored = results.censored
     is_mixed = np.zeros_like(is_censored)
     is_mixed[is_censored] = [
         any(not np.isnan(number(text)) for text in values) for values in results.table["values"][is_censored]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from scoring.findings import BLUNDER, Finding, about_lab
+from scoring.peers import Texts
 from scoring.results import Results
 from scoring.robust.quantiles import MADE_FACTOR
 from scoring.screening.digits import finest_place
@@ -22,13 +23,14 @@ EVIDENCE_OF_AN_UNCERTAINTY = 0.7  # a rare U is taken to agree by chance one tim
 RARE_UNCERTAINTY = 3  # labs in a run: a U that more of them give is a convention, and no evidence
 
 
-def find_copies(results: Results) -> list[Finding]:
+def find_copies(results: Results, groups: Texts | None = None) -> list[Finding]:
     """Two labs have the same result in most of the runs that both report, and chance does not explain it.
 
     Each pair of labs is looked at over the whole round, and over each measurand alone. The evidence must be enough
-    even though so many comparisons are made (Bonferroni's correction).
+    even though so many comparisons are made (Bonferroni's correction). `groups` names each result's peer group, within
+    which labs agree more readily. Only nominated entries are compared.
     """
-    ties = _ties(results)
+    ties = _ties(results, groups)
     if ties.empty:
         return []
     measurand_of_run, measurands = pd.factorize(np.array([run.measurand for run in results.runs]))
@@ -45,7 +47,7 @@ def find_copies(results: Results) -> list[Finding]:
         suspects.append((one, other, measurand_of_run == measurand))
 
     means = np.full((len(results.labs), len(results.runs)), np.nan)
-    means[results.lab, results.run] = results.mean
+    means[results.lab[results.nominated], results.run[results.nominated]] = results.mean[results.nominated]
     twins: dict[tuple[int, int], int] = {}  # the index of the other lab, by the indices of a lab and a run
     for one, other, is_compared in suspects:
         both_report = is_compared & ~np.isnan(means[one] + means[other])
@@ -62,12 +64,14 @@ def find_copies(results: Results) -> list[Finding]:
     ]
 
 
-def _ties(results: Results) -> pd.DataFrame:
+def _ties(results: Results, groups: Texts | None) -> pd.DataFrame:
     """A row for each run and each two labs that have the same replicates in it, with the evidence of that."""
     columns = {name: getattr(results, name) for name in ("lab", "run", "n", "mean", "magnitude", "expanded")}
-    numeric = pd.DataFrame(columns)[~np.isnan(results.mean)]
-    deviation = (numeric["mean"] - numeric.groupby("run")["mean"].transform("median")).abs()
-    numeric["spread"] = MADE_FACTOR * deviation.groupby(numeric["run"]).transform("median")
+    columns["group"] = 0 if groups is None else pd.factorize(groups)[0]
+    numeric = pd.DataFrame(columns)[~np.isnan(results.mean) & results.nominated]
+    peers = numeric.groupby(["run", "group"]).ngroup()
+    deviation = (numeric["mean"] - numeric["mean"].groupby(peers).transform("median")).abs()
+    numeric["spread"] = MADE_FACTOR * deviation.groupby(peers).transform("median")
     numeric["tie"] = numeric.groupby(["run", "n", "mean", "magnitude"], sort=False).ngroup()
     labs_with_this_uncertainty = numeric.groupby(["run", "expanded"], sort=False)["lab"].transform("size")
     numeric["has_rare_uncertainty"] = labs_with_this_uncertainty <= RARE_UNCERTAINTY

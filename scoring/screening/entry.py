@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from scoring.findings import NOTE, Finding, about_lab
+from scoring.findings import NOTE, Finding, about_lab, about_results
 from scoring.results import Flags, Floats, Results, complete_uncertainties
 from scoring.screening.censored import partly_censored
 from scoring.screening.nominal import check_against_nominal
@@ -60,6 +60,7 @@ def screen_entry(
         *check_against_nominal(results, expanded, trusted),
         *missing_replicates(results),
         *extra_replicates(results),
+        *about_results(results, results.nominated_by_default, "none_nominated", NOTE),
         *_missing_runs(results, entered),
     ]
 

@@ -43,12 +43,17 @@ def shifts(results: Results, targets: Targets, poor: Flags) -> Outcome:
     Most of a lab's results for a measurand fit the neighbouring run on one side, and several `poor` ones fit it much
     better than their own. Then all of its poor results for that measurand are put down to the shift.
     """
-    runs = pd.DataFrame({"value": targets.run_value, "scale": targets.run_scale})
-    by_measurand = runs.groupby([run.measurand for run in results.runs])
+    # Labs × runs. Where a lab has a result, the figures are that result's, which may be its peer group's.
+    values, scales = (np.tile(of_runs, (len(results.labs), 1)) for of_runs in (targets.run_value, targets.run_scale))
+    if targets.group_value is not None:
+        values[results.lab, results.run], scales[results.lab, results.run] = targets.value, targets.scale
+    by_measurand = pd.Series(range(len(results.runs))).groupby([run.measurand for run in results.runs])
     is_shifted = np.zeros(len(poor), dtype=bool)
     fitting_side = np.full(len(poor), None, dtype=object)
     for side, step in (("before", 1), ("after", -1)):
-        neighbour_value, neighbour_scale = by_measurand.shift(step).to_numpy()[results.run].T
+        neighbour = by_measurand.shift(step, fill_value=NO_PARTNER).to_numpy()[results.run]
+        neighbour_value = np.where(neighbour == NO_PARTNER, np.nan, values[results.lab, neighbour])
+        neighbour_scale = scales[results.lab, neighbour]
         distance = np.abs(targets.x - neighbour_value)
         fits = distance < np.maximum(POOR_SCORE * neighbour_scale, BIAS * np.abs(neighbour_value))
         is_mended = poor & fits & (IMPROVEMENT * distance / neighbour_scale < targets.z)

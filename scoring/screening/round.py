@@ -7,15 +7,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from scoring.assigned import Assigned
-from scoring.findings import BLUNDER, Finding, about_results
+from scoring.censoring import is_censored
+from scoring.findings import BLUNDER, NOTE, Finding, about_results
+from scoring.peers import Peers
 from scoring.results import Flags, Results, complete_uncertainties
 from scoring.screening.censored import limits_outside
 from scoring.screening.copies import find_copies
 from scoring.screening.counts import check_counts
 from scoring.screening.entry import screen_entry
 from scoring.screening.factors import gross_errors, mass_units, powers_of_ten, wrong_bases, wrong_signs, wrong_units
+from scoring.screening.groups import group_targets
 from scoring.screening.order import shifts, swaps
 from scoring.screening.targets import POOR_SCORE, Targets, find_targets
 from scoring.screening.zeros import zeros
@@ -36,7 +40,13 @@ VAST_IN_RESULTS = 5  # times the result and the target: no method is that uncert
 VAST_IN_SCALES = 30  # which spares an honest U near zero
 
 
-def screen_round(reported: Results, results: Results, assigned: Sequence[Assigned]) -> list[Finding]:
+def screen_round(
+    reported: Results,
+    results: Results,
+    assigned: Sequence[Assigned],
+    peers: Peers | None = None,
+    scores: pd.DataFrame | None = None,
+) -> list[Finding]:
     """Look for mistakes in a whole round, with the checks of `screen_entry` too. `evaluate` calls this.
 
     Parameters
@@ -47,6 +57,10 @@ def screen_round(reported: Results, results: Results, assigned: Sequence[Assigne
         The same as they are scored: with numbers put for limits, and as logarithms, where the rules say so.
     assigned : sequence of Assigned
         Each run's assigned value and σpt.
+    peers : Peers, optional
+        The peer groups. Without them, each result is held against its run.
+    scores : pandas.DataFrame, optional
+        With them, each limit that its lab will be told contradicts X gets at least a note.
 
     Returns
     -------
@@ -72,6 +86,12 @@ def screen_round(reported: Results, results: Results, assigned: Sequence[Assigne
     [('1', 'swapped_runs'), ('2', 'swapped_runs')]
     """
     targets, findings = find_targets(reported, results, assigned)
+    groups = None
+    if peers and pd.notna(peers.belongs_to).any():
+        groups = peers.belongs_to
+        group_value, group_scale = group_targets(results, peers)
+        targets = replace(targets, group_value=group_value, group_scale=group_scale)
+    by_entry = _entries_apart(reported)
     with np.errstate(all="ignore"):  # a ratio to zero or a logarithm of a negative number fits nothing
         tolerance = np.where(
             targets.is_log, TOLERATED_GAP_OF_COUNTS * reported.magnitude, TOLERATED_GAP * targets.scale
@@ -80,14 +100,24 @@ def screen_round(reported: Results, results: Results, assigned: Sequence[Assigne
 
         unexplained = _poor_results(targets)
         for check in EXPLANATIONS:
-            explained, found = check(reported, targets, unexplained)
+            explained, found = check(by_entry, targets, unexplained)
             findings += found
             unexplained = unexplained & ~explained
         if targets.is_log.any():
-            findings += check_counts(reported, replace(targets, logs=True))
+            findings += check_counts(by_entry, replace(targets, logs=True))
         findings += _vast_uncertainties(reported, targets, earlier=findings)
-    findings += _contradicted_limits(reported, targets)
-    return findings + find_copies(reported)
+    findings += _contradicted_limits(reported, targets, scores)
+    return findings + find_copies(reported, groups)
+
+
+def _entries_apart(results: Results) -> Results:
+    """As if each further entry were a lab of its own, since one analyst's mistake says nothing of another's."""
+    if results.nominated.all():
+        return results
+    entry = np.where(results.nominated, "", results.texts("entry").astype(str))
+    lab, pairs = pd.MultiIndex.from_arrays([results.lab, entry]).factorize()
+    labs = [results.labs[index] for index, _ in pairs]
+    return replace(results, lab=lab, labs=labs, excluded=results.excluded | ~results.nominated)
 
 
 def _poor_results(targets: Targets) -> Flags:
@@ -109,8 +139,15 @@ def _vast_uncertainties(results: Results, targets: Targets, earlier: list[Findin
     return [each for each in found if (each.lab, each.measurand, each.run) not in told]
 
 
-def _contradicted_limits(results: Results, targets: Targets) -> list[Finding]:
-    """Every value that a "<" or ">" allows would have a poor score."""
+def _contradicted_limits(results: Results, targets: Targets, scores: pd.DataFrame | None) -> list[Finding]:
+    """It is a blunder if every value that a "<" or ">" allows would have a poor score, and else a note."""
     reach = POOR_SCORE * targets.scale
     is_outside, limit = limits_outside(results, targets.value - reach, targets.value + reach)
-    return about_results(results, is_outside, "limit_contradicted", BLUNDER, limit=limit)
+    findings = about_results(results, is_outside, "limit_contradicted", BLUNDER, limit=limit)
+    if scores is None:
+        return findings
+    is_doubtful = scores["limit_contradicted"].isin([True]).to_numpy() & ~is_outside
+    typed = results.table["values"].to_numpy()
+    for i in np.flatnonzero(is_doubtful).tolist():
+        limit[i] = next(filter(is_censored, typed[i]), typed[i][0])
+    return findings + about_results(results, is_doubtful, "limit_doubtful", NOTE, limit=limit)

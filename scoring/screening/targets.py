@@ -5,7 +5,7 @@ That is its run's target, usually the assigned value X, on the run's scale, usua
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import hypot, nan
 
@@ -18,7 +18,7 @@ from scoring.display import format_number as show
 from scoring.finding_sentences import with_unit
 from scoring.findings import BLUNDER, Finding, about_run
 from scoring.limits import Z_LIMITS
-from scoring.results import Flags, Floats, Results
+from scoring.results import Flags, Floats, Results, complete_uncertainties
 from scoring.rules import Run
 from scoring.screening.provider import check_reference_uncertainty, check_sigma_pt, looks_mistyped
 
@@ -44,6 +44,8 @@ class Targets:
     run_value: Floats
     run_scale: Floats
     logs: bool = False  # whether this is for the runs on a log scale, as logarithms; else it is for the others
+    group_value: Floats | None = None  # for each result: its peer group's, and NaN where its run's holds
+    group_scale: Floats | None = None
 
     @cached_property
     def x(self) -> Floats:
@@ -57,11 +59,15 @@ class Targets:
     @cached_property
     def value(self) -> Floats:
         """The target. NaN in the runs that these targets are not for, so that no check flags those."""
-        return np.where(self.is_log == self.logs, self.run_value[self.results.run], nan)
+        return np.where(self.is_log == self.logs, self._of_each(self.run_value, self.group_value), nan)
 
     @cached_property
     def scale(self) -> Floats:
-        return self.run_scale[self.results.run]
+        return self._of_each(self.run_scale, self.group_scale)
+
+    def _of_each(self, of_runs: Floats, of_groups: Floats | None) -> Floats:
+        of_run = of_runs[self.results.run]
+        return of_run if of_groups is None else np.where(np.isnan(of_groups), of_run, of_groups)
 
     @cached_property
     def z(self) -> Floats:
@@ -75,8 +81,8 @@ class Targets:
     @cached_property
     def quoted(self) -> dict[str, NDArray[np.generic]]:
         """The numbers that most findings quote, in the run's unit and never as logarithms."""
-        target = 10**self.run_value if self.logs else self.run_value
-        return {"result": self.results.mean, "target": target[self.results.run], "unit": self.unit}
+        target = self._of_each(self.run_value, self.group_value)
+        return {"result": self.results.mean, "target": 10**target if self.logs else target, "unit": self.unit}
 
     def fits(self, corrected: Floats, share: float) -> Flags:
         """Within `FITTING_SCORE` scales of the target or this `share` of it, but never beyond `WIDEST_FIT` of it."""
@@ -98,13 +104,31 @@ def find_targets(reported: Results, results: Results, assigned: Sequence[Assigne
     values, scales = [], []
     findings: list[Finding] = []
     consensuses = estimate(results, ["algorithm_a"] * len(assigned))
-    for run, given, consensus in zip(results.runs, assigned, consensuses, strict=True):
+    for index, (run, given, consensus) in enumerate(zip(results.runs, assigned, consensuses, strict=True)):
+        if run.rules.sigma_pt is None:
+            given = _with_stand_in(run, given, consensus, _usual_uncertainty(results, index))
         value, scale, doubts = _target_of_run(run, given, consensus)
         values.append(value)
         scales.append(scale)
         findings += check_reference_uncertainty(run)
         findings += doubts
     return Targets(reported, np.array(values, dtype=float), np.array(scales, dtype=float)), findings
+
+
+def _usual_uncertainty(results: Results, run: int) -> float:
+    """The median u of a run's results; zero if none has one."""
+    own = results.run == run
+    given, _ = complete_uncertainties(results.u[own], results.expanded[own], results.coverage_factor[own])
+    return float(np.median(given[given > 0])) if (given > 0).any() else 0.0
+
+
+def _with_stand_in(run: Run, assigned: Assigned, consensus: Consensus | None, usual_uncertainty: float) -> Assigned:
+    """A run that is judged by En or ζ has no σpt. The labs' spread or their usual u stands in, whichever is larger."""
+    if consensus and consensus.n >= FEWEST_FOR_CONSENSUS:
+        return replace(assigned, sigma_pt=max(usual_uncertainty, np.nan_to_num(consensus.scale)))
+    if run.rules.assigned_method.is_providers:
+        return replace(assigned, sigma_pt=usual_uncertainty)
+    return assigned
 
 
 def _target_of_run(run: Run, assigned: Assigned, consensus: Consensus | None) -> tuple[float, float, list[Finding]]:
@@ -115,6 +139,8 @@ def _target_of_run(run: Run, assigned: Assigned, consensus: Consensus | None) ->
     """
     value, sigma_pt, uncertainty = assigned.assigned_value, assigned.sigma_pt, assigned.standard_uncertainty or 0.0
     doubts: list[Finding] = []
+    if run.absent_below is not None:
+        return nan, nan, doubts
     if consensus is None or consensus.n < FEWEST_FOR_CONSENSUS:
         return *_value_and_scale(value, sigma_pt, uncertainty), doubts
     if value is None or not sigma_pt:
@@ -126,7 +152,7 @@ def _target_of_run(run: Run, assigned: Assigned, consensus: Consensus | None) ->
     is_mistyped = method.is_providers and looks_mistyped(value, hypot(sigma_pt, uncertainty), consensus)
     if is_mistyped:
         doubts.append(about_run(run, "reference_suspect", BLUNDER, reference=value, consensus=consensus.location))
-    elif not run.rules.sigma_pt_is_from_results:
+    elif run.rules.sigma_pt is not None and not run.rules.sigma_pt_is_from_results:
         doubts += check_sigma_pt(run, sigma_pt, consensus)
 
     if is_mistyped or not method.is_robust:

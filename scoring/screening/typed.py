@@ -26,8 +26,9 @@ def as_typed(results: Results, where: Flags) -> Iterator[tuple[int, Typed]]:
     values = table["typed_values" if is_known else "values"].to_numpy()
     units = table["typed_unit"].to_numpy() if is_known else None
     for i in np.flatnonzero(where).tolist():
-        texts = [text for text in values[i] if text]
-        unit = results.runs[results.run[i]].unit
+        run = results.runs[results.run[i]]
+        texts = [text for text in values[i] if text and (run.rules.zeros == "counted" or number(text) != 0)]
+        unit = run.unit
         if units is not None and units[i]:
             unit = units[i]
         mean = fmean(map(number, texts))

@@ -18,22 +18,25 @@ def zeros(results: Results, targets: Targets, poor: Flags) -> Outcome:
 
     Several zeros drag a consensus down and widen σpt until they pass. So they are held against the other results too.
     """
-    is_taken = np.array([run.rules.zeros == "counted" and not run.informational for run in results.runs], dtype=bool)
-    is_zero = (results.n > 0) & (results.magnitude == 0) & ~targets.is_log
-    if not (is_zero & is_taken[results.run]).any():
+    is_scored = np.array([not run.informational for run in results.runs], dtype=bool)[results.run]
+    is_zero = (results.n > 0) & (results.magnitude == 0) & is_scored & ~targets.is_log
+    if not is_zero.any():
         return is_zero, []
     others = _level_of_others(results, is_zero)
 
     # Where the provider says that there is nothing, the zeros are right and the others are not.
-    is_blank = np.array([run.nominal == 0 or bool(run.reference and run.reference.below) for run in results.runs])
+    is_blank = np.array([run.nominal == 0 or run.absent_below is not None for run in results.runs])
     is_providers = np.array([run.rules.assigned_method.is_providers for run in results.runs])
     is_clear = np.abs(targets.value) >= CLEAR_IN_STANDARD_DEVIATIONS * targets.scale
     may_be_nothing = is_blank[results.run] | (is_providers[results.run] & ~is_clear)
     is_alone = ~np.isnan(others) & ~may_be_nothing
-    is_suspect = is_zero & is_taken[results.run] & (is_alone | poor)
+    if targets.group_value is not None:  # the run's other results may be of methods that differ widely
+        is_clear_in_group = ~np.isnan(targets.group_value) & is_clear
+        others, is_alone = np.where(is_clear_in_group, targets.value, others), is_alone | is_clear_in_group
+    is_suspect = is_zero & (is_alone | poor)
 
     numbers = {"others": np.where(is_alone, others, targets.value), "unit": targets.unit}
-    return is_suspect | (is_zero & ~is_taken[results.run]), [
+    return is_suspect, [
         *about_results(results, is_suspect & results.counted, "zero_result", BLUNDER, **numbers),
         *about_results(results, is_suspect & ~results.counted, "zero_result", NOTE, **numbers),
     ]
