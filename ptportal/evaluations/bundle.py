@@ -5,8 +5,10 @@ import json
 from ptportal.evaluations.jobs import results_of
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.pipeline.asked import within_entries
 from ptportal.pipeline.bundles import write_bundle
 from ptportal.pipeline.rows import ExclusionRow
+from ptportal.plans.rounds import read_plan
 from ptportal.schemes.models import PROGRAMME_FIELDS, REFERENCE_FIELDS
 from ptportal.submissions.tables import results_table
 from ptportal.tables.export.scores import plain_table
@@ -16,7 +18,8 @@ from ptportal.tables.readers.provider import provider_table
 
 def bundle(evaluation: Evaluation) -> bytes:
     """It names every lab, so it is for organisers only."""
-    results = results_of(evaluation).to_dict("records")
+    plan = read_plan("plan", evaluation.plan_text)
+    results = within_entries(results_of(evaluation), plan).to_dict("records")
     present = {(row["lab"], row["measurand"], row["run"]) for row in results}
     exclusions = [row for row in evaluation.exclusions if (row["lab"], row["measurand"], row["run"]) in present]
     tables = {
@@ -35,6 +38,7 @@ def bundle(evaluation: Evaluation) -> bytes:
         "created_at": evaluation.created_at.isoformat(),
         "software_version": evaluation.software_version,
         "labs": evaluation.labs,
+        "corrected": evaluation.corrected,
         "runs": list(board.whole_runs.values()),
         "scores": board.scores(informational=None, entries=True),
         "summaries": board.summaries(),

@@ -8,13 +8,15 @@ from ptportal.core import jobs
 from ptportal.core.models import Job
 from ptportal.core.revisions import lock
 from ptportal.evaluations.models import Evaluation
-from ptportal.evaluations.rows import LabRow
+from ptportal.evaluations.rows import CorrectedRow, LabRow
 from ptportal.evaluations.storing import store
-from ptportal.pipeline.inputs import build_runs, in_run_units, with_exclusions
+from ptportal.pipeline.asked import within_entries
+from ptportal.pipeline.inputs import build_runs, in_run_units, with_exclusions, with_groups
 from ptportal.plans.rounds import Plan, read_plan
 from ptportal.quantities.units import UnitError
 from ptportal.schemes.models import Participation, Round
 from ptportal.schemes.services.run_changes import check_stored_units
+from ptportal.submissions.arrivals import corrected_after_deadline
 from ptportal.submissions.exclusions import exclusion_rows
 from ptportal.submissions.models import Submission
 from ptportal.submissions.tables import stored_results
@@ -38,9 +40,11 @@ def snapshot(round: Round) -> Evaluation:
     """The round at one instant, as an evaluation that is not yet scored or saved."""
     lock(round)
     current = Submission.objects.filter(participation__round=round).current()
-    submissions = {entry: (pk, late) for entry, pk, late in current.values_list("participation", "pk", "late")}
+    submissions = {submission.participation_id: submission for submission in current.defer("findings", "counts")}
     entries = round.participations.select_related("lab").order_by("code")
-    labs = [_lab_row(entry, *submissions.get(entry.pk, (None, False))) for entry in entries]
+    labs = [_lab_row(entry, submissions.get(entry.pk)) for entry in entries]
+    codes = {entry.pk: entry.code for entry in entries}
+    corrected = sorted((codes[pk], measurand, run) for pk, measurand, run in corrected_after_deadline(round))
     return Evaluation(
         round=round,
         revision=round.revision,
@@ -51,10 +55,11 @@ def snapshot(round: Round) -> Evaluation:
         measurements=round.measurement_rows(),
         exclusions=exclusion_rows(round),
         labs=labs,
+        corrected=[CorrectedRow(code=code, measurand=measurand, run=run) for code, measurand, run in corrected],
     )
 
 
-def _lab_row(entry: Participation, submission: int | None, late: bool) -> LabRow:
+def _lab_row(entry: Participation, submission: Submission | None) -> LabRow:
     return LabRow(
         id=entry.lab_id,
         acronym=entry.lab.acronym,
@@ -64,8 +69,9 @@ def _lab_row(entry: Participation, submission: int | None, late: bool) -> LabRow
         measurands=entry.measurands,
         instruments=entry.instruments,
         withdrawn=entry.withdrawn,
-        submission=submission,
-        late=late,
+        submission=submission.pk if submission else None,
+        late=submission.is_late if submission else False,
+        arrived_at=submission.arrived_at.isoformat() if submission else None,
     )
 
 
@@ -74,7 +80,8 @@ def inputs_of(evaluation: Evaluation, plan: Plan | None = None) -> tuple[list[sc
     plan = plan or read_plan("plan", evaluation.plan_text)
     try:
         runs = runs_of(evaluation, plan)
-        return runs, with_exclusions(in_run_units(results_of(evaluation), runs), evaluation.exclusions)
+        results = with_groups(within_entries(results_of(evaluation), plan), plan)
+        return runs, with_exclusions(in_run_units(results, runs), evaluation.exclusions)
     except UnitError:  # release 0.1.0 could store numbers that do not convert to their run's unit
         check_stored_units(evaluation.round)  # refuses, and names the run
         raise

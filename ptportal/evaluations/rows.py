@@ -1,6 +1,6 @@
 """What an evaluation stores beside the rows of `scoring.rows` and `pipeline.rows`."""
 
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple, NotRequired, TypedDict
 
 from ptportal.pipeline.rows import InstrumentRow
 from scoring.rows import SummaryRow
@@ -19,6 +19,7 @@ class LabRow(TypedDict):
     withdrawn: list[str]  # measurands
     submission: int | None  # its id
     late: bool
+    arrived_at: NotRequired[str | None]  # of that submission, in ISO 8601; an evaluation of release 0.1.0 has none
 
 
 class TallyRow(TypedDict):
