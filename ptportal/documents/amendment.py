@@ -2,17 +2,22 @@
 
 from typing import Literal
 
+from ptportal.charts.marks import PA
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Column, words
+from ptportal.documents.cautions import on_withheld
 from ptportal.documents.content import ChangeRow, ComparedScore
+from ptportal.documents.marks import PA_NOTE
 from ptportal.documents.view import View
 from ptportal.documents.wording import count, laboratories
 from ptportal.quantities.names import formula
+from ptportal.quantities.run_words import RUN
 from scoring.display import format_en, format_kind, format_number, format_score
 
-Field = Literal["mean", "score", "en", "zeta"]
+Field = Literal["mean", "pa", "score", "en", "zeta"]
 COLUMNS: dict[Field, Column] = {
     "mean": Column("Result", 1.7, "center"),
+    "pa": Column("PA", 1.9, "center"),
     "score": Column("Score", 2.1, "center"),
     "en": Column("En", 1.7, "center"),
     "zeta": Column("ζ", 1.7, "center"),
@@ -34,20 +39,30 @@ def amendment(doc: Document, view: View, *, own: bool = False) -> None:
     whose = "" if own else f" of {laboratories(len({change['lab'] for change in changes}))}"
     flipped = sum(bool(change["verdicts"]) for change in changes)
     doc.text(f"The scores changed for {count(len(changes), 'result')}{whose}, and a verdict for {flipped or 'none'}.")
-    _table(doc, changes, names_labs=not own)
+    shown = [change for change in changes if change["measurand"] not in view.withheld]
+    if len(shown) < len(changes):
+        doc.text(on_withheld(view))
+    _table(doc, view, shown, names_labs=not own)
 
 
-def _table(doc: Document, changes: list[ChangeRow], *, names_labs: bool) -> None:
+def _table(doc: Document, view: View, changes: list[ChangeRow], *, names_labs: bool) -> None:
     sides = [side for change in changes for side in (change["before"], change["after"]) if side]
-    fields = [field for field in COLUMNS if field == "mean" or any(side[field] is not None for side in sides)]
+    fields = [field for field in COLUMNS if field == "mean" or any(_value(side, field) is not None for side in sides)]
     columns = [words("Laboratory", 1.3)] if names_labs else []
-    columns += [words("Measurand", 1.3), words("Run", 0.6), *(COLUMNS[field] for field in fields), words("Verdicts", 4)]
+    columns += [
+        words("Measurand", 1.3),
+        words(view.word.capitalize(), 0.6 if view.word == RUN else 0.9),
+        *(COLUMNS[field] for field in fields),
+        words("Verdicts", 4),
+    ]
     rows = []
     for change in changes:
         row = [change["lab"]] if names_labs else []
         row += [formula(change["measurand"]), change["run"], *(_change(change, field) for field in fields)]
         rows.append([*row, "\n".join(change["verdicts"]) or "unchanged"])
     note = "A single figure is the same before and after, to the digits shown."
+    if "pa" in fields:
+        note += f" {PA_NOTE}"
     if "zeta" in fields:
         note += " ζ is like En, but with standard uncertainties and the limits of z."
     doc.table("Every change, from the replaced report to this one", columns, rows, note=note, dense=True)
@@ -60,15 +75,25 @@ def _change(change: ChangeRow, field: Field) -> str:
     return before if before == after else f"{before} → {after}"
 
 
+def _value(side: ComparedScore, field: Field) -> float | None:
+    """PA is printed only where it gives the verdict, and z is not printed beside it."""
+    is_by_limit = side["verdict_basis"] == "limit"
+    if (field == "pa" and not is_by_limit) or (field == "score" and is_by_limit):
+        return None
+    return side[field]
+
+
 def _shown(side: ComparedScore | None, field: Field, with_unit: bool) -> str:
     if side is None:
         return "no result" if field == "mean" else "–"
-    value = side[field]
+    value = _value(side, field)
     if value is None:
         return "–"
     if field == "mean":
         unit = side["unit"] if with_unit else None
         return f"{format_number(value, 5)} {unit or ''}".strip()
+    if field == "pa":
+        return PA.format(value)
     if field == "score":
         return f"{format_kind(side['score_kind'])}\xa0{format_score(value)}"
     return format_en(value) if field == "en" else format_score(value)

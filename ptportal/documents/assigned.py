@@ -4,10 +4,11 @@ from ptportal.charts.style import RED
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, words
 from ptportal.documents.item_checks import item_checks
-from ptportal.documents.run_tables import RUN, by_run
+from ptportal.documents.marks import run_symbol
+from ptportal.documents.run_tables import by_run
 from ptportal.documents.view import View
-from ptportal.documents.wording import count, listed
-from scoring.display import format_assigned, format_in_run, format_kind, format_spread
+from ptportal.documents.wording import assigned_value, count, listed
+from scoring.display import format_assigned, format_in_run, format_spread
 from scoring.rows import PublicRunRow
 from scoring.rules import CONSENSUS_METHODS
 
@@ -18,21 +19,29 @@ def assigned_values(doc: Document, view: View) -> None:
     notes = Footnotes()
 
     def value(run: PublicRunRow) -> Cells:
+        cells = [str(run["n"]), assigned_value(run) or "–"]
+        cells += [format_spread(each) or "–" for each in (run["standard_uncertainty"], run["expanded_uncertainty"])]
+        if view.has_sigma_pt:
+            cells.append(format_spread(run["sigma_pt"], 3) or "–")
+        if view.has_limit:
+            cells.append(format_spread(run["delta_e"], 3) or "–")
+        cells.append(run_symbol(run))
         why = run["not_scored_reason"]
-        return [
-            str(run["n"]),
-            format_assigned(run) or "–",
-            format_spread(run["standard_uncertainty"]) or "–",
-            format_spread(run["expanded_uncertainty"]) or "–",
-            format_spread(run["sigma_pt"], 3) or "–",
-            format_kind(run["score_kind"]),
-            f"Not scored{notes.mark(why)}" if why else run["assigned_origin"] or "",
-        ]
+        origin = f"Not scored{notes.mark(why)}" if why else run["assigned_origin"] or ""
+        if run.get("groups"):
+            origin += notes.mark("These figures are of all results. Each peer group has its own, under its measurand.")
+        return [*cells, origin]
 
-    columns = [Column("Results", 0.7), Column("X"), Column("u(X)"), Column("U(X)"), Column("σpt")]
+    columns = [view.run_column, Column("Results", 0.7), Column("X"), Column("u(X)"), Column("U(X)")]
+    caption = "Assigned values and their uncertainties"
+    if view.has_sigma_pt:
+        columns.append(Column("σpt"))
+        caption = "Assigned values, their uncertainties and σpt"
+    if view.has_limit:
+        columns.append(Column("δE"))
     columns += [Column("Score", 0.9, "center"), words("Origin of X", 3)]
     rows = by_run(view, value)
-    doc.table("Assigned values, their uncertainties and σpt", [RUN, *columns], rows, note=str(notes), dense=True)
+    doc.table(caption, columns, rows, note=str(notes), dense=True)
     _budget(doc, view)
     _comparison(doc, view)
     item_checks(doc, view)
@@ -49,7 +58,7 @@ def _budget(doc: Document, view: View) -> None:
         return [format_spread(part) or "–" for part in parts] if run["budget"] else None
 
     note = "Standard uncertainties, which add in quadrature."
-    doc.table("Contributions to u(X)", [RUN, *columns], by_run(view, cells), note=note, dense=True)
+    doc.table("Contributions to u(X)", [view.run_column, *columns], by_run(view, cells), note=note, dense=True)
 
 
 def _comparison(doc: Document, view: View) -> None:
@@ -61,7 +70,7 @@ def _comparison(doc: Document, view: View) -> None:
     doc.text(
         f"The provider's value was compared with the participants' consensus ({methods}). The two agree when their",
         "difference is within twice its standard uncertainty,",
-        f"as it is in {sum(each['agrees'] for each in compared)} of {count(len(compared), 'run')}.",
+        f"as it is in {sum(each['agrees'] for each in compared)} of {count(len(compared), view.word)}.",
         leads=True,
     )
     columns = [
@@ -80,4 +89,6 @@ def _comparison(doc: Document, view: View) -> None:
         agrees = "yes" if each["agrees"] else Cell("no", ink=RED, bold=True)
         return [*figures, format_in_run(2 * each["uncertainty"], run), agrees]
 
-    doc.table("The provider's value against the consensus", [RUN, *columns], by_run(view, cells), dense=True)
+    doc.table(
+        "The provider's value against the consensus", [view.run_column, *columns], by_run(view, cells), dense=True
+    )

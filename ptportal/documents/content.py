@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import TypedDict
 
 from ptportal.pipeline.rows import ProgrammeRow
-from scoring.rows import CodedRepeatRow, CodedScoreRow, PublicRunRow, VerdictShares
+from scoring.rows import CodedRepeatRow, CodedScoreRow, PublicRunRow, SummaryRow, VerdictShares
 
 
 class ProviderDetails(TypedDict):
@@ -15,7 +15,7 @@ class ProviderDetails(TypedDict):
 
 
 class ComparedScore(TypedDict):
-    """One side of a change. It holds each field of `ScoreRow` that is `compared`; these are the ones printed."""
+    """One side of a change. It holds each field of `ScoreRow` that is `compared`, and all that is printed."""
 
     mean: float | None
     score_kind: str | None
@@ -26,6 +26,10 @@ class ComparedScore(TypedDict):
     zeta: float | None
     zeta_verdict: str | None
     not_scored_reason: str | None
+    verdict: str | None
+    verdict_basis: str | None
+    pa: float | None
+    detection: str | None
     unit: str | None
 
 
@@ -61,6 +65,7 @@ class RoundDetails(TypedDict):
     ends_on: str | None
     deadline: str | None
     protocol: str
+    run_word: str  # run, sample, level or point
 
 
 class ReportLab(TypedDict):
@@ -73,6 +78,7 @@ class ReportLab(TypedDict):
     measurands: list[str]
     status: str  # submitted, late, missing or withdrawn
     withdrawn: list[str]  # measurands
+    arrived_at: str | None  # of late results
 
 
 class InstrumentCount(TypedDict):
@@ -122,8 +128,14 @@ class ReportContent(TypedDict):
     instrument_counts: list[InstrumentCount]
     programme: list[ProgrammeRow]
     runs: list[PublicRunRow]
-    scores: list[CodedScoreRow]
+    scores: list[CodedScoreRow]  # every entry, whole: `View` drops what a document may not print
     repeats: list[CodedRepeatRow]
+    summaries: list[SummaryRow]  # `lab` is the label
+    corrected: list[tuple[str, str, str]]  # the label, measurand and run of each result corrected after the deadline
+    veiled: list[str]  # measurands whose scores by code would single out a method that few labs use
+    group_names: Mapping[str, str]  # the peer groups that all labs may know of, and how each is printed
+    limit_rules: Mapping[tuple[str, str], str]  # by run, how δE was set
+    outlying: list[tuple[str, str]]  # the runs whose precision rests on a blunder or an outlier
     information: list[InformationTable]
     bench: list[BenchPort]
     history: list[VerdictShares]

@@ -1,18 +1,20 @@
 """The report of a round, from its title page to its last annex."""
 
-from ptportal.charts.marks import EN, Z
-from ptportal.documents import lab_results, method, participants
+from ptportal.documents import lab_results, method, participants, pass_marks
 from ptportal.documents.amendment import amendment
 from ptportal.documents.assigned import assigned_values
 from ptportal.documents.base.document import Document
+from ptportal.documents.cautions import on_corrections, on_few_results, on_withheld
 from ptportal.documents.content import ReportContent
 from ptportal.documents.identity import caution, dates, finish, issue_facts, narrative, start
 from ptportal.documents.information import information
 from ptportal.documents.overview import overview
 from ptportal.documents.performance import performance
 from ptportal.documents.precision import reproducibility
+from ptportal.documents.verdicts import en_outcome, outcome
 from ptportal.documents.view import View
-from ptportal.documents.wording import STATUS, count, formulas, laboratories, verdicts
+from ptportal.documents.wording import STATUS, count, formulas, laboratories
+from ptportal.quantities.run_words import RUN
 
 # Typst holds the whole document in memory, and the labs' pages take about 1.5 GB for this many results.
 MOST_RESULTS_IN_FULL = 10_000
@@ -56,21 +58,22 @@ def _summary(doc: Document, view: View) -> None:
     bullets = [
         participants.attendance(view),
         _extent(view),
-        verdicts(view.scores, Z, view.z),
-        verdicts(view.scores, EN, EN.name),
+        outcome(view, view.counted),
+        en_outcome(view, view.counted),
+        pass_marks.round_sentence(view),
     ]
     if repeating := len({repeat["lab"] for repeat in view.repeats}):
         bullets.append(f"{laboratories(repeating)} must take part again for at least one measurand.")
+    bullets += [on_few_results(view, view.counted), on_corrections(view, view.counted), on_withheld(view)]
     doc.bullets(bullets)
 
 
 def _extent(view: View) -> str:
-    sentence = f"{count(len(view.scores), 'result')} came in for {count(len(view.runs), 'run')}"
-    sentence += f" of {count(len(view.runs_of), 'measurand')}"
+    sentence = f"{count(len(view.counted), 'result')} came in for {participants.extent(view, view.runs.values())}"
+    if view.word == RUN:
+        sentence += f" of {count(len(view.runs_of), 'measurand')}"
     if 0 < len(view.runs_of) <= MOST_LISTED:
         sentence += f" ({formulas(view.runs_of)})"
-    if unscored := sum(not score["score_verdict"] for score in view.scores):
-        sentence += f"; {unscored} could not be scored"
     return f"{sentence}."
 
 
@@ -79,9 +82,10 @@ def _each_lab(doc: Document, view: View) -> None:
     if len(view.scores) > MOST_RESULTS_IN_FULL:
         doc.text(
             f"With {len(view.scores)} results, this round is too large to print them all here. The matrices have every",
-            "score. Each laboratory's own report has its table and chart, and says why any result was not scored.",
+            "score. Each laboratory's own report has its table and chart, and says why any result was not judged.",
         )
         return
+    doc.text(on_withheld(view))
     for lab in view.labs:
         label = lab["label"]
         scores = view.of_lab.get(label, [])
@@ -89,7 +93,9 @@ def _each_lab(doc: Document, view: View) -> None:
         if len(scores) > lab_results.RESULTS_FOR_A_PAGE and lab is not view.labs[0]:
             doc.new_page()
         doc.section(f"{label}: {name}" if name else label, listed=len(view.labs) <= MOST_LISTED)
-        if lab["status"] != "submitted" or not scores:
-            doc.text(f"{STATUS['missing' if lab['status'] == 'submitted' else lab['status']]}.", leads=bool(scores))
+        if lab["status"] != "submitted" or lab["arrived_at"]:
+            doc.text(f"{participants.status(lab)}.", leads=bool(scores))
+        elif not scores:
+            doc.text("No results are given by code." if view.withheld else f"{STATUS['missing']}.")
         lab_results.chart(doc, view, lab, height=44)
         lab_results.table(doc, view, lab)

@@ -10,6 +10,7 @@ from ptportal.documents.content import InformationTable, Reading
 from ptportal.documents.view import View
 from ptportal.documents.wording import count, replicates
 from ptportal.quantities.names import formula
+from ptportal.quantities.run_words import run_title
 from scoring.display import format_measured, format_number
 
 RUNS_ACROSS = 4  # each needs room for its replicates and their mean
@@ -19,7 +20,7 @@ def information(doc: Document, view: View) -> None:
     tables = [table for table in view.content["information"] if table["rows"]]
     if not tables:
         return
-    doc.chapter("Runs for information only")
+    doc.chapter(f"{view.word.capitalize()}s for information only")
     doc.text("These readings are not scored, and count in no statistic of this report.", leads=True)
     for table in tables:
         name = formula(table["measurand"])
@@ -34,17 +35,17 @@ def information(doc: Document, view: View) -> None:
             doc.text(f"For {name}, {beyond or 'none'} of {count(len(limited), 'mean')} exceeded the limit.", leads=True)
         note = "A mean marked ! exceeds the limit in size." if beyond else ""
         for positions in split(range(len(table["runs"])), RUNS_ACROSS):
-            _table(doc, table, positions, note)
+            _table(doc, view, table, positions, note)
 
 
-def _table(doc: Document, table: InformationTable, positions: Sequence[int], note: str) -> None:
+def _table(doc: Document, view: View, table: InformationTable, positions: Sequence[int], note: str) -> None:
     """Of the runs at these positions."""
     named = any(row["lab"] for row in table["rows"])
     columns = [words("Laboratory", 1.1)] if named else []
     columns.append(words("Instrument", 2.1))
     for position in positions:
         run = table["runs"][position]
-        title = f"Run {run['run']}"
+        title = run_title(run["run"], view.word)
         if run["limit"] is not None:
             title += f"\nlimit {format_number(run['limit'])}"
         columns += [Column(title, 1.7), Column("Mean", 0.85)]

@@ -6,7 +6,7 @@ from ptportal.charts.style import RED
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cell, Cells, Column, words
 from ptportal.documents.content import BenchPort
-from ptportal.documents.run_tables import RUN, by_run
+from ptportal.documents.run_tables import by_run
 from ptportal.documents.view import View, grouped
 from ptportal.documents.wording import signed
 from ptportal.quantities.names import formula
@@ -28,7 +28,7 @@ def item_checks(doc: Document, view: View) -> None:
             "widened limit also allows for the test's own repeatability, s_w, and its number of items.",
             leads=True,
         )
-        columns = [RUN, Column("Items"), Column("Mean"), Column("s_w"), Column("s_s"), *JUDGEMENT_COLUMNS]
+        columns = [view.run_column, Column("Items"), Column("Mean"), Column("s_w"), Column("s_s"), *JUDGEMENT_COLUMNS]
         doc.table("Homogeneity of the test items", columns, by_run(view, _homogeneity), dense=True)
     if has_stability:
         doc.text(
@@ -36,11 +36,11 @@ def item_checks(doc: Document, view: View) -> None:
             "widened limit adds twice the standard uncertainty of that change.",
             leads=True,
         )
-        columns = [RUN, Column("Mean before"), Column("Mean after"), Column("Change"), *JUDGEMENT_COLUMNS]
+        columns = [view.run_column, Column("Mean before"), Column("Mean after"), Column("Change"), *JUDGEMENT_COLUMNS]
         doc.table("Stability of the test items", columns, by_run(view, _stability), dense=True)
     _bench(doc, view)
     doc.bullets(
-        f"{formula(run['measurand'])}, run {run['run']}: {problem}"
+        f"{formula(run['measurand'])}, {view.word} {run['run']}: {problem}"
         for run in view.runs.values()
         for problem in run["items"].get("problems", ())
     )
@@ -97,7 +97,12 @@ def _bench(doc: Document, view: View) -> None:
         figures = format_spread(check["largest_percent"], 3), format_number(check["limit_percent"])
         which = "All" if len(runs) == len(view.runs) else "; ".join(names)
         outcomes.append([which, str(check["ports"]), *figures, str(len(check["failed"])), _outcome(check["passes"])])
-    columns = [words("Runs", 2), Column("Ports"), Column("Largest difference (%)", 2), Column("Limit (%)")]
+    columns = [
+        words(f"{view.word.capitalize()}s", 2),
+        Column("Ports"),
+        Column("Largest difference (%)", 2),
+        Column("Limit (%)"),
+    ]
     doc.table("Outcome of the bench check", [*columns, Column("Ports beyond it", 1.5), Column("Outcome")], outcomes)
     rows = [
         [port["item"], signed(port["reading"]), signed(port["difference"]), _share(port)]

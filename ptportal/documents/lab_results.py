@@ -1,20 +1,23 @@
 """One lab's chart and table, the same in the round's report and in its own."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from ptportal.charts.marks import EN, Z
+from ptportal.charts.marks import DECIDING, EN, ScoreType, Z
 from ptportal.charts.scores import score_profile
 from ptportal.charts.style import MUTED
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.plots import Plot, Style
 from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, shorten, split, words
+from ptportal.documents.cautions import few_results
 from ptportal.documents.content import ReportLab
 from ptportal.documents.figures import draw_plot, legend
-from ptportal.documents.marks import score_cell
-from ptportal.documents.view import View, grouped, withdrew
-from ptportal.documents.wording import replicates
+from ptportal.documents.marks import CORRECTED_NOTE, PA_NOTE, basis_symbol, en_cell, verdict_cell
+from ptportal.documents.view import View, grouped, judge_by, withdrew
+from ptportal.documents.wording import assigned_value, replicates
 from ptportal.quantities.names import formula
-from scoring.display import format_assigned, format_in_run, format_kind, format_number, format_spread
+from scoring.display import format_in_run, format_number, format_score, format_spread
+from scoring.limits import SATISFACTORY
 from scoring.rows import PublicRunRow, ScoreRow
 
 RUNS_IN_A_CHART = 52  # more would overlap
@@ -23,21 +26,39 @@ LETTERS_UNDER_A_CHART = 110  # of the measurands' names, side by side
 
 
 def chart(doc: Document, view: View, lab: ReportLab, height: float) -> None:
-    """z or z′, and under it En, which shares its names."""
-    scores = [score for score in view.of_lab.get(lab["label"], ()) if score["score_verdict"]]
-    score_types = [Z, EN] if any(score["en_verdict"] for score in scores) else [Z]
+    """A row of plots for each score that gives verdicts. Under z or z′ stands En, which shares its names."""
+    judged = [score for score in view.of_lab.get(lab["label"], ()) if _is_charted(score)]
     figures, plots = [], []
-    for part in split(scores, RUNS_IN_A_CHART):
-        sizes = {formula(name): len(own) for name, own in grouped(part, lambda score: score["measurand"]).items()}
-        # A measurand's name goes under its runs if it fits there, and otherwise into each run's name.
-        roomy = all(len(name) < LETTERS_UNDER_A_CHART * size / len(part) for name, size in sizes.items())
-        for score_type in score_types:
-            lowest = score_type is score_types[-1]
-            names = [_run_name(score, roomy) if lowest else "" for score in part]
-            figures.append(score_profile(part, score_type))
-            plots.append(draw_plot(figures[-1], height=height, title=view.name_of(score_type), x_title="", names=names))
-            _divide(plots[-1], part, named=lowest and roomy)
-    doc.figure(f"Scores of {lab['label']}, by measurand and run", plots, key=legend(figures))
+    for rule, scores in grouped(judged, lambda score: judge_by(view.run_of(score))).items():
+        score_types = [DECIDING[rule]]
+        if rule == "z" and any(score["en_verdict"] for score in scores):
+            score_types.append(EN)
+        for part in split(scores, RUNS_IN_A_CHART):
+            sizes = {formula(name): len(own) for name, own in grouped(part, lambda score: score["measurand"]).items()}
+            # A measurand's name goes under its runs if it fits there, and otherwise into each run's name.
+            roomy = all(len(name) < LETTERS_UNDER_A_CHART * size / len(part) for name, size in sizes.items())
+            for score_type in score_types:
+                lowest = score_type is score_types[-1]
+                names = [_run_name(score, roomy) if lowest else "" for score in part]
+                figures.append(score_profile(part, score_type))
+                title = _plot_title(view, score_type, is_beside=score_type is not score_types[0])
+                plots.append(draw_plot(figures[-1], height=height, title=title, x_title="", names=names))
+                _divide(plots[-1], part, named=lowest and roomy)
+    doc.figure(f"Scores of {lab['label']}, by measurand and {view.word}", plots, key=legend(figures))
+
+
+def _is_charted(score: ScoreRow) -> bool:
+    """A false negative or positive has no score, but the chart would look better than it is without it."""
+    if score["verdict"] == SATISFACTORY:
+        return score["verdict_basis"] in DECIDING
+    return score["verdict"] is not None
+
+
+def _plot_title(view: View, score_type: ScoreType, *, is_beside: bool) -> str | None:
+    """None leaves it to the figure."""
+    if is_beside and not view.every_result_has_en:
+        return f"{score_type.name}, for information"
+    return view.z if score_type is Z else None
 
 
 def _run_name(score: ScoreRow, roomy: bool) -> str:
@@ -58,63 +79,157 @@ def _divide(plot: Plot, scores: Sequence[ScoreRow], *, named: bool) -> None:
         plot.height += 8
 
 
+class _Layout(NamedTuple):
+    """The columns that only some tables have."""
+
+    dates: bool
+    uncertainties: bool
+    z_beside: bool  # a z that does not give the verdict
+    en_beside: bool
+
+
 def table(doc: Document, view: View, lab: ReportLab) -> None:
-    scores = view.of_lab.get(lab["label"], [])
-    if not scores:
+    nominated = view.of_lab.get(lab["label"], [])
+    entries = [entry for score in nominated for entry in (score, *view.further_entries(score))]
+    if not entries:
         return
-    has_uncertainties = any(score["expanded_uncertainty"] is not None for score in scores)
-    columns, footnotes = _columns(has_uncertainties), Footnotes()
+    has_uncertainties = any(score["expanded_uncertainty"] is not None for score in entries)
+    layout = _Layout(
+        dates=view.is_own and any(score["date"] for score in entries),
+        uncertainties=has_uncertainties,
+        z_beside=any(map(_has_z_beside, entries)),
+        en_beside=any(map(view.has_en_beside, entries)),
+    )
+    columns, footnotes = _columns(view, layout), Footnotes()
     rows: list[Cells] = []
     for measurand, runs in view.runs_of.items():
-        if not view.entered(lab, measurand):
+        if not view.entered(lab, measurand) or measurand in view.withheld:
             continue
-        rows.append(view.titled(measurand))
+        scores = [view.result(lab, run) for run in runs]
+        rows.append(_heading(view, lab, measurand, [score for score in scores if score]))
         absent = "withdrawn" if withdrew(lab, measurand) else "no result"
-        if not any(view.result(lab, run) for run in runs):
+        if not any(scores):
             rows.append([Cell(absent, ink=MUTED, span=len(columns))])
             continue
-        for run in runs:
-            if score := view.result(lab, run):
-                rows.append([view.run_name(run), *_cells(run, score, footnotes, has_uncertainties)])
-            else:
+        for run, score in zip(runs, scores, strict=True):
+            if score is None:
                 rows.append([view.run_name(run), Cell(absent, ink=MUTED, span=len(columns) - 1)])
+                continue
+            for entry in (score, *view.further_entries(score)):
+                rows.append([view.run_name(run), *_cells(view, entry, footnotes, layout)])
+    note = " ".join([*_notes(view, entries, layout), str(footnotes)])
+    doc.table(f"Results of {lab['label']}", columns, rows, note=note, dense=True)
+
+
+def _has_z_beside(score: ScoreRow) -> bool:
+    return score["score"] is not None and score["verdict_basis"] != score["score_kind"]
+
+
+def _heading(view: View, lab: ReportLab, measurand: str, scores: Sequence[ScoreRow]) -> str:
+    """Only the lab itself reads its method. Others read its peer group."""
+    parts = [view.titled(measurand)]
+    if view.is_own:
+        registered = lab["instruments"].get(measurand, "")  # which the first page has already
+        parts += dict.fromkeys(
+            score["method"] for score in scores if score["method"] and score["method"] not in registered
+        )
+    elif groups := dict.fromkeys(view.group_name(score["group"]) for score in scores if score["group"]):
+        parts.append(f"peer group: {'; '.join(groups)}")
+    return " · ".join(parts)
+
+
+def _notes(view: View, entries: Sequence[ScoreRow], layout: _Layout) -> list[str]:
     notes = ["△ ▽ questionable; ▲ ▼ unsatisfactory; the rest satisfactory."]
-    if any(score["not_fit_for_purpose"] for score in scores):
+    if not all(score["verdict"] for score in entries):
+        notes = ["△ ▽ questionable; ▲ ▼ unsatisfactory; grey: not judged; the rest satisfactory."]
+    if any(score["verdict_basis"] == "limit" for score in entries):
+        notes.append(PA_NOTE)
+    if layout.z_beside:
+        notes.append(f"The column {view.z} is for information, and gives no verdict.")
+    if any(score["group"] for score in entries):
+        notes.append("In a peer group, X and the figures beside it are the group's.")
+    if any(score["not_fit_for_purpose"] for score in entries):
         notes.append("A u(x) marked ! exceeds σpt, and so is not fit for purpose.")
-    doc.table(f"Results of {lab['label']}", columns, rows, note=" ".join([*notes, str(footnotes)]), dense=True)
+    if any(map(view.was_corrected, entries)):
+        notes.append(CORRECTED_NOTE)
+    return notes
 
 
-def _columns(has_uncertainties: bool) -> list[Column]:
-    columns = [words("Run", 0.9), words("Reported", 2.8), Column("x")]
-    if has_uncertainties:
+def _columns(view: View, layout: _Layout) -> list[Column]:
+    columns = [view.run_column]
+    if layout.dates:
+        columns.append(words("Date", 1.55))
+    columns += [words("Reported", 2.8), Column("x")]
+    if layout.uncertainties:
         columns += [Column("u(x)", 0.9), Column("U(x)", 0.9)]
-    columns += [Column("X"), Column("U(X)", 0.9), Column("σpt", 0.9), Column("x − X")]
-    columns += [Column("", 0.4), Column("Score", 1.25)]
-    if has_uncertainties:
+    columns += [Column("X"), Column("U(X)", 0.9)]
+    if view.has_sigma_pt:
+        columns.append(Column("σpt", 0.9))
+    if view.has_limit:
+        columns.append(Column("δE", 0.9))
+    columns += [Column("x − X"), Column("", 0.4 if view.judged_by == ["z"] else 0.55), Column("Score", 1.45)]
+    if layout.z_beside:
+        columns.append(Column(view.z, 0.9))
+    if layout.en_beside:
         columns.append(Column("En", 1.1))
     return columns
 
 
-def _cells(run: PublicRunRow, score: ScoreRow, footnotes: Footnotes, has_uncertainties: bool) -> Cells:
-    reported = replicates(score["values"] or ())
-    if score["not_scored_reason"]:
-        reported += footnotes.mark(f"Not scored. {score['not_scored_reason']}")
+def _reported(view: View, score: ScoreRow, footnotes: Footnotes) -> str:
+    """The values as they were given, with a mark for each remark."""
+    text = replicates(score["values"] or ())
+    if view.was_corrected(score):
+        text += "\xa0‡"
+    if not score["verdict"]:
+        text += footnotes.mark(score["not_scored_reason"] or "This result is not judged.")
     if score["excluded"]:
-        reported += footnotes.mark(f"Excluded from the statistics: {score['excluded'].rstrip('.')}.")
-    cells: list[Cell | str] = [reported, format_in_run(score["mean"], run)]
-    if has_uncertainties:
+        text += footnotes.mark(f"Excluded from the statistics: {score['excluded'].rstrip('.')}.")
+    if size := few_results(view, score):
+        text += footnotes.mark(f"The verdict rests on a consensus of only {size} results.")
+    if not view.is_own:
+        return text
+    if score["limit_contradicted"]:
+        text += footnotes.mark("The assigned value contradicts this limit.")
+    if score["comment"]:
+        text += footnotes.mark(f"Your comment: “{score['comment']}”")
+    about = [score["entry"]] if score["entry"] else []
+    if not view.is_nominated(score):
+        about.append("not nominated")
+        text += footnotes.mark("This entry is scored for your information, and counts in no total.")
+    elif view.further_entries(score):
+        about.append("nominated")
+    return f"{text}\n{', '.join(about)}" if about else text
+
+
+def _cells(view: View, score: ScoreRow, footnotes: Footnotes, layout: _Layout) -> Cells:
+    run = view.judged_against(score)
+    cells: list[Cell | str] = [score["date"] or ""] if layout.dates else []
+    cells += [_reported(view, score, footnotes), format_in_run(score["mean"], run)]
+    if layout.uncertainties:
         standard = format_number(score["standard_uncertainty"], 3)
         if score["not_fit_for_purpose"]:
             standard = f"!\xa0{standard}"
         cells += [standard, format_number(score["expanded_uncertainty"], 3)]
-    cells += [
-        format_assigned(run),
-        format_spread(run["expanded_uncertainty"]),
-        format_spread(run["sigma_pt"], 3),
-        format_in_run(score["bias"], run),
-        format_kind(score["score_kind"]),
-        score_cell(score, Z, quiet=True),
-    ]
-    if has_uncertainties:
-        cells.append(score_cell(score, EN, quiet=True))
+    target = [assigned_value(run), format_spread(run["expanded_uncertainty"])]
+    if view.has_sigma_pt:
+        target.append(format_spread(run["sigma_pt"], 3))
+    if view.has_limit:
+        target.append(format_spread(run["delta_e"], 3))
+    cells += ["–"] * len(target) if _has_no_target(run, score) else target
+    verdict = verdict_cell(score, quiet=True)
+    if score["verdict_basis"] == "censored" and score["verdict"]:
+        cells.append(verdict._replace(span=3))
+    else:
+        symbol = basis_symbol(score["verdict_basis"]) if score["verdict"] else ""
+        cells += [format_in_run(score["bias"], run), symbol, verdict]
+    if layout.z_beside:
+        cells.append(format_score(score["score"]) if _has_z_beside(score) else "–")
+    if layout.en_beside:
+        cells.append(en_cell(score, quiet=True) if view.has_en_beside(score) else "–")
     return cells
+
+
+def _has_no_target(run: PublicRunRow, score: ScoreRow) -> bool:
+    """Outside the peer groups, where the plan holds such a result against nothing."""
+    rule = run["rules"].get("peer_groups")
+    return bool(rule and rule["fallback"] != "all" and not score["group"] and not score["verdict"])

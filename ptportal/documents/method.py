@@ -2,41 +2,54 @@
 
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import words
+from ptportal.documents.further_rules import further_rules
 from ptportal.documents.identity import narrative
-from ptportal.documents.view import View
-from scoring.censoring import SIGNS
+from ptportal.documents.view import View, grouped
+from ptportal.documents.wording import assigned_value, listed
+from ptportal.quantities.run_words import RUN
 from scoring.methods import ASSIGNED_METHODS
-from scoring.rows import PublicRulesRow, PublicRunRow
+from scoring.rows import PublicRulesRow, PublicRunRow, run_key
 from scoring.sigma_wording import rule_in_words
 from scoring.statements import Statement
 
-CENSORED = {
-    "not_scored": "A result given as below or above a limit is shown, but not scored.",
-    "limit": "A result given as below or above a limit counts as that limit.",
-    "half_limit": "A result given as below a limit counts as half of it, and one above a limit as the limit.",
-}
+Z_BANDS = "is satisfactory up to 2 in size, questionable between 2 and 3, and unsatisfactory from 3."
 
 
 def method(doc: Document, view: View) -> None:
     doc.chapter("Method of evaluation")
-    doc.section("Assigned values and σpt")
-    doc.text(
-        "The evaluation follows ISO 13528. Each run has an assigned value X, with its standard uncertainty u(X) and",
-        "expanded uncertainty U(X) where these are known, and a standard deviation for proficiency assessment, σpt,",
-        "against which deviations from X are judged. Annex A gives them for every run.",
-    )
+    doc.section("Assigned values and σpt" if view.has_sigma_pt else "Assigned values")
+    doc.text(*_on_assigned_values(view))
     used = [ASSIGNED_METHODS[key] for key in dict.fromkeys(rules["assigned_value"] for rules in _rules(view))]
     descriptions = [each.description for each in used]
     if not all(each.is_providers for each in used):
         descriptions.append("A consensus has U(X) = 2 u(X). It cannot reveal a bias that the laboratories share.")
     doc.text(*descriptions)
-    columns = [words("Measurand", 2), words("Runs", 1.3), words("Assigned value X", 2.4), words("σpt", 3.6)]
-    doc.table("How X and σpt were set", columns, _how_set(view))
+    columns = [words("Measurand", 2), words(f"{view.word.capitalize()}s", 1.3), words("Assigned value X", 2.4)]
+    symbols = ["X"]
+    for symbol, is_used in (("σpt", view.has_sigma_pt), ("δE", view.has_limit)):
+        if is_used:
+            columns.append(words(symbol, 3.6))
+            symbols.append(symbol)
+    doc.table(f"How {listed(symbols)} {'were' if len(symbols) > 1 else 'was'} set", columns, _how_set(view))
     narrative(doc, view, "traceability", "Metrological traceability")
     doc.section("Scores")
     scores(doc, view)
     doc.section("How to read the scores")
     advice(doc, view)
+
+
+def _on_assigned_values(view: View) -> list[str]:
+    subject = "run" if view.word == RUN else f"measurand {'in' if view.word == 'sample' else 'at'} each {view.word}"
+    sentence = f"Each {subject} has an assigned value X, with its standard uncertainty u(X) and expanded uncertainty"
+    sentence += " U(X) where these are known"
+    if view.has_sigma_pt:
+        sentence += ", and a standard deviation for proficiency assessment, σpt"
+    if "z" in view.judged_by:
+        sentence += ", against which deviations from X are judged"
+    sentences = ["The evaluation follows ISO 13528.", f"{sentence}."]
+    if view.has_limit:
+        sentences.append("The limit δE is the largest deviation from X that is permitted.")
+    return [*sentences, f"Annex A gives them for every {view.word}."]
 
 
 def _rules(view: View) -> list[PublicRulesRow]:
@@ -47,44 +60,90 @@ def _how_set(view: View) -> list[list[str]]:
     """One row for the runs of a measurand that share their rules."""
     rows = []
     for measurand, runs in view.runs_of.items():
-        alike: dict[tuple[str, str], list[str]] = {}
-        for run in runs:
-            label = ASSIGNED_METHODS[run["rules"]["assigned_value"]].label
-            alike.setdefault((label, _sigma_pt_rule(run)), []).append(run["run"])
-        for (label, sigma_pt_rule), names in alike.items():
-            which = "All" if len(alike) == 1 else ", ".join(names)
-            rows.append([view.titled(measurand), which, label, sigma_pt_rule])
+        alike = grouped(runs, lambda run: _rules_in_words(view, run))
+        for rules, own in alike.items():
+            which = "All" if len(alike) == 1 else ", ".join(run["run"] for run in own)
+            rows.append([view.titled(measurand), which, *rules])
     return rows
 
 
-def _sigma_pt_rule(run: PublicRunRow) -> str:
+def _rules_in_words(view: View, run: PublicRunRow) -> tuple[str, ...]:
+    is_absent = run.get("absent_below") is not None
+    origin = ASSIGNED_METHODS[run["rules"]["assigned_value"]].label
+    if is_absent:
+        origin = f"Absent ({assigned_value(run)})"
+    elif run.get("groups"):
+        origin += ", by peer group"
+    rules = [origin]
+    if view.has_sigma_pt:
+        rules.append("–" if is_absent else _sigma_pt_rule(view, run))
+    if view.has_limit:
+        rules.append(view.content["limit_rules"].get(run_key(run), "–"))
+    return tuple(rules)
+
+
+def _sigma_pt_rule(view: View, run: PublicRunRow) -> str:
     statement = run["sigma_pt_statement"]
-    if statement is None:
-        return "Not set: the run is not scored"
-    return rule_in_words(Statement(**statement))
+    if statement is not None:
+        return rule_in_words(Statement(**statement))
+    return f"Not set: the {view.word} is not scored" if run["not_scored_reason"] else "None"
 
 
 def scores(doc: Document, view: View) -> None:
-    if not view.kinds:
-        doc.text("No run could be scored.")
+    if not view.judged_by and not any(score["verdict"] for score in view.counted):
+        doc.text(f"No {view.word} could be scored.")
         return
-    if any(len(row["values"] or ()) > 1 for row in view.scores):
+    if any(len(row["values"] or ()) > 1 for row in view.counted):
         terms = ["A laboratory's result x is the mean of its replicates."]
     else:
         terms = ["x is the result that a laboratory reported."]
-    equations = [kind.replace("'", "_prime") for kind in view.kinds]
-    if view.has_en:
-        terms.append("u(x) and U(x) are the standard and expanded uncertainties that it gave.")
+    equations = ["limit"] if view.has_limit else []
+    equations += [kind.replace("'", "_prime") for kind in view.kinds]
+    if "zeta" in view.judged_by:
+        equations.append("zeta")
+    if _uses_en(view):
         equations.append("en")
-    doc.text(*terms, "Its deviation from the assigned value is scored as follows.", leads=True)
-    doc.add("equations", names=equations)
-    doc.bullets([*_on_z(view), *_on_en(view), *_on_special_results(view), *_on_verdicts(view)])
+    if _uses_en(view) or "zeta" in view.judged_by:
+        terms.append("u(x) and U(x) are the standard and expanded uncertainties that it gave.")
+    if equations:
+        doc.text(*terms, "Its deviation from the assigned value is scored as follows.", leads=True)
+        doc.add("equations", names=equations)
+    doc.bullets([*_on_basis(view), *_on_z(view), *_on_uncertainties(view), *further_rules(view)])
+
+
+def _uses_en(view: View) -> bool:
+    return view.has_en or "en" in view.judged_by
+
+
+def _on_basis(view: View) -> list[str]:
+    """Which score gives the verdict, unless z or z′ stands alone or the repeat rule says so."""
+    names = {"z": view.z, "en": "En", "zeta": "ζ", "limit": "PA"}
+    deciding = [names[rule] for rule in view.judged_by]
+    beside = [name for name, is_shown in ((view.z, view.kinds), ("En", view.has_en)) if is_shown]
+    beside = [name for name in beside if name not in deciding]
+    points = []
+    if len(deciding) > 1:
+        points.append(
+            f"Each result has one verdict, by {' or '.join(deciding)}: the tables name the score that gave it."
+        )
+    elif deciding and view.judged_by != ["z"]:
+        points.append(f"Each result has one verdict, which goes by {deciding[0]}.")
+    if beside and not view.every_result_has_en:
+        points.append(f"The {listed(beside)} scores are for information only, and decide no verdict.")
+    if len(points) > 1:
+        points = [" ".join(points)]
+    if view.has_limit:
+        points.append(
+            "A result is satisfactory when it is within the limit δE of X, or exactly on it, which is a PA of up to "
+            "100\xa0% in size. Otherwise it is unsatisfactory."
+        )
+    return points
 
 
 def _on_z(view: View) -> list[str]:
-    points = [
-        f"A {view.z} score is satisfactory up to 2 in size, questionable between 2 and 3, and unsatisfactory from 3."
-    ]
+    points = []
+    if "z" in view.judged_by:
+        points.append(f"A {view.z} score {Z_BANDS}")
     if "z'" in view.kinds:
         z_prime = "z′ allows for the uncertainty of the assigned value."
         if all(rules["score"] == "auto" for rules in _rules(view)):
@@ -93,62 +152,49 @@ def _on_z(view: View) -> list[str]:
     return points
 
 
-def _on_en(view: View) -> list[str]:
-    if not view.has_en:
-        return []
+def _on_uncertainties(view: View) -> list[str]:
+    points = []
+    if "zeta" in view.judged_by:
+        points.append(f"ζ {Z_BANDS}")
+    if _uses_en(view):
+        points.append(f"En is satisfactory {_en_limit(view)} in size, and otherwise unsatisfactory.")
+    if points:
+        points.append(
+            "Where only u(x) or U(x) was given, the other follows from the coverage factor, which is 2 unless stated. "
+            "A negative uncertainty counts by its size."
+        )
+    return points
+
+
+def _en_limit(view: View) -> str:
     accepts_one = [rules["en_accepts_one"] for rules in _rules(view)]
     if all(accepts_one):
-        limit = "up to and including 1"
-    elif any(accepts_one):
-        limit = "below 1 (or exactly 1, in the runs whose plan accepts that)"
-    else:
-        limit = "below 1"
-    return [
-        f"En is satisfactory {limit} in size, and otherwise unsatisfactory.",
-        "Where only u(x) or U(x) was given, the other follows from the coverage factor, which is 2 unless stated. "
-        "A negative uncertainty counts by its size.",
-    ]
-
-
-def _on_special_results(view: View) -> list[str]:
-    points: list[str] = []
-    if any(value.startswith(SIGNS) for row in view.scores for value in row["values"] or ()):
-        points += dict.fromkeys(CENSORED[rules["censored"]] for rules in _rules(view))
-    if any(rules["transform"] == "log10" for rules in _rules(view)):
-        points.append(
-            "Where the unit begins with log₁₀, the logarithm of each replicate was taken first: x, X, σpt and the "
-            "uncertainties are then logarithmic, and replicates are shown as reported."
-        )
-    if any(row["excluded"] for row in view.scores):
-        points.append(
-            "A result that the provider excluded is still scored, but counts in no consensus or precision figure."
-        )
-    return points
-
-
-def _on_verdicts(view: View) -> list[str]:
-    points = []
-    if any(rules["repeat_rule"] for rules in _rules(view)):
-        points.append(
-            "One unsatisfactory or two questionable scores for a measurand oblige a laboratory to take part again for "
-            f"it; this goes by {view.z} alone."
-        )
-    points.append(
-        "Scores and verdicts come from unrounded numbers. A score close to a limit is printed with more decimals."
-    )
-    return points
+        return "up to and including 1"
+    if any(accepts_one):
+        return f"below 1 (or exactly 1, in the {view.word}s whose plan accepts that)"
+    return "below 1"
 
 
 def advice(doc: Document, view: View) -> None:
-    points = [
-        "The sign gives the direction: a positive score is a result above the assigned value.",
-        "If a laboratory's scatter matches σpt, about one score in twenty exceeds 2 by chance, and about three "
-        "in a thousand reach 3. A questionable score is a warning to check; an unsatisfactory one calls for "
-        "finding the cause and correcting it.",
-        "Look across the runs. Scores of one sign suggest a bias even when each is satisfactory: a deviation that "
-        "grows with the level points to the calibration, and a constant one to the zero or blank.",
-    ]
-    if view.has_en:
+    points = ["The sign gives the direction: a positive score is a result above the assigned value."]
+    if "z" in view.judged_by:
+        points.append(
+            "If a laboratory's scatter matches σpt, about one score in twenty exceeds 2 by chance, and about three "
+            "in a thousand reach 3. A questionable score is a warning to check; an unsatisfactory one calls for "
+            "finding the cause and correcting it."
+        )
+    else:
+        points.append("An unsatisfactory result calls for finding the cause and correcting it.")
+    points.append(
+        f"Look across the {view.word}s. Scores of one sign suggest a bias even when each is satisfactory: a deviation "
+        "that grows with the level points to the calibration, and a constant one to the zero or blank."
+    )
+    if "en" in view.judged_by or "zeta" in view.judged_by:
+        points.append(
+            "A verdict by uncertainties tests the result together with the uncertainty that is claimed for it. An "
+            "unsatisfactory one means a bias, or an uncertainty that is too small. A large one is easy to pass with."
+        )
+    elif view.has_en and "z" in view.judged_by:
         points.append(
             f"En tests the uncertainty that a laboratory claims. An unsatisfactory En with a satisfactory {view.z} "
             "suggests that it is too small. A large uncertainty makes En easy to pass, so read the two together."
@@ -166,13 +212,18 @@ def symbols(doc: Document, view: View) -> None:
     facts = [
         ("x, X", "A laboratory's result; the assigned value"),
         ("u, U", "Standard uncertainty; expanded uncertainty"),
-        ("σpt", "Standard deviation for proficiency assessment"),
     ]
+    if view.has_sigma_pt:
+        facts.append(("σpt", "Standard deviation for proficiency assessment"))
+    if view.has_limit:
+        facts.append(("δE, PA", "The permitted deviation from X; the deviation as a share of it"))
+    if "zeta" in view.judged_by:
+        facts.append(("ζ", "Deviation from X, in units of its standard uncertainty"))
     if "z" in view.kinds:
         facts.append(("z", "Deviation from X, in units of σpt"))
     if "z'" in view.kinds:
         facts.append(("z′", "Deviation from X, in units of σpt and u(X) combined"))
-    if view.has_en:
+    if _uses_en(view):
         facts.append(("En", "Deviation from X, in units of its expanded uncertainty"))
     if precision_methods:
         facts.append(("p, s_R, R", "Number of values; reproducibility standard deviation and limit"))

@@ -3,19 +3,21 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ptportal.charts.marks import EN, ScoreType, Z
 from ptportal.charts.scores import verdict_bars
 from ptportal.charts.style import Figure
 from ptportal.charts.trends import verdict_shares
+from ptportal.documents import pass_marks
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cell, Cells, Column, split, words
+from ptportal.documents.cautions import on_withheld
 from ptportal.documents.figures import common_range, draw_plot, legend
-from ptportal.documents.marks import score_cell
-from ptportal.documents.view import View, grouped
-from ptportal.documents.wording import count, laboratories, tally
+from ptportal.documents.marks import WITHOUT_WARNING, basis_symbol, en_cell, verdict_cell
+from ptportal.documents.verdicts import bases, by_basis, tally
+from ptportal.documents.view import View
+from ptportal.documents.wording import count, laboratories
 from ptportal.quantities.names import formula
+from ptportal.quantities.run_words import RUN
 from ptportal.quantities.shares import percent
-from scoring.display import format_kind
 from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY, VERDICTS
 from scoring.rows import ScoreRow, VerdictShares
 
@@ -26,43 +28,51 @@ MANY_COUNTS, MANY_REPEATS = 30, 16
 
 
 def overview(doc: Document, view: View) -> None:
-    if not tally(view.scores, Z):
+    if not any(score["verdict"] for score in view.counted):
         return
     doc.chapter("Overall performance")
     doc.section("Overview")
-    doc.text("Each cell gives a number of results, and their share of those that were scored.", leads=True)
-    by_measurand = grouped(view.scores, lambda row: row["measurand"])
+    doc.text("Each cell gives a number of results, and their share of those that were judged.", leads=True)
     by_lab = {lab["label"]: view.of_lab[lab["label"]] for lab in view.labs if lab["label"] in view.of_lab}
-    _counts(doc, view, "Measurand", [(formula(name), rows) for name, rows in by_measurand.items()])
-    if len(by_lab) <= MOST_LABS_CHARTED:
-        charts = [
-            verdict_bars(labels, [Counter(score["score_verdict"] for score in by_lab[label]) for label in labels])
-            for labels in split(list(by_lab), BARS_IN_A_PLOT)
-        ]
-        _stacked_bars(doc, f"Verdicts by {view.z} for each laboratory", charts, VERDICTS)
-    _counts(doc, view, "Laboratory", list(by_lab.items()))
-    doc.section("Results that were not satisfactory")
-    _poor(doc, view, Z)
-    if view.has_en:
-        _poor(doc, view, EN)
+    _counts(doc, view, "Measurand", [(formula(name), rows) for name, rows in view.counted_of.items()])
+    if view.withheld:
+        doc.text(on_withheld(view), "The counts and lists by laboratory below leave them out.")
+    if any(score["verdict"] for score in view.scores):
+        if len(by_lab) <= MOST_LABS_CHARTED:
+            charts = [
+                verdict_bars(labels, [Counter(score["verdict"] for score in by_lab[label]) for label in labels])
+                for labels in split(list(by_lab), BARS_IN_A_PLOT)
+            ]
+            _stacked_bars(doc, f"Verdicts{by_basis(view, view.scores)} for each laboratory", charts, VERDICTS)
+        _counts(doc, view, "Laboratory", list(by_lab.items()))
+        doc.section("Results that were not satisfactory")
+        _poor(doc, view)
+        _poor_en(doc, view)
+    pass_marks.of_round(doc, view)
     _repeats(doc, view)
     _history(doc, view)
 
 
 def _counts(doc: Document, view: View, what: str, groups: Sequence[tuple[str, Sequence[ScoreRow]]]) -> None:
-    counted = [(Z, verdict) for verdict in VERDICTS]
-    if view.has_en:
-        counted += [(EN, SATISFACTORY), (EN, UNSATISFACTORY)]
+    every = [score for _, scores in groups for score in scores]
+    possible = list(VERDICTS)
+    if all(score["verdict_basis"] in WITHOUT_WARNING for score in every if score["verdict"]):
+        possible.remove(QUESTIONABLE)
+    by_en = [SATISFACTORY, UNSATISFACTORY] if view.has_en else []
 
     def figures(name: str, scores: Sequence[ScoreRow]) -> list[str]:
-        counts = {score_type: tally(scores, score_type) for score_type in (Z, EN)}
-        shares = [_share(counts[score_type], verdict) for score_type, verdict in counted]
-        return [name, str(len(scores)), str(len(scores) - counts[Z].total()), *shares]
+        counts = tally(score["verdict"] for score in scores)
+        en_counts = tally(score["en_verdict"] for score in scores if view.has_en_beside(score))
+        shares = [_share(counts, verdict) for verdict in possible] + [_share(en_counts, verdict) for verdict in by_en]
+        return [name, str(len(scores)), str(len(scores) - counts.total()), *shares]
 
-    columns = [words(what, 1.2), Column("Results", 0.6), Column("Not scored", 0.6)]
-    columns += [Column(f"{view.name_of(score_type)}\n{verdict}", 1.1) for score_type, verdict in counted]
+    names = list(bases(view, every))
+    basis = names[0].removeprefix("the ") if len(names) == 1 else "Verdict"
+    columns = [words(what, 1.2), Column("Results", 0.6), Column("Not judged", 0.6)]
+    columns += [Column(f"{basis}\n{verdict}", 1.1) for verdict in possible]
+    columns += [Column(f"En\n{verdict}", 1.1) for verdict in by_en]
     rows: list[Cells] = [figures(*group) for group in groups]
-    rows.append([Cell(text, bold=True) for text in figures("All", view.scores)])
+    rows.append([Cell(text, bold=True) for text in figures("All", every)])
     doc.table(f"Verdicts by {what.lower()}", columns, rows, dense=len(rows) > MANY_COUNTS)
 
 
@@ -81,27 +91,43 @@ def _stacked_bars(doc: Document, caption: str, charts: Sequence[Figure], stacked
     doc.figure(caption, plots, key=legend(charts), note=f"From the bottom of each bar: {', '.join(stacked)}.")
 
 
-def _poor(doc: Document, view: View, score_type: ScoreType) -> None:
-    name = view.name_of(score_type)
-    poor = [
-        score
-        for lab in view.labs
-        for score in view.of_lab.get(lab["label"], ())
-        if score_type.verdict(score) in (QUESTIONABLE, UNSATISFACTORY)
-    ]
-    if not poor:
-        doc.text(f"Every {name} score was satisfactory.")
-        return
-    whose = laboratories(len({score["lab"] for score in poor}))
-    doc.text(f"By {name}, {count(len(poor), 'result')} of {whose} fell short of satisfactory.", leads=True)
-    columns = [words("Laboratory", 1.3), words("Measurand", 1.35), words("Run", 0.6), Column("Score", 1.15)]
+def _by_lab(view: View) -> list[ScoreRow]:
+    return [score for lab in view.labs for score in view.of_lab.get(lab["label"], ())]
+
+
+def _poor(doc: Document, view: View) -> None:
+    poor = [score for score in _by_lab(view) if score["verdict"] in (QUESTIONABLE, UNSATISFACTORY)]
+    names_bases = len({score["verdict_basis"] for score in view.scores if score["verdict"]}) > 1
     rows = []
     for score in poor:
-        verdict = score_type.verdict(score) or ""
-        if score_type is Z and len(view.kinds) > 1:
-            verdict += f"\xa0({format_kind(score['score_kind'])})"
-        rows.append([score["lab"], formula(score["measurand"]), score["run"], score_cell(score, score_type), verdict])
-    doc.table(f"Not satisfactory by {name}", [*columns, words("Verdict", 2.1)], rows, dense=True, narrow=True)
+        verdict = score["verdict"] or ""
+        if names_bases and (symbol := basis_symbol(score["verdict_basis"])):
+            verdict += f"\xa0({symbol})"
+        rows.append([score["lab"], formula(score["measurand"]), score["run"], verdict_cell(score), verdict])
+    _list_poor(doc, view, poor, rows, by_basis(view, view.scores))
+
+
+def _poor_en(doc: Document, view: View) -> None:
+    with_en = [score for score in _by_lab(view) if view.has_en_beside(score)]
+    if not with_en:
+        return
+    if not view.every_result_has_en:
+        doc.text("En is given for information where a laboratory stated its uncertainty. It decides no verdict.")
+    poor = [score for score in with_en if score["en_verdict"] == UNSATISFACTORY]
+    rows = [[score["lab"], formula(score["measurand"]), score["run"], en_cell(score), UNSATISFACTORY] for score in poor]
+    _list_poor(doc, view, poor, rows, " by En")
+
+
+def _list_poor(doc: Document, view: View, poor: Sequence[ScoreRow], rows: Sequence[Cells], by: str) -> None:
+    if not poor:
+        doc.text(f"Every result that was judged{by} was satisfactory.")
+        return
+    whose = laboratories(len({score["lab"] for score in poor}))
+    lead = f"{by.strip()[0].upper()}{by.strip()[1:]}, " if by else ""
+    doc.text(f"{lead}{count(len(poor), 'result')} of {whose} fell short of satisfactory.", leads=True)
+    run = words(view.word.capitalize(), 0.6 if view.word == RUN else 1)
+    columns = [words("Laboratory", 1.3), words("Measurand", 1.35), run, Column("Score", 1.15), words("Verdict", 2.1)]
+    doc.table(f"Not satisfactory{by}", columns, rows, dense=True, narrow=True)
 
 
 def _repeats(doc: Document, view: View) -> None:
@@ -113,13 +139,14 @@ def _repeats(doc: Document, view: View) -> None:
         return
     doc.text(
         f"{laboratories(len({row['lab'] for row in view.repeats}))} must take part again, having at least one",
-        f"unsatisfactory or two questionable {view.z} scores for a measurand.",
+        f"unsatisfactory or two questionable verdicts{by_basis(view, view.counted)} for a measurand.",
         leads=True,
     )
     columns = [words("Laboratory"), words("Measurand"), Column("Unsatisfactory", 1.2), Column("Questionable", 1.2)]
     rows = [
         [row["lab"], formula(row["measurand"]), str(row["unsatisfactory"]), str(row["questionable"])]
         for row in view.repeats
+        if row["measurand"] not in view.withheld
     ]
     doc.table("Measurands to be repeated", columns, rows, dense=len(rows) > MANY_REPEATS, narrow=True)
 
@@ -128,7 +155,7 @@ def _history(doc: Document, view: View) -> None:
     if not (earlier := view.content["history"]):
         return
     doc.section("Earlier rounds")
-    counts = tally(view.scores, Z)
+    counts = tally(score["verdict"] for score in view.counted)
     now = VerdictShares(
         label="This round",
         satisfactory=100 * counts[SATISFACTORY] / counts.total(),
@@ -137,8 +164,9 @@ def _history(doc: Document, view: View) -> None:
     )
     satisfactory = [shares["satisfactory"] for shares in earlier]
     span = " to ".join(dict.fromkeys(f"{percent(end, 100)}\xa0%" for end in (min(satisfactory), max(satisfactory))))
+    by = by_basis(view, view.counted)
     doc.text(
-        f"In this round {percent(now['satisfactory'], 100)}\xa0% of the scored results were satisfactory by {view.z},",
+        f"In this round {percent(now['satisfactory'], 100)}\xa0% of the judged results were satisfactory{by},",
         f"against {span} in the {count(len(earlier), 'earlier round')}.",
         leads=True,
     )

@@ -1,6 +1,7 @@
 """Who took part, with what, and what they measured."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cells, Column, split, words
@@ -10,6 +11,8 @@ from ptportal.documents.view import View, grouped, withdrew
 from ptportal.documents.wording import STATUS, count, formulas, instant, laboratories, listed
 from ptportal.pipeline.rows import ProgrammeRow
 from ptportal.quantities.names import formula
+from ptportal.quantities.run_words import RUN
+from scoring.rows import InRun, run_key
 
 MOST_CODES_IN_A_ROW = 200  # so that no row is taller than a page
 MEASURANDS_ACROSS = 5  # each needs room for an instrument's name
@@ -34,6 +37,23 @@ def attendance(view: View) -> str:
         return f"{laboratories(len(view.labs))} took part."
     parts = [f"{states[state]} {verb}" for state, verb in verbs.items() if states[state]]
     return f"Of {laboratories(len(view.labs))} registered, {listed(parts)}."
+
+
+def extent(view: View, runs: Iterable[InRun]) -> str:
+    """Such as "30 runs", or "15 measurands in 2 samples": one bottle serves many measurands."""
+    keys = [run_key(run) for run in runs]
+    if view.word == RUN:
+        return count(len(keys), RUN)
+    measurands, names = {measurand for measurand, _ in keys}, {name for _, name in keys}
+    preposition = "in" if view.word == "sample" else "at"
+    return f"{count(len(measurands), 'measurand')} {preposition} {count(len(names), view.word)}"
+
+
+def status(lab: ReportLab) -> str:
+    """With the time of arrival, where that is on record."""
+    if lab["arrived_at"]:
+        return f"{STATUS[lab['status']]} (arrived {instant(lab['arrived_at'])})"
+    return STATUS[lab["status"]]
 
 
 def organisation(doc: Document, view: View) -> None:
@@ -63,7 +83,8 @@ def organisation(doc: Document, view: View) -> None:
 
 
 def participants(doc: Document, view: View) -> None:
-    doc.chapter("Participants and instruments")
+    has_instruments = view.content["instrument_counts"] or any(lab["instruments"] for lab in view.labs)
+    doc.chapter("Participants and instruments" if has_instruments else "Participants")
     doc.text(attendance(view), leads=True)
     if view.round["named"]:
         columns = [
@@ -108,7 +129,7 @@ def _entries(view: View, lab: ReportLab) -> str:
 
 def _status(lab: ReportLab) -> str:
     partly = lab["withdrawn"] and lab["status"] != "withdrawn"
-    return STATUS[lab["status"]] + (f"; withdrew {formulas(lab['withdrawn'])}" if partly else "")
+    return status(lab) + (f"; withdrew {formulas(lab['withdrawn'])}" if partly else "")
 
 
 def _instruments(doc: Document, view: View) -> None:
@@ -132,9 +153,11 @@ def programme(doc: Document, view: View) -> None:
     narrative(doc, view, "items")
     runs = view.content["programme"]
     for_information = sum(run["informational"] for run in runs)
-    sentence = f"The programme had {count(len(runs), 'run')}"
-    if for_information:
+    sentence = f"The programme had {extent(view, runs)}"
+    if for_information and view.word == RUN:
         sentence += f", {for_information} of them for information only"
+    elif for_information:
+        sentence += ", in part for information only"
     doc.text(f"{sentence}.", leads=True)
     # A column that is empty throughout is left out.
     columns = [column for column in PROGRAMME_COLUMNS if any(_details(run)[column] for run in runs)]
@@ -149,7 +172,7 @@ def programme(doc: Document, view: View) -> None:
             rows.append(row)
     if for_information:
         columns.append(words("Use", 1.8))
-    doc.table("Programme of runs", [words("Run"), *columns], rows, dense=True)
+    doc.table(f"Programme of {view.word}s", [words(view.word.capitalize()), *columns], rows, dense=True)
 
 
 def _details(run: ProgrammeRow) -> dict[Column, str]:

@@ -2,11 +2,9 @@
 
 from collections.abc import Callable
 
-from ptportal.documents.base.tables import Cells, words
+from ptportal.documents.base.tables import Cells
 from ptportal.documents.view import View
 from scoring.rows import PublicRunRow
-
-RUN = words("Run", 0.9)
 
 
 def by_run(view: View, cells: Callable[[PublicRunRow], Cells | None]) -> list[Cells]:

@@ -1,15 +1,17 @@
 """A report's content, indexed for the sections that print it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import TypeVar
+from collections.abc import Callable, Hashable, Iterable
+from typing import TypeVar, cast
 
 from ptportal.charts.labels import with_unit
-from ptportal.charts.marks import ScoreType, Z
+from ptportal.documents.base.tables import words
 from ptportal.documents.content import ReportContent, ReportLab
 from ptportal.quantities.names import formula
-from scoring.rows import PublicRunRow, ScoreRow, run_key
+from ptportal.quantities.run_words import run_label
+from scoring.rows import InRun, PeerGroupRow, PublicRunRow, ScoreRow, as_judged, run_key
 
+ALL_RESULTS = "All results"
 Item = TypeVar("Item")
 GroupKey = TypeVar("GroupKey", bound=Hashable)
 
@@ -21,9 +23,22 @@ def grouped(items: Iterable[Item], key: Callable[[Item], GroupKey]) -> dict[Grou
     return dict(groups)
 
 
+def with_group(run: PublicRunRow, group: PeerGroupRow) -> PublicRunRow:
+    """The run with this group's figures in place of its own."""
+    return cast(PublicRunRow, {**run, **group})
+
+
+def judge_by(run: PublicRunRow) -> str:
+    return run["rules"].get("judge_by", "z")
+
+
 class View:
     def __init__(self, content: ReportContent, only: str | None = None) -> None:
-        """With `only`, a lab's label, every other lab is dropped here, so that no section can print it."""
+        """What a document may not print is dropped here, so that no section can print it.
+
+        With `only`, a lab's label, that is every other lab. Without, it is the entries that are not nominated, and the
+        results of the `withheld` measurands, which remain only in `counted`.
+        """
 
         def shown(label: str) -> bool:
             return only is None or label == only
@@ -32,25 +47,78 @@ class View:
         self.provider = content["provider"]
         self.report = content["report"]
         self.round = content["round"]
+        self.word = self.round["run_word"]
+        self.run_column = words(self.word.capitalize(), 0.9)
+        self.is_own = only is not None
+        self.withheld = set() if self.is_own else set(content["veiled"])
         self.labs = [lab for lab in content["labs"] if shown(lab["label"])]
         self.repeats = [repeat for repeat in content["repeats"] if shown(repeat["lab"])]
+        self.summaries = [summary for summary in content["summaries"] if shown(summary["lab"])]
         self.changes = [change for change in self.report["changes"] if shown(change["lab"])]
         self.runs_of = grouped(content["runs"], lambda run: run["measurand"])
         self.runs = {run_key(run): run for runs in self.runs_of.values() for run in runs}
-        self._results: Mapping[tuple[str, str, str], ScoreRow] = {
-            (score["lab"], *run_key(score)): score for score in content["scores"] if shown(score["lab"])
-        }
-        self.scores = [score for run in self.runs.values() for lab in self.labs if (score := self.result(lab, run))]
+        self._corrected = {key for key in content["corrected"] if shown(key[0])}
+
+        entries: list[ScoreRow] = [score for score in content["scores"] if shown(score["lab"])]
+        nominated = {_result_key(score): score for score in entries if self.is_nominated(score)}
+        further = [score for score in entries if self.is_own and not self.is_nominated(score)]
+        self._further = grouped(further, _result_key)
+        # For totals alone, never to be printed by lab.
+        self.counted = [
+            score for key in self.runs for lab in self.labs if (score := nominated.get((lab["label"], *key)))
+        ]
+        self.counted_of = grouped(self.counted, lambda score: score["measurand"])
+        self.scores = [score for score in self.counted if score["measurand"] not in self.withheld]
+        self._results = {_result_key(score): score for score in self.scores}
         self.of_run = grouped(self.scores, run_key)
         self.of_lab = grouped(self.scores, lambda score: score["lab"])
-        self.has_en = any(score["en_verdict"] for score in self.scores)
+        self._note_what_is_used()
+
+    def _note_what_is_used(self) -> None:
+        scored = [run for run in self.runs.values() if not run["not_scored_reason"] or run.get("groups")]
+        self.judged_by = list(dict.fromkeys(judge_by(run) for run in scored if run.get("absent_below") is None))
+        self.has_limit = "limit" in self.judged_by
+        self.has_sigma_pt = not scored or any(run["sigma_pt"] is not None for run in scored)
+        self.has_en = any(self.has_en_beside(score) for score in self.counted)
+        self.every_result_has_en = self.judged_by == ["z"] and all(
+            score["en_verdict"] for score in self.counted if score["verdict"]
+        )
         self.has_repeat_rule = any(run["rules"]["repeat_rule"] for run in self.runs.values())
-        self.kinds = sorted({run["score_kind"] for run in self.runs.values() if run["score_kind"]})
+        figures = [each for run in self.runs.values() for each in (run, *run.get("groups", ()))]
+        self.kinds = sorted({each["score_kind"] for each in figures if each["score_kind"]})
         # What this round calls its score.
         self.z = {("z'",): "z′", ("z", "z'"): "z or z′"}.get(tuple(self.kinds), "z")
 
-    def name_of(self, score_type: ScoreType) -> str:
-        return self.z if score_type is Z else score_type.name
+    @staticmethod
+    def is_nominated(score: ScoreRow) -> bool:
+        return score["nominated"] is not False
+
+    def has_en_beside(self, score: ScoreRow) -> bool:
+        """Whether it has an En that does not give its verdict."""
+        return bool(score["en_verdict"]) and score["verdict_basis"] != "en"
+
+    def was_corrected(self, score: ScoreRow) -> bool:
+        return _result_key(score) in self._corrected
+
+    def further_entries(self, score: ScoreRow) -> list[ScoreRow]:
+        """Those beside this nominated one. Only the lab's own report has any."""
+        return self._further.get(_result_key(score), [])
+
+    def run_of(self, score: ScoreRow) -> PublicRunRow:
+        return self.runs[run_key(score)]
+
+    def judged_against(self, score: ScoreRow) -> PublicRunRow:
+        return as_judged(self.run_of(score), score)
+
+    def public_groups(self, run: PublicRunRow) -> list[PeerGroupRow]:
+        return [group for group in run.get("groups", ()) if group["name"] in self.content["group_names"]]
+
+    def group_name(self, name: str | None) -> str:
+        return self.content["group_names"].get(name, "[withheld]") if name else ALL_RESULTS
+
+    def label(self, row: InRun) -> str:
+        """Such as "Pb, sample A"."""
+        return run_label(formula(row["measurand"]), row["run"], self.word)
 
     def result(self, lab: ReportLab, run: PublicRunRow) -> ScoreRow | None:
         return self._results.get((lab["label"], *run_key(run)))
@@ -73,6 +141,10 @@ class View:
     def run_name(self, run: PublicRunRow) -> str:
         """With its unit, where the measurand's title cannot give it."""
         return run["run"] if self.unit(run["measurand"]) else with_unit(run["run"], run["unit"])
+
+
+def _result_key(score: ScoreRow) -> tuple[str, str, str]:
+    return score["lab"], *run_key(score)
 
 
 def withdrew(lab: ReportLab, measurand: str) -> bool:

@@ -1,14 +1,11 @@
 """Counts, lists and dates in English."""
 
-from collections import Counter
 from collections.abc import Iterable
 from datetime import date, datetime
 
-from ptportal.charts.marks import ScoreType
 from ptportal.quantities.names import formula
-from ptportal.quantities.shares import percent
-from scoring.limits import VERDICTS
-from scoring.rows import ScoreRow
+from scoring.display import format_assigned, format_number
+from scoring.rows import PublicRunRow
 
 # Not strftime's, which follow the machine's locale.
 MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
@@ -46,22 +43,11 @@ def replicates(values: Iterable[str | None]) -> str:
     return ";  ".join(signed(value) for value in values if value)
 
 
-def tally(scores: Iterable[ScoreRow], score_type: ScoreType) -> Counter[str]:
-    return Counter(verdict for score in scores if (verdict := score_type.verdict(score)))
-
-
-def verdicts(scores: Iterable[ScoreRow], score_type: ScoreType, name: str) -> str:
-    """One sentence with the count and share of each verdict; "" without any."""
-    counts = tally(scores, score_type)
-    total = counts.total()
-    if not total:
-        return ""
-    parts = [
-        f"{counts[verdict]} {verdict} ({percent(counts[verdict], total)}\xa0%)"
-        for verdict in VERDICTS
-        if counts[verdict]
-    ]
-    return f"By {name}, of {count(total, 'result')} scored: {listed(parts)}."
+def assigned_value(run: PublicRunRow) -> str:
+    """X, or "<0.1" for an analyte that is absent."""
+    if (limit := run.get("absent_below")) is not None:
+        return f"<{format_number(limit)}"
+    return format_assigned(run)
 
 
 def day(iso: str) -> str:

@@ -6,7 +6,7 @@ from typing import cast
 from ptportal.documents.content import ChangeRow, ComparedScore
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Scoreboard
-from scoring.changes import changes
+from scoring.changes import Change, changes
 from scoring.rows import COMPARED, CodedScoreRow, ScoreRow, run_key
 
 
@@ -20,7 +20,7 @@ def changes_since(earlier: Evaluation, board: Scoreboard, scores: Iterable[Coded
             run=change.run,
             before=_compared(change.before, earlier_board),
             after=_compared(change.after, board),
-            verdicts=change.verdicts,
+            verdicts=_verdicts(change, board),
             code=change.lab,
         )
         for change in changes(earlier_board.scores(), scores, lab="code")
@@ -29,8 +29,17 @@ def changes_since(earlier: Evaluation, board: Scoreboard, scores: Iterable[Coded
     return sorted(found, key=lambda change: change["lab"].casefold())
 
 
+def _verdicts(change: Change, board: Scoreboard) -> tuple[str, ...]:
+    """Where z or z′ does not decide, only the one verdict is told: that of another score would pass for it."""
+    run = board.run_by_key.get((change.measurand, change.run))
+    if run is None or run["rules"].get("judge_by", "z") == "z":
+        return change.verdicts
+    was, now = ((side and side["verdict"]) or "none" for side in (change.before, change.after))
+    return (f"Verdict: {was} → {now}",) if was != now else ()
+
+
 def _compared(score: ScoreRow | None, board: Scoreboard) -> ComparedScore | None:
     if score is None:
         return None
     unit = board.run_by_key[run_key(score)]["unit"]
-    return cast(ComparedScore, {name: score.get(name) for name in COMPARED} | {"unit": unit})
+    return cast(ComparedScore, {name: score.get(name) for name in (*COMPARED, "verdict_basis", "pa", "detection")} | {"unit": unit})

@@ -21,6 +21,7 @@ from ptportal.documents.content import (
     ReportLab,
     RoundDetails,
 )
+from ptportal.documents.view import grouped
 from ptportal.evaluations.information import as_printed, information_tables
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.rows import LabRow
@@ -28,6 +29,7 @@ from ptportal.evaluations.scoreboard import Scoreboard, lab_status, public_run
 from ptportal.pipeline.rows import runs_for_information, scored_runs
 from ptportal.reports.changes import changes_since
 from ptportal.reports.models import Order, Report
+from ptportal.reports.remarks import limit_rules, outlying_precision
 from ptportal.reports.trends import verdict_shares
 from ptportal.reports.withholding import WITHHELD, confidential_names, number_stem, quotable, withholding
 from ptportal.schemes.models import Round
@@ -36,6 +38,7 @@ from scoring.rows import CodedRepeatRow, CodedScoreRow
 Coded = TypeVar("Coded", CodedScoreRow, CodedRepeatRow, ChangeRow)
 # A report says which codes measured what. Of two such labs, each knows its own instrument, and so the other's.
 FEWEST_LABS_FOR_INSTRUMENTS = 3
+OTHER = "Other"
 
 
 def withholder(evaluation: Evaluation) -> Callable[[str], str]:
@@ -57,9 +60,13 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
     round, names = evaluation.round, _names(evaluation)
     hide = withholding(names)
     board = Scoreboard(evaluation, None, coded=not round.labs_named)
-    scores = board.scores()
-    hide_beside_a_code = withholding(names if round.labs_named else names | _instruments_and_methods(evaluation))
-    for score in scores:
+    entries = board.scores(entries=True)
+    scores = [score for score in entries if score["nominated"]]
+    methods = {name for score in entries for name in (score["method"], score["group"]) if name}
+    hide_beside_a_code = withholding(
+        names if round.labs_named else names | methods | _instruments_and_methods(evaluation)
+    )
+    for score in entries:
         if score["excluded"]:
             score["excluded"] = hide_beside_a_code(score["excluded"])
     readings = board.scores(informational=True)
@@ -82,11 +89,17 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
         round=_round_details(round, hide),
         narrative={key: hide(text) for key, text in order.sections.items()},
         labs=sorted(labs, key=lambda lab: lab["label"].casefold()),
-        instrument_counts=_instrument_counts(evaluation, few, hide),
+        instrument_counts=_instrument_counts(board, few, hide),
         programme=evaluation.programme,
         runs=[public_run(run) for run in board.runs],
-        scores=scores,
+        scores=entries,
         repeats=board.repeats,
+        summaries=list(board.summaries()),
+        corrected=[(board.labels[code], measurand, run) for code, measurand, run in sorted(board.corrected)],
+        veiled=sorted(_veiled(board, previous)),
+        group_names={group["name"]: hide(group["name"]) for run in board.runs for group in board.public_groups(run)},
+        limit_rules=limit_rules(board),
+        outlying=outlying_precision(board),
         information=_information(board, readings, few, hide),
         bench=[
             BenchPort(item=hide(port["item"]), reading=port["values"][0], difference=port["difference"])
@@ -112,11 +125,22 @@ def _round_details(round: Round, hide: Callable[[str], str]) -> RoundDetails:
         ends_on=_iso(round.ends_on),
         deadline=_iso(round.deadline),
         protocol=hide(round.instructions),
+        run_word=round.run_word,
     )
 
 
 def _iso(when: date | None) -> str | None:
     return when.isoformat() if when else None
+
+
+def _local(instant: str) -> str:
+    return datetime.fromisoformat(instant).astimezone(timezone.get_default_timezone()).isoformat(timespec="seconds")
+
+
+def _veiled(board: Scoreboard, previous: Report | None) -> set[str]:
+    """An amendment prints the replaced scores too, so what they veiled stays veiled."""
+    earlier = Scoreboard(previous.evaluation, None).veiled if previous else {}
+    return {*board.veiled, *earlier}
 
 
 def _instruments_and_methods(evaluation: Evaluation) -> set[str]:
@@ -131,13 +155,18 @@ def _measured_by_few(board: Scoreboard, results: list[CodedScoreRow]) -> set[str
     return {name for name in board.measurands if len(codes[name]) < FEWEST_LABS_FOR_INSTRUMENTS}
 
 
-def _instrument_counts(evaluation: Evaluation, few: set[str], hide: Callable[[str], str]) -> list[InstrumentCount]:
+def _instrument_counts(board: Scoreboard, few: set[str], hide: Callable[[str], str]) -> list[InstrumentCount]:
     counts = Counter(
         (measurand, WITHHELD if measurand in few else hide(used["instrument"]))
-        for lab in evaluation.labs
+        for lab in board.evaluation.labs
         for measurand, used in lab["instruments"].items()
         if used["instrument"]
     )
+    # Beside the peer group of each code, a rare instrument could be told by elimination.
+    with_groups = {run["measurand"] for run in board.runs if run.get("groups")}
+    for (measurand, instrument), count in list(counts.items()):
+        if measurand in with_groups and count < FEWEST_LABS_FOR_INSTRUMENTS and instrument not in (WITHHELD, OTHER):
+            counts[measurand, OTHER] += counts.pop((measurand, instrument))
     return [
         InstrumentCount(measurand=measurand, instrument=instrument, count=count)
         for (measurand, instrument), count in sorted(counts.items())
@@ -173,6 +202,7 @@ def lab_contents(content: ReportContent, evaluation: Evaluation) -> Iterator[tup
     scores = _by_code(content["scores"])
     repeats = _by_code(content["repeats"])
     changes = _by_code(content["report"]["changes"])
+    summaries = grouped(content["summaries"], lambda summary: summary["lab"])
     for lab in evaluation.labs:
         itself = _report_lab(lab, board, named=True)
         itself["name"] = lab["name"] or lab["acronym"]
@@ -182,6 +212,7 @@ def lab_contents(content: ReportContent, evaluation: Evaluation) -> Iterator[tup
             "labs": [itself],
             "scores": scores[lab["code"]],
             "repeats": repeats[lab["code"]],
+            "summaries": summaries.get(itself["label"], []),
             "information": [],
             "instrument_counts": [],
         }
@@ -208,6 +239,7 @@ def _report_lab(lab: LabRow, board: Scoreboard, *, named: bool) -> ReportLab:
         measurands=lab["measurands"] or board.measurands,
         status=lab_status(lab, board.measurands),
         withdrawn=lab["withdrawn"],
+        arrived_at=_local(arrived) if lab["late"] and (arrived := lab.get("arrived_at")) else None,
     )
 
 

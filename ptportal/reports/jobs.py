@@ -16,8 +16,10 @@ from ptportal.core.models import Job
 from ptportal.core.revisions import lock
 from ptportal.core.stale import Stale, differences
 from ptportal.documents.content import ReportContent
+from ptportal.documents.for_lab import reported_measurands
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.services import evaluate_now, release
+from ptportal.quantities.run_words import run_label
 from ptportal.reports.content import has_renamed_labs, lab_contents, report_content
 from ptportal.reports.models import CertificateFacts, LabDocument, Order, Report, Status
 from ptportal.reports.printed import printed
@@ -93,12 +95,14 @@ def _lab_documents(job: Job, order: Order, evaluation: Evaluation, content: Repo
         [itself] = own["labs"]
         entry = participations[lab["code"]]
         yield LabDocument(participation_id=entry, kind="report", **keep(documents.lab_report(own, itself["label"])))
-        if order.status == Status.FINAL and own["scores"]:
+        measurands = reported_measurands(own["scores"])
+        if order.status == Status.FINAL and measurands:
             code = _certificate_code()
             pdf = documents.certificate(own, itself["label"], code, settings.BASE_URL + reverse("verify"))
             facts = CertificateFacts(
                 lab=itself["name"],
-                measurands=list(dict.fromkeys(score["measurand"] for score in own["scores"])),
+                measurands=measurands,
+                states_pass_marks=any(summary["pass_mark"] is not None for summary in own["summaries"]),
                 provider=own["provider"]["name"],
                 round=own["round"]["name"],
                 scheme=own["round"]["scheme"],
@@ -129,10 +133,10 @@ def _announce(report: Report) -> None:
         subject, lines = f"{round}: {report.status} report", [news]
         if own:
             subject = f"{round}: your scores have changed"
-            lines += ["", "Your scores have changed in these runs:"]
+            lines += ["", f"Your scores have changed in these {round.run_word}s:"]
             for change in own:
                 verdicts = "; ".join(change["verdicts"]) or "no verdict changes"
-                lines.append(f"- {change['measurand']} run {change['run']}: {verdicts}")
+                lines.append(f"- {run_label(change['measurand'], change['run'], round.run_word)}: {verdicts}")
         elif report.replaces:
             lines += ["", "Your scores are unchanged. Your own documents have been issued again under the new number."]
         notify_lab(entry.lab, subject, "\n".join(lines), reverse("reports", args=[round.slug]))

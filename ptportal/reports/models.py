@@ -108,6 +108,7 @@ class CertificateFacts(TypedDict, total=False):
     provider: str
     round: str
     scheme: str
+    states_pass_marks: bool
 
 
 class LabDocumentQuerySet(ImmutableQuerySet):

@@ -109,6 +109,8 @@
 #let equations = (
   z: $z = (x - X) / sigma_"pt"$,
   z_prime: $z' = (x - X) / sqrt(sigma_"pt"^2 + u(X)^2)$,
+  zeta: $zeta = (x - X) / sqrt(u(x)^2 + u(X)^2)$,
+  limit: $P_"A" = (x - X) / delta_"E" times 100 thin %$,
   en: $E_"n" = (x - X) / sqrt(U(x)^2 + U(X)^2)$,
 )
 

@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST
 from ptportal.accounts.permissions import Permission
 from ptportal.core.limits import MAX_REASON, MAX_REPORT_SECTION, longest
 from ptportal.core.models import Job
+from ptportal.evaluations.blunders import counted_blunders
 from ptportal.evaluations.services import concerns
 from ptportal.reports import narrative, services
 from ptportal.reports.content import pending_changes, withholder
@@ -158,7 +159,10 @@ def issue_page(request: Request, slug: str) -> HttpResponse:
         "previous": previous,
         "obstacle": services.why_not_issuable(round, status),
         "changed": pending_changes(previous.evaluation, evaluation) if previous and evaluation else [],
-        "concerns": concerns(evaluation) if evaluation and not hasattr(evaluation, "release") else [],
+        "concerns": concerns(evaluation, with_blunders=False)
+        if evaluation and not hasattr(evaluation, "release")
+        else [],
+        "blunders": [blunder._asdict() for blunder in counted_blunders(evaluation)] if evaluation else [],
     }
     return render(request, "organiser/issue.html", context)
 

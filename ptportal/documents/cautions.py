@@ -1,0 +1,91 @@
+"""What a reader must know before trusting a verdict or a figure."""
+
+from collections.abc import Iterable, Sequence
+
+from ptportal.documents.view import View
+from ptportal.documents.wording import count, formulas, listed, replicates
+from ptportal.quantities.names import formula
+from scoring.display import format_assigned, format_number
+from scoring.limits import QUESTIONABLE
+from scoring.methods import ASSIGNED_METHODS
+from scoring.notes import FEW_RESULTS
+from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, PublicRunRow, ScoreRow
+
+MOST_NAMED = 12  # measurands in one sentence; the tables mark them all
+
+
+def few_results(view: View, score: ScoreRow) -> int | None:
+    """The size of the consensus on which its verdict rests, if that is small."""
+    run = view.judged_against(score)
+    size = run.get("consensus_size")
+    if score["verdict"] and size and size < FEW_RESULTS and _rests_on_consensus(run):
+        return size
+    return None
+
+
+def _rests_on_consensus(run: PublicRunRow) -> bool:
+    """En and ζ take no σpt, so there only X can be a consensus that matters."""
+    if run["rules"].get("judge_by") in ("en", "zeta"):
+        return not ASSIGNED_METHODS[run["rules"]["assigned_value"]].is_providers
+    return True
+
+
+def on_few_results(view: View, scores: Iterable[ScoreRow], *, name_measurands: bool = True) -> str:
+    """Empty if no verdict rests on few results."""
+    few = [(score, size) for score in scores if (size := few_results(view, score))]
+    if not few:
+        return ""
+    sizes = [size for _, size in few]
+    span = " to ".join(dict.fromkeys(map(str, (min(sizes), max(sizes)))))
+    subject = count(len(few), "verdict")
+    if name_measurands:
+        names = list(dict.fromkeys(score["measurand"] for score, _ in few))
+        subject += f", for {formulas(names) if len(names) <= MOST_NAMED else count(len(names), 'measurand')},"
+    verb, them = ("rests", "it") if len(few) == 1 else ("rest", "them")
+    where = " in a peer group" if all(score["group"] for score, _ in few) else ""
+    return f"{subject} {verb} on a consensus of only {span} results{where}. That is few: read {them} with care."
+
+
+def on_limits(view: View, scores: Sequence[ScoreRow]) -> list[str]:
+    """For a lab, each of its limits that X contradicts, and each of its false positives."""
+    return [
+        _on_limit(view, score)
+        for score in scores
+        if score["limit_contradicted"] or score["detection"] in (FALSE_NEGATIVE, FALSE_POSITIVE)
+    ]
+
+
+def _on_limit(view: View, score: ScoreRow) -> str:
+    run = view.judged_against(score)
+    where = view.label(run)
+    if not view.is_nominated(score):
+        where += " (an entry that is not nominated)"
+    reported = f"{where}: you reported {replicates(score['values'] or ())}"
+    if (limit := run.get("absent_below")) is not None:
+        amount = f"{format_number(limit)} {run['unit'] or ''}".strip()
+        return f"{reported}, but the item holds less than {amount}. This is a false positive."
+    amount = f"{format_assigned(run)} {run['unit'] or ''}".strip()
+    fact = f"{reported}, but the assigned value is {amount}."
+    if score["verdict_basis"] != "censored":
+        told = "" if score["verdict"] else " This round gives such a result no verdict."
+        return f"{fact} Your limit contradicts it, so look for the cause.{told}"
+    if score["verdict"] == QUESTIONABLE:
+        return f"{fact} Your limit is questionable."
+    return f"{fact} This is a false {'positive' if score['detection'] == FALSE_POSITIVE else 'negative'}."
+
+
+def on_corrections(view: View, scores: Iterable[ScoreRow]) -> str:
+    corrected = sum(view.was_corrected(score) for score in scores)
+    if not corrected:
+        return ""
+    return f"{count(corrected, 'result was', 'results were')} corrected after the deadline (‡ in the tables)."
+
+
+def on_withheld(view: View) -> str:
+    if not view.withheld:
+        return ""
+    names = listed(formula(name) for name in view.runs_of if name in view.withheld)
+    return (
+        f"Results for {names} are not given by code, since they would show who uses a method that fewer than three "
+        "laboratories use. Each laboratory finds them in its own report."
+    )

@@ -1,0 +1,85 @@
+"""The figures of peer groups, beside those of all results."""
+
+from collections.abc import Sequence
+
+from ptportal.documents.base.document import Document
+from ptportal.documents.base.tables import Cell, Cells, Column, words
+from ptportal.documents.view import ALL_RESULTS, View, with_group
+from ptportal.documents.wording import assigned_value
+from scoring.display import format_spread
+from scoring.notes import FEW_RESULTS
+from scoring.rows import PublicRunRow, ScoreRow
+
+FEW_NOTE = f"! A consensus of fewer than {FEW_RESULTS} results: read its verdicts with care."
+
+
+def _columns(view: View, suffix: str = "") -> list[Column]:
+    titles = ["n", "X", "u(X)"]
+    if view.has_sigma_pt:
+        titles.append("σpt")
+    if view.has_limit:
+        titles.append("δE")
+    return [Column(title + suffix, 0.8) for title in titles]
+
+
+def _is_few(run: PublicRunRow) -> bool:
+    return 0 < (run.get("consensus_size") or 0) < FEW_RESULTS
+
+
+def _figures(view: View, run: PublicRunRow) -> list[str]:
+    cells = [f"!\xa0{run['n']}" if _is_few(run) else str(run["n"])]
+    cells += [assigned_value(run), format_spread(run["standard_uncertainty"])]
+    if view.has_sigma_pt:
+        cells.append(format_spread(run["sigma_pt"], 3))
+    if view.has_limit:
+        cells.append(format_spread(run["delta_e"], 3))
+    return [cell or "–" for cell in cells]
+
+
+def of_measurand(doc: Document, view: View, measurand: str) -> None:
+    """For the round's report. It has no group whose name the labs may not know."""
+    runs = view.runs_of[measurand]
+    if not any(view.public_groups(run) for run in runs):
+        return
+    rows: list[Cells] = []
+    shown = []
+    for run in runs:
+        shown.append(run)
+        rows.append([Cell(text, bold=True) for text in (view.run_name(run), ALL_RESULTS, *_figures(view, run))])
+        for group in view.public_groups(run):
+            shown.append(with_group(run, group))
+            rows.append(["", view.group_name(group["name"]), *_figures(view, shown[-1])])
+    columns = [view.run_column, words("Peer group", 3), *_columns(view)]
+    note = FEW_NOTE if any(map(_is_few, shown)) else ""
+    doc.table(f"Peer groups for {view.titled(measurand)}", columns, rows, note=note, dense=True)
+
+
+def of_lab(doc: Document, view: View, scores: Sequence[ScoreRow]) -> None:
+    """For a lab's own report."""
+    rows: list[Cells] = []
+    shown, last_measurand = [], None
+    width = len(_columns(view))
+    for score in scores:
+        run = view.run_of(score)
+        if not run["rules"].get("peer_groups"):
+            continue
+        if run["measurand"] != last_measurand:
+            last_measurand = run["measurand"]
+            rows.append(view.titled(last_measurand))
+        shown += [run, view.judged_against(score)]
+        if score["group"]:
+            own: Cells = [score["group"], *_figures(view, view.judged_against(score))]
+        else:
+            own = [Cell(_why_no_group(run, score), span=1 + width)]
+        rows.append([view.run_name(run), *own, *_figures(view, run)])
+    columns = [view.run_column, words("Your peer group", 3), *_columns(view, "\ngroup"), *_columns(view, "\nall")]
+    note = FEW_NOTE if any(map(_is_few, shown)) else ""
+    doc.table("Your peer groups beside all results", columns, rows, note=note, dense=True)
+
+
+def _why_no_group(run: PublicRunRow, score: ScoreRow) -> str:
+    why = "too few results by your method" if score["method"] else "you gave no method"
+    rule = run["rules"].get("peer_groups")
+    if rule and rule["fallback"] == "all":
+        return f"None ({why}): held against all results"
+    return f"None ({why}): not scored"

@@ -1,0 +1,35 @@
+"""What a report says of a run, but only the provider's view of the run can tell."""
+
+from collections.abc import Mapping
+
+from ptportal.evaluations.blunders import counted_blunders
+from ptportal.evaluations.scoreboard import Scoreboard
+from scoring.display import format_number
+from scoring.rows import run_key
+from scoring.sigma_wording import percent_rule
+
+
+def limit_rules(board: Scoreboard) -> dict[tuple[str, str], str]:
+    """How δE was set, for each run that it judges."""
+    runs = [run for run in board.runs if run["rules"].get("judge_by") == "limit" and run.get("absent_below") is None]
+    return {run_key(run): _limit_rule(run["rules"].get("delta_e")) for run in runs}
+
+
+def _limit_rule(rule: object) -> str:
+    if isinstance(rule, Mapping):
+        return percent_rule(**rule)
+    if isinstance(rule, int | float):
+        return f"Fixed in advance at {format_number(rule)}"
+    return "3 σpt"
+
+
+def outlying_precision(board: Scoreboard) -> list[tuple[str, str]]:
+    """The runs whose analysis of variance takes in a blunder or an outlier. The box plot drops such values itself."""
+    blunders = {(blunder.measurand, blunder.run) for blunder in counted_blunders(board.evaluation)}
+    found = []
+    for key, run in board.whole_runs.items():
+        precision = run["reproducibility"]
+        has_outlier = any(test["grade"] == "outlier" for test in run["distribution"]["tests"])
+        if precision and precision["method"] == "iso5725" and (has_outlier or key in blunders):
+            found.append(key)
+    return found
