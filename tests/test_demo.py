@@ -11,7 +11,8 @@ from tests.jrc import check_against_the_report
 from tests.world import content, pdf_text
 
 
-def test_the_demo_is_added_once_and_a_lab_finds_the_published_round(portal, api):
+def test_the_demo_is_added_once_and_a_lab_finds_the_published_round(portal, api, settings, tmp_path):
+    settings.DATA_DIR = tmp_path  # where the passwords are kept
     load_demo()
     passwords = demo_passwords()
     load_demo()

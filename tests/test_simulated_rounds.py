@@ -13,6 +13,11 @@ from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.schemes.models import Round, Scheme
 
 
+@pytest.fixture(autouse=True)
+def own_passwords_file(settings, tmp_path):
+    settings.DATA_DIR = tmp_path
+
+
 def scores_of(round):
     acronyms = dict(round.participations.values_list("code", "lab__acronym"))
     rows = Scoreboard(round.evaluations.get(), None).scores()
