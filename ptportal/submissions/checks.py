@@ -29,7 +29,7 @@ def screened(
     nothing_due = dict.fromkeys(due, ())
     for name, further in converted[~converted["nominated"]].groupby("entry", sort=False):
         for finding in screen_entry(Results.from_table(runs, further), nothing_due):
-            findings.append(replace(finding, message=f"{_entry(name)}: {finding.message}"))
+            findings.append(_of_further_entry(finding, str(name)))
     return [*findings, *_zeros(results, runs_without_zeros(plan, [(run.measurand, run.run) for run in runs]))]
 
 
@@ -47,8 +47,9 @@ def unlisted_methods(results: pd.DataFrame, plan: Plan) -> list[str]:
     ]
 
 
-def _entry(name: str) -> str:
-    return f"Entry {quoted(name)}" if name else "The unnamed entry"
+def _of_further_entry(finding: Finding, name: str) -> Finding:
+    entry = f"Entry {quoted(name)}" if name else "The unnamed entry"
+    return replace(finding, message=f"{entry}: {finding.message}", numbers={**finding.numbers, "entry": name})
 
 
 def _zeros(results: pd.DataFrame, runs: Collection[tuple[str, str]]) -> Iterator[Finding]:
@@ -58,6 +59,5 @@ def _zeros(results: pd.DataFrame, runs: Collection[tuple[str, str]]) -> Iterator
     for lab, measurand, run, values, entry, nominated in zip(*columns, strict=True):
         if (measurand, run) in runs and any(number(text) == 0 for text in values):
             message = 'In this round a 0 is taken as no result. If you found none, give your limit, as in "<0.5".'
-            if not nominated:
-                message = f"{_entry(entry)}: {message}"
-            yield Finding(lab, measurand, run, ZERO_DROPPED, message, NOTE)
+            finding = Finding(lab, measurand, run, ZERO_DROPPED, message, NOTE)
+            yield finding if nominated else _of_further_entry(finding, entry)

@@ -134,7 +134,7 @@ class Grid:
                 self._row_name(number, row),
                 cells,
                 row_id,
-                whereabouts="" if self.grows else run_title(row["run"], self.run_word),
+                whereabouts=self._whereabouts(row),
                 unit=row.get("unit", ""),
                 can_add_entry=row_id in self.room_for_entry,
             )
@@ -143,6 +143,12 @@ class Grid:
         if not column.key.startswith("value_"):
             return False
         return int(column.key.removeprefix("value_")) > self.replicates_asked[row_id]
+
+    def _whereabouts(self, row: Mapping[str, str]) -> str:
+        if self.grows:
+            return ""
+        title = run_title(row["run"], self.run_word)
+        return f"{title}, entry {row['entry']}" if row.get("entry") else title
 
     def _row_name(self, number: int, row: Mapping[str, str]) -> str:
         if self.grows:

@@ -3,12 +3,18 @@
 import pytest
 from django.urls import reverse
 
+from ptportal.evaluations.bundle import bundle
+from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.pipeline.bundles import read_bundle
+from ptportal.pipeline.rounds import evaluate_files
 from ptportal.plans.rounds import read_plan
 from ptportal.problems import InputError
 from ptportal.schemes.models import Participation
+from ptportal.schemes.services.runs import import_references
 from ptportal.submissions.exclusions import exclude, exclusion_rows
 from ptportal.submissions.services import correct, correct_several
-from tests.world import content, upload
+from ptportal.tables.model import File
+from tests.world import content, file, upload
 
 PLAN = """
 assigned_value = "algorithm_a"
@@ -121,3 +127,34 @@ def test_a_correction_and_an_exclusion_are_of_the_nominated_entry(world, lab):
     correct(world.alpha_user, world.alpha, run, {"entry": "Ann", "value": "51", "nominated": "yes"}, "The other one")
     assert [row[:3] for row in stored(world)[:2]] == [("51", "Ann", True), ("53", "Bob", False)]
     assert exclusion_rows(world.round) == []
+
+
+def test_the_bundle_scores_entries_merged_groups_and_an_absent_analyte_as_the_portal_does(world, lab):
+    world.round.plan_text = "peer_groups = { min_size = 3 }\n" + world.round.plan_text
+    world.round.save()
+    import_references(world.organiser, world.round, file("measurand,run,value,unit\nCO,1,<500,ppb\n"), replace=True)
+    world.submit(world.alpha, "measurand,run,value,method,entry,nominated\nNO2,1,99,cld,a,\nNO2,1,50,cld,b,yes\n")
+    world.submit(world.beta, "measurand,run,value,method,comment\nNO2,1,51,CAPS,=cold\nCO,1,0.6,,\n")
+    world.submit(world.add_lab("DELTA")[0], "measurand,run,value,method\nNO2,1,52,CLD\nCO,1,0.4,\n")
+    evaluation = world.evaluate()
+
+    again = evaluate_files(read_bundle(File("bundle.zip", bundle(evaluation)))).as_dict()["scores"]
+    for scores in (again, Scoreboard(evaluation, world.organiser).scores(entries=True)):
+        no2 = {(s["mean"], s["method"], s["nominated"], s["comment"]) for s in scores if s["measurand"] == "NO2"}
+        assert no2 == {
+            (99, "cld", False, None),
+            (50, "cld", True, None),
+            (51, "CAPS", True, "=cold"),
+            (52, "CLD", True, None),
+        }
+        assert {(s["group"], s["assigned_value"]) for s in scores if s["measurand"] == "NO2"} == {("Secret group", 51)}
+        co = {(s["mean"], s["verdict"]) for s in scores if s["measurand"] == "CO"}
+        assert co == {(0.6, "unsatisfactory"), (0.4, "satisfactory")}
+
+
+def test_a_plan_that_has_lost_the_room_for_entries_scores_the_nominated_ones(world, lab):
+    world.submit(world.alpha, TWO_ENTRIES)
+    world.round.plan_text = world.round.plan_text.replace("entries = 2", "")
+    world.round.save()
+    files = read_bundle(File("bundle.zip", bundle(world.evaluate())))
+    assert [score["mean"] for score in evaluate_files(files).as_dict()["scores"]] == [52, 9]

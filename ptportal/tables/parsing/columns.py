@@ -91,9 +91,9 @@ def settle_columns(
         elif header.field is None and column.index in filled:
             sample = [cell for row in rows[:_SAMPLE_ROWS] if (cell := cell_at(row, column.index)) != ""]
             reason = _might_matter(column, sample, used, schema)
-            field = descriptive.get(column.index)
-            if field and (not reason or is_ours or field in schema.trusted or _answer(column, log) == field):
-                describing.append(replace(column, header=Header(field)))
+            meant = descriptive.get(column.index)
+            if meant and (not reason or is_ours or meant in schema.trusted or _answer(column, log) == meant):
+                describing.append(replace(column, header=Header(meant)))
             elif reason:
                 doubts[column.index] = reason
             else:

@@ -22,9 +22,10 @@ from scoring.rows import FindingRow, InRun, run_key
 
 UNREMARKABLE = ("coverage_factor_assumed", "missing_run")  # shown, but the lab need not confirm them
 NO_RESULT = "missing_run"  # the code of a finding that its row says already
+MOST_RUNS_NAMED = 6  # in one line of the list above the table
 UNCERTAINTY_FIELDS = ("standard_uncertainty", "expanded_uncertainty", "coverage_factor")
 
-EntryKey = tuple[str, str, str]  # measurand, run and the entry's name, which is "" for the nominated one
+EntryKey = tuple[str, str, str | None]  # measurand, run and the entry's name; None for the nominated one
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class UnderstoodRow:
 @dataclass(frozen=True)
 class ToCheck:
     runs: list[InRun]
+    unnamed: int  # further runs that it is about
     message: str
 
 
@@ -89,19 +91,19 @@ def understood(
         # What the lab must check is marked in each row, even where the list above the table folds it.
         if line.count == 1 or line.code not in UNREMARKABLE:
             for finding in line.findings:
-                remarks[finding.measurand, finding.run, ""].append(finding)
+                remarks[finding.measurand, finding.run, finding.numbers.get("entry")].append(finding)
 
     earlier = _by_entry(stored_results(entry.round, {previous.pk: ""})) if previous else {}
     before = {key: row for key, row in earlier.items() if key not in given or _content(row) != _content(given[key])}
     added = given.keys() - earlier.keys() if previous else set()
     further = defaultdict(list)
     for key in given | before:
-        if key[2]:
+        if key[2] is not None:
             further[key[:2]].append(key)
 
     rows, asked, missing, dropped = [], 0, 0, []
     for run in runs:
-        nominated, others = (run.measurand, run.run, ""), further[run.measurand, run.run]
+        nominated, others = (run.measurand, run.run, None), further[run.measurand, run.run]
         if not (nominated in given or nominated in before or entry.takes(run.measurand)):
             continue
         place = InRun(measurand=run.measurand, run=run.run)
@@ -146,7 +148,8 @@ def understood(
 
 
 def _to_check(line: Line) -> ToCheck:
-    return ToCheck([InRun(measurand=each.measurand, run=each.run) for each in line.findings], line.message)
+    runs = [InRun(measurand=each.measurand, run=each.run) for each in line.findings[:MOST_RUNS_NAMED]]
+    return ToCheck(runs, line.count - len(runs), line.message)
 
 
 def _announced_runs(entry: Participation, plan: Plan) -> list[Run]:
@@ -161,7 +164,7 @@ def _announced_runs(entry: Participation, plan: Plan) -> list[Run]:
 
 def _by_entry(results: pd.DataFrame) -> dict[EntryKey, ResultRow]:
     rows = cast(list[ResultRow], results.to_dict("records"))  # a data frame has no types
-    return {(*run_key(row), "" if row["nominated"] else f"entry {row['entry']}"): row for row in rows}
+    return {(*run_key(row), None if row["nominated"] else row["entry"]): row for row in rows}
 
 
 def _is_due(entry: Participation, measurand: str) -> bool:
