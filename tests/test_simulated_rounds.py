@@ -60,6 +60,7 @@ def test_a_demo_gains_both_rounds_once_and_they_show_what_was_planted(portal, ap
     assert dry_chemistry[0]["assigned_value"] == pytest.approx(165 * 2.5, rel=0.03)
     too_small = [row["verdict"] for row in scores.values() if row["method"] == "Pyruvate to lactate"]
     assert too_small == [None] * 4 * 5
+    assert sum(row["group"] == "Jaffe" for row in scores.values()) == 12 * 5
     assert scores["clin07", "Creatinine", "5"]["verdict"] == "unsatisfactory"
     assert scores["clin31", "ALT", "1"]["verdict"] is None
 
