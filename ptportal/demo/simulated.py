@@ -2,10 +2,11 @@
 
 import csv
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import date
 from pathlib import Path
 
 from django.db import transaction
+from django.utils import timezone
 
 from ptportal.accounts.models import Lab, User
 from ptportal.accounts.services import add_member, import_labs
@@ -22,7 +23,6 @@ from ptportal.tables.model import File
 
 SIMULATED = "Everything here is simulated: the labs, samples and results do not exist."
 STARTS_ON, ENDS_ON = date(2026, 3, 9), date(2026, 3, 13)
-DEADLINE = datetime(2026, 3, 20, 12, tzinfo=UTC)
 NARRATIVE = {
     "summary": SIMULATED,
     "organisation": "The round was made for this demonstration.",
@@ -96,7 +96,7 @@ def load_simulated_round(organiser: User | None, simulated: SimulatedRound) -> R
         runs.import_references(organiser, round, simulated.file("reference.csv"))
     listed = csv.DictReader(simulated.file("labs.csv").data.decode().splitlines())
     participations.add_labs(organiser, round, import_labs(organiser, [row | {"email": ""} for row in listed]))
-    replay(organiser, round, simulated.file("results.csv"), DEADLINE)
+    replay(organiser, round, simulated.file("results.csv"), timezone.now())  # as of today, like the receipts
     save_narrative(organiser, round, NARRATIVE)
     release(organiser, evaluate_now(organiser, round))
     give_passwords([add_member(organiser, Lab.objects.get(acronym=simulated.lab), simulated.lab_user)])
