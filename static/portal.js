@@ -11,8 +11,18 @@ document.addEventListener("click", (event) => {
   if (target.matches("[data-print]")) print();
   if (target.matches("[data-back]")) history.back();
   if (target.matches("[data-select]")) target.select();
-  if (target.matches("[data-check-all]")) {
-    for (const box of target.form.querySelectorAll("[type=checkbox]")) box.checked = true;
+  // The attribute's value, if it has one, is how the names of the boxes begin. Terms are never accepted by it.
+  if (target.matches("[data-check-all], [data-check-none]")) {
+    const prefix = target.dataset.checkAll ?? target.dataset.checkNone;
+    for (const box of target.form.elements) {
+      if (box.type === "checkbox" && box.name.startsWith(prefix)) box.checked = "checkAll" in target.dataset;
+    }
+  }
+  if (target.matches("[data-empty-grid]")) {
+    const inputs = target.form.querySelectorAll("[data-grid] input");
+    for (const input of inputs) input.value = "";
+    inputs[0].dispatchEvent(new Event("input", { bubbles: true }));
+    inputs[0].focus();
   }
 });
 

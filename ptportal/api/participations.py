@@ -75,6 +75,22 @@ class DecisionSerializer(serializers.Serializer):
     reason = serializers.CharField(default="", allow_blank=True, max_length=MAX_REASON)
 
 
+class SeenRegistrationSerializer(serializers.Serializer):
+    id = serializers.IntegerField(min_value=1, max_value=2**31 - 1)
+    created_at = serializers.DateTimeField(
+        required=False, help_text="As you read it. A registration that was sent again since is then not accepted."
+    )
+
+
+class AcceptSerializer(serializers.Serializer):
+    registrations = SeenRegistrationSerializer(many=True)
+
+
+class AcceptedSerializer(serializers.Serializer):
+    accepted = RegistrationSerializer(many=True)
+    changed = RegistrationSerializer(many=True, help_text="Sent again or decided since, and left as they are.")
+
+
 class ParticipationFilters(FilterSet):
     lab = LabFilter("lab__acronym", "code")
 
@@ -190,3 +206,15 @@ class Decision(ParticipationView):
         registration = get_object_or_404(self.round.registrations, pk=pk)
         registrations.decide(self.user, registration, **self.body(DecisionSerializer))
         return self.answer(registration, RegistrationSerializer)
+
+
+class Accept(ParticipationView):
+    staff_only = True
+
+    @extend_schema(request=AcceptSerializer, responses=AcceptedSerializer)
+    def post(self, request: Request, slug: str) -> Response:
+        """Accepts several registrations at once."""
+        seen = {each["id"]: each.get("created_at") for each in self.body(AcceptSerializer)["registrations"]}
+        if not seen.keys() <= set(self.round.registrations.values_list("pk", flat=True)):
+            raise Http404
+        return self.answer(registrations.accept_several(self.user, self.round, seen), AcceptedSerializer)

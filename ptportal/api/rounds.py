@@ -17,9 +17,10 @@ from ptportal.api.filters import TextFilter
 from ptportal.core.limits import MAX_CAPACITY, longest
 from ptportal.plans.rounds import read_plan
 from ptportal.schemes.models import REFERENCE_FIELDS, Round, Scheme, State
-from ptportal.schemes.services import rounds, runs
+from ptportal.schemes.services import rounds, runs, samples
 from ptportal.submissions.exclusions import exclude, exclusions_of, include
 from ptportal.submissions.models import Exclusion
+from ptportal.tables.model import MAX_REPLICATES
 from ptportal.tables.readers.provider import KINDS
 
 MOVES = (State.REGISTRATION, State.OPEN, State.REVIEW)
@@ -34,11 +35,29 @@ class RoundSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Round
-        fields = ["slug", "scheme", "state", *rounds.SETTINGS, "updated_at"]
+        fields = ["slug", "scheme", "state", *rounds.SETTINGS, "updated_at", "run_word"]
+        read_only_fields = ["run_word"]
 
 
 class PlanSerializer(serializers.Serializer):
     plan = PlanField(source="plan_text")
+
+
+class SamplesSerializer(serializers.Serializer):
+    samples = serializers.ListField(child=serializers.CharField(), help_text="Their names, such as A and B.")
+    measurands = serializers.ListField(
+        child=serializers.CharField(),
+        required=False,
+        help_text="By default those that have runs, or at first all the plan's.",
+    )
+    replicates = serializers.IntegerField(
+        min_value=1, max_value=MAX_REPLICATES, required=False, write_only=True, help_text="For every run."
+    )
+
+
+class MethodsSerializer(serializers.Serializer):
+    measurand = serializers.CharField()
+    methods = serializers.ListField(child=serializers.CharField(), help_text="A lab may also write its own.")
 
 
 class TableUpdate(TableInput):
@@ -128,6 +147,38 @@ class RoundPlan(RoundView):
         """Replaces the round's plan."""
         rounds.set_plan(self.user, self.round, read_plan("plan", self.body(PlanSerializer)["plan_text"]))
         return self.answer(self.round, PlanSerializer)
+
+
+class Samples(RoundView):
+    staff_only = True
+    has_etag = True
+
+    def state(self) -> object:
+        return self.round.run_rows()
+
+    @extend_schema(responses=SamplesSerializer)
+    def get(self, request: Request, slug: str) -> Response:
+        """The names of the round's samples, and the measurands that have runs."""
+        names = {"samples": samples.samples_of(self.round), "measurands": self.round.measurands}
+        return self.answer(names, SamplesSerializer)
+
+    @extend_schema(request=SamplesSerializer, responses=NotesSerializer)
+    def put(self, request: Request, slug: str) -> Response:
+        """Makes a run for each measurand in each sample, and removes the runs of those that are not named."""
+        return Response({"notes": samples.name_samples(self.user, self.round, **self.body(SamplesSerializer))})
+
+
+class Methods(RoundView):
+    page_key = "place"
+    changed_at = ()
+    filter_keys = ("measurand",)
+
+    @extend_schema(responses=MethodsSerializer(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """The methods that the organiser lists for each measurand."""
+        plan = self.round.plan
+        rows = [{"measurand": name, "methods": plan.methods(name)} for name in self.round.measurands]
+        return self.paged(rows, MethodsSerializer)
 
 
 class References(RoundView):

@@ -13,10 +13,11 @@ from rest_framework.response import Response
 from ptportal.accounts.models import Lab
 from ptportal.api.access import PortalView
 from ptportal.api.fields import AnswersField, NotesSerializer, PlanField, TableInput, UploadField, rows_counted_as_sent
-from ptportal.api.scores import number, verdict
+from ptportal.api.scores import number, text, verdict
 from ptportal.core.limits import longest
 from ptportal.core.revisions import lock
 from ptportal.plans.rounds import read_plan
+from ptportal.quantities.run_words import RUN
 from ptportal.reports import trends
 from ptportal.reports.past_rounds import import_past_round
 from ptportal.schemes.models import Round, Scheme
@@ -30,7 +31,7 @@ class SchemeSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Scheme
-        fields = ["slug", "name", "description", "plan", "preset", "updated_at"]
+        fields = ["slug", "name", "description", "plan", "preset", "updated_at", "run_word"]
         read_only_fields = ["slug"]
 
 
@@ -66,11 +67,13 @@ class TrendSerializer(serializers.Serializer):
     round = serializers.CharField()
     measurand = serializers.CharField()
     run = serializers.CharField()
-    score_kind = serializers.CharField()
-    score = serializers.FloatField()
+    score_kind = text()
+    score = number()
     score_verdict = verdict()
     en = number()
     en_verdict = verdict()
+    verdict_basis = text()
+    verdict = verdict()
 
 
 @extend_schema(tags=["schemes"])
@@ -87,13 +90,19 @@ class SchemeView(PortalView):
     @transaction.atomic
     def save(self, scheme: Scheme | None) -> Scheme:
         fields = self.body(SchemeSerializer, partial=scheme is not None)
-        plan = PRESETS[fields["preset"]][1] if "preset" in fields else None
+        preset = PRESETS.get(fields.get("preset", ""))
+        plan = preset.plan if preset else None
         if "plan_text" in fields or not (plan or scheme):
             plan = read_plan("plan", fields.get("plan_text", ""))
         if scheme is None and plan:
-            return rounds.create_scheme(self.user, fields["name"], plan, fields.get("description", ""))
+            if preset:
+                fields = {"description": preset.description, "run_word": preset.run_word, **fields}
+            description, word = fields.get("description", ""), fields.get("run_word", RUN)
+            return rounds.create_scheme(self.user, fields["name"], plan, description, word)
         rounds.update_scheme(
-            self.user, self.scheme, **{key: fields.get(key, getattr(scheme, key)) for key in ("name", "description")}
+            self.user,
+            self.scheme,
+            **{key: fields.get(key, getattr(scheme, key)) for key in ("name", "description", "run_word")},
         )
         if plan:
             rounds.set_plan(self.user, self.scheme, plan)

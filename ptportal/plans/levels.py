@@ -51,12 +51,13 @@ class Layout:
                 yield f"{path}: {quoted(name)} is not a usable name. {advice}"
                 continue
             if level == Level.MEASURAND:
-                if twin := self._twin(name, seen):
+                if twin := self.twin(name, seen):
                     yield f'{path}: "{name}" and "{twin}" are the same measurand.'
                 seen.add(name)
             yield from self._faults(table, level, f"{path}.{name}.", unit)
 
-    def _twin(self, name: str, seen: NameIndex) -> str | None:
+    def twin(self, name: str, seen: NameIndex) -> str | None:
+        """The measurand among `seen` that this name is another spelling of."""
         twin = seen.match(name)
         if twin and self.case_matters and twin.casefold() == name.casefold():
             return None

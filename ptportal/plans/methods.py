@@ -1,6 +1,5 @@
 """A measurand's methods, the groups into which they are merged, and the rule for peer groups."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -8,31 +7,14 @@ from ptportal.plans.amounts import NO_UNITS, Units
 from ptportal.plans.keys import Composite, Key
 from ptportal.plans.kinds import Choice, Typed, WholeNumber
 from ptportal.problems import quoted
-from ptportal.quantities.names import name_key
+from ptportal.quantities.names import names_as_typed, typed_names
+from scoring.names import method_key
 from scoring.rules import FALLBACKS, SMALLEST_GROUP, PeerGroups
 
 MAX_METHODS = 200  # of one measurand
 MAX_METHOD_NAME = 200  # characters, as for the method that a lab names
 LARGEST_MINIMUM = 1000  # of a peer group's size
 NO_GROUPS = "none"
-
-
-def method_key(method: str) -> str:
-    """Spellings of one method have the same key: "ICP-MS" and "icp ms"."""
-    return name_key(method).casefold()
-
-
-def typed_names(text: str) -> list[str]:
-    """A list as it is typed. Commas part the names only where nothing else does, since a name may hold one."""
-    separators = r"[;\t\r\n]" if re.search(r"[;\t\r\n]", text) else ","
-    names = (" ".join(name.split()) for name in re.split(separators, text))
-    return [name for name in names if name]
-
-
-def names_as_typed(names: Sequence[str]) -> str:
-    if len(names) == 1 and "," in names[0]:
-        return f"{names[0]};"
-    return "; ".join(names)
 
 
 class Methods(Typed):

@@ -12,12 +12,14 @@ import tomli_w
 from ptportal.plans.amounts import Units
 from ptportal.plans.keys import Level
 from ptportal.plans.levels import TABLES, Layout
-from ptportal.plans.methods import groups_by_key, method_key
+from ptportal.plans.methods import groups_by_key
 from ptportal.plans.round_keys import KEYS, MEASURAND_KEYS
 from ptportal.plans.toml import parse_toml
 from ptportal.problems import InputError, Problem
 from ptportal.quantities.names import NameIndex
 from ptportal.quantities.units import tidy_unit
+from scoring.methods import ASSIGNED_METHODS
+from scoring.names import method_key
 from scoring.rules import Rules
 
 LAYOUT = Layout("round", KEYS | MEASURAND_KEYS, Level.RUN, case_matters=True)
@@ -49,6 +51,16 @@ class Plan:
     def pass_mark(self) -> float | None:
         """For the whole round."""
         return self.settings.get("pass_mark")
+
+    @property
+    def may_need_references(self) -> bool:
+        """A plan that names no method for X takes reference values if there are any."""
+        methods = [self.settings.get("assigned_value", "reference")]
+        for own in self.measurands.values():
+            methods += [
+                table["assigned_value"] for table in (own, *own.get("runs", {}).values()) if "assigned_value" in table
+            ]
+        return any(ASSIGNED_METHODS[method].needs_reference for method in methods)
 
     def methods(self, measurand: str) -> list[str]:
         """Those that labs are offered."""

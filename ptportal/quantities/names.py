@@ -2,13 +2,10 @@
 
 import difflib
 import re
-import unicodedata
 from collections.abc import Collection, Sequence
 
-# A space, hyphen or underscore means nothing in "NO 2" or "PCB-28", but does in "1-2" and "NO2-".
-_JOINT = re.compile(r"(?<=[^\W\d_])[ _-]+(?=[^\W_])|(?<=\d)[ _-]+(?=[^\W\d_])")
-_WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,](?!000$)0+)?")  # 1,000 may be a thousand
-_DASHES = str.maketrans("‐‑‒–—−", "------")
+from scoring.names import name_key
+
 # Capitals that are something other than the element spelled with the same letters.
 NOT_THE_ELEMENT = ("CO", "HF", "PO", "TA", "TC", "TH")
 
@@ -18,14 +15,6 @@ _FORMULA = re.compile(rf"(?:{_ELEMENT}(?:[2-9]|[12]\d)?)+x?[+-]?")
 _ONE_ELEMENT = re.compile(rf"{_ELEMENT}\d+[+-]?")
 _MOLECULES = {"H2", "N2", "O2", "O3", "F2", "Cl2", "Br2", "I2"}
 _SUBSCRIPTS = str.maketrans("0123456789x+-", "₀₁₂₃₄₅₆₇₈₉ₓ⁺⁻")
-
-
-def name_key(text: str) -> str:
-    """What is left of a name without spacing and typography. Case is kept: CO is not always Co."""
-    text = " ".join(unicodedata.normalize("NFKC", text).translate(_DASHES).split())
-    if whole := _WHOLE_NUMBER.fullmatch(text):  # spreadsheets turn 01 into 1, and 1 into 1.0
-        return whole[1]
-    return re.sub(r"(?<=\d),(?=\d)", ".", _JOINT.sub("", text))
 
 
 class NameIndex:
@@ -85,6 +74,11 @@ def did_you_mean(text: str, known: Collection[str]) -> str:
     return f' Did you mean "{keys[close[0]]}"?' if close else ""
 
 
+def needs_unit(measurand: str) -> bool:
+    """All but pH, also as "pH value" or "pH at 25 °C"."""
+    return not re.match(r"(?i:ph)$|pH(?![^\W\d])", measurand)
+
+
 def formula(name: str) -> str:
     """The name as a chemist writes it: NO2 becomes NO₂. Anything not clearly a formula is left alone."""
     if not _FORMULA.fullmatch(name) or (_ONE_ELEMENT.fullmatch(name) and name not in _MOLECULES):
@@ -93,3 +87,16 @@ def formula(name: str) -> str:
     if re.search(r"[A-Z]{3}\d\d|[A-Z]{4}\d$", name) and not name.endswith(("O3", "O4")):
         return name
     return name.translate(_SUBSCRIPTS)
+
+
+def typed_names(text: str) -> list[str]:
+    """A list as it is typed. Commas part the names only where nothing else does, since a name may hold one."""
+    separators = r"[;\t\r\n]" if re.search(r"[;\t\r\n]", text) else ","
+    names = (" ".join(name.split()) for name in re.split(separators, text))
+    return [name for name in names if name]
+
+
+def names_as_typed(names: Sequence[str]) -> str:
+    if len(names) == 1 and "," in names[0]:
+        return f"{names[0]};"
+    return "; ".join(names)

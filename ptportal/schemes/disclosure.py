@@ -28,11 +28,14 @@ class Secret(NamedTuple):
     needs_unit: bool = False  # it is not in the run's kind of unit, so a bare number does not mean it
 
 
-def check_keeps_secrets(round: Round, text: str, *, run: Run | None = None, known: Iterable[str] = ()) -> None:
-    """`run` is the one that the text is about. `known` has texts whose numbers the reader has anyway."""
+def check_keeps_secrets(
+    round: Round, text: str, *, run: Run | None = None, runs: Iterable[Run] = (), known: Iterable[str] = ()
+) -> None:
+    """The text is about `run`, or about `runs`. `known` has texts whose numbers the reader has anyway."""
     found = list(mentions(text))
     if round.is_released or not found:
         return
+    about = {(each.measurand, each.run) for each in (run, *runs) if each}
     announced = round.runs.values_list("measurand", "run", "nominal", "limit")
     harmless = "; ".join({*known, round.name, *(cell for row in announced for cell in row)})
     numbers = {mention.number for mention in mentions(harmless)}
@@ -48,7 +51,7 @@ def check_keeps_secrets(round: Round, text: str, *, run: Run | None = None, know
             factor = factors[secret.unit]
             if factor is None and (secret.needs_unit or is_condition):
                 continue
-            is_the_run = run is not None and (secret.measurand, secret.run) == (run.measurand, run.run)
+            is_the_run = (secret.measurand, secret.run) in about
             least = DIGITS_FOR_THE_RUN if is_the_run else DIGITS_FOR_OTHER_RUNS
             value = abs(secret.value) / (factor or 1)
             if _states(mention.number, value, least):
@@ -64,7 +67,8 @@ def _refusal(mention: Mention) -> Refused:
 
 def _secrets(round: Round) -> Iterator[Secret]:
     for reference in round.reference_rows():
-        yield Secret(reference["measurand"], reference["run"], float(reference["value"]), reference["unit"])
+        given = float(reference["value"].lstrip("<"))  # an absent analyte's is "<L"
+        yield Secret(reference["measurand"], reference["run"], given, reference["unit"])
     analysers = defaultdict(list)
     for row in round.measurement_rows().get("analysers", ()):
         analysers[row["measurand"], row["run"], row["unit"]].append(fmean(map(float, row["values"])))
@@ -73,7 +77,9 @@ def _secrets(round: Round) -> Iterator[Secret]:
     # An earlier evaluation's value is close enough to give the later one away.
     for programme, runs in round.evaluations.values_list("programme", "runs").iterator(chunk_size=1):
         for asked, run in zip(programme, runs, strict=True):
-            if (value := run["assigned_value"]) is not None:
+            for value in (run["assigned_value"], *(group["assigned_value"] for group in run.get("groups") or ())):
+                if value is None:
+                    continue
                 yield Secret(run["measurand"], run["run"], value, run["unit"] or "")
                 if run["rules"]["transform"] == "log10":
                     yield Secret(run["measurand"], run["run"], 10**value, asked["unit"])

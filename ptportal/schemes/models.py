@@ -129,6 +129,11 @@ class Round(HasPlan):
     def measurands(self) -> list[str]:
         return list(dict.fromkeys(self.runs.values_list("measurand", flat=True)))
 
+    @property
+    def uses_references(self) -> bool:
+        """Whether it has reference values, or a plan that may ask for them."""
+        return self.plan.may_need_references or ReferenceValue.objects.filter(run__round=self).exists()
+
     def run_rows(self) -> list[ProgrammeRow]:
         return [run.row() for run in Run.objects.filter(round=self)]
 

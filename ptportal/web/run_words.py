@@ -30,3 +30,9 @@ def run_labels(runs: Iterable[Run | InRun], word: str) -> str:
 def run_title(run: str, word: str) -> str:
     """`{{ score.run|run_title:round.run_word }}` gives "Sample A"."""
     return run_words.run_title(run, word)
+
+
+@register.filter
+def any_has(runs: Iterable[Run], field: str) -> bool:
+    """Whether a column of the programme is in use."""
+    return any(getattr(run, field) for run in runs)

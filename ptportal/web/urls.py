@@ -6,6 +6,7 @@ from ptportal.web.dashboard import distribution, downloads, findings, lab, measu
 from ptportal.web.organiser import (
     evaluations,
     labs,
+    measurands,
     office,
     participations,
     plans,
@@ -44,6 +45,7 @@ account_urls: Urls = [
 scheme_urls: Urls = [
     path("", plans.plan_page, name="scheme_plan"),
     path("edit/", schemes.edit_scheme, name="scheme_edit"),
+    path("measurands/", measurands.measurands_page, name="scheme_measurands"),
     path("rules/", plans.rules_page, name="scheme_rules"),
     path("plan.toml", plans.plan_file, name="scheme_plan_file"),
     path("trends/", trends.scheme_trends, name="scheme_trends"),
@@ -87,6 +89,7 @@ round_urls: Urls = [
     path("state/", rounds.change_state, name="round_state"),
     path("register/", registration.register_page, name="register"),
     path("plan/", plans.plan_page, name="round_plan"),
+    path("plan/measurands/", measurands.measurands_page, name="round_measurands"),
     path("plan/rules/", plans.rules_page, name="round_rules"),
     path("plan.toml", plans.plan_file, name="round_plan_file"),
     path("runs/", runs.runs_page, name="round_runs"),

@@ -52,6 +52,8 @@ EXPECTED = {
     **always(ORGANISER, "runs_file round_references references_file round_labs participation_edit round_import"),
     **always(ORGANISER, "evaluate job findings release bundle api:job labs provider outbox audit validation"),
     **always(ORGANISER, "round_measurements measurements_file round_exclusions what_if"),
+    **always(ORGANISER, "scheme_measurands round_measurands api:samples api:accept"),
+    **always(ROUND, "api:methods"),
     **always(ORGANISER, "report_narrative report_issue report_action report_draft"),
     **once_released(ROUND, "evaluation measurand not_satisfactory download run youden"),
     **once_released(OWNER, "lab_scores explanation"),
@@ -86,7 +88,7 @@ NEED_A_FACTOR = {
     "mfa_generate_recovery_codes",
 }
 NO_GET = {"round_state", "round_import", "upload_new", "evaluate", "report_action", "study_evaluate"}
-NO_GET |= {"api:past_rounds", "api:arrival"}
+NO_GET |= {"api:past_rounds", "api:arrival", "api:accept"}
 NO_GET |= {
     f"api:{name}"
     for name in ["member", "measurements", "decision", "exclusion", "release", "study_withdrawal", "case_messages"]

@@ -1,8 +1,11 @@
 """Labs ask to take part in an announced round, and the organiser decides."""
 
 from collections.abc import Mapping
+from datetime import datetime
+from typing import NamedTuple
 
 from django.db import transaction
+from django.db.models import F
 from django.urls import reverse
 from django.utils import timezone
 
@@ -13,9 +16,17 @@ from ptportal.core.errors import Refused
 from ptportal.core.revisions import lock
 from ptportal.pipeline.rows import InstrumentRow
 from ptportal.schemes.disclosure import check_keeps_secrets
-from ptportal.schemes.models import Registration, Round
+from ptportal.schemes.models import Participation, Registration, Round, State
 from ptportal.schemes.services.participations import add_labs, check_choice, set_instruments, set_measurands
 from ptportal.schemes.services.rounds import lock_for_change
+
+# By date rather than by id, since an old round may be imported after newer ones.
+LATEST_FIRST = (F("round__deadline").desc(nulls_last=True), F("round_id").desc())
+
+
+class Accepted(NamedTuple):
+    accepted: list[Registration]
+    changed: list[Registration]
 
 
 @transaction.atomic
@@ -38,12 +49,46 @@ def register(actor: User, round: Round, lab: Lab, choices: Mapping[str, Instrume
 
 
 @transaction.atomic
-def decide(actor: User | None, registration: Registration, *, accept: bool, reason: str = "") -> None:
+def accept_several(actor: User | None, round: Round, seen: Mapping[int, datetime | None]) -> Accepted:
+    """`seen` has the registrations' ids, each with its `created_at` as the organiser saw it, or None for any.
+
+    One that has been renewed or decided since is left as it is. If there is no room for the others, none is accepted.
+    """
+    lock_for_change(round)
+    outcome = Accepted([], [])
+    for registration in round.registrations.filter(pk__in=seen).select_related("lab").order_by("created_at"):
+        if registration.decision or seen[registration.pk] not in (None, registration.created_at):
+            outcome.changed.append(registration)
+        else:
+            decide(actor, registration, accept=True)
+            outcome.accepted.append(registration)
+    return outcome
+
+
+def last_choices(round: Round, lab: Lab) -> tuple[Round, dict[str, InstrumentRow]] | None:
+    """The lab's latest other round of this scheme, and what it had there of this round's measurands."""
+    entries = Participation.objects.filter(lab=lab, round__scheme=round.scheme_id).exclude(round=round)
+    entry = entries.exclude(round__state=State.PLANNING).select_related("round").order_by(*LATEST_FIRST).first()
+    if entry is None:
+        return None
+    taken = set(entry.measurands or entry.round.measurands)
+    unnamed = InstrumentRow(instrument="", method="")
+    choices = {name: entry.instruments.get(name, unnamed) for name in round.measurands if name in taken}
+    return (entry.round, choices) if choices else None
+
+
+@transaction.atomic
+def decide(
+    actor: User | None, registration: Registration, *, accept: bool, reason: str = "", seen: datetime | None = None
+) -> None:
+    """`seen` is its `created_at` as the organiser saw it."""
     round, lab = registration.round, registration.lab
     lock_for_change(round)
     registration.refresh_from_db()
     if registration.decision:
         raise Refused(f"This registration is already {registration.decision}.")
+    if seen not in (None, registration.created_at):
+        raise Refused(f"{lab} has changed its registration since you saw it. Look at it again.")
     check_keeps_secrets(round, reason)
     if accept:
         add_labs(actor, round, [lab])

@@ -125,7 +125,9 @@ def move(actor: User | None, round: Round, state: State) -> None:
     if state == State.OPEN and round.registrations.filter(decision="").exists():
         raise Refused("Labs are waiting to hear about their registrations. Accept or decline them first, under Labs.")
     if state == State.REGISTRATION and not (round.runs.exists() and round.instructions and round.deadline):
-        raise Refused("To be announced, the round needs its runs, and a protocol and a deadline under Settings.")
+        raise Refused(
+            f"To be announced, the round needs its {round.run_word}s, and a protocol and a deadline under Settings."
+        )
     audit.change(actor, "round.state", round, {"state": state}, round_slug=round.slug)
     due = f"Results are due by {instant(round.deadline)}." if round.deadline else ""
     if state == State.REGISTRATION:
@@ -137,7 +139,7 @@ def move(actor: User | None, round: Round, state: State) -> None:
 
 def missing_to_open(round: Round) -> list[str]:
     needs = {
-        "at least one run": round.runs.exists(),
+        f"at least one {round.run_word}": round.runs.exists(),
         "at least one lab": round.participations.exists(),
         "a deadline in the future": round.deadline is not None and not round.is_past_deadline,
     }

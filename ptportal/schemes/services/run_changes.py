@@ -13,6 +13,7 @@ from ptportal.core import audit
 from ptportal.core.errors import Refused
 from ptportal.plans.rounds import Plan
 from ptportal.problems import InputError, listed
+from ptportal.quantities.run_words import run_label
 from ptportal.quantities.units import UnitError, conversion_factor
 from ptportal.schemes.models import ReferenceValue, Round, Run
 
@@ -30,13 +31,13 @@ class RunChange:
         return self.before.unit != self.after.unit
 
 
-def follow_measurands(actor: User | None, round: Round, wanted: Sequence[RunKey]) -> list[str]:
+def follow_measurands(actor: User | None, round: Round, wanted: Sequence[RunKey], *, may_rename: bool) -> list[str]:
     """Carries a renamed measurand's runs and labs over to its new name, and takes a removed one off the labs' lists."""
     present = list(round.runs.values_list("measurand", "run"))
     gone = {measurand for measurand, _ in present} - {measurand for measurand, _ in wanted}
     if not gone:
         return []
-    renamed = _renamed(round, present, wanted)
+    renamed = _renamed(round, present, wanted) if may_rename else {}
     for old, new in renamed.items():
         round.runs.filter(measurand=old).update(measurand=new)  # the runs keep their ids, by which drafts know them
     for table in round.provider_tables.all():
@@ -122,7 +123,8 @@ def check_stored_units(round: Round, but: Collection[RunKey] = ()) -> None:
         try:
             conversion_factor(unit, units.get((measurand, run), ""))
         except UnitError as error:
-            raise Refused(f"{measurand} run {run} has {what} in {unit}. {error} Give the run another unit.") from None
+            label = run_label(measurand, run, round.run_word)
+            raise Refused(f"{label} has {what} in {unit}. {error} Give the {round.run_word} another unit.") from None
 
 
 def _stored_units(round: Round) -> Iterator[tuple[str, str, str, str]]:
@@ -151,7 +153,7 @@ def tell_labs(round: Round, changes: Sequence[RunChange]) -> None:
         ]
         if lines:
             advice = "What you have sent or typed keeps its unit. New numbers without a unit are read in the new one."
-            body = "\n".join(["These runs have a new unit:", *lines, "", advice])
+            body = "\n".join([f"These {round.run_word}s have a new unit:", *lines, "", advice])
             notify_lab(entry.lab, f"{round}: a unit has changed", body, reverse("round", args=[round.slug]))
 
 
@@ -167,7 +169,8 @@ def consequences(round: Round, changes: Sequence[RunChange], removed: Collection
     measured = {(row["measurand"], row["run"]) for rows in round.measurement_rows().values() for row in rows}
     for measurand, run in removed:
         if (measurand, run) in measured:
-            notes.append(f"{measurand} run {run} had measurements under Test items. They are kept, but not used.")
+            label = run_label(measurand, run, round.run_word)
+            notes.append(f"{label} had measurements under Test items. They are kept, but not used.")
     return notes
 
 

@@ -16,6 +16,7 @@ from ptportal.core.revisions import revise
 from ptportal.pipeline.inputs import build_runs
 from ptportal.pipeline.rows import ProgrammeRow
 from ptportal.problems import InputError, Problem
+from ptportal.quantities.names import needs_unit
 from ptportal.quantities.units import UnitError, conversion_factor
 from ptportal.schemes.models import PROGRAMME_FIELDS, REFERENCE_FIELDS, ReferenceValue, Round, Run
 from ptportal.schemes.services import run_changes
@@ -77,10 +78,11 @@ def _import_runs(actor: User | None, round: Round, name: str, table: Table, *, r
         row["start"] = f"{row['start']:%Y-%m-%d %H:%M}" if row["start"] else ""
         if earlier := stored.get(run_key(row)):
             row |= _kept(earlier, table.absent, row["unit"])
-    message = 'This run needs a unit. Write "1" for a pure number.'
-    if problems := [Problem("missing_unit", message, row["row"], "unit") for row in rows if not row["unit"]]:
+    message = f'This {round.run_word} needs a unit. Write "1" for a pure number.'
+    lacking = [row for row in rows if not row["unit"] and needs_unit(row["measurand"])]
+    if problems := [Problem("missing_unit", message, row["row"], "unit") for row in lacking]:
         raise InputError(name, problems)
-    return [*table.notes, *_save_runs(actor, round, rows, replace=replace)]
+    return [*table.notes, *save_runs(actor, round, rows, replace=replace)]
 
 
 @transaction.atomic
@@ -89,7 +91,7 @@ def copy_runs(actor: User | None, round: Round, earlier: Round) -> None:
     lock_for_change(round)
     present = round.programme().runs
     rows: list[ProgrammeRow] = [{**row, "start": ""} for row in earlier.run_rows() if run_key(row) not in present]
-    _save_runs(actor, round, rows, replace=False)
+    save_runs(actor, round, rows, replace=False)
 
 
 def import_references(
@@ -158,19 +160,34 @@ def _kept(earlier: ProgrammeRow, absent: Sequence[str], unit: str) -> dict[str, 
     kept = {name: value for name, value in earlier.items() if name in absent}
     for name, level in (("nominal", earlier["nominal"]), ("limit", earlier["limit"])):
         if kept.get(name) and kept.get("unit", unit) != earlier["unit"]:
-            try:
-                kept[name] = f"{float(level) * conversion_factor(earlier['unit'], unit):.12g}"
-            except UnitError:
-                kept[name] = ""
+            kept[name] = _converted(level, earlier["unit"], unit)
     return kept
 
 
-def _save_runs(actor: User | None, round: Round, rows: list[ProgrammeRow], *, replace: bool) -> list[str]:
-    """Gives what the organiser should know of the change."""
+def in_unit(row: ProgrammeRow, unit: str) -> ProgrammeRow:
+    """The run with another unit. Its levels follow, or go if they cannot."""
+    nominal, limit = (_converted(level, row["unit"], unit) for level in (row["nominal"], row["limit"]))
+    return {**row, "unit": unit, "nominal": nominal, "limit": limit}
+
+
+def _converted(level: str, old_unit: str, unit: str) -> str:
+    try:
+        return f"{float(level) * conversion_factor(old_unit, unit):.12g}" if level else ""
+    except UnitError:
+        return ""
+
+
+def save_runs(
+    actor: User | None, round: Round, rows: list[ProgrammeRow], *, replace: bool, may_rename: bool = True
+) -> list[str]:
+    """Within the round's lock. Gives what the organiser should know of the change.
+
+    With `may_rename`, a new measurand that takes the place of one that has gone is taken for its new name.
+    """
     before = round.run_rows()
     wanted = {run_key(row): row for row in (rows if replace else before + rows)}
     build_runs(round.plan, wanted.values())  # refuses a unit that the plan does not convert to
-    notes = run_changes.follow_measurands(actor, round, list(wanted))
+    notes = run_changes.follow_measurands(actor, round, list(wanted), may_rename=may_rename)
     stored = {(run.measurand, run.run): run for run in round.runs.all()}
     changes = []
     for position, (key, row) in enumerate(wanted.items()):
@@ -179,7 +196,8 @@ def _save_runs(actor: User | None, round: Round, rows: list[ProgrammeRow], *, re
         for name in PROGRAMME_FIELDS:
             setattr(run, name, row.get(name))
         run.position = position
-        run.save()
+        if earlier is None or (earlier.row(), earlier.position) != (run.row(), position):
+            run.save()
         if earlier:
             changes.append(run_changes.RunChange(earlier, run))
     for run in stored.values():

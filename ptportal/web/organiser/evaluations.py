@@ -37,6 +37,7 @@ class ExclusionForm(forms.Form):
         fields["participation"].queryset = round.participations.select_related("lab").order_by("lab__acronym")
         fields["participation"].label_from_instance = lambda entry: entry.lab.acronym
         fields["run"].queryset = round.runs.all()
+        fields["run"].label = round.run_word.capitalize()
 
 
 @staff_page(to_post=Permission.EDIT)

@@ -75,10 +75,10 @@ def _advice_before_opening(progress: Progress) -> Advice:
         text = f"{waiting} {pluralize(waiting, 'registration is,registrations are')} waiting"
         return Advice(headline_link=Link(text, reverse("round_labs", args=[round.slug])), headline="for your decision.")
     if not progress.missing_to_open:
-        return Advice(
-            headline="Ready to open.",
-            detail="The labs then see the round and can submit. Reference values can follow later.",
-        )
+        detail = "The labs then see the round and can submit."
+        if round.uses_references:
+            detail += " Reference values can follow later."
+        return Advice(headline="Ready to open.", detail=detail)
     needs = f"To open for results, it needs {' and '.join(progress.missing_to_open)}."
     if round.state == State.PLANNING:
         return Advice(

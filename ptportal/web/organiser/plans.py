@@ -1,6 +1,7 @@
 """A scheme's or a round's plan. The same views serve both."""
 
-from collections.abc import Mapping
+from collections import ChainMap
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
@@ -18,6 +19,7 @@ from ptportal.plans.round_keys import KEYS, MEASURAND_KEYS, rule_in_words
 from ptportal.plans.rounds import Plan, checked_plan, read_plan
 from ptportal.problems import InputError
 from ptportal.quantities.names import formula
+from ptportal.quantities.run_words import RUN, run_title
 from ptportal.schemes.models import Round, Scheme
 from ptportal.schemes.services.rounds import set_plan
 from ptportal.tables.model import LAB_UPLOAD
@@ -26,8 +28,10 @@ from ptportal.web.organiser.rules_form import RulesForm
 from ptportal.web.rendering import as_input_error, errors_into, posted, posted_file
 from ptportal.web.seen import CHOOSE_AGAIN, Seen
 
-COLUMNS = ("assigned_value", "sigma_pt", "score", "reproducibility")  # of the table of measurands
-ALWAYS_SHOWN = (*COLUMNS, "repeat_rule")  # the other general rules are shown once they are set
+ALWAYS_SHOWN = ("assigned_value", "judge_by", "sigma_pt", "score", "reproducibility", "repeat_rule")  # others, once set
+# The table of measurands has a column for each of these that a measurand or a run sets for itself.
+COLUMNS = ("assigned_value", "delta_e", "sigma_pt", "score", "reproducibility", "methods")
+ALL_KEYS = ChainMap(MEASURAND_KEYS, KEYS)
 
 
 class LevelRow(NamedTuple):
@@ -57,7 +61,7 @@ class PlanOwner:
 
     def context(self) -> dict[str, Any]:
         base = "organiser/round_base.html" if self.kind == "round" else "organiser/scheme_base.html"
-        return {self.kind: self.object, "base": base, "tab": "plan"}
+        return {self.kind: self.object, "base": base, "tab": "plan", "word": self.object.run_word}
 
 
 @staff_page(to_post=Permission.EDIT)
@@ -74,12 +78,13 @@ def plan_page(request: Request, **address: str) -> HttpResponse:
             return redirect(owner.url("plan"))
         except (InputError, Stale) as refused:
             error = as_input_error(refused)
-    keys = [key for key in KEYS.values() if key.name in ALWAYS_SHOWN or key.name in owner.plan.settings]
+    keys = [key for key in ALL_KEYS.values() if key.name in ALWAYS_SHOWN or key.name in owner.plan.settings]
+    columns = _columns(owner.plan)
     context = {
         "general": [(key.label, _general(owner, key)) for key in keys],
-        "columns": [KEYS[name].label for name in COLUMNS],
-        "rows": [row for name in owner.units for row in _rows(owner, name)],
-        "urls": {"rules": owner.url("rules"), "add": owner.url("rules", new="1"), "file": owner.url("plan_file")},
+        "columns": [key.label for key in columns],
+        "rows": [row for name in owner.units for row in _rows(owner, name, columns)],
+        "urls": {"rules": owner.url("rules"), "grid": owner.url("measurands"), "file": owner.url("plan_file")},
         "error": error,
         "seen": seen,
     }
@@ -88,7 +93,7 @@ def plan_page(request: Request, **address: str) -> HttpResponse:
 
 def _rule_facts(settings: Mapping[str, Any]) -> Facts:
     """Of one level of a plan, without those below it."""
-    return {key.label: key.describe(settings) for key in (KEYS | MEASURAND_KEYS).values() if key.name in settings}
+    return {key.label: key.describe(settings) for key in ALL_KEYS.values() if key.name in settings}
 
 
 def _plan_facts(settings: Mapping[str, Any]) -> Facts:
@@ -103,23 +108,30 @@ def _general(owner: PlanOwner, key: Key) -> str:
     return rule_in_words(key, owner.plan.settings)
 
 
-def _rows(owner: PlanOwner, measurand: str) -> list[LevelRow]:
+def _columns(plan: Plan) -> list[Key]:
+    used = {"sigma_pt"}
+    for own in plan.measurands.values():
+        used.update(own, *own.get("runs", {}).values())
+    return [ALL_KEYS[name] for name in COLUMNS if name in used]
+
+
+def _rows(owner: PlanOwner, measurand: str, columns: Sequence[Key]) -> list[LevelRow]:
     """The measurand, and those of its runs that have rules of their own."""
     own = owner.plan.measurands.get(measurand, {})
     merged = {**owner.plan.settings, **own}
     url = owner.url("rules", measurand=measurand)
-    rows = [LevelRow(_summary(merged, own), url, measurand=measurand, unit=owner.units[measurand])]
+    rows = [LevelRow(_summary(merged, own, columns), url, measurand=measurand, unit=owner.units[measurand])]
     for run, rules in own.get("runs", {}).items():
         url = owner.url("rules", measurand=measurand, run=run)
-        rows.append(LevelRow(_summary(merged | rules, rules), url, run=run))
+        rows.append(LevelRow(_summary(merged | rules, rules, columns), url, run=run_title(run, owner.object.run_word)))
     return rows
 
 
-def _summary(merged: Mapping[str, object], own: Mapping[str, object]) -> list[str]:
+def _summary(merged: Mapping[str, object], own: Mapping[str, object], columns: Sequence[Key]) -> list[str]:
     """The main rules, inherited or not, and last the level's other rules."""
-    others = [KEYS[name] for name in own if name in KEYS and name not in COLUMNS]
+    others = [ALL_KEYS[name] for name in own if name in ALL_KEYS and name not in (*COLUMNS, "unit")]
     return [
-        *(rule_in_words(KEYS[name], merged) for name in COLUMNS),
+        *(rule_in_words(key, merged) for key in columns),
         "; ".join(f"{key.label}: {key.describe(own)}" for key in others),
     ]
 
@@ -136,7 +148,7 @@ class Part:
     That is the general rules; with `measurand` one of those, or with `run` too one of its runs; with `new`, a new one.
     """
 
-    def __init__(self, plan: Plan, query: QueryDict) -> None:
+    def __init__(self, plan: Plan, query: QueryDict, word: str = RUN) -> None:
         self.measurand, self.run = query.get("measurand", ""), query.get("run", "")
         self.settings: dict[str, Any] = deepcopy(dict(plan.settings))
         self.parent: dict[str, Any] = {"": self.settings}  # the table that holds this level under `key`
@@ -152,7 +164,7 @@ class Part:
             own = self.parent.setdefault(self.measurand, {})
             self.parent, self.key = own.setdefault("runs", {}), self.run
             self.inherited, self.level = self.settings | own, Level.RUN
-            self.title += f", run {self.run}"
+            self.title += f", {word} {self.run}"
 
     @property
     def own(self) -> Mapping[str, Any]:
@@ -176,7 +188,7 @@ class Part:
 def rules_page(request: Request, **address: str) -> HttpResponse:
     owner = PlanOwner(request, **address)
     seen = Seen(request, lambda: Part(owner.object.plan, request.GET).facts())
-    part = Part(owner.plan, request.GET)
+    part = Part(owner.plan, request.GET, owner.object.run_word)
     # A measurand that was removed while its form was open makes the form stale instead.
     if "measurand" in request.GET and part.measurand not in owner.units and not seen.sent:
         raise Http404
@@ -184,7 +196,7 @@ def rules_page(request: Request, **address: str) -> HttpResponse:
     if form.is_valid():
         with errors_into(form), seen.unchanged(owner.object):
             owner.read()  # the other levels may have changed before the lock was taken
-            part = Part(owner.plan, request.GET)
+            part = Part(owner.plan, request.GET, owner.object.run_word)
             form.own = part.own
             name = form.cleaned_data.get("name", part.key)
             if part.is_new and name in owner.units:

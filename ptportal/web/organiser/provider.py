@@ -22,7 +22,7 @@ from ptportal.web.seen import CHOOSE_AGAIN, Seen
 from scoring.provider import ItemChecks, check_items
 
 HINTS = {
-    "homogeneity": "Ten or so items of a run, each measured twice or more.",
+    "homogeneity": "Ten or so items of each material, each measured twice or more.",
     "stability": "Items measured after the round; their mean is compared with the homogeneity test's.",
     "bench": "Each port's difference from a reference analyser. It holds for the whole round; the limit is 0.5 %.",
     "analysers": "Readings, with the standard uncertainties from calibration, repeatability, drift and inhomogeneity.",

@@ -1,11 +1,14 @@
 """Creating a round, its overview, its settings and its state."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db import transaction
 from django.db.models.functions import Lower
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
@@ -16,18 +19,23 @@ from ptportal.cases.models import Case
 from ptportal.core.jobs import under_way
 from ptportal.core.limits import MAX_CAPACITY, longest
 from ptportal.pipeline.inputs import build_runs
+from ptportal.quantities.run_words import RUN
 from ptportal.reports.copying import copy_round
 from ptportal.schemes.models import Participation, Round, Scheme, State, wholly_withdrawn
 from ptportal.schemes.services import rounds
+from ptportal.schemes.services.samples import name_samples, samples_of
 from ptportal.submissions.models import Submission
 from ptportal.submissions.reminders import remind_now
+from ptportal.tables.model import MAX_REPLICATES
 from ptportal.web.access import Request, get_round, staff_page
 from ptportal.web.organiser.labs import LABS_PER_PAGE
 from ptportal.web.organiser.next_step import Progress, next_step
+from ptportal.web.organiser.samples_form import NamesField
 from ptportal.web.rendering import InstantField, errors_into, posted
 from ptportal.web.seen import Seen, form_facts
 from scoring.findings import BLUNDER
 
+MOST_COLUMNS = 8  # of measurands in the table of submissions; with more, it has each lab's total instead
 NEWS = {
     State.REGISTRATION: "The round is announced to every lab, and open for registration.",
     State.OPEN: "The round is open for the labs' results.",
@@ -72,7 +80,7 @@ class SettingsForm(RoundForm):
 
 
 class NewRoundForm(RoundForm):
-    field_order = ["scheme", "name", "slug"]
+    field_order = ["scheme", "name", "slug", "samples", "replicates"]
 
     scheme = forms.ModelChoiceField(
         Scheme.objects.all(), empty_label=None, help_text="The round gets a copy of its plan."
@@ -83,12 +91,19 @@ class NewRoundForm(RoundForm):
         max_length=longest(Round, "slug"),
         help_text="For addresses; made from the name if left empty.",
     )
+    samples = NamesField(
+        required=False,
+        help_text='Their names, as in "A, B". Each gets all the scheme\'s measurands. You can also add them later.',
+    )
+    replicates = forms.IntegerField(
+        min_value=1, max_value=MAX_REPLICATES, required=False, help_text="That a lab gives for each; 1 if left empty."
+    )
     earlier = forms.ModelChoiceField(
         Round.objects.all(),
         label="Copy an earlier round",
         required=False,
         empty_label="No earlier round",
-        help_text="Its runs, its labs with their measurands and methods, its terms, capacity and report text, "
+        help_text="Its programme, its labs with their measurands and methods, its terms, capacity and report text, "
         "and its protocol unless you type one above.",
     )
 
@@ -99,21 +114,32 @@ def new_round(request: Request) -> HttpResponse:
         messages.info(request, "A round belongs to a scheme, so create one first.")
         return redirect("scheme_new")
     form = NewRoundForm(posted(request), initial={"scheme": request.GET.get("scheme")})
+    form.fields["name"].widget.attrs["autofocus"] = True
+    words = sorted(set(Scheme.objects.values_list("run_word", flat=True)))
+    form.fields["samples"].label = " or ".join(f"{word}s" for word in words).capitalize()
+    if words == [RUN]:  # each gas has runs of its own
+        del form.fields["samples"], form.fields["replicates"]
     if form.is_valid():
-        data = dict(form.cleaned_data)
-        earlier = data.pop("earlier")
         with errors_into(form):
-            if earlier:
-                round = copy_round(request.user, earlier, **data)
+            round = _create(request, **form.cleaned_data)
+            if earlier := form.cleaned_data["earlier"]:
                 messages.info(
                     request,
                     f"The texts were written for {earlier}. Read the protocol and the terms under Settings before "
                     "labs see this round, and the report's text before you issue it.",
                 )
-            else:
-                round = rounds.create_round(request.user, **data)
             return redirect("round", round.slug)
     return render(request, "form_page.html", {"form": form, "title": "New round", "action": "Create round"})
+
+
+@transaction.atomic
+def _create(
+    request: Request, earlier: Round | None, samples: Sequence[str] = (), replicates: int | None = None, **fields: Any
+) -> Round:
+    round = copy_round(request.user, earlier, **fields) if earlier else rounds.create_round(request.user, **fields)
+    if samples or replicates:
+        name_samples(request.user, round, samples or samples_of(round), replicates=replicates)
+    return round
 
 
 @dataclass(frozen=True)
@@ -145,7 +171,8 @@ def overview(request: Request, slug: str) -> HttpResponse:
     if request.GET.get("show") == "missing":
         entries = entries.filter(submissions=None)
     page = Paginator(entries, LABS_PER_PAGE).get_page(request.GET.get("page"))
-    submissions = {each.participation_id: each for each in current.filter(participation__in=list(page))}
+    shown = current.filter(participation__in=list(page)).select_related("arrival")
+    submissions = {each.participation_id: each for each in shown}
     asked = Counter(run.measurand for run in runs)
     evaluations = list(
         round.evaluations.select_related("release").only("round", "number", "revision", "created_at", "release")
@@ -164,6 +191,8 @@ def overview(request: Request, slug: str) -> HttpResponse:
         "tab": "overview",
         "next_step": next_step(progress),
         "run_count": len(runs),
+        "sample_count": len({run.run for run in runs}),
+        "has_many_measurands": len(asked) > MOST_COLUMNS,
         "lab_count": progress.lab_count,
         "submitted_count": progress.submitted_count,
         "references_needed": len(need_reference),
@@ -180,15 +209,26 @@ def overview(request: Request, slug: str) -> HttpResponse:
 def _status(entry: Participation, submission: Submission | None, asked: Counter[str]) -> LabStatus:
     given = submission.counts if submission else {}
     findings = submission.findings if submission else []
+    if len(asked) > MOST_COLUMNS:
+        due = [name for name in asked if entry.takes(name) and name not in entry.withdrawn]
+        total = Arrived(
+            sum(given.get(name, 0) for name in due),
+            sum(asked[name] for name in due),
+            is_entered=True,
+            is_withdrawn=not due,
+        )
+        cells = [total]
+    else:
+        cells = [
+            Arrived(given.get(name, 0), count, is_entered=entry.takes(name), is_withdrawn=name in entry.withdrawn)
+            for name, count in asked.items()
+        ]
     return LabStatus(
         entry,
         submission,
         is_withdrawn=wholly_withdrawn(entry.withdrawn, entry.measurands, asked),
         blunders=sum(finding["severity"] == BLUNDER for finding in findings),
-        cells=[
-            Arrived(given.get(name, 0), count, is_entered=entry.takes(name), is_withdrawn=name in entry.withdrawn)
-            for name, count in asked.items()
-        ],
+        cells=cells,
     )
 
 

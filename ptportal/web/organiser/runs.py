@@ -1,6 +1,7 @@
 """A round's runs and reference values: typed into a grid, or imported from a file."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
@@ -13,15 +14,18 @@ from ptportal.core.errors import Refused
 from ptportal.core.stale import Facts, facts_of
 from ptportal.pipeline.rows import ProgrammeRow
 from ptportal.problems import InputError
+from ptportal.quantities.run_words import RUN, run_label
 from ptportal.schemes.models import PROGRAMME_FIELDS, REFERENCE_FIELDS, Round
 from ptportal.schemes.services.runs import copy_runs, import_references, import_runs
+from ptportal.schemes.services.samples import name_samples
 from ptportal.tables.export.scores import plain_table
 from ptportal.tables.model import IMPORT
 from ptportal.tables.readers.references import read_references
 from ptportal.web.access import Request, get_round, posted_id, staff_page
 from ptportal.web.budget_fill import budgets_of, fill
 from ptportal.web.grids import UNCERTAINTY_COLUMNS, Cells, Column, Grid, posted_cells
-from ptportal.web.rendering import as_input_error, posted_answers, posted_file
+from ptportal.web.organiser.samples_form import SamplesForm, sample_facts
+from ptportal.web.rendering import as_input_error, errors_into, posted_answers, posted_file
 from ptportal.web.seen import Seen
 
 RUN_COLUMNS = (
@@ -43,6 +47,8 @@ REFERENCE_COLUMNS = (
     *UNCERTAINTY_COLUMNS,
 )
 SPARE_ROWS = 3
+# Where runs are not generated one after another, these columns are shown only once a run uses them, or on request.
+RARE_COLUMNS = ("start", "hours", "informational", "limit")
 
 
 @staff_page(to_post=Permission.EDIT)
@@ -51,26 +57,57 @@ def runs_page(request: Request, slug: str) -> HttpResponse:
     earlier = Round.objects.exclude(pk=round.pk)
     if "copy" in request.POST:
         copy_runs(request.user, round, get_object_or_404(earlier, pk=posted_id(request, "earlier")))
-        messages.success(request, "The runs are copied, without their dates and reference values.")
+        messages.success(request, f"The {round.run_word}s are copied, without their dates and reference values.")
         return redirect("round_runs", slug)
-    seen = Seen(request, lambda: _run_facts(round))
-    rows = [_run_cells(run) for run in round.run_rows()] + [{} for _ in range(SPARE_ROWS)]
-    stored = {str(number): row for number, row in enumerate(rows)}
-    grid = Grid(RUN_COLUMNS, posted_cells(request.POST) or stored, grows=True)
-    return _edit(request, round, "runs", grid, seen, import_runs, earlier=earlier, measurands=round.plan.units)
+    is_naming = "name_samples" in request.POST
+    samples_seen = Seen(request, lambda: sample_facts(round), may_be_sent=is_naming)
+    seen = Seen(request, lambda: _run_facts(round), may_be_sent=not is_naming)
+    samples = SamplesForm(request.POST if is_naming else None, round)
+    if samples.is_valid():
+        with errors_into(samples), samples_seen.unchanged(round):
+            notes = name_samples(request.user, round, **samples.cleaned_data)
+            messages.success(request, " ".join(["Saved.", *notes]))
+            return redirect("round_runs", slug)
+    rows = [_run_cells(run) for run in round.run_rows()]
+    typed = posted_cells(request.POST)
+    shows_all = round.run_word == RUN or "all" in request.GET
+    columns = [
+        column
+        for column in _in_word(RUN_COLUMNS, round)
+        if shows_all or column.key not in RARE_COLUMNS or any(row.get(column.key) for row in (*rows, *typed.values()))
+    ]
+    stored = {str(number): row for number, row in enumerate(rows + [{} for _ in range(SPARE_ROWS)])}
+    grid = Grid(columns, typed or stored, grows=True)
+    context = {
+        "earlier": earlier,
+        "measurands": round.plan.units,
+        "samples": samples,
+        "samples_seen": samples_seen,
+        "run_count": len(rows),
+        "hides_columns": len(columns) < len(RUN_COLUMNS),
+        "leads_with_samples": round.run_word != RUN,
+    }
+    return _edit(request, round, "runs", grid, seen, None if is_naming else import_runs, **context)
+
+
+def _in_word(columns: Sequence[Column], round: Round) -> list[Column]:
+    return [replace(each, label=round.run_word.capitalize()) if each.key == "run" else each for each in columns]
 
 
 @staff_page(to_post=Permission.EDIT)
 def references_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
-    seen = Seen(request, lambda: _row_facts(REFERENCE_COLUMNS, _reference_cells(round).values()))
+    seen = Seen(request, lambda: _row_facts(REFERENCE_COLUMNS, _reference_cells(round).values(), round.run_word))
     typed = posted_cells(request.POST)
     cells = {key: row | typed.get(key, {}) for key, row in _reference_cells(round).items()}
+    columns = _in_word(REFERENCE_COLUMNS, round)
+    if not any(row["nominal"] for row in cells.values()):
+        columns = [column for column in columns if column.key != "nominal"]
     return _edit(
         request,
         round,
         "references",
-        Grid(REFERENCE_COLUMNS, cells),
+        Grid(columns, cells, run_word=round.run_word),
         seen,
         import_references,
         budgets=budgets_of(request, None),
@@ -108,22 +145,31 @@ def _reference_cells(round: Round) -> Cells:
 
 
 def _run_facts(round: Round) -> Facts:
-    rows = _row_facts(RUN_COLUMNS, round.run_rows())
-    return {**rows, "The order of the runs": list(rows)}
+    rows = _row_facts(RUN_COLUMNS, round.run_rows(), round.run_word)
+    return {**rows, f"The order of the {round.run_word}s": list(rows)}
 
 
-def _row_facts(columns: Sequence[Column], rows: Iterable[Mapping[str, object]]) -> Facts:
+def _row_facts(columns: Sequence[Column], rows: Iterable[Mapping[str, Any]], word: str) -> Facts:
     labels = {
         each.key: each.label for each in columns if each.style != "fixed" and each.key not in ("measurand", "run")
     }
-    return {f"{row['measurand']} run {row['run']}": facts_of({key: row[key] for key in labels}, labels) for row in rows}
+    return {
+        run_label(row["measurand"], row["run"], word): facts_of({key: row[key] for key in labels}, labels)
+        for row in rows
+    }
 
 
 def _edit(
-    request: Request, round: Round, tab: str, grid: Grid, seen: Seen, save: Callable[..., Sequence[str]], **context: Any
+    request: Request,
+    round: Round,
+    tab: str,
+    grid: Grid,
+    seen: Seen,
+    save: Callable[..., Sequence[str]] | None,
+    **context: Any,
 ) -> HttpResponse:
-    """A grid replaces the table; a file adds to it."""
-    if request.method == "POST":
+    """A grid replaces the table; a file adds to it. Without `save`, the request is another form's."""
+    if request.method == "POST" and save:
         typed = "import" not in request.POST
         try:
             source = grid.source("the table") if typed else posted_file(request, IMPORT)

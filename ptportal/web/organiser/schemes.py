@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from ptportal.accounts.permissions import Permission
 from ptportal.core.limits import longest
+from ptportal.quantities.run_words import RUN_WORDS
 from ptportal.schemes.models import Scheme
 from ptportal.schemes.presets import PRESETS
 from ptportal.schemes.services.rounds import create_scheme, update_scheme
@@ -17,12 +18,26 @@ from ptportal.web.seen import Seen, form_facts
 class SchemeForm(forms.Form):
     name = forms.CharField(max_length=longest(Scheme, "name"))
     description = forms.CharField(required=False, widget=forms.Textarea({"rows": 3}))
+    run_word = forms.ChoiceField(
+        label="The scheme's word",
+        choices=list(RUN_WORDS.items()),
+        required=False,
+        help_text='Pages, mail and reports use this word, as in "Pb, sample A". Released rounds keep theirs.',
+    )
 
 
 class NewSchemeForm(SchemeForm):
+    field_order = ["name", "description", "preset"]
+
+    run_word = forms.ChoiceField(
+        label="The scheme's word",
+        choices=[("", "As is usual for this kind of scheme"), *RUN_WORDS.items()],
+        required=False,
+        help_text='Pages, mail and reports use this word, as in "Pb, sample A".',
+    )
     preset = forms.ChoiceField(
         label="Start from",
-        choices=[(key, label) for key, (label, _) in PRESETS.items()],
+        choices=[(key, preset.label) for key, preset in PRESETS.items()],
         initial="gas",
         widget=forms.RadioSelect,
         help_text="You can change the measurands and every rule afterwards.",
@@ -38,9 +53,12 @@ def scheme_list(request: Request) -> HttpResponse:
 @staff_page(to_post=Permission.EDIT)
 def new_scheme(request: Request) -> HttpResponse:
     form = NewSchemeForm(posted(request))
+    form.fields["name"].widget.attrs["autofocus"] = True
     if form.is_valid():
         data = form.cleaned_data
-        scheme = create_scheme(request.user, data["name"], PRESETS[data["preset"]][1], data["description"])
+        preset = PRESETS[data["preset"]]
+        description, word = data["description"] or preset.description, data["run_word"] or preset.run_word
+        scheme = create_scheme(request.user, data["name"], preset.plan, description, word)
         messages.success(request, "The scheme is created. Check its measurands and rules, then add a round.")
         return redirect("scheme_plan", scheme.slug)
     return render(request, "form_page.html", {"form": form, "title": "New scheme", "action": "Create scheme"})

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.contrib import messages
@@ -15,7 +15,9 @@ from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import table_download
 from ptportal.core.errors import Refused
 from ptportal.core.revisions import lock
-from ptportal.evaluations.jobs import inputs_of, runs_of, snapshot
+from ptportal.evaluations.jobs import inputs_of, snapshot
+from ptportal.plans.keys import Key, Level
+from ptportal.plans.round_keys import METHOD_GROUPS
 from ptportal.plans.rounds import Plan, read_plan
 from ptportal.quantities.names import formula
 from ptportal.schemes.models import Round
@@ -23,9 +25,11 @@ from ptportal.schemes.services.rounds import set_plan
 from ptportal.tables.export.scores import changes_table
 from ptportal.tables.model import LAB_UPLOAD
 from ptportal.web.access import Request, get_round, staff_page
+from ptportal.web.organiser.by_method import by_method
 from ptportal.web.organiser.rules_form import RulesForm
 from ptportal.web.rendering import errors_into, posted, posted_file
-from scoring.changes import changes
+from scoring.changes import Change, changes
+from scoring.rows import EvaluationRows, RunRow, ScoreRow
 
 
 class WhatIfForm(RulesForm):
@@ -33,6 +37,18 @@ class WhatIfForm(RulesForm):
         super().__init__(data, {}, None)
         scopes = [("", "All measurands"), *((name, formula(name)) for name in round.measurands)]
         self.fields = {"scope": forms.ChoiceField(label="For", choices=scopes, required=False), **self.fields}
+
+    def method_keys(self, level: Level) -> list[Key]:
+        return [METHOD_GROUPS]  # the list that labs pick from changes no score
+
+
+class Totals(NamedTuple):
+    """Of the nominated results under one plan."""
+
+    title: str
+    verdicts: Counter[str]
+    repeats: int
+    failed: int | None  # labs that miss the round's pass mark, if it has one
 
 
 @staff_page(to_post=Permission.EDIT)
@@ -79,14 +95,42 @@ def _adopt(request: Request, round: Round, plan: Plan) -> HttpResponse:
 
 def _compare(round: Round, plan: Plan) -> dict[str, Any]:
     present = snapshot(round)
-    runs, results = inputs_of(present)
-    now, other = (scoring.evaluate(each, results).as_dict() for each in (runs, runs_of(present, plan)))
+    present_plan = read_plan("plan", present.plan_text)
+    now, other = (
+        scoring.evaluate(*inputs_of(present, each), pass_mark=each.pass_mark).as_dict() for each in (present_plan, plan)
+    )
+    changed = [change for change in changes(now["scores"], other["scores"]) if change.verdicts]
+    totals = [_totals("The present plan", now), _totals("The other plan", other)]
+    grouped = {run["measurand"] for run in (*now["runs"], *other["runs"]) if run["rules"]["peer_groups"]}
     return {
         "plan_text": plan.to_toml(),
-        "runs": list(zip(now["runs"], other["runs"], strict=True)),
-        "changed": [change for change in changes(now["scores"], other["scores"]) if change.verdicts],
-        "totals": [
-            (title, Counter(score["score_verdict"] or "unscored" for score in side["scores"]), len(side["repeats"]))
-            for title, side in (("The present plan", now), ("The other plan", other))
-        ],
+        "runs": [(*pair, _groups_beside(*pair)) for pair in zip(now["runs"], other["runs"], strict=True)],
+        "changed": sorted(changed, key=lambda change: not _changes_the_verdict(change)),
+        "verdict_count": sum(map(_changes_the_verdict, changed)),
+        "other_count": sum(not _changes_the_verdict(change) for change in changed),
+        "totals": totals,
+        "has_repeats": any(run["rules"]["repeat_rule"] for run in (*now["runs"], *other["runs"])),
+        "has_pass_mark": any(each.failed is not None for each in totals),
+        "methods": by_method(now["scores"], other["scores"], grouped),
     }
+
+
+def _groups_beside(now: RunRow, other: RunRow) -> list[tuple[str, list[dict[str, object] | None]]]:
+    """Each peer group of a run by name, as the run with the group's figures under either plan, if it has it."""
+    sides = [{group["name"]: {**run, **group} for group in run["groups"]} for run in (now, other)]
+    return [(name, [side.get(name) for side in sides]) for name in sides[0] | sides[1]]
+
+
+def _changes_the_verdict(change: Change) -> bool:
+    """And not only that of a score which does not decide."""
+    return _verdict(change.before) != _verdict(change.after)
+
+
+def _verdict(score: ScoreRow | None) -> str | None:
+    return score["verdict"] if score else None
+
+
+def _totals(title: str, outcome: EvaluationRows) -> Totals:
+    verdicts = Counter(score["verdict"] or "unscored" for score in outcome["scores"] if score["nominated"])
+    passed = [row["passed"] for row in outcome["summaries"] if row["measurand"] is None and row["passed"] is not None]
+    return Totals(title, verdicts, len(outcome["repeats"]), passed.count(False) if passed else None)

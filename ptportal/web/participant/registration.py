@@ -11,7 +11,7 @@ from ptportal.core.stale import Facts, facts_of
 from ptportal.quantities.names import formula
 from ptportal.schemes.models import Round
 from ptportal.schemes.services.participations import withdraw
-from ptportal.schemes.services.registrations import register
+from ptportal.schemes.services.registrations import last_choices, register
 from ptportal.web.access import Request, get_participation, get_round
 from ptportal.web.participant.choice import ask_which_lab, chosen_lab
 from ptportal.web.rendering import errors_into, posted
@@ -44,7 +44,10 @@ def register_page(request: Request, slug: str) -> HttpResponse:
             return ask_which_lab(request, round, labs)
         seen = Seen(request, lambda: _registered(round, lab))
         registration = round.registrations.filter(lab=lab).first()
-        form = RegistrationForm(posted(request), round.measurands, registration.choices if registration else {})
+        chosen = registration.choices if registration else {}
+        if registration is None and (last := last_choices(round, lab)):
+            context["remembered_from"], chosen = last
+        form = RegistrationForm(posted(request), round, chosen)
         if form.is_valid():
             with errors_into(form), seen.unchanged(round):
                 register(request.user, round, lab, form.choices(), form.cleaned_data["terms"])

@@ -10,6 +10,7 @@ from ptportal.core.limits import MAX_INSTRUMENT
 from ptportal.core.stale import Facts, facts_of
 from ptportal.pipeline.rows import InstrumentRow
 from ptportal.quantities.names import formula
+from ptportal.schemes.models import Round
 
 DETAILS = ("instrument", "method")
 PARTS = ("take", *DETAILS)
@@ -17,10 +18,12 @@ PARTS = ("take", *DETAILS)
 
 class ChoicesForm(forms.Form):
     def __init__(
-        self, data: QueryDict | None, offered: Sequence[str], chosen: Mapping[str, InstrumentRow], **options: Any
+        self, data: QueryDict | None, round: Round, chosen: Mapping[str, InstrumentRow], **options: Any
     ) -> None:
+        offered, plan = round.measurands, round.plan
         super().__init__(_renumbered(data, offered), **options)
         self.offered = offered
+        self.method_lists: dict[str, list[str]] = {}  # by the id of the list that a field suggests from
         for n, name in enumerate(offered):
             self.fields[f"take_{n}"] = forms.BooleanField(label=formula(name), required=False, initial=name in chosen)
             for detail in DETAILS:
@@ -31,6 +34,12 @@ class ChoicesForm(forms.Form):
                 self.fields[f"{detail}_{n}"] = forms.CharField(
                     max_length=MAX_INSTRUMENT, required=False, initial=initial, widget=widget
                 )
+            if methods := plan.methods(name):
+                self.method_lists[f"methods_{n}"] = methods
+                self.fields[f"method_{n}"].widget.attrs |= {
+                    "list": f"methods_{n}",
+                    "placeholder": "Pick or write a method",
+                }
 
     def rows(self) -> Iterator[list[forms.BoundField]]:
         return ([self[f"{part}_{n}"] for part in PARTS] for n in range(len(self.offered)))
