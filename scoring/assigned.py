@@ -152,8 +152,9 @@ def _assign_run(
             consensus_size=_consensus_size(rules, experts or everyone, scale),
         )
 
-        found = _with_delta_e(found, rules, value.value)
         found = _with_sigma_pt(found, run, value, scale)
+        if found.sigma_pt or not _needs_sigma_pt(rules):
+            found = _with_delta_e(found, rules, value.value)
         _check_basis(rules, found)
         return found
     except NotScored as reason:
@@ -166,13 +167,15 @@ def _absent(found: Assigned, limit: float) -> Assigned:
 
 
 def _with_delta_e(found: Assigned, rules: Rules, level: float) -> Assigned:
-    """With the δE that the plan gives, if it gives one."""
+    """With the δE that the plan gives, or else with the one that follows from σpt."""
     rule = rules.delta_e
     if isinstance(rule, Percent):
         delta_e = rule.of(level)
         return replace(
             found, delta_e=delta_e, delta_e_origin=percent_working(rule.percent, rule.at_least, level, delta_e)
         )
+    if not rule and found.sigma_pt:
+        return replace(found, delta_e=PERMITTED_SIGMAS * found.sigma_pt)
     return replace(found, delta_e=rule or None)
 
 
@@ -188,7 +191,6 @@ def _with_sigma_pt(found: Assigned, run: Run, value: Value, scale: Consensus) ->
             sigma_pt=sigma,
             sigma_pt_origin=working(statement),
             sigma_pt_statement=statement,
-            delta_e=found.delta_e if rules.delta_e else PERMITTED_SIGMAS * sigma,
             items=check_items(run, sigma),
         )
         return replace(found, score_kind=_score_kind(rules.score, sigma, value.uncertainty))
