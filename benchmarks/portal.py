@@ -19,13 +19,16 @@ HEADER = "lab,measurand,run,value_1,value_2,value_3,standard_uncertainty,expande
 
 
 @contextmanager
-def scratch_portal(server: str | None) -> Iterator[None]:
-    """On the PostgreSQL `server`, or with None on SQLite. Processes started meanwhile inherit the settings."""
+def scratch_portal(server: str | None, keep: str | None = None) -> Iterator[None]:
+    """On the PostgreSQL `server`, or with None on SQLite. Processes started meanwhile inherit the settings.
+
+    The data folder is thrown away, unless `keep` names one.
+    """
     name = f"benchmark_{uuid.uuid4().hex}"
     for variable in [variable for variable in os.environ if variable.startswith("PTPORTAL_")]:
         del os.environ[variable]
     with tempfile.TemporaryDirectory() as folder:
-        os.environ |= {"PTPORTAL_DATA_DIR": folder, "DJANGO_SETTINGS_MODULE": "ptportal.settings"}
+        os.environ |= {"PTPORTAL_DATA_DIR": keep or folder, "DJANGO_SETTINGS_MODULE": "ptportal.settings"}
         if server:
             _execute(server, f"CREATE DATABASE {name}")
             os.environ["PTPORTAL_DATABASE_URL"] = urlsplit(server)._replace(path=f"/{name}").geturl()

@@ -33,7 +33,8 @@ Z_CLASSES = (
 )
 EN_CLASSES = Z_CLASSES[::2]
 NOT_SCORED = ScoreClass("not-scored", "Not scored", "#f1f2f4", "")
-NOT_JUDGED = NOT_SCORED._replace(label="Not judged")
+NOT_JUDGED = NOT_SCORED._replace(label="Not judged", mark="–")
+WITHHELD = NOT_SCORED._replace(label="Withheld", mark="·")
 # For a verdict that rests on no score, such as a false negative's.
 WITHOUT_SCORE = {
     SATISFACTORY: Z_CLASSES[2]._replace(mark="✓"),

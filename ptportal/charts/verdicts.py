@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from ptportal.charts.marks import DECIDING, ScoreType, Z
-from ptportal.charts.style import NOT_JUDGED, WITHOUT_SCORE, ScoreClass, score_class
+from ptportal.charts.style import NOT_JUDGED, WITHHELD, WITHOUT_SCORE, ScoreClass, score_class
 from scoring.display import format_kind
 from scoring.limits import UNSATISFACTORY
 from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, ScoreRow
 
+IS_WITHHELD = "withheld"  # the code of another lab's result whose score the reader may not see
 DETECTION_WORDS: dict[str | None, str] = {FALSE_NEGATIVE: "false negative", FALSE_POSITIVE: "false positive"}
 
 
@@ -30,6 +31,8 @@ class Shown(NamedTuple):
 
 def show(verdict: str | None, basis: str | None, value: float | None) -> Shown:
     """`value` is that of the score on which the verdict rests."""
+    if basis == IS_WITHHELD:
+        return Shown(WITHHELD)
     if verdict is None:
         return Shown(NOT_JUDGED)
     if value is None or basis not in DECIDING:
@@ -40,6 +43,8 @@ def show(verdict: str | None, basis: str | None, value: float | None) -> Shown:
 
 
 def show_verdict(score: ScoreRow) -> Shown:
+    if score["not_scored_code"] == IS_WITHHELD:
+        return Shown(WITHHELD)
     basis = score["verdict_basis"] or ""
     if basis in DECIDING:
         return show(score["verdict"], basis, DECIDING[basis].value(score))

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable
 from datetime import datetime
+from html import escape
 from typing import NamedTuple
 
 from django import template
@@ -10,6 +11,7 @@ from django.core.paginator import Page
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
+from django.utils.safestring import mark_safe
 
 from ptportal.charts.marks import EN, Z
 from ptportal.charts.verdicts import Shown, show_score, show_verdict
@@ -19,7 +21,7 @@ from ptportal.core.ordering import in_order
 from ptportal.quantities import shares
 from ptportal.quantities.names import formula
 from scoring import display
-from scoring.rows import InRun, ScoreRow
+from scoring.rows import InRun, ScoreRow, SummaryRow
 
 VALIDATION_DIGITS = 10
 
@@ -65,6 +67,14 @@ def percent(part: float | None, whole: float | None) -> str:
     return f"{shares.percent(part, whole)}\N{NO-BREAK SPACE}%"
 
 
+@register.filter
+def summary_percent(summary: SummaryRow) -> str:
+    """The share of satisfactory results, which never looks as if it reached a pass mark that it misses."""
+    if summary["percent"] is None:
+        return ""
+    return f"{display.format_percent(summary['percent'], summary['pass_mark'])}\N{NO-BREAK SPACE}%"
+
+
 @register.simple_tag
 def provider_name() -> str:
     return Provider.get().name or "ptportal"
@@ -83,6 +93,17 @@ def max_message() -> int:
 @register.filter
 def page_numbers(page: Page) -> Iterable[int | str]:
     return page.paginator.get_elided_page_range(page.number, on_each_side=2, on_ends=1)
+
+
+@register.simple_tag
+def options(choices: Iterable[tuple[object, str]], chosen: object) -> str:
+    """The options of a select, from values and labels. With hundreds of them, a template's loop is slow."""
+    return mark_safe(
+        "".join(
+            f'<option value="{escape(str(value))}"{" selected" if value == chosen else ""}>{escape(label)}</option>'
+            for value, label in choices
+        )
+    )
 
 
 @register.simple_tag

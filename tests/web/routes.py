@@ -19,6 +19,7 @@ TABLES = [
     "poor-z",
     "poor-en",
     "runs",
+    "statistics",
     "reproducibility",
     "repeats",
     "verdicts-by-lab",

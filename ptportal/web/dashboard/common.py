@@ -7,33 +7,63 @@ from django.core.paginator import Page, Paginator
 from django.db.models import Max
 from django.urls import reverse
 
+from ptportal.charts.marks import EN, ScoreType, deciding_score
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.web.access import Request
-from scoring.rows import CodedScoreRow, PublicRunRow, run_key
+from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY
+from scoring.rows import CodedScoreRow, PublicRunRow, as_judged, run_key
 
 LABS_PER_PAGE = 40
+MOST_MEASURAND_TABS = 8  # more would fill a phone's first screen
+POOR = (QUESTIONABLE, UNSATISFACTORY)
 
 
 class LinkedScore(CodedScoreRow):
     summary: PublicRunRow  # its run
+    judged: PublicRunRow  # the same, with the figures of its peer group
     url: str  # of its explanation; empty if the user may not see that
 
 
+class Verdicts:
+    """How many results have each verdict."""
+
+    def __init__(self, counts: Counter[str | None]) -> None:
+        self.satisfactory = counts[SATISFACTORY]
+        self.questionable = counts[QUESTIONABLE]
+        self.unsatisfactory = counts[UNSATISFACTORY]
+        self.not_judged = counts[None]
+        self.judged = counts.total() - self.not_judged
+
+
 @dataclass(frozen=True)
-class Tally:
-    """How many results have each verdict, by z or z′ and by En. None counts those without one."""
+class Uses:
+    """What a round uses. Its pages hide the rest."""
 
-    z: Counter[str | None]
-    en: Counter[str | None]
-
-    @property
-    def z_count(self) -> int:
-        return self.z.total() - self.z[None]
+    deciding: list[ScoreType]  # the scores that its verdicts rest on
+    en_besides: bool  # whether there are En scores that say more than the verdicts
+    repeats: bool
 
     @property
-    def en_count(self) -> int:
-        return self.en.total() - self.en[None]
+    def has_questionable(self) -> bool:
+        """En and a limit have no warning limit."""
+        return any(len(score_type.limits) > 1 for score_type in self.deciding)
+
+
+def uses_of(board: Scoreboard) -> Uses:
+    runs = [run for run in board.evaluation.runs if run_key(run) not in board.informational]
+    deciding = list(dict.fromkeys(map(deciding_score, runs)))
+    has_en = any(row["en_verdict"] for row in board.evaluation.tallies)
+    return Uses(deciding, has_en and deciding != [EN], any(run["rules"]["repeat_rule"] for run in runs))
+
+
+def is_round_of_samples(board: Scoreboard) -> bool:
+    """Whether it has many measurands on a few items. A gas round has a few measurands at many levels."""
+    if not board.run_keys:
+        return False
+    if board.evaluation.round.run_word == "sample" or len(board.measurands) > MOST_MEASURAND_TABS:
+        return True
+    return len(board.measurands) > len({run for _, run in board.run_keys})
 
 
 def frame(request: Request, board: Scoreboard, section: str) -> dict[str, object]:
@@ -49,7 +79,7 @@ def frame(request: Request, board: Scoreboard, section: str) -> dict[str, object
         "newer": None if is_newest else newest,
         "may_change": may_change,
         "offer": _offer(evaluation, is_newest) if may_change else None,
-        "measurands": board.measurands,
+        "measurand_tabs": board.measurands if len(board.measurands) <= MOST_MEASURAND_TABS else None,
         "own_labs": own,
         "section": section,
     }
@@ -70,10 +100,27 @@ def page_of_labs(request: Request, board: Scoreboard) -> Page:
     return Paginator(board.codes, LABS_PER_PAGE).get_page(request.GET.get("page"))
 
 
+def evaluation_url(board: Scoreboard) -> str:
+    """The addresses of its pages begin with this. Reversing each would slow a large table."""
+    return reverse("evaluation", args=[board.evaluation.round.slug, board.evaluation.number])
+
+
+def lab_url(board: Scoreboard, code: str) -> str:
+    """Empty if the user may not see the lab's page."""
+    if code not in board.own:
+        return ""
+    return reverse("lab_scores", args=[board.evaluation.round.slug, board.evaluation.number, code])
+
+
+def runs_of(board: Scoreboard, measurand: str) -> list[PublicRunRow]:
+    return [board.run_by_key[key] for key in board.run_keys if key[0] == measurand]
+
+
 def linked(board: Scoreboard, scores: Iterable[CodedScoreRow]) -> list[LinkedScore]:
-    base = reverse("evaluation", args=[board.evaluation.round.slug, board.evaluation.number])
+    base = evaluation_url(board)
     rows: list[LinkedScore] = []
     for score in scores:
         url = f"{base}scores/{score['position']}/" if score["code"] in board.own else ""
-        rows.append({**score, "summary": board.run_by_key[run_key(score)], "url": url})
+        run = board.run_by_key[run_key(score)]
+        rows.append({**score, "summary": run, "judged": as_judged(run, score), "url": url})
     return rows

@@ -1,19 +1,39 @@
 """One run in detail, and two runs against each other."""
 
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from math import inf
+from typing import cast
+
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
+from django.urls import reverse
 
 from ptportal.charts import distribution as charts
+from ptportal.charts.marks import deciding_score
+from ptportal.charts.style import Figure
 from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.evaluations.veil import WITHHELD_SENTENCE
 from ptportal.quantities.names import formula
+from ptportal.quantities.run_words import run_label
 from ptportal.web.access import Request, get_board
-from ptportal.web.dashboard.common import frame, linked
+from ptportal.web.dashboard.common import LABS_PER_PAGE, LinkedScore, Verdicts, frame, linked
+from ptportal.web.dashboard.statistics import Line, statistics_lines
 from scoring.distribution import TESTS, correlation
-from scoring.rows import PublicRunRow, ScoreRow, run_key
+from scoring.rows import PublicRunRow, RunRow, in_group, run_key
 from scoring.rules import CONSENSUS_METHODS
 
-RESULTS_PER_PAGE = 200
+# A column of the table is shown if a result has a value for it.
+OPTIONAL_COLUMNS = ("score", "en", "zeta", "expanded_uncertainty", "bias", "pa", "group", "method")
+
+
+@dataclass(frozen=True)
+class Ordered:
+    """The results that are held against one X."""
+
+    title: str
+    chart: Figure
 
 
 def run_page(request: Request, slug: str, number: int) -> HttpResponse:
@@ -24,55 +44,92 @@ def run_page(request: Request, slug: str, number: int) -> HttpResponse:
     )
     if run is None:
         raise Http404
-    scores = linked(board, board.scores(informational=None, measurand=run["measurand"], run=run["run"]))
-    with_mean = [(score["mean"], score) for score in scores if score["mean"] is not None]
-    with_mean.sort(key=lambda pair: pair[0])
-    ranked = [score for _, score in with_mean]
-    without_mean = [score for score in scores if score["mean"] is None]
-    page = Paginator([*ranked, *without_mean], RESULTS_PER_PAGE).get_page(request.GET.get("page"))
-    tests = board.whole_runs[run_key(run)]["distribution"]["tests"] if board.sees_all else ()
+    scores = linked(board, board.scores(informational=None, entries=True, measurand=run["measurand"], run=run["run"]))
+    scores.sort(key=lambda score: inf if score["mean"] is None else score["mean"])
+    nominated = [score for score in scores if score["nominated"]]
+    counted = [score["mean"] for score in nominated if score["mean"] is not None and not score["excluded"]]
+    is_veiled = run["measurand"] in board.veiled and not board.sees_all
+    tests = cast(RunRow, run)["distribution"]["tests"] if board.sees_all else ()
+    about = {"measurand": run["measurand"], "run": run["run"]}
     context = {
         "measurand": run["measurand"],
         "run": run,
         "runs": [run],
-        "siblings": [other["run"] for other in board.runs if other["measurand"] == run["measurand"]],
-        "page": page,
-        "ordered": charts.ordered_results(run, ranked) if ranked else None,
-        "density": charts.density(run, [mean for mean, score in with_mean if not score["excluded"]]),
+        "deciding": deciding_score(run),
+        "siblings": [name for measurand, name in board.run_keys if measurand == run["measurand"]],
+        "page": Paginator(scores, LABS_PER_PAGE).get_page(request.GET.get("page")),
+        "has": {name: any(score.get(name) not in (None, "") for score in scores) for name in OPTIONAL_COLUMNS},
+        "lines": [] if run_key(run) in board.informational else _statistics(board, run, nominated, is_veiled),
+        "has_sigma_pt": bool(run["sigma_pt"]),
+        "has_limits": run["rules"].get("judge_by") == "limit",
+        "withheld": WITHHELD_SENTENCE if is_veiled else "",
+        "ordered": _ordered(run, nominated, is_veiled),
+        "density": charts.density(run, counted),
+        "exclusion_url": reverse("round_exclusions", args=[slug], query=about),
         "tests": [{**test, "title": TESTS[test["test"]]} for test in tests],
         "compared_by": run["comparison"] and CONSENSUS_METHODS[run["comparison"]["method"]],
     }
     return render(request, "dashboard/run.html", frame(request, board, "measurand") | context)
 
 
+def _statistics(board: Scoreboard, run: PublicRunRow, scores: list[LinkedScore], is_veiled: bool) -> list[Line]:
+    """With each peer group's verdicts, where the reader sees them all."""
+    lines = statistics_lines(board, [run])
+    for line in lines:
+        if line.group and not is_veiled:
+            line.verdicts = Verdicts(Counter(score["verdict"] for score in scores if score["group"] == line.group))
+    return lines
+
+
+def _ordered(run: PublicRunRow, scores: list[LinkedScore], is_veiled: bool) -> list[Ordered]:
+    """A chart for each peer group, since each has its own X and limits."""
+    by_group = defaultdict(list)
+    for score in scores:
+        if score["mean"] is not None:
+            by_group[None if is_veiled else score["group"]].append(score)
+    ordered = [
+        Ordered(group["name"], charts.ordered_results(in_group(run, group), by_group[group["name"]]))
+        for group in run["groups"]
+        if group["name"] in by_group
+    ]
+    if None in by_group:
+        title = "In no peer group" if ordered else "In order"
+        ordered.append(Ordered(title, charts.ordered_results(run, by_group[None])))
+    return ordered
+
+
 def youden_page(request: Request, slug: str, number: int) -> HttpResponse:
-    """`x` and `y` are positions among the scored runs; `measurand` picks the first two of one."""
+    """`x` and `y` are positions among the runs that have z or z′; `measurand` picks the first two of one."""
     board = get_board(request, slug, number)
-    runs = [run for run in board.runs if not run["not_scored_reason"]]
-    names = [f"{formula(run['measurand'])} run {run['run']}" for run in runs]
+    with_z = (run_key(run) for run in board.evaluation.runs if run["score_kind"] and not run["not_scored_reason"])
+    keys = [key for key in with_z if key not in board.informational]
+    names = [run_label(formula(measurand), run, board.evaluation.round.run_word) for measurand, run in keys]
     context: dict[str, object] = {"names": list(enumerate(names))}
-    if len(runs) > 1:
-        of_measurand = [i for i, run in enumerate(runs) if run["measurand"] == request.GET.get("measurand")]
+    if len(keys) > 1:
+        of_measurand = [i for i, (measurand, _) in enumerate(keys) if measurand == request.GET.get("measurand")]
         defaults = of_measurand[:2] if len(of_measurand) > 1 else [0, 1]
-        positions = {str(i): i for i in range(len(runs))}
+        positions = {str(i): i for i in range(len(keys))}
         x, y = (positions.get(request.GET.get(name, ""), default) for name, default in zip("xy", defaults, strict=True))
-        one, other = _scores_by_code(board, runs[x]), _scores_by_code(board, runs[y])
-        pairs = [(score, other[code]) for code, score in one.items() if code in other]
-        points = [
-            charts.ScorePair(first["lab"], first["score"], second["score"])
-            for first, second in pairs
-            if first["score"] is not None and second["score"] is not None
-        ]
+        one, other = _scores_by_code(board, *keys[x]), _scores_by_code(board, *keys[y])
+        codes = [code for code in board.codes if code in one and code in other]
+        points = [charts.ScorePair(board.labels[code], one[code], other[code]) for code in codes]
+        page = Paginator(codes, LABS_PER_PAGE).get_page(request.GET.get("page"))
+        first, second = (
+            linked(board, board.scores(measurand=measurand, run=run, code__in=list(page)))
+            for measurand, run in (keys[x], keys[y])
+        )
         context |= {
             "x": x,
             "y": y,
-            "pairs": pairs,
+            "page": page,
+            "pairs": list(zip(first, second, strict=True)),
             "chart": charts.youden(f"Score in {names[x]}", f"Score in {names[y]}", points) if points else None,
             "correlation": correlation([point.first for point in points], [point.second for point in points]),
         }
     return render(request, "dashboard/youden.html", frame(request, board, "") | context)
 
 
-def _scores_by_code(board: Scoreboard, run: PublicRunRow) -> dict[str, ScoreRow]:
-    scores = board.scores(measurand=run["measurand"], run=run["run"], score__isnull=False)
-    return {score["code"]: score for score in linked(board, scores)}
+def _scores_by_code(board: Scoreboard, measurand: str, run: str) -> dict[str, float]:
+    """The filter on the score leaves out those that the reader may not see."""
+    selected = board.select(measurand=measurand, run=run, score__isnull=False)
+    return dict(selected.order_by().values_list("code", "score"))

@@ -7,21 +7,28 @@ from urllib.parse import quote
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.urls import reverse
 
-from ptportal.accounts.permissions import Permission
-from ptportal.cases.models import Case, Kind
 from ptportal.charts.scores import verdict_bars
-from ptportal.evaluations.models import Finding
 from ptportal.evaluations.scoreboard import Scoreboard, lab_status
+from ptportal.evaluations.veil import WITHHELD_SENTENCE
 from ptportal.quantities.names import formula
-from ptportal.web.access import Request, get_board, staff_page
-from ptportal.web.dashboard.common import Tally, frame, linked, page_of_labs
-from scoring.limits import QUESTIONABLE, UNSATISFACTORY
+from ptportal.web.access import Request, get_board
+from ptportal.web.dashboard.common import (
+    POOR,
+    Verdicts,
+    evaluation_url,
+    frame,
+    is_round_of_samples,
+    lab_url,
+    linked,
+    page_of_labs,
+    uses_of,
+)
+from ptportal.web.dashboard.matrix import VERDICT_FILTERS, sample_matrix
+from ptportal.web.dashboard.statistics import statistics_lines
+from scoring.rows import run_key
 
-POOR = (QUESTIONABLE, UNSATISFACTORY)
-SCORE_NAMES = {"score": "z or z′", "en": "En"}
-ROWS_PER_PAGE = 200
+RESULTS_PER_PAGE = 50
 
 
 @dataclass(frozen=True)
@@ -30,59 +37,101 @@ class VerdictsRow:
 
     name: str
     url: str  # of its own page; empty if the user may not see that
-    tally: Tally
+    verdicts: Verdicts
+    en: Verdicts
 
 
 @dataclass(frozen=True)
-class FindingLine:
-    finding: Finding
-    query: Case | None  # the newest on that result
-    new_query_url: str  # empty if the lab cannot be queried about it
+class Failure:
+    """A lab that is below a pass mark."""
+
+    label: str
+    url: str
+    whole_round: bool
+    measurands: list[str]
 
 
 def overview(request: Request, slug: str, number: int) -> HttpResponse:
     board = get_board(request, slug, number)
+    context = frame(request, board, "overview") | {
+        "uses": uses_of(board),
+        "total": Verdicts(sum(board.tally("measurand").values(), Counter())),
+        "absent": _absent(board),
+        "unscored": [
+            board.run_by_key[run_key(run)]
+            for run in board.evaluation.runs
+            if run["not_scored_reason"] and run_key(run) not in board.informational
+        ],
+        "withheld": WITHHELD_SENTENCE if board.veiled and not board.sees_all else "",
+    }
+    if is_round_of_samples(board):
+        return render(request, "dashboard/samples.html", context | _of_samples(request, board))
+    return render(request, "dashboard/overview.html", context | _of_levels(request, board))
+
+
+def _of_samples(request: Request, board: Scoreboard) -> dict[str, object]:
+    matrix = sample_matrix(board, request.GET)
+    runs = [board.run_by_key[name, matrix.choice.sample] for name in matrix.analytes]
+    return {
+        "matrix": matrix,
+        "page": matrix.labs,
+        "verdict_filters": VERDICT_FILTERS,
+        "lines": statistics_lines(board, runs),
+        "has_sigma_pt": any(run["sigma_pt"] for run in runs),
+        "has_limits": any(run["rules"].get("judge_by") == "limit" for run in runs),
+        **_of_labs(board, list(matrix.labs)),
+    }
+
+
+def _of_levels(request: Request, board: Scoreboard) -> dict[str, object]:
     page = page_of_labs(request, board)
     codes = list(page)
-    labs, measurands = _by_lab(board, codes), _by_measurand(board)
-    total = Tally(
-        z=sum((row.tally.z for row in measurands), Counter()),
-        en=sum((row.tally.en for row in measurands), Counter()),
-    )
-    context = {
+    by_lab, en_by_lab = board.tally("code"), board.tally("code", "en_verdict", code__in=codes)
+    by_measurand, en_by_measurand = board.tally("measurand"), board.tally("measurand", "en_verdict")
+    labs = [
+        VerdictsRow(board.labels[code], lab_url(board, code), Verdicts(by_lab[code]), Verdicts(en_by_lab[code]))
+        for code in codes
+    ]
+    measurand_page = f"{evaluation_url(board)}measurand/?name="
+    measurands = [
+        VerdictsRow(
+            formula(name),
+            measurand_page + quote(name, safe=""),
+            Verdicts(by_measurand[name]),
+            Verdicts(en_by_measurand[name]),
+        )
+        for name in board.measurands
+    ]
+    return {
         "page": page,
         "labs": labs,
         "by_measurand": measurands,
-        "total": total,
-        "lab_count": len(board.codes),
-        "lab_chart": verdict_bars([row.name for row in labs], [row.tally.z for row in labs]),
-        "measurand_chart": verdict_bars([row.name for row in measurands], [row.tally.z for row in measurands]),
-        "repeats": [repeat for repeat in board.repeats if repeat["code"] in codes],
-        "absent": _absent(board),
-        "unscored": [run for run in board.runs if run["not_scored_reason"]],
+        "total_en": Verdicts(sum(en_by_measurand.values(), Counter())),
+        "lab_chart": verdict_bars([row.name for row in labs], [by_lab[code] for code in codes]),
+        "measurand_chart": verdict_bars(
+            [row.name for row in measurands], [by_measurand[name] for name in board.measurands]
+        ),
+        **_of_labs(board, codes),
     }
-    return render(request, "dashboard/overview.html", frame(request, board, "overview") | context)
 
 
-def _by_lab(board: Scoreboard, codes: list[str]) -> list[VerdictsRow]:
-    z = board.tally("code", "score_verdict", code__in=codes)
-    en = board.tally("code", "en_verdict", code__in=codes)
-    rows = []
-    for code in codes:
-        url = ""
-        if code in board.own:
-            url = reverse("lab_scores", args=[board.evaluation.round.slug, board.evaluation.number, code])
-        rows.append(VerdictsRow(board.labels[code], url, Tally(z[code], en[code])))
-    return rows
+def _of_labs(board: Scoreboard, codes: list[str]) -> dict[str, object]:
+    """For the provider: which of these labs must repeat, and which are below a pass mark."""
+    if not board.sees_all:
+        return {}
+    context: dict[str, object] = {"repeats": [repeat for repeat in board.repeats if repeat["code"] in codes]}
+    if any(run["rules"].get("pass_mark") is not None for run in board.evaluation.runs):
+        context |= {"has_pass_marks": True, "failures": _failures(board, codes)}
+    return context
 
 
-def _by_measurand(board: Scoreboard) -> list[VerdictsRow]:
-    z = board.tally("measurand", "score_verdict")
-    en = board.tally("measurand", "en_verdict")
-    page = reverse("measurand", args=[board.evaluation.round.slug, board.evaluation.number])
+def _failures(board: Scoreboard, codes: list[str]) -> list[Failure]:
+    failed = defaultdict(list)
+    for summary in board.summaries(code__in=codes, passed=False):
+        failed[summary["code"]].append(summary["measurand"])
     return [
-        VerdictsRow(formula(name), f"{page}?name={quote(name, safe='')}", Tally(z[name], en[name]))
-        for name in board.measurands
+        Failure(board.labels[code], lab_url(board, code), None in names, [name for name in names if name])
+        for code, names in failed.items()
     ]
 
 
@@ -99,40 +148,20 @@ def _absent(board: Scoreboard) -> dict[str, list[str]]:
 
 def not_satisfactory(request: Request, slug: str, number: int) -> HttpResponse:
     board = get_board(request, slug, number)
-    field = "en" if request.GET.get("score") == "en" else "score"
+    by_en = request.GET.get("score") == "en"
     place_of_lab = {code: place for place, code in enumerate(board.codes)}
-    poor = board.evaluation.scores.filter(**{f"{field}_verdict__in": POOR}).values("code", "position")
-    positions = [row["position"] for row in sorted(poor, key=lambda row: place_of_lab[row["code"]])]
-    page = Paginator(positions, ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    poor = board.select(en_verdict__in=POOR) if by_en else board.select(verdict__in=POOR)
+    ordered = sorted(
+        (place_of_lab[code], position) for code, position in poor.order_by().values_list("code", "position")
+    )
+    page = Paginator([position for _, position in ordered], RESULTS_PER_PAGE).get_page(request.GET.get("page"))
+    scores = linked(board, board.scores(position__in=list(page)))
     context = {
         "page": page,
-        "field": field,
-        "score_name": SCORE_NAMES[field],
-        "scores": linked(board, board.scores(position__in=list(page))),
+        "by_en": by_en,
+        "uses": uses_of(board),
+        "scores": scores,
+        "has_groups": any(score["group"] for score in scores),
+        "withheld": WITHHELD_SENTENCE if board.veiled and not board.sees_all else "",
     }
     return render(request, "dashboard/not_satisfactory.html", frame(request, board, "poor") | context)
-
-
-@staff_page(to_post=Permission.EDIT)
-def findings(request: Request, slug: str, number: int) -> HttpResponse:
-    board = get_board(request, slug, number)
-    page = Paginator(board.evaluation.findings.all(), ROWS_PER_PAGE).get_page(request.GET.get("page"))
-    context = {"page": page, "rows": _finding_lines(board, list(page))}
-    return render(request, "dashboard/findings.html", frame(request, board, "findings") | context)
-
-
-def _finding_lines(board: Scoreboard, findings: list[Finding]) -> list[FindingLine]:
-    round = board.evaluation.round
-    codes = {lab["acronym"]: lab["code"] for lab in board.evaluation.labs}
-    cases = Case.objects.filter(participation__round=round, kind=Kind.QUERY).select_related("participation", "run")
-    queries = {(case.participation.code, case.run.measurand, case.run.run): case for case in cases.order_by("id")}
-    lines = []
-    for finding in findings:
-        code = codes.get(finding.lab or "", "")
-        is_about_a_result = bool(code) and finding.code != "missing_run"
-        url = ""
-        if is_about_a_result and not round.is_released:
-            about = {"kind": Kind.QUERY, "measurand": finding.measurand, "run": finding.run}
-            url = reverse("case_new", args=[round.slug, code], query=about)
-        lines.append(FindingLine(finding, queries.get((code, finding.measurand, finding.run)), url))
-    return lines
