@@ -345,7 +345,7 @@ class EvaluationRows(TypedDict):
 
 
 class VerdictShares(TypedDict):
-    """One round in a scheme's trend: its z or z′ verdicts, in per cent."""
+    """One round in a scheme's trend: its verdicts, in per cent of the judged results."""
 
     label: str
     satisfactory: float
@@ -354,16 +354,22 @@ class VerdictShares(TypedDict):
 
 
 class TrendScore(TypedDict):
-    """One score in a lab's trend across rounds."""
+    """One judged result in a lab's trend across rounds."""
 
     evaluation: int  # its number
     position: int
     measurand: str
     run: str
-    score_kind: str
-    score: float
-    score_verdict: str
+    score_kind: str | None
+    score: float | None
+    score_verdict: str | None
     en: float | None
     en_verdict: str | None
     round: str  # its slug
     round_name: str
+    run_word: str  # the round's
+    verdict: str
+    verdict_basis: str
+    zeta: float | None
+    pa: float | None
+    detection: str | None

@@ -4,35 +4,46 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ptportal.charts import style
-from ptportal.charts.marks import HEADROOM, VERDICT_MARKS, Point, Z, link_of
+from ptportal.charts.marks import DECIDING, HEADROOM, VERDICT_MARKS, Point, link_of
 from ptportal.charts.scores import between_limits
 from ptportal.charts.style import Figure, Trace, axis, figure, named_axis, plain
 from ptportal.quantities.shares import percent
-from scoring.display import format_score
-from scoring.limits import QUESTIONABLE, UNSATISFACTORY
+from scoring.limits import QUESTIONABLE, UNSATISFACTORY, Z_LIMITS
 from scoring.rows import TrendScore, VerdictShares
 
 ROUND_WIDTH = 0.6  # the part of a round's place that its runs take; the rest parts it from the next round
 # The scale grows with the scores, since a trend shows how far out they were, but no blunder takes it further than this.
+# These are for z; another score's are in proportion to its action limit.
 LEAST_REACH, MOST_REACH = 3.5, 10
 MOST_LEVEL_NAMES = 6  # the names of more rounds are slanted
 
 
-def score_trend(scores: Sequence[TrendScore]) -> Figure:
-    """A lab's scores for one measurand, round by round, with each round's runs side by side."""
+def score_trend(scores: Sequence[TrendScore]) -> Figure | None:
+    """A lab's scores for one measurand, round by round, with each round's runs side by side.
+
+    Scores of different kinds share no scale, so it has those of the kind that decided last. None if no verdict rests
+    on a score.
+    """
+    with_a_score = [score for score in scores if score["verdict_basis"] in DECIDING]
+    if not with_a_score:
+        return None
+    deciding = DECIDING[with_a_score[-1]["verdict_basis"]]
     by_round: dict[str, list[TrendScore]] = defaultdict(list)
-    for score in scores:
-        by_round[score["round"]].append(score)
+    for score in with_a_score:
+        if DECIDING[score["verdict_basis"]] is deciding:
+            by_round[score["round"]].append(score)
     points = []
     for centre, own in enumerate(by_round.values()):
         for position, score in enumerate(own):
             x = centre + ROUND_WIDTH * ((position + 0.5) / len(own) - 0.5)
-            mark, value = VERDICT_MARKS[score["score_verdict"]], format_score(score["score"])
-            hover = f"{score['round_name']}, run {score['run']}: {value}"
-            points.append(Point(x, score["score"], mark, hover, link_of(score), label=value))
+            value = score[deciding.field] or 0.0
+            mark, text = VERDICT_MARKS[score["verdict"]], deciding.format(value)
+            hover = f"{score['round_name']}, {score['run_word']} {score['run']}: {text}"
+            points.append(Point(x, value, mark, hover, link_of(score), label=text))
     largest = max(abs(point.y) for point in points)
-    reach = min(max(LEAST_REACH, HEADROOM * largest), MOST_REACH)
-    return between_limits(points, Z, named_axis([own[0]["round_name"] for own in by_round.values()]), reach)
+    scale = deciding.limits[-1] / Z_LIMITS[-1]
+    reach = min(max(LEAST_REACH * scale, HEADROOM * largest), MOST_REACH * scale)
+    return between_limits(points, deciding, named_axis([own[0]["round_name"] for own in by_round.values()]), reach)
 
 
 def verdict_shares(shares: Sequence[VerdictShares]) -> Figure:

@@ -1,12 +1,12 @@
-"""A scheme and its labs across rounds. Only released scores count."""
+"""A scheme and its labs across rounds. Only released verdicts count, and only those of nominated entries."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from typing import TypedDict
+from typing import TypedDict, cast
 
 from django.db import transaction
-from django.db.models import Count, Exists, OuterRef
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from ptportal.accounts.models import Lab, User
@@ -19,6 +19,11 @@ from ptportal.tables.model import Source
 from ptportal.tables.readers.history import read_history
 from scoring.limits import VERDICTS
 from scoring.rows import TrendScore, VerdictShares
+
+TREND_FIELDS = (
+    *("position", "measurand", "run", "score_kind", "score", "score_verdict", "en", "en_verdict"),
+    *("verdict", "verdict_basis", "zeta", "pa", "detection"),
+)
 
 
 class OwedRepeat(TypedDict):
@@ -41,7 +46,7 @@ def standing_evaluations(scheme: Scheme) -> list[Evaluation]:
     released = Evaluation.objects.filter(release__isnull=False)
     later = released.filter(round=OuterRef("round"), number__gt=OuterRef("number"))
     standing = released.filter(~Exists(later), round__scheme=scheme).select_related("round")
-    return list(standing.only("round", "number", "labs", "repeats").order_by("round__deadline", "round"))
+    return list(standing.only("round", "number", "labs", "repeats", "run_tallies").order_by("round__deadline", "round"))
 
 
 def verdict_shares(scheme: Scheme, before: Round | None = None) -> list[VerdictShares]:
@@ -57,13 +62,14 @@ def verdict_shares(scheme: Scheme, before: Round | None = None) -> list[VerdictS
             for each in evaluations
             if each.round.deadline and (each.round.deadline, each.round.pk) < (before.deadline, before.pk)
         ]
-    counts: dict[int, Counter[str | None]] = defaultdict(Counter)
-    scored = Score.objects.filter(evaluation__in=evaluations, score__isnull=False).order_by()
-    for evaluation, verdict, count in scored.values_list("evaluation", "score_verdict").annotate(Count("id")):
-        counts[evaluation][verdict] = count
     dated = [(row.ended or date.min, row.label, [getattr(row, name) for name in VERDICTS]) for row in summaries]
     for each in evaluations:
-        own = counts[each.pk]
+        own: Counter[str] = Counter()
+        for tally in each.run_tallies:
+            if tally["verdict"]:
+                own[tally["verdict"]] += tally["count"]
+        if not own:
+            continue
         name = withholding(confidential_names(each.round))(each.round.name) if before else each.round.name
         dated.append((_day(each.round), name, [100 * own[verdict] / own.total() for verdict in VERDICTS]))
     dated.sort(key=lambda row: row[0])
@@ -77,39 +83,32 @@ def _day(round: Round) -> date:
     return timezone.localdate(round.deadline, timezone.get_default_timezone()) if round.deadline else date.max
 
 
+def _judged(evaluations: Iterable[int]) -> QuerySet[Score]:
+    return Score.objects.filter(evaluation__in=list(evaluations), nominated=True, verdict__isnull=False)
+
+
 def lab_scores(scheme: Scheme, lab: Lab) -> list[TrendScore]:
-    """The lab's z or z′ and En in each round, oldest first."""
+    """The lab's judged results in each round, oldest first."""
     evaluations = {each.pk: each for each in standing_evaluations(scheme)}
     codes = {pk: entry["code"] for pk, each in evaluations.items() for entry in each.labs if entry["id"] == lab.pk}
     # Two lists, since SQLite refuses an OR of a thousand terms. In another round, the same code is another lab's.
-    scores = Score.objects.filter(evaluation__in=codes, code__in=set(codes.values()), score__isnull=False)
-    fields = ("position", "measurand", "run", "score_kind", "score", "score_verdict", "en", "en_verdict")
+    scores = _judged(codes).filter(code__in=set(codes.values()))
     own: dict[int, list[TrendScore]] = {pk: [] for pk in evaluations}
-    for row in scores.values("evaluation", "code", *fields):
+    for row in scores.values("evaluation", "code", *TREND_FIELDS):
         evaluation = evaluations[row["evaluation"]]
         if row["code"] == codes[evaluation.pk]:
-            own[evaluation.pk].append(
-                TrendScore(
-                    evaluation=evaluation.number,
-                    position=row["position"],
-                    measurand=row["measurand"],
-                    run=row["run"],
-                    score_kind=row["score_kind"],
-                    score=row["score"],
-                    score_verdict=row["score_verdict"],
-                    en=row["en"],
-                    en_verdict=row["en_verdict"],
-                    round=evaluation.round.slug,
-                    round_name=evaluation.round.name,
-                )
-            )
+            round = evaluation.round
+            score = {name: row[name] for name in TREND_FIELDS}
+            score |= {"evaluation": evaluation.number, "round": round.slug}
+            score |= {"round_name": round.name, "run_word": round.run_word}
+            own[evaluation.pk].append(cast(TrendScore, score))
     return [score for of_round in own.values() for score in of_round]
 
 
 def owed_repeats(scheme: Scheme) -> list[OwedRepeat]:
-    """A repeat is owed until the lab is scored for that measurand in a later round, and is not asked for another."""
+    """A repeat is owed until the lab is judged for that measurand in a later round, and is not asked for another."""
     evaluations = standing_evaluations(scheme)
-    scores = Score.objects.filter(evaluation__in=evaluations, score__isnull=False).order_by()
+    scores = _judged(each.pk for each in evaluations).order_by()
     scored = defaultdict(set)
     for pk, code, measurand in scores.values_list("evaluation", "code", "measurand").distinct():
         scored[pk].add((code, measurand))

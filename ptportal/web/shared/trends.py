@@ -11,6 +11,7 @@ from django.urls import reverse
 from ptportal.accounts.models import Lab
 from ptportal.accounts.permissions import Permission
 from ptportal.charts import trends as charts
+from ptportal.charts.marks import DECIDING
 from ptportal.core.downloads import table_download
 from ptportal.core.limits import longest
 from ptportal.problems import InputError
@@ -24,11 +25,15 @@ from ptportal.web.rendering import errors_into, posted, posted_answers, posted_f
 from scoring.limits import VERDICTS
 from scoring.rows import TrendScore
 
-SCORE_COLUMNS = ("round_name", "measurand", "run", "score_kind", "score", "score_verdict", "en", "en_verdict")
+SCORE_COLUMNS = (
+    *("round_name", "measurand", "run", "score_kind", "score", "score_verdict", "en", "en_verdict"),
+    *("verdict", "verdict_basis", "zeta", "pa"),
+)
 
 
 class LinkedTrendScore(TrendScore):
     url: str  # of its explanation
+    score_name: str  # of the score on which its verdict rests; empty if there is none
 
 
 class PastRoundForm(forms.Form):
@@ -101,11 +106,20 @@ def lab_trends(request: Request, scheme_slug: str, pk: int) -> HttpResponseBase:
     by_measurand: dict[str, list[LinkedTrendScore]] = defaultdict(list)
     for score in scores:
         url = reverse("explanation", args=[score["round"], score["evaluation"], score["position"]])
-        by_measurand[score["measurand"]].append({**score, "url": url})
+        deciding = DECIDING.get(score["verdict_basis"])
+        by_measurand[score["measurand"]].append({**score, "url": url, "score_name": deciding.name if deciding else ""})
     context = {
         "scheme": scheme,
         "lab": lab,
         "groups": [(name, own, charts.score_trend(own)) for name, own in by_measurand.items()],
+        # Their tables start open, or a false negative would go unseen.
+        "not_all_charted": {name for name, own in by_measurand.items() if _has_several_bases(own)},
+        "has_en": any(score["en"] is not None and score["verdict_basis"] != "en" for score in scores),
         "owed": [row for row in trends.owed_repeats(scheme) if row["lab_id"] == lab.pk],
     }
     return render(request, "shared/lab_trends.html", context)
+
+
+def _has_several_bases(scores: list[LinkedTrendScore]) -> bool:
+    names = {score["score_name"] for score in scores}
+    return len(names) > 1 or "" in names
