@@ -1,0 +1,1 @@
+"""The parts of a lab's own page of scores."""

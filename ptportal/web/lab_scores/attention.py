@@ -1,0 +1,80 @@
+"""What a lab should look into, worst first, each in a sentence."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ptportal.charts.marks import DECIDING
+from ptportal.tables.export.scores import reported
+from scoring.display import format_assigned, format_en, format_in_run, format_number, format_spread
+from scoring.limits import QUESTIONABLE, UNSATISFACTORY
+from scoring.notes import FEW_RESULTS
+from scoring.rows import PublicRunRow, ScoreRow
+
+URGENCY: dict[str | None, int] = {UNSATISFACTORY: 0, None: 1, QUESTIONABLE: 2}  # then the satisfactory ones
+
+
+def needs_attention(score: ScoreRow) -> bool:
+    if score["verdict"] in (QUESTIONABLE, UNSATISFACTORY):
+        return True
+    return bool(score["limit_contradicted"]) or score["en_verdict"] == UNSATISFACTORY
+
+
+def urgency(score: ScoreRow) -> tuple[int, float]:
+    """To sort by. A verdict that has no score, such as a false negative, comes before those that have one."""
+    rank = URGENCY.get(score["verdict"], len(URGENCY))
+    deciding = DECIDING.get(score["verdict_basis"] or "")
+    if deciding is None:
+        return rank, -float("inf")
+    return rank, -abs(deciding.value(score) or 0) / deciding.limits[-1]
+
+
+def result_text(run: PublicRunRow, score: ScoreRow) -> str:
+    if score["mean"] is None or run["assigned_value"] is None:
+        return "; ".join(dict.fromkeys(reported(score).split("; ")))
+    return format_in_run(score["mean"], run)
+
+
+def assigned_text(run: PublicRunRow) -> str:
+    if (limit := run.get("absent_below")) is not None:
+        return f"<{format_number(limit)}"
+    return format_assigned(run)
+
+
+def what_happened(run: PublicRunRow, score: ScoreRow) -> str:
+    """`run` is as the score was judged."""
+    unit = f"\N{NO-BREAK SPACE}{run['unit']}" if run["unit"] else ""
+    whose = "your peer group's" if score["group"] else "the"
+    result, assigned = result_text(run, score), assigned_text(run)
+    if run.get("absent_below") is not None:
+        sentences = [f"You reported {result}{unit} of an analyte that is absent ({assigned})."]
+    elif score["limit_contradicted"]:
+        sentences = [f"Your limit {result} contradicts {whose} assigned value of {assigned}{unit}."]
+    else:
+        sentences = [f"You reported {result}{unit}, and {whose} assigned value is {assigned}."]
+    if score["verdict_basis"] == "limit":
+        sentences.append(f"The permitted deviation is {format_spread(run['delta_e'], 3)}.")
+    if score["verdict"] is None and score["limit_contradicted"]:
+        sentences.append("This round does not judge such results.")
+    elif score["verdict"] not in (QUESTIONABLE, UNSATISFACTORY):
+        sentences.append(f"They differ by more than their uncertainties allow: En = {format_en(score['en'])}.")
+    return " ".join(sentences)
+
+
+def few_results(run: PublicRunRow, score: ScoreRow) -> int | None:
+    """How many results are in the consensus on which the verdict rests, if they are few."""
+    size = run.get("consensus_size")
+    if score["verdict"] and size and size < FEW_RESULTS:
+        return size
+    return None
+
+
+@dataclass(frozen=True)
+class FewResults:
+    verdicts: int  # that rest on them
+    fewest: int
+    most: int
+
+
+def resting_on_few(sizes: Iterable[int | None]) -> FewResults | None:
+    few = [size for size in sizes if size]
+    return FewResults(len(few), min(few), max(few)) if few else None
