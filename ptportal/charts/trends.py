@@ -55,7 +55,7 @@ def verdict_shares(shares: Sequence[VerdictShares]) -> Figure:
     ]
     rounds = named_axis(names, tickangle=-45 if len(shares) > MOST_LEVEL_NAMES else 0)
     # A narrow screen shows the newest rounds, so the scale and the legend stand beside them.
-    meta, scale = {"minWidth": 24 * len(shares), "fromEnd": True}, axis("Share of z and z′ (%)", side="right")
+    meta, scale = {"minWidth": 24 * len(shares), "fromEnd": True}, axis("Share of verdicts (%)", side="right")
     chart = figure(traces, 400, barmode="stack", showlegend=True, xaxis=rounds, yaxis=scale, meta=meta)
     chart["layout"]["legend"] |= {"x": 1, "xanchor": "right"}
     chart["layout"]["margin"] |= {"l": 50}  # Plotly hides a slanted first label that does not fit

@@ -122,7 +122,7 @@ def test_the_pdf_draws_the_figures_of_the_pages(provider, printed, browse):
 
     # The report calls its own round "This round". Of its 12 results, B and D are questionable, E and F unsatisfactory.
     [page] = figures_on(client, reverse("scheme_trends", args=[provider.scheme.slug]))
-    for trend in (page, *in_pdf["Share of z and z′ (%)"]):
+    for trend in (page, *in_pdf["Share of verdicts (%)"]):
         bars = [(trace["marker"]["color"], trace["y"]) for trace in trend["data"]]
         assert bars == [(AMBER, [6, 100 * 2 / 12]), (RED, [4, 100 * 2 / 12])]
 
