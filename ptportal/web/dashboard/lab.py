@@ -19,6 +19,7 @@ from ptportal.web.access import Request, get_board, get_participation
 from ptportal.web.dashboard.common import LinkedScore, frame, linked
 from ptportal.web.lab_scores.attention import few_results, needs_attention, resting_on_few, urgency, what_happened
 from ptportal.web.lab_scores.lines import Line, Table, line
+from scoring.display import format_percent
 from scoring.explain import explain
 from scoring.rows import CodedScoreRow, as_judged, run_key
 
@@ -61,10 +62,12 @@ def lab_scores(request: Request, slug: str, number: int, code: str) -> HttpRespo
         "not-judged": [run_key(score) for score in nominated if score["verdict"] is None],
         "missing": [key for key in keys if key not in entries and key[0] not in lab["withdrawn"]],
     }
+    summary = next(iter(board.summaries(code=code, whole_round=True)), None)
     context = {
         "lab": lab,
         "status": lab_status(lab, board.measurands),
-        "summary": next(iter(board.summaries(code=code, whole_round=True)), None),
+        "summary": summary,
+        "percent": format_percent(summary["percent"], summary["pass_mark"]) if summary else "",
         "failed": board.summaries(code=code, measurand__isnull=False, passed=False),
         "en": Counter(score["en_verdict"] for score in nominated if score["verdict_basis"] != "en"),
         "repeats": [repeat for repeat in board.repeats if repeat["code"] == code],

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ptportal.charts.marks import DECIDING
 from ptportal.tables.export.scores import reported
-from scoring.display import format_assigned, format_en, format_in_run, format_number, format_spread
+from scoring.display import format_assigned, format_en, format_in_run, format_spread
 from scoring.limits import QUESTIONABLE, UNSATISFACTORY
 from scoring.notes import FEW_RESULTS
 from scoring.rows import PublicRunRow, ScoreRow
@@ -34,17 +34,11 @@ def result_text(run: PublicRunRow, score: ScoreRow) -> str:
     return format_in_run(score["mean"], run)
 
 
-def assigned_text(run: PublicRunRow) -> str:
-    if (limit := run.get("absent_below")) is not None:
-        return f"<{format_number(limit)}"
-    return format_assigned(run)
-
-
 def what_happened(run: PublicRunRow, score: ScoreRow) -> str:
     """`run` is as the score was judged."""
     unit = f"\N{NO-BREAK SPACE}{run['unit']}" if run["unit"] else ""
     whose = "your peer group's" if score["group"] else "the"
-    result, assigned = result_text(run, score), assigned_text(run)
+    result, assigned = result_text(run, score), format_assigned(run)
     if run.get("absent_below") is not None:
         sentences = [f"You reported {result}{unit} of an analyte that is absent ({assigned})."]
     elif score["limit_contradicted"]:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from ptportal.charts.marks import PA, ZETA, Z, deciding_score
 from ptportal.charts.verdicts import show_verdict
 from ptportal.web.dashboard.common import LinkedScore
-from ptportal.web.lab_scores.attention import assigned_text, few_results, result_text
+from ptportal.web.lab_scores.attention import few_results, result_text
 from ptportal.web.lab_scores.strip import Strip, Value, strip
-from scoring.display import format_in_run, format_measured, format_spread
+from scoring.display import format_assigned, format_in_run, format_measured, format_spread
 from scoring.rows import PublicRunRow, as_judged
 
 USUAL_FIGURES = ("U(x)", "σpt", "δE", "D %")
@@ -31,7 +31,7 @@ class Line:
 
     @property
     def assigned(self) -> str:
-        return assigned_text(self.run)
+        return format_assigned(self.run)
 
     @property
     def of_all_results(self) -> str:
