@@ -16,6 +16,8 @@ CENSORED_WORDS = re.compile(
     r"|not (?:detected|quantified)|tntc",
     re.IGNORECASE,
 )
+# The number in "<LOQ (0.5)" or "<LOQ (0,5)", but not in "<LOQ (1,000)", whose comma may separate thousands.
+OWN_LIMIT = re.compile(r"\((?![1-9]\d{0,2},\d{3}\))(\d+(?:[.,]\d+)?)\)$")
 
 
 def is_censored(text: str) -> bool:
@@ -28,13 +30,15 @@ def is_above(text: str) -> bool:
 
 
 def limit_of(text: str, reporting_limit: float | None) -> float:
-    """The L of "<L" or ">L". The reporting limit stands in for that of "n.d." and "<LOQ". NaN if there is none."""
+    """The L of "<L", ">L" or "<LOQ (L)", or NaN. The reporting limit stands in for that of "n.d." and "<LOQ"."""
+    if text.endswith(")"):
+        own = OWN_LIMIT.search(text)
+        return float(own[1].replace(",", ".")) if own else nan
     if text.startswith(SIGNS):
         try:
             return float(text[1:])
         except ValueError:
             pass
-    has_own_limit = "(" in text  # as in "<LOQ (0.5)"
-    if reporting_limit is not None and CENSORED_WORDS.fullmatch(text) and not is_above(text) and not has_own_limit:
+    if reporting_limit is not None and CENSORED_WORDS.fullmatch(text) and not is_above(text):
         return reporting_limit
     return nan

@@ -269,7 +269,7 @@ def _z(run: PublicRunRow, score: ScoreRow, difference: str) -> Step:
     else:
         formula, numbers = "z′ = (x − X) / √(σpt² + u(X)²)", f"{difference} / {_root(sigma_pt, u)}"
     if run["rules"]["score"] != "auto":
-        why = f"The plan asks for {kind} in this run."
+        why = f"The plan asks for {kind}."
     elif u is None or sigma_pt is None:
         why = "The score is z because the reference value has no uncertainty."
     else:

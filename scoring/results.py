@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from scoring.censoring import is_above, limit_of
+from scoring.censoring import CENSORED_WORDS, is_above, is_censored, limit_of
 from scoring.choices import suggest
 from scoring.entries import marks_of, nominate, sets_of_entries
 
@@ -66,8 +66,10 @@ def positions_within(groups: Ints) -> Ints:
 def _substitute(text: str, run: "Run") -> float:
     """What the plan puts for "<0.5" or ">50". Half of an upper limit would make no sense, so that one stays whole."""
     policy = run.rules.censored
-    if policy not in SUBSTITUTING or run.absent_below is not None:
+    if policy not in SUBSTITUTING or run.absent_below is not None or not is_censored(text):
         return nan
+    if CENSORED_WORDS.fullmatch(text) and run.rules.reporting_limit is None:
+        return nan  # words are scored only where the plan provides for them, even "<LOQ (0.5)"
     limit = limit_of(text, run.rules.reporting_limit)
     if policy == "half_limit" and not is_above(text):
         return limit / 2

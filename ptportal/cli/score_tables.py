@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
+from ptportal.charts.reproducibility import is_inflated
 from ptportal.cli.files import text_table
 from ptportal.tables.export.scores import reported
 from scoring.display import (
@@ -16,6 +17,7 @@ from scoring.display import (
     format_spread,
 )
 from scoring.explain import PA_LIMITS
+from scoring.folding import Line, fold
 from scoring.rows import (
     FALSE_NEGATIVE,
     FALSE_POSITIVE,
@@ -55,11 +57,7 @@ def tables(data: EvaluationRows) -> Iterator[str]:
         for repeat in data["repeats"]
     ]
     yield text_table("Must repeat", ["Lab", "Measurand", "Unsatisfactory", "Questionable"], rows, [2, 3])
-    rows = [
-        [finding["lab"] or "", finding["measurand"], finding["run"], finding["severity"], finding["message"]]
-        for finding in data["findings"]
-    ]
-    yield text_table("Findings", ["Lab", "Measurand", "Run", "Severity", "Message"], rows)
+    yield _table("Findings", [_finding_row(line) for line in fold(data["findings"])])
 
 
 def _table(title: str, rows: Sequence[Row], numeric: Collection[str] = NUMERIC) -> str:
@@ -88,6 +86,8 @@ def _run_row(run: RunRow) -> Row:
     if precision := run["reproducibility"]:
         limit, reference_limit = precision["limit"], precision["reference_limit"]
         remarks.append(singles_sentence(precision["singles_counted"], precision["singles_left_out"]))
+        if is_inflated(run):
+            remarks.append("R is inflated by a far result that still counts.")
         if precision["excluded"]:
             remarks.append(f"R leaves out {', '.join(precision['excluded'])}")
     return {
@@ -140,6 +140,16 @@ def _remarks(score: ScoreRow) -> Iterator[str]:
         yield "X contradicts the limit"
     if not score["nominated"]:
         yield "not nominated"
+
+
+def _finding_row(line: Line) -> Row:
+    return {
+        "Lab": line.lab or "",
+        "Measurand": line.measurand or "",
+        "Run": line.run or "",
+        "Severity": line.severity,
+        "Message": f"{line.message} ({line.extent})" if line.extent else line.message,
+    }
 
 
 def _summary_rows(summaries: Sequence[SummaryRow]) -> list[Row]:

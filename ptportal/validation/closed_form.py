@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from math import hypot, log, sqrt
 
 from ptportal.validation.figures import Case, Figure, figure_of, scored
+from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY
 from scoring.rows import RunRow
 
 RELATIVE_TOLERANCE = 1e-9  # the working is exact, so only floating-point rounding is allowed for
@@ -40,6 +41,29 @@ def scores() -> Iterator[Figure]:
     data = scored(results=results, reference=_reference(100, 10), plan=plan)
     yield from _figures("logarithms", data["scores"][0], score=(3 - 2) / 0.5)
     yield from _figures("logarithms", data["runs"][0], standard_uncertainty=0.1 / log(10))
+
+
+def _verdicts(title: str, expected: Mapping[str, str], **files: str) -> Iterator[Figure]:
+    """`expected` has the verdict of each result, in lab order."""
+    data = scored(results=_results(*expected, columns="value,U"), **files)
+    for (row, verdict), score in zip(expected.items(), data["scores"], strict=True):
+        yield Figure(f"{title}: {row.partition(',')[0]}", verdict, score["verdict"] or "none")
+
+
+def verdicts() -> Iterator[Figure]:
+    plan = 'judge_by = "limit"\ndelta_e = { percent = 8, at_least = 6 }\nsigma_pt = "delta_e"'
+    expected = {"56,": SATISFACTORY, "56.1,": UNSATISFACTORY}
+    yield from _verdicts("within 8 % or 6 of 50", expected, reference=_reference(50), plan=plan)
+    expected = {"10.4,0.4": SATISFACTORY, "10.5,0.4": UNSATISFACTORY}  # √(0.4² + 0.3²) = 0.5
+    yield from _verdicts("by En, X = 10", expected, reference=_reference(10, 0.15), plan='judge_by = "en"')
+    plan = 'sigma_pt = { percent = 10 }\ncensored = "judged"'
+    expected = {"<7,": UNSATISFACTORY, "<7.5,": QUESTIONABLE, "<8,": "none"}
+    yield from _verdicts("X = 10, σpt = 1", expected, reference=_reference(10), plan=plan)
+    expected = {"0.1,": SATISFACTORY, "0.11,": UNSATISFACTORY, "n.d.,": SATISFACTORY}
+    yield from _verdicts("absent below 0.1", expected, reference="measurand,run,value\nFe,1,<0.1\n")
+    results = _results("48,dry", "50,dry", "52,dry", "90,wet", "100,wet", "110,wet", columns="value,method")
+    data = scored(results=results, plan='assigned_value = "mean"\nscore = "z"\npeer_groups = { min_size = 3 }')
+    yield from _figures("52 among its peers", data["scores"][2], assigned_value=50, sigma_pt=2, score=1)
 
 
 def assigned_values() -> Iterator[Figure]:
@@ -119,6 +143,7 @@ def items() -> Iterator[Figure]:
 BY_HAND = "Worked by hand from the formulas."
 CASES = (
     Case("Scores", BY_HAND, scores),
+    Case("Verdicts", BY_HAND, verdicts),
     Case("Assigned values", BY_HAND, assigned_values),
     Case("σpt", BY_HAND, sigmas),
     Case("Precision", BY_HAND, precision),

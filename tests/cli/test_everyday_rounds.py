@@ -85,3 +85,33 @@ def test_a_limit_in_another_unit_with_a_false_negative_and_a_pass_mark(ptportal,
         "A 1 1 0 0 0 100.0 50 yes",
         "C 1 0 0 1 0 0.0 50 no Glucose",
     } <= set(lines(out))
+
+
+def test_an_absent_analyte_beside_a_consensus_and_a_second_entry(score, file):
+    results = """lab,measurand,run,value,unit,entry,nominated
+A,Hg,1,<0.05,µg/L,,
+B,Hg,1,0.2,µg/L,,
+A,Pb,1,30,µg/L,AAS,no
+A,Pb,1,9,µg/L,ICP,yes
+B,Pb,1,11,µg/L,,
+"""
+    plan = file("plan.toml", 'entries = 2\nassigned_value = "mean"\nsigma_pt = { percent = 10 }\nscore = "z"')
+    reference = file("x.csv", "measurand,run,value,unit\nHg,1,<0.1,µg/L\n")
+    data = score(file("results.csv", results), "--plan", plan, "--reference", reference)
+    assert {(each["lab"], each["measurand"], each["entry"]): each["verdict"] for each in data["scores"]} == {
+        ("A", "Hg", None): "satisfactory",
+        ("B", "Hg", None): "unsatisfactory",
+        ("A", "Pb", "AAS"): "unsatisfactory",
+        ("A", "Pb", "ICP"): "satisfactory",
+        ("B", "Pb", None): "satisfactory",
+    }
+    assert [summary["percent"] for summary in data["summaries"] if summary["measurand"] is None] == [100, 50]
+
+
+def test_the_table_folds_alike_notes_and_marks_an_inflated_limit(ptportal, file):
+    values = [0.29, 0.30, 0.30, 0.31, 0.31, 0.32, 0.33, 310]
+    results = "lab,measurand,run,value,U\n" + "".join(f"L{n},P,A,{value},0.01\n" for n, value in enumerate(values))
+    out = ptportal("score", file("results.csv", results))[1]
+    assert out.count("No coverage factor is given") == 1
+    assert "(8 results of 8 labs)" in out
+    assert "R is inflated" in out

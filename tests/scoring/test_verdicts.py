@@ -167,6 +167,13 @@ def test_the_reporting_limit_stands_in_only_for_a_missing_lower_limit():
     assert column(halved, "mean") == [1, 1, 4.5, None, None]
 
 
+def test_a_named_limit_is_judged_by_its_own_number():
+    results = ["<LOQ (7)", "<LOQ (7,5)", "<LOQ (1,000)"]
+    data = one_run(results, (10,), sigma_pt=1.0, censored="judged", reporting_limit=2.0)
+    assert column(data, "limit_score") == [-3, -2.5, None]
+    assert column(one_run(results, (10,), sigma_pt=1.0, censored="limit"), "score") == [None] * 3
+
+
 @pytest.mark.parametrize("censored", ["not_scored", "limit", "half_limit", "judged"])
 def test_a_contradicted_limit_is_marked_under_any_plan(censored):
     data = one_run(["<1", "<8", ">12.5", "n.d.", 1], (10,), sigma_pt=1.0, censored=censored)
