@@ -54,6 +54,11 @@ _DESCRIBED = (
     Key("peer_groups", "Peer groups", PeerGroupRule()),
     Key("censored", "Results such as <0.5", Choice(rules.CENSORED)),
     Key("pass_mark", "Pass mark", PassMark(), 'The share of judged results that must be satisfactory, as in "80 %".'),
+    Key(
+        "repeat_rule",
+        "Repeat participation",
+        Switch(on="After one unsatisfactory or two questionable", off="Not asked"),
+    ),
     Key("reproducibility", "Reproducibility", Choice(rules.REPRODUCIBILITY), is_rare=True),
     Key(
         "reporting_limit",
@@ -106,12 +111,6 @@ _DESCRIBED = (
         is_rare=True,
     ),
     Key("algorithm_a_stop", "Algorithm A stops", Choice(rules.STOPS), is_rare=True),
-    Key(
-        "repeat_rule",
-        "Repeat participation",
-        Switch(on="After one unsatisfactory or two questionable", off="Not asked"),
-        is_rare=True,
-    ),
 )
 KEYS = by_name(*(replace(key, default=getattr(rules.Rules(), key.name)) for key in _DESCRIBED))
 
