@@ -8,6 +8,7 @@ from ptportal.documents.base.tables import Column, words
 from ptportal.documents.cautions import on_withheld
 from ptportal.documents.content import ChangeRow, ComparedScore
 from ptportal.documents.marks import PA_NOTE
+from ptportal.documents.pass_marks import change_in_words
 from ptportal.documents.view import View
 from ptportal.documents.wording import count, laboratories
 from ptportal.quantities.names import formula
@@ -33,6 +34,10 @@ def amendment(doc: Document, view: View, *, own: bool = False) -> None:
     doc.text(f"Report {report['number']} replaces report {report['replaces']}, which is no longer to be used.")
     if report["reason"]:
         doc.prose(f"Reason: {report['reason']}")
+    if own:
+        doc.bullets(f"{change_in_words(change)}." for change in view.pass_changes)
+    elif affected := {change["lab"] for change in view.pass_changes}:
+        doc.text(f"An outcome against a pass mark changed for {laboratories(len(affected))}.")
     if not changes:
         doc.text("None of your scores or verdicts changed." if own else "No score or verdict changed.")
         return

@@ -8,8 +8,9 @@ from ptportal.quantities.names import formula
 from scoring.display import format_assigned, format_number
 from scoring.limits import QUESTIONABLE
 from scoring.methods import ASSIGNED_METHODS
+from scoring.methods.consensus import ESTIMATORS
 from scoring.notes import FEW_RESULTS
-from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, PublicRunRow, ScoreRow
+from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, PublicRunRow, ScoreRow, run_key
 
 MOST_NAMED = 12  # measurands in one sentence; the tables mark them all
 
@@ -46,6 +47,25 @@ def on_few_results(view: View, scores: Iterable[ScoreRow], *, name_measurands: b
     return f"{subject} {verb} on a consensus of only {span} results{where}. That is few: read {them} with care."
 
 
+def _is_pulled(view: View, run: PublicRunRow) -> bool:
+    statement = run.get("assigned_statement")
+    method = ESTIMATORS.get(str(statement["numbers"].get("method"))) if statement else None
+    return method is not None and not method.is_robust and run_key(run) in view.outlying
+
+
+def on_pulled_consensus(view: View, scores: Iterable[ScoreRow]) -> str:
+    """Of the assigned values that are plain or weighted means, and take in a blunder or an outlier."""
+    keys = dict.fromkeys(run_key(score) for score in scores if score["verdict"])
+    pulled = [view.label(view.runs[key]) for key in keys if _is_pulled(view, view.runs[key])]
+    if not pulled:
+        return ""
+    where = "; ".join(pulled) if len(pulled) <= MOST_NAMED else f"{len(pulled)} assigned values"
+    return (
+        f"X is a mean that takes in a suspected blunder or an outlier for {where}. Read its verdicts with care; the "
+        "provider can exclude that result and evaluate again."
+    )
+
+
 def on_limits(view: View, scores: Sequence[ScoreRow]) -> list[str]:
     """For a lab, each of its limits that X contradicts, and each of its false positives."""
     return [
@@ -60,7 +80,7 @@ def _on_limit(view: View, score: ScoreRow) -> str:
     where = view.label(run)
     if not view.is_nominated(score):
         where += " (an entry that is not nominated)"
-    reported = f"{where}: you reported {replicates(score['values'] or ())}"
+    reported = f"{where}: you reported {replicates(dict.fromkeys(score['values'] or ()))}"
     if (limit := run.get("absent_below")) is not None:
         amount = f"{format_number(limit)} {run['unit'] or ''}".strip()
         return f"{reported}, but the item holds less than {amount}. This is a false positive."

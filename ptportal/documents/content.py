@@ -45,6 +45,16 @@ class ChangeRow(TypedDict):
     code: str
 
 
+class PassChange(TypedDict):
+    """A lab whose outcome against a pass mark differs from that of the report that is replaced."""
+
+    lab: str  # the label
+    measurand: str | None  # None for the whole round
+    before: bool | None
+    after: bool | None
+    code: str
+
+
 class ReportDetails(TypedDict):
     number: str
     revision: int
@@ -55,6 +65,7 @@ class ReportDetails(TypedDict):
     replaces: str | None  # a report's number
     reason: str
     changes: list[ChangeRow]
+    pass_changes: list[PassChange]
 
 
 class RoundDetails(TypedDict):
@@ -135,7 +146,7 @@ class ReportContent(TypedDict):
     veiled: list[str]  # measurands whose scores by code would single out a method that few labs use
     group_names: Mapping[str, str]  # the peer groups that all labs may know of, and how each is printed
     limit_rules: Mapping[tuple[str, str], str]  # by run, how δE was set
-    outlying: list[tuple[str, str]]  # the runs whose precision rests on a blunder or an outlier
+    outlying: list[tuple[str, str]]  # the runs in which a suspected blunder or an outlier counts
     information: list[InformationTable]
     bench: list[BenchPort]
     history: list[VerdictShares]

@@ -6,7 +6,7 @@ from ptportal.documents import lab_results, method, participants, pass_marks, pe
 from ptportal.documents.amendment import amendment
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import breakable
-from ptportal.documents.cautions import on_corrections, on_few_results, on_limits
+from ptportal.documents.cautions import on_corrections, on_few_results, on_limits, on_pulled_consensus
 from ptportal.documents.content import ReportContent, ReportLab
 from ptportal.documents.identity import caution, dates, finish, issue_facts, start
 from ptportal.documents.verdicts import en_outcome, outcome
@@ -84,8 +84,8 @@ def _outcome(doc: Document, view: View, lab: ReportLab) -> None:
         doc.notice("\n".join(limits[:MOST_LIMITS_TOLD]), warning=True)
     if len(limits) > MOST_LIMITS_TOLD:
         doc.text(f"The table marks all {len(limits)} such results.")
-    if few := on_few_results(view, view.scores):
-        doc.notice(few)
+    for doubt in filter(None, (on_few_results(view, view.scores), on_pulled_consensus(view, view.scores))):
+        doc.notice(doubt)
     if view.repeats:
         doc.notice(f"You must take part again for {listed(map(_owed, view.repeats))}.", warning=True)
     elif view.has_repeat_rule and any(score["verdict"] for score in view.scores):

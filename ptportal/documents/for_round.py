@@ -4,7 +4,7 @@ from ptportal.documents import lab_results, method, participants, pass_marks
 from ptportal.documents.amendment import amendment
 from ptportal.documents.assigned import assigned_values
 from ptportal.documents.base.document import Document
-from ptportal.documents.cautions import on_corrections, on_few_results, on_withheld
+from ptportal.documents.cautions import on_corrections, on_few_results, on_pulled_consensus, on_withheld
 from ptportal.documents.content import ReportContent
 from ptportal.documents.identity import caution, dates, finish, issue_facts, narrative, start
 from ptportal.documents.information import information
@@ -64,7 +64,8 @@ def _summary(doc: Document, view: View) -> None:
     ]
     if repeating := len({repeat["lab"] for repeat in view.repeats}):
         bullets.append(f"{laboratories(repeating)} must take part again for at least one measurand.")
-    bullets += [on_few_results(view, view.counted), on_corrections(view, view.counted), on_withheld(view)]
+    bullets += [on_few_results(view, view.counted), on_pulled_consensus(view, view.counted)]
+    bullets += [on_corrections(view, view.counted), on_withheld(view)]
     doc.bullets(bullets)
 
 

@@ -39,7 +39,7 @@ def _each_rule(view: View, sentence_for: Callable[[PublicRunRow], str]) -> list[
         names = list(dict.fromkeys(run["measurand"] for run in runs))
         if len(by_sentence) > 1:
             whose = formulas(names) if len(names) <= MOST_NAMED else count(len(names), "measurand")
-            sentence = sentence and f"For {whose}: {sentence}"
+            sentence = sentence and f"For {whose}, {sentence[0].lower()}{sentence[1:]}"
         if sentence:
             points.append(sentence)
     return points
@@ -89,7 +89,7 @@ def _on_peer_groups(view: View) -> list[str]:
     if not (rules := _each_rule(view, sentence)):
         return []
     lead = "Results by the same method form a peer group, which gets its own X, u(X) and limits by the same rules."
-    return [f"{lead} {rules[0]}", *rules[1:]]
+    return [f"{lead} {rules[0]}"] if len(rules) == 1 else [lead, *rules]
 
 
 def _on_verdicts(view: View) -> list[str]:

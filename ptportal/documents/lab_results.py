@@ -12,7 +12,7 @@ from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, short
 from ptportal.documents.cautions import few_results
 from ptportal.documents.content import ReportLab
 from ptportal.documents.figures import draw_plot, legend
-from ptportal.documents.marks import CORRECTED_NOTE, PA_NOTE, basis_symbol, en_cell, verdict_cell
+from ptportal.documents.marks import CORRECTED_NOTE, PA_NOTE, WITHOUT_WARNING, basis_symbol, en_cell, verdict_cell
 from ptportal.documents.view import View, grouped, judge_by, withdrew
 from ptportal.documents.wording import assigned_value, replicates
 from ptportal.quantities.names import formula
@@ -40,8 +40,9 @@ def chart(doc: Document, view: View, lab: ReportLab, height: float) -> None:
             for score_type in score_types:
                 lowest = score_type is score_types[-1]
                 names = [_run_name(score, roomy) if lowest else "" for score in part]
-                figures.append(score_profile(part, score_type))
-                title = _plot_title(view, score_type, is_beside=score_type is not score_types[0])
+                is_beside = score_type is not score_types[0]
+                figures.append(score_profile(_without_verdicts(part) if is_beside else part, score_type))
+                title = _plot_title(view, score_type, is_beside=is_beside)
                 plots.append(draw_plot(figures[-1], height=height, title=title, x_title="", names=names))
                 _divide(plots[-1], part, named=lowest and roomy)
     doc.figure(f"Scores of {lab['label']}, by measurand and {view.word}", plots, key=legend(figures))
@@ -54,9 +55,14 @@ def _is_charted(score: ScoreRow) -> bool:
     return score["verdict"] is not None
 
 
+def _without_verdicts(scores: Sequence[ScoreRow]) -> list[ScoreRow]:
+    """A false negative has no place in a plot of En."""
+    return [{**score, "verdict": None} for score in scores]
+
+
 def _plot_title(view: View, score_type: ScoreType, *, is_beside: bool) -> str | None:
     """None leaves it to the figure."""
-    if is_beside and not view.every_result_has_en:
+    if is_beside and view.en_is_for_information:
         return f"{score_type.name}, for information"
     return view.z if score_type is Z else None
 
@@ -80,9 +86,10 @@ def _divide(plot: Plot, scores: Sequence[ScoreRow], *, named: bool) -> None:
 
 
 class _Layout(NamedTuple):
-    """The columns that only some tables have."""
+    """What differs between labs' tables."""
 
     dates: bool
+    many_replicates: bool  # which need a wide column
     uncertainties: bool
     z_beside: bool  # a z that does not give the verdict
     en_beside: bool
@@ -96,6 +103,7 @@ def table(doc: Document, view: View, lab: ReportLab) -> None:
     has_uncertainties = any(score["expanded_uncertainty"] is not None for score in entries)
     layout = _Layout(
         dates=view.is_own and any(score["date"] for score in entries),
+        many_replicates=any(len(score["values"] or ()) > 2 for score in entries),
         uncertainties=has_uncertainties,
         z_beside=any(map(_has_z_beside, entries)),
         en_beside=any(map(view.has_en_beside, entries)),
@@ -139,9 +147,12 @@ def _heading(view: View, lab: ReportLab, measurand: str, scores: Sequence[ScoreR
 
 
 def _notes(view: View, entries: Sequence[ScoreRow], layout: _Layout) -> list[str]:
-    notes = ["△ ▽ questionable; ▲ ▼ unsatisfactory; the rest satisfactory."]
+    marks = ["▲ ▼ unsatisfactory"]
+    if any(score["verdict_basis"] not in WITHOUT_WARNING for score in entries if score["verdict"]):
+        marks.insert(0, "△ ▽ questionable")
     if not all(score["verdict"] for score in entries):
-        notes = ["△ ▽ questionable; ▲ ▼ unsatisfactory; grey: not judged; the rest satisfactory."]
+        marks.append("grey: not judged")
+    notes = [f"{'; '.join(marks)}; the rest satisfactory."]
     if any(score["verdict_basis"] == "limit" for score in entries):
         notes.append(PA_NOTE)
     if layout.z_beside:
@@ -158,15 +169,15 @@ def _notes(view: View, entries: Sequence[ScoreRow], layout: _Layout) -> list[str
 def _columns(view: View, layout: _Layout) -> list[Column]:
     columns = [view.run_column]
     if layout.dates:
-        columns.append(words("Date", 1.55))
-    columns += [words("Reported", 2.8), Column("x")]
+        columns.append(words("Date", 1.4))
+    columns += [words("Reported", 2.8 if layout.many_replicates else 2), Column("x")]
     if layout.uncertainties:
         columns += [Column("u(x)", 0.9), Column("U(x)", 0.9)]
     columns += [Column("X"), Column("U(X)", 0.9)]
     if view.has_sigma_pt:
-        columns.append(Column("σpt", 0.9))
+        columns.append(Column("σpt"))
     if view.has_limit:
-        columns.append(Column("δE", 0.9))
+        columns.append(Column("δE"))
     columns += [Column("x − X"), Column("", 0.4 if view.judged_by == ["z"] else 0.55), Column("Score", 1.45)]
     if layout.z_beside:
         columns.append(Column(view.z, 0.9))

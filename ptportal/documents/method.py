@@ -128,7 +128,7 @@ def _on_basis(view: View) -> list[str]:
         )
     elif deciding and view.judged_by != ["z"]:
         points.append(f"Each result has one verdict, which goes by {deciding[0]}.")
-    if beside and not view.every_result_has_en:
+    if beside and view.en_is_for_information:
         points.append(f"The {listed(beside)} scores are for information only, and decide no verdict.")
     if len(points) > 1:
         points = [" ".join(points)]

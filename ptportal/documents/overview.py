@@ -14,7 +14,7 @@ from ptportal.documents.figures import common_range, draw_plot, legend
 from ptportal.documents.marks import WITHOUT_WARNING, basis_symbol, en_cell, verdict_cell
 from ptportal.documents.verdicts import bases, by_basis, tally
 from ptportal.documents.view import View
-from ptportal.documents.wording import count, laboratories
+from ptportal.documents.wording import count, formulas, laboratories
 from ptportal.quantities.names import formula
 from ptportal.quantities.run_words import RUN
 from ptportal.quantities.shares import percent
@@ -46,6 +46,8 @@ def overview(doc: Document, view: View) -> None:
             _stacked_bars(doc, f"Verdicts{by_basis(view, view.scores)} for each laboratory", charts, VERDICTS)
         _counts(doc, view, "Laboratory", list(by_lab.items()))
         doc.section("Results that were not satisfactory")
+        if view.withheld:
+            doc.text(f"This section leaves out {formulas(sorted(view.withheld))}.", leads=True)
         _poor(doc, view)
         _poor_en(doc, view)
     pass_marks.of_round(doc, view)
@@ -88,7 +90,9 @@ def _stacked_bars(doc: Document, caption: str, charts: Sequence[Figure], stacked
     """The charts are the parts of one that is too wide, and share its scale."""
     y_range = common_range(charts)
     plots = [draw_plot(chart, height=100, y_range=y_range) for chart in charts]
-    doc.figure(caption, plots, key=legend(charts), note=f"From the bottom of each bar: {', '.join(stacked)}.")
+    drawn = {trace["name"].lower() for chart in charts for trace in chart["data"]}
+    order = ", ".join(verdict for verdict in stacked if verdict in drawn)
+    doc.figure(caption, plots, key=legend(charts), note=f"From the bottom of each bar: {order}." if order else "")
 
 
 def _by_lab(view: View) -> list[ScoreRow]:
@@ -98,7 +102,7 @@ def _by_lab(view: View) -> list[ScoreRow]:
 def _poor(doc: Document, view: View) -> None:
     poor = [score for score in _by_lab(view) if score["verdict"] in (QUESTIONABLE, UNSATISFACTORY)]
     names_bases = len({score["verdict_basis"] for score in view.scores if score["verdict"]}) > 1
-    rows = []
+    rows: list[Cells] = []
     for score in poor:
         verdict = score["verdict"] or ""
         if names_bases and (symbol := basis_symbol(score["verdict_basis"])):
@@ -111,10 +115,12 @@ def _poor_en(doc: Document, view: View) -> None:
     with_en = [score for score in _by_lab(view) if view.has_en_beside(score)]
     if not with_en:
         return
-    if not view.every_result_has_en:
+    if view.en_is_for_information:
         doc.text("En is given for information where a laboratory stated its uncertainty. It decides no verdict.")
     poor = [score for score in with_en if score["en_verdict"] == UNSATISFACTORY]
-    rows = [[score["lab"], formula(score["measurand"]), score["run"], en_cell(score), UNSATISFACTORY] for score in poor]
+    rows: list[Cells] = [
+        [score["lab"], formula(score["measurand"]), score["run"], en_cell(score), UNSATISFACTORY] for score in poor
+    ]
     _list_poor(doc, view, poor, rows, " by En")
 
 
@@ -127,7 +133,8 @@ def _list_poor(doc: Document, view: View, poor: Sequence[ScoreRow], rows: Sequen
     doc.text(f"{lead}{count(len(poor), 'result')} of {whose} fell short of satisfactory.", leads=True)
     run = words(view.word.capitalize(), 0.6 if view.word == RUN else 1)
     columns = [words("Laboratory", 1.3), words("Measurand", 1.35), run, Column("Score", 1.15), words("Verdict", 2.1)]
-    doc.table(f"Not satisfactory{by}", columns, rows, dense=True, narrow=True)
+    has_words = any(score["verdict_basis"] == "censored" for score in poor)  # which half a page has no room for
+    doc.table(f"Not satisfactory{by}", columns, rows, dense=True, narrow=not has_words)
 
 
 def _repeats(doc: Document, view: View) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ptportal.charts.style import RED
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cell, Cells, Column, words
+from ptportal.documents.content import PassChange
 from ptportal.documents.verdicts import pass_mark, share_satisfactory
 from ptportal.documents.view import View, grouped
 from ptportal.documents.wording import count, formulas, laboratories
@@ -13,6 +14,7 @@ from ptportal.quantities.shares import percent
 from scoring.rows import SummaryRow
 
 WHOLE_ROUND = "Whole round"
+OUTCOMES = {True: "reached", False: "not reached", None: "no outcome"}
 
 
 def _marked(view: View) -> list[SummaryRow]:
@@ -28,6 +30,13 @@ def _name(measurand: str | None) -> str:
 
 def _missed(summaries: Sequence[SummaryRow]) -> list[str]:
     return [row["measurand"] for row in summaries if row["measurand"] and row["passed"] is False]
+
+
+def change_in_words(change: PassChange) -> str:
+    """Such as "Pass mark for LDH: not reached → reached"."""
+    subject = formula(change["measurand"]) if change["measurand"] else "the whole round"
+    before, after = (OUTCOMES[passed] for passed in (change["before"], change["after"]))
+    return f"Pass mark for {subject}: {before} → {after}"
 
 
 def round_sentence(view: View) -> str:

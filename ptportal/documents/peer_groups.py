@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ptportal.documents.base.document import Document
-from ptportal.documents.base.tables import Cell, Cells, Column, words
+from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, words
 from ptportal.documents.view import ALL_RESULTS, View, with_group
 from ptportal.documents.wording import assigned_value
 from scoring.display import format_spread
@@ -36,44 +36,58 @@ def _figures(view: View, run: PublicRunRow) -> list[str]:
     return [cell or "–" for cell in cells]
 
 
+def _remark(group: PublicRunRow, footnotes: Footnotes) -> str:
+    """Why a group lacks a figure."""
+    if group["not_scored_reason"]:
+        return footnotes.mark(f"Not scored. {group['not_scored_reason']}")
+    if group["standard_uncertainty"] is None and group["assigned_origin"]:
+        return footnotes.mark(f"X has no u(X) here. {group['assigned_origin'].rstrip('.')}.")
+    return ""
+
+
+def _note(shown: Sequence[PublicRunRow], footnotes: Footnotes) -> str:
+    return f"{FEW_NOTE} {footnotes}".strip() if any(map(_is_few, shown)) else str(footnotes)
+
+
 def of_measurand(doc: Document, view: View, measurand: str) -> None:
     """For the round's report. It has no group whose name the labs may not know."""
     runs = view.runs_of[measurand]
     if not any(view.public_groups(run) for run in runs):
         return
     rows: list[Cells] = []
-    shown = []
+    shown, footnotes = [], Footnotes()
     for run in runs:
         shown.append(run)
         rows.append([Cell(text, bold=True) for text in (view.run_name(run), ALL_RESULTS, *_figures(view, run))])
         for group in view.public_groups(run):
             shown.append(with_group(run, group))
-            rows.append(["", view.group_name(group["name"]), *_figures(view, shown[-1])])
+            name = view.group_name(group["name"]) + _remark(shown[-1], footnotes)
+            rows.append(["", name, *_figures(view, shown[-1])])
     columns = [view.run_column, words("Peer group", 3), *_columns(view)]
-    note = FEW_NOTE if any(map(_is_few, shown)) else ""
+    note = _note(shown, footnotes)
     doc.table(f"Peer groups for {view.titled(measurand)}", columns, rows, note=note, dense=True)
 
 
 def of_lab(doc: Document, view: View, scores: Sequence[ScoreRow]) -> None:
     """For a lab's own report."""
     rows: list[Cells] = []
-    shown, last_measurand = [], None
+    shown, footnotes, last_measurand = [], Footnotes(), None
     width = len(_columns(view))
     for score in scores:
         run = view.run_of(score)
-        if not run["rules"].get("peer_groups"):
+        if not run["rules"].get("peer_groups") or run.get("absent_below") is not None:
             continue
         if run["measurand"] != last_measurand:
             last_measurand = run["measurand"]
             rows.append(view.titled(last_measurand))
         shown += [run, view.judged_against(score)]
         if score["group"]:
-            own: Cells = [score["group"], *_figures(view, view.judged_against(score))]
+            own: Cells = [score["group"] + _remark(shown[-1], footnotes), *_figures(view, shown[-1])]
         else:
             own = [Cell(_why_no_group(run, score), span=1 + width)]
         rows.append([view.run_name(run), *own, *_figures(view, run)])
     columns = [view.run_column, words("Your peer group", 3), *_columns(view, "\ngroup"), *_columns(view, "\nall")]
-    note = FEW_NOTE if any(map(_is_few, shown)) else ""
+    note = _note(shown, footnotes)
     doc.table("Your peer groups beside all results", columns, rows, note=note, dense=True)
 
 

@@ -1,6 +1,6 @@
 """Each measurand's score matrices and bias plots."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ptportal.charts.bias import MOST_LABS_NAMED, bias_by_lab
 from ptportal.charts.style import MUTED
@@ -8,7 +8,7 @@ from ptportal.documents import peer_groups
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.plots import WIDTH
 from ptportal.documents.base.tables import MOST_ROWS_IN_ONE_HALF, Cell, Cells, Column, split, words
-from ptportal.documents.cautions import on_few_results
+from ptportal.documents.cautions import on_few_results, on_pulled_consensus
 from ptportal.documents.content import ReportLab
 from ptportal.documents.figures import draw_plot, legend
 from ptportal.documents.marks import CORRECTED_NOTE, PA_NOTE, basis_symbol, class_key, en_cell, run_symbol, verdict_cell
@@ -37,6 +37,7 @@ def performance(doc: Document, view: View) -> None:
             outcome(view, scores),
             en_outcome(view, scores),
             on_few_results(view, scores, name_measurands=False),
+            on_pulled_consensus(view, scores),
             leads=bool(scores),
         )
         doc.bullets(
@@ -82,7 +83,7 @@ def _matrices(doc: Document, view: View, measurand: str, labs: Sequence[ReportLa
         doc.table(caption, columns, rows, key=class_key(bases), note=note, dense=True, narrow=narrow)
 
 
-def _title(view: View, bases: set[str | None]) -> str:
+def _title(view: View, bases: Iterable[str | None]) -> str:
     names = {view.z if basis in ("z", "z'") else basis_symbol(basis) for basis in bases} - {""}
     return f"{names.pop()} scores" if len(names) == 1 else "Verdicts"
 
@@ -140,7 +141,9 @@ def _matrix_note(view: View, labs: Sequence[ReportLab], scores: Sequence[ScoreRo
     if not all(score["verdict"] for score in scores):
         notes.append("Annex B says why a result is not judged.")
     if of_en and any(score["verdict"] and not score["en_verdict"] for score in scores):
-        notes.append("En needs the uncertainties of both x and X. It is for information, and gives no verdict.")
+        notes.append("En needs the uncertainties of both x and X.")
+    if of_en and view.en_is_for_information:
+        notes.append("En is for information, and decides no verdict.")
     return " ".join(notes)
 
 
@@ -158,7 +161,7 @@ def _bias(doc: Document, view: View, measurand: str) -> None:
     figures, plots = [], []
     for name, own in by_run.items():
         run = view.runs[measurand, name]
-        figures.append(bias_by_lab(run, own, labels, by_verdict=not view.every_result_has_en))
+        figures.append(bias_by_lab(run, own, labels, by_verdict=view.en_is_for_information))
         title = run_title(view.run_name(run), view.word)
         if not any(score["group"] for score in own):
             title += f": X = {format_assigned(run)}"
@@ -171,10 +174,12 @@ def _bias(doc: Document, view: View, measurand: str) -> None:
 
 
 def _bias_notes(view: View, scores: Sequence[ScoreRow]) -> list[str]:
-    if view.every_result_has_en:
+    if view.en_is_for_information or not any(score["en_verdict"] for score in scores):
+        notes = [f"Marks give the verdict{by_basis(view, scores)}."]
+    elif all(score["en_verdict"] for score in scores):
         notes = ["Marks give the verdict by En."]
     else:
-        notes = [f"Marks give the verdict{by_basis(view, scores)}."]
+        notes = [f"Solid marks give the verdict by En; hollow ones, of results without En, that by {view.z}."]
     if any(score["verdict_basis"] in ("z", "z'") for score in scores):
         notes.append(f"The limits are where {view.z} is 2 and 3 in size.")
     if any(score["group"] for score in scores):

@@ -51,7 +51,8 @@ def outcome(view: View, scores: Sequence[ScoreRow]) -> str:
         sentences.append(f"By {next(iter(names))}, of {judged} judged: {_shares(counts)}.")
     elif names:
         sentences.append(f"Of {judged} judged: {_shares(counts)}.")
-        sentences.append(f"The verdicts go by {listed(f'{name} ({n})' for name, n in names.most_common())}.")
+        parts = (f"{n} by {name}" for name, n in names.most_common())
+        sentences.append(f"Their basis: {listed(parts)}.")
     detections = Counter(score["detection"] for score in scores if score["verdict"])
     false = [
         count(detections[kind], kind.replace("_", " ")) for kind in (FALSE_NEGATIVE, FALSE_POSITIVE) if detections[kind]
@@ -68,7 +69,7 @@ def en_outcome(view: View, scores: Iterable[ScoreRow]) -> str:
     counts = tally(score["en_verdict"] for score in scores if view.has_en_beside(score))
     if not counts:
         return ""
-    lead = "By En" if view.every_result_has_en else "For information, by En"
+    lead = "For information, by En" if view.en_is_for_information else "By En"
     return f"{lead}, of {count(counts.total(), 'result')} scored: {_shares(counts)}."
 
 

@@ -8,7 +8,7 @@ from ptportal.charts.labels import with_unit
 from ptportal.documents.base.tables import words
 from ptportal.documents.content import ReportContent, ReportLab
 from ptportal.quantities.names import formula
-from ptportal.quantities.run_words import run_label
+from ptportal.quantities.run_words import RUN, run_label
 from scoring.rows import InRun, PeerGroupRow, PublicRunRow, ScoreRow, as_judged, run_key
 
 ALL_RESULTS = "All results"
@@ -55,8 +55,10 @@ class View:
         self.repeats = [repeat for repeat in content["repeats"] if shown(repeat["lab"])]
         self.summaries = [summary for summary in content["summaries"] if shown(summary["lab"])]
         self.changes = [change for change in self.report["changes"] if shown(change["lab"])]
+        self.pass_changes = [change for change in self.report["pass_changes"] if shown(change["lab"])]
         self.runs_of = grouped(content["runs"], lambda run: run["measurand"])
         self.runs = {run_key(run): run for runs in self.runs_of.values() for run in runs}
+        self.outlying = set(content["outlying"])
         self._corrected = {key for key in content["corrected"] if shown(key[0])}
 
         entries: list[ScoreRow] = [score for score in content["scores"] if shown(score["lab"])]
@@ -80,9 +82,8 @@ class View:
         self.has_limit = "limit" in self.judged_by
         self.has_sigma_pt = not scored or any(run["sigma_pt"] is not None for run in scored)
         self.has_en = any(self.has_en_beside(score) for score in self.counted)
-        self.every_result_has_en = self.judged_by == ["z"] and all(
-            score["en_verdict"] for score in self.counted if score["verdict"]
-        )
+        # A gas round reads En together with z, and marks its bias plots by En.
+        self.en_is_for_information = self.word != RUN or self.judged_by != ["z"]
         self.has_repeat_rule = any(run["rules"]["repeat_rule"] for run in self.runs.values())
         figures = [each for run in self.runs.values() for each in (run, *run.get("groups", ()))]
         self.kinds = sorted({each["score_kind"] for each in figures if each["score_kind"]})
@@ -136,7 +137,8 @@ class View:
         return units.pop() if len(units) == 1 else None
 
     def titled(self, measurand: str) -> str:
-        return with_unit(formula(measurand), self.unit(measurand))
+        unit = self.unit(measurand)
+        return with_unit(formula(measurand), None if unit == measurand else unit)  # not "pH (pH)"
 
     def run_name(self, run: PublicRunRow) -> str:
         """With its unit, where the measurand's title cannot give it."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import cast
 
-from ptportal.documents.content import ChangeRow, ComparedScore
+from ptportal.documents.content import ChangeRow, ComparedScore, PassChange
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Scoreboard
 from scoring.changes import Change, changes
@@ -29,6 +29,19 @@ def changes_since(earlier: Evaluation, board: Scoreboard, scores: Iterable[Coded
     return sorted(found, key=lambda change: change["lab"].casefold())
 
 
+def pass_changes_since(earlier: Evaluation, board: Scoreboard) -> list[PassChange]:
+    """A new pass mark changes these, though it changes no score."""
+    before, after = (
+        {(row["code"], row["measurand"]): row["passed"] for row in each.summaries(passed__isnull=False)}
+        for each in (Scoreboard(earlier, None), board)
+    )
+    return [
+        PassChange(lab=board.labels[code], measurand=measurand, before=was, after=now, code=code)
+        for code, measurand in after | before
+        if (was := before.get((code, measurand))) != (now := after.get((code, measurand))) and code in board.labels
+    ]
+
+
 def _verdicts(change: Change, board: Scoreboard) -> tuple[str, ...]:
     """Where z or z′ does not decide, only the one verdict is told: that of another score would pass for it."""
     run = board.run_by_key.get((change.measurand, change.run))
@@ -42,4 +55,7 @@ def _compared(score: ScoreRow | None, board: Scoreboard) -> ComparedScore | None
     if score is None:
         return None
     unit = board.run_by_key[run_key(score)]["unit"]
-    return cast(ComparedScore, {name: score.get(name) for name in (*COMPARED, "verdict_basis", "pa", "detection")} | {"unit": unit})
+    return cast(
+        ComparedScore,
+        {name: score.get(name) for name in (*COMPARED, "verdict_basis", "pa", "detection")} | {"unit": unit},
+    )

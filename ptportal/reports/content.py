@@ -27,9 +27,9 @@ from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.rows import LabRow
 from ptportal.evaluations.scoreboard import Scoreboard, lab_status, public_run
 from ptportal.pipeline.rows import runs_for_information, scored_runs
-from ptportal.reports.changes import changes_since
+from ptportal.reports.changes import changes_since, pass_changes_since
 from ptportal.reports.models import Order, Report
-from ptportal.reports.remarks import limit_rules, outlying_precision
+from ptportal.reports.remarks import limit_rules, outlying_runs
 from ptportal.reports.trends import verdict_shares
 from ptportal.reports.withholding import WITHHELD, confidential_names, number_stem, quotable, withholding
 from ptportal.schemes.models import Round
@@ -85,6 +85,7 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
             replaces=quotable(previous.number, names) if previous else None,
             reason=hide(order.reason),
             changes=changes_since(previous.evaluation, board, scores) if previous else [],
+            pass_changes=pass_changes_since(previous.evaluation, board) if previous else [],
         ),
         round=_round_details(round, hide),
         narrative={key: hide(text) for key, text in order.sections.items()},
@@ -99,7 +100,7 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
         veiled=sorted(_veiled(board, previous)),
         group_names={group["name"]: hide(group["name"]) for run in board.runs for group in board.public_groups(run)},
         limit_rules=limit_rules(board),
-        outlying=outlying_precision(board),
+        outlying=outlying_runs(board),
         information=_information(board, readings, few, hide),
         bench=[
             BenchPort(item=hide(port["item"]), reading=port["values"][0], difference=port["difference"])

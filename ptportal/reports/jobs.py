@@ -15,8 +15,9 @@ from ptportal.core.files import keep
 from ptportal.core.models import Job
 from ptportal.core.revisions import lock
 from ptportal.core.stale import Stale, differences
-from ptportal.documents.content import ReportContent
+from ptportal.documents.content import PassChange, ReportContent
 from ptportal.documents.for_lab import reported_measurands
+from ptportal.documents.pass_marks import change_in_words
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.services import evaluate_now, release
 from ptportal.quantities.run_words import run_label
@@ -76,7 +77,7 @@ def build(job: Job) -> None:
             _finish_round(job, round)
         after = {"status": report.status, "sha256": report.sha256, "authoriser": report.authoriser}
         audit.record(job.created_by, "report.issue", report, round_slug=round.slug, after=after, reason=order.reason)
-        _announce(report)
+        _announce(report, details["pass_changes"])
 
 
 def _check_as_signed(order: Order, evaluation: Evaluation, previous: Report | None) -> None:
@@ -122,7 +123,7 @@ def _finish_round(job: Job, round: Round) -> None:
         move(job.created_by, round, State.FINAL)
 
 
-def _announce(report: Report) -> None:
+def _announce(report: Report, pass_changes: list[PassChange]) -> None:
     """Also to the labs whose scores stand, since a revision replaces their documents too."""
     round = report.round
     news = f"The {report.status} report {report} is issued."
@@ -139,4 +140,8 @@ def _announce(report: Report) -> None:
                 lines.append(f"- {run_label(change['measurand'], change['run'], round.run_word)}: {verdicts}")
         elif report.replaces:
             lines += ["", "Your scores are unchanged. Your own documents have been issued again under the new number."]
+        if outcomes := [change_in_words(change) for change in pass_changes if change["code"] == entry.code]:
+            if not own:
+                subject = f"{round}: your outcome has changed"
+            lines += ["", *outcomes]
         notify_lab(entry.lab, subject, "\n".join(lines), reverse("reports", args=[round.slug]))

@@ -23,13 +23,11 @@ def _limit_rule(rule: object) -> str:
     return "3 σpt"
 
 
-def outlying_precision(board: Scoreboard) -> list[tuple[str, str]]:
-    """The runs whose analysis of variance takes in a blunder or an outlier. The box plot drops such values itself."""
+def outlying_runs(board: Scoreboard) -> list[tuple[str, str]]:
+    """Those in which a result counts that is a suspected blunder, or an outlier by Cochran's or Grubbs' test."""
     blunders = {(blunder.measurand, blunder.run) for blunder in counted_blunders(board.evaluation)}
-    found = []
-    for key, run in board.whole_runs.items():
-        precision = run["reproducibility"]
-        has_outlier = any(test["grade"] == "outlier" for test in run["distribution"]["tests"])
-        if precision and precision["method"] == "iso5725" and (has_outlier or key in blunders):
-            found.append(key)
-    return found
+    return [
+        key
+        for key, run in board.whole_runs.items()
+        if key in blunders or any(test["grade"] == "outlier" for test in run["distribution"]["tests"])
+    ]

@@ -1,12 +1,13 @@
 """What the documents say of water, clinical and calibration rounds. The figures are worked by hand."""
 
+from datetime import UTC, datetime
 from unittest.mock import patch
 
 import pytest
 from django.urls import reverse
 
 from ptportal import documents
-from ptportal.accounts.services import add_member
+from ptportal.accounts.services import add_member, save_lab
 from ptportal.core.models import Mail
 from ptportal.evaluations.services import evaluate_now
 from ptportal.reports.content import lab_contents
@@ -14,7 +15,8 @@ from ptportal.reports.models import Status
 from ptportal.reports.narrative import save_narrative
 from ptportal.reports.services import request_report, start_amendment
 from ptportal.schemes.models import Round
-from ptportal.schemes.services import runs
+from ptportal.schemes.services import participations, runs
+from ptportal.submissions.arrivals import record_arrival
 from ptportal.submissions.exclusions import exclude
 from ptportal.submissions.models import Origin
 from ptportal.submissions.services import submit
@@ -176,8 +178,40 @@ def test_an_amendment_and_its_mail_tell_of_the_one_verdict(portal):
     assert "200 % → 80 % " in own
     assert "Verdict: unsatisfactory → satisfactory" in own
     assert "z or z′:" not in own
+    assert "1 result was corrected after the deadline" in own
+    assert "1 108 ‡" in own
     issue()
-    assert "- LDH, sample 1: Verdict: unsatisfactory → satisfactory\n" in Mail.objects.latest("id").body
+    mail = Mail.objects.latest("id").body
+    assert "- LDH, sample 1: Verdict: unsatisfactory → satisfactory\n" in mail
+    for told in (own, mail):
+        assert "Pass mark for LDH: not reached → reached" in told
+
+
+def test_only_the_lab_reads_its_further_entries_dates_and_comments(portal):
+    plan = 'assigned_value = "mean"\nsigma_pt = 1\nscore = "z"\nentries = 2\n'
+    lines = [f"E{n},Ca,A,{value},,,," for n, value in enumerate((48, 49, 50), 2)]
+    lines += ["E1,Ca,A,57.7,Bench,no,2024-03-11,", "E1,Ca,A,51,Plasma,yes,2024-03-12,Loose cap"]
+    provider = provider_of("Ca,A,mg/L\n", plan, "lab,measurand,run,value,entry,nominated,date,comment", lines)
+    content = provider.content()
+    whole, own = text(documents.round_report(content)), lab_text(provider, content, "E1")
+    assert "of 4 results judged: 4 satisfactory" in whole
+    assert "of 1 result judged: 1 satisfactory" in own
+    assert "1 verdict, for Ca, rests on a consensus of only 4 results" in own
+    for private in ("57.7", "▲ 8.20", "Bench, not nominated", "Plasma, nominated", "2024-03-12", "Loose cap"):
+        assert private in own
+        assert private not in whole
+
+
+def test_a_late_result_shows_when_it_arrived_and_a_mean_says_that_it_has_a_blunder(portal):
+    lines = [f"M{n},Ca,A,{value}" for n, value in enumerate((48, 49, 50, 51, 52))]
+    provider = provider_of("Ca,A,mg/L\n", 'assigned_value = "mean"', "lab,measurand,run,value", lines)
+    organiser, round = provider.organiser, provider.round
+    [entry] = participations.add_labs(organiser, round, [save_lab(organiser, None, acronym="POST", name="")])
+    submit(organiser, round, entry, Origin.FILE, file("measurand,run,value\nCa,A,50000\n"), reason="By post.")
+    record_arrival(organiser, entry.submissions.get(), datetime(2024, 5, 9, 14, 30, tzinfo=UTC), "The postmark.")
+    own = lab_text(provider, provider.content(), "POST")
+    assert "Submitted late (arrived 9 May 2024, 14:30 UTC)" in own
+    assert "X is a mean that takes in a suspected blunder or an outlier for Ca, sample A" in own
 
 
 def calibration():
