@@ -27,6 +27,7 @@ TIGHT_BIAS = 0.15  # of the target: tighter than BIAS, because the factors may b
 UNIT_IMPROVEMENT = 2  # the other unit must at least halve the score
 PATTERN_SHARE = 0.6  # of the runs that could show the factor: a wrong unit is in all of them, if some hide it
 CLOSE_SCORE = 1  # a lone result that fits this well in the other unit is worth a note
+CLOSE_SHARE = 0.1  # of the target: a third of what ammonium's factor makes
 
 # For a result that no known mistake explains.
 GROSS_SCORE = 20  # far beyond a poor lab
@@ -66,6 +67,9 @@ def wrong_bases(results: Results, targets: Targets, poor: Flags) -> Outcome:
     numbers = {name: column.to_numpy()[results.run] for name, column in pd.DataFrame(mix_ups).items()}
     factor, reported_as, asked_as = numbers.values()
     is_probable, is_possible = _off_by(results, targets, poor, factor)
+    # Two samples make a weak pattern, which a lab's ordinary bias gives as well. So a factor near 1 must fit closely.
+    is_close = np.abs(targets.x / factor / targets.value - 1) <= CLOSE_SHARE
+    is_probable &= is_close | (np.abs(np.log(factor)) > np.log(DISTINCT_FACTOR))
     is_possible &= poor | ((targets.z > QUESTIONABLE_SCORE) & (targets.z < POOR_SCORE))
     quoted = targets.quoted | {"factor": factor, "reported_as": reported_as, "asked_as": asked_as}
     return is_probable, [

@@ -11,6 +11,7 @@ from typing import NamedTuple
 PREFIXES = {"p": 1e-12, "n": 1e-9, "µ": 1e-6, "m": 1e-3, "d": 0.1, "": 1.0, "k": 1e3}
 USUAL_PREFIXES = ("", "m", "µ", "n", "p")
 CONCENTRATION = re.compile(r"([pnµmk]?)(g|mol|I?U|Bq|S)/([µmdk]?)(L|g|mol|m³|cm)")
+BASIS = re.compile(r" [^/]+")  # as in "mg/L P" and "mg P/L"
 
 # Two units of one quantity that are both in use, and how many of the second make one of the first.
 PAIRS = (("kPa", "mmHg", 7.50062), ("kcal", "kJ", 4.184), ("µkat/L", "U/L", 60.0))
@@ -65,13 +66,15 @@ def _concentration(unit: str) -> Concentration | None:
 @lru_cache(maxsize=1024)
 def decimal_units(unit: str) -> dict[str, float]:
     """Units that differ from `unit` by their prefix, or by L for dL, each with its size in `unit`."""
-    match, own = CONCENTRATION.fullmatch(unit), _concentration(unit)
+    basis = BASIS.search(unit)
+    plain = BASIS.sub("", unit, count=1)
+    match, own = CONCENTRATION.fullmatch(plain), _concentration(plain)
     if not match or not own:
         return {}
     names = [f"{prefix}{match[2]}/{match[3]}{match[4]}" for prefix in USUAL_PREFIXES]
-    if unit.endswith("/dL"):
-        names.append(unit.replace("/dL", "/L"))
-    others = {name: _concentration(name) for name in names if name != unit}
+    if plain.endswith("/dL"):
+        names.append(plain.replace("/dL", "/L"))
+    others = {name + (basis[0] if basis else ""): _concentration(name) for name in names if name != plain}
     return {name: other.size / own.size for name, other in others.items() if other}
 
 

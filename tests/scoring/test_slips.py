@@ -58,6 +58,7 @@ def test_a_slip_of_unit_quotes_what_was_typed(scored):
     [
         ("Pb", "µg/L", 9.4, 0.0095, "mg/L"),
         ("Pb", "µg/L", 9.4, 95, None),
+        ("Phosphate", "mg/L P", 0.31, 306, "µg/L P"),
         ("Albumin", "g/dL", 4.1, 42, "g/L"),
         ("Glucose", "mg/dL", 100, 5.6, "mmol/L"),  # 18.0 mg/dL in 1 mmol/L
         ("Cholesterol total", "mmol/L", 5.2, 200, "mg/dL"),  # 38.7
