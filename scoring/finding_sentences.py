@@ -153,9 +153,14 @@ def shifted_runs(fits: str) -> str:
 
 @_finding
 def swapped_runs(result: float, unit: str, other_measurand: str, other_run: str) -> str:
+    return swapped_with(result, unit, f"{other_measurand} ({other_run})")
+
+
+def swapped_with(result: float, unit: str, other: str) -> str:
+    """For a caller that knows the scheme's word for a run, and so can name the `other` as "Pb, sample B"."""
     return (
-        f"The result {with_unit(show(result, 4), unit)} fits {other_measurand} ({other_run}), and the result given there "
-        "fits here. The two were probably swapped."
+        f"The result {with_unit(show(result, 4), unit)} fits {other}, and the result given there fits here. "
+        "The two were probably swapped."
     )
 
 
@@ -303,7 +308,8 @@ def identical_results(other_lab: str) -> str:
 
 @_finding
 def not_fit_for_purpose(standard_uncertainty: float, sigma_pt: float) -> str:
-    return f"u = {show(standard_uncertainty, 4)} is above σpt = {show(sigma_pt, 4)}: not fit for purpose."
+    digits = 7 if show(standard_uncertainty, 4) == show(sigma_pt, 4) else 4  # so that the two do not read as equal
+    return f"u = {show(standard_uncertainty, digits)} is above σpt = {show(sigma_pt, digits)}: not fit for purpose."
 
 
 @_finding

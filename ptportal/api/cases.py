@@ -17,7 +17,7 @@ from ptportal.cases import services
 from ptportal.cases.models import Case, Kind, Message
 from ptportal.core.limits import MAX_MESSAGE
 from ptportal.schemes.models import Participation
-from ptportal.submissions.tables import cells_of
+from ptportal.submissions.tables import cells_of, row_ids
 
 
 class MessageSerializer(serializers.ModelSerializer):
@@ -144,8 +144,7 @@ def _over_stored_cells(case: Case, corrections: list[dict[str, str]]) -> list[di
     cells = cells_of(case.participation.submissions.first())
     rows = []
     for sent in corrections:
-        run_id = str(services.run_of(case, sent).pk)
-        entries = [row for row_id, row in cells.items() if row_id.partition("_")[0] == run_id]
+        entries = [cells[key] for key in row_ids(services.run_of(case, sent).pk) if key in cells]
         stored = _entry_meant(entries, sent.get("entry"))
         if any(name.startswith("value") for name in sent):
             stored = {name: text for name, text in stored.items() if not name.startswith("value")}

@@ -71,7 +71,9 @@ def open_case(actor: User, kind: Kind, participation: Participation, run: Run | 
     if kind != Kind.QUERY and len(runs) > 1:
         raise Refused("Only a query can be about several results.")
     submission = participation.submissions.first()
-    given = set(submission.results.values_list("run", flat=True)) if submission else set()
+    if submission is None:
+        raise Refused(f"{participation.lab} has no result for {runs[0]}.")
+    given = set(submission.results.values_list("run", flat=True))
     in_open_cases = runs_in_open_cases(participation, kind)
     for each in runs:
         if each.pk not in given:
@@ -193,9 +195,7 @@ def _say(actor: User, case: Case, text: str, event: str) -> None:
     if not text.strip():
         raise Refused("Write a few words to explain.")
     if actor.is_staff:
-        known = list(_known_to_the_lab(case))
-        for run in case.runs:
-            check_keeps_secrets(entry.round, text, run=run, known=known)
+        check_keeps_secrets(entry.round, text, runs=case.runs, known=_known_to_the_lab(case))
     case.messages.create(author=str(actor), from_organiser=actor.is_staff, text=text.strip())
     audit.record(actor, f"{case.kind}.{event}", case, round_slug=entry.round.slug, reason=text.strip())
     subject = f"{entry.round}: {case.get_kind_display().lower()} on {case.run}{case.and_more}"

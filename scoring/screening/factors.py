@@ -61,7 +61,7 @@ def mass_units(results: Results, targets: Targets, poor: Flags) -> Outcome:
 def wrong_bases(results: Results, targets: Targets, poor: Flags) -> Outcome:
     """A nutrient fits its target as the element where the ion was asked, or the reverse: nitrate as N.
 
-    Ammonium as N is only 22 % low, which a usual σpt makes questionable. So such a result gets the note too.
+    Ammonium as N is only 22 % low, which a usual σpt makes questionable. That gets the note too, if it recurs.
     """
     mix_ups = [basis_mix_up(run.measurand, run.unit) or MixUp(np.nan, "", "") for run in results.runs]
     numbers = {name: column.to_numpy()[results.run] for name, column in pd.DataFrame(mix_ups).items()}
@@ -70,7 +70,9 @@ def wrong_bases(results: Results, targets: Targets, poor: Flags) -> Outcome:
     # Two samples make a weak pattern, which a lab's ordinary bias gives as well. So a factor near 1 must fit closely.
     is_close = np.abs(targets.x / factor / targets.value - 1) <= CLOSE_SHARE
     is_probable &= is_close | (np.abs(np.log(factor)) > np.log(DISTINCT_FACTOR))
-    is_possible &= poor | ((targets.z > QUESTIONABLE_SCORE) & (targets.z < POOR_SCORE))
+    is_throughout = results.count_in_series(is_possible & is_close) >= FEWEST_FOR_A_PATTERN
+    is_possible &= poor | (is_throughout & (targets.z > QUESTIONABLE_SCORE) & (targets.z < POOR_SCORE))
+    is_possible &= results.count_in_series(targets.z <= CLOSE_SCORE) == 0  # a lab reports all samples on one basis
     quoted = targets.quoted | {"factor": factor, "reported_as": reported_as, "asked_as": asked_as}
     return is_probable, [
         *about_results(results, is_probable, "wrong_basis", BLUNDER, **quoted, probable=True),
@@ -133,9 +135,9 @@ def powers_of_ten(results: Results, targets: Targets, poor: Flags) -> Outcome:
     A level near zero shows no factor by itself. But if the lab's other runs of the measurand show one, and it takes
     this result's score below poor, the result has it too.
     """
-    own_power = np.round(np.log10(targets.x / targets.value))
+    own_power: Floats = np.round(np.log10(targets.x / targets.value))
     is_clear_of_zero = np.abs(targets.value) >= CLEAR_FOR_A_FACTOR * targets.scale
-    shows_power = poor & is_clear_of_zero & (own_power != 0) & targets.fits_factor(10**own_power, BIAS)
+    shows_power = poor & is_clear_of_zero & (own_power != 0) & targets.fits_factor(10.0**own_power, BIAS)
 
     shown = pd.Series(np.where(shows_power, own_power, np.nan))
     usual_power = shown.groupby(results.series).transform("median").to_numpy()

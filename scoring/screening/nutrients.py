@@ -58,7 +58,7 @@ def basis_mix_up(measurand: str, unit: str) -> MixUp | None:
 
 
 def _ion_named(words: list[str]) -> Ion | None:
-    """The one ion that the words name, with or without its element. "Nitrate + nitrite" and "Sodium nitrate" name none."""
+    """The one ion that the words name, with or without its element. "Nitrate + nitrite" names none."""
     ions = {ion for ion in map(_ion, words) if ion}
     # Phosphorus is often reported as phosphate. Nitrogen or sulfur alone does not say which ion is meant.
     if not ions and any(_is_element(word, PHOSPHATE) for word in words):

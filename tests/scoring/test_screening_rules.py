@@ -5,6 +5,7 @@ import pytest
 
 from scoring import Reference, Rules, Run, evaluate
 from scoring.rules import PeerGroups, Percent
+from tests.scoring.honest_rounds import clinical_round, false_alarms
 from tests.scoring.rounds import one_run
 
 WET = [612, 598, 640, 575, 621, 605, 590, 633, 585, 615, 602, 626]
@@ -75,3 +76,7 @@ def test_a_single_replicate_in_the_precision_is_told(rule, said):
     (finding,) = [each for each in findings if each["code"] == "single_replicate"]
     assert finding["lab"] == "L3"
     assert said in finding["message"]
+
+
+def test_an_honest_clinical_round_has_no_blunders():
+    assert false_alarms(clinical_round, rounds=1) == ({}, 2400)

@@ -144,3 +144,29 @@ def test_zeros_that_hide_each_other_are_blunders(scored):
 )
 def test_a_zero_near_zero_is_a_result(results, options):
     assert blunders(one_run(results, **options)) == set()
+
+
+def test_zeros_that_are_no_result_leave_the_statistics(scored, tmp_path):
+    (tmp_path / "plan.toml").write_text('zeros = "no_result"')
+    evaluation = scored("zero-means-not-done", "--plan", tmp_path / "plan.toml")
+    (run,) = evaluation["runs"]
+    assert (run["assigned_value"], run["sigma_pt"]) == pytest.approx((2.07278, 0.163323), rel=1e-5)
+    assert blunders(evaluation) == set()
+
+
+def test_peer_groups_leave_nothing_to_find_but_that_one_is_small(scored):
+    evaluation = scored("peer-groups", "--plan", INPUTS / "peer-groups.toml")
+    groups = {group["name"]: group["assigned_value"] for group in evaluation["runs"][0]["groups"]}
+    assert groups == pytest.approx({"wet": 608.5, "dry": 313.25})
+    assert {score["verdict"] for score in evaluation["scores"]} == {"satisfactory"}
+    assert [each["code"] for each in evaluation["findings"]] == ["few_in_group"]
+
+
+@pytest.mark.parametrize(("rule", "p", "s_R"), [("counted", 5, 0.577), ("left_out", 4, 0.337)])
+def test_precision_says_what_became_of_a_single_replicate(scored, tmp_path, rule, p, s_R):
+    (tmp_path / "plan.toml").write_text(f'single_replicates = "{rule}"')
+    evaluation = scored("single-result-cell", "--plan", tmp_path / "plan.toml")
+    precision = evaluation["runs"][0]["reproducibility"]
+    assert (precision["p"], round(precision["s_R"], 3)) == (p, s_R)
+    (note,) = [each for each in evaluation["findings"] if each["code"] == "single_replicate"]
+    assert (note["lab"], note["numbers"]) == ("L5", {"counted": rule == "counted"})

@@ -1,7 +1,11 @@
 """An evaluation's findings, with alike notes folded into one line. The database folds them: there may be 60,000."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+from typing import Any
 
 from django.core.paginator import Paginator
 from django.db.models import Case as Choice
@@ -13,13 +17,18 @@ from django.urls import reverse
 from ptportal.accounts.permissions import Permission
 from ptportal.cases.models import Case, Kind
 from ptportal.evaluations.models import Evaluation, Finding
+from ptportal.quantities.names import formula
+from ptportal.quantities.run_words import run_label
 from ptportal.web.access import Request, get_board, staff_page
 from ptportal.web.dashboard.common import frame
+from scoring.finding_sentences import swapped_with
 from scoring.findings import BLUNDER, NOTE
 from scoring.folding import FEWEST_TO_FOLD, IN_GENERAL, extent
 
 ROWS_PER_PAGE = 200
 MOST_FOLDED = 50  # lines; the notes of rarer kinds are listed one by one
+
+Place = tuple[str | None, str, str]  # a lab, a measurand and a run
 
 
 @dataclass(frozen=True)
@@ -36,8 +45,16 @@ class FoldedNotes:
 
 
 @dataclass(frozen=True)
+class Digest:
+    folded: list[FoldedNotes]
+    unfolded: list[int]  # the ids of all other findings, blunders first
+    blunders: set[Place]
+
+
+@dataclass(frozen=True)
 class FindingLine:
     finding: Finding
+    message: str
     query: Case | None  # the newest on that result
     new_query_url: str  # empty if the lab cannot be queried about it
     query_all_url: str  # on the first line of a lab that has several results to be queried
@@ -48,20 +65,33 @@ class FindingLine:
 def findings(request: Request, slug: str, number: int) -> HttpResponse:
     """`?like=` has the id of a folded note, and lists all that are folded with it."""
     board = get_board(request, slug, number)
-    every = board.evaluation.findings.all()
-    folded = _folded(every)
-    opened = next((each for each in folded if str(each.first_id) == request.GET.get("like")), None)
-    listed = every.filter(_members([opened])) if opened else every.exclude(_members(folded))
-    paginator = Paginator(listed, ROWS_PER_PAGE)
-    page = paginator.get_page(request.GET.get("page"))
+    evaluation = board.evaluation
+    digest = _digest(evaluation.pk, evaluation.created_at)
+    opened = next((each for each in digest.folded if str(each.first_id) == request.GET.get("like")), None)
+    ids: Sequence[int] | QuerySet[Finding, int] = digest.unfolded
+    if opened:
+        ids = evaluation.findings.filter(_members([opened])).values_list("pk", flat=True)
+    page = Paginator(ids, ROWS_PER_PAGE).get_page(request.GET.get("page"))
     context = {
         "page": page,
-        "rows": _lines(board.evaluation, list(page)),
-        "folded": folded,
+        "rows": _lines(evaluation, list(Finding.objects.filter(pk__in=list(page))), digest.blunders),
+        "folded": digest.folded,
         "opened": opened,
-        "total": paginator.count + sum(each.count for each in folded if each is not opened),
+        "total": len(digest.unfolded) + sum(each.count for each in digest.folded),
     }
     return render(request, "dashboard/findings.html", frame(request, board, "findings") | context)
+
+
+@lru_cache(maxsize=4)
+def _digest(evaluation_id: int, created_at: datetime) -> Digest:
+    """An evaluation never changes, so this is kept. Its time tells it from one that has the same id after a restore."""
+    every = Finding.objects.filter(evaluation=evaluation_id)
+    folded = _folded(every)
+    return Digest(
+        folded,
+        unfolded=list(every.exclude(_members(folded)).values_list("pk", flat=True)),
+        blunders=set(every.filter(severity=BLUNDER).values_list("lab", "measurand", "run")),
+    )
 
 
 def _folded(findings: QuerySet[Finding]) -> list[FoldedNotes]:
@@ -88,14 +118,13 @@ def _members(folded: list[FoldedNotes]) -> Q:
     return Q(severity=NOTE) & (by_code | by_message)
 
 
-def _lines(evaluation: Evaluation, findings: list[Finding]) -> list[FindingLine]:
+def _lines(evaluation: Evaluation, findings: list[Finding], blunders: set[Place]) -> list[FindingLine]:
     round = evaluation.round
     codes = {lab["acronym"]: lab["code"] for lab in evaluation.labs}
     queries = _queries(evaluation)
     unqueried = defaultdict(set)
-    blunders = evaluation.findings.filter(severity=BLUNDER, lab__in={finding.lab for finding in findings})
-    for lab, measurand, run in blunders.values_list("lab", "measurand", "run"):
-        if (codes.get(lab), measurand, run) not in queries:
+    for lab, measurand, run in blunders:
+        if (codes.get(lab or ""), measurand, run) not in queries:
             unqueried[lab].add((measurand, run))
 
     lines = []
@@ -111,11 +140,20 @@ def _lines(evaluation: Evaluation, findings: list[Finding]) -> list[FindingLine]
             if to_query > 1:
                 about = {"kind": Kind.QUERY, "blunders": str(evaluation.number)}
                 url_for_all = reverse("case_new", args=[round.slug, code], query=about)
-        lines.append(FindingLine(finding, query, url, url_for_all, to_query))
+        lines.append(FindingLine(finding, _message(finding, round.run_word), query, url, url_for_all, to_query))
     return lines
 
 
-def _queries(evaluation: Evaluation) -> dict[tuple[str | None, str, str], Case]:
+def _message(finding: Finding, word: str) -> str:
+    """A swap names another run, which is said here in the scheme's word."""
+    numbers: Mapping[str, Any] = finding.numbers or {}
+    if "other_run" not in numbers or "entry" in numbers:
+        return finding.message
+    other = run_label(formula(numbers["other_measurand"]), numbers["other_run"], word)
+    return swapped_with(numbers["result"], numbers["unit"], other)
+
+
+def _queries(evaluation: Evaluation) -> dict[Place, Case]:
     """The newest query on each result, by the lab's code, the measurand and the run."""
     cases = Case.objects.filter(participation__round=evaluation.round, kind=Kind.QUERY).select_related("participation")
     runs = {pk: (measurand, run) for pk, measurand, run in evaluation.round.runs.values_list("pk", "measurand", "run")}

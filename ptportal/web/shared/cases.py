@@ -19,7 +19,7 @@ from ptportal.submissions.models import RESULT_FIELDS, Result, unpack
 from ptportal.submissions.tables import cells_of
 from ptportal.web.access import Request, get_participation, get_round
 from ptportal.web.grids import Cells, overlaid, posted_cells
-from ptportal.web.participant.grid import results_grid
+from ptportal.web.participant.results_grid import results_grid
 from ptportal.web.rendering import errors_into, posted, posted_answers, posted_text
 from scoring.findings import BLUNDER
 
@@ -78,7 +78,7 @@ def new_case(request: Request, slug: str, code: str) -> HttpResponse:
         with errors_into(form):
             run, text = form.cleaned_data["run"], form.cleaned_data["text"]
             return redirect("case", services.open_case(request.user, Kind(kind), entry, run, text).pk)
-    context = {"entry": entry, "form": form, "title": title}
+    context: dict[str, object] = {"entry": entry, "form": form, "title": title}
     if kind == Kind.QUERY:
         ticked = {str(pk) for pk in form["run"].value() or ()}
         context["ticked"] = [run for run in runs if str(run.pk) in ticked]
