@@ -4,6 +4,7 @@ Run from the repository's root: python -m benchmarks.pages
 """
 
 import argparse
+import re
 import sys
 from collections.abc import Callable
 from datetime import timedelta
@@ -25,7 +26,7 @@ OF_THE_EVALUATION = ("evaluation", "measurand", "run", "youden", "not_satisfacto
 ORGANISERS_OF_THE_EVALUATION = ("findings",)
 ORGANISERS_OF_THE_ROUND = (
     *("round", "round_settings", "round_plan", "round_rules", "round_runs", "round_references", "round_measurements"),
-    *("round_exclusions", "what_if", "round_labs", "round_import", "cases", "reports", "report_narrative"),
+    *("round_exclusions", "what_if", "round_labs", "cases", "reports", "report_narrative"),
     "report_issue",
 )
 
@@ -66,7 +67,7 @@ def make_round() -> None:
 
     levels = {(f"Analyte {n:03}", sample): 5 + n / 4 + i for n in range(ANALYTES) for i, sample in enumerate(SAMPLES)}
     units = "".join(f'[measurands."Analyte {n:03}"]\nunit = "µg/L"\n' for n in range(ANALYTES))
-    scheme = rounds.create_scheme(None, "Large, simulated", read_plan("plan", PLAN + units))
+    scheme = rounds.create_scheme(None, "Large, simulated", read_plan("plan", PLAN + units), run_word="sample")
     round = rounds.create_round(
         None, scheme, slug=SLUG, name="Large, simulated", deadline=timezone.now() + timedelta(1)
     )
@@ -136,7 +137,7 @@ def compare(only: str, turns: int, clock: Callable[[], float]) -> list[Page]:
         rounds.append(({"organiser": organiser, "lab": signed_in(user)}, addresses(slug, user)))
     too_slow = []
     print(f"{'Reader':<10}{'Page':<26}{'JRC':>8}{'Large':>11}{'Ratio':>7}   The large round's first view")
-    for page in (page for page in rounds[0][1] if only in page.name):
+    for page in (page for page in rounds[0][1] if re.search(only, page.name)):
         first, *later = [
             [seconds(clients[page.reader], urls[page], clock) for clients, urls in rounds] for _ in range(1 + turns)
         ]
@@ -153,7 +154,7 @@ def main() -> None:
     place = parser.add_mutually_exclusive_group()
     place.add_argument("--server", help="postgres://USER@HOST/postgres; without it, SQLite")
     place.add_argument("--keep", metavar="FOLDER", help="keep the SQLite portal there, and use it again")
-    parser.add_argument("--only", default="", help="the pages whose name holds this")
+    parser.add_argument("--only", default="", help="a regular expression for the names of the pages")
     parser.add_argument("--turns", type=int, default=7)
     options = parser.parse_args()
     with scratch_portal(options.server, options.keep):

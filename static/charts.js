@@ -45,6 +45,12 @@ async function draw(element) {
   document.body.dataset.charts = "drawn";
 })();
 
+// On a phone, a row of tabs scrolls sideways.
+for (const current of document.querySelectorAll(":is(.one-line, .samples) [aria-current]")) {
+  const row = current.parentElement;
+  row.scrollLeft = Math.max(0, current.getBoundingClientRect().right - row.getBoundingClientRect().right);
+}
+
 matchMedia("print").addEventListener("change", () => {
   for (const element of document.querySelectorAll(".js-plotly-plot")) Plotly.relayout(element, { autosize: true });
 });

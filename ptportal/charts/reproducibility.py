@@ -150,6 +150,7 @@ def mandel(
     ]
     meta = {"minWidth": 55 * len(labels)}
     arrowheads = point_traces([point for point in points if not window.holds(point.y)], window)
+    arrowheads = [trace | {"textposition": "middle right"} for trace in arrowheads]  # clear of the bar
     return figure([bars, *arrowheads], 280, xaxis=named_axis(labels), yaxis=axis(statistic), shapes=lines, meta=meta)
 
 

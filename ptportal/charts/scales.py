@@ -8,6 +8,9 @@ from typing import NamedTuple
 MOST_REACH = 7  # standard deviations: well past the action limit at 3, which still keeps a clear distance from X
 MADE_FACTOR = 1.483  # makes a standard deviation of the median absolute deviation
 WILD = 100  # times the size of the other results: such a one may have inflated a σpt that is not robust
+# More results than two, and than a tenth, on one side are no blunders but a group, such as another method's.
+MOST_STRAYS, STRAY_SHARE = 2, 0.1
+GROUP_MARGIN = 3  # standard deviations beyond such a group
 PADDING = 0.08  # of a scale's length, at each end
 
 
@@ -33,12 +36,16 @@ def usual_window(values: Sequence[float], unit: float) -> Window:
     """Where results lie that are no blunders. `unit` is the distance at which a score is 1, or else zero."""
     centre, spread = median(values), robust_spread(values)
     size, scale = max(abs(centre), spread), max(spread, unit)
-    if size and any(abs(value - centre) > WILD * size for value in values):
+    tame = sorted(value for value in values if not size or abs(value - centre) <= WILD * size)
+    if len(tame) < len(values):
         scale = min(scale, size)
     scale = scale or size
     if not scale:
         return Window()
-    return Window(centre - MOST_REACH * scale, centre + MOST_REACH * scale)
+    strays = min(max(MOST_STRAYS, int(STRAY_SHARE * len(tame))), (len(tame) - 1) // 2)
+    low = min(centre - MOST_REACH * scale, tame[strays] - GROUP_MARGIN * scale)
+    high = max(centre + MOST_REACH * scale, tame[-1 - strays] + GROUP_MARGIN * scale)
+    return Window(low, high)
 
 
 def around(values: Iterable[float]) -> Window:

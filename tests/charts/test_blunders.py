@@ -35,13 +35,15 @@ def test_the_results_in_order_and_their_density(rules):
     (run, _), scores = evaluated([*USUAL, 310], **rules)
     ordered = distribution.ordered_results(run, scores)
     low, high = ordered["layout"]["yaxis"]["range"]
-    assert 0.2 < low < 0.29 and 0.33 < high < 0.45
+    assert 0.2 < low < 0.29
+    assert 0.33 < high < 0.45
     [arrowhead] = off_the_scale(ordered)
     assert (arrowhead["y"], arrowhead["text"]) == ([high], ["310"])
 
     density = distribution.density(run, [score["mean"] for score in scores])
     low, high = density["layout"]["xaxis"]["range"]
-    assert 0.2 < low < 0.29 and 0.33 < high < 0.45
+    assert 0.2 < low < 0.29
+    assert 0.33 < high < 0.45
     [arrowhead] = off_the_scale(density)
     assert (arrowhead["x"], arrowhead["text"]) == ([high], ["310"])
 
@@ -50,6 +52,13 @@ def test_without_a_blunder_nothing_is_clipped():
     runs, scores = evaluated([*USUAL, 0.40], assigned_value="median", sigma_pt=0.02)
     assert off_the_scale(distribution.ordered_results(runs[0], scores)) == []
     assert off_the_scale(reproducibility.reproducibility(runs, "mg/L")) == []
+
+
+def test_a_second_group_of_results_is_no_blunder():
+    runs, scores = evaluated([*USUAL, 0.76, 0.78, 0.79, 0.80, 310], assigned_value="median", sigma_pt=0.02)
+    means = [score["mean"] for score in scores]
+    for figure in (distribution.ordered_results(runs[0], scores), distribution.density(runs[0], means)):
+        assert [trace["text"] for trace in off_the_scale(figure)] == [["310"]]
 
 
 def test_the_youden_plot_keeps_a_blunders_direction():

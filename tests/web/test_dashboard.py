@@ -151,3 +151,20 @@ def test_each_peer_group_has_its_own_figures_and_limits(portal, browse):
     assert "Cd, sample A" in page.text
     assert "▲ 110 %" in page.text
     assert "deviations in per cent of the limit" in opened(client, provider, "measurand").text
+
+
+def test_a_calibration_goes_by_en_and_shows_no_z(portal, browse):
+    programme = file("measurand,run,unit,replicates\nMass,1,g,1\nMass,2,g,1\n")
+    provider = rounds.Provider(programme, [{"lab": "A"}, {"lab": "B"}], 'assigned_value = "reference"\njudge_by = "en"')
+    references = "measurand,run,value,standard_uncertainty\nMass,1,100,1.5\nMass,2,200,1.5\n"
+    runs.import_references(provider.organiser, provider.round, file(references))
+    results = "A,Mass,1,109.7,4\nA,Mass,2,201,4\nB,Mass,1,100,4\nB,Mass,2,200,\n"  # En = 9.7 / √(4² + 3²) = 1.94
+    provider.receive(file(f"lab,measurand,run,value,expanded_uncertainty\n{results}"))
+    evaluate_now(provider.organiser, provider.round)
+    client = browse(provider.organiser)
+    assert "2 of 3 judged results; 1 not judged" in opened(client, provider).text
+    for name in ("measurand", "run", "not_satisfactory"):
+        page = opened(client, provider, name)
+        assert "▲ 1.94" in page.text, name
+        assert "z or z′" not in page.text, name
+        assert "σpt</th>" not in page.markup, name

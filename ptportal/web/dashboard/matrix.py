@@ -21,6 +21,7 @@ from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY
 LABS_PER_PAGE = 30
 ANALYTES_PER_PAGE = 20  # as many as a desktop screen holds side by side
 LONGEST_LEVEL_NAME = 6  # letters; if an analyte's name is longer, all stand upright
+LETTERS_ACROSS = 140  # unless the screen is wide, and they have no more letters than this together
 NO_RESULT = "<td></td>"
 
 
@@ -78,6 +79,10 @@ class Matrix:
         return any(len(name) > LONGEST_LEVEL_NAME for name in self.analytes)
 
     @property
+    def fits_a_wide_screen(self) -> bool:
+        return sum(max(len(name), LONGEST_LEVEL_NAME) for name in self.analytes) <= LETTERS_ACROSS
+
+    @property
     def has_summaries(self) -> bool:
         return any(row.summary for row in self.rows)
 
@@ -111,7 +116,7 @@ def sample_matrix(board: Scoreboard, query: QueryDict) -> Matrix:
     elif not board.sees_all:
         codes.sort(key=lambda code: code not in board.own)
 
-    labs = Paginator(codes, LABS_PER_PAGE).get_page(query.get("page"))
+    labs = Paginator(codes, LABS_PER_PAGE, orphans=LABS_PER_PAGE // 3).get_page(query.get("page"))
     columns = Paginator(analytes, ANALYTES_PER_PAGE).get_page(query.get("analytes"))
     cells = board.cells(run=choice.sample, code__in=list(labs), measurand__in=list(columns), **wanted)
     drawn, key = _draw(board, cells)

@@ -91,7 +91,8 @@ def _matrices(
         chart = matrix(labels, runs, scores, None, word)
         matrices.append({"field": "score", "title": title, "classes": _classes(deciding, scores), "chart": chart})
     if deciding != [EN] and any(score["en"] is not None for score in scores):
-        chart = matrix(labels, runs, scores, EN, word)
+        with_en = {score["lab"] for score in scores if score["en"] is not None}
+        chart = matrix([label for label in labels if label in with_en], runs, scores, EN, word)
         matrices.append({"field": "en", "title": MATRIX_TITLES[EN], "classes": EN.classes, "chart": chart})
     return matrices
 

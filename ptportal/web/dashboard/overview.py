@@ -62,7 +62,7 @@ def overview(request: Request, slug: str, number: int) -> HttpResponse:
             for run in board.evaluation.runs
             if run["not_scored_reason"] and run_key(run) not in board.informational
         ],
-        "withheld": WITHHELD_SENTENCE if board.veiled and not board.sees_all else "",
+        "withheld": _withheld(board),
     }
     if is_round_of_samples(board):
         return render(request, "dashboard/samples.html", context | _of_samples(request, board))
@@ -135,6 +135,13 @@ def _failures(board: Scoreboard, codes: list[str]) -> list[Failure]:
     ]
 
 
+def _withheld(board: Scoreboard) -> str:
+    if board.sees_all or not board.veiled:
+        return ""
+    names = [formula(name) for name in board.measurands if name in board.veiled]
+    return f"{', '.join(names)}: {WITHHELD_SENTENCE}"
+
+
 def _absent(board: Scoreboard) -> dict[str, list[str]]:
     """The labs that are late, missing or withdrawn."""
     found = defaultdict(list)
@@ -162,6 +169,6 @@ def not_satisfactory(request: Request, slug: str, number: int) -> HttpResponse:
         "uses": uses_of(board),
         "scores": scores,
         "has_groups": any(score["group"] for score in scores),
-        "withheld": WITHHELD_SENTENCE if board.veiled and not board.sees_all else "",
+        "withheld": _withheld(board),
     }
     return render(request, "dashboard/not_satisfactory.html", frame(request, board, "poor") | context)
