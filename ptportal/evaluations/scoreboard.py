@@ -36,9 +36,6 @@ PUBLIC_RULES = tuple(PublicRulesRow.__annotations__)
 # The parts of u(X), in the order in which they are added.
 BUDGET_PARTS = ("reference", "certificate", "consensus", "comparison", *ANALYSER_BUDGET, "instability")
 KEY_SEPARATOR = "\n"  # which no name of a measurand or run has
-# What the round's report prints of each result, although the pages keep it from other labs.
-PRINTED = ("values", "standard_uncertainty", "expanded_uncertainty", "k", "not_fit_for_purpose", "excluded")
-OF_LIMITS = ("limit_score", "limit_contradicted", "detection")  # these follow from the printed values
 # The number that a verdict rests on. A censored result has none.
 DECIDING_SCORE = Case(
     When(verdict_basis="en", then=F("en")),
@@ -251,17 +248,6 @@ class Scoreboard:
                     row = _veiled(row, veil)
             rows.append(row)
         return cast(list[CodedScoreRow], rows)
-
-    def for_others(self, score: CodedScoreRow) -> CodedScoreRow:
-        """What the round's report, which every lab reads, may print of a score beside its code."""
-        row: dict[str, Any] = dict(score)
-        if veil := self.veiled.get(score["measurand"]):
-            row = _veiled(score, veil)
-            if veil == Veil.SCORES:
-                row |= {name: score.get(name) for name in PRINTED if name != "not_fit_for_purpose"}  # which uses σpt
-        else:
-            row |= {name: None for name in PRIVATE if name not in PRINTED and name not in OF_LIMITS}
-        return cast(CodedScoreRow, row)
 
     def scores(self, **filters: Any) -> list[CodedScoreRow]:
         return sorted(self.rows(self.select(**filters)), key=lambda row: row["lab"].casefold())

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -13,12 +14,29 @@ from ptportal.accounts.models import User
 from ptportal.budgets.models import Budget
 from ptportal.cases.models import Case
 from ptportal.cli import main
+from ptportal.evaluations.models import Evaluation
+from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.reports.models import LabDocument, Report
 from tests.deployment import contents
 from tests.world import content
 
 FOLDERS = sorted((Path(__file__).parent / "fixtures").iterdir())
 each_release = pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+
+
+def check_verdicts(board, stored):
+    """Before there was the one verdict, it was that of z or z′."""
+    verdicts = [row.get("verdict", row["score_verdict"]) for row in stored]
+    scores = board.scores()
+    assert [score["verdict"] for score in scores] == verdicts
+    assert [score["assigned_value"] for score in scores] == pytest.approx([row["mean"] - row["bias"] for row in stored])
+    assert (
+        sum(board.run_tallies.values(), Counter()) == sum(board.tally("code").values(), Counter()) == Counter(verdicts)
+    )
+    summaries = board.summaries(whole_round=True)
+    assert {summary["code"] for summary in summaries} == {row["code"] for row in stored}
+    assert sum(summary["satisfactory"] for summary in summaries) == verdicts.count("satisfactory")
+    assert sum(summary["judged"] for summary in board.summaries(measurand__isnull=False)) == len(verdicts)
 
 
 @each_release
@@ -33,6 +51,8 @@ def test_the_backup_restores_whole(folder, empty_portal, browse, client):
     for evaluation, rows in expected["scores"].items():
         for before, now in zip(rows, scores[evaluation], strict=True):
             assert before.items() <= now.items()  # a later release may add keys
+    for evaluation in Evaluation.objects.all():
+        check_verdicts(Scoreboard(evaluation, None), expected["scores"][f"spring {evaluation.number}"])
 
     amended, first = Report.objects.order_by("-revision")
     assert (amended.replaces, amended.round.labs_named, len(amended.changes)) == (first, False, 1)

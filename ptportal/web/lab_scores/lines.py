@@ -11,8 +11,8 @@ from ptportal.web.lab_scores.strip import Strip, Value, strip
 from scoring.display import format_assigned, format_in_run, format_measured, format_spread
 from scoring.rows import PublicRunRow, as_judged
 
+ALL_FIGURES = ("U(x)", "U(X)", "σpt", "δE", "D %", Z.name, ZETA.name)
 USUAL_FIGURES = ("U(x)", "σpt", "δE", "D %")
-FURTHER_FIGURES = ("U(X)", Z.name, ZETA.name)
 MOST_OTHER_COLUMNS = 10
 
 
@@ -71,7 +71,7 @@ class Line:
         """The columns that a phone leaves to the explanation, by heading. Empty where they do not apply."""
         run, score = self.run, self.score
         deciding = deciding_score(run)
-        figures = dict.fromkeys(USUAL_FIGURES, "")
+        figures = dict.fromkeys(ALL_FIGURES, "")
         if score:
             figures["U(x)"] = format_spread(score["expanded_uncertainty"])
             figures["D %"] = format_measured(score["d_percent"], 1)
@@ -109,7 +109,7 @@ class Table:
         self.judged_by = names.pop() if len(names) == 1 else "Score"
 
         figures = [line.figures() for line in self.lines]
-        wanted = [*USUAL_FIGURES, *FURTHER_FIGURES] if of_one_measurand else USUAL_FIGURES
+        wanted = ALL_FIGURES if of_one_measurand else USUAL_FIGURES
         self.headings = [heading for heading in wanted if any(each[heading] for each in figures)]
         self.rows = [
             (line, [each[heading] for heading in self.headings]) for line, each in zip(self.lines, figures, strict=True)
