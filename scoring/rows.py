@@ -373,3 +373,4 @@ class TrendScore(TypedDict):
     zeta: float | None
     pa: float | None
     detection: str | None
+    not_scored_code: str | None

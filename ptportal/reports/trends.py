@@ -22,7 +22,7 @@ from scoring.rows import TrendScore, VerdictShares
 
 TREND_FIELDS = (
     *("position", "measurand", "run", "score_kind", "score", "score_verdict", "en", "en_verdict"),
-    *("verdict", "verdict_basis", "zeta", "pa", "detection"),
+    *("verdict", "verdict_basis", "zeta", "pa", "detection", "not_scored_code"),
 )
 
 
