@@ -34,7 +34,7 @@ def counted_blunders(evaluation: Evaluation) -> list[CountedBlunder]:
     counting = board.select(
         code__in={codes[finding.lab or ""] for finding in findings}, mean__isnull=False, excluded__isnull=True
     )
-    counted = set(counting.values_list("code", "measurand", "run"))
+    counted = set(counting.order_by().values_list("code", "measurand", "run"))
     found: dict[tuple[str, str, str], CountedBlunder] = {}
     for finding in findings:
         acronym = finding.lab or ""

@@ -152,7 +152,7 @@ class Scoreboard:
     @cached_property
     def _own_groups(self) -> set[tuple[str, str, str]]:
         own = self.evaluation.scores.filter(code__in=self.own, group__isnull=False)
-        return set(own.values_list("measurand", "run", "group"))
+        return set(own.order_by().values_list("measurand", "run", "group"))
 
     def _for_a_lab(self, stored: RunRow) -> PublicRunRow:
         run = public_run(self._as_shown(stored))
@@ -250,7 +250,9 @@ class Scoreboard:
         return cast(list[CodedScoreRow], rows)
 
     def scores(self, **filters: Any) -> list[CodedScoreRow]:
-        return sorted(self.rows(self.select(**filters)), key=lambda row: row["lab"].casefold())
+        # Sorted here: asked for an order, SQLite walks the whole evaluation and ignores the indexes.
+        rows = self.rows(self.select(**filters).order_by())
+        return sorted(rows, key=lambda row: (row["lab"].casefold(), row["position"]))
 
     def cells(self, **filters: Any) -> list[Cell]:
         """Several times as quick as `scores`. They come in no particular order."""
@@ -331,4 +333,5 @@ class Scoreboard:
         return cast(list[CodedSummaryRow], rows)
 
     def summaries(self, **filters: Any) -> list[CodedSummaryRow]:
-        return sorted(self.summary_rows(self.select_summaries(**filters)), key=lambda row: row["lab"].casefold())
+        stored = sorted(self.select_summaries(**filters).order_by(), key=lambda row: row["id"])
+        return sorted(self.summary_rows(stored), key=lambda row: row["lab"].casefold())

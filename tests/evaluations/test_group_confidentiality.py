@@ -18,7 +18,7 @@ from tests.world import content
 RARE_METHODS = ["rare-merged", "rare-outside", "rare-unscored", "rare-pair"]
 OF_ENTRIES = ["777.77", "night-shift", "day-shift", "2019-07-2", "bubbles-seen", "fresh-reagent"]
 # The X of the pair, and the z of L8 against all results in Outside: (151 − 130) / 13.
-TELLING_NUMBERS = ["305.5", "1.615"]
+TELLING_NUMBERS = [r"305\.50*\b", r"1\.615384"]
 # These show the plan's list of methods to pick from, which says nothing of who uses them.
 WITH_THE_LIST = {"register", "grid", "api:methods", "template"}
 
@@ -58,13 +58,13 @@ def test_every_route_and_pdf_keeps_rare_methods_and_entries_from_another_lab(wor
         secrets = [*RARE_METHODS, *OF_ENTRIES, *TELLING_NUMBERS]
         if name in WITH_THE_LIST:
             secrets.remove("rare-merged")
-        assert [secret for secret in secrets if secret in text] == [], (url, query)
+        assert [secret for secret in secrets if re.search(secret, text)] == [], (url, query)
     assert {"evaluation", "measurand", "run", "lab_scores", "explanation", "download"} <= opened
     assert {"api:scores", "api:runs", "api:summaries", "report_file", "document_file"} <= opened
 
     # The lab itself does get them, so the search can find what it looks for.
     own = text_of(api(users["L8"]).get(world.url("api:scores")))
-    assert [secret for secret in (*RARE_METHODS, *OF_ENTRIES, *TELLING_NUMBERS) if secret not in own] == []
+    assert [secret for secret in (*RARE_METHODS, *OF_ENTRIES, *TELLING_NUMBERS) if not re.search(secret, own)] == []
 
     # In the round's report, no code stands beside a score, a group or a value of the pair.
     report = text_of(pages.get(world.url("report_file", 1)))

@@ -65,6 +65,9 @@ def addresses_of(world):
 
     def addresses(**others):
         found = []
+        if "number" in others:  # positions shift as labs and runs are added
+            scores = world.round.evaluations.get(number=others["number"]).scores
+            others["position"] = scores.filter(code=world.alpha.code).first().position
         if document := world.alpha.documents.first():
             keys["api:document_file"] = document.pk
         for name, parameters in routes():
