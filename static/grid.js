@@ -65,7 +65,7 @@ if (table) {
     const unit = input.closest("tr").querySelector("input[name$='-unit']");
     if (unit) unsaved.add(unit);
     const heading = input.closest("tr").querySelector("[data-unit]");
-    if (unit && heading) heading.dataset.unit = unit.value;
+    if (unit && heading) heading.dataset.unit = unit.value.replaceAll(" ", "\u00a0");
     say("Not saved yet");
     if (autosaves) saveSoon(800);
   }

@@ -48,7 +48,9 @@ def unlisted_methods(results: pd.DataFrame, plan: Plan) -> list[str]:
 
 
 def _of_further_entry(finding: Finding, name: str) -> Finding:
-    entry = f"Entry {quoted(name)}" if name else "The unnamed entry"
+    if "entry" in finding.numbers:  # screening has named it
+        return finding
+    entry = f"Entry {name}" if name else "The unnamed entry"
     return replace(finding, message=f"{entry}: {finding.message}", numbers={**finding.numbers, "entry": name})
 
 

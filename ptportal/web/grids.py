@@ -43,6 +43,11 @@ UNCERTAINTY_COLUMNS = (
 )
 
 
+def unbroken(unit: str) -> str:
+    """So that "mg/L P" stays on one line."""
+    return unit.replace(" ", "\N{NO-BREAK SPACE}")
+
+
 def posted_cells(data: QueryDict) -> Cells:
     cells: Cells = defaultdict(dict)
     for name in data:
@@ -135,7 +140,7 @@ class Grid:
                 cells,
                 row_id,
                 whereabouts=self._whereabouts(row),
-                unit=row.get("unit", ""),
+                unit=unbroken(row.get("unit", "")),
                 can_add_entry=row_id in self.room_for_entry,
             )
 

@@ -95,6 +95,16 @@ def test_the_preview_tells_of_zeros_and_unlisted_methods_and_folds_alike_notes(w
     assert page.count("No coverage factor is given") == 1
 
 
+def test_a_finding_names_its_entry_once_and_stands_in_that_row(world, lab):
+    text = "measurand,run,value_1,value_2,entry,nominated\nNO2,1,50,51,Ann,yes\nNO2,1,52,,Bob,\n"
+    page = lab.post(world.url("upload_new", world.alpha.code), {"file": upload(text)}, follow=True)
+    ann, bob, *_ = page.context["understood"].rows
+    assert (ann.findings, [each.message for each in bob.findings]) == (
+        [],
+        ["Entry Bob: Only 1 of 2 replicates is given."],
+    )
+
+
 def test_the_template_has_columns_for_entries(world, lab):
     header = content(lab.get(world.url("template", world.alpha.code, "csv"))).splitlines()[0]
     assert header.endswith(b"method,entry,nominated,date,comment")

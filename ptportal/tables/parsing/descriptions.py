@@ -7,6 +7,7 @@ from dataclasses import replace
 from ptportal.problems import InputError, Log, listed
 from ptportal.quantities.cells import text_of
 from ptportal.tables.files.encoding import check_code_page
+from ptportal.tables.files.sheet import CONTROL
 from ptportal.tables.parsing.cells import MAX_LENGTHS
 from ptportal.tables.parsing.dates import read_dates
 from ptportal.tables.parsing.layout import Body
@@ -52,7 +53,7 @@ def shortened(text: str, field: str) -> str:
 
 
 def _printable(text: str) -> str:
-    return " ".join("".join(char if char.isprintable() else " " for char in text).split())
+    return " ".join(CONTROL.sub(" ", text).split())
 
 
 def _aside(log: Log) -> Log:

@@ -15,6 +15,7 @@ from ptportal.quantities.units import UnitError
 from ptportal.schemes.models import Participation
 from ptportal.submissions.models import Submission
 from ptportal.submissions.tables import meaning, stored_results
+from ptportal.web.grids import unbroken
 from scoring import Finding, Run
 from scoring.folding import Line, fold
 from scoring.results import Results, optional
@@ -39,6 +40,10 @@ class UnderstoodRow:
     is_new: bool
     has_rivals: bool  # the lab has other entries for the run
 
+    @property
+    def typed_unit(self) -> str:
+        return unbroken(self.result["unit"] if self.result else self.unit)
+
 
 @dataclass(frozen=True)
 class ToCheck:
@@ -53,7 +58,7 @@ class Understood:
     count: int  # of runs with a result
     asked: int  # runs
     further_entries: int
-    has_uncertainties: bool
+    uncertainties: list[str]  # the fields that get a column
     has_means: bool  # that say more than the values do
     has_methods: bool
     to_check: list[ToCheck]
@@ -91,7 +96,8 @@ def understood(
         # What the lab must check is marked in each row, even where the list above the table folds it.
         if line.count == 1 or line.code not in UNREMARKABLE:
             for finding in line.findings:
-                remarks[finding.measurand, finding.run, finding.numbers.get("entry")].append(finding)
+                key = finding.measurand, finding.run, finding.numbers.get("entry")
+                remarks[key if key in given else (finding.measurand, finding.run, None)].append(finding)
 
     earlier = _by_entry(stored_results(entry.round, {previous.pk: ""})) if previous else {}
     before = {key: row for key, row in earlier.items() if key not in given or _content(row) != _content(given[key])}
@@ -126,14 +132,14 @@ def understood(
                 )
             )
     shown = [*given.values(), *before.values()]
+    asks_for_all = uses_uncertainties(plan)
     count = sum(row["nominated"] for row in given.values())
     return Understood(
         rows,
         count=count,
         asked=asked,
         further_entries=len(given) - count,
-        has_uncertainties=uses_uncertainties(plan)
-        or any(row.get(name) for row in shown for name in UNCERTAINTY_FIELDS),
+        uncertainties=[name for name in UNCERTAINTY_FIELDS if asks_for_all or any(row.get(name) for row in shown)],
         has_means=any(len(row.result["values"]) > 1 or row.result["unit"] != row.unit for row in rows if row.result),
         has_methods=any(row["method"] for row in shown),
         to_check=[_to_check(line) for line in lines if line.code not in UNREMARKABLE],
