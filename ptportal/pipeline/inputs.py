@@ -9,12 +9,12 @@ from statistics import fmean
 import pandas as pd
 
 from ptportal.pipeline.rows import ExclusionRow, MeasurementsByKind, ProgrammeRow, ReferenceRow
-from ptportal.plans.methods import method_key
 from ptportal.plans.rounds import Plan
 from ptportal.quantities.units import conversion_factor
 from ptportal.tables.model import MeasurementRow
 from ptportal.tables.readers.provider import KINDS
 from scoring import Reference, Run
+from scoring.names import method_key
 from scoring.rows import run_key
 from scoring.rules import Measurement
 

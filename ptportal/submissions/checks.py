@@ -7,12 +7,12 @@ import pandas as pd
 
 from ptportal.pipeline.asked import runs_without_zeros
 from ptportal.pipeline.inputs import in_run_units
-from ptportal.plans.methods import method_key
 from ptportal.plans.rounds import Plan
 from ptportal.problems import listed, quoted
 from ptportal.quantities.names import did_you_mean
 from scoring import Finding, Run
 from scoring.findings import NOTE
+from scoring.names import method_key
 from scoring.results import Results, number
 from scoring.screening import screen_entry
 

@@ -7,9 +7,10 @@ from typing import Literal, TypedDict
 
 from ptportal.plans.studies import StudyPlan
 from ptportal.problems import MAX_PROBLEMS, InputError, Problem, quoted
-from ptportal.quantities.names import NameIndex, name_key
+from ptportal.quantities.names import NameIndex
 from ptportal.tables.readers.designs import TABLES, StudyRow
 from ptportal.tables.readers.studies import IdentityColumn, identity
+from scoring.names import name_key
 
 NameColumn = Literal["measurand", "site", "sampler", "technique", "filter_type", "material"]
 _SPELLED: tuple[NameColumn, ...] = ("measurand", "site", "sampler", "technique", "filter_type", "material")

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from functools import cache
 
 from ptportal.problems import MAX_PROBLEMS, listed, quoted
-from ptportal.quantities.names import NOT_THE_ELEMENT, NameIndex, did_you_mean, name_key
+from ptportal.quantities.names import NOT_THE_ELEMENT, NameIndex, did_you_mean
 from ptportal.quantities.units import UnitError, conversion_factor, is_unit, tidy_unit
 from ptportal.tables.model import Programme
 from ptportal.tables.parsing.cells import MAX_LENGTHS, read_texts
 from ptportal.tables.parsing.headers import UNCERTAINTIES, bracketed, read_header, speaks_of_relative_uncertainty
 from ptportal.tables.parsing.layout import Body
+from scoring.names import name_key
 
 Key = tuple[str, str]
 NO_RUN = ("", "")  # of a row that has been refused

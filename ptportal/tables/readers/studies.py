@@ -7,7 +7,7 @@ from typing import Literal
 
 from ptportal.problems import Log, Refusal, quoted
 from ptportal.quantities.cells import Cell, text_of
-from ptportal.quantities.names import NOT_THE_ELEMENT, name_key
+from ptportal.quantities.names import NOT_THE_ELEMENT
 from ptportal.quantities.units import is_unit, tidy_unit
 from ptportal.tables.model import IMPORT, OPEN, Limits, Programme, Source, Table
 from ptportal.tables.parsing.cells import UNREADABLE, read_column, read_numbers, read_texts
@@ -18,6 +18,7 @@ from ptportal.tables.parsing.matching import read_units
 from ptportal.tables.parsing.measurements import drop_unfilled, finish
 from ptportal.tables.readers.designs import BLANK_KINDS, PARALLEL_SAMPLERS, SCHEMAS, SHARES, TABLES, VOLUMES, StudyRow
 from ptportal.tables.readers.results import match_labs
+from scoring.names import name_key
 
 IdentityColumn = Literal["site", "day", "sampler", "lab", "measurand", "technique"]
 
