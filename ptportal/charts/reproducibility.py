@@ -81,8 +81,8 @@ def reproducibility(runs: Sequence[PublicRunRow], unit: str | None, word: str = 
     y_axis = axis(with_unit("Reproducibility limit R", unit), rangemode="tozero")
     if inflated := [run for run in runs if is_inflated(run)]:
         points = [_inflated_point(run, word) for run in inflated]
-        heights = [height for trace in traces for height in trace["y"] if height]
-        top = HEADROOM * max(heights, default=min(point.y for point in points) / INFLATED)
+        heights = [max(precision["limit"], precision["reference_limit"] or 0) for _, precision in levels]
+        top = HEADROOM * (max(heights, default=0) or min(point.y for point in points) / INFLATED)
         traces += point_traces(points, Window(0, top))
         y_axis["range"] = [0, top]
     return figure(traces, 380, showlegend=True, xaxis=x_axis, yaxis=y_axis)

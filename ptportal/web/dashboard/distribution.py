@@ -12,6 +12,7 @@ from django.urls import reverse
 
 from ptportal.charts import distribution as charts
 from ptportal.charts.marks import deciding_score
+from ptportal.charts.scales import MOST_REACH
 from ptportal.charts.style import Figure
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.evaluations.veil import WITHHELD_SENTENCE
@@ -120,6 +121,7 @@ def youden_page(request: Request, slug: str, number: int) -> HttpResponse:
         one, other = _scores_by_code(board, *keys[x]), _scores_by_code(board, *keys[y])
         codes = [code for code in board.codes if code in one and code in other]
         points = [charts.ScorePair(board.labels[code], one[code], other[code]) for code in codes]
+        on_scale = [point for point in points if max(abs(point.first), abs(point.second)) <= MOST_REACH]
         page = Paginator(codes, LABS_PER_PAGE).get_page(request.GET.get("page"))
         first, second = (
             linked(board, board.scores(measurand=measurand, run=run, code__in=list(page)))
@@ -131,7 +133,8 @@ def youden_page(request: Request, slug: str, number: int) -> HttpResponse:
             "page": page,
             "pairs": list(zip(first, second, strict=True)),
             "chart": charts.youden(f"Score in {names[x]}", f"Score in {names[y]}", points) if points else None,
-            "correlation": correlation([point.first for point in points], [point.second for point in points]),
+            "correlation": correlation([point.first for point in on_scale], [point.second for point in on_scale]),
+            "is_clipped": len(on_scale) < len(points),
         }
     return render(request, "dashboard/youden.html", frame(request, board, "") | context)
 

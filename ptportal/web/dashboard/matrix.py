@@ -14,9 +14,10 @@ from ptportal.charts.style import ScoreClass
 from ptportal.charts.verdicts import show
 from ptportal.evaluations.rows import Cell, CodedSummaryRow
 from ptportal.evaluations.scoreboard import Scoreboard
-from ptportal.quantities.names import formula, name_key
+from ptportal.quantities.names import formula
 from ptportal.web.dashboard.common import POOR, evaluation_url, lab_url
 from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY
+from scoring.names import name_key
 
 LABS_PER_PAGE = 30
 ANALYTES_PER_PAGE = 20  # as many as a desktop screen holds side by side
