@@ -33,7 +33,7 @@ CLOSE_SHARE = 0.1  # of the target: a third of what ammonium's factor makes
 GROSS_SCORE = 20  # far beyond a poor lab
 GROSS_FACTOR = 3  # asked for as well, because a tight σpt gives large scores to modest errors
 NEXT_TO_NOTHING = 0.01  # of the target, as a blank is
-VAST_FACTOR = 10  # beyond a poor measurement, however wide σpt is
+VAST_FACTOR = 10  # beyond a poor measurement, however wide σpt is. Only upwards: an offset can leave a tenth
 
 
 def mass_units(results: Results, targets: Targets, poor: Flags) -> Outcome:
@@ -135,7 +135,7 @@ def powers_of_ten(results: Results, targets: Targets, poor: Flags) -> Outcome:
     A level near zero shows no factor by itself. But if the lab's other runs of the measurand show one, and it takes
     this result's score below poor, the result has it too.
     """
-    own_power: Floats = np.round(np.log10(targets.x / targets.value))
+    own_power = np.round(np.log10(targets.x / targets.value)).astype(np.float64)
     is_clear_of_zero = np.abs(targets.value) >= CLEAR_FOR_A_FACTOR * targets.scale
     shows_power = poor & is_clear_of_zero & (own_power != 0) & targets.fits_factor(10.0**own_power, BIAS)
 
@@ -177,11 +177,11 @@ def wrong_signs(results: Results, targets: Targets, poor: Flags) -> Outcome:
 
 
 def gross_errors(results: Results, targets: Targets, poor: Flags) -> Outcome:
-    """A result has a huge score and is off by a large factor or in sign; or it is off by a vast factor."""
+    """A result has a huge score and is off by a large factor or in sign; or it is vast, or next to nothing."""
     ratio = targets.x / targets.value
     is_within_factor = (ratio > 1 / GROSS_FACTOR) & (ratio < GROSS_FACTOR)
     is_far = (targets.z > GROSS_SCORE) & ~is_within_factor
     is_clear_of_zero = np.abs(targets.value) >= CLEAR_FOR_A_FACTOR * targets.scale
-    is_vast = is_clear_of_zero & (targets.z >= POOR_SCORE) & (np.abs(np.log10(ratio)) > np.log10(VAST_FACTOR))
+    is_vast = is_clear_of_zero & (targets.z >= POOR_SCORE) & (ratio > VAST_FACTOR)
     is_gross = poor & (is_far | is_vast | (np.abs(ratio) < NEXT_TO_NOTHING))
     return is_gross, about_results(results, is_gross, "far_from_assigned", BLUNDER, **targets.quoted)

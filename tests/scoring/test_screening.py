@@ -78,6 +78,7 @@ def test_the_mistakes_that_reached_the_report_are_found_and_little_else():
     assert named(screen_entry(Results.from_table(RUNS, CLEAN)), "blunder") >= PRINTED_MISTAKES
     assert blunders >= PRINTED_MISTAKES
     assert len({result for result, _ in blunders}) <= 20
+    assert ("GIOS NO2 7", "far_from_assigned") not in blunders  # 0.3 for 7.6: an offset, and no factor
     assert not any(result.startswith("ACES") for result, _ in blunders)  # 16 % low in NO: poor, but no blunder
     assert evaluation.scores["values"].tolist() == CLEAN["values"].tolist()
 
