@@ -8,7 +8,7 @@ from ptportal.plans.keys import Composite, Key
 from ptportal.plans.kinds import Choice, Typed, WholeNumber
 from ptportal.problems import quoted
 from ptportal.quantities.names import names_as_typed, typed_names
-from scoring.names import method_key
+from scoring.names import method_key as method_key
 from scoring.rules import FALLBACKS, SMALLEST_GROUP, PeerGroups
 
 MAX_METHODS = 200  # of one measurand

@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Collection, Sequence
 
-from scoring.names import name_key
+from scoring.names import name_key as name_key
 
 # Capitals that are something other than the element spelled with the same letters.
 NOT_THE_ELEMENT = ("CO", "HF", "PO", "TA", "TC", "TH")

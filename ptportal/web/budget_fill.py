@@ -14,6 +14,7 @@ from ptportal.budgets.models import Budget
 from ptportal.budgets.services import apply
 from ptportal.core.errors import Refused
 from ptportal.problems import listed
+from ptportal.quantities.run_words import run_label
 from ptportal.web.access import Request, posted_id
 from ptportal.web.grids import Cells, Grid, overlaid
 from scoring.display import format_number
@@ -38,7 +39,7 @@ def fill(request: Request, budgets: QuerySet[Budget], grid: Grid, rows: list[Map
         typed, mean = grid.cells[key], float(values.mean())
         figures = apply(budget, mean, row["unit"] or typed["unit"])
         if isnan(mean) or not figures.standard_uncertainty:
-            left.append(f"{row['measurand']} run {row['run']}")
+            left.append(run_label(row["measurand"], row["run"], grid.run_word))
             continue
         mark = "," if any("," in str(cell) for name, cell in typed.items() if "value" in name) else "."
         cells[key] = {column: _as_typed(figure, mark) for column, figure in figures._asdict().items()}

@@ -1,6 +1,6 @@
 """Template filters that name a run in its scheme's word, available everywhere."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from django import template
 
@@ -15,9 +15,9 @@ register = template.Library()
 @register.filter
 def run_label(run: Run | InRun, word: str) -> str:
     """`{{ score|run_label:round.run_word }}` gives "NO₃, sample A"."""
-    if isinstance(run, Run):
-        return run_words.run_label(formula(run.measurand), run.run, word)
-    return run_words.run_label(formula(run["measurand"]), run["run"], word)
+    if isinstance(run, Mapping):
+        return run_words.run_label(formula(run["measurand"]), run["run"], word)
+    return run_words.run_label(formula(run.measurand), run.run, word)
 
 
 @register.filter

@@ -305,3 +305,16 @@ def test_what_if_shows_what_grouping_and_merging_change(water, boss, organiser):
     }
     assert fared == {"AAS": (5, 5, ["AAS"]), "ICP-MS": (0, 2, ["ICP"]), "icp oes": (0, 2, ["ICP"])}
     assert "4 results would change a verdict" in page.text
+
+
+def test_saving_one_page_of_reference_values_keeps_the_others(water, boss, organiser):
+    samples.name_samples(boss, water, [f"S{n}" for n in range(31)])
+    runs.import_references(boss, water, file("measurand,run,value\npH,S0,7\n"))
+    address = url("round_references", water) + "?page=2"
+    page = organiser.get(address)
+    last = list(page.context["grid"].cells)
+    assert len(last) == 2
+    assert organiser.post(address, {f"cell-{last[1]}-value": "<1", "seen": page.context["seen"].token}).url == address
+    assert [(row["run"], row["value"]) for row in water.reference_rows()] == [("S0", "7"), ("S30", "<1")]
+    assert "cell-0-run" not in organiser.get(url("round_runs", water)).text
+    assert "cell-61-run" in organiser.get(url("round_runs", water), {"table": 1}).text

@@ -73,7 +73,7 @@ def name_samples(
         model = like.get(name) or _new_run(name, "", _unit_for_runs(name, units), _usual_replicates(present))
         for sample in samples:
             if name not in had_measurands or sample not in had_samples:
-                new.append(_new_run(name, sample, model["unit"], model["replicates"]))
+                new.append(_new_run(name, sample, model["unit"], model["replicates"] or 1))
     rows = _with_new_runs(kept, by_measurand)
     if replicates is not None:
         rows = [{**row, "replicates": replicates} for row in rows]
@@ -155,7 +155,7 @@ def _unit_for_runs(measurand: str, units: Mapping[str, str]) -> str:
 
 
 def _usual_replicates(rows: Sequence[ProgrammeRow]) -> int:
-    return mode(row["replicates"] for row in rows) if rows else 1
+    return mode(row["replicates"] or 1 for row in rows) if rows else 1
 
 
 def _new_run(measurand: str, run: str, unit: str, replicates: int) -> ProgrammeRow:

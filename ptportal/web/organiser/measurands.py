@@ -74,7 +74,9 @@ def _columns(plan: Plan, *, has_limits: bool) -> list[Column]:
         return Column(name, KEYS[name].label, "wide", f"If empty: {rule_in_words(KEYS[name], plan.settings)}")
 
     columns = [Column("measurand", "Measurand", "wide"), Column("unit", "Unit", "text", "pH needs none")]
-    if has_limits:
+    if plan.settings.get("sigma_pt") == "delta_e" and "delta_e" not in plan.settings:
+        columns.append(Column("delta_e", KEYS["delta_e"].label, "wide", "A per cent, an amount, or both"))
+    elif has_limits:
         columns.append(rule("delta_e"))
     return [
         *columns,

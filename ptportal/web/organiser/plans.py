@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from django.contrib import messages
+from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -31,6 +32,7 @@ from ptportal.web.seen import CHOOSE_AGAIN, Seen
 ALWAYS_SHOWN = ("assigned_value", "judge_by", "sigma_pt", "score", "reproducibility", "repeat_rule")  # others, once set
 # The table of measurands has a column for each of these that a measurand or a run sets for itself.
 COLUMNS = ("assigned_value", "delta_e", "sigma_pt", "score", "reproducibility", "methods")
+MEASURANDS_PER_PAGE = 50
 ALL_KEYS = ChainMap(MEASURAND_KEYS, KEYS)
 
 
@@ -80,10 +82,12 @@ def plan_page(request: Request, **address: str) -> HttpResponse:
             error = as_input_error(refused)
     keys = [key for key in ALL_KEYS.values() if key.name in ALWAYS_SHOWN or key.name in owner.plan.settings]
     columns = _columns(owner.plan)
+    page = Paginator(list(owner.units), MEASURANDS_PER_PAGE).get_page(request.GET.get("page"))
     context = {
         "general": [(key.label, _general(owner, key)) for key in keys],
         "columns": [key.label for key in columns],
-        "rows": [row for name in owner.units for row in _rows(owner, name, columns)],
+        "page": page,
+        "rows": [row for name in page for row in _rows(owner, name, columns)],
         "urls": {"rules": owner.url("rules"), "grid": owner.url("measurands"), "file": owner.url("plan_file")},
         "error": error,
         "seen": seen,
@@ -127,11 +131,17 @@ def _rows(owner: PlanOwner, measurand: str, columns: Sequence[Key]) -> list[Leve
     return rows
 
 
+def _with_unit(key: Key, merged: Mapping[str, object]) -> str:
+    text = rule_in_words(key, merged)
+    is_bare_amount = isinstance(merged.get(key.name), int | float) and merged.get("transform") != "log10"
+    return f"{text} {merged.get('unit', '')}".strip() if is_bare_amount else text
+
+
 def _summary(merged: Mapping[str, object], own: Mapping[str, object], columns: Sequence[Key]) -> list[str]:
     """The main rules, inherited or not, and last the level's other rules."""
     others = [ALL_KEYS[name] for name in own if name in ALL_KEYS and name not in (*COLUMNS, "unit")]
     return [
-        *(rule_in_words(key, merged) for key in columns),
+        *(_with_unit(key, merged) for key in columns),
         "; ".join(f"{key.label}: {key.describe(own)}" for key in others),
     ]
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
+from django.core.paginator import Paginator
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -47,6 +48,7 @@ REFERENCE_COLUMNS = (
     *UNCERTAINTY_COLUMNS,
 )
 SPARE_ROWS = 3
+ROWS_AT_ONCE = 60  # more runs are shown on request, and more reference values page by page
 # Where runs are not generated one after another, these columns are shown only once a run uses them, or on request.
 RARE_COLUMNS = ("start", "hours", "informational", "limit")
 
@@ -61,14 +63,15 @@ def runs_page(request: Request, slug: str) -> HttpResponse:
         return redirect("round_runs", slug)
     is_naming = "name_samples" in request.POST
     samples_seen = Seen(request, lambda: sample_facts(round), may_be_sent=is_naming)
-    seen = Seen(request, lambda: _run_facts(round), may_be_sent=not is_naming)
+    shows_table = bool(request.GET or request.POST) or round.runs.count() <= ROWS_AT_ONCE
+    seen = Seen(request, lambda: _run_facts(round) if shows_table else {}, may_be_sent=not is_naming)
     samples = SamplesForm(request.POST if is_naming else None, round)
     if samples.is_valid():
         with errors_into(samples), samples_seen.unchanged(round):
             notes = name_samples(request.user, round, **samples.cleaned_data)
             messages.success(request, " ".join(["Saved.", *notes]))
             return redirect("round_runs", slug)
-    rows = [_run_cells(run) for run in round.run_rows()]
+    rows = [_run_cells(run) for run in round.run_rows()] if shows_table else []
     typed = posted_cells(request.POST)
     shows_all = round.run_word == RUN or "all" in request.GET
     columns = [
@@ -83,7 +86,8 @@ def runs_page(request: Request, slug: str) -> HttpResponse:
         "measurands": round.plan.units,
         "samples": samples,
         "samples_seen": samples_seen,
-        "run_count": len(rows),
+        "run_count": round.runs.count(),
+        "shows_table": shows_table,
         "hides_columns": len(columns) < len(RUN_COLUMNS),
         "leads_with_samples": round.run_word != RUN,
     }
@@ -100,6 +104,10 @@ def references_page(request: Request, slug: str) -> HttpResponse:
     seen = Seen(request, lambda: _row_facts(REFERENCE_COLUMNS, _reference_cells(round).values(), round.run_word))
     typed = posted_cells(request.POST)
     cells = {key: row | typed.get(key, {}) for key, row in _reference_cells(round).items()}
+    page = None
+    if request.method == "GET":  # a page that is sent is laid over all the rows, and comes back with them if refused
+        page = Paginator(list(cells), ROWS_AT_ONCE).get_page(request.GET.get("page"))
+        cells = {key: cells[key] for key in page}
     columns = _in_word(REFERENCE_COLUMNS, round)
     if not any(row["nominal"] for row in cells.values()):
         columns = [column for column in columns if column.key != "nominal"]
@@ -111,6 +119,7 @@ def references_page(request: Request, slug: str) -> HttpResponse:
         seen,
         import_references,
         budgets=budgets_of(request, None),
+        page=page,
     )
 
 
@@ -181,7 +190,7 @@ def _edit(
                 answers, guard = posted_answers(request), seen.unchanged(round)
                 notes = save(request.user, round, source, replace=typed, answers=answers, guard=guard)
                 messages.success(request, " ".join(["Saved.", *notes]))
-                return redirect(f"round_{tab}", round.slug)
+                return redirect(request.get_full_path())
         except (InputError, Refused) as refused:
             error = as_input_error(refused)
             if typed:

@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 from django.http import QueryDict
+from django.utils.html import format_html_join
 
 from ptportal.core.stale import Facts, facts_of
 from ptportal.quantities.names import formula, names_as_typed, typed_names
@@ -38,6 +39,15 @@ class SamplesForm(forms.Form):
         self.fields["samples"].label = f"{round.run_word.capitalize()}s"
         self.fields["replicates"].widget.attrs["placeholder"] = "As they are"
         self.fields["measurands"].choices = [(name, formula(name)) for name in self.offered]  # type: ignore[attr-defined]
+
+    def tick_boxes(self) -> str:
+        """The field `measurands`. Django's widget renders a template for each box, which is slow for hundreds."""
+        ticked = set(self["measurands"].value() or ())
+        return format_html_join(
+            "",
+            '<label><input type="checkbox" name="measurands" value="{}" {}> {}</label>',
+            ((name, "checked" if name in ticked else "", formula(name)) for name in self.offered),
+        )
 
 
 def sample_facts(round: Round) -> Facts:

@@ -38,7 +38,7 @@ class ChoicesForm(forms.Form):
                 self.method_lists[f"methods_{n}"] = methods
                 self.fields[f"method_{n}"].widget.attrs |= {
                     "list": f"methods_{n}",
-                    "placeholder": "Pick or write a method",
+                    "placeholder": "Method: pick or write",
                 }
 
     def rows(self) -> Iterator[list[forms.BoundField]]:
