@@ -49,7 +49,7 @@ _DESCRIBED = (
     Key("expert_method", "The experts' consensus", Choice(rules.CONSENSUS_METHODS), shown_for="assigned_value=experts"),
     Key("judge_by", "Verdict by", Choice(rules.JUDGE_BY)),
     Key("sigma_pt", "σpt", SigmaPt()),
-    Key("delta_e", "Permitted error δE", AmountOrPercent(), unset="3 σpt"),
+    Key("delta_e", "Permitted deviation δE", AmountOrPercent(), unset="3 σpt"),
     Key("score", "Score", Choice(rules.SCORES)),
     Key("peer_groups", "Peer groups", PeerGroupRule()),
     Key("censored", "Results such as <0.5", Choice(rules.CENSORED)),

@@ -4,8 +4,11 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.forms.utils import flatatt
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 from django.views.decorators.http import require_POST
 
 from ptportal.accounts.permissions import Permission
@@ -16,6 +19,7 @@ from ptportal.submissions.exclusions import exclude, exclusions_of, include
 from ptportal.submissions.models import Exclusion
 from ptportal.web.access import Request, get_board, get_round, posted_id, staff_page
 from ptportal.web.rendering import errors_into, posted
+from ptportal.web.tags import options
 
 
 @staff_page(to_post=Permission.EDIT)
@@ -24,9 +28,20 @@ def evaluate(request: Request, slug: str) -> HttpResponse:
     return redirect("job", services.request_evaluation(request.user, get_round(request, slug)).pk)
 
 
+class Select(forms.Select):
+    """Quicker than Django's, which renders a template for each option. It has the same name, and so its style."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        choices = ((str(key), str(label)) for key, label in self.choices)
+        attributes = flatatt(self.build_attrs(self.attrs, attrs))
+        return format_html('<select name="{}"{}>{}</select>', name, attributes, options(choices, str(value)))
+
+
 class ExclusionForm(forms.Form):
-    participation = forms.ModelChoiceField(Participation.objects.none(), label="Lab", to_field_name="code")
-    run = forms.ModelChoiceField(Run.objects.none())
+    participation = forms.ModelChoiceField(
+        Participation.objects.none(), label="Lab", to_field_name="code", widget=Select
+    )
+    run = forms.ModelChoiceField(Run.objects.none(), widget=Select)
     reason = forms.CharField(
         max_length=longest(Exclusion, "reason"), help_text="The lab reads it with its score, so name no other lab."
     )

@@ -21,7 +21,7 @@ from ptportal.web.access import Request, posted_id, staff_page
 from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file
 from ptportal.web.seen import Seen, form_facts
 
-LABS_PER_PAGE = 100
+LABS_PER_PAGE = 50
 
 
 class LabForm(forms.Form):
