@@ -175,6 +175,4 @@ def _check_rules(merged: Mapping[str, Any], unit: str) -> None:
         except ValueError as error:
             raise _Fault(key.name, str(error)) from None
     if merged.get("sigma_pt") == "delta_e" and not merged.get("delta_e"):
-        raise _Fault(
-            "delta_e", "σpt is a third of δE here, so give δE, or another rule for σpt."
-        )
+        raise _Fault("delta_e", "σpt is a third of δE here, so give δE, or another rule for σpt.")

@@ -318,3 +318,10 @@ def test_saving_one_page_of_reference_values_keeps_the_others(water, boss, organ
     assert [(row["run"], row["value"]) for row in water.reference_rows()] == [("S0", "7"), ("S30", "<1")]
     assert "cell-0-run" not in organiser.get(url("round_runs", water)).text
     assert "cell-61-run" in organiser.get(url("round_runs", water), {"table": 1}).text
+
+
+def test_the_form_for_exclusions_starts_on_the_result_that_a_link_names(water, boss, organiser):
+    [entry] = participations.add_labs(boss, water, [new_lab("one")[0]])
+    page = organiser.get(url("round_exclusions", water), {"lab": entry.code, "measurand": "Pb", "run": "B"})
+    assert " selected>one</option>" in page.text
+    assert " selected>Pb, sample B</option>" in page.text

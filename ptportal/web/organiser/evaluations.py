@@ -14,12 +14,15 @@ from django.views.decorators.http import require_POST
 from ptportal.accounts.permissions import Permission
 from ptportal.core.limits import longest
 from ptportal.evaluations import services
+from ptportal.quantities.run_words import run_label
 from ptportal.schemes.models import Participation, Round, Run
 from ptportal.submissions.exclusions import exclude, exclusions_of, include
 from ptportal.submissions.models import Exclusion
 from ptportal.web.access import Request, get_board, get_round, posted_id, staff_page
 from ptportal.web.rendering import errors_into, posted
 from ptportal.web.tags import options
+
+NOT_CHOSEN = ("", "Choose one")
 
 
 @staff_page(to_post=Permission.EDIT)
@@ -49,9 +52,16 @@ class ExclusionForm(forms.Form):
     def __init__(self, data: QueryDict | None, round: Round, initial: dict[str, object]) -> None:
         super().__init__(data, initial=initial)
         fields: dict[str, Any] = self.fields
-        fields["participation"].queryset = round.participations.select_related("lab").order_by("lab__acronym")
-        fields["participation"].label_from_instance = lambda entry: entry.lab.acronym
+        fields["participation"].queryset = round.participations.all()
         fields["run"].queryset = round.runs.all()
+        # The options need no model objects, of which a large round has hundreds.
+        labs = round.participations.order_by("lab__acronym").values_list("code", "lab__acronym")
+        runs = round.runs.values_list("pk", "measurand", "run")
+        fields["participation"].widget.choices = [NOT_CHOSEN, *labs]
+        fields["run"].widget.choices = [
+            NOT_CHOSEN,
+            *((pk, run_label(name, run, round.run_word)) for pk, name, run in runs),
+        ]
         fields["run"].label = round.run_word.capitalize()
 
 

@@ -32,7 +32,7 @@ from ptportal.web.seen import CHOOSE_AGAIN, Seen
 ALWAYS_SHOWN = ("assigned_value", "judge_by", "sigma_pt", "score", "reproducibility", "repeat_rule")  # others, once set
 # The table of measurands has a column for each of these that a measurand or a run sets for itself.
 COLUMNS = ("assigned_value", "delta_e", "sigma_pt", "score", "reproducibility", "methods")
-MEASURANDS_PER_PAGE = 50
+MEASURANDS_PER_PAGE = 40
 ALL_KEYS = ChainMap(MEASURAND_KEYS, KEYS)
 
 
