@@ -311,6 +311,7 @@ class Scoreboard:
             selected = self.select(**filters).filter(self._may_tell([by, verdict]))
             groups = selected.order_by().values(by, verdict).annotate(count=Count("id"))
         counts: dict[str, Counter[str | None]] = defaultdict(Counter)
+        group: Mapping[str, Any]
         for group in groups:
             counts[group[by]][group[verdict]] += group["count"]
         return counts

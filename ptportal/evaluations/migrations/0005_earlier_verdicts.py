@@ -4,12 +4,13 @@ No stored value changes. Only columns and tables that were empty are filled.
 """
 
 from collections import Counter, defaultdict
+from typing import Any
 
 from django.db import migrations
 from django.db.models import F
 
 
-def fill_scores(evaluation):
+def fill_scores(evaluation: Any) -> None:
     scores = evaluation.scores
     scores.update(verdict=F("score_verdict"), verdict_basis=F("score_kind"), nominated=True, limit_contradicted=False)
     for run in evaluation.runs:
@@ -23,10 +24,11 @@ def fill_scores(evaluation):
             result.update(limit_contradicted=True)
 
 
-def fill_counts(evaluation, Summary):
+def fill_counts(evaluation: Any, Summary: Any) -> None:
     aside = {(run["measurand"], run["run"]) for run in evaluation.programme if run["informational"]}
-    by_run = Counter()
-    by_lab = defaultdict(lambda: defaultdict(Counter))  # by code, then by measurand, with None for the whole round
+    by_run: Counter[tuple[str, str, str | None]] = Counter()
+    # By code, then by measurand, with None for the whole round.
+    by_lab: dict[str, dict[str | None, Counter[str | None]]] = defaultdict(lambda: defaultdict(Counter))
     rows = evaluation.scores.order_by("position").values_list("code", "measurand", "run", "verdict")
     for code, measurand, run, verdict in rows.iterator():
         if (measurand, run) not in aside:
@@ -50,7 +52,7 @@ def fill_counts(evaluation, Summary):
     )
 
 
-def summed_up(verdicts):
+def summed_up(verdicts: Counter[str | None]) -> dict[str, float | None]:
     judged = verdicts.total() - verdicts[None]
     return {
         "judged": judged,
@@ -62,7 +64,7 @@ def summed_up(verdicts):
     }
 
 
-def fill(apps, schema_editor):
+def fill(apps: Any, schema_editor: Any) -> None:
     Summary = apps.get_model("evaluations", "Summary")
     for evaluation in apps.get_model("evaluations", "Evaluation").objects.order_by("pk").iterator(chunk_size=1):
         if evaluation.scores.filter(nominated=None).exists():
