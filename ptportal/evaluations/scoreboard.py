@@ -100,6 +100,13 @@ def _veiled(row: Mapping[str, Any], veil: Veil) -> dict[str, Any]:
     return dict.fromkeys(row) | kept | {"not_scored_code": WITHHELD, "not_scored_reason": WITHHELD_SENTENCE}
 
 
+def _counted(groups: Iterable[Mapping[str, Any]], by: str, verdict: str) -> dict[str, Counter[str | None]]:
+    counts: dict[str, Counter[str | None]] = defaultdict(Counter)
+    for group in groups:
+        counts[group[by]][group[verdict]] += group["count"]
+    return counts
+
+
 class Scoreboard:
     def __init__(self, evaluation: Evaluation, user: User | None, *, coded: bool = False) -> None:
         """`evaluation` must come from `visible_to(user)`. With no user all is shown; if `coded`, under codes."""
@@ -310,11 +317,7 @@ class Scoreboard:
         else:
             selected = self.select(**filters).filter(self._may_tell([by, verdict]))
             groups = selected.order_by().values(by, verdict).annotate(count=Count("id"))
-        counts: dict[str, Counter[str | None]] = defaultdict(Counter)
-        group: Mapping[str, Any]
-        for group in groups:
-            counts[group[by]][group[verdict]] += group["count"]
-        return counts
+        return _counted(groups, by, verdict)
 
     def select_summaries(self, *, whole_round: bool = False, **filters: Any) -> QuerySet:
         """Stored rows, to be paged and given to `summary_rows`. Whether a lab passed is for itself and the provider."""

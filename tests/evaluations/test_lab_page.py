@@ -42,7 +42,7 @@ def test_a_false_negative_fails_the_lab_and_stays_in_its_trend(world, browse):
     released_under(world, 'censored = "judged"\npass_mark = 80\n' + PLAN, HEADER + "NO2,1,<5,<5,,,\nNO2,2,100,100,,,\n")
     page = page_of(world, browse, world.alpha)
     assert "Not passed 1 of 2 judged results is satisfactory (50.0 %). The pass mark is 80 %." in page
-    assert "Below the pass mark: NO₂ (1 of 2)" in page
+    assert "Below the pass mark: NO₂ (1 of 2 satisfactory)" in page
     assert "false negative" in words(
         browse(world.alpha_user).get(reverse("lab_trends", args=[world.scheme.slug, world.alpha.lab_id]))
     )
@@ -57,6 +57,13 @@ def test_a_round_judged_by_en_alone_is_released(world, browse):
     assert [(score["score"], round(score["en"], 2)) for score in scores] == [(None, 4.07), (None, -1), (None, 0.49)]
     assert "NO₂ run 1 Unsatisfactory ▲ 4.07" in page_of(world, browse, world.alpha)
     assert browse(world.alpha_user).get(reverse("lab_trends", args=["gases", world.alpha.lab_id])).status_code == 200
+
+
+def test_a_limit_is_explained_and_has_no_warning(world, browse):
+    released_under(world, 'judge_by = "limit"\ndelta_e = 2\n' + PLAN, ALPHA)
+    page = page_of(world, browse, world.alpha)
+    assert "Your result is 97.50 nmol/mol, and the assigned value is 100.00. The difference is 125 % of the" in page
+    assert "Questionable 0" not in page
 
 
 def test_a_lab_sees_its_group_its_place_and_its_entries(world, browse, api):

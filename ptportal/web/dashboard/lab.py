@@ -68,6 +68,7 @@ def lab_scores(request: Request, slug: str, number: int, code: str) -> HttpRespo
         "status": lab_status(lab, board.measurands),
         "summary": summary,
         "percent": format_percent(summary["percent"], summary["pass_mark"]) if summary else "",
+        "has_warning_limits": any(score["verdict_basis"] in ("z", "z'", "zeta") for score in nominated),
         "failed": board.summaries(code=code, measurand__isnull=False, passed=False),
         "en": Counter(score["en_verdict"] for score in nominated if score["verdict_basis"] != "en"),
         "repeats": [repeat for repeat in board.repeats if repeat["code"] == code],

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ptportal.charts.marks import DECIDING
+from ptportal.charts.marks import DECIDING, PA
 from ptportal.tables.export.scores import reported
 from scoring.display import format_assigned, format_en, format_in_run, format_spread
 from scoring.limits import QUESTIONABLE, UNSATISFACTORY
@@ -40,13 +40,14 @@ def what_happened(run: PublicRunRow, score: ScoreRow) -> str:
     whose = "your peer group's" if score["group"] else "the"
     result, assigned = result_text(run, score), format_assigned(run)
     if run.get("absent_below") is not None:
-        sentences = [f"You reported {result}{unit} of an analyte that is absent ({assigned})."]
+        sentences = [f"Your result is {result}{unit}, for an analyte that is absent ({assigned})."]
     elif score["limit_contradicted"]:
         sentences = [f"Your limit {result} contradicts {whose} assigned value of {assigned}{unit}."]
     else:
-        sentences = [f"You reported {result}{unit}, and {whose} assigned value is {assigned}."]
+        sentences = [f"Your result is {result}{unit}, and {whose} assigned value is {assigned}."]
     if score["verdict_basis"] == "limit":
-        sentences.append(f"The permitted deviation is {format_spread(run['delta_e'], 3)}.")
+        permitted = format_spread(run["delta_e"], 3)
+        sentences.append(f"The difference is {PA.format(abs(score['pa'] or 0))} of the permitted {permitted}.")
     if score["verdict"] is None and score["limit_contradicted"]:
         sentences.append("This round does not judge such results.")
     elif score["verdict"] not in (QUESTIONABLE, UNSATISFACTORY):
