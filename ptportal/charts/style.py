@@ -62,6 +62,9 @@ def axis(title: str = "", **options: Any) -> dict[str, Any]:
         "gridcolor": GRID,
         "zeroline": False,
         "automargin": True,
+        # Plotly would write 0.0004 g as "400µ", which reads like a unit.
+        "exponentformat": "power",
+        "minexponent": 6,
     } | options
 
 

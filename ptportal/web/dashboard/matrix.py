@@ -19,7 +19,7 @@ from ptportal.web.dashboard.common import POOR, evaluation_url, lab_url
 from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY
 from scoring.names import name_key
 
-LABS_PER_PAGE = 30
+LABS_PER_PAGE = 25
 ANALYTES_PER_PAGE = 20  # as many as a desktop screen holds side by side
 LONGEST_LEVEL_NAME = 6  # letters; if an analyte's name is longer, all stand upright
 LETTERS_ACROSS = 140  # unless the screen is wide, and they have no more letters than this together
