@@ -29,6 +29,7 @@ MATRIX_COLOURS = [kind.colour for kind in (*style.Z_CLASSES, style.NOT_SCORED)]
 # and a blunder cannot press the limits into one line.
 BEYOND_THE_LIMIT = 2
 TICK_STEP = 2
+FEW_RESULTS = 10  # for so few, Plotly would put ticks at half a result
 PA_REACH, PA_TICK_STEP = 200, 50  # in per cent of the limit
 OFF_THE_PROFILE: dict[str | None, float] = {FALSE_NEGATIVE: -inf, FALSE_POSITIVE: inf}
 
@@ -136,4 +137,7 @@ def verdict_bars(names: Sequence[str], counts: Sequence[Mapping[str | None, int]
         if any(count.get(verdict) for count in counts)
     ]
     rows = named_axis(names, range=[len(names) - 0.5, -0.5], ticklabelstandoff=6)
-    return figure(traces, 130 + 26 * len(names), barmode="stack", showlegend=True, xaxis=axis("Results"), yaxis=rows)
+    results = axis("Results")
+    if all(sum(count.values()) <= FEW_RESULTS for count in counts):
+        results["dtick"] = 1
+    return figure(traces, 130 + 26 * len(names), barmode="stack", showlegend=True, xaxis=results, yaxis=rows)
