@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from ptportal.documents.view import View
+from ptportal.documents.content import THREE_SIGMA_PT
+from ptportal.documents.view import View, judge_by
 from ptportal.documents.wording import count, formulas, listed, replicates
 from ptportal.quantities.names import formula
 from scoring.display import format_assigned, format_number
@@ -19,16 +20,16 @@ def few_results(view: View, score: ScoreRow) -> int | None:
     """The size of the consensus on which its verdict rests, if that is small."""
     run = view.judged_against(score)
     size = run.get("consensus_size")
-    if score["verdict"] and size and size < FEW_RESULTS and _rests_on_consensus(run):
+    if score["verdict"] and size and size < FEW_RESULTS and _rests_on_consensus(view, run):
         return size
     return None
 
 
-def _rests_on_consensus(run: PublicRunRow) -> bool:
-    """En and ζ take no σpt, so there only X can be a consensus that matters."""
-    if run["rules"].get("judge_by") in ("en", "zeta"):
-        return not ASSIGNED_METHODS[run["rules"]["assigned_value"]].is_providers
-    return True
+def _rests_on_consensus(view: View, run: PublicRunRow) -> bool:
+    """Beside the provider's X, only σpt can be a consensus. En, ζ and a limit that the plan gives do not take it."""
+    if not ASSIGNED_METHODS[run["rules"]["assigned_value"]].is_providers:
+        return True
+    return judge_by(run) == "z" or view.content["limit_rules"].get(run_key(run)) == THREE_SIGMA_PT
 
 
 def on_few_results(view: View, scores: Iterable[ScoreRow], *, name_measurands: bool = True) -> str:

@@ -6,6 +6,8 @@ from typing import TypedDict
 from ptportal.pipeline.rows import ProgrammeRow
 from scoring.rows import CodedRepeatRow, CodedScoreRow, PublicRunRow, SummaryRow, VerdictShares
 
+THREE_SIGMA_PT = "3 σpt"  # the rule for δE where the plan gives none
+
 
 class ProviderDetails(TypedDict):
     name: str

@@ -13,6 +13,7 @@ from ptportal.core import mail
 from ptportal.core.errors import Refused
 from ptportal.core.limits import YEARS
 from ptportal.evaluations.services import evaluate_now, release
+from ptportal.pipeline.asked import entries_allowed
 from ptportal.schemes.models import Round, Scheme, State
 from ptportal.schemes.services import participations, rounds, runs
 from ptportal.submissions.models import Origin
@@ -41,7 +42,7 @@ def import_past_round(
     programme = Programme(measurands=scheme.plan.units)
     if reference:
         programme = read_references(reference, programme, answers=answers).programme
-    table = read_results(results, programme, answers=answers)
+    table = read_results(results, programme, answers=answers, entries=entries_allowed(scheme.plan))
     # The files do not say how many replicates were asked for, so it is what most labs gave.
     given = table.frame["values"].map(len).groupby([table.frame["measurand"], table.frame["run"]])
     usual = given.agg(mode).to_dict()

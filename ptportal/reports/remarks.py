@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from ptportal.documents.content import THREE_SIGMA_PT
 from ptportal.evaluations.blunders import counted_blunders
 from ptportal.evaluations.scoreboard import Scoreboard
 from scoring.display import format_number
@@ -20,7 +21,7 @@ def _limit_rule(rule: object) -> str:
         return percent_rule(**rule)
     if isinstance(rule, int | float):
         return f"Fixed in advance at {format_number(rule)}"
-    return "3 σpt"
+    return THREE_SIGMA_PT
 
 
 def outlying_runs(board: Scoreboard) -> list[tuple[str, str]]:

@@ -1,3 +1,5 @@
+from collections.abc import Collection
+
 from django.db import transaction
 from django.urls import reverse
 
@@ -6,14 +8,18 @@ from ptportal.accounts.permissions import Permission
 from ptportal.cases.models import Case, Kind
 from ptportal.core import audit, jobs
 from ptportal.core.errors import Refused
+from ptportal.core.limits import longest
 from ptportal.core.models import Job
 from ptportal.core.revisions import lock
+from ptportal.evaluations.blunders import counted_blunders
 from ptportal.evaluations.services import why_not_releasable
 from ptportal.reports.content import has_renamed_labs
 from ptportal.reports.models import Order, Status
 from ptportal.reports.narrative import missing, sections_of
 from ptportal.reports.printed import printed_next
 from ptportal.schemes.models import Round, State
+from ptportal.submissions.exclusions import exclude
+from ptportal.submissions.models import Exclusion
 
 PERMISSION_FOR = {
     Status.DRAFT: Permission.EDIT,
@@ -98,6 +104,23 @@ def request_report(
     )
     audit.record(actor, "report.request", order, round_slug=round.slug, after=signed or None, reason=reason)
     return jobs.enqueue(actor, "report", order.pk, reverse("reports", args=[round.slug]))
+
+
+@transaction.atomic
+def exclude_blunders(actor: User, round: Round, evaluation: int, places: Collection[str], reason: str) -> None:
+    """All or none of those at these places, counted from "0", in that evaluation's list of counted blunders."""
+    lock(round)
+    newest = round.evaluations.first()
+    if newest is None or newest.number != evaluation or newest.is_outdated:
+        raise Refused("The round has changed since this list was made. Evaluate it again.")
+    chosen = [blunder for place, blunder in enumerate(counted_blunders(newest)) if str(place) in places]
+    if not chosen:
+        raise Refused("Tick the results that are to be excluded.")
+    if not 0 < len(reason.strip()) <= (most := longest(Exclusion, "reason")):
+        raise Refused(f"Give a reason of up to {most} characters.")
+    for blunder in chosen:
+        run = round.runs.get(measurand=blunder.measurand, run=blunder.run)
+        exclude(actor, round.participations.get(code=blunder.code), run, reason)
 
 
 @transaction.atomic

@@ -3,7 +3,6 @@
 from datetime import UTC, datetime
 from unittest.mock import patch
 
-import pytest
 from django.urls import reverse
 
 from ptportal import documents
@@ -17,7 +16,6 @@ from ptportal.reports.services import request_report, start_amendment
 from ptportal.schemes.models import Round
 from ptportal.schemes.services import participations, runs
 from ptportal.submissions.arrivals import record_arrival
-from ptportal.submissions.exclusions import exclude
 from ptportal.submissions.models import Origin
 from ptportal.submissions.services import submit
 from tests.documents import rounds
@@ -109,7 +107,11 @@ def test_the_issue_page_links_each_counted_blunder_to_its_exclusion(portal, brow
     client, page = browse(provider.organiser), reverse("report_issue", args=[round.slug]) + "?status=provisional"
     link = f"{reverse('round_exclusions', args=[round.slug])}?lab={entry.code}&amp;measurand=Phosphate&amp;run=A"
     assert link in client.get(page).text
-    exclude(provider.organiser, entry, round.runs.get(measurand="Phosphate"), "Wrong unit")
+    action, ticked = reverse("report_action", args=[round.slug]), {"exclude": "", "reason": "Wrong unit", "blunder": 0}
+    assert "has changed since this list" in client.post(action, ticked | {"evaluation": 2}, follow=True).text
+    assert not entry.exclusions.exists()
+    client.post(action, ticked | {"evaluation": 1})
+    assert [(each.run.measurand, each.reason) for each in entry.exclusions.all()] == [("Phosphate", "Wrong unit")]
     assert provider.content()["outlying"] == []
     assert link not in client.get(page).text
 
@@ -223,13 +225,12 @@ def calibration():
     return provider_of("Mass,100 g,g\n", plan, header, lines, references, word="point")
 
 
-@pytest.mark.parametrize("is_own", [False, True])
-def test_a_calibration_is_judged_by_en_and_has_no_z(portal, is_own):
+def test_a_calibration_is_judged_by_en_and_has_no_z(portal):
     provider = calibration()
     content = provider.content()
-    printed = lab_text(provider, content, "K2") if is_own else text(documents.round_report(content))
-    assert "1 unsatisfactory" in printed
-    assert "En ▲ 1.94" in printed
-    assert "Each result has one verdict, which goes by En." in printed
-    for unused in ("σpt", " z ", "z′", "consensus of only"):
-        assert unused not in printed
+    for printed in (lab_text(provider, content, "K2"), text(documents.round_report(content))):
+        assert "1 unsatisfactory" in printed
+        assert "En ▲ 1.94" in printed
+        assert "Each result has one verdict, which goes by En." in printed
+        for unused in ("σpt", " z ", "z′", "consensus of only"):
+            assert unused not in printed

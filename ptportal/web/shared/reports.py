@@ -21,7 +21,7 @@ from ptportal.reports.content import pending_changes, withholder
 from ptportal.reports.models import LabDocument, Order, Report, Status, download_draft
 from ptportal.reports.printed import printed_next, rows_printed
 from ptportal.schemes.models import Round
-from ptportal.web.access import Request, get_round, staff_page
+from ptportal.web.access import Request, get_round, posted_id, staff_page
 from ptportal.web.rendering import ParagraphsField, errors_into, posted, posted_reason
 from ptportal.web.seen import Seen
 
@@ -162,6 +162,7 @@ def issue_page(request: Request, slug: str) -> HttpResponse:
         "concerns": concerns(evaluation, with_blunders=False)
         if evaluation and not hasattr(evaluation, "release")
         else [],
+        "may_exclude": request.user.may_edit and evaluation is not None and not evaluation.is_outdated,
         "blunders": [blunder._asdict() for blunder in counted_blunders(evaluation)] if evaluation else [],
     }
     return render(request, "organiser/issue.html", context)
@@ -176,6 +177,11 @@ def report_action(request: Request, slug: str) -> HttpResponse:
         messages.success(
             request, "The round is unlocked. Make the changes, evaluate, and then authorise the amendment here."
         )
+    elif "exclude" in request.POST:
+        ticked = set(request.POST.getlist("blunder"))
+        number = posted_id(request, "evaluation")
+        services.exclude_blunders(request.user.require(Permission.EDIT), round, number, ticked, posted_reason(request))
+        messages.success(request, "The results are excluded. Evaluate the round again, or draft its report.")
     elif "drop" in request.POST:
         services.drop_amendment(request.user.require(Permission.AUTHORISE), round)
     else:
