@@ -55,7 +55,7 @@ def test_a_round_judged_by_en_alone_is_released(world, browse):
     scores = trends.lab_scores(world.scheme, world.alpha.lab)
     # En is 3.6137 / 0.887, −2.5 / 2.5 and 0.5 / 1.02.
     assert [(score["score"], round(score["en"], 2)) for score in scores] == [(None, 4.07), (None, -1), (None, 0.49)]
-    assert "NO₂ run 1 Unsatisfactory ▲ 4.07" in page_of(world, browse, world.alpha)
+    assert "NO₂ run 1 Unsatisfactory En ▲ 4.07" in page_of(world, browse, world.alpha)
     assert browse(world.alpha_user).get(reverse("lab_trends", args=["gases", world.alpha.lab_id])).status_code == 200
 
 
@@ -99,7 +99,7 @@ def test_many_analytes_make_one_table_in_pages(world, browse):
     world.submit(world.alpha, "measurand,run,value\n" + results)
     world.evaluate()
     page = page_of(world, browse, world.alpha)
-    assert "Needs your attention Analyte 44 run A Unsatisfactory ▲ 54.00" in page
+    assert "Needs your attention Analyte 44 run A Unsatisfactory z ▲ 54.00" in page
     assert "All 8 results that need attention" in page
     assert "Results 1–40 of 48" in page
     assert "Analyte 37 run A" not in page

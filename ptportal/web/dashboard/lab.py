@@ -12,6 +12,7 @@ from ptportal.charts.bias import bias_by_run
 from ptportal.charts.marks import Z, deciding_score
 from ptportal.charts.scores import score_profile
 from ptportal.charts.style import Figure
+from ptportal.charts.verdicts import show_verdict
 from ptportal.evaluations.rows import LabRow
 from ptportal.evaluations.scoreboard import RunKey, Scoreboard, lab_status
 from ptportal.quantities.names import formula
@@ -73,7 +74,7 @@ def lab_scores(request: Request, slug: str, number: int, code: str) -> HttpRespo
         "en": Counter(score["en_verdict"] for score in nominated if score["verdict_basis"] != "en"),
         "repeats": [repeat for repeat in board.repeats if repeat["code"] == code],
         "concerns": [
-            (score, what_happened(as_judged(score["summary"], score), score))
+            (score, show_verdict(score).name, what_happened(as_judged(score["summary"], score), score))
             for score in linked(board, poor[:MOST_CONCERNS])
         ],
         "concern_count": len(poor),

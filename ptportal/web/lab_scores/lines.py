@@ -74,7 +74,8 @@ class Line:
         figures = dict.fromkeys(ALL_FIGURES, "")
         if score:
             figures["U(x)"] = format_spread(score["expanded_uncertainty"])
-            figures["D %"] = format_measured(score["d_percent"], 1)
+            if run["rules"]["transform"] == "none":  # a per cent of a logarithm would mislead
+                figures["D %"] = format_measured(score["d_percent"], 1)
         figures["U(X)"] = format_spread(run["expanded_uncertainty"])
         if deciding is PA:
             figures["δE"] = format_spread(run["delta_e"], 3)
