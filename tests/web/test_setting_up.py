@@ -6,6 +6,7 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
+from ptportal.accounts.models import Lab
 from ptportal.accounts.services import add_member, add_organiser, save_lab
 from ptportal.core.errors import Refused
 from ptportal.plans.rounds import read_plan
@@ -325,3 +326,17 @@ def test_the_form_for_exclusions_starts_on_the_result_that_a_link_names(water, b
     page = organiser.get(url("round_exclusions", water), {"lab": entry.code, "measurand": "Pb", "run": "B"})
     assert " selected>one</option>" in page.text
     assert " selected>Pb, sample B</option>" in page.text
+
+
+def test_the_methods_given_with_results_are_remembered_too(world):
+    world.submit_and_evaluate()
+    later = rounds.create_round(None, world.scheme, name="Later")
+    runs.copy_runs(None, later, world.round)
+    assert registrations.last_choices(later, world.alpha.lab)[1]["NO2"]["method"] == "Hush-hush"
+
+
+def test_a_codes_length_does_not_tell_when_its_lab_was_added(water, boss):
+    labs = Lab.objects.bulk_create(Lab(acronym=f"lab{n}") for n in range(70))
+    participations.add_labs(boss, water, labs[:20])
+    participations.add_labs(boss, water, labs[20:])
+    assert len({len(code) for code in water.participations.values_list("code", flat=True)}) == 1

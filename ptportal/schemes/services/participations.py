@@ -19,6 +19,8 @@ from ptportal.pipeline.rows import InstrumentRow
 from ptportal.schemes.models import Participation, Round, State
 from ptportal.schemes.services.rounds import lock_for_change
 
+FEWEST_DIGITS = 3  # of a code
+
 
 @transaction.atomic
 def add_labs(actor: User | None, round: Round, labs: Iterable[Lab]) -> list[Participation]:
@@ -27,6 +29,8 @@ def add_labs(actor: User | None, round: Round, labs: Iterable[Lab]) -> list[Part
     present = set(round.participations.values_list("lab", flat=True))
     taken = _unfit_as_codes(round)
     holders = {entry.code: entry for entry in round.participations.all()}
+    labs = list(labs)
+    digits = _code_digits(holders, len(taken) + len(labs))
     added = []
     for lab in labs:
         if lab.pk in present:
@@ -35,7 +39,7 @@ def add_labs(actor: User | None, round: Round, labs: Iterable[Lab]) -> list[Part
         if holder and not redraw_code(actor, holder, taken):
             raise Refused(f'"{lab}" is another lab\'s code in this round. Give {lab} a different acronym first.')
         present.add(lab.pk)
-        added.append(round.participations.create(lab=lab, code=_draw_code(taken)))
+        added.append(round.participations.create(lab=lab, code=_draw_code(taken, digits)))
         audit.record(actor, "participation.create", added[-1], round_slug=round.slug)
     if added and round.capacity is not None and len(present) > round.capacity:
         raise Refused(f"The round has room for {round.capacity} labs. Raise its capacity under Settings to take more.")
@@ -130,7 +134,7 @@ def redraw_code(actor: User | None, holder: Participation, taken: set[str] | Non
     lock(round)
     if round.state != State.PLANNING:
         return False
-    holder.code = _draw_code(taken or _unfit_as_codes(round))
+    holder.code = _draw_code(taken or _unfit_as_codes(round), len(holder.code) - 1)
     holder.save(update_fields=["code", "updated_at"])
     audit.record(actor, "participation.new_code", holder, round_slug=round.slug)
     return True
@@ -142,9 +146,18 @@ def _unfit_as_codes(round: Round) -> set[str]:
     return acronyms | set(round.participations.values_list("code", flat=True))
 
 
-def _draw_code(taken: set[str]) -> str:
-    """Takes one from a range far larger than the round, so that a code tells nothing of when a lab was added."""
-    digits = max(3, len(str(len(taken))) + 1)
+def _code_digits(codes: Collection[str], count: int) -> int:
+    """A round's codes are all as long as its first, or their length would tell which labs were added last."""
+    if codes:
+        return max(len(code) for code in codes) - 1
+    return len(str(count)) + 1
+
+
+def _draw_code(taken: set[str], digits: int) -> str:
+    """At random, so that a code tells nothing of when a lab was added. It is longer only if half are taken."""
+    digits = max(digits, FEWEST_DIGITS)
+    while 2 * sum(len(name) == digits + 1 and name.startswith("L") for name in taken) >= 10**digits:
+        digits += 1
     while (code := f"L{secrets.randbelow(10**digits):0{digits}d}") in taken:
         pass
     taken.add(code)

@@ -74,6 +74,11 @@ def last_choices(round: Round, lab: Lab) -> tuple[Round, dict[str, InstrumentRow
     taken = set(entry.measurands or entry.round.measurands)
     unnamed = InstrumentRow(instrument="", method="")
     choices = {name: entry.instruments.get(name, unnamed) for name in round.measurands if name in taken}
+    if newest := entry.submissions.first():  # what the lab said with its results is the latest word
+        reported = newest.results.exclude(method="").order_by("nominated")
+        for name, method in reported.values_list("run__measurand", "method"):
+            if name in choices:
+                choices[name] = InstrumentRow(instrument=choices[name].get("instrument", ""), method=method)
     return (entry.round, choices) if choices else None
 
 
