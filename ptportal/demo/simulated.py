@@ -71,6 +71,8 @@ CLINICAL = SimulatedRound(
 def load_simulated_rounds() -> None:
     """Adds those that are not there yet, so that a demo from an earlier release gains them too."""
     organiser = User.objects.filter(email=ORGANISER).first()
+    if organiser is None:  # its address was changed, so the portal is more than a demo
+        return
     for simulated in (CLINICAL, WATER):
         if not Round.objects.filter(slug=simulated.slug).exists():
             load_simulated_round(organiser, simulated)
@@ -78,7 +80,7 @@ def load_simulated_rounds() -> None:
 
 @transaction.atomic
 @mail.muted()
-def load_simulated_round(organiser: User | None, simulated: SimulatedRound) -> Round:
+def load_simulated_round(organiser: User, simulated: SimulatedRound) -> Round:
     """Whole or not at all. Its scores are released, and its report is left for the organiser to issue."""
     plan = read_plan("plan.toml", simulated.file("plan.toml").data)
     scheme = rounds.create_scheme(organiser, f"{simulated.subject} (simulated)", plan, SIMULATED, run_word="sample")
