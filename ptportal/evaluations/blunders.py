@@ -32,7 +32,10 @@ def counted_blunders(evaluation: Evaluation) -> list[CountedBlunder]:
     codes = {lab["acronym"]: lab["code"] for lab in evaluation.labs}
     board = Scoreboard(evaluation, None)
     counting = board.select(
-        code__in={codes[finding.lab or ""] for finding in findings}, mean__isnull=False, excluded__isnull=True
+        code__in={codes[finding.lab or ""] for finding in findings},
+        measurand__in={finding.measurand for finding in findings},
+        mean__isnull=False,
+        excluded__isnull=True,
     )
     counted = set(counting.order_by().values_list("code", "measurand", "run"))
     found: dict[tuple[str, str, str], CountedBlunder] = {}

@@ -46,6 +46,11 @@ def runs_without_zeros(plan: Plan, runs: Collection[Key]) -> set[Key]:
     return {key for key, zeros in _for_each(plan, runs, "zeros", "counted").items() if zeros == "no_result"}
 
 
+def runs_with_peer_groups(plan: Plan, runs: Collection[Key]) -> set[Key]:
+    """Those in which a result's method decides what it is compared with."""
+    return {key for key, groups in _for_each(plan, runs, "peer_groups", "none").items() if groups != "none"}
+
+
 def uses_uncertainties(plan: Plan) -> bool:
     """Whether the labs' uncertainties are asked for. Against reference values they are, since those give En."""
     for table in _tables(plan):

@@ -13,6 +13,7 @@ from ptportal.core.models import Job
 from ptportal.core.revisions import lock
 from ptportal.evaluations.blunders import counted_blunders
 from ptportal.evaluations.services import why_not_releasable
+from ptportal.evaluations.snapshots import newest_evaluation
 from ptportal.reports.content import has_renamed_labs
 from ptportal.reports.models import Order, Status
 from ptportal.reports.narrative import missing, sections_of
@@ -34,7 +35,7 @@ def jobs_of(round: Round) -> list[Job]:
 
 
 def why_not_issuable(round: Round, status: Status) -> str:
-    evaluation = round.evaluations.first()
+    evaluation = newest_evaluation(round)
     if evaluation is None:
         return "Evaluate the round and review its scores first."
     if round.is_locked:

@@ -5,18 +5,21 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ptportal.pipeline.asked import runs_without_zeros
+from ptportal.pipeline.asked import runs_with_peer_groups, runs_without_zeros
 from ptportal.pipeline.inputs import in_run_units
 from ptportal.plans.rounds import Plan
 from ptportal.problems import listed, quoted
 from ptportal.quantities.names import did_you_mean
+from ptportal.schemes.models import Participation
 from scoring import Finding, Run
 from scoring.findings import NOTE
 from scoring.names import method_key
 from scoring.results import Results, number
 from scoring.screening import screen_entry
 
-ZERO_DROPPED = "zero_is_no_result"  # the code of a finding
+# The codes of findings.
+ZERO_DROPPED = "zero_is_no_result"
+NO_METHOD = "no_method"
 MOST_METHODS_NOTED = 10
 
 
@@ -45,6 +48,17 @@ def unlisted_methods(results: pd.DataFrame, plan: Plan) -> list[str]:
         f"and is kept as written.{hint}"
         for (method, hint), measurands in list(unlisted.items())[:MOST_METHODS_NOTED]
     ]
+
+
+def without_method(results: pd.DataFrame, entrants: Mapping[str, Participation], plan: Plan) -> Iterator[Finding]:
+    """Under peer groups, such a result is compared with all methods, or not scored. The registered one stands in."""
+    unnamed = results[results["method"] == ""]
+    keys = dict.fromkeys(zip(*(unnamed[name].tolist() for name in ("lab", "measurand", "run")), strict=True))
+    grouped = runs_with_peer_groups(plan, {(measurand, run) for _, measurand, run in keys})
+    for acronym, measurand, run in keys:
+        if (measurand, run) in grouped and not any(entrants[acronym].instruments.get(measurand, {}).values()):
+            message = "No method is given. Without one, this result cannot be compared with those of your own method."
+            yield Finding(acronym, measurand, run, NO_METHOD, message, NOTE)
 
 
 def _of_further_entry(finding: Finding, name: str) -> Finding:

@@ -20,7 +20,7 @@ from ptportal.problems import MAX_PROBLEMS, InputError, Problem, Question
 from ptportal.quantities.run_words import run_label
 from ptportal.quantities.units import UnitError, conversion_factor
 from ptportal.schemes.models import Participation, Round
-from ptportal.submissions.checks import screened, unlisted_methods
+from ptportal.submissions.checks import screened, unlisted_methods, without_method
 from ptportal.submissions.models import Origin, Upload
 from ptportal.tables.export.writing import unescape
 from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Limits, Programme, Rows, Source
@@ -101,6 +101,7 @@ def read(
         acronym: set(entrant.measurands or offered) - set(entrant.withdrawn) for acronym, entrant in by_acronym.items()
     }
     findings = screened(frame, runs, due, plan)
+    findings += without_method(frame, by_acronym, plan)
     findings += _withdrawn(frame, by_acronym)
     participations = {acronym: by_acronym[acronym] for acronym in frame["lab"].unique()}
     return Reading(frame, participations, findings, [*table.notes, *notes], table.questions, units)

@@ -1,11 +1,9 @@
 """Finds the object that an address names. Whatever the user may not see is a 404."""
 
 from collections.abc import Callable
-from datetime import datetime
-from functools import lru_cache, wraps
+from functools import wraps
 from typing import Any
 
-from django.db.models import JSONField
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 
@@ -13,11 +11,10 @@ from ptportal.accounts.models import User
 from ptportal.accounts.permissions import Permission
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.evaluations.snapshots import SNAPSHOT_FIELDS, with_snapshot
 from ptportal.schemes.models import Participation, Round
 
 MAX_ID_DIGITS = 9  # any such number fits the databases' integers
-SNAPSHOT_FIELDS = tuple(field.name for field in Evaluation._meta.fields if isinstance(field, JSONField))
-SNAPSHOTS_KEPT = 4  # by each process
 
 View = Callable[..., HttpResponseBase]
 
@@ -57,19 +54,7 @@ def get_participation(request: Request, slug: str, code: str) -> Participation:
 def get_board(request: Request, slug: str, number: int) -> Scoreboard:
     visible = Evaluation.objects.visible_to(request.user).select_related("round__scheme", "release")
     evaluation = get_object_or_404(visible.defer(*SNAPSHOT_FIELDS), round__slug=slug, number=number)
-    for name, value in _snapshot(evaluation.pk, evaluation.created_at).items():
-        setattr(evaluation, name, value)
-    return Scoreboard(evaluation, request.user)
-
-
-@lru_cache(SNAPSHOTS_KEPT)
-def _snapshot(pk: int, created_at: datetime) -> dict[str, Any]:
-    """An evaluation never changes, and parsing a large round's runs takes longer than all the rest of a page.
-
-    Requests share these values, so nothing may alter them. A restored database can give a key to another evaluation,
-    which `created_at` tells apart.
-    """
-    return Evaluation.objects.values(*SNAPSHOT_FIELDS).get(pk=pk, created_at=created_at)
+    return Scoreboard(with_snapshot(evaluation), request.user)
 
 
 def posted_id(request: Request, name: str) -> int:

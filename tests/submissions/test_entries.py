@@ -168,3 +168,18 @@ def test_a_plan_that_has_lost_the_room_for_entries_scores_the_nominated_ones(wor
     world.round.save()
     files = read_bundle(File("bundle.zip", bundle(world.evaluate())))
     assert [score["mean"] for score in evaluate_files(files).as_dict()["scores"]] == [52, 9]
+
+
+def test_under_peer_groups_a_result_without_a_method_is_pointed_out(world):
+    world.round.plan_text = read_plan("plan", "[measurands.NO2]\npeer_groups = { min_size = 8 }\n").to_toml()
+    world.round.save()
+    text = "measurand,run,value,method\nNO2,1,51,\nNO2,2,100,CLD\nCO,1,9,\n"
+
+    def pointed_out():
+        world.alpha.refresh_from_db()
+        findings = world.submit(world.alpha, text).findings
+        return [(finding["measurand"], finding["run"]) for finding in findings if finding["code"] == "no_method"]
+
+    assert pointed_out() == [("NO2", "1")]
+    Participation.objects.filter(pk=world.alpha.pk).update(instruments={"NO2": {"method": "CAPS", "instrument": ""}})
+    assert pointed_out() == []

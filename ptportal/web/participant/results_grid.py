@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ptportal.pipeline.asked import entries_of, uses_uncertainties
+from ptportal.pipeline.asked import entries_of, runs_with_peer_groups, uses_uncertainties
 from ptportal.pipeline.rows import InstrumentRow
 from ptportal.plans.rounds import Plan
 from ptportal.quantities.run_words import RUN
@@ -45,7 +45,15 @@ def results_grid(
     folded = {} if uses_uncertainties(plan) else {"uncertainties": "Uncertainties"}
     folded["remarks"] = "Date and comment"
     has_entries = len(cells) > len(runs) or any(row.get("entry") for row in cells.values())
-    columns = _columns(runs, cells, run_word, folds_uncertainties="uncertainties" in folded, has_entries=has_entries)
+    has_groups = bool(runs_with_peer_groups(plan, [(run.measurand, run.run) for run in runs]))
+    columns = _columns(
+        runs,
+        cells,
+        run_word,
+        folds_uncertainties="uncertainties" in folded,
+        has_entries=has_entries,
+        has_groups=has_groups,
+    )
     lists, list_ids = _choices(plan, cells, has_entries=has_entries)
     return Grid(
         columns,
@@ -75,7 +83,7 @@ def _entries(run: Run, typed: Cells, most: int, *, add: bool) -> Cells:
 
 
 def _columns(
-    runs: Sequence[Run], cells: Cells, run_word: str, *, folds_uncertainties: bool, has_entries: bool
+    runs: Sequence[Run], cells: Cells, run_word: str, *, folds_uncertainties: bool, has_entries: bool, has_groups: bool
 ) -> list[Column]:
     filled = {key for row in cells.values() for key, text in row.items() if text}
     most_typed = max((n for n, key in enumerate(value_columns(MAX_REPLICATES), 1) if key in filled), default=1)
@@ -88,7 +96,7 @@ def _columns(
         columns.append(Column("nominal", "Nominal", "fixed"))
     columns += [Column(key, f"Value {n}" if len(values) > 1 else "Value") for n, key in enumerate(values, 1)]
     columns += [replace(column, fold="uncertainties") if folds_uncertainties else column for column in uncertainties]
-    columns += [unit, Column("method", "Method", "wide", "optional")]
+    columns += [unit, Column("method", "Method", "wide", "sets your peer group" if has_groups else "optional")]
     if has_entries:
         columns += [
             Column("entry", "Entry", "text", "analyst or instrument"),

@@ -16,6 +16,7 @@ from ptportal.core.limits import MAX_REASON, MAX_REPORT_SECTION, longest
 from ptportal.core.models import Job
 from ptportal.evaluations.blunders import counted_blunders
 from ptportal.evaluations.services import concerns
+from ptportal.evaluations.snapshots import newest_evaluation
 from ptportal.reports import narrative, services
 from ptportal.reports.content import pending_changes, withholder
 from ptportal.reports.models import LabDocument, Order, Report, Status, download_draft
@@ -78,7 +79,7 @@ def reports_page(request: Request, slug: str) -> HttpResponse:
 
 
 def _preparation(round: Round, newest: Report | None) -> Preparation:
-    evaluation = round.evaluations.first()
+    evaluation = newest_evaluation(round)
     hide = withholder(evaluation) if evaluation else str
     texts = {narrative.SECTIONS[key][0]: text for key, text in narrative.sections_of(round).items()}
     texts |= {
@@ -138,7 +139,7 @@ def issue_page(request: Request, slug: str) -> HttpResponse:
         headline="What the report would print has changed since you opened this page, so nothing is issued.",
         advice="Review the changes. If you stand by them, issue the report again.",
     )
-    previous, evaluation = round.reports.first(), round.evaluations.first()
+    previous, evaluation = round.reports.first(), newest_evaluation(round)
     form = IssueForm(posted(request), initial={"authoriser": request.user.name})
     if not previous or round.amendment:
         del form.fields["reason"]
