@@ -4,11 +4,14 @@ import urllib.request
 import zipfile
 from pathlib import Path
 
+import pytest
+
 from tests.processes import serving
 
 ROOT = Path(__file__).parents[1]
 
 
+@pytest.mark.long
 def test_the_wheel_serves_the_demo_outside_the_checkout(tmp_path, clean_environment):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:

@@ -32,6 +32,7 @@ class ComparedScore(TypedDict):
     verdict_basis: str | None
     pa: float | None
     detection: str | None
+    not_scored_code: str | None
     unit: str | None
 
 

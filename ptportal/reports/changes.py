@@ -55,7 +55,5 @@ def _compared(score: ScoreRow | None, board: Scoreboard) -> ComparedScore | None
     if score is None:
         return None
     unit = board.run_by_key[run_key(score)]["unit"]
-    return cast(
-        ComparedScore,
-        {name: score.get(name) for name in (*COMPARED, "verdict_basis", "pa", "detection")} | {"unit": unit},
-    )
+    kept = {name: score.get(name) for name in (*COMPARED, *ComparedScore.__annotations__)}
+    return cast(ComparedScore, kept | {"unit": unit})

@@ -54,6 +54,7 @@ def real_objects(world, user):
 
 
 @pytest.mark.parametrize("who", ["alpha_user", "organiser"])
+@pytest.mark.long
 def test_no_server_error_and_no_departure_from_the_schema(world, application, settings, who):
     settings.API_REQUESTS_A_MINUTE = 10**9
     user = getattr(world, who)

@@ -1,6 +1,7 @@
 import re
 from datetime import date
 
+import pytest
 from playwright.sync_api import expect
 
 from ptportal.reports.narrative import SECTIONS
@@ -75,6 +76,7 @@ def issue(page, link, button, **fields):
     return changes
 
 
+@pytest.mark.long
 def test_from_registration_to_the_amended_report(new_page, clean_environment):
     organiser = set_password(new_page(command(clean_environment, "organiser", "organiser@example.org").split()[-1]))
     announce(organiser)
@@ -83,7 +85,7 @@ def test_from_registration_to_the_amended_report(new_page, clean_environment):
     register(south, "NO₂")
     organiser.goto(f"{ROUND}labs/")
     for left in (2, 1):
-        accept = organiser.get_by_role("button", name="Accept")
+        accept = organiser.get_by_role("button", name="Accept", exact=True)
         expect(accept).to_have_count(left)
         accept.first.click()
     expect(accept).to_have_count(0)
@@ -139,7 +141,7 @@ def test_from_registration_to_the_amended_report(new_page, clean_environment):
     sees(organiser, "Evaluation 3")
     # σpt goes from 2 to 2.08, so z from 5 / 2 to 1 / 2.08. South did not measure ozone.
     changes = issue(organiser, "Authorise the amendment…", "Authorise and issue", **signature)
-    assert changes == ["North O₃ 1 △ 2.50 0.48 – – z or z′: questionable → satisfactory"]
+    assert changes == ["North O₃ 1 △ 2.50 0.48 z or z′: questionable → satisfactory"]
 
     north.goto(f"{ROUND}reports/")
     with north.expect_download() as download:

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import charts_drawn, follow, press, sees, set_password
@@ -9,6 +10,7 @@ def fill(place, fields):
         place.get_by_label(label, exact=True).fill(text)
 
 
+@pytest.mark.long
 def test_building_a_budget(new_page, clean_environment):
     page = set_password(new_page(command(clean_environment, "organiser", "organiser@example.org").split()[-1]))
     follow(page, "Budgets")

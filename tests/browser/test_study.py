@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import charts_drawn, choose_file, follow, press, sees, set_password
@@ -5,6 +6,7 @@ from tests.jrc import JRC
 from tests.processes import command
 
 
+@pytest.mark.long
 def test_a_study_is_created_filled_and_read(new_page, clean_environment):
     page = set_password(new_page(command(clean_environment, "organiser", "organiser@example.org").split()[-1]))
     follow(page, "Studies")

@@ -54,11 +54,11 @@ def test_the_sweep_sends_again_only_what_has_gone_quiet(world, unsent, state):
 def test_an_attempt_that_was_taken_over_stores_nothing(world, unsent, monkeypatch):
     evaluate = scoring.evaluate
 
-    def stall(*arguments):
+    def stall(*arguments, **options):
         monkeypatch.setattr(scoring, "evaluate", evaluate)
         go_quiet()
         jobs.sweep()
-        return evaluate(*arguments)
+        return evaluate(*arguments, **options)
 
     monkeypatch.setattr(scoring, "evaluate", stall)
     jobs.run_job(str(unsent.pk))
@@ -73,7 +73,7 @@ def test_a_job_that_keeps_killing_its_worker_is_given_up(unsent):
 
 
 def test_a_failure_is_shown_and_stores_nothing(world, unsent, monkeypatch, browse):
-    monkeypatch.setattr(scoring, "evaluate", lambda *arguments: 1 / 0)
+    monkeypatch.setattr(scoring, "evaluate", lambda *arguments, **options: 1 / 0)
     jobs.run_job(str(unsent.pk))
     assert "Nothing was stored" in browse(world.organiser).get(f"/jobs/{unsent.pk}/").text
     assert not world.round.evaluations.exists()

@@ -2,6 +2,8 @@ import csv
 import sys
 from collections import defaultdict
 
+import pytest
+
 from tests.jrc import JRC, check_against_the_report
 from tests.processes import call, command, private_redis, running, serving, wait_for
 
@@ -19,6 +21,7 @@ print(create_token(organiser, "test"))
 """
 
 
+@pytest.mark.long
 def test_a_round_is_evaluated_through_real_redis_and_a_worker_process(tmp_path, environment):
     by_lab = defaultdict(list)
     for row in csv.DictReader((JRC / "results.csv").read_text(encoding="utf-8").splitlines()):

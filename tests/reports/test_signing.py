@@ -10,6 +10,7 @@ from ptportal.reports.narrative import save_narrative
 from ptportal.reports.services import drop_amendment, start_amendment
 from ptportal.reports.trends import import_history
 from ptportal.schemes.services import rounds, runs
+from ptportal.schemes.services.runs import import_references
 from tests.web.pages import Page
 from tests.world import file
 
@@ -96,3 +97,15 @@ def test_a_lab_s_etag_tells_nothing_of_the_coming_report(ready, api):
     before = client.get(ready.url("api:reports")).get("ETag")
     ready.evaluate()
     assert client.get(ready.url("api:reports")).get("ETag") == before
+
+
+def test_the_page_of_an_amendment_shows_each_changed_score(world, browse):
+    world.submit_and_evaluate()
+    world.write_the_report()
+    world.issue()
+    start_amendment(world.organiser, world.round, "The reference was mistyped.")
+    import_references(world.organiser, world.round, file("measurand,run,value,u\nCO,1,7,0.1\n"))
+    world.evaluate()
+    changes = browse(world.organiser).get(world.url("report_issue")).text.split('id="changes"')[1]
+    assert "0.50" in changes  # (9.5 − 9) / 1
+    assert "2.50" in changes
