@@ -18,6 +18,9 @@ class CsvRenderer(BaseRenderer):
             return b""
         rows = [dict(_cells(row)) for row in (data["results"] if set(data) == {"next", "results"} else [data])]
         header = list(dict.fromkeys(name for row in rows for name in row))
+        # A later row can bring dotted columns, which must not lose their released place to the first row's newer ones.
+        last = getattr((renderer_context or {}).get("view"), "last_columns", ())
+        header.sort(key=lambda name: name in last)
         return write_csv(header, ([row.get(name) for name in header] for row in rows))
 
 

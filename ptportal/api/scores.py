@@ -204,7 +204,13 @@ def beside_their_figures(runs: list[ProgrammeRow], board: Scoreboard) -> list[Pr
     return rows
 
 
+def _fields_after(serializer: type[serializers.Serializer], field: str) -> list[str]:
+    names = list(serializer().fields)
+    return names[names.index(field) + 1 :]
+
+
 class RunList(ScoreboardView):
+    last_columns = _fields_after(RunSerializer, "reproducibility")  # the last of release 0.1.0
     parser_classes = [JSONParser, MultiPartParser]
     has_etag = True
 

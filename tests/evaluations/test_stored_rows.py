@@ -96,3 +96,12 @@ def test_a_report_prints_the_details_that_its_signer_answers_for():
 def test_a_measurement_has_the_details_of_each_kind():
     details = {name for kind in KINDS.values() for name in kind.details}
     assert set(MeasurementRow.__annotations__) == {"measurand", "run", "item", "values", "unit", *details}
+
+
+def test_a_later_runs_dotted_columns_stay_before_the_newer_ones(world, api):
+    world.submit(world.alpha, ALPHA)
+    world.submit(world.beta, "measurand,run,value\nCO,1,9.1\n")  # so only the last run has a reproducibility
+    world.evaluate()
+    answer = api(world.organiser).get(world.url("api:runs"), {"format": "csv"})
+    header = next(csv.reader(io.StringIO(answer.content.decode("utf-8-sig"))))
+    assert header.index("reproducibility.reference_excluded") + 1 == header.index("groups")
