@@ -119,6 +119,8 @@ def check_units(round: Round, changes: Sequence[RunChange]) -> None:
 def check_stored_units(round: Round, but: Collection[RunKey] = ()) -> None:
     """Each stored number must convert directly: mg/kg and µmol/mol both convert to ppm, but not to each other."""
     units = {key: unit for key, unit in round.programme().runs.items() if key not in but}
+    if not units:  # as for most edits, which spares reading all of the round's results
+        return
     for what, measurand, run, unit in _stored_units(round):
         try:
             conversion_factor(unit, units.get((measurand, run), ""))
