@@ -1,5 +1,8 @@
 """The report of a round, from its title page to its last annex."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 from ptportal.documents import lab_results, method, participants, pass_marks
 from ptportal.documents.amendment import amendment
 from ptportal.documents.assigned import assigned_values
@@ -21,6 +24,16 @@ MOST_RESULTS_IN_FULL = 10_000
 MOST_LISTED = 20  # measurands in the summary, or labs in the table of contents; more would crowd it
 
 
+class Section(NamedTuple):
+    """A chapter or annex. `write` prints its own heading, or nothing at all if the round has no use for it."""
+
+    key: str  # schemes store it, so it never changes
+    title: str  # in the provider's list of sections
+    write: Callable[[Document, View], None]
+    is_required: bool = False  # by ISO/IEC 17043
+    is_annex: bool = False
+
+
 def round_report(content: ReportContent) -> bytes:
     view = View(content)
     doc = start(view, "Report", view.report["number"])
@@ -32,22 +45,9 @@ def round_report(content: ReportContent) -> bytes:
     doc.add("contents")
     doc.new_page()
     amendment(doc, view)
-    _summary(doc, view)
-    participants.organisation(doc, view)
-    participants.participants(doc, view)
-    participants.programme(doc, view)
-    method.method(doc, view)
-    performance(doc, view)
-    overview(doc, view)
-    information(doc, view)
-    for part, title in (("comments", "Comments on performance"), ("conclusions", "Conclusions")):
-        if content["narrative"].get(part, "").strip() or view.report["status"] == "draft":
-            doc.chapter(title)
-            narrative(doc, view, part)
-    assigned_values(doc, view)
-    _each_lab(doc, view)
-    reproducibility(doc, view)
-    method.symbols(doc, view)
+    for section in SECTIONS:
+        doc.begin(section.key)
+        section.write(doc, view)
     doc.end("End of report", f"Evaluated with ptportal {content['software_version']}.")
     return finish(doc, view)
 
@@ -100,3 +100,36 @@ def _each_lab(doc: Document, view: View) -> None:
             doc.text("No results are given by code." if view.withheld else f"{STATUS['missing']}.")
         lab_results.chart(doc, view, lab, height=44)
         lab_results.table(doc, view, lab)
+
+
+def _comments(doc: Document, view: View) -> None:
+    _written_chapter(doc, view, "comments", "Comments on performance")
+
+
+def _conclusions(doc: Document, view: View) -> None:
+    _written_chapter(doc, view, "conclusions", "Conclusions")
+
+
+def _written_chapter(doc: Document, view: View, part: str, title: str) -> None:
+    if view.content["narrative"].get(part, "").strip() or view.report["status"] == "draft":
+        doc.chapter(title)
+        narrative(doc, view, part)
+
+
+# In the standard order.
+SECTIONS = (
+    Section("summary", "Summary", _summary),
+    Section("organisation", "Organisation", participants.organisation, is_required=True),
+    Section("participants", "Participants and instruments", participants.participants),
+    Section("items", "Test items and programme", participants.programme, is_required=True),
+    Section("method", "Method of evaluation", method.method, is_required=True),
+    Section("results", "Results by measurand", performance, is_required=True),
+    Section("overview", "Overall performance", overview),
+    Section("information", "Readings for information only", information),
+    Section("comments", "Comments on performance", _comments, is_required=True),
+    Section("conclusions", "Conclusions", _conclusions),
+    Section("assigned", "Assigned values and test items", assigned_values, is_required=True, is_annex=True),
+    Section("labs", "Results of each laboratory", _each_lab, is_required=True, is_annex=True),
+    Section("reproducibility", "Reproducibility", reproducibility, is_annex=True),
+    Section("symbols", "Symbols and standards", method.symbols, is_annex=True),
+)

@@ -64,3 +64,8 @@ def narrative(doc: Document, view: View, part: str, title: str = "") -> None:
         doc.prose(text)
     else:
         doc.notice(f"{title or part.capitalize()}: still to be written.", warning=True)
+
+
+def comment(doc: Document, view: View, place: str = "", *, measurand: str = "") -> None:
+    """What the organiser has to say of a measurand, or at a place such as "interference". It may be nothing."""
+    doc.prose(view.content["narrative"].get(f"measurand:{measurand}" if measurand else place, ""))

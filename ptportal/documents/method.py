@@ -18,7 +18,7 @@ Z_BANDS = "is satisfactory up to 2 in size, questionable between 2 and 3, and un
 def method(doc: Document, view: View) -> None:
     doc.chapter("Method of evaluation")
     doc.section("Assigned values and σpt" if view.has_sigma_pt else "Assigned values")
-    doc.text(*_on_assigned_values(view))
+    doc.text(*_on_assigned_values(view), doc.refer("assigned", f"{{}} gives them for every {view.word}."))
     used = [ASSIGNED_METHODS[key] for key in dict.fromkeys(rules["assigned_value"] for rules in _rules(view))]
     descriptions = [each.description for each in used]
     if not all(each.is_providers for each in used):
@@ -49,7 +49,7 @@ def _on_assigned_values(view: View) -> list[str]:
     sentences = ["The evaluation follows ISO 13528.", f"{sentence}."]
     if view.has_limit:
         sentences.append("The limit δE is the largest deviation from X that is permitted.")
-    return [*sentences, f"Annex A gives them for every {view.word}."]
+    return sentences
 
 
 def _rules(view: View) -> list[PublicRulesRow]:

@@ -11,6 +11,7 @@ from ptportal.documents.base.tables import MOST_ROWS_IN_ONE_HALF, Cell, Cells, C
 from ptportal.documents.cautions import on_few_results, on_pulled_consensus
 from ptportal.documents.content import ReportLab
 from ptportal.documents.figures import draw_plot, legend
+from ptportal.documents.identity import comment
 from ptportal.documents.marks import CORRECTED_NOTE, PA_NOTE, basis_symbol, class_key, en_cell, run_symbol, verdict_cell
 from ptportal.documents.verdicts import by_basis, en_outcome, outcome
 from ptportal.documents.view import View, grouped, withdrew
@@ -40,6 +41,7 @@ def performance(doc: Document, view: View) -> None:
             on_pulled_consensus(view, scores),
             leads=bool(scores),
         )
+        comment(doc, view, measurand=measurand)
         doc.bullets(
             f"Not scored: {view.word}{'s' if len(alike) > 1 else ''} {listed(run['run'] for run in alike)}. {why}"
             for why, alike in grouped(runs, lambda run: run["not_scored_reason"]).items()
@@ -79,7 +81,7 @@ def _matrices(doc: Document, view: View, measurand: str, labs: Sequence[ReportLa
         if few_runs and not narrow:
             columns.append(Column("", FEWEST_RUNS_ACROSS - len(runs)))
             rows = [[*row, ""] for row in rows]
-        note = _matrix_note(view, labs, scores, of_en)
+        note = _matrix_note(doc, view, labs, scores, of_en)
         doc.table(caption, columns, rows, key=class_key(bases), note=note, dense=True, narrow=narrow)
 
 
@@ -128,7 +130,7 @@ def _cells(view: View, lab: ReportLab, runs: Sequence[PublicRunRow], of_en: bool
     return cells
 
 
-def _matrix_note(view: View, labs: Sequence[ReportLab], scores: Sequence[ScoreRow], of_en: bool) -> str:
+def _matrix_note(doc: Document, view: View, labs: Sequence[ReportLab], scores: Sequence[ScoreRow], of_en: bool) -> str:
     notes = []
     if not of_en and any(score["verdict_basis"] == "limit" for score in scores):
         notes.append(PA_NOTE)
@@ -139,7 +141,7 @@ def _matrix_note(view: View, labs: Sequence[ReportLab], scores: Sequence[ScoreRo
     if any(score["excluded"] for score in scores):
         notes.append("* Excluded from the statistics.")
     if not all(score["verdict"] for score in scores):
-        notes.append("Annex B says why a result is not judged.")
+        notes.append(doc.refer("labs", "{} says why a result is not judged."))
     if of_en and any(score["verdict"] and not score["en_verdict"] for score in scores):
         notes.append("En needs the uncertainties of both x and X.")
     if of_en and view.en_is_for_information:

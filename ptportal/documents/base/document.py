@@ -27,6 +27,7 @@ ROWS_ON_A_PAGE = 45
 LETTERS_ACROSS, DENSE_LETTERS_ACROSS = 108, 125  # in a table, about
 KEPT_WHOLE = 20  # a table of up to this many lines is not split between pages
 MOST_TAGGED = 20_000  # cells; tags for screen readers cost too much memory beyond
+FIRST_STAND_IN = 0x100000  # Unicode's last plane is for private use
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,9 @@ class Document:
         self._counts: Counter[str] = Counter()
         self._chapter = ""
         self._cells = 0
+        self._begun = ""
+        self._places: dict[str, str] = {}  # such as "Annex B", by key
+        self._references: list[tuple[str, str]] = []
 
     def add(self, block: str, **fields: object) -> None:
         self.blocks.append({"block": block, **fields})
@@ -63,12 +67,38 @@ class Document:
             listed=listed,
         )
 
+    def begin(self, key: str) -> None:
+        """Gives the next chapter or annex a key to `refer` to."""
+        self._begun = key
+
+    def refer(self, key: str, sentence: str) -> str:
+        """For a paragraph or a note: the sentence, with "Annex B" or the like for its {}.
+
+        The place may still be to come, so this is a stand-in until the document is printed. If the document turns out
+        to have no such place, the sentence drops out.
+        """
+        if (key, sentence) not in self._references:
+            self._references.append((key, sentence))
+        return chr(FIRST_STAND_IN + self._references.index((key, sentence)))
+
+    def _resolve_references(self) -> None:
+        sentences = {
+            code: sentence.replace("{}", self._places[key]) if key in self._places else ""
+            for code, (key, sentence) in enumerate(self._references, FIRST_STAND_IN)
+        }
+        for block in self.blocks:
+            field = "text" if block["block"] == "text" else "note"
+            if sentences and field in block:
+                block[field] = str(block[field]).translate(sentences).strip()
+
     def chapter(self, title: str, *, numbered: bool = True) -> None:
         self._chapter = str(self._next("chapter")) if numbered else ""
+        self._places.setdefault(self._begun, f"Chapter {self._chapter}" if numbered else f"“{title}”")
         self._heading(self._chapter, title, 1)
 
     def annex(self, title: str, *, new_page: bool = True) -> None:
         self._chapter = chr(ord("A") + self._next("annex") - 1)
+        self._places.setdefault(self._begun, f"Annex {self._chapter}")
         if new_page:
             self.new_page()
         self._heading(f"Annex {self._chapter}", title, 1)
@@ -157,6 +187,7 @@ class Document:
 
     def pdf(self, when: datetime) -> bytes:
         """PDF/A-2b. The same document and time give the same bytes."""
+        self._resolve_references()
         data = {"frame": asdict(self.frame), "blocks": self.blocks}
         tagged = self._cells <= MOST_TAGGED
         try:
