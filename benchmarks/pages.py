@@ -27,7 +27,7 @@ ORGANISERS_OF_THE_EVALUATION = ("findings",)
 ORGANISERS_OF_THE_ROUND = (
     *("round", "round_settings", "round_plan", "round_rules", "round_runs", "round_references", "round_measurements"),
     *("round_exclusions", "what_if", "round_labs", "cases", "reports", "report_narrative"),
-    "report_issue",
+    *("report_issue", "round_measurands"),
 )
 
 
@@ -98,6 +98,7 @@ def addresses(slug: str, lab_user: Any) -> dict[Page, str]:
     scores["explanation"] = reverse("explanation", args=[slug, evaluation.number, position])
     participation = {
         "participation": reverse("participation", args=[slug, entry.code]),
+        "grid": reverse("grid", args=[slug, entry.code]),
         "receipt": reverse("receipt", args=[entry.submissions.first().receipt]),
     }
     organisers = {name: reverse(name, args=[slug, evaluation.number]) for name in ORGANISERS_OF_THE_EVALUATION}

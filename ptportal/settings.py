@@ -89,7 +89,13 @@ TEMPLATES = [
         "DIRS": [ASSETS_DIR / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["django.templatetags.static", "ptportal.web.tags", "ptportal.web.run_words"],
+            "builtins": [
+                "django.templatetags.static",
+                "ptportal.web.grid_rows",
+                "ptportal.web.run_words",
+                "ptportal.web.tags",
+            ],
+            "libraries": {"typed_cells": "ptportal.web.participant.typed_cells"},
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from ptportal.evaluations.models import Evaluation
-from ptportal.evaluations.scoreboard import Scoreboard
-from scoring.findings import BLUNDER
+from ptportal.pipeline.rows import runs_for_information
 from scoring.methods.consensus import CONSENSUS_METHODS, Weighted
+from scoring.rows import run_key
 
 # These leave the value itself in no doubt, so they matter only to a mean that is weighted by uncertainties.
 OF_UNCERTAINTIES = (
@@ -28,23 +28,16 @@ class CountedBlunder(NamedTuple):
 
 def counted_blunders(evaluation: Evaluation) -> list[CountedBlunder]:
     """One for each such result, for the organiser."""
-    findings = list(evaluation.findings.filter(severity=BLUNDER, lab__isnull=False))
     codes = {lab["acronym"]: lab["code"] for lab in evaluation.labs}
-    board = Scoreboard(evaluation, None)
-    counting = board.select(
-        code__in={codes[finding.lab or ""] for finding in findings},
-        measurand__in={finding.measurand for finding in findings},
-        mean__isnull=False,
-        excluded__isnull=True,
-    )
-    counted = set(counting.order_by().values_list("code", "measurand", "run"))
+    methods = {run_key(run): run["rules"]["assigned_value"] for run in evaluation.runs}
+    aside = runs_for_information(evaluation.programme)
     found: dict[tuple[str, str, str], CountedBlunder] = {}
-    for finding in findings:
+    for finding in evaluation.findings.filter(still_counts=True).defer("numbers"):
+        if (finding.measurand, finding.run) in aside:
+            continue
         acronym = finding.lab or ""
         key = codes[acronym], finding.measurand, finding.run
-        if key not in counted:
-            continue
-        method = board.run_by_key[finding.measurand, finding.run]["rules"]["assigned_value"]
+        method = methods[finding.measurand, finding.run]
         if finding.code not in OF_UNCERTAINTIES or isinstance(CONSENSUS_METHODS.get(method), Weighted):
             found.setdefault(key, CountedBlunder(acronym, *key, finding.message))
     return sorted(found.values(), key=lambda blunder: blunder.lab.casefold())

@@ -140,6 +140,8 @@ class Finding(Immutable):
     message = models.TextField()
     severity = models.CharField(max_length=10)
     numbers: JsonOf[Numbers | None] = models.JSONField(null=True)  # a finding of release 0.1.0 has none
+    # Of a blunder: whether its result shapes the statistics. Looking that up among a large round's scores is slow.
+    still_counts = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["severity", "id"]

@@ -32,6 +32,7 @@ from ptportal.evaluations.rows import LabTallyRow, RunTallyRow, TallyRow
 from ptportal.evaluations.veil import Member, veil_for
 from ptportal.pipeline.rows import runs_for_information
 from ptportal.submissions.models import pack
+from scoring.findings import BLUNDER
 from scoring.rows import RepeatRow, RunRow, run_key
 from scoring.scores import Repeat
 
@@ -59,7 +60,8 @@ def store(job: Job, evaluation: Evaluation, outcome: scoring.Evaluation) -> None
     insert_rows(Score, columns, _score_rows(evaluation, outcome.scores, codes), binary=True)
     columns = ["evaluation_id", "code", *SUMMARY_FIELDS]
     insert_rows(Summary, columns, _summary_rows(evaluation, outcome, codes), binary=True)
-    insert_rows(Finding, ["evaluation_id", "numbers", *FINDING_FIELDS], _finding_rows(evaluation, outcome))
+    columns = ["evaluation_id", "numbers", "still_counts", *FINDING_FIELDS]
+    insert_rows(Finding, columns, _finding_rows(evaluation, outcome.findings, nominated))
     audit.record(job.created_by, "evaluation.create", evaluation, round_slug=round.slug)
 
 
@@ -163,7 +165,13 @@ def _summary_rows(evaluation: Evaluation, outcome: scoring.Evaluation, codes: Co
         yield evaluation.pk, codes[summary.lab], *figures_of(summary)
 
 
-def _finding_rows(evaluation: Evaluation, outcome: scoring.Evaluation) -> Iterator[tuple[object, ...]]:
+def _finding_rows(
+    evaluation: Evaluation, findings: Sequence[scoring.Finding], nominated: pd.DataFrame
+) -> Iterator[tuple[object, ...]]:
+    suspects = {finding.lab for finding in findings if finding.severity == BLUNDER}
+    counting = nominated["lab"].isin(suspects) & nominated["mean"].notna() & nominated["excluded"].isna()
+    counted = set(_rows(nominated.loc[counting, ["lab", "measurand", "run"]], "lab", "measurand", "run"))
     texts_of = attrgetter(*FINDING_FIELDS)
-    for finding in outcome.findings:
-        yield evaluation.pk, json.dumps(finding.numbers), *texts_of(finding)
+    for finding in findings:
+        still_counts = finding.severity == BLUNDER and (finding.lab, finding.measurand, finding.run) in counted
+        yield evaluation.pk, json.dumps(finding.numbers), still_counts, *texts_of(finding)

@@ -101,6 +101,8 @@ class Plan:
 
     def spelt_as(self, runs: Collection[tuple[str, str]]) -> "Plan":
         """With its runs named as in `runs`, so that the rules for run 1 reach run 01."""
+        if not any("runs" in own for own in self.measurands.values()):
+            return self
         known: dict[str, NameIndex] = defaultdict(NameIndex)
         for measurand, run in runs:
             known[measurand].add(run)
@@ -114,7 +116,7 @@ class Plan:
                 tables[run] = {**tables.get(run, {}), **own["runs"][typed]}
             if tables:
                 measurands[measurand] = {**own, "runs": tables}
-        return Plan({**self.settings, "measurands": measurands}, self.name) if measurands else self
+        return Plan({**self.settings, "measurands": measurands}, self.name)
 
     def overriding(self, rules: Mapping[str, Any], measurand: str | None = None) -> "Plan":
         """With these rules for one measurand or all, in place of whatever the levels below say."""

@@ -26,7 +26,7 @@ MAX_REPLICATES = 100
 
 def stored_results(round: Round, labs: Mapping[int, str]) -> pd.DataFrame:
     """The results of the submissions whose ids `labs` has, each under the name that it gives."""
-    runs = {run.pk: run for run in round.runs.all()}
+    runs = {run.pk: run for run in round.runs.values_list("pk", "measurand", "run", named=True)}
     fields = ("submission_id", "run_id", "replicates", *STORED_FIELDS)
     rows = Result.objects.filter(submission__in=list(labs)).order_by("id").values_list(*fields)
     frame = pd.DataFrame(list(rows), columns=fields, dtype=object)
@@ -85,7 +85,11 @@ def row_ids(run_id: int) -> list[str]:
 
 def cells_of(submission: Submission | None) -> dict[str, dict[str, str]]:
     """As a draft holds them."""
-    results = list(submission.results.order_by("id")) if submission else []
+    results = []
+    if submission:  # as tuples, since a large round's model instances are slow to make
+        results = list(
+            submission.results.order_by("id").values_list("run_id", "replicates", *STORED_FIELDS, named=True)
+        )
     with_choice = {result.run_id for result in results if not result.nominated}
     places: Counter[int] = Counter()
     cells = {}

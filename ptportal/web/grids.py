@@ -4,6 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from html import escape
 
 from django.http import QueryDict
 
@@ -24,6 +26,19 @@ class Column:
     style: str = "number"  # "number", "text" or "wide"; "fixed" for one that is only shown
     hint: str = ""
     fold: str = ""  # the key of the `Fold` that keeps it out of the way
+
+    @cached_property
+    def classes(self) -> str:
+        return f"col-{self.style} fold-{self.fold}" if self.fold else f"col-{self.style}"
+
+    @cached_property
+    def safe_label(self) -> str:
+        return escape(self.label)
+
+    @cached_property
+    def replicate(self) -> int:
+        """The number of the value that it holds; 0 for any other column."""
+        return int(self.key.removeprefix("value_")) if self.key.startswith("value_") else 0
 
 
 @dataclass(frozen=True)
@@ -63,27 +78,6 @@ class GridProblem:
     cell: str = ""  # the name of its input
 
 
-@dataclass(frozen=True)
-class GridCell:
-    column: Column
-    name: str
-    value: str
-    fault: str
-    spare: bool  # a value beyond the number of replicates that is asked for
-    choices: str  # the id of the list that it offers, if any
-
-
-@dataclass(frozen=True)
-class GridRow:
-    number: int
-    name: str
-    cells: list[GridCell]
-    id: str
-    whereabouts: str  # its run, which on a phone stands under the measurand
-    unit: str
-    can_add_entry: bool
-
-
 @dataclass
 class Grid:
     columns: Sequence[Column]
@@ -120,42 +114,16 @@ class Grid:
                 yield GridProblem(problem.message)
                 continue
             row_id, column = row_ids[problem.row], problem.column or ""
-            place = self._row_name(problem.row - FIRST_ROW + 1, self.cells[row_id])
+            place = self.row_name(problem.row - FIRST_ROW + 1, self.cells[row_id])
             if column in labels:
                 place += f", column {labels[column]}"
             yield GridProblem(problem.message, place, f"cell-{row_id}-{column}")
 
-    def rows(self) -> Iterator[GridRow]:
-        faults = {problem.cell: problem.message for problem in self.problems()}
-        for number, (row_id, row) in enumerate(self.cells.items(), 1):
-            cells = []
-            for column in self.columns:
-                name = f"cell-{row_id}-{column.key}"
-                spare = self._is_spare(row_id, column)
-                choices = self.list_ids.get((row_id, column.key), "")
-                cells.append(GridCell(column, name, row.get(column.key, ""), faults.get(name, ""), spare, choices))
-            yield GridRow(
-                number,
-                self._row_name(number, row),
-                cells,
-                row_id,
-                whereabouts=self._whereabouts(row),
-                unit=unbroken(row.get("unit", "")),
-                can_add_entry=row_id in self.room_for_entry,
-            )
-
-    def _is_spare(self, row_id: str, column: Column) -> bool:
-        if not column.key.startswith("value_"):
-            return False
-        return int(column.key.removeprefix("value_")) > self.replicates_asked[row_id]
-
-    def _whereabouts(self, row: Mapping[str, str]) -> str:
-        if self.grows:
-            return ""
+    def whereabouts(self, row: Mapping[str, str]) -> str:
         title = run_title(row["run"], self.run_word)
         return f"{title}, entry {row['entry']}" if row.get("entry") else title
 
-    def _row_name(self, number: int, row: Mapping[str, str]) -> str:
+    def row_name(self, number: int, row: Mapping[str, str]) -> str:
         if self.grows:
             return f"Row {number}"
         name = run_label(row["measurand"], row["run"], self.run_word)

@@ -40,8 +40,13 @@ class Seen:
     ) -> None:
         self.read, self.headline, self.advice = read, headline, advice
         self.sent = request.POST.get(FIELD, "") if may_be_sent else ""
+        self._first = None if self.sent else read()
         # A form that comes back for a mistake still rests on what it first showed.
-        self.token = self.sent or _sign(read())
+        self.token = self.sent or _sign(self.facts())
+
+    def facts(self) -> Facts:
+        """For a page that shows them: they are then read only once."""
+        return self.read() if self._first is None else self._first
 
     def __str__(self) -> str:
         return format_html('<input type="hidden" name="{}" value="{}">', FIELD, self.token)

@@ -2,21 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import cast
 
 import pandas as pd
 
 from ptportal.pipeline.asked import runs_without_zeros, uses_uncertainties
-from ptportal.pipeline.inputs import build_runs, in_run_units
+from ptportal.pipeline.inputs import in_run_units
 from ptportal.pipeline.rows import ResultRow
 from ptportal.plans.rounds import Plan
 from ptportal.quantities.units import UnitError
 from ptportal.schemes.models import Participation
 from ptportal.submissions.models import Submission
 from ptportal.submissions.tables import meaning, stored_results
-from ptportal.web.grids import unbroken
-from scoring import Finding, Run
+from scoring import Finding, Rules, Run
 from scoring.folding import Line, fold
 from scoring.results import Results, optional
 from scoring.rows import FindingRow, InRun, run_key
@@ -41,8 +40,12 @@ class UnderstoodRow:
     has_rivals: bool  # the lab has other entries for the run
 
     @property
-    def typed_unit(self) -> str:
-        return unbroken(self.result["unit"] if self.result else self.unit)
+    def has_remarks(self) -> bool:
+        if not self.result:
+            return False
+        is_described = self.result["entry"] or self.result["date"] or self.result["comment"]
+        is_marked = self.before or self.is_new or self.has_rivals or not self.result["nominated"]
+        return bool(is_described or is_marked or self.findings)
 
 
 @dataclass(frozen=True)
@@ -160,16 +163,19 @@ def _to_check(line: Line) -> ToCheck:
 
 def _announced_runs(entry: Participation, plan: Plan) -> list[Run]:
     """With no rule of the plan but that for zeros, which changes a mean."""
-    runs = build_runs(Plan(), entry.round.run_rows())
-    without_zeros = runs_without_zeros(plan, [(run.measurand, run.run) for run in runs])
+    asked = list(entry.round.runs.values_list("measurand", "run", "unit"))
+    without_zeros = runs_without_zeros(plan, [(measurand, run) for measurand, run, _ in asked])
+    usual, zeros_left_out = Rules(), Rules(zeros="no_result")
     return [
-        replace(run, rules=replace(run.rules, zeros="no_result")) if (run.measurand, run.run) in without_zeros else run
-        for run in runs
+        Run(measurand, run, unit, rules=zeros_left_out if (measurand, run) in without_zeros else usual)
+        for measurand, run, unit in asked
     ]
 
 
 def _by_entry(results: pd.DataFrame) -> dict[EntryKey, ResultRow]:
-    rows = cast(list[ResultRow], results.to_dict("records"))  # a data frame has no types
+    columns = {name: results[name].tolist() for name in results}  # far quicker than `to_dict`
+    records = [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+    rows = cast(list[ResultRow], records)  # a data frame has no types
     return {(*run_key(row), None if row["nominated"] else row["entry"]): row for row in rows}
 
 

@@ -154,7 +154,7 @@ def issue_page(request: Request, slug: str) -> HttpResponse:
         "tab": "reports",
         "form": form,
         "seen": seen,
-        "printed": printed_next(round).items(),
+        "printed": seen.facts().items(),
         "status": status,
         "evaluation": evaluation,
         "previous": previous,
