@@ -29,10 +29,8 @@ def _too_few_results(method: str, n: int) -> str:
     needed = "numeric results"
     if isinstance(ESTIMATORS[method], Weighted):
         needed = "results with an uncertainty or differing replicates"
-    present = "only one" if n else "none"
-    return (
-        f"A consensus needs at least two {needed}, and this run has {present}. Use a reference value and a fixed σpt."
-    )
+    present = "there is only one" if n else "there are none"
+    return f"A consensus needs at least two {needed}, and {present}. Use a reference value and a fixed σpt."
 
 
 def _tied_results(method: str, n: int, tied: int, location: float | None) -> str:
@@ -49,9 +47,9 @@ def _tied_results(method: str, n: int, tied: int, location: float | None) -> str
 
 # What a run lacks when one of the provider's methods gives no value.
 LACKING = {
-    "reference": "This run has no reference value",
-    "certified": "This run has no certified value among the reference values",
-    "analysers": "This run has no readings from the provider's analysers",
+    "reference": "There is no reference value",
+    "certified": "There is no certified value among the reference values",
+    "analysers": "There are no readings from the provider's analysers",
 }
 
 REASONS: Wording = {
@@ -60,13 +58,13 @@ REASONS: Wording = {
     "no_provider_value": lambda method: f"{LACKING[method]}.",
     "no_positive_provider_value": lambda method: f"{LACKING[method]} above zero, as a logarithm needs.",
     "too_few_results": _too_few_results,
-    "too_few_experts": lambda: "Fewer than two of the plan's expert labs have a usable result in this run.",
+    "too_few_experts": lambda: "Fewer than two of the plan's expert labs have a usable result here.",
     "tied_results": _tied_results,
     "no_uncertainty_to_add_to": lambda contribution: (
         f"The plan adds {contribution} to the uncertainty of a reference value that has none."
     ),
     "no_item_check": lambda check: (
-        f"The plan adds the {check} check to u(X), but this run has no usable measurements for it."
+        f"The plan adds the {check} check to u(X), but there are no usable measurements for it."
     ),
     "sigma_pt_not_positive": lambda assigned_value: (
         f"σpt is not above zero at the assigned value of {assigned_value:g}. Change its rule in the plan."

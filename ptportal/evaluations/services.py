@@ -1,3 +1,4 @@
+from collections import Counter
 from collections.abc import Collection
 
 from django.db import transaction
@@ -20,7 +21,9 @@ from ptportal.quantities.run_words import run_label
 from ptportal.schemes.models import Round, State
 from ptportal.schemes.services.rounds import move
 from ptportal.submissions.exclusions import exclusions_of
+from ptportal.submissions.models import Result
 from scoring.findings import BLUNDER
+from scoring.rows import run_key
 
 MOST_LISTED = 20  # names in one concern; the rest are counted
 
@@ -58,6 +61,7 @@ def concerns(evaluation: Evaluation, *, with_blunders: bool = True) -> list[str]
         "Exclusions have lapsed, because the values changed": [
             str(each) for each in exclusions_of(round).filter(holds=False)
         ],
+        "The plan no longer has room for all further entries, so some are not scored, of": _with_surplus(evaluation),
         "Not scored": [
             run_label(run["measurand"], run["run"], round.run_word)
             for run, asked in zip(evaluation.runs, evaluation.programme, strict=True)
@@ -73,6 +77,19 @@ def concerns(evaluation: Evaluation, *, with_blunders: bool = True) -> list[str]
     if blunders := evaluation.findings.filter(severity=BLUNDER).count():
         found.append(f"Findings that point to a possible mistake: {blunders}.")
     return found
+
+
+def _with_surplus(evaluation: Evaluation) -> list[str]:
+    """The labs that gave more entries for a run than the plan, changed since, allows."""
+    acronyms = {lab["submission"]: lab["acronym"] for lab in evaluation.labs if lab["submission"]}
+    allowed = {run_key(run): run["rules"].get("entries", 1) for run in evaluation.runs}
+    further = Result.objects.filter(submission__in=list(acronyms), nominated=False)
+    counts = Counter(further.values_list("submission", "run__measurand", "run__run"))
+    return [
+        acronyms[submission]
+        for (submission, measurand, run), count in counts.items()
+        if count >= allowed.get((measurand, run), 1)
+    ]
 
 
 def why_not_releasable(evaluation: Evaluation) -> str:

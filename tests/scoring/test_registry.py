@@ -52,7 +52,7 @@ def test_an_unknown_method_is_not_estimated():
 def test_each_of_the_providers_methods_says_what_a_run_lacks(key):
     [run] = one_run([1, 2, 3], assigned_value=key)["runs"]
     assert run["not_scored_statement"] == {"code": "no_provider_value", "numbers": {"method": key}}
-    assert run["not_scored_reason"].startswith("This run has no ")
+    assert run["not_scored_reason"].startswith(("There is no ", "There are no "))
 
 
 def test_the_manual_names_every_method():

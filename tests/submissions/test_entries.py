@@ -5,6 +5,7 @@ from django.urls import reverse
 
 from ptportal.evaluations.bundle import bundle
 from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.evaluations.services import concerns
 from ptportal.pipeline.bundles import read_bundle
 from ptportal.pipeline.rounds import evaluate_files
 from ptportal.plans.rounds import read_plan
@@ -164,10 +165,15 @@ def test_the_bundle_scores_entries_merged_groups_and_an_absent_analyte_as_the_po
 
 def test_a_plan_that_has_lost_the_room_for_entries_scores_the_nominated_ones(world, lab):
     world.submit(world.alpha, TWO_ENTRIES)
+    assert "further entries" not in str(concerns(world.evaluate()))
+    world.round.refresh_from_db()
     world.round.plan_text = world.round.plan_text.replace("entries = 2", "")
     world.round.save()
-    files = read_bundle(File("bundle.zip", bundle(world.evaluate())))
+    evaluation = world.evaluate()
+    files = read_bundle(File("bundle.zip", bundle(evaluation)))
     assert [score["mean"] for score in evaluate_files(files).as_dict()["scores"]] == [52, 9]
+    [warning] = [concern for concern in concerns(evaluation) if "further entries" in concern]
+    assert warning.endswith(f"not scored, of: {world.alpha.lab.acronym}.")
 
 
 def test_under_peer_groups_a_result_without_a_method_is_pointed_out(world):
