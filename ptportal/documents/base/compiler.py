@@ -1,7 +1,18 @@
-"""Typst, with fonts that come from packages, so that every machine prints the same."""
+"""Typst, with fonts that come from packages, so that every machine prints the same.
+
+It runs in child processes, because it keeps what it has laid out and never gives memory back. Each thread that typesets
+takes one, and a child is ended when it has done its part or has nothing to do. They are plain subprocesses, since
+`multiprocessing` allows Celery's pool processes no children.
+"""
 
 import json
+import os
+import pickle
+import subprocess
+import sys
 import threading
+from collections.abc import Mapping
+from contextlib import suppress
 from datetime import datetime
 from functools import cache
 from importlib.util import find_spec
@@ -12,29 +23,123 @@ import typst
 HERE = Path(__file__).parent
 # Source Sans has Latin, Greek and Cyrillic; Noto has Chinese, Japanese and Korean; Typst's own fill in symbols.
 FONT_PACKAGES = ("font_source_sans_pro", "noto_cjk_sans_jp_regular")
-_local = threading.local()
+# Of JSON, in one child's life. Typst takes up to 300 times as much memory, and this is some fifty labs' documents.
+MOST_BYTES = 1_500_000
+IDLE_SECONDS = 10
+ENVIRONMENT = {
+    "RAYON_NUM_THREADS": "1",  # the cores are used by several children
+    "GLIBC_TUNABLES": "glibc.malloc.tcache_count=500",  # Typst makes very many small allocations
+}
+
+
+class TypesetterDied(RuntimeError):
+    """As when the system ends it for want of memory."""
+
+
+class _Child:
+    def __init__(self) -> None:
+        # -P keeps this folder's modules from hiding the standard library's.
+        command = [sys.executable, "-P", str(HERE / "typesetter.py"), *_font_folders()]
+        self._process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=ENVIRONMENT | dict(os.environ)
+        )
+        self.bytes_set = 0
+        self.timer: threading.Timer | None = None
+
+    def ask(self, request: Mapping[str, object]) -> tuple[bytes, tuple[str, str] | None]:
+        """The PDF, or else Typst's error."""
+        assert self._process.stdin and self._process.stdout  # noqa: PT018
+        try:
+            pickle.dump(request, self._process.stdin)
+            self._process.stdin.flush()
+            return pickle.load(self._process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError) as error:
+            self.end()
+            raise TypesetterDied(f"The typesetting process ended with status {self._process.returncode}.") from error
+        except BaseException:
+            self.end()
+            raise
+
+    def end(self) -> None:
+        with suppress(OSError), self._process:  # which closes the pipes, and waits
+            self._process.kill()
+
+
+_idle: list[_Child] = []
+_choosing = threading.Lock()
+
+
+def typeset(
+    template: str,
+    data: object,
+    when: datetime | int = 0,
+    *,
+    tagged: bool = False,
+    files: Mapping[str, bytes] | None = None,
+) -> bytes:
+    """`data` reaches the template as JSON, so none of it is ever read as markup. It finds `files` under their names.
+
+    The JSON is a file too. As one of Typst's `sys.inputs`, it would void the layouts that documents have in common.
+    """
+    text = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode()
+    sources = {**(files or {}), **_templates(), "main.typ": _templates()[template], "data.json": text}
+    request = {"input": sources, "timestamp": when, "pdf_tags": tagged}
+    child = _child_with_room(len(text))
+    try:
+        pdf, error = child.ask(request)
+    except TypesetterDied:  # perhaps long ago, and through no fault of this document's
+        child = _Child()
+        pdf, error = child.ask(request)
+    child.bytes_set += len(text)
+    _put_back(child)
+    if error:
+        raise typst.TypstError(*error)
+    return pdf
+
+
+def _child_with_room(size: int) -> _Child:
+    with _choosing:
+        child = _idle.pop() if _idle else None
+    if child is None:
+        return _Child()
+    if child.timer:
+        child.timer.cancel()
+    if child.bytes_set + size > MOST_BYTES:
+        child.end()
+        return _Child()
+    return child
+
+
+def _put_back(child: _Child) -> None:
+    if child.bytes_set >= MOST_BYTES:
+        child.end()
+        return
+    child.timer = threading.Timer(IDLE_SECONDS, _end_if_idle, [child])
+    child.timer.daemon = True
+    with _choosing:
+        _idle.append(child)
+        child.timer.start()
+
+
+def _end_if_idle(child: _Child) -> None:
+    with _choosing:
+        if child not in _idle:
+            return
+        _idle.remove(child)
+    child.end()
 
 
 @cache
-def _fonts() -> typst.Fonts:
+def _templates() -> dict[str, bytes]:
+    return {path.name: path.read_bytes() for path in HERE.glob("*.typ")}
+
+
+@cache
+def _font_folders() -> list[str]:
     folders = []
     for package in FONT_PACKAGES:
         spec = find_spec(package)
         if spec is None or spec.origin is None:
             raise ModuleNotFoundError(f"The font package {package} is not installed.")
         folders.append(str(Path(spec.origin).parent))
-    return typst.Fonts(include_system_fonts=False, font_paths=folders)
-
-
-def typeset(template: str, data: object, when: datetime | int = 0, *, tagged: bool = False) -> bytes:
-    """`data` reaches the template as JSON, so none of it is ever read as markup."""
-    compilers = vars(_local)  # a compiler serves one thread at a time
-    if template not in compilers:
-        compilers[template] = typst.Compiler(str(HERE / template), font_paths=_fonts(), ignore_system_fonts=True)
-    return compilers[template].compile(
-        sys_inputs={"data": json.dumps(data, ensure_ascii=False, allow_nan=False)},
-        format="pdf",
-        pdf_standards=["a-2b"],
-        timestamp=when,
-        pdf_tags=tagged,
-    )
+    return folders

@@ -1,4 +1,4 @@
-#let data = json(bytes(sys.inputs.data))
+#let data = json("data.json")
 #let fonts = ("Source Sans Pro", "Noto Sans CJK JP", "DejaVu Sans Mono", "Libertinus Serif")
 #let ink = rgb("#1f2937")
 #let muted = rgb("#59616e")
