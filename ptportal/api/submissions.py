@@ -155,6 +155,7 @@ class SubmissionList(SubmissionView):
             raise Http404
         if len(found) != 1:
             raise ValidationError({"lab": "Say which lab these results are from."}, "required")
+        found[0].round = self.round  # which saves reading it again
         return found[0]
 
 

@@ -70,6 +70,8 @@ def _tables(plan: Plan) -> Iterator[Mapping[str, Any]]:
 
 
 def _for_each(plan: Plan, runs: Collection[Key], key: str, default: Any) -> dict[Key, Any]:
+    if not any(key in table for table in _tables(plan)):
+        return dict.fromkeys(runs, default)
     plan = plan.spelt_as(runs)
     values = {}
     for measurand, run in runs:

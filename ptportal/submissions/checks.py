@@ -1,17 +1,18 @@
 """What a lab is told of its results before it confirms them. Nothing here knows an assigned value or a limit."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
 from ptportal.pipeline.asked import runs_with_peer_groups, runs_without_zeros
 from ptportal.pipeline.inputs import in_run_units
+from ptportal.pipeline.rows import ProgrammeRow
 from ptportal.plans.rounds import Plan
 from ptportal.problems import listed, quoted
 from ptportal.quantities.names import did_you_mean
 from ptportal.schemes.models import Participation
-from scoring import Finding, Run
+from scoring import Finding, Rules, Run
 from scoring.findings import NOTE
 from scoring.names import method_key
 from scoring.results import Results, number
@@ -23,16 +24,37 @@ NO_METHOD = "no_method"
 MOST_METHODS_NOTED = 10
 
 
+def announced(programme: Iterable[ProgrammeRow]) -> list[Run]:
+    """The runs without the plan or the reference values, so that no finding can give those away."""
+    rules = Rules(assigned_value="algorithm_a")
+    return [
+        Run(
+            row["measurand"],
+            row["run"],
+            row["unit"],
+            rules,
+            nominal=float(row["nominal"]) if row["nominal"] else None,
+            replicates=row["replicates"],
+            informational=row["informational"],
+        )
+        for row in programme
+    ]
+
+
 def screened(
     results: pd.DataFrame, runs: Sequence[Run], due: Mapping[str, Collection[str]], plan: Plan
 ) -> list[Finding]:
     """`due` has each lab's measurands. A finding about a further entry names it."""
     converted = in_run_units(results, runs)
-    findings = screen_entry(Results.from_table(runs, converted[converted["nominated"]]), due)
-    nothing_due = dict.fromkeys(due, ())
-    for name, further in converted[~converted["nominated"]].groupby("entry", sort=False):
-        for finding in screen_entry(Results.from_table(runs, further), nothing_due):
-            findings.append(_of_further_entry(finding, str(name)))
+    nominated = converted["nominated"].to_numpy()
+    if nominated.all():
+        findings = screen_entry(Results.from_table(runs, converted), due)
+    else:
+        findings = screen_entry(Results.from_table(runs, converted[nominated]), due)
+        nothing_due = dict.fromkeys(due, ())
+        for name, further in converted[~nominated].groupby("entry", sort=False):
+            for finding in screen_entry(Results.from_table(runs, further), nothing_due):
+                findings.append(_of_further_entry(finding, str(name)))
     return [*findings, *_zeros(results, runs_without_zeros(plan, [(run.measurand, run.run) for run in runs]))]
 
 
@@ -52,8 +74,8 @@ def unlisted_methods(results: pd.DataFrame, plan: Plan) -> list[str]:
 
 def without_method(results: pd.DataFrame, entrants: Mapping[str, Participation], plan: Plan) -> Iterator[Finding]:
     """Under peer groups, such a result is compared with all methods, or not scored. The registered one stands in."""
-    unnamed = results[results["method"] == ""]
-    keys = dict.fromkeys(zip(*(unnamed[name].tolist() for name in ("lab", "measurand", "run")), strict=True))
+    rows = zip(*(results[name].tolist() for name in ("lab", "measurand", "run", "method")), strict=True)
+    keys = dict.fromkeys((acronym, measurand, run) for acronym, measurand, run, method in rows if not method)
     grouped = runs_with_peer_groups(plan, {(measurand, run) for _, measurand, run in keys})
     for acronym, measurand, run in keys:
         if (measurand, run) in grouped and not any(entrants[acronym].instruments.get(measurand, {}).values()):

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import cast
 
 import pandas as pd
 
@@ -13,20 +14,19 @@ from ptportal.core.errors import Refused
 from ptportal.core.files import fetch
 from ptportal.core.spelling import folded
 from ptportal.pipeline.asked import entries_allowed
-from ptportal.pipeline.inputs import build_runs
-from ptportal.pipeline.rows import ResultRow
-from ptportal.plans.rounds import Plan
+from ptportal.pipeline.rows import ProgrammeRow, ResultRow
 from ptportal.problems import MAX_PROBLEMS, InputError, Problem, Question
 from ptportal.quantities.run_words import run_label
 from ptportal.quantities.units import UnitError, conversion_factor
-from ptportal.schemes.models import Participation, Round
-from ptportal.submissions.checks import screened, unlisted_methods, without_method
+from ptportal.schemes.models import PROGRAMME_FIELDS, Participation, Round
+from ptportal.submissions.checks import announced, screened, unlisted_methods, without_method
 from ptportal.submissions.models import Origin, Upload
 from ptportal.tables.export.writing import unescape
 from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Limits, Programme, Rows, Source
 from ptportal.tables.readers.results import UNDESCRIBED, read_results
 from scoring import Finding
 from scoring.findings import NOTE
+from scoring.rows import run_key
 
 WITHDRAWN = "withdrawn"  # the code of a finding
 
@@ -42,11 +42,25 @@ class Reading:
 
     @property
     def rows(self) -> list[ResultRow]:
-        return self.results.to_dict("records")
+        return _rows_of(self.results)
+
+    def rows_by_lab(self) -> Iterator[tuple[str, list[ResultRow]]]:
+        """One lab at a time, since an import may have a million rows."""
+        if len(self.participations) == 1:
+            yield next(iter(self.participations)), self.rows
+        else:
+            for acronym, results in self.results.groupby("lab", sort=False):
+                yield str(acronym), _rows_of(results)
 
     @property
     def runs(self) -> set[tuple[str, str]]:
         return set(zip(self.results["measurand"].tolist(), self.results["run"].tolist(), strict=True))
+
+
+def _rows_of(results: pd.DataFrame) -> list[ResultRow]:
+    names = results.columns.tolist()
+    lines = results.to_numpy(dtype=object).tolist()  # several times as fast as `to_dict`
+    return [cast(ResultRow, dict(zip(names, line, strict=True))) for line in lines]
 
 
 def limits_for(participation: Participation | None) -> Limits:
@@ -66,9 +80,10 @@ def read(
     """
     entrants = [participation] if participation else list(round.participations.select_related("lab"))
     by_acronym = {entrant.lab.acronym: entrant for entrant in entrants}
-    stored_runs, plan = list(round.runs.all()), round.plan
-    units = {(run.measurand, run.run): run.unit for run in stored_runs}
-    assumed = {(run.measurand, run.run): (sent_units or {}).get(str(run.pk), run.unit) for run in stored_runs}
+    stored_runs = {str(row.pop("id")): cast(ProgrammeRow, row) for row in round.runs.values("id", *PROGRAMME_FIELDS)}
+    plan = round.plan
+    units = {run_key(row): row["unit"] for row in stored_runs.values()}
+    assumed = {run_key(row): (sent_units or {}).get(pk, row["unit"]) for pk, row in stored_runs.items()}
     if participation and isinstance(source, File):
         answers = {**participation.lab.column_answers, **(answers or {})}
     table = read_results(
@@ -81,9 +96,10 @@ def read(
         entries=entries_allowed(plan),
         run_word=round.run_word,
     )
-    frame = table.frame if "nominated" in table.frame else table.frame.assign(**UNDESCRIBED)
+    frame = table.frame
     keys = list(zip(frame["measurand"].tolist(), frame["run"].tolist(), strict=True))
-    frame = frame.assign(unit=[unit or assumed[key] for unit, key in zip(frame["unit"].tolist(), keys, strict=True)])
+    filled_units = [unit or assumed[key] for unit, key in zip(frame["unit"].tolist(), keys, strict=True)]
+    frame = frame.assign(unit=filled_units, **({} if "nominated" in frame else UNDESCRIBED))
     if problems := list(islice(_misfits(frame, by_acronym, units), MAX_PROBLEMS)):
         raise InputError(source.name, problems)
     notes = [
@@ -94,8 +110,7 @@ def read(
     ]
     notes += _codes_that_are_acronyms(entrants)
     notes += unlisted_methods(frame, plan)
-    # Built without the plan or the reference values, so that no finding can give them away.
-    runs = build_runs(Plan(), [run.row() for run in stored_runs])
+    runs = announced(stored_runs.values())
     offered = {run.measurand for run in runs}
     due = {
         acronym: set(entrant.measurands or offered) - set(entrant.withdrawn) for acronym, entrant in by_acronym.items()

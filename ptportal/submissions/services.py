@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from datetime import datetime, timedelta
 from functools import partial
-from typing import cast
+from typing import NamedTuple, cast
 
 from django.db import transaction
 from django.db.models import Max
@@ -35,6 +35,14 @@ from scoring.rows import FindingRow
 
 UNCONFIRMED_KEPT = timedelta(days=30)
 DRAFT_COLUMNS = frozenset([*value_columns(MAX_REPLICATES), *STORED_FIELDS])
+
+
+class StoredRun(NamedTuple):
+    pk: int
+    unit: str
+
+
+RunsByKey = Mapping[tuple[str, str], StoredRun]
 
 
 def why_closed(by_organiser: bool, round: Round, entry: Participation | None = None, at: datetime | None = None) -> str:
@@ -88,7 +96,6 @@ def discard_draft(participation: Participation) -> None:
     Draft.objects.filter(participation=participation).delete()
 
 
-@transaction.atomic
 def receive(
     actor: User | None,
     round: Round,
@@ -98,20 +105,44 @@ def receive(
     answers: Mapping[str, str] | None = None,
 ) -> Upload:
     """Keeps a file so that it can be previewed and then confirmed."""
+    upload = _kept(actor, round, participation, origin, file, answers)
+    with transaction.atomic():
+        _record(upload, _runs_by_key(round))
+    return upload
+
+
+def _kept(
+    actor: User | None,
+    round: Round,
+    participation: Participation | None,
+    origin: Origin,
+    file: File,
+    answers: Mapping[str, str] | None,
+) -> Upload:
+    """Writes the file, which waits for the disk and so is done before any lock is taken. The row is not yet saved."""
     limit = limits_for(participation).max_bytes
     if len(file.data) > limit:
         raise Refused(f"The file is larger than the limit of {limit // 2**20} MB.")
-    _forget_unconfirmed(round)
-    return Upload.objects.create(
+    return Upload(
         round=round,
         participation=participation,
         origin=origin,
         **keep(file.data),
         file_name=printable_name(file.name),
         answers=dict(answers or {}),
-        run_units={str(pk): unit for pk, unit in round.runs.values_list("pk", "unit")},
         created_by=actor,
     )
+
+
+def _record(upload: Upload, runs: RunsByKey) -> None:
+    _forget_unconfirmed(upload.round)
+    upload.run_units = {str(run.pk): run.unit for run in runs.values()}
+    upload.save(force_insert=True)
+
+
+def _runs_by_key(round: Round) -> RunsByKey:
+    rows = round.runs.values_list("measurand", "run", "pk", "unit")
+    return {(measurand, run): StoredRun(pk, unit) for measurand, run, pk, unit in rows}
 
 
 def answer(upload: Upload, answers: Mapping[str, str]) -> None:
@@ -132,7 +163,7 @@ def confirm(
         if done := list(upload.submissions.all()):
             return done
         check_open(actor, upload.round, upload.participation, at)
-        return _store(actor, upload, reading, at, reason, arrived_at)
+        return _store(actor, upload, reading, _runs_by_key(upload.round), at, reason, arrived_at)
 
 
 def submit(
@@ -151,11 +182,13 @@ def submit(
     at = timezone.now()
     check_open(actor, round, participation, at)
     reading = read(round, participation, source or file, answers)
+    upload = _kept(actor, round, participation, origin, file, answers)
     with transaction.atomic():
         lock(round)
         check_open(actor, round, participation, at)
-        upload = receive(actor, round, participation, origin, file, answers)
-        return _store(actor, upload, reading, at, reason, arrived_at)
+        runs = _runs_by_key(round)
+        _record(upload, runs)
+        return _store(actor, upload, reading, runs, at, reason, arrived_at)
 
 
 def correct(
@@ -193,7 +226,7 @@ def correct_several(
     header, lines = results_table(with_corrections(participation, corrected))
     upload = receive(actor, round, participation, Origin.CORRECTION, File("correction.csv", write_csv(header, lines)))
     whole = read(round, participation, Rows(CORRECTION, [header, *lines]))
-    [submission] = _store(actor, upload, whole, timezone.now(), reason)
+    [submission] = _store(actor, upload, whole, _runs_by_key(round), timezone.now(), reason)
     drafts, corrected_runs = Draft.objects.filter(participation=participation), corrected.runs
     for draft in drafts:  # which would otherwise bring the mistake back
         runs = [run for run in round.runs.all() if (run.measurand, run.run) in corrected_runs]
@@ -205,16 +238,23 @@ def correct_several(
 
 
 def _store(
-    actor: User | None, upload: Upload, reading: Reading, at: datetime, reason: str, arrived_at: datetime | None = None
+    actor: User | None,
+    upload: Upload,
+    reading: Reading,
+    runs: RunsByKey,
+    at: datetime,
+    reason: str,
+    arrived_at: datetime | None = None,
 ) -> list[Submission]:
+    """The round must be locked, and `runs` read under that lock."""
     round = upload.round
     if arrived_at:
         check_arrival(actor, arrived_at, at)
-    runs = {(run.measurand, run.run): run for run in round.runs.all()}
     entries = round.participations.filter(pk__in=[entry.pk for entry in reading.participations.values()])
-    versions = dict(entries.annotate(last=Max("submissions__version")).values_list("pk", "last"))
+    current = list(entries.values_list("pk", "measurands", "withdrawn").annotate(last=Max("submissions__version")))
+    versions = {pk: last for pk, _, _, last in current}
     labs_as_read = {entry.pk: (entry.measurands, entry.withdrawn) for entry in reading.participations.values()}
-    labs_stand = labs_as_read == {entry.pk: (entry.measurands, entry.withdrawn) for entry in entries}
+    labs_stand = labs_as_read == {pk: (measurands, withdrawn) for pk, measurands, withdrawn, _ in current}
     runs_stand = all(key in runs and runs[key].unit == reading.run_units[key] for key in reading.runs)
     if not (labs_stand and runs_stand):
         raise Refused(
@@ -227,8 +267,8 @@ def _store(
         findings[finding.lab].append(cast(FindingRow, asdict(finding)))
 
     submissions = []
-    for acronym, results in reading.results.groupby("lab", sort=False):
-        participation, rows = reading.participations[acronym], results.to_dict("records")
+    for acronym, rows in reading.rows_by_lab():
+        participation = reading.participations[acronym]
         version = (versions[participation.pk] or 0) + 1
         submission = Submission.objects.create(
             participation=participation,
@@ -272,7 +312,7 @@ def _store(
     if upload.origin == Origin.GRID and upload.participation and keeps_draft(actor, upload.participation):
         # A draft typed on after the preview is newer than what is submitted.
         Draft.objects.filter(participation=upload.participation, saved_at__lte=upload.created_at).delete()
-    if upload.participation:
+    if upload.participation and upload.answers:
         remember_columns(actor, upload.participation.lab, upload.answers)
     revise(round)
     return submissions
