@@ -128,11 +128,11 @@ def _write_sheet(
     sheet.freeze_panes(1, 0)
     widths = {column: len(title) for column, title in enumerate(header)}
     for column, title in enumerate(header):
-        _write_text(sheet, 0, column, title, header_style)
+        write_text(sheet, 0, column, title, header_style)
     for number, row in enumerate(rows, start=1):
         for column, cell in enumerate(map(_plain, row)):
             if isinstance(cell, str) and cell:
-                _write_text(sheet, number, column, cell, text_style)
+                write_text(sheet, number, column, cell, text_style)
                 widths[column] = max(widths.get(column, 0), len(cell))
             elif isinstance(cell, int | float):
                 sheet.write_number(number, column, _Exact(cell) if isinstance(cell, float) else cell)
@@ -149,7 +149,7 @@ def _fitted(text: str) -> str:
     return encoded[: 2 * (CELL_CHARACTERS - len(remark))].decode("utf-16-le", errors="ignore") + remark
 
 
-def _write_text(sheet: "Worksheet", row: int, column: int, text: str, style: object) -> None:
+def write_text(sheet: "Worksheet", row: int, column: int, text: str, style: object) -> None:
     text = _fitted(text)
     if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would copy this into the file as markup
         sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)

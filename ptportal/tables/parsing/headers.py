@@ -15,7 +15,7 @@ NAMES = {
     "participant id, lab no, lab number, acronym, labor, laboratoire, laboratorio, teilnehmer",
     "measurand": "component, analyte, parameter, compound, pollutant, substance, element, determinand, gas, species, "
     "komponente, analyt, messgrosse, parametre, parametro, polluant",
-    "run": "level, sample, item, test item, run no, run number, run id, sample id, sample no, level no, "
+    "run": "level, sample, point, item, test item, run no, run number, run id, sample id, sample no, level no, "
     "concentration level, probe, stufe, niveau, nivel, echantillon, muestra, campione",
     "replicate": "rep, repeat, repetition, step, replicate no, replicate number, wiederholung",
     "value": "result, results, values, measured value, reported value, lab value, lab result, measurement, reading, "

@@ -9,6 +9,7 @@ from ptportal.tables.files.text import read_text
 from ptportal.tables.files.workbook import is_workbook, read_workbook
 from ptportal.tables.model import MEGABYTE, File, Limits, Rows, Source
 from ptportal.tables.parsing.columns import MAX_COLUMNS
+from ptportal.tables.parsing.guidance import without_guidance
 from ptportal.tables.parsing.headers import Schema, assigned
 
 _HEADER_WITHIN = 100  # rows that are not empty
@@ -51,7 +52,11 @@ def _from_file(source: File, schema: Schema, limits: Limits, log: Log) -> Sheet:
     if not is_workbook(source.data):
         return read_text(source.data, limits, lambda rows: _find_header(rows, schema, log)[0], log)
 
-    sheets = [sheet for sheet in read_workbook(source.data, limits, log) if not all(map(is_blank, sheet.rows))]
+    sheets = [
+        sheet
+        for sheet in without_guidance(read_workbook(source.data, limits, log))
+        if not all(map(is_blank, sheet.rows))
+    ]
     if not sheets:
         log.stop("empty", "The workbook is empty.")
     candidates = [sheet for sheet in sheets if _name(sheet) == log.answers.get("sheet")]

@@ -8,7 +8,7 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from ptportal.accounts.permissions import Permission
-from ptportal.core.downloads import table_download
+from ptportal.core.downloads import XLSX, as_download, table_download
 from ptportal.core.limits import MAX_REASON
 from ptportal.pipeline.asked import entries_allowed
 from ptportal.schemes.models import Participation
@@ -16,6 +16,8 @@ from ptportal.submissions.arrivals import record_arrival
 from ptportal.submissions.models import Submission
 from ptportal.submissions.reading import WITHDRAWN
 from ptportal.submissions.tables import stored_results, template
+from ptportal.submissions.workbook import results_form
+from ptportal.tables.export.form import write_form
 from ptportal.web.access import Request, get_participation, staff_page
 from ptportal.web.participant.standing import standings
 from ptportal.web.participant.understood import understood
@@ -42,6 +44,8 @@ def participation_page(request: Request, slug: str, code: str) -> HttpResponse:
 
 def template_file(request: Request, slug: str, code: str, extension: str) -> HttpResponseBase:
     entry = get_participation(request, slug, code)
+    if extension == "xlsx":
+        return as_download(write_form(results_form(entry)), f"{slug}-results.xlsx", XLSX)
     table = template(entry.runs(), several_entries=entries_allowed(entry.round.plan) is not None)
     return table_download(f"{slug}-results", table, extension)
 
