@@ -1,13 +1,16 @@
 """Charts of scores and their verdicts."""
 
 from collections.abc import Mapping, Sequence
-from math import inf
+from math import inf, isfinite
+from statistics import median_low
 from typing import Any, NamedTuple
 
 from ptportal.charts import style
 from ptportal.charts.marks import (
     DECIDING,
+    HEADROOM,
     PA,
+    PA_LIMIT,
     VERDICT_MARKS,
     Point,
     ScoreType,
@@ -21,16 +24,20 @@ from ptportal.charts.style import Figure, axis, figure, level, named_axis, plain
 from ptportal.charts.verdicts import Shown, show_score, show_verdict
 from ptportal.quantities.run_words import RUN, run_title
 from scoring.display import format_kind
-from scoring.limits import QUESTIONABLE, UNSATISFACTORY, VERDICTS
+from scoring.limits import QUESTIONABLE, UNSATISFACTORY, VERDICTS, Z_LIMITS
 from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, PublicRunRow, ScoreRow
 
-MATRIX_COLOURS = [kind.colour for kind in (*style.Z_CLASSES, style.NOT_SCORED)]
-# A profile's scale ends this far beyond the action limit: at 5 for z, and at 3 for En. All profiles thus look alike,
-# and a blunder cannot press the limits into one line.
+MATRIX_COLOURS = list(dict.fromkeys(kind.colour for kind in (*style.Z_CLASSES, style.NOT_SCORED)))
+# A profile's scale goes at least this far beyond the action limit: to 5 for z, and to 3 for En.
 BEYOND_THE_LIMIT = 2
-TICK_STEP = 2
+# It grows to hold a score of up to this size, at which the limits still stand apart. A larger one is a blunder, unless
+# it is within so many times the lab's median score: then it is no stray, and the chart would show little without it.
+LARGEST_HELD, TIMES_THE_MEDIAN = 12, 3
+FURTHEST = 60  # beyond that, all is a wrong unit or the like, and the arrowheads say so
+TICK_STEP, MOST_STEPS = 2, 3  # a scale with more steps to either side chooses its own
 FEW_RESULTS = 10  # for so few, Plotly would put ticks at half a result
 PA_REACH, PA_TICK_STEP = 200, 50  # in per cent of the limit
+PA_PER_Z = PA_LIMIT / Z_LIMITS[-1]
 OFF_THE_PROFILE: dict[str | None, float] = {FALSE_NEGATIVE: -inf, FALSE_POSITIVE: inf}
 
 
@@ -104,14 +111,29 @@ def score_profile(scores: Sequence[ScoreRow], score_type: ScoreType | None = Non
         if value is not None:
             hover, label = f"{run_title(score['run'], word)}: {shown.outcome}", shown.number or shown.remark
             points.append(Point(position, value, VERDICT_MARKS[verdict], hover, link_of(score), label=label))
-    reach = PA_REACH if score_type is PA else score_type.limits[-1] + BEYOND_THE_LIMIT
-    return between_limits(points, score_type, named_axis([score["run"] for score in scores], word.capitalize()), reach)
+    return between_limits(points, score_type, named_axis([score["run"] for score in scores], word.capitalize()))
 
 
-def between_limits(points: Sequence[Point], score_type: ScoreType, x_axis: dict[str, Any], reach: float) -> Figure:
-    y_axis = axis(score_type.name, range=[-reach, reach], dtick=TICK_STEP, showgrid=False)
+def _reach(points: Sequence[Point], score_type: ScoreType) -> float:
+    """Far enough for a lab's poor scores, but not for a blunder, which would press the limits into one line."""
+    least, unit = score_type.limits[-1] + BEYOND_THE_LIMIT, 1.0
     if score_type is PA:
-        y_axis = axis("PA (% of the limit)", range=[-reach, reach], dtick=PA_TICK_STEP, showgrid=False)
+        least, unit = PA_REACH, PA_PER_Z
+    sizes = [abs(point.y) for point in points if isfinite(point.y)]
+    if not sizes:
+        return least
+    largest = min(max(LARGEST_HELD * unit, TIMES_THE_MEDIAN * median_low(sizes)), FURTHEST * unit)
+    return max([least, *(HEADROOM * size for size in sizes if least < size <= largest)])
+
+
+def between_limits(points: Sequence[Point], score_type: ScoreType, x_axis: dict[str, Any]) -> Figure:
+    reach = _reach(points, score_type)
+    title, step, has_few_steps = score_type.name, TICK_STEP, reach <= MOST_STEPS * TICK_STEP
+    if score_type is PA:
+        title, step, has_few_steps = "PA (% of the limit)", PA_TICK_STEP, reach == PA_REACH
+    y_axis = axis(title, range=[-reach, reach], showgrid=False)
+    if has_few_steps:
+        y_axis["dtick"] = step
     shapes = [level(0, style.MUTED), *limit_lines(score_type)]
     return figure(point_traces(points, reach), 260, xaxis=x_axis, yaxis=y_axis, shapes=shapes)
 

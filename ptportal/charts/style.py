@@ -12,7 +12,7 @@ Trace = dict[str, Any]
 Shape = dict[str, Any]
 
 INK, MUTED, GRID, BLUE, RED = "#1f2937", "#6b7280", "#e5e7eb", "#1d5a9e", "#b3261e"
-PALE_BLUE = "#dbe7f5"
+PALE_BLUE, PALE_AMBER = "#dbe7f5", "#fcc878"
 LONGEST_TICK = 24  # letters; a longer name would take the room of the plot
 
 
@@ -23,12 +23,13 @@ class ScoreClass(NamedTuple):
     mark: str  # so that colour is never the only signal
 
 
-# Blue against orange and red stays apart for colour-blind readers.
+# Colour gives the verdict, as in every chart, and the mark its direction. The three differ in lightness too, so they
+# stay apart for colour-blind readers and in grey print.
 Z_CLASSES = (
-    ScoreClass("unsatisfactory-low", "Unsatisfactory, low", BLUE, "▼"),
-    ScoreClass("questionable-low", "Questionable, low", "#9ecae9", "▽"),
+    ScoreClass("unsatisfactory-low", "Unsatisfactory, low", RED, "▼"),
+    ScoreClass("questionable-low", "Questionable, low", PALE_AMBER, "▽"),
     ScoreClass("satisfactory", "Satisfactory", "#e3f1e5", ""),
-    ScoreClass("questionable-high", "Questionable, high", "#fcc878", "△"),
+    ScoreClass("questionable-high", "Questionable, high", PALE_AMBER, "△"),
     ScoreClass("unsatisfactory-high", "Unsatisfactory, high", RED, "▲"),
 )
 EN_CLASSES = Z_CLASSES[::2]
@@ -38,7 +39,7 @@ WITHHELD = NOT_SCORED._replace(label="Withheld", mark="·")
 # For a verdict that rests on no score, such as a false negative's.
 WITHOUT_SCORE = {
     SATISFACTORY: Z_CLASSES[2]._replace(mark="✓"),
-    QUESTIONABLE: ScoreClass("questionable", "Questionable", "#fcc878", "◆"),
+    QUESTIONABLE: ScoreClass("questionable", "Questionable", PALE_AMBER, "◆"),
     UNSATISFACTORY: ScoreClass("unsatisfactory", "Unsatisfactory", RED, "✖"),
 }
 VERDICT_COLOURS = {SATISFACTORY: "#4c9a63", QUESTIONABLE: "#e39a1f", UNSATISFACTORY: RED, None: MUTED}

@@ -4,17 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ptportal.charts import style
-from ptportal.charts.marks import DECIDING, HEADROOM, VERDICT_MARKS, Point, link_of
+from ptportal.charts.marks import DECIDING, VERDICT_MARKS, Point, link_of
 from ptportal.charts.scores import between_limits
 from ptportal.charts.style import Figure, Trace, axis, figure, named_axis, plain
 from ptportal.quantities.shares import percent
-from scoring.limits import QUESTIONABLE, UNSATISFACTORY, Z_LIMITS
+from scoring.limits import QUESTIONABLE, UNSATISFACTORY
 from scoring.rows import TrendScore, VerdictShares
 
 ROUND_WIDTH = 0.6  # the part of a round's place that its runs take; the rest parts it from the next round
-# The scale grows with the scores, since a trend shows how far out they were, but no blunder takes it further than this.
-# These are for z; another score's are in proportion to its action limit.
-LEAST_REACH, MOST_REACH = 3.5, 10
 MOST_LEVEL_NAMES = 6  # the names of more rounds are slanted
 
 
@@ -40,10 +37,7 @@ def score_trend(scores: Sequence[TrendScore]) -> Figure | None:
             mark, text = VERDICT_MARKS[score["verdict"]], deciding.format(value)
             hover = f"{score['round_name']}, {score['run_word']} {score['run']}: {text}"
             points.append(Point(x, value, mark, hover, link_of(score), label=text))
-    largest = max(abs(point.y) for point in points)
-    scale = deciding.limits[-1] / Z_LIMITS[-1]
-    reach = min(max(LEAST_REACH * scale, HEADROOM * largest), MOST_REACH * scale)
-    return between_limits(points, deciding, named_axis([own[0]["round_name"] for own in by_round.values()]), reach)
+    return between_limits(points, deciding, named_axis([own[0]["round_name"] for own in by_round.values()]))
 
 
 def verdict_shares(shares: Sequence[VerdictShares]) -> Figure:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ptportal.charts.marks import DECIDING
-from ptportal.charts.style import BLUE, EN_CLASSES, INK, MUTED, NOT_SCORED, RED, Z_CLASSES, ScoreClass, score_class
+from ptportal.charts.style import EN_CLASSES, INK, MUTED, NOT_SCORED, RED, Z_CLASSES, ScoreClass, score_class
 from ptportal.documents.base.tables import Cell, Key
 from ptportal.documents.view import judge_by
 from scoring.display import format_en, format_kind
@@ -18,7 +18,7 @@ WITHOUT_WARNING = ("en", "limit")  # these bases know no questionable verdict
 
 
 def _ink(kind: ScoreClass) -> str:
-    return "#ffffff" if kind.colour in (BLUE, RED) else INK
+    return "#ffffff" if kind.colour == RED else INK
 
 
 def class_key(bases: Iterable[str | None]) -> list[Key]:
