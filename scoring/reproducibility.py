@@ -39,7 +39,7 @@ class Reproducibility:
 
 
 def reproducibility(results: Results, assigned: Sequence[Assigned]) -> list[Reproducibility | None]:
-    """None for a run with fewer than two results, one that is for information only, or an absent analyte."""
+    """None for a run with fewer than two results, one for information only, an absent analyte, or the rule "none"."""
     is_single = _singles(results)
     left_out = is_single & (results.rule("single_replicates") == "left_out")
     cube = results.cube
@@ -56,7 +56,8 @@ def reproducibility(results: Results, assigned: Sequence[Assigned]) -> list[Repr
     for i, (run, target, members, excluded) in enumerate(
         zip(results.runs, assigned, counted, by_organiser, strict=True)
     ):
-        if len(members) < FEWEST_RESULTS or run.informational or run.absent_below is not None:
+        is_wanted = run.rules.reproducibility != "none" and not run.informational and run.absent_below is None
+        if len(members) < FEWEST_RESULTS or not is_wanted:
             found.append(None)
             continue
         if run.rules.reproducibility == "boxplot":
@@ -78,6 +79,11 @@ def reproducibility(results: Results, assigned: Sequence[Assigned]) -> list[Repr
             )
         found.append(replace(precision, excluded=tuple(sorted(precision.excluded + results.labs_of(excluded)))))
     return found
+
+
+def students_t(p: int) -> float:
+    """The t of the box plot's R = t √2 s_R: two-sided, at 95 %, for p values."""
+    return float(stdtrit(p - 1, TWO_SIDED_95))
 
 
 def _singles(results: Results) -> Flags:
@@ -107,7 +113,7 @@ def _boxplot(run: Run, assigned: Assigned, results: Results, members: Ints) -> R
     outside = exceeds(pool - high, reach, size) | exceeds(low - pool, reach, size)
     kept = pool[~outside]
     mean, s_R = float(kept.mean()), float((kept - kept[0]).std(ddof=1))
-    factor = float(stdtrit(len(kept) - 1, TWO_SIDED_95)) * sqrt(2)
+    factor = students_t(len(kept)) * sqrt(2)
     return Reproducibility(
         method="boxplot",
         p=len(kept),

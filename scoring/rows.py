@@ -233,6 +233,7 @@ class PublicRulesRow(TypedDict):
     censored: str
     transform: str
     repeat_rule: bool
+    reproducibility: str
     # An evaluation of release 0.1.0 has none of these.
     judge_by: NotRequired[str]
     reporting_limit: NotRequired[float | None]

@@ -14,7 +14,7 @@ ASSIGNED_VALUES = {key: method.label for key, method in ASSIGNED_METHODS.items()
 CONSENSUS_METHODS = {key: method.label for key, method in consensus.CONSENSUS_METHODS.items()}
 SCALES = {key: method.label for key, method in consensus.SCALE_METHODS.items()}
 SCORES = {"auto": "z or z′, chosen run by run", "z": "Always z", "z_prime": "Always z′"}
-REPRODUCIBILITY = {"iso5725": "ISO 5725-2", "boxplot": "Box plot (JRC)"}
+REPRODUCIBILITY = {"iso5725": "ISO 5725-2", "boxplot": "Box plot (JRC)", "none": "Not calculated"}
 CENSORED = {
     "not_scored": "Shown, but not scored",
     "limit": "Scored as the limit",
@@ -173,7 +173,7 @@ class Rules:
     score : str
         "z", "z_prime", or "auto", which takes z′ unless u(X) is below 0.3 σpt.
     reproducibility : str
-        "iso5725" or "boxplot".
+        "iso5725", "boxplot", or "none" to leave the run out of the reproducibility. It is scored all the same.
     en_accepts_one : bool
         Whether an En of exactly 1 is satisfactory.
     repeat_rule : bool

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ptportal.plans.keys import Key, Level, by_name
-from ptportal.plans.kinds import Choice, Labs, Quantity, ReportedAmount, Switch, Unit, WholeNumber
+from ptportal.plans.kinds import Choice, Labs, Quantity, ReportedAmount, Switch, Text, Unit, WholeNumber
 from ptportal.plans.methods import MethodGroups, Methods, PeerGroupRule
 from ptportal.plans.percents import AmountOrPercent, PassMark
 from ptportal.plans.sigma_pt import SigmaPt
@@ -29,8 +29,24 @@ METHOD_GROUPS = Key(
     'Methods that count as one peer group: "ICP = ICP-MS + ICP-OES; AAS = FAAS + GFAAS".',
     deepest=Level.MEASURAND,
 )
+REFERENCE_LAB = Key(
+    "reference_lab",
+    "Reference laboratory",
+    Text(200),
+    "Who measures the reference values. The report lists it with the participants.",
+    deepest=Level.MEASURAND,
+    is_rare=True,
+)
+REFERENCE_INSTRUMENT = Key(
+    "reference_instrument",
+    "Reference instrument",
+    Text(200),
+    "What the reference values are measured with. The report lists it with the participants' instruments.",
+    deepest=Level.MEASURAND,
+    is_rare=True,
+)
 # These describe a measurand. They are not among `Rules`.
-MEASURAND_KEYS = by_name(UNIT, METHODS, METHOD_GROUPS)
+MEASURAND_KEYS = by_name(UNIT, METHODS, METHOD_GROUPS, REFERENCE_LAB, REFERENCE_INSTRUMENT)
 
 _DESCRIBED = (
     Key(
@@ -59,7 +75,13 @@ _DESCRIBED = (
         "Repeat participation",
         Switch(on="After one unsatisfactory or two questionable", off="Not asked"),
     ),
-    Key("reproducibility", "Reproducibility", Choice(rules.REPRODUCIBILITY), is_rare=True),
+    Key(
+        "reproducibility",
+        "Reproducibility",
+        Choice(rules.REPRODUCIBILITY),
+        'To leave out a single run or sample, choose "Not calculated" in its own rules. It is scored all the same.',
+        is_rare=True,
+    ),
     Key(
         "reporting_limit",
         "Reporting limit",

@@ -10,7 +10,7 @@ from ptportal.plans import sigma_pt
 from ptportal.plans.keys import Key, Level
 from ptportal.plans.kinds import MAX_NAME, Quantity
 from ptportal.plans.percents import AmountOrPercent
-from ptportal.plans.round_keys import KEYS, METHOD_GROUPS, METHODS, UNIT, rule_in_words
+from ptportal.plans.round_keys import KEYS, MEASURAND_KEYS, UNIT, rule_in_words
 from ptportal.web.key_forms import EMPTY, KeyForm
 
 
@@ -43,7 +43,7 @@ class RulesForm(KeyForm):
             self.add_key(key, own.get(key.name), blank=blank, offered=labs)
 
     def method_keys(self, level: Level) -> list[Key]:
-        return [key for key in (METHODS, METHOD_GROUPS) if key.may_stand_at(level)]
+        return [key for key in MEASURAND_KEYS.values() if key is not UNIT and key.may_stand_at(level)]
 
     def usual(self) -> list[forms.BoundField]:
         rare = self.rare()
