@@ -16,6 +16,7 @@ from ptportal.demo.passwords import give_passwords
 from ptportal.demo.trials import load_studies
 from ptportal.evaluations.services import evaluate_now
 from ptportal.pipeline.rows import InstrumentRow
+from ptportal.plans.rounds import Plan
 from ptportal.reports.models import Status
 from ptportal.reports.narrative import save_narrative
 from ptportal.reports.past_rounds import replay
@@ -84,12 +85,22 @@ def _prepare(organiser: User, scheme: Scheme, labs: list[Lab], **fields: Any) ->
     return round
 
 
+def _with_reference_lab(plan: Plan, instruments: list[dict[str, str]]) -> Plan:
+    [lab] = [row for row in _records("labs.csv") if row["lab"] == PROVIDER]
+    plan = plan.overriding({"reference_lab": f"{lab['name']} ({PROVIDER}), {lab['country']}"})
+    for row in instruments:
+        if row["lab"] == PROVIDER:
+            plan = plan.overriding({"reference_instrument": row["instrument"]}, row["measurand"])
+    return plan
+
+
 def _past_round(organiser: User, scheme: Scheme, labs: list[Lab]) -> None:
     about = {"name": "JRC gas round, March 2024", "instructions": narrative.CREDIT, "labs_named": True}
     round = _prepare(
         organiser, scheme, labs, slug="jrc-2024", starts_on=date(2024, 3, 18), ends_on=date(2024, 3, 21), **about
     )
     instruments = _records("instruments.csv")
+    rounds.set_plan(organiser, round, _with_reference_lab(round.plan, instruments))
     for entry in round.participations.select_related("lab"):
         used = {
             row["measurand"]: InstrumentRow(instrument=row["instrument"], method="")
@@ -119,4 +130,4 @@ def _past_round(organiser: User, scheme: Scheme, labs: list[Lab]) -> None:
     # Built here and now: no worker is up yet, and the demo must be whole or absent.
     evaluate_now(organiser, round)
     save_narrative(organiser, round, narrative.SECTIONS)
-    jobs.run_now(request_report(organiser, round, Status.FINAL, authoriser=ORGANISER, authoriser_role="Demo organiser"))
+    jobs.run_now(request_report(organiser, round, Status.FINAL, **narrative.SIGNED))

@@ -1,3 +1,4 @@
+import socket
 import sys
 from argparse import ArgumentParser
 from typing import Any
@@ -41,6 +42,34 @@ def _make_room_for_connections() -> int:
     return wanted // FILES_A_CONNECTION
 
 
+def _cannot_listen(host: str, port: int, error: Exception) -> CommandError:
+    return CommandError(
+        f"Cannot listen on {host}:{port} ({error}). Choose another with --host or --port.", returncode=2
+    )
+
+
+def _free_port(host: str, port: int) -> int:
+    """`port` itself if it can be had; for 0, one that the system picks."""
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        with socket.create_server((host.strip("[]"), port), family=family) as trial:
+            return int(trial.getsockname()[1])
+    except (OSError, ValueError, OverflowError) as error:
+        raise _cannot_listen(host, port, error) from error
+
+
+def _take_address(host: str, port: int) -> str:
+    """Gives the portal's address. Links use it, unless PTPORTAL_BASE_URL is set."""
+    if host in EVERY_ADDRESS:
+        host = "localhost"
+    elif ":" in host:  # IPv6
+        host = f"[{host}]"
+    address = f"http://{host}:{port}"
+    if not settings.BASE_URL_IS_SET:
+        settings.BASE_URL = address
+    return address
+
+
 class Command(BaseCommand):
     help = "Migrates the database and serves the portal."
 
@@ -56,6 +85,9 @@ class Command(BaseCommand):
         if settings.STATIC_ROOT:
             call_command("collectstatic", verbosity=0, interactive=False)
         if demo:
+            # Its certificates link to the portal for good, so the address is settled before they are issued.
+            port = _free_port(host, port)
+            _take_address(host, port)
             load_demo()
             load_simulated_rounds()
         if host not in EVERY_ADDRESS and not settings.PRODUCTION:
@@ -77,21 +109,13 @@ class Command(BaseCommand):
                 clear_untrusted_proxy_headers=not settings.PRODUCTION,  # where Django reads them
             )
         except (OSError, ValueError, OverflowError) as error:
-            message = f"Cannot listen on {host}:{port} ({error}). Choose another with --host or --port."
-            raise CommandError(message, returncode=2) from error
+            raise _cannot_listen(host, port, error) from error
         self._announce(host, getattr(server, "effective_port", port), demo)
         server.run()
 
     def _announce(self, host: str, port: int, demo: bool) -> None:
-        if host in EVERY_ADDRESS:
-            address = "localhost"
-        elif ":" in host:  # IPv6
-            address = f"[{host}]"
-        else:
-            address = host
-        if not settings.BASE_URL_IS_SET:
-            settings.BASE_URL = f"http://{address}:{port}"
-        lines = [f"ptportal is at http://{address}:{port}/ (Ctrl+C stops it)", f"Data folder: {settings.DATA_DIR}", ""]
+        address = _take_address(host, port)
+        lines = [f"ptportal is at {address}/ (Ctrl+C stops it)", f"Data folder: {settings.DATA_DIR}", ""]
         if demo:
             passwords = demo_passwords()
             for role, email in DEMO_USERS.items():
