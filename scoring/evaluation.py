@@ -149,7 +149,9 @@ class Evaluation:
         return cast(EvaluationRows, rows)
 
 
-def evaluate(runs: Sequence[Run], table: pd.DataFrame, *, pass_mark: float | None = None) -> Evaluation:
+def evaluate(
+    runs: Sequence[Run], table: pd.DataFrame, *, pass_mark: float | None = None, screen: bool = True
+) -> Evaluation:
     """Score a round. A run that cannot be scored says why, and the others go on.
 
     Parameters
@@ -166,6 +168,8 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame, *, pass_mark: float | Non
         Others are ignored.
     pass_mark : float, optional
         For the whole round, where its runs differ in theirs.
+    screen : bool, default True
+        False leaves out the findings, which saves time and changes no score.
 
     Returns
     -------
@@ -223,10 +227,12 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame, *, pass_mark: float | Non
         )
         for run, n, target, precision, spread, groups in parts
     )
-    findings = (
-        *screen_round(reported, results, assigned, peers, scores),
-        *notes(results, assigned, distributions, scores, peers),
-    )
+    findings: tuple[Finding, ...] = ()
+    if screen:
+        findings = (
+            *screen_round(reported, results, assigned, peers, scores),
+            *notes(results, assigned, distributions, scores, peers),
+        )
     return Evaluation(
         run_summaries, scores, findings, tuple(repeats(results, scores)), summarise(results, scores, pass_mark)
     )

@@ -42,7 +42,15 @@ def number(text: str) -> float:
 
 
 def numbers(texts: Iterable[str]) -> Floats:
-    return np.array([number(text) for text in texts], dtype=float)
+    """Each text's `number`. A column is converted in stretches, from one censored value to the next."""
+    values: list[float] = []
+    remaining = iter([text or nan for text in texts])
+    while True:
+        try:
+            values.extend(map(float, remaining))
+            return np.array(values, dtype=float)
+        except ValueError:
+            values.append(nan)
 
 
 def optional(value: float) -> float | None:

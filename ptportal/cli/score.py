@@ -7,7 +7,7 @@ from ptportal.cli.files import add_answers, as_json, open_file, tell
 from ptportal.cli.score_tables import tables
 from ptportal.pipeline.bundles import read_bundle
 from ptportal.pipeline.rounds import evaluate_files
-from ptportal.tables.export.scores import scores_table
+from ptportal.tables.export.scores import evaluation_scores_table
 from ptportal.tables.export.writing import write_csv
 from ptportal.tables.readers.provider import KINDS
 
@@ -33,9 +33,11 @@ def run(arguments: Sequence[str]) -> tuple[bytes, int]:
     files = {name: open_file(path) for name, path in paths.items() if path is not None}
     if options.results.lower().endswith(".zip"):
         files = read_bundle(files.pop("results")) | files
-    data = evaluate_files(files, dict(options.answer), tell).as_dict()
+    # The CSV has the scores alone, and looking for findings can take longer than scoring.
+    evaluation = evaluate_files(files, dict(options.answer), tell, screen=options.format != "csv")
+    if options.format == "csv":
+        return write_csv(*evaluation_scores_table(evaluation)), 0
+    data = evaluation.as_dict()
     if options.format == "json":
         return as_json(data), 0
-    if options.format == "csv":
-        return write_csv(*scores_table(data["runs"], data["scores"])), 0
     return "".join(tables(data)).encode(), 0

@@ -21,6 +21,8 @@ def evaluate_files(
     files: Mapping[str, File],
     answers: Mapping[str, str] | None = None,
     tell: Callable[[str, Iterable[str]], None] = lambda name, notes: None,
+    *,
+    screen: bool = True,
 ) -> scoring.Evaluation:
     """`files` has the results, and any others under the names of their options. `tell` gets each file's notes."""
 
@@ -59,7 +61,7 @@ def evaluate_files(
     tell(plan.name, plan.unused(units))
     every = [listed.get(key) or _unannounced(*key, unit) for key, unit in units.items()]
     runs = build_runs(plan, every, references, measurements)
-    return scoring.evaluate(runs, in_run_units(frame, runs), pass_mark=plan.pass_mark)
+    return scoring.evaluate(runs, in_run_units(frame, runs), pass_mark=plan.pass_mark, screen=screen)
 
 
 def _unannounced(measurand: str, run: str, unit: str) -> ProgrammeRow:

@@ -22,8 +22,6 @@ _TYPOGRAPHY = str.maketrans("−–‐‑－＋’＜＞．，０１２３４５
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _POWER = re.compile(r" ?[x×·*] ?10(?:\^([+-]?[0-9]+)|([⁻⁺]?[⁰¹²³⁴-⁹]+))$")
 _BARE_POWER = re.compile(r"^(?=10(?:\^|[⁻⁰⁴-⁹]))")  # 10¹, 10² and 10³ may be a ten with a footnote
-# Already canonical, and not of the form 1.234.
-PLAIN = re.compile(r"-?(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,15}(?:\.[0-9]{1,20})?")
 _NUMBER = re.compile(r"([+-]?) ?([0-9.,][0-9.,' ]*?)([eE][+-]?[0-9]{1,4})?")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\2[0-9]{3})*|[0-9]*)(?:(?!\2)([.,])([0-9]*))?")

@@ -1,7 +1,12 @@
 """An evaluation as tables to download. Numbers are unrounded."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from scoring import Evaluation
 from scoring.changes import Change
 from scoring.fields import after_released
 from scoring.rows import COMPARED, PUBLISHED, PublicRunRow, ScoreRow, run_key
@@ -48,9 +53,33 @@ def scores_table(runs: Iterable[PublicRunRow], scores: Iterable[ScoreRow]) -> Ex
     return plain_table(SCORE_COLUMNS, rows)
 
 
+def evaluation_scores_table(evaluation: Evaluation) -> tuple[Sequence[str], Iterable[Sequence[object]]]:
+    """The same table, straight from an evaluation's columns."""
+    scores = evaluation.scores
+    columns = {name: _cells(scores[name]) for name in scores}
+    units = {(run.measurand, run.run): run.unit for run in evaluation.runs}
+    columns["unit"] = [units[key] for key in zip(columns["measurand"], columns["run"], strict=True)]
+    columns["reported"] = [_in_one_cell(values) for values in columns["values"]]
+    columns["code"] = [None] * len(scores)
+    return SCORE_COLUMNS, zip(*(columns[name] for name in SCORE_COLUMNS), strict=True)
+
+
+def _cells(column: pd.Series) -> list[Any]:
+    """With None for NaN, which no two cells would share."""
+    cells = np.array(column, dtype=object)
+    if column.dtype == float:
+        cells[column.isna()] = None
+    listed: list[Any] = cells.tolist()
+    return listed
+
+
 def reported(score: ScoreRow) -> str:
     """Its replicates in one cell."""
-    return "; ".join(value for value in score["values"] or () if value)
+    return _in_one_cell(score["values"] or ())
+
+
+def _in_one_cell(values: Iterable[str]) -> str:
+    return "; ".join(filter(None, values))
 
 
 def reproducibility_table(runs: Iterable[PublicRunRow]) -> ExportTable:

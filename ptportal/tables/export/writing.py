@@ -1,6 +1,6 @@
 """Writes tables as CSV and xlsx. Text never becomes a formula, and the readers get back what was written."""
 
-import csv
+import codecs
 import io
 import math
 import numbers
@@ -8,6 +8,8 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
+from itertools import islice
+from types import NoneType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -28,6 +30,13 @@ _MARGIN = 2
 # Text that a spreadsheet might run, or that looks as if it had been escaped already.
 FORMULA = re.compile(r"['\s]*[=+\-@＝＋－＠]")
 _PLAIN_NUMBER = re.compile(r"[+-]?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?")
+# A spreadsheet that splits at semicolons or tabs would start a new cell inside our text.
+_INNER_FORMULA = re.compile(r"([;\t])(?=['\" ]*[=+\-@])")
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')  # RFC 4180
+_MAY_NEED_CARE = re.compile(r'[=+\-@＝＋－＠,"\r\n]')  # text without any of these is written as it is
+_NOT_NUMBERS = {"None": "", "nan": "", "-inf": "'-inf"}  # by their repr
+_MOSTLY_DIFFERENT = 0.25  # a share of the cells: with fewer different numbers, each is spelled out once
+_BLOCK = 2000  # rows that are written together
 
 
 class _Exact(float):
@@ -39,6 +48,8 @@ class _Exact(float):
 
 def _plain(cell: object) -> str | int | float | None:
     if cell is None or isinstance(cell, str):
+        return cell
+    if type(cell) is float and math.isfinite(cell):  # most cells, which the checks below would slow down
         return cell
     if isinstance(cell, bool) or type(cell).__name__ == "bool":  # numpy has its own
         return "yes" if cell else "no"
@@ -56,23 +67,54 @@ def _plain(cell: object) -> str | int | float | None:
     return str(cell)
 
 
-def _escaped(cell: object) -> object:
+def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """UTF-8 with a byte-order mark, without which Excel garbles µ."""
+    out = io.BytesIO()
+    out.write(codecs.BOM_UTF8 + _lines([[_field(title) for title in header]]))
+    remaining = iter(rows)
+    while block := list(islice(remaining, _BLOCK)):
+        if block[0] and len(set(map(len, block))) == 1:
+            out.write(_lines(zip(*map(_column_fields, zip(*block, strict=True)), strict=True)))
+        else:
+            out.write(_lines([_guarded_field(cell) for cell in row] for row in block))
+    return out.getvalue()
+
+
+def _lines(rows: Iterable[Sequence[str]]) -> bytes:
+    """A row's only field is quoted if it is empty, or the row would be taken for a blank line."""
+    lines = [",".join(fields) or ('""' if fields else "") for fields in rows]
+    return "\r\n".join([*lines, ""]).encode(errors="replace")
+
+
+def _field(cell: object) -> str:
     cell = _plain(cell)
-    if isinstance(cell, str) and FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell):
-        return "'" + cell
+    if not isinstance(cell, str):
+        return "" if cell is None else repr(cell)
+    if FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell):
+        cell = "'" + cell
+    if _NEEDS_QUOTES.search(cell):
+        return '"' + cell.replace('"', '""') + '"'
     return cell
 
 
-def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
-    """UTF-8 with a byte-order mark, without which Excel garbles µ."""
-    out = io.StringIO()
-    writer = csv.writer(out)
-    writer.writerow(map(_escaped, header))
-    for row in rows:
-        # A spreadsheet that splits at semicolons or tabs would start a new cell inside our text.
-        cells = [re.sub(r"([;\t])(?=['\" ]*[=+\-@])", r"\1'", c) if isinstance(c, str) else c for c in row]
-        writer.writerow(map(_escaped, cells))
-    return out.getvalue().encode("utf-8-sig", errors="replace")
+def _guarded_field(cell: object) -> str:
+    if type(cell) is str and not _MAY_NEED_CARE.search(cell):
+        return cell
+    return _field(_INNER_FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else cell)
+
+
+def _column_fields(cells: Sequence[object]) -> Iterable[str]:
+    """What `_guarded_field` makes of each cell, but quicker where they are all of one kind."""
+    kinds = set(map(type, cells)) - {NoneType}
+    is_numbers = kinds <= {float} or kinds <= {int}
+    if not is_numbers and not kinds <= {str, bool}:
+        return map(_guarded_field, cells)
+    different = set(cells)
+    if is_numbers and (len(different) > _MOSTLY_DIFFERENT * len(cells) or 0 in different):  # -0.0 equals 0.0
+        texts = list(map(repr, cells))
+        return map(_NOT_NUMBERS.get, texts, texts)
+    fields = {cell: _guarded_field(cell) for cell in different}
+    return map(fields.__getitem__, cells)
 
 
 def unescape(text: str) -> str:

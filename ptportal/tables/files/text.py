@@ -3,9 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Callable
-from functools import lru_cache
-from itertools import islice
+from collections.abc import Callable, Iterator
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from ptportal.problems import Log
@@ -23,6 +22,11 @@ _END = "\x00"  # follows the last line, to show whether a quote was left open
 _SAMPLE = 200_000  # characters
 _SAMPLE_LINES = 300
 _SAMPLE_LINE_LENGTH = 20_000
+_DELIMITERS = ",;\t| "  # of two that fit equally well, the earlier one is taken
+_PLAINLY_A_HEADER = 3  # required columns that a row names
+_BLOCK = 250  # rows that are cleaned together
+_MAX_SHARED = 2**14  # different texts that are remembered
+_PIECE = 2**16  # characters that are split into lines together
 _OTHER_FORMAT_WITHIN = 100  # bytes, which leaves room for a byte-order mark and spaces
 _ROWS_AROUND_TABLE = 1000  # titles and footnotes, which do not count against the limit
 _OTHER_FORMATS = {b"%PDF": "a PDF", b"<": "a web page or XML", b"{": "JSON", b"[{": "JSON", b"\x1f\x8b": "compressed"}
@@ -43,31 +47,59 @@ def read_text(data: bytes, limits: Limits, fit: Callable[[list[Cells]], HeaderFi
     if declared := _SEP_LINE.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = max(",;\t| ", key=lambda candidate: _rate(text[:_SAMPLE], candidate, fit))
+        delimiter = _choose_delimiter(text[:_SAMPLE], fit)
     if delimiter == " ":
         text = "\n".join(line.strip() for line in text.split("\n", 3 * limits.max_rows))
     _check_size(text, delimiter, limits, log)
 
     sheet = Sheet([], delimiter=delimiter, code_page_assumed=assumed)
-    clean = lru_cache(maxsize=2**14)(_clean)  # which also lets equal cells share their memory
     reader = _reader(f"{text}\n{_END}", delimiter)
-    line = 0
-    try:
-        for cells in reader:
-            line += 1
-            if reader.line_num != line:
-                line = reader.line_num
-                sheet.multiline.append(len(sheet.rows))
-            sheet.rows.append(tuple(map(clean, cells)))
-    except csv.Error:
-        log.stop("quotes", "A cell is far too long. Is a quotation mark left open?", len(sheet.rows) + 1)
+    shared: dict[str, str] = {}
+    lines_read = 0
+    while block := _next_rows(reader, len(sheet.rows), log):
+        if reader.line_num - lines_read > len(block):
+            sheet.multiline += [i for i, row in enumerate(block, len(sheet.rows)) if "\n" in "".join(row)]
+        lines_read = reader.line_num
+        sheet.rows += _cleaned(block, shared)
     if sheet.rows.pop() != (_END,) or len(sheet.rows) in sheet.multiline[-1:]:
         log.stop("quotes", "A quotation mark opens here and never closes.", len(sheet.rows) + 1)
     return sheet
 
 
 def _reader(text: str, delimiter: str) -> "Reader":
-    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    return csv.reader(chain.from_iterable(_pieces(text)), delimiter=delimiter, skipinitialspace=True)
+
+
+def _pieces(text: str) -> Iterator[io.StringIO]:
+    """Whole lines, some at a time, because a StringIO takes four bytes for each character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _PIECE) + 1 or len(text)
+        yield io.StringIO(text[start:end])
+        start = end
+
+
+def _next_rows(reader: "Reader", rows_before: int, log: Log) -> list[list[str]]:
+    block: list[list[str]] = []
+    try:
+        block.extend(islice(reader, _BLOCK))  # keeps the rows before a fault, which tells its place
+    except csv.Error:
+        log.stop("quotes", "A cell is far too long. Is a quotation mark left open?", rows_before + len(block) + 1)
+    return block
+
+
+def _cleaned(block: list[list[str]], shared: dict[str, str]) -> Iterator[Cells]:
+    """Equal cells become one object, through `shared`, which saves much of a large file's memory."""
+    cells = list(map(str.strip, chain.from_iterable(block)))
+    together = "".join(cells)
+    if "'" in together or '"' in together or not together.isprintable():
+        cells = list(map(_clean, cells))
+    if len(shared) > _MAX_SHARED:
+        shared.clear()
+    remaining = map(shared.setdefault, cells, cells)
+    if block[0] and len(set(map(len, block))) == 1:
+        return zip(*[remaining] * len(block[0]), strict=True)  # takes a row's worth at a time
+    return (tuple(islice(remaining, len(row))) for row in block)
 
 
 def _clean(text: str) -> str:
@@ -77,10 +109,21 @@ def _clean(text: str) -> str:
     return trim(unescape(text)) if "'" in text else text
 
 
-def _rate(sample: str, delimiter: str, fit: Callable[[list[Cells]], HeaderFit]) -> HeaderFit:
+def _choose_delimiter(sample: str, fit: Callable[[list[Cells]], HeaderFit]) -> str:
+    lines = [line[:_SAMPLE_LINE_LENGTH] for line in islice(filter(None, sample.split("\n")), _SAMPLE_LINES)]
+    # Most files begin with their header, and then only one delimiter is found in that line and in every other.
+    everywhere = [mark for mark in _DELIMITERS.strip(" ") if all(mark in line for line in lines)]
+    if len(everywhere) == 1 and _rate(lines[:1], everywhere[0], fit).required >= _PLAINLY_A_HEADER:
+        return everywhere[0]
+    # The delimiters that the sample lacks all give one column, so the first of them stands for the others.
+    absent = [mark for mark in _DELIMITERS if mark not in sample]
+    candidates = [mark for mark in _DELIMITERS if mark not in absent[1:]]
+    return max(candidates, key=lambda mark: _rate(lines, mark, fit))
+
+
+def _rate(lines: list[str], delimiter: str, fit: Callable[[list[Cells]], HeaderFit]) -> HeaderFit:
     # Line by line, so that a stray quote does not hide the header.
-    lines = islice(filter(None, sample.split("\n")), _SAMPLE_LINES)
-    rows: list[Cells] = [[*map(_clean, next(_reader(line[:_SAMPLE_LINE_LENGTH], delimiter)))] for line in lines]
+    rows: list[Cells] = [[*map(_clean, next(_reader(line, delimiter)))] for line in lines]
     if delimiter == " ":  # any title splits at spaces, so they are the last resort
         rows = [row for row in rows if not any(mark in str(cell) for cell in row for mark in ",;\t|")]
         best = fit(rows)

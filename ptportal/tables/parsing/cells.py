@@ -4,17 +4,19 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
+from functools import partial
+from itertools import islice
 from statistics import median
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 from ptportal.problems import Refusal, listed, quoted
 from ptportal.quantities.cells import SPREADSHEET_ERROR, Cell, text_of
-from ptportal.quantities.numerals import PLACEHOLDERS, PLAIN, Number, read_number, spreadsheet_error
+from ptportal.quantities.numerals import PLACEHOLDERS, Number, read_number, spreadsheet_error
 from ptportal.tables.files.sheet import CONTROL
 from ptportal.tables.parsing.columns import Column
 from ptportal.tables.parsing.headers import UNCERTAINTIES
 from ptportal.tables.parsing.layout import Body
+from ptportal.tables.parsing.searching import as_lines, found_in
 
 T = TypeVar("T")
 
@@ -29,6 +31,9 @@ _K_EQUALS = re.compile(r"^[kK] ?= ?")  # before a coverage factor
 # the run's other values are below this multiple of the smaller one. For a value, 30 is about halfway on a scale of
 # ratios. An uncertainty is doubted as soon as it would exceed the values.
 _OUT_OF_SCALE = {"value": 30, **dict.fromkeys(UNCERTAINTIES, 1000)}
+# Nearly all cells are empty or like this, and need no more than a point for their comma.
+_PLAIN = r"-?[0-9]{1,15}+(?:[.,][0-9]{1,20}+)?+"
+_EITHER_WAY = r"[<>]?-?[1-9][0-9]{0,2}[.,][0-9]{3}\n"  # as 1,234
 UNREADABLE = "?"  # not empty, so that the row is not also reported as having no value
 
 
@@ -42,18 +47,20 @@ class _Doubt(NamedTuple):
 
 
 def read_column(body: Body, column: Column | None, read: Callable[[Cell], T], failed: T) -> list[T]:
-    """Applies `read` to each cell, and reports its refusals at their place."""
+    """Applies `read` to each different cell, and reports its refusals at their place."""
     if column is None:
         return [failed] * len(body.numbers)
-    read = lru_cache(maxsize=2**14)(read)
-    values = []
-    for number, cell in zip(body.numbers, column.cells, strict=True):
+    values, refusals = {}, {}
+    for cell in dict.fromkeys(column.cells):
         try:
-            values.append(read(cell))
+            values[cell] = read(cell)
         except Refusal as refusal:
-            body.log.error(refusal.code, refusal.message, number, column.label)
-            values.append(failed)
-    return values
+            values[cell], refusals[cell] = failed, (refusal.code, refusal.message)
+    if refusals:
+        for number, cell in zip(body.numbers, column.cells, strict=True):
+            if cell in refusals:
+                body.log.error(*refusals[cell], number, column.label)
+    return list(map(values.__getitem__, column.cells))
 
 
 def read_texts(body: Body, field: str, *, required: bool = False) -> list[str]:
@@ -96,26 +103,24 @@ def is_empty(cell: Cell) -> bool:
 def read_numbers(body: Body, columns: Sequence[Column], *, censored: bool = False) -> list[list[str]]:
     """Canonical text for each column. They are read together, because any of them may show the decimal mark."""
     evidence: dict[str, Cell] = {}
-    doubtful: list[_Doubt] = []
+    doubts: list[_Doubt] = []
     texts = []
     for column in columns:
         field = column.header.field
-        read = partial(read_number, censored=censored and field == "value", uncertainty=field in UNCERTAINTIES)
-        texts.append(found := list[str]())
-        for position, cell in enumerate(column.cells):
-            if isinstance(cell, str) and (not cell or PLAIN.fullmatch(cell)):  # nearly all cells
-                found.append(cell)
-                if "." in cell:
-                    evidence.setdefault(".", cell)
-                continue
+        takes_limits = censored and field == "value"
+        read = partial(read_number, censored=takes_limits, uncertainty=field in UNCERTAINTIES)
+        found, to_read = _read_plain(column.cells, takes_limits)
+        texts.append(found)
+        for position in to_read:
+            cell = column.cells[position]
             try:
                 number = read(_K_EQUALS.sub("", cell) if field == "coverage_factor" and isinstance(cell, str) else cell)
             except Refusal as refusal:
                 body.log.error(refusal.code, refusal.message, body.numbers[position], column.label)
                 number = Number(UNREADABLE)
-            found.append(number.text)
+            found[position] = number.text
             if number.thousands:
-                doubtful.append(_Doubt(found, position, column, number))
+                doubts.append(_Doubt(found, position, column, number))
             elif number.mark:
                 evidence.setdefault(number.mark, cell)
             if not number.text:
@@ -128,30 +133,67 @@ def read_numbers(body: Body, columns: Sequence[Column], *, censored: bool = Fals
         body.log.note(f"The table has both decimal points ({evidence['.']}) and decimal commas ({evidence[',']}).")
     elif "," in evidence:
         body.log.note(f"The comma was read as the decimal mark, as in {quoted(evidence[','])}.")
-    if doubtful:
-        _settle(body, doubtful, evidence)
+    if doubts:
+        _settle(body, doubts, evidence)
     return texts
 
 
-def _settle(body: Body, doubtful: list[_Doubt], evidence: dict[str, Cell]) -> None:
+def _read_plain(cells: Sequence[Cell], takes_limits: bool) -> tuple[list[str], list[int]]:
+    """The column's text as if every cell were plain, and the positions of the cells that must be read one by one.
+
+    Those are the ones that are not plain; and for each mark, the first plain cell that shows it to be decimal, and the
+    first that leaves it in doubt. These speak for the others.
+    """
+    lines = as_lines(cells)
+    plain = f"[<>]?{_PLAIN}" if takes_limits else _PLAIN
+    to_read = set(found_in(lines, rf"\n(?!{plain}\n|\n)"))
+    for mark in _MARKS.values():
+        if mark in lines:
+            for is_in_doubt in (f"(?!{_EITHER_WAY})", f"(?={_EITHER_WAY})"):
+                to_read.update(islice(found_in(lines, rf"\n{is_in_doubt}(?=[-<>0-9]++[{mark}]){plain}(?=\n)"), 1))
+    if "," in lines:
+        return lines.replace(",", ".").split("\n")[1:-1], sorted(to_read)
+    return cast(list[str], list(cells)), sorted(to_read)
+
+
+def _every_doubt(doubts: list[_Doubt]) -> list[_Doubt]:
+    """Adds the plain cells for which one of their column has spoken."""
+    by_column: dict[int, dict[int, _Doubt]] = defaultdict(dict)
+    for doubt in doubts:
+        by_column[id(doubt.column)][doubt.position] = doubt
+    every = []
+    for known in by_column.values():
+        texts, _, column, _ = next(iter(known.values()))
+        for position in found_in(as_lines(column.cells), rf"\n(?={_EITHER_WAY})"):
+            if texts[position] != UNREADABLE:
+                known[position] = _Doubt(texts, position, column, read_number(column.cells[position], censored=True))
+        every += [known[position] for position in sorted(known)]
+    return every
+
+
+def _settle(body: Body, doubts: list[_Doubt], evidence: dict[str, Cell]) -> None:
     """Decides whether 1,234 is about one or about a thousand."""
     log = body.log
     answer = _MARKS.get(log.answers.get("decimal", ""))
+    doubted = {doubt.number.mark for doubt in doubts}
     mark, reason = answer, "nothing else in the table shows which"
     if len(evidence) == 2:
         reason = "the table has both decimal points and decimal commas"
     elif evidence and not answer:
         (mark,) = evidence
-        # A person who fills in a grid may switch between the marks, and seldom separates thousands.
-        if any(doubt.number.mark != mark for doubt in doubtful) and (body.typed or _out_of_scale(body, doubtful, mark)):
-            mark, reason = None, f"{quoted(next(iter(evidence.values())))} has the other decimal mark"
-    elif not answer and body.delimiter in ("", ",") and all(doubt.number.mark == "." for doubt in doubtful):
+    elif not answer and body.delimiter in ("", ",") and doubted == {"."}:
         mark = "."  # what programs write, ours included
         if not body.delimiter and not body.typed:
-            log.note(f"The point in text such as {quoted(doubtful[0].number.text)} was read as the decimal mark.")
+            log.note(f"The point in text such as {quoted(doubts[0].number.text)} was read as the decimal mark.")
+    if doubted == {mark}:  # as they have been read
+        return
 
+    doubtful = _every_doubt(doubts)
+    # A person who fills in a grid may switch between the marks, and seldom separates thousands.
+    if mark and not answer and (body.typed or _out_of_scale(body, doubtful, mark)):
+        mark, reason = None, f"{quoted(next(iter(evidence.values())))} has the other decimal mark"
     # In a grid, an answer about "1,234" must not turn the "1.234" beside it into a thousand.
-    mixed = body.typed and len({doubt.number.mark for doubt in doubtful}) == 2
+    mixed = body.typed and len(doubted) == 2
     grouped: dict[str, None] = {}
     for texts, position, column, number in doubtful:
         cell = quoted(column.cells[position])

@@ -23,14 +23,15 @@ _PLAIN_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉０１２３４５�
 
 def match_runs(body: Body, programme: Programme, acronyms: Sequence[str] = ()) -> list[Key]:
     """Each row's canonical measurand and run."""
-    typed = list(zip(read_texts(body, "measurand", required=True), read_texts(body, "run", required=True), strict=True))
-    counts = Counter(pair for pair in typed if all(pair))
+    typed_measurands = read_texts(body, "measurand", required=True)
+    typed = list(zip(typed_measurands, read_texts(body, "run", required=True), strict=True))
+    counts = Counter({pair: count for pair, count in Counter(typed).items() if all(pair)})
     measurands = NameIndex([*programme.measurands, *(measurand for measurand, _ in programme.runs)])
     runs: dict[str, NameIndex] = defaultdict(NameIndex)
     for measurand, run in programme.runs:
         runs[measurand].add(run)
     if not programme.closed:
-        _add_measurands(measurands, [measurand for measurand, _ in typed], acronyms)
+        _add_measurands(measurands, typed_measurands, acronyms)
 
     keys: dict[Key, Key] = {}
     refusals: dict[Key, tuple[str, str, str]] = {}
@@ -78,7 +79,9 @@ def _add_measurands(known: NameIndex, typed: list[str], acronyms: Sequence[str])
 
 def read_units(body: Body, keys: list[Key], programme: Programme) -> list[str]:
     """Each row's unit, from its own cell or else from the header."""
-    units = [tidy_unit(text) if text != "-" else "" for text in read_texts(body, "unit")]
+    typed = read_texts(body, "unit")
+    tidied = {text: tidy_unit(text) if text != "-" else "" for text in set(typed)}
+    units = [tidied[text] for text in typed]
     known = {tidy_unit(unit) for unit in (*programme.runs.values(), *programme.measurands.values())} - {""}
     columns = body.all("value", "nominal", *UNCERTAINTIES)
     headed = [
@@ -94,9 +97,11 @@ def read_units(body: Body, keys: list[Key], programme: Programme) -> list[str]:
         body.log.note(f"The unit {default} was taken from the header.")
         units = [unit or default for unit in units]
     limit = MAX_LENGTHS["unit"]
-    for position, unit in enumerate(units):
-        if len(unit) > limit:  # tidying can lengthen it
-            body.error("too_long", f"{quoted(unit)} is too long: the limit is {limit} characters.", position, "unit")
+    if too_long := {unit for unit in set(units) if len(unit) > limit}:  # tidying can lengthen it
+        for position, unit in enumerate(units):
+            if unit in too_long:
+                message = f"{quoted(unit)} is too long: the limit is {limit} characters."
+                body.error("too_long", message, position, "unit")
     for column, stated in headed:
         if not stated:
             continue
@@ -106,7 +111,8 @@ def read_units(body: Body, keys: list[Key], programme: Programme) -> list[str]:
                 other = f"the row is in {unit}" if unit else "the value has no unit"
                 message = f"The header says {stated}, but {other}. Give all the numbers of a row in one unit."
                 body.log.error("unit_conflict", message, body.numbers[position], column.label)
-    _check_remarks(body, keys, units, programme)
+    if body.remarks:
+        _check_remarks(body, keys, units, programme)
     return units
 
 
@@ -153,7 +159,8 @@ def extend_programme(body: Body, keys: list[Key], units: list[str], programme: P
             measurands.setdefault(measurand, seen.pop() if len(seen) == 1 else "")
     extended = Programme(runs, measurands, programme.closed)
     targets = {key: expected_unit(extended, key) for key, _ in counts}
-    check_units(body, units, [targets[key] for key in keys])
+    if any(_obstacle(unit, targets[key]) for key, unit in counts):
+        check_units(body, units, [targets[key] for key in keys])
     unconverted: dict[Key, str] = {}
     for key, unit in counts:
         run = body.run_label(key)
@@ -169,16 +176,16 @@ def extend_programme(body: Body, keys: list[Key], units: list[str], programme: P
     return extended
 
 
-def check_units(body: Body, units: list[str], targets: list[str]) -> None:
-    @cache
-    def obstacle(unit: str, target: str) -> str:
-        try:
-            conversion_factor(unit, target)
-        except UnitError as error:
-            return f"{error} Give the numbers in {target}."
-        return ""
+def _obstacle(unit: str, target: str) -> str:
+    try:
+        conversion_factor(unit, target)
+    except UnitError as error:
+        return f"{error} Give the numbers in {target}."
+    return ""
 
-    for position, message in enumerate(map(obstacle, units, targets)):
+
+def check_units(body: Body, units: list[str], targets: list[str]) -> None:
+    for position, message in enumerate(map(cache(_obstacle), units, targets)):
         if message:
             body.error("unit", message, position, "unit" if body.one("unit") else "value")
 

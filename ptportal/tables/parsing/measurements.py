@@ -9,6 +9,7 @@ from ptportal.tables.model import Programme, Table
 from ptportal.tables.parsing.cells import UNREADABLE, is_empty, read_numbers
 from ptportal.tables.parsing.headers import UNCERTAINTIES
 from ptportal.tables.parsing.layout import Body
+from ptportal.tables.parsing.searching import as_lines, found_in
 
 DETAILS = (*UNCERTAINTIES, "coverage_factor")
 NO_VALUE = "This row has an uncertainty but no value."
@@ -26,11 +27,15 @@ _DTYPES = {  # every other column is text
 
 def drop_unfilled(body: Body) -> None:
     """Leaves out the rows of a template that were not filled in."""
-    columns = [column.cells for column in body.all("value", *UNCERTAINTIES)]
-    filled = [not all(map(is_empty, cells)) for cells in zip(*columns, strict=True)]
-    if not body.typed and (unfilled := [n for n, kept in zip(body.numbers, filled, strict=True) if not kept]):
-        body.log.note(f"Rows without a value were skipped: {listed(unfilled)}.")
-    body.keep([position for position, kept in enumerate(filled) if kept])
+    first, *others = (column.cells for column in body.all("value", *UNCERTAINTIES))
+    unfilled = [position for position in found_in(as_lines(first), r"\n(?![0-9<])") if is_empty(first[position])]
+    for cells in others:
+        unfilled = [position for position in unfilled if is_empty(cells[position])]
+    if not unfilled:
+        return
+    if not body.typed:
+        body.log.note(f"Rows without a value were skipped: {listed([body.numbers[i] for i in unfilled])}.")
+    body.keep(sorted(set(range(len(body.numbers))).difference(unfilled)))
 
 
 def read_measurements(body: Body, *, censored: bool) -> tuple[list[list[str]], dict[str, list[str]]]:
@@ -47,7 +52,7 @@ def read_measurements(body: Body, *, censored: bool) -> tuple[list[list[str]], d
         body.log.note(f"The coverage factor {stated} was taken from the header.")
         pairs = zip(details["coverage_factor"], details["expanded_uncertainty"], strict=True)
         details["coverage_factor"] = [factor or (stated if uncertainty else "") for factor, uncertainty in pairs]
-    for position, factor in enumerate(details["coverage_factor"]):
+    for position, factor in enumerate(details["coverage_factor"] if any(details["coverage_factor"]) else ()):
         if factor in ("", UNREADABLE):
             continue
         if float(factor) <= 0:

@@ -76,7 +76,7 @@ def read_results(
     values, details = read_measurements(body, censored=True)
     details |= {"unit": units, "method": read_texts(body, "method")}
 
-    allowed = entries(set(keys)) if entries else dict.fromkeys(keys, 1)
+    allowed = entries(set(keys)) if entries else dict.fromkeys(set(keys), 1)
     described = {
         "entry": read_texts(body, "entry") if entries else read_description(body, "entry"),
         "date": read_days(body, "date"),
@@ -84,9 +84,12 @@ def read_results(
     }
     marked = read_yes_or_no(body, "nominated")
     # Where a run takes one result, an entry's name is only a label, and tells no two rows apart.
-    slots = [name.casefold() if allowed[key] > 1 else None for name, key in zip(described["entry"], keys, strict=True)]
+    slots: list[str | None] = [None] * len(keys)
+    if any(count > 1 for count in allowed.values()):
+        labelled = zip(described["entry"], keys, strict=True)
+        slots = [name.casefold() if allowed[key] > 1 else None for name, key in labelled]
 
-    replicates = [_trimmed(cells) for cells in zip(*values, strict=True)]
+    replicates = [cells if cells[-1] else _trimmed(cells) for cells in zip(*values, strict=True)]
     firsts: Sequence[int]
     if body.one("replicate"):
         groups = _gather(body, names, keys, slots, replicates, details, programme)
@@ -94,7 +97,7 @@ def read_results(
         _gather_descriptions(groups, described, marked)
     else:
         firsts = _check_repeats(body, names, keys, slots)
-    for position in firsts:
+    for position in () if all(replicates) else firsts:
         if not replicates[position]:
             body.error("no_value", NO_VALUE, position, "value")
 
@@ -158,7 +161,7 @@ def match_labs(body: Body, labs: Mapping[str, str] | None, own_lab: str | None) 
         elif text:
             hint = did_you_mean(text, known) if len(messages) < MAX_PROBLEMS else ""
             messages[text] = f"{quoted(text)} is not one of the laboratories that take part.{hint}"
-    for position, text in enumerate(typed):
+    for position, text in enumerate(typed if messages else ()):
         if text in messages:
             body.error("unknown_lab", messages[text], position, "lab")
     return [names.get(text, "") for text in typed]
@@ -176,6 +179,8 @@ def _repeated(body: Body, first: int, second: int, acronym: str, key: Key, slot:
 
 def _check_repeats(body: Body, acronyms: list[str], keys: list[Key], slots: list[str | None]) -> list[int] | range:
     """Gives the positions of the rows that repeat no other."""
+    if len(set(zip(acronyms, keys, strict=True))) == len(keys):
+        return range(len(keys))
     seen: dict[tuple[str, str | None], dict[Key, int]] = defaultdict(dict)
     repeats = set()
     for position, (acronym, key, slot) in enumerate(zip(acronyms, keys, slots, strict=True)):
