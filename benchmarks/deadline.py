@@ -86,20 +86,24 @@ def rush(address: str, round: Any, count: int) -> Outcome:
 def one_at_a_time(round: Any) -> Outcome:
     """Whole requests, from the token to the receipt, each with numbers that the process has not seen."""
     from django.core.files.uploadedfile import SimpleUploadedFile
-    from django.test import Client
+    from django.core.wsgi import get_wsgi_application
+    from django.test import RequestFactory
 
     from ptportal.accounts.services import add_member, create_token
 
     random, lab = np.random.default_rng(5725), round.participations.first().lab
     token = create_token(add_member(None, lab, "lab@example.org"), "benchmark")
-    client = Client(headers={"Host": "localhost", "Authorization": f"Bearer {token}"})
+    application = get_wsgi_application()
+    factory = RequestFactory(headers={"Host": "localhost", "Authorization": f"Bearer {token}"})
     seconds = []
     for _ in range(UPLOADS_ALONE):
         file = SimpleUploadedFile("results.csv", (HEADER + results_of(lab.acronym, random)).encode())
+        request = factory.post(f"/api/v1/rounds/{round.slug}/submissions/", {"file": file})
         start = process_time()
-        answer = client.post(f"/api/v1/rounds/{round.slug}/submissions/", {"file": file})
+        answer: Any = application(request.environ, lambda *_: None)
+        answer.close()  # as a server does
         seconds.append(process_time() - start)
-        assert answer.json()["result_count"] == len(RUNS), answer.content
+        assert json.loads(answer.content)["result_count"] == len(RUNS), answer.content
     return f"one upload takes {1000 * median(seconds):.1f} ms of processor time", median(seconds)
 
 

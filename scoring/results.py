@@ -71,6 +71,13 @@ def positions_within(groups: Ints) -> Ints:
     return pd.Series(groups).groupby(groups).cumcount().to_numpy()
 
 
+def largest_within(values: Floats, groups: Ints) -> Floats:
+    """For each value the largest of its group, passing over NaN. Groups are numbered from 0."""
+    largest = np.full(groups.max(initial=-1) + 1, nan)
+    np.fmax.at(largest, groups, values)
+    return largest[groups]
+
+
 def _substitute(text: str, run: "Run") -> float:
     """What the plan puts for "<0.5" or ">50". Half of an upper limit would make no sense, so that one stays whole."""
     policy = run.rules.censored

@@ -107,6 +107,7 @@ def receive(
     """Keeps a file so that it can be previewed and then confirmed."""
     upload = _kept(actor, round, participation, origin, file, answers)
     with transaction.atomic():
+        _forget_unconfirmed(round)
         _record(upload, _runs_by_key(round))
     return upload
 
@@ -135,7 +136,6 @@ def _kept(
 
 
 def _record(upload: Upload, runs: RunsByKey) -> None:
-    _forget_unconfirmed(upload.round)
     upload.run_units = {str(run.pk): run.unit for run in runs.values()}
     upload.save(force_insert=True)
 
@@ -301,6 +301,8 @@ def _store(
         if arrived_at:
             Arrival.objects.create(submission=submission, at=arrived_at, late=submission.late)
             after["arrived_at"] = arrived_at
+        else:
+            Submission.arrival.related.set_cached_value(submission, None)  # so that the receipt need not ask
         audit.record(actor, "submission.create", submission, round_slug=round.slug, after=after, reason=reason)
         body = f"We have received {count} results as version {submission.version}, on {instant(arrived_at or at)}."
         if len(rows) > count:

@@ -5,10 +5,9 @@ nominal level, by size.
 """
 
 import numpy as np
-import pandas as pd
 
 from scoring.findings import BLUNDER, NOTE, Finding, about_results
-from scoring.results import Flags, Floats, Results
+from scoring.results import Flags, Floats, Results, largest_within
 from scoring.screening.censored import limits_outside
 
 # A result is far from its nominal level when it is beyond all of these.
@@ -26,10 +25,10 @@ LARGEST_UNCERTAINTY = 2  # times the top level: a U that spans the whole range t
 
 def check_against_nominal(results: Results, expanded: Floats, trusted: Flags | None) -> list[Finding]:
     """A top level of zero gives no range to judge by. Then only a "<" with a negative limit is found."""
-    levels = pd.Series([run.nominal for run in results.runs], dtype=float)
-    top_levels = levels.abs().groupby([run.measurand for run in results.runs]).transform("max")
-    nominal = levels.to_numpy()[results.run]
-    top_level = top_levels.to_numpy()[results.run]
+    levels = np.array([run.nominal for run in results.runs], dtype=float)
+    _, measurands = np.unique([run.measurand for run in results.runs], return_inverse=True)
+    nominal = levels[results.run]
+    top_level = largest_within(np.abs(levels), measurands)[results.run]
     return [
         *_far_results(results, nominal, top_level, expanded, trusted),
         *_far_limits(results, nominal, top_level),

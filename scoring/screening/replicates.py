@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from scoring.findings import BLUNDER, NOTE, Finding, about_results
-from scoring.results import Floats, Results
+from scoring.results import Floats, Results, largest_within
 from scoring.screening.digits import finest_place
 
 # The gap between a stray replicate and its nearest neighbour is larger than all of these.
@@ -38,7 +38,7 @@ def stray_replicates(results: Results, expanded: Floats, tolerance: Floats | Non
     gap = np.abs(stray - neighbour)
     range_of_others = highest - lowest - gap
 
-    largest_result = pd.Series(np.abs(results.mean)).groupby(results.series).transform("max").to_numpy()
+    largest_result = largest_within(np.abs(results.mean), results.series)
     level = np.where(is_pair, results.magnitude, np.abs(neighbour))
     level = np.maximum(level, LEAST_LEVEL * largest_result)
     share = np.select([is_pair, has_uncertainty], [SHARE_FOR_A_PAIR, SHARE_WITH_UNCERTAINTY], SHARE_WITHOUT_UNCERTAINTY)
@@ -66,9 +66,10 @@ def stray_replicates(results: Results, expanded: Floats, tolerance: Floats | Non
 def missing_replicates(results: Results) -> list[Finding]:
     """A result has fewer replicates than the run asks for. If the run does not say, the labs' median stands in."""
     is_numeric = ~np.isnan(results.mean)
-    median = pd.Series(results.n).where(is_numeric).groupby(results.run).transform("median").to_numpy()
-    stated = _replicates_asked(results)
-    asked = np.where(np.isnan(stated), np.floor(median), stated)
+    asked = _replicates_asked(results)
+    if np.isnan(asked).any():
+        median = pd.Series(results.n).where(is_numeric).groupby(results.run).transform("median").to_numpy()
+        asked = np.where(np.isnan(asked), np.floor(median), asked)
     is_short = is_numeric & (results.n < asked)
     return about_results(
         results, is_short, "missing_replicate", NOTE, given=results.n, asked=np.nan_to_num(asked).astype(int)
