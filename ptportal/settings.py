@@ -211,9 +211,11 @@ JOB_STALE_SECONDS = env.float("JOB_STALE_SECONDS", 60)
 JOB_HANDLERS = {
     "evaluate": "ptportal.evaluations.jobs.evaluate",
     "report": "ptportal.reports.jobs.build",
+    "report_share": "ptportal.reports.shares.typeset_share",
     "study": "ptportal.studies.jobs.evaluate",
     "mail": "ptportal.core.mail.deliver",
 }
+AFTER_FAILED_JOBS = {"report": "ptportal.reports.shares.clear_abandoned"}
 CELERY_IMPORTS = ["ptportal.core.jobs", "ptportal.core.sessions", "ptportal.submissions.reminders"]
 CELERY_BEAT_SCHEDULE = {
     "reminders": {"task": "ptportal.send_reminders", "schedule": 300, "options": {"expires": 300}},

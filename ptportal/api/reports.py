@@ -13,6 +13,7 @@ from ptportal.accounts.permissions import Permission
 from ptportal.api.access import PortalView
 from ptportal.api.evaluations import JobSerializer, accepted
 from ptportal.api.filters import LabFilter, TextFilter
+from ptportal.core.downloads import XLSX
 from ptportal.core.limits import MAX_REASON, MAX_REPORT_SECTION, longest
 from ptportal.core.revisions import lock
 from ptportal.reports import services
@@ -25,13 +26,23 @@ class ReportSerializer(serializers.ModelSerializer):
     pdf = serializers.SerializerMethodField()
     evaluation = serializers.IntegerField(source="evaluation.number")
     replaces = serializers.CharField(source="replaces.number", allow_null=True)
+    annex = serializers.SerializerMethodField(
+        help_text="The workbook with all results. Null unless the round is large."
+    )
 
     class Meta:
         model = Report
         fields = [
             *("number", "revision", "status", "issued_at", "evaluation", "replaces", "reason"),
-            *("authoriser", "authoriser_role", "sha256", "pdf"),
+            *("authoriser", "authoriser_role", "sha256", "pdf", "annex", "annex_sha256"),
         ]
+
+    def get_annex(self, report: Report) -> str | None:
+        if not report.annex:
+            return None
+        return reverse(
+            "api:report_annex", [self.context["view"].kwargs["slug"], report.revision], request=self.context["request"]
+        )
 
     def get_pdf(self, report: Report) -> str:
         return reverse(
@@ -88,6 +99,7 @@ class DocumentFilters(FilterSet):
 
 
 PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
+WORKBOOK = {(200, XLSX): OpenApiTypes.BINARY}
 
 
 @extend_schema(tags=["reports"])
@@ -133,6 +145,22 @@ class ReportFile(ReportView):
     def get(self, request: Request, slug: str, revision: int) -> FileResponse:
         """The report as PDF/A."""
         return get_object_or_404(self.round.reports.visible_to(self.user), revision=revision).download()
+
+
+class ReportAnnex(ReportView):
+    @extend_schema(responses=WORKBOOK)
+    def get(self, request: Request, slug: str, revision: int) -> FileResponse:
+        """The complete results of a large round's report. A 404 if the PDF has them all."""
+        return get_object_or_404(self.round.reports.visible_to(self.user), revision=revision).download_annex()
+
+
+class DraftAnnex(ReportView):
+    staff_only = True
+
+    @extend_schema(responses=WORKBOOK)
+    def get(self, request: Request, slug: str) -> FileResponse:
+        """The complete results of the last draft, if the round is large."""
+        return download_draft(self.round, annex=True)
 
 
 class DraftFile(ReportView):

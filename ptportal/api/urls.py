@@ -48,7 +48,9 @@ round_urls = [
     path("amendment/", reports.Amendment.as_view(), name="amendment"),
     path("reports/", reports.ReportList.as_view(), name="reports"),
     path("reports/draft.pdf", reports.DraftFile.as_view(), name="report_draft"),
+    path("reports/draft.xlsx", reports.DraftAnnex.as_view(), name="report_draft_annex"),
     path("reports/<number:revision>.pdf", reports.ReportFile.as_view(), name="report_file"),
+    path("reports/<number:revision>.xlsx", reports.ReportAnnex.as_view(), name="report_annex"),
     path("documents/", reports.DocumentList.as_view(), name="documents"),
     path("documents/<number:pk>.pdf", reports.DocumentFile.as_view(), name="document_file"),
 ]

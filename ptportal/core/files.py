@@ -4,7 +4,7 @@ import errno
 import hashlib
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -31,16 +31,34 @@ def using_storage() -> Iterator[None]:
 
 def keep(data: bytes) -> dict[str, str]:
     """Gives the `file` and `sha256` for a row, once the file would outlast a power cut."""
-    name = uuid.uuid4().hex
-    name = f"{name[:2]}/{name}"
+    [stored] = keep_as(new_names(1), [data])
+    return stored
+
+
+def new_names(count: int) -> list[str]:
+    """In one folder, which then needs to be synced only once."""
+    folder = uuid.uuid4().hex[:2]
+    return [f"{folder}/{uuid.uuid4().hex}" for _ in range(count)]
+
+
+def keep_as(names: Sequence[str], files: Sequence[bytes]) -> list[dict[str, str]]:
+    """As `keep`, for one who notes the `new_names` first, so that the files can be found after a crash."""
+    saved: list[str] = []
     try:
         with using_storage():
-            name = default_storage.save(name, ContentFile(data))
-            _sync(name)
+            for name, data in zip(names, files, strict=True):
+                saved.append(default_storage.save(name, ContentFile(data)))
+            _sync(saved)
     except StorageFault:
-        discard(name)  # the part that was written
+        for name in {*names, *saved}:
+            discard(name)  # the part that was written
         raise
-    return {"file": name, "sha256": hashlib.sha256(data).hexdigest()}
+    return [{"file": name, "sha256": hashlib.sha256(data).hexdigest()} for name, data in zip(saved, files, strict=True)]
+
+
+def is_kept(name: str) -> bool:
+    with using_storage():
+        return default_storage.exists(name)
 
 
 def fetch(file: FieldFile) -> bytes:
@@ -76,14 +94,15 @@ def printable_name(name: str) -> str:
     return "".join(filter(str.isprintable, name))[-200:] or "results"
 
 
-def _sync(name: str) -> None:
+def _sync(names: Sequence[str]) -> None:
     if not isinstance(default_storage, FileSystemStorage):  # a remote storage has the file when it answers
         return
-    path = Path(default_storage.path(name))
-    with path.open("rb+") as file:
-        os.fsync(file.fileno())
+    paths = [Path(default_storage.path(name)) for name in names]
+    for path in paths:
+        with path.open("rb+") as file:
+            os.fsync(file.fileno())
     if os.name == "posix":  # a new name is lost unless its folder is synced too, and that folder may be new
-        for folder in path.parents[:2]:
+        for folder in dict.fromkeys(folder for path in paths for folder in path.parents[:2]):
             descriptor = os.open(folder, os.O_RDONLY)
             try:
                 os.fsync(descriptor)

@@ -4,22 +4,26 @@ Messages may be lost or arrive twice. The row decides: one attempt holds it at a
 result, and a sweep sends again whatever has gone quiet.
 
 Mail waits on another's server, so it never takes a worker's place: its message only wakes a thread that sends it.
+
+A long job can `hand_out` shares, which are jobs of their own. It holds no worker meanwhile: the last share to end sends
+it again.
 """
 
 import logging
 import os
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from celery.beat import Service
 from celery.signals import worker_process_shutdown, worker_ready, worker_shutdown
 from django.conf import settings
 from django.db import Error, InterfaceError, OperationalError, connection, transaction
-from django.db.models import F, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
@@ -27,16 +31,19 @@ from ptportal.celery import app
 from ptportal.core.errors import Refused
 from ptportal.core.files import storage_trouble
 from ptportal.core.lane import Lane
-from ptportal.core.models import Job, JobState
+from ptportal.core.models import Job, JobQuerySet, JobState
 from ptportal.problems import InputError
 
 MAIL = "mail"  # the kind of job
 LAST_MAIL_SECONDS = 5  # that a stopping worker gives the mail in hand, which might otherwise go twice
 MAX_ATTEMPTS = 5  # that end without a word, as when the job itself kills its worker
 PATIENCE = timedelta(days=1)  # with a mail server or a file storage that keeps failing
+MOST_SHARE_LANES = 8  # they prepare their shares in one process, which cannot keep more typesetters busy
+SHARES_FROM, SHARES_UP_TO = 20, 95  # per cent of a job's progress
 log = logging.getLogger(__name__)
 _sweeping = threading.Lock()
 _no_sending_until = 0.0
+_share_lanes: list[Lane] = []  # of the embedded worker
 
 
 class Superseded(Exception):
@@ -74,12 +81,36 @@ def finishing(job: Job) -> Iterator[None]:
         yield
 
 
+@contextmanager
+def holding(job: Job) -> Iterator[None]:
+    """A transaction in which no other attempt can take the job over."""
+    with transaction.atomic():
+        if not _held(job).update(touched_at=timezone.now()):
+            raise Superseded
+        yield
+
+
+def hand_out(job: Job, kind: str, subject_ids: Iterable[int]) -> None:
+    """Call it while `holding` the job, and return. The handler runs again once all the shares are done.
+
+    If one fails, the job fails with its reason, and the shares that have not begun are not done.
+    """
+    shares = [Job(kind=kind, subject_id=pk, parent=job, created_by=job.created_by, url=job.url) for pk in subject_ids]
+    Job.objects.bulk_create(shares)
+    report(job, SHARES_FROM, _shares_done(0, len(shares)))
+    for share in shares:
+        transaction.on_commit(partial(_send, share))
+
+
 @app.task(name="ptportal.run_job")
 def run_job(job_id: str) -> None:
-    if not Job.objects.filter(pk=job_id, kind=MAIL).exists():
+    if _share_lanes and Job.objects.filter(pk=job_id, parent__isnull=False).exists():
+        for lane in _share_lanes:
+            lane.wake()
+    elif not Job.objects.filter(pk=job_id, kind=MAIL).exists():
         _attempt(job_id)
     elif run_job.request.called_directly or run_job.request.is_eager:  # there is no worker to keep free
-        while _send_next_mail():
+        while _attempt_next(Job.objects.filter(kind=MAIL)):
             pass
     else:
         _mail_lane.wake()
@@ -90,17 +121,18 @@ def _attempt(job_id: str) -> None:
         queued = Job.objects.due().filter(pk=job_id)
         if not queued.update(state=JobState.RUNNING, attempts=F("attempts") + 1, touched_at=timezone.now()):
             return
-        job = Job.objects.get(pk=job_id)
+        job = Job.objects.select_related("parent").get(pk=job_id)
     try:
         _work(job)
     except Superseded:
-        pass
+        return
     except TryAgain as error:
         _postpone(job, str(error))
     except (OperationalError, InterfaceError):
         log.warning("Job %s lost the database, and will be tried again.", job.pk)
+        return
     except (Refused, InputError) as error:
-        _held(job).update(state=JobState.FAILED, message=str(error))
+        _fail(job, str(error))
     except Exception as error:
         if reason := storage_trouble(error):
             log.exception("Job %s could not store or read a file.", job.pk)
@@ -108,7 +140,30 @@ def _attempt(job_id: str) -> None:
         else:
             log.exception("Job %s failed.", job.pk)
             message = "An unexpected error stopped the job. Nothing was stored; the server's log has the details."
-            _held(job).update(state=JobState.FAILED, message=message)
+            _fail(job, message)
+    if job.parent:
+        _count_shares(job.parent)
+
+
+def _count_shares(parent: Job) -> None:
+    """Shows how far they are, and sends the job once none is left. If a worker dies before this, the sweep sends it."""
+    waiting = Job.objects.unfinished().filter(pk=parent.pk, attempts=parent.attempts)
+    with transaction.atomic():
+        if not waiting.update(touched_at=timezone.now()):  # locks it, so that shares count one at a time
+            return
+        total, left = parent.shares.count(), parent.shares.unfinished().count()
+        progress = SHARES_UP_TO - (SHARES_UP_TO - SHARES_FROM) * left // total
+        if paused := parent.shares.unfinished().filter(postponed=True).first():
+            waiting.update(state=JobState.QUEUED, postponed=True, progress=progress, message=paused.message)
+            return
+        state = JobState.RUNNING if left else JobState.QUEUED
+        waiting.update(state=state, postponed=False, progress=progress, message=_shares_done(total - left, total))
+    if not left:
+        _send(parent)
+
+
+def _shares_done(done: int, total: int) -> str:
+    return f"{done} of {total} parts are ready"
 
 
 def run_as_step(actor: Any, kind: str, subject_id: int) -> Job:
@@ -128,7 +183,10 @@ def run_as_step(actor: Any, kind: str, subject_id: int) -> Job:
 
 def run_now(job: Job) -> None:
     """In this process, for a queued job whose result is needed at once."""
-    run_job(str(job.pk))
+    _attempt(str(job.pk))
+    while _attempt_next(job.shares.all()):
+        pass
+    _attempt(str(job.pk))  # if it handed out shares
     job.refresh_from_db()
     if job.state != JobState.DONE:
         raise Refused(job.message)
@@ -138,6 +196,7 @@ def sweep() -> None:
     """Sends the jobs whose pause is over, and again those whose message was lost or whose worker died."""
     now = timezone.now()
     stale = Job.objects.unfinished().filter(touched_at__lt=now - timedelta(seconds=settings.JOB_STALE_SECONDS))
+    stale = stale.exclude(Exists(Job.objects.unfinished().filter(parent=OuterRef("pk"))))  # it waits for its shares
     if stale.due().exists() and _broker_has_messages():  # theirs may be among them, waiting for a busy worker
         stale = stale.exclude(state=JobState.QUEUED, postponed=False)
     with transaction.atomic():
@@ -154,10 +213,18 @@ def sweep() -> None:
     others = [job for job in queued if job.kind != MAIL]
     for job in mails[:1] + others:  # one message sets off all the mail that is due
         _send(job)
+    for kind in {job.kind for job in found if job.state == JobState.FAILED}:
+        _clear_up(kind)
 
 
 def start_embedded_worker() -> None:
-    """Without Redis, messages live in this process's memory, and a thread of it works them off."""
+    """Without Redis, messages live in this process's memory, and a thread of it works them off.
+
+    Shares have a lane for each core, and one more for the time that each spends waiting for the disk.
+    """
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    step = partial(_step_of_lane, parent__isnull=False)
+    _share_lanes.extend(Lane("share", step) for _ in range(min(cores + 1, MOST_SHARE_LANES)))
     worker = app.WorkController(pool="solo", concurrency=1, without_gossip=True, without_mingle=True)
     threading.Thread(target=worker.start, name="celery", daemon=True).start()
     scheduler = Service(app, max_interval=60, scheduler_cls=app.conf.beat_scheduler)  # its default writes a file
@@ -184,21 +251,21 @@ def _start_sweeper() -> None:
     threading.Thread(target=keep_sweeping, name="sweep", daemon=True).start()
 
 
-def _send_next_mail() -> bool:
+def _attempt_next(among: JobQuerySet) -> bool:
     """False if none is due."""
-    job = Job.objects.due().filter(kind=MAIL).order_by("created_at").first()
+    job = among.due().order_by("created_at", "subject_id").first()
     if job:
         _attempt(str(job.pk))
     return job is not None
 
 
-def _step_of_mail_lane() -> bool:
+def _step_of_lane(**filters: object) -> bool:
     with _own_connection():
-        return _send_next_mail()
+        return _attempt_next(Job.objects.filter(**filters))
     return False  # the database is away, and the sweep will wake the lane again
 
 
-_mail_lane = Lane("mail", _step_of_mail_lane)
+_mail_lane = Lane("mail", partial(_step_of_lane, kind=MAIL))
 
 
 @worker_process_shutdown.connect
@@ -212,8 +279,20 @@ def _held(job: Job) -> QuerySet[Job]:
 
 
 def _work(job: Job) -> None:
+    if failed := Job.objects.filter(parent=job.parent or job, state=JobState.FAILED).order_by("touched_at").first():
+        raise Refused(failed.message)
     with _heartbeat(job):
         import_string(settings.JOB_HANDLERS[job.kind])(job)
+
+
+def _fail(job: Job, message: str) -> None:
+    _held(job).update(state=JobState.FAILED, message=message)
+    _clear_up(job.kind)
+
+
+def _clear_up(kind: str) -> None:
+    if name := settings.AFTER_FAILED_JOBS.get(kind):
+        import_string(name)()
 
 
 def _postpone(job: Job, why: str) -> None:
@@ -221,7 +300,7 @@ def _postpone(job: Job, why: str) -> None:
     now = timezone.now()
     waited = now - job.created_at
     if waited > PATIENCE:
-        _held(job).update(state=JobState.FAILED, message=f"{why} The job is given up after a day.".strip())
+        _fail(job, f"{why} The job is given up after a day.".strip())
         return
     message = f"{why} The job will be tried again.".strip()
     _held(job).update(

@@ -79,6 +79,7 @@ class Job(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     touched_at = models.DateTimeField(default=timezone.now)  # when last sent, or last known to be running
     postponed = models.BooleanField(default=False)  # not due: no message may start it until the sweep says so
+    parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="shares")  # which waits for this job
 
     objects = JobQuerySet.as_manager()
 

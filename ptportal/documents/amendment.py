@@ -3,6 +3,7 @@
 from typing import Literal
 
 from ptportal.charts.marks import PA
+from ptportal.documents.annex import pointer
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Column, words
 from ptportal.documents.cautions import on_withheld
@@ -15,6 +16,7 @@ from ptportal.quantities.names import formula
 from ptportal.quantities.run_words import RUN
 from scoring.display import format_en, format_kind, format_number, format_score
 
+MOST_CHANGES_PRINTED = 200  # in the report of a large round
 Field = Literal["mean", "pa", "score", "en", "zeta"]
 COLUMNS: dict[Field, Column] = {
     "mean": Column("Result", 1.7, "center"),
@@ -47,7 +49,10 @@ def amendment(doc: Document, view: View, *, own: bool = False) -> None:
     shown = [change for change in changes if change["measurand"] not in view.withheld]
     if len(shown) < len(changes):
         doc.text(on_withheld(view))
-    _table(doc, view, shown, names_labs=not own)
+    if view.is_large and len(shown) > MOST_CHANGES_PRINTED:
+        doc.text("The changes are too many to print.", pointer(view))
+    else:
+        _table(doc, view, shown, names_labs=not own)
 
 
 def _table(doc: Document, view: View, changes: list[ChangeRow], *, names_labs: bool) -> None:

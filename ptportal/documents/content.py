@@ -1,7 +1,7 @@
 """Everything that a report prints, as plain data."""
 
 from collections.abc import Mapping, Sequence
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from ptportal.pipeline.rows import ProgrammeRow
 from scoring.rows import CodedRepeatRow, CodedScoreRow, PublicRunRow, SummaryRow, VerdictShares
@@ -154,3 +154,4 @@ class ReportContent(TypedDict):
     bench: list[BenchPort]
     history: list[VerdictShares]
     software_version: str
+    annex_sha256: NotRequired[str]  # once the workbook of a large round is made

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ptportal.documents import lab_results, method, participants, pass_marks
 from ptportal.documents.amendment import amendment
+from ptportal.documents.annex import annex_facts, pointer
 from ptportal.documents.assigned import assigned_values
 from ptportal.documents.base.document import Document
 from ptportal.documents.cautions import on_corrections, on_few_results, on_pulled_consensus, on_withheld
@@ -19,8 +20,6 @@ from ptportal.documents.view import View
 from ptportal.documents.wording import STATUS, count, formulas, laboratories
 from ptportal.quantities.run_words import RUN
 
-# Typst holds the whole document in memory, and the labs' pages take about 1.5 GB for this many results.
-MOST_RESULTS_IN_FULL = 10_000
 MOST_LISTED = 20  # measurands in the summary, or labs in the table of contents; more would crowd it
 
 
@@ -39,7 +38,8 @@ def round_report(content: ReportContent) -> bytes:
     doc = start(view, "Report", view.report["number"])
     doc.masthead(view.provider["name"], "Proficiency test report", view.round["name"], dates(view), size=2.6, space=11)
     caution(doc, view)
-    doc.facts([("Scheme", view.round["scheme"]), ("Report number", view.report["number"]), *issue_facts(view)])
+    identity = [("Scheme", view.round["scheme"]), ("Report number", view.report["number"])]
+    doc.facts([*identity, *annex_facts(view), *issue_facts(view)])
     doc.fit_on_one_page(10.5)
     doc.new_page()
     doc.add("contents")
@@ -79,11 +79,13 @@ def _extent(view: View) -> str:
 
 
 def _each_lab(doc: Document, view: View) -> None:
-    doc.annex("Results of each laboratory")
-    if len(view.scores) > MOST_RESULTS_IN_FULL:
+    doc.annex("Results of each laboratory", new_page=not view.is_large)
+    if view.is_large:
         doc.text(
-            f"With {len(view.scores)} results, this round is too large to print them all here. The matrices have every",
-            "score. Each laboratory's own report has its table and chart, and says why any result was not judged.",
+            f"The {len(view.scores):,} results and their scores are too many to print.",
+            pointer(view),
+            "It also says why any result was not judged. Each laboratory's own report has its table and chart.",
+            on_withheld(view),
         )
         return
     doc.text(on_withheld(view))

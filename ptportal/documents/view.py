@@ -12,6 +12,8 @@ from ptportal.quantities.run_words import RUN, run_label
 from scoring.rows import InRun, PeerGroupRow, PublicRunRow, ScoreRow, as_judged, run_key
 
 ALL_RESULTS = "All results"
+# Nobody would read more in a PDF, and Typst holds a whole document in memory: about 150 kB for each result.
+MOST_RESULTS_IN_FULL = 2_500
 Item = TypeVar("Item")
 GroupKey = TypeVar("GroupKey", bound=Hashable)
 
@@ -71,6 +73,8 @@ class View:
         ]
         self.counted_of = grouped(self.counted, lambda score: score["measurand"])
         self.scores = [score for score in self.counted if score["measurand"] not in self.withheld]
+        # The report then has a workbook with all results, and may leave them out.
+        self.is_large = not self.is_own and len(self.counted) > MOST_RESULTS_IN_FULL
         self._results = {_result_key(score): score for score in self.scores}
         self.of_run = grouped(self.scores, run_key)
         self.of_lab = grouped(self.scores, lambda score: score["lab"])

@@ -1,17 +1,18 @@
 from __future__ import annotations
 
-from typing import Self, TypedDict
+from typing import Any, Self, TypedDict
 
 from django.db import models
 from django.http import FileResponse, Http404
 from django.utils import timezone
 
 from ptportal.accounts.models import User
-from ptportal.core.downloads import as_download
+from ptportal.core.downloads import XLSX, as_download
 from ptportal.core.files import fetch
 from ptportal.core.models import Immutable, ImmutableQuerySet
 from ptportal.core.stale import Facts
 from ptportal.core.stored import JsonOf
+from ptportal.documents.annex import annex_name
 from ptportal.documents.content import ChangeRow
 from ptportal.evaluations.models import Evaluation
 from ptportal.reports.withholding import confidential_names, number_stem, quotable
@@ -47,17 +48,33 @@ class Order(models.Model):
     authoriser_role = models.CharField(max_length=200, blank=True)
     reason = models.TextField(blank=True)
     draft = models.FileField(blank=True)
+    draft_annex = models.FileField(blank=True)
     created_at = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:
         return f"{self.status} report of {self.round}"
 
 
-def download_draft(round: Round) -> FileResponse:
+class Share(models.Model):
+    """A part of an order's documents, which one job typesets. It is deleted when the order is issued or abandoned."""
+
+    order = models.ForeignKey(Order, models.PROTECT, related_name="shares")
+    frozen = models.TextField()  # what it prints
+    # Noted before they are written. They are not issued yet, so a backup leaves them out.
+    files: JsonOf[list[str]] = models.JSONField(default=list)
+    made: JsonOf[list[dict[str, Any]]] = models.JSONField(default=list)  # the fields of the report or of lab documents
+
+    def __str__(self) -> str:
+        return f"share of the {self.order}"
+
+
+def download_draft(round: Round, *, annex: bool = False) -> FileResponse:
     order = round.report_orders.exclude(draft="").order_by("id").last()
-    if order is None:
+    if order is None or (annex and not order.draft_annex):
         raise Http404
     stem = number_stem(round, confidential_names(round))
+    if annex:
+        return as_download(fetch(order.draft_annex), annex_name(f"{stem}-draft"), XLSX)
     return as_download(fetch(order.draft), f"{stem}-draft.pdf", "application/pdf")
 
 
@@ -81,6 +98,8 @@ class Report(Immutable):
     authoriser_role = models.CharField(max_length=200, blank=True)
     file = models.FileField()
     sha256 = models.CharField(max_length=64)
+    annex = models.FileField(blank=True)  # a large round's complete results
+    annex_sha256 = models.CharField(max_length=64, blank=True)
     issued_at = models.DateTimeField()
 
     objects = ReportQuerySet.as_manager()  # type: ignore[misc]
@@ -98,6 +117,11 @@ class Report(Immutable):
 
     def download(self) -> FileResponse:
         return as_download(fetch(self.file), f"{self.number}.pdf", "application/pdf")
+
+    def download_annex(self) -> FileResponse:
+        if not self.annex:
+            raise Http404
+        return as_download(fetch(self.annex), annex_name(self.number), XLSX)
 
 
 class CertificateFacts(TypedDict, total=False):

@@ -80,7 +80,9 @@ report_urls: Urls = [
     path("issue/", reports.issue_page, name="report_issue"),
     path("action/", reports.report_action, name="report_action"),
     path("draft.pdf", reports.draft_file, name="report_draft"),
+    path("draft.xlsx", reports.draft_file, {"annex": True}, name="report_draft_annex"),
     path("<number:revision>.pdf", reports.report_file, name="report_file"),
+    path("<number:revision>.xlsx", reports.annex_file, name="report_annex"),
     path("<number:revision>/<slug:code>/<slug:kind>.pdf", reports.document_file, name="document_file"),
 ]
 round_urls: Urls = [

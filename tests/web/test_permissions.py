@@ -59,6 +59,8 @@ EXPECTED = {
     **once_released(OWNER, "lab_scores explanation"),
     **dict.fromkeys(["report_file", "api:report_file"], (set(), ROUND)),
     "document_file": (set(), OWNER),
+    # A small round has none. tests/reports/test_annex.py says who gets those of a large one.
+    **always(set(), "report_annex api:report_annex report_draft_annex api:report_draft_annex"),
     **always(SIGNED_IN, "studies api:studies"),
     **always(ROUND, "study study_template api:study api:study_submissions api:study_evaluations"),
     **always(OWNER, "study_file"),

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
-from itertools import islice
+from itertools import chain, islice
 from types import NoneType
 from typing import TYPE_CHECKING
 
@@ -134,16 +134,19 @@ def _sheet_name(wanted: str, taken: set[str]) -> str:
     return name
 
 
-def write_xlsx(sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[object]]]]) -> bytes:
+def write_xlsx(
+    sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[object]]]], *, in_memory: bool = True
+) -> bytes:
+    """Unless `in_memory`, the rows go through temporary files, and the memory does not grow with them."""
     import xlsxwriter
 
     out = io.BytesIO()
     taken: set[str] = set()
-    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+    with xlsxwriter.Workbook(out, {"in_memory": in_memory, "constant_memory": not in_memory}) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
         as_text = book.add_format({"num_format": "@"})  # so that 007 stays 007 when someone edits the cell
         for name, (header, rows) in sheets.items():
-            for titles, part in _parts(header, list(rows)):
+            for titles, part in _parts(header, list(rows)) if in_memory else _streamed_parts(header, rows):
                 _write_sheet(book.add_worksheet(_sheet_name(name, taken)), titles, part, bold, as_text)
     return out.getvalue()
 
@@ -158,6 +161,16 @@ def _parts(
         for left in range(0, max(width, 1), SHEET_COLUMNS):
             columns = slice(left, left + SHEET_COLUMNS)
             yield header[columns], [row[columns] for row in rows[top : top + height]]
+
+
+def _streamed_parts(
+    header: Sequence[str], rows: Iterable[Sequence[object]]
+) -> Iterator[tuple[Sequence[str], Iterable[Sequence[object]]]]:
+    """As `_parts`, for a table that is narrow enough. Each part is to be read before the next is asked for."""
+    rest, height = iter(rows), SHEET_ROWS - 1
+    yield header, islice(rest, height)
+    for first in rest:
+        yield header, chain([first], islice(rest, height - 1))
 
 
 def _write_sheet(

@@ -192,12 +192,17 @@ def report_action(request: Request, slug: str) -> HttpResponse:
 
 
 @staff_page(to_post=Permission.EDIT)
-def draft_file(request: Request, slug: str) -> HttpResponseBase:
-    return download_draft(get_round(request, slug))
+def draft_file(request: Request, slug: str, annex: bool = False) -> HttpResponseBase:
+    return download_draft(get_round(request, slug), annex=annex)
 
 
 def report_file(request: Request, slug: str, revision: int) -> HttpResponseBase:
     return get_object_or_404(Report.objects.visible_to(request.user), round__slug=slug, revision=revision).download()
+
+
+def annex_file(request: Request, slug: str, revision: int) -> HttpResponseBase:
+    reports = Report.objects.visible_to(request.user)
+    return get_object_or_404(reports, round__slug=slug, revision=revision).download_annex()
 
 
 def document_file(request: Request, slug: str, revision: int, code: str, kind: str) -> HttpResponseBase:
