@@ -6,17 +6,36 @@
 #let caption(it) = text(size: 8.5pt, symbols[#text(weight: "semibold", fill: navy, it.number) #h(0.3em) #it.caption])
 #let small(body) = text(size: 8pt, fill: muted, symbols(body))
 
-#let cell(it) = if type(it) == str { it } else if "band" in it {
-  // As a header, it is never stranded at the foot of a page, and is repeated on the next.
-  let body = text(weight: "semibold", it.band)
-  table.header(level: 2, table.cell(colspan: it.span, fill: rgb("#f5f6f8"), align: left, body))
-} else {
-  table.cell(
-    colspan: it.span,
-    fill: if it.fill != none { rgb(it.fill) },
-    align: if it.align != none { sides.at(it.align) } else { auto },
-    text(fill: rgb(it.ink), weight: if it.bold { "semibold" } else { "regular" }, it.text),
-  )
+#let padding = 3pt // on each side of a cell
+#let cap-height = 0.66em
+
+// Insets and rows of unknown height are half of what a table costs. So a row that tables.py knows to have one line
+// gets a fixed height, and its plain cells get a space in place of an inset.
+#let cells(data, inset) = {
+  let (count, at, space) = (data.columns.len(), 0, h(padding))
+  let aligns = data.columns.map(column => column.align)
+  for it in data.cells {
+    let side = aligns.at(calc.rem(at, count))
+    let made = if type(it) == str {
+      if not data.one_line.at(calc.quo(at, count), default: false) {
+        table.cell(inset: inset, align: sides.at(side) + top, it)
+      } else if side == "right" { it + space } else if side == "left" { space + it } else { it }
+    } else if "band" in it {
+      // As a header, it is never stranded at the foot of a page, and is repeated on the next.
+      let body = text(weight: "semibold", it.band)
+      table.header(level: 2, table.cell(colspan: it.span, inset: inset, fill: rgb("#f5f6f8"), align: left, body))
+    } else {
+      table.cell(
+        colspan: it.span,
+        inset: inset,
+        fill: if it.fill != none { rgb(it.fill) },
+        align: sides.at(if it.align != none { it.align } else { side }) + top,
+        text(fill: rgb(it.ink), weight: if it.bold { "semibold" } else { "regular" }, it.text),
+      )
+    }
+    at += if type(it) == str { 1 } else { it.span }
+    (made,)
+  }
 }
 
 #let entry(it) = {
@@ -45,22 +64,25 @@
     title += block(above: 6pt, legend(it.key))
     it.key = ()
   }
+  let inset = (x: padding, y: if it.dense { 2.9pt } else { 3.7pt })
   table(
     columns: it.columns.map(column => column.width * 100%),
-    align: it.columns.map(column => sides.at(column.align)),
-    inset: (x: 3pt, y: if it.dense { 2.9pt } else { 3.7pt }),
+    rows: (auto, auto, ..it.one_line.map(fixed => if fixed { cap-height + 2 * inset.y } else { auto }), auto),
+    align: it.columns.map(column => sides.at(column.align) + horizon),
+    inset: 0pt,
     stroke: (x: none, top: none, bottom: 0.3pt + rule),
     // The caption and key are in the header, so that a table which runs on has them on each of its pages.
     table.header(
       table.cell(colspan: count, align: left, stroke: none, inset: (x: 0pt, top: 0pt, bottom: 6pt), title),
       ..it.columns.map(column => table.cell(
+        inset: inset,
         fill: pale,
         align: sides.at(column.align) + bottom,
         stroke: (y: 0.5pt + navy),
         text(weight: "semibold", fill: navy, symbols(column.title)),
       )),
     ),
-    ..it.cells.map(cell),
+    ..cells(it, inset),
   )
   remarks(it)
 })

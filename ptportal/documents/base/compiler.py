@@ -26,10 +26,7 @@ FONT_PACKAGES = ("font_source_sans_pro", "noto_cjk_sans_jp_regular")
 # Of JSON, in one child's life. Typst takes up to 300 times as much memory, and this is some fifty labs' documents.
 MOST_BYTES = 1_500_000
 IDLE_SECONDS = 10
-ENVIRONMENT = {
-    "RAYON_NUM_THREADS": "1",  # the cores are used by several children
-    "GLIBC_TUNABLES": "glibc.malloc.tcache_count=500",  # Typst makes very many small allocations
-}
+ENVIRONMENT = {"RAYON_NUM_THREADS": "1"}  # the cores are used by several children
 
 
 class TypesetterDied(RuntimeError):

@@ -25,6 +25,7 @@ from ptportal.documents.base.tables import (
 
 ROWS_ON_A_PAGE = 45
 LETTERS_ACROSS, DENSE_LETTERS_ACROSS = 108, 125  # in a table, about
+TABLE_SIZE, DENSE_TABLE_SIZE, GUTTER = 8.5, 7.5, 14  # points, as blocks.typ has them
 KEPT_WHOLE = 20  # a table of up to this many lines is not split between pages
 MOST_TAGGED = 20_000  # cells; tags for screen readers cost too much memory beyond
 FIRST_STAND_IN = 0x100000  # Unicode's last plane is for private use
@@ -162,11 +163,12 @@ class Document:
         if abreast:
             columns, rows = two_abreast(columns, rows)
         letters: float = DENSE_LETTERS_ACROSS if dense else LETTERS_ACROSS
+        width: float = WIDTH
         if halved:
-            letters /= 2
+            letters, width = letters / 2, (WIDTH - GUTTER) / 2
         breaks = lines(columns, rows, letters) > (ROWS_ON_A_PAGE if abreast else KEPT_WHOLE)
         layout = {"dense": dense, "breaks": breaks, "halved": halved}
-        data = table_data(columns, rows, letters)
+        data = table_data(columns, rows, letters, width / (DENSE_TABLE_SIZE if dense else TABLE_SIZE))
         self._cells += len(data["cells"])
         self.add("table", **self._labels("Table", caption, note, key), **data, **layout)
 

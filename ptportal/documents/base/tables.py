@@ -2,14 +2,25 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import zip_longest
-from math import ceil
+from math import ceil, inf
+from string import ascii_lowercase, ascii_uppercase, digits
 from typing import NamedTuple, TypedDict, TypeVar
 
 from ptportal.charts.style import INK
 
 T = TypeVar("T")
 MOST_ROWS_IN_ONE_HALF = 12  # a narrow table with more is set in two halves, side by side
+# In ems, and at most: on both sides of a cell together, and of Source Sans semibold and the fonts that fill in for it.
+PADDING, WIDEST_LETTER = 0.8, 1.2
+LETTER_WIDTHS = {
+    **dict.fromkeys(ascii_lowercase, 0.57),
+    **dict.fromkeys(ascii_uppercase, 0.68),
+    **dict.fromkeys("mwMW%", 0.85),
+    **dict.fromkeys(digits + "−–+<>", 0.52),
+    **dict.fromkeys(" \xa0.,;:", 0.28),
+}
 
 
 class Column(NamedTuple):
@@ -45,6 +56,7 @@ class TableData(TypedDict):
 
     columns: list[dict[str, object]]
     cells: list[str | dict[str, object]]
+    one_line: list[bool]  # for each row, whether it is sure to need no more
 
 
 class Footnotes:
@@ -100,8 +112,8 @@ def lines(columns: Sequence[Column], rows: Sequence[Cells | Band], letters: floa
     return sum(1 if isinstance(row, Band) else max(map(height, row, columns)) for row in rows)
 
 
-def table_data(columns: Sequence[Column], rows: Sequence[Cells | Band], letters: float) -> TableData:
-    """`letters` is about how many fit across the page."""
+def table_data(columns: Sequence[Column], rows: Sequence[Cells | Band], letters: float, ems: float) -> TableData:
+    """`letters` is about how many fit across the table, and `ems` is its width."""
     total = sum(column.width for column in columns)
     room = [max(6, int(letters * column.width / total) - 1) for column in columns]
     cells: list[str | dict[str, object]] = []
@@ -111,8 +123,8 @@ def table_data(columns: Sequence[Column], rows: Sequence[Cells | Band], letters:
             continue
         at = 0
         for cell in row:
-            if isinstance(cell, str):
-                cells.append(breakable(cell, room[at]))
+            if isinstance(cell, str) or cell == Cell(cell.text):
+                cells.append(breakable(cell if isinstance(cell, str) else cell.text, room[at]))
                 at += 1
             else:
                 cells.append(cell._asdict() | {"text": breakable(cell.text, sum(room[at : at + cell.span]))})
@@ -121,4 +133,22 @@ def table_data(columns: Sequence[Column], rows: Sequence[Cells | Band], letters:
         {"title": breakable(column.title, most + 2), "width": column.width / total, "align": column.align}
         for column, most in zip(columns, room, strict=True)
     ]
-    return {"columns": heads, "cells": cells}
+    widths = [ems * column.width / total for column in columns]
+    return {"columns": heads, "cells": cells, "one_line": [_has_one_line(row, widths) for row in rows]}
+
+
+def _has_one_line(row: Cells | Band, widths: Sequence[float]) -> bool:
+    if isinstance(row, Band):
+        return False
+    at = 0
+    for cell in row:
+        text, span = (cell, 1) if isinstance(cell, str) else (cell.text, cell.span)
+        if _greatest_width(text) + PADDING > sum(widths[at : at + span]):
+            return False
+        at += span
+    return True
+
+
+@lru_cache(maxsize=4096)
+def _greatest_width(text: str) -> float:
+    return sum(LETTER_WIDTHS.get(letter, inf if letter.isspace() else WIDEST_LETTER) for letter in text)
