@@ -13,7 +13,7 @@ from scoring.methods.method import Method
 ASSIGNED_VALUES = {key: method.label for key, method in ASSIGNED_METHODS.items()}
 CONSENSUS_METHODS = {key: method.label for key, method in consensus.CONSENSUS_METHODS.items()}
 SCALES = {key: method.label for key, method in consensus.SCALE_METHODS.items()}
-SCORES = {"auto": "z or z′, chosen run by run", "z": "Always z", "z_prime": "Always z′"}
+SCORES = {"auto": "z, or z′ where u(X) is large", "z": "Always z", "z_prime": "Always z′"}
 REPRODUCIBILITY = {"iso5725": "ISO 5725-2", "boxplot": "Box plot (JRC)", "none": "Not calculated"}
 CENSORED = {
     "not_scored": "Shown, but not scored",

@@ -116,7 +116,8 @@ def new_round(request: Request) -> HttpResponse:
     form = NewRoundForm(posted(request), initial={"scheme": request.GET.get("scheme")})
     form.fields["name"].widget.attrs["autofocus"] = True
     words = sorted(set(Scheme.objects.values_list("run_word", flat=True)))
-    form.fields["samples"].label = " or ".join(f"{word}s" for word in words).capitalize()
+    chosen = [scheme.run_word for scheme in Scheme.objects.all() if str(scheme.pk) == request.GET.get("scheme")]
+    form.fields["samples"].label = " or ".join(f"{word}s" for word in chosen or words).capitalize()
     if words == [RUN]:  # each gas has runs of its own
         del form.fields["samples"], form.fields["replicates"]
     if form.is_valid():
