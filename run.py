@@ -40,6 +40,8 @@ def main(arguments: list[str]) -> int:
     else:
         install("")
         command = [str(PYTHON), "-m", "ptportal", "serve", "--demo", *arguments]
+    # As an ordinary install does. Where PYTHONDONTWRITEBYTECODE is set, each of many processes would compile anew.
+    subprocess.call([PYTHON, "-m", "compileall", "-qq", "ptportal", "scoring"], cwd=ROOT)
     if os.name != "nt":
         os.execv(PYTHON, command)  # so that a signal to this process reaches the server
     try:
