@@ -99,3 +99,20 @@ class CellAllowance:
         self.left -= cells
         if self.left < 0:
             raise Refusal("too_many_cells", f"The workbook has more than {self.most:,} cells. Keep only the table.")
+
+
+def place(sheet: Sheet, row: int, column: int, cell: Cell, allowance: CellAllowance) -> None:
+    """Puts a cell on a sheet, which grows as far as it must."""
+    if cell == "":
+        return
+    allowance.check_extent(row + 1, column + 1)
+    if (more := row + 1 - len(sheet.rows)) > 0:
+        allowance.spend(more - 1)
+        sheet.rows += [()] * more
+    cells = sheet.rows[row]
+    if not isinstance(cells, list):
+        cells = sheet.rows[row] = list(cells)
+    if (more := column + 1 - len(cells)) > 0:
+        allowance.spend(more)
+        cells += [""] * more
+    cells[column] = cell

@@ -3,17 +3,22 @@
 import contextlib
 import io
 import json
+import re
 import sys
 import zipfile
 
 from python_calamine import PasswordError
 
 from ptportal.problems import Refusal
+from ptportal.tables.files.html_tables import read_html
 from ptportal.tables.files.ods import read_ods
+from ptportal.tables.files.package import main_part, names_in
 from ptportal.tables.files.sheet import CellAllowance, Sheet
 from ptportal.tables.files.workbook import DAMAGED
 from ptportal.tables.files.xls import read_xls
+from ptportal.tables.files.xlsb import read_xlsb
 from ptportal.tables.files.xlsx import read_xlsx
+from ptportal.tables.files.xml_2003 import read_xml_2003
 from ptportal.tables.model import MEGABYTE, Limits
 
 # A small archive can be made to unpack to gigabytes. A table stays far below these multiples.
@@ -27,9 +32,15 @@ _REPLY_ALWAYS_ALLOWED = 32 * MEGABYTE
 _FIXED_MEMORY = 1024 * MEGABYTE
 _MEMORY_TIMES_XLS = 40
 _MEMORY_TIMES_UNPACKED = 15
+_WORKBOOK_ROOT = re.compile(r"<(?:\w+:)?workbook\b", re.IGNORECASE)
+_ROOT_WITHIN = 4096  # characters
+_ACCEPTED = "xlsx, xlsb, xls or ods"
 
 
 def _unpack(data: bytes, limits: Limits) -> list[Sheet]:
+    if data.startswith(b"<"):
+        _cap_memory(_MEMORY_TIMES_UNPACKED * len(data))
+        return _from_markup(data.decode(errors="surrogatepass"), limits)
     if not data.startswith(b"PK"):
         _cap_memory(_MEMORY_TIMES_XLS * len(data))
         return read_xls(data, limits)
@@ -41,14 +52,38 @@ def _unpack(data: bytes, limits: Limits) -> list[Sheet]:
         message = f"The workbook unpacks to {size / MEGABYTE:,.0f} MB, far more than its size. Save the table as CSV."
         raise Refusal("unpacks_too_large", message)
     _cap_memory(_MEMORY_TIMES_UNPACKED * size)
-    names = {name.lower().replace("\\", "/") for name in archive.namelist()}
-    if "xl/workbook.xml" in names:
-        return read_xlsx(archive, limits)
-    if "content.xml" in names and b"spreadsheet" in archive.read("mimetype"):
+    if main := main_part(archive):
+        if main.lower().endswith(".bin"):
+            return read_xlsb(archive, main, limits)
+        if _WORKBOOK_ROOT.search(archive.read(main)[:_ROOT_WITHIN].decode(errors="replace")):
+            return read_xlsx(archive, main, limits)
+        if "workbook" in main.lower():
+            raise Refusal("workbook", DAMAGED)
+    if "content.xml" in names_in(archive) and b"spreadsheet" in archive.read("mimetype"):
         if b"encryption-data" in archive.read("META-INF/manifest.xml"):
             raise PasswordError
         return read_ods(archive.open("content.xml"), limits)
-    raise Refusal("format", "The file is an archive or document, not an xlsx, xls or ods workbook.")
+    raise Refusal("format", f"The file is an archive or document, not an {_ACCEPTED} workbook.")
+
+
+def _from_markup(text: str, limits: Limits) -> list[Sheet]:
+    head = text[:_ROOT_WITHIN]
+    if _WORKBOOK_ROOT.search(head) and not re.search(r"<html\b", head, re.IGNORECASE):
+        return read_xml_2003(text, limits)
+    if sheets := read_html(text, limits):
+        return sheets
+    raise Refusal("format", f"The file is a web page or XML with no table in it. Save the table as CSV, {_ACCEPTED}.")
+
+
+def _check_merges(sheets: list[Sheet], limits: Limits) -> None:
+    """A small file can merge without end, and whoever reads a merged cell repeats it over its rows and columns."""
+    allowance = CellAllowance(limits)
+    for sheet in sheets:
+        width = max(map(len, sheet.rows), default=0)
+        allowance.check_extent(len(sheet.rows), width)
+        for top, left, bottom, right in sheet.merges:
+            covered = max(min(bottom + 1, len(sheet.rows)) - top, 0) * max(min(right + 1, width) - left, 0)
+            allowance.spend(max(covered, abs(bottom - top), 1))
 
 
 def _cap_memory(extra: int) -> None:
@@ -63,8 +98,8 @@ def main() -> None:
     data, limits = sys.stdin.buffer.read(), Limits(*map(int, sys.argv[1:]))
     try:
         sheets = _unpack(data, limits)
-        # A small file can merge, or repeat one long text, without end.
-        CellAllowance(limits).spend(sum(abs(bottom - top) for sheet in sheets for top, _, bottom, _ in sheet.merges))
+        _check_merges(sheets, limits)
+        # A small file can repeat one long text without end.
         reply = json.dumps({"sheets": [vars(sheet) for sheet in sheets]})
         if len(reply) > max(_REPLY_TIMES_LIMIT * limits.max_bytes, _REPLY_ALWAYS_ALLOWED):
             raise Refusal("unpacks_too_large", "The workbook holds far more text than its size. Save the table as CSV.")

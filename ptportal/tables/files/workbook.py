@@ -11,6 +11,7 @@ import sys
 from pathlib import Path
 
 from ptportal.problems import Log
+from ptportal.tables.files.markup import is_markup, markup_text
 from ptportal.tables.files.sheet import Sheet
 from ptportal.tables.model import MEGABYTE, Limits
 
@@ -21,10 +22,15 @@ _SECONDS_A_MEGABYTE = 10
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    """A web page and an XML file count, since they hold sheets of cells."""
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or is_markup(data)
 
 
 def read_workbook(data: bytes, limits: Limits, log: Log) -> list[Sheet]:
+    code_page_assumed = False
+    if is_markup(data):
+        text, code_page_assumed = markup_text(data, log)
+        data = text.encode(errors="surrogatepass")
     command = [sys.executable, "-P", "-m", "ptportal.tables.files.unpack", str(limits.max_bytes), str(limits.max_rows)]
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])}
     seconds = _SECONDS_TO_START + _SECONDS_A_MEGABYTE * len(data) / MEGABYTE
@@ -39,4 +45,4 @@ def read_workbook(data: bytes, limits: Limits, log: Log) -> list[Sheet]:
     reply = json.loads(done.stdout)
     if "refusal" in reply:
         log.stop(*reply["refusal"])
-    return [Sheet(**sheet) for sheet in reply["sheets"]]
+    return [Sheet(**sheet | {"code_page_assumed": code_page_assumed}) for sheet in reply["sheets"]]

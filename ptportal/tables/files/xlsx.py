@@ -7,11 +7,15 @@ to tell a formula without a result from an empty cell.
 import io
 import re
 import zipfile
-from html import escape
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape, unescape
 from xml.etree import ElementTree
 
 from ptportal.tables.files.calamine import read_worksheets
-from ptportal.tables.files.formats import PERCENT_FORMATS, RAISED, adds_something, as_seen
+from ptportal.tables.files.formats import BUILT_IN_FORMATS, PLAIN, RAISED, UNCALCULATED, Style
+from ptportal.tables.files.package import related_parts
 from ptportal.tables.files.sheet import CellAllowance, Sheet
 from ptportal.tables.model import Limits
 
@@ -24,66 +28,125 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f\b")
 _PLACE = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]+)(\d+)""")
 _SUPERSCRIPT = re.compile(rb"""(vertAlign val=["']superscript["'](?:[^<>]*>\s*<){1,20}?(?:\w+:)?t\b[^<>]*>)([^<&]*)""")
 _WORKSHEET = re.compile(rb"<(?:\w+:)?worksheet\b")
+_ANY_VALUE = re.compile(rb"<(?:\w+:)?(?:v|is)\b")
+_PLAIN_INLINE = re.compile(rb"<(?:\w+:)?is>\s*<(?:\w+:)?t\b[^<>]*>([^<]*)")
+_CALCULATE_ON_LOAD = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_ZERO = re.compile(rb"0(?:\.0*)?")
+_RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _ROOT_WITHIN = 2000  # bytes from the start of a part, in which its root element is looked for
 
 
-def read_xlsx(archive: zipfile.ZipFile, limits: Limits) -> list[Sheet]:
-    return read_worksheets(_copy_as_seen(archive, limits), limits)
+@dataclass
+class _Workbook:
+    styles: dict[bytes, Style]  # by their number, those that matter
+    shared_strings: bytes
+    awaits_calculation: bool  # its writer asks for every formula to be calculated when it is opened
+
+    @cached_property
+    def plain_texts(self) -> list[str | None]:
+        """None for a text in runs, which have fonts of their own."""
+        return [item.findtext("{*}t") for item in ElementTree.fromstring(self.shared_strings)]
 
 
-def _copy_as_seen(archive: zipfile.ZipFile, limits: Limits) -> bytes:
-    styles = [name for name in archive.namelist() if name.lower().endswith("styles.xml")]
-    formats = {style: code for name in styles for style, code in _formats(archive.read(name)).items()}
+def read_xlsx(archive: zipfile.ZipFile, main: str, limits: Limits) -> list[Sheet]:
+    return read_worksheets(_copy_as_seen(archive, main, limits), limits)
+
+
+def _copy_as_seen(archive: zipfile.ZipFile, main: str, limits: Limits) -> bytes:
+    parts = dict(_parts(archive, main))
+    styles = [xml for name, xml in parts.items() if name.lower().endswith("styles.xml")]
+    book = _Workbook(
+        {number: style for xml in styles for number, style in _styles(xml).items()},
+        next((xml for name, xml in parts.items() if name.lower().endswith("sharedstrings.xml")), b""),
+        bool(_CALCULATE_ON_LOAD.search(archive.read(main))),
+    )
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w") as copy:
-        for name in dict.fromkeys(archive.namelist()):
-            if name.lower().endswith((".xml", ".rels")):
-                xml = archive.read(name)
-                if _WORKSHEET.search(xml[:_ROOT_WITHIN]):
-                    _check_extent(xml, limits)
-                    xml = _sheet_as_seen(xml, formats)
-                xml = _SUPERSCRIPT.sub(lambda run: run[1] + run[2].decode().translate(RAISED).encode(), xml)
-                copy.writestr(name, xml)
+        for name in list(parts):
+            xml = parts.pop(name)
+            if _WORKSHEET.search(xml[:_ROOT_WITHIN]):
+                _check_extent(xml, limits)
+                xml = _sheet_as_seen(xml, book)
+            copy.writestr(name, _SUPERSCRIPT.sub(lambda run: run[1] + run[2].decode().translate(RAISED).encode(), xml))
     return out.getvalue()
 
 
-def _formats(styles: bytes) -> dict[bytes, str]:
-    """By the number of the style, for those that matter."""
-    root = ElementTree.fromstring(styles)
-    codes = {str(key): code for key, code in PERCENT_FORMATS.items()}
+def _parts(archive: zipfile.ZipFile, main: str) -> Iterator[tuple[str, bytes]]:
+    """Each part, under the name by which calamine looks for it."""
+    if main.lower().replace("\\", "/") == "xl/workbook.xml":
+        for name in dict.fromkeys(archive.namelist()):
+            if name.lower().endswith((".xml", ".rels")):
+                yield name, archive.read(name)
+        return
+    targets: dict[str, str] = {}
+    links = []
+    for link, part in related_parts(archive, main).items():
+        if part.name not in targets and part.kind in ("styles", "sharedStrings", "worksheet", "chartsheet"):
+            is_sheet = part.kind.endswith("sheet")
+            targets[part.name] = f"{part.kind}s/sheet{len(targets)}.xml" if is_sheet else f"{part.kind}.xml"
+            links.append((link, part.kind, targets[part.name]))
+            yield f"xl/{targets[part.name]}", archive.read(part.name)
+    yield "xl/workbook.xml", archive.read(main)
+    yield "xl/_rels/workbook.xml.rels", _relationships(links)
+    yield "_rels/.rels", _relationships([("main", "officeDocument", "xl/workbook.xml")])
+
+
+def _relationships(links: list[tuple[str, str, str]]) -> bytes:
+    root = ElementTree.Element("Relationships")
+    for link, kind, target in links:
+        ElementTree.SubElement(root, "Relationship", Id=link, Type=f"{_RELATIONSHIPS}/{kind}", Target=target)
+    return ElementTree.tostring(root)
+
+
+def _styles(xml: bytes) -> dict[bytes, Style]:
+    root = ElementTree.fromstring(xml)
+    codes = {str(key): code for key, code in BUILT_IN_FORMATS.items()}
     codes |= {item.get("numFmtId", ""): item.get("formatCode", "") for item in root.iterfind("{*}numFmts/{*}numFmt")}
-    used = (codes.get(style.get("numFmtId", ""), "") for style in root.iterfind("{*}cellXfs/{*}xf"))
-    return {b"%d" % i: code for i, code in enumerate(used) if adds_something(code)}
+    fonts = enumerate(root.iterfind("{*}fonts/{*}font"))
+    raised = {str(number) for number, font in fonts if font.find("{*}vertAlign[@val='superscript']") is not None}
+    styles = (
+        Style(codes.get(style.get("numFmtId", ""), ""), style.get("fontId") in raised)
+        for style in root.iterfind("{*}cellXfs/{*}xf")
+    )
+    return {b"%d" % number: style for number, style in enumerate(styles) if style.matters}
 
 
-def _sheet_as_seen(xml: bytes, formats: dict[bytes, str]) -> bytes:
+def _sheet_as_seen(xml: bytes, book: _Workbook) -> bytes:
     def rewrite(cell: re.Match[bytes]) -> bytes:
         tag, prefix, content = cell.groups()
-        text = _text_seen(tag, content, formats)
-        if text is None:
+        seen = _text_seen(tag, content, book)
+        if seen is None:
             return cell[0]
+        text = escape(seen, quote=False).encode()
         return b'%s t="str"><%sv>%s</%sv></%sc>' % (_TYPE.sub(b"", tag)[:-1], prefix, text, prefix, prefix)
 
-    if formats or _FORMULA.search(xml) or b't="e"' in xml or b"t='e'" in xml:
+    if book.styles or _FORMULA.search(xml) or b't="e"' in xml or b"t='e'" in xml:
         return _CELL.sub(rewrite, xml)
     return xml
 
 
-def _text_seen(tag: bytes, content: bytes, formats: dict[bytes, str]) -> bytes | None:
+def _text_seen(tag: bytes, content: bytes, book: _Workbook) -> str | None:
     """None for a cell that calamine reads rightly as it is."""
     kind = found[1] if (found := _TYPE.search(tag)) else b"n"
-    if kind not in (b"n", b"e"):  # neither a number nor an error
-        return None
-    value = _VALUE.search(content)
+    value = found[1] if (found := _VALUE.search(content)) else b""
     if kind == b"e":
-        return value[1] if value else b"#VALUE!"
-    if not value:
-        return b"#UNCALCULATED!" if _FORMULA.search(content) else None
-    style = found[1] if (found := _STYLE.search(tag)) else b"0"
-    if style not in formats:
+        return value.decode() or "#VALUE!"
+    if _FORMULA.search(content):
+        # A formula can give empty text, but no empty number. Programs that cannot calculate save zero, or nothing.
+        lacks_result = not value if kind == b"n" else not _ANY_VALUE.search(content)
+        if lacks_result or (book.awaits_calculation and kind in (b"n", b"str") and _ZERO.fullmatch(value)):
+            return UNCALCULATED
+    style = book.styles.get(found[1] if (found := _STYLE.search(tag)) else b"0", PLAIN)
+    if kind == b"n" and value and style.matters:
+        seen = style.seen(float(value))
+        return seen if isinstance(seen, str) else None
+    if not style.is_raised:
         return None
-    seen = as_seen(float(value[1]), formats[style])
-    return escape(seen, quote=False).encode() if isinstance(seen, str) else None
+    if kind == b"s" and value:
+        text = book.plain_texts[int(value)]
+    else:
+        text = unescape((found[1] if (found := _PLAIN_INLINE.search(content)) else value).decode())
+    return text.translate(RAISED) if text else None
 
 
 def _check_extent(xml: bytes, limits: Limits) -> None:
