@@ -22,6 +22,7 @@ MANDEL_COLOURS = ("#7d9cc0", style.VERDICT_COLOURS[QUESTIONABLE], style.RED)
 LAB_WIDTH = 0.8  # the part of a lab's place that its bars take
 MANDEL_REACH = 4.5  # well past any critical value, which stays below 3.3
 INFLATED = 10  # times the spread of the other results: only a blunder makes s_R that large
+FEWEST_FOR_A_MEDIAN = 3  # results; one blunder moves the median of two, and their robust SD
 R_MARK = Mark("R", style.RED, "circle", 20)
 
 
@@ -37,7 +38,9 @@ def is_inflated(run: PublicRunRow) -> bool:
     precision, sigma_pt = run["reproducibility"], run["sigma_pt"] or 0.0
     if median := run.get("median"):
         sigma_pt = min(sigma_pt, abs(median))  # the same blunder inflates a σpt that is not robust
-    usual = max(sigma_pt, run.get("robust_sd") or 0.0)
+    usual = sigma_pt
+    if run["n"] >= FEWEST_FOR_A_MEDIAN:
+        usual = max(sigma_pt, run.get("robust_sd") or 0.0)
     return bool(precision and usual and precision["s_R"] > INFLATED * usual)
 
 

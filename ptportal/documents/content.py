@@ -95,6 +95,13 @@ class ReportLab(TypedDict):
     arrived_at: str | None  # of late results
 
 
+class ReferenceLab(TypedDict):
+    """Who measured the reference values."""
+
+    name: str
+    instruments: dict[str, str]  # by measurand; one that is not stated is empty
+
+
 class InstrumentCount(TypedDict):
     measurand: str
     instrument: str
@@ -113,9 +120,19 @@ class InformationRow(TypedDict):
     readings: list[Reading | None]  # one for each of the table's runs
 
 
+class Interferent(TypedDict):
+    """A scored run of another measurand, during which a run for information was measured."""
+
+    measurand: str
+    run: str
+    level: str  # its assigned value, or else its nominal level
+    unit: str
+
+
 class InformationRun(TypedDict):
     run: str
     limit: float | None
+    interferents: list[Interferent]  # empty unless it is an interference test
 
 
 class InformationTable(TypedDict):
@@ -139,6 +156,7 @@ class ReportContent(TypedDict):
     round: RoundDetails
     narrative: Mapping[str, str]  # by section
     labs: list[ReportLab]
+    reference_labs: list[ReferenceLab]
     instrument_counts: list[InstrumentCount]
     programme: list[ProgrammeRow]
     runs: list[PublicRunRow]
@@ -150,6 +168,7 @@ class ReportContent(TypedDict):
     group_names: Mapping[str, str]  # the peer groups that all labs may know of, and how each is printed
     limit_rules: Mapping[tuple[str, str], str]  # by run, how δE was set
     outlying: list[tuple[str, str]]  # the runs in which a suspected blunder or an outlier counts
+    doubtful_precision: list[tuple[str, str]]  # and those in whose reproducibility it does
     information: list[InformationTable]
     bench: list[BenchPort]
     history: list[VerdictShares]

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable
 
-from ptportal.documents import lab_results, method, participants, pass_marks, peer_groups
+from ptportal.documents import lab_bias, lab_results, method, participants, pass_marks, peer_groups
 from ptportal.documents.amendment import amendment
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import breakable
 from ptportal.documents.cautions import on_corrections, on_few_results, on_limits, on_pulled_consensus
 from ptportal.documents.content import ReportContent, ReportLab
 from ptportal.documents.identity import caution, dates, finish, issue_facts, start
+from ptportal.documents.information import information
+from ptportal.documents.overview import close_repeats
 from ptportal.documents.verdicts import en_outcome, outcome
 from ptportal.documents.view import View
 from ptportal.documents.wording import formulas, listed
@@ -46,6 +48,8 @@ def lab_report(content: ReportContent, label: str) -> bytes:
     if len(view.scores) > lab_results.RESULTS_FOR_A_PAGE and not view.report["replaces"]:
         doc.new_page()
     lab_results.table(doc, view, lab)
+    lab_bias.figure(doc, view, lab, height=70)
+    information(doc, view)
     pass_marks.of_lab(doc, view)
     peer_groups.of_lab(doc, view, view.scores)
     if view.scores:
@@ -88,6 +92,7 @@ def _outcome(doc: Document, view: View, lab: ReportLab) -> None:
         doc.notice(doubt)
     if view.repeats:
         doc.notice(f"You must take part again for {listed(map(_owed, view.repeats))}.", warning=True)
+        close_repeats(doc, view)
     elif view.has_repeat_rule and any(score["verdict"] for score in view.scores):
         doc.notice("Your scores do not oblige you to repeat any measurand.")
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ptportal.documents import lab_results, method, participants, pass_marks
+from ptportal.documents import lab_bias, lab_results, method, participants, pass_marks, precision
 from ptportal.documents.amendment import amendment
 from ptportal.documents.annex import annex_facts, pointer
 from ptportal.documents.assigned import assigned_values
@@ -14,7 +14,7 @@ from ptportal.documents.identity import caution, dates, finish, issue_facts, nar
 from ptportal.documents.information import information
 from ptportal.documents.overview import overview
 from ptportal.documents.performance import performance
-from ptportal.documents.precision import reproducibility
+from ptportal.documents.programme import programme
 from ptportal.documents.verdicts import en_outcome, outcome
 from ptportal.documents.view import View
 from ptportal.documents.wording import STATUS, count, formulas, laboratories
@@ -67,6 +67,7 @@ def _summary(doc: Document, view: View) -> None:
     bullets += [on_few_results(view, view.counted), on_pulled_consensus(view, view.counted)]
     bullets += [on_corrections(view, view.counted), on_withheld(view)]
     doc.bullets(bullets)
+    precision.in_summary(doc, view)
 
 
 def _extent(view: View) -> str:
@@ -100,7 +101,13 @@ def _each_lab(doc: Document, view: View) -> None:
             doc.text(f"{participants.status(lab)}.", leads=bool(scores))
         elif not scores:
             doc.text("No results are given by code." if view.withheld else f"{STATUS['missing']}.")
-        lab_results.chart(doc, view, lab, height=44)
+        if lab_bias.suits(view):  # the figures then have a page of their own
+            lab_results.chart(doc, view, lab, height=95)
+            lab_bias.figure(doc, view, lab, height=85)
+            if len(scores) > lab_results.RESULTS_FOR_A_PAGE:
+                doc.new_page()
+        else:
+            lab_results.chart(doc, view, lab, height=44)
         lab_results.table(doc, view, lab)
 
 
@@ -123,15 +130,15 @@ SECTIONS = (
     Section("summary", "Summary", _summary),
     Section("organisation", "Organisation", participants.organisation, is_required=True),
     Section("participants", "Participants and instruments", participants.participants),
-    Section("items", "Test items and programme", participants.programme, is_required=True),
+    Section("items", "Test items and programme", programme, is_required=True),
     Section("method", "Method of evaluation", method.method, is_required=True),
     Section("results", "Results by measurand", performance, is_required=True),
     Section("overview", "Overall performance", overview),
-    Section("information", "Readings for information only", information),
+    Section("information", "Interference test, or other readings for information", information),
     Section("comments", "Comments on performance", _comments, is_required=True),
     Section("conclusions", "Conclusions", _conclusions),
     Section("assigned", "Assigned values and test items", assigned_values, is_required=True, is_annex=True),
     Section("labs", "Results of each laboratory", _each_lab, is_required=True, is_annex=True),
-    Section("reproducibility", "Reproducibility", reproducibility, is_annex=True),
+    Section("reproducibility", "Reproducibility", precision.reproducibility, is_annex=True),
     Section("symbols", "Symbols and standards", method.symbols, is_annex=True),
 )

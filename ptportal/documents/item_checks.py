@@ -6,6 +6,7 @@ from ptportal.charts.style import RED
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cell, Cells, Column, words
 from ptportal.documents.content import BenchPort
+from ptportal.documents.identity import comment
 from ptportal.documents.run_tables import by_run
 from ptportal.documents.view import View, grouped
 from ptportal.documents.wording import signed
@@ -39,6 +40,7 @@ def item_checks(doc: Document, view: View) -> None:
         columns = [view.run_column, Column("Mean before"), Column("Mean after"), Column("Change"), *JUDGEMENT_COLUMNS]
         doc.table("Stability of the test items", columns, by_run(view, _stability), dense=True)
     _bench(doc, view)
+    comment(doc, view, "homogeneity")
     doc.bullets(
         f"{formula(run['measurand'])}, {view.word} {run['run']}: {problem}"
         for run in view.runs.values()

@@ -1,7 +1,9 @@
 """How the round was evaluated, and how to read its scores. Only what the round used is described."""
 
+from collections import defaultdict
+
 from ptportal.documents.base.document import Document
-from ptportal.documents.base.tables import words
+from ptportal.documents.base.tables import split, words
 from ptportal.documents.further_rules import further_rules
 from ptportal.documents.identity import narrative
 from ptportal.documents.view import View, grouped
@@ -12,6 +14,7 @@ from scoring.rows import PublicRulesRow, PublicRunRow, run_key
 from scoring.sigma_wording import rule_in_words
 from scoring.statements import Statement
 
+MOST_IN_A_ROW = 30  # measurands, so that no row is taller than a page
 Z_BANDS = "is satisfactory up to 2 in size, questionable between 2 and 3, and unsatisfactory from 3."
 
 
@@ -24,13 +27,13 @@ def method(doc: Document, view: View) -> None:
     if not all(each.is_providers for each in used):
         descriptions.append("A consensus has U(X) = 2 u(X). It cannot reveal a bias that the laboratories share.")
     doc.text(*descriptions)
-    columns = [words("Measurand", 2), words(f"{view.word.capitalize()}s", 1.3), words("Assigned value X", 2.4)]
+    columns = [words("Measurands", 3.6), words(f"{view.word.capitalize()}s", 1.1), words("Assigned value X", 2.4)]
     symbols = ["X"]
     for symbol, is_used in (("σpt", view.has_sigma_pt), ("δE", view.has_limit)):
         if is_used:
             columns.append(words(symbol, 3.6))
             symbols.append(symbol)
-    doc.table(f"How {listed(symbols)} {'were' if len(symbols) > 1 else 'was'} set", columns, _how_set(view))
+    doc.table(f"How {listed(symbols)} {'were' if len(symbols) > 1 else 'was'} set", columns, _how_set(view), dense=True)
     narrative(doc, view, "traceability", "Metrological traceability")
     doc.section("Scores")
     scores(doc, view)
@@ -57,14 +60,14 @@ def _rules(view: View) -> list[PublicRulesRow]:
 
 
 def _how_set(view: View) -> list[list[str]]:
-    """One row for the runs of a measurand that share their rules."""
-    rows = []
+    """One row for the runs of a measurand that share their rules, and for the measurands that do."""
+    titles: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for measurand, runs in view.runs_of.items():
         alike = grouped(runs, lambda run: _rules_in_words(view, run))
         for rules, own in alike.items():
             which = "All" if len(alike) == 1 else ", ".join(run["run"] for run in own)
-            rows.append([view.titled(measurand), which, *rules])
-    return rows
+            titles[which, *rules].append(view.titled(measurand))
+    return [[", ".join(part), *rules] for rules, own in titles.items() for part in split(own, MOST_IN_A_ROW)]
 
 
 def _rules_in_words(view: View, run: PublicRunRow) -> tuple[str, ...]:
@@ -227,6 +230,8 @@ def symbols(doc: Document, view: View) -> None:
         facts.append(("En", "Deviation from X, in units of its expanded uncertainty"))
     if precision_methods:
         facts.append(("p, s_R, R", "Number of values; reproducibility standard deviation and limit"))
+    if "boxplot" in precision_methods:
+        facts.append(("t", "Student's t, two-sided at 95 %"))
     facts.append(("ISO/IEC 17043", "General requirements for the competence of proficiency testing providers"))
     facts.append(("ISO 13528", "Statistical methods for use in proficiency testing by interlaboratory comparison"))
     if "iso5725" in precision_methods:

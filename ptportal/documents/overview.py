@@ -7,13 +7,16 @@ from ptportal.charts.scores import verdict_bars
 from ptportal.charts.style import Figure
 from ptportal.charts.trends import verdict_shares
 from ptportal.documents import pass_marks
+from ptportal.documents.annex import pointer
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cell, Cells, Column, split, words
 from ptportal.documents.cautions import on_withheld
+from ptportal.documents.close_repeats import judged, on_close_repeat
 from ptportal.documents.figures import common_range, draw_plot, legend
+from ptportal.documents.identity import comment
 from ptportal.documents.marks import WITHOUT_WARNING, basis_symbol, en_cell, verdict_cell
 from ptportal.documents.verdicts import bases, by_basis, tally
-from ptportal.documents.view import View
+from ptportal.documents.view import View, grouped
 from ptportal.documents.wording import count, formulas, laboratories
 from ptportal.quantities.names import formula
 from ptportal.quantities.run_words import RUN
@@ -23,8 +26,9 @@ from scoring.rows import ScoreRow, VerdictShares
 
 BARS_IN_A_PLOT = 40  # more would leave no room for their names
 MOST_LABS_CHARTED = 2 * BARS_IN_A_PLOT  # beyond that, the table serves better
-# Tables with more rows are set in smaller type.
-MANY_COUNTS, MANY_REPEATS = 30, 16
+MANY_COUNTS = 12  # a table with more rows is set in smaller type
+MOST_ROWS_LISTED = 150  # in a large round, whose workbook has them all
+MOST_CLOSE_REPEATS = 10  # that are told one by one
 
 
 def overview(doc: Document, view: View) -> None:
@@ -44,7 +48,10 @@ def overview(doc: Document, view: View) -> None:
                 for labels in split(list(by_lab), BARS_IN_A_PLOT)
             ]
             _stacked_bars(doc, f"Verdicts{by_basis(view, view.scores)} for each laboratory", charts, VERDICTS)
-        _counts(doc, view, "Laboratory", list(by_lab.items()))
+        if _is_too_long(view, len(by_lab)):
+            doc.text(f"The verdicts of the {len(by_lab):,} laboratories are too many to print.", pointer(view))
+        else:
+            _counts(doc, view, "Laboratory", list(by_lab.items()))
         doc.section("Results that were not satisfactory")
         if view.withheld:
             doc.text(f"This section leaves out {formulas(sorted(view.withheld))}.", leads=True)
@@ -55,12 +62,16 @@ def overview(doc: Document, view: View) -> None:
     _history(doc, view)
 
 
+def _is_too_long(view: View, rows: int) -> bool:
+    return view.is_large and rows > MOST_ROWS_LISTED
+
+
 def _counts(doc: Document, view: View, what: str, groups: Sequence[tuple[str, Sequence[ScoreRow]]]) -> None:
     every = [score for _, scores in groups for score in scores]
     possible = list(VERDICTS)
     if all(score["verdict_basis"] in WITHOUT_WARNING for score in every if score["verdict"]):
         possible.remove(QUESTIONABLE)
-    by_en = [SATISFACTORY, UNSATISFACTORY] if view.has_en else []
+    by_en = [SATISFACTORY, UNSATISFACTORY] if _counts_en(view) else []
 
     def figures(name: str, scores: Sequence[ScoreRow]) -> list[str]:
         counts = tally(score["verdict"] for score in scores)
@@ -76,6 +87,12 @@ def _counts(doc: Document, view: View, what: str, groups: Sequence[tuple[str, Se
     rows: list[Cells] = [figures(*group) for group in groups]
     rows.append([Cell(text, bold=True) for text in figures("All", every)])
     doc.table(f"Verdicts by {what.lower()}", columns, rows, dense=len(rows) > MANY_COUNTS)
+
+
+def _counts_en(view: View) -> bool:
+    """An En that is only for information, and that most results lack, says nothing of the round."""
+    with_en = sum(map(view.has_en_beside, view.counted))
+    return view.has_en and (not view.en_is_for_information or 2 * with_en >= len(view.counted))
 
 
 def _share(counts: Counter[str], verdict: str) -> str:
@@ -113,7 +130,7 @@ def _poor(doc: Document, view: View) -> None:
 
 def _poor_en(doc: Document, view: View) -> None:
     with_en = [score for score in _by_lab(view) if view.has_en_beside(score)]
-    if not with_en:
+    if not with_en or not _counts_en(view):
         return
     if view.en_is_for_information:
         doc.text("En is given for information where a laboratory stated its uncertainty. It decides no verdict.")
@@ -130,7 +147,11 @@ def _list_poor(doc: Document, view: View, poor: Sequence[ScoreRow], rows: Sequen
         return
     whose = laboratories(len({score["lab"] for score in poor}))
     lead = f"{by.strip()[0].upper()}{by.strip()[1:]}, " if by else ""
-    doc.text(f"{lead}{count(len(poor), 'result')} of {whose} fell short of satisfactory.", leads=True)
+    sentence = f"{lead}{count(len(poor), 'result')} of {whose} fell short of satisfactory."
+    if _is_too_long(view, len(rows)):
+        doc.text(sentence, pointer(view))
+        return
+    doc.text(sentence, leads=True)
     run = words(view.word.capitalize(), 0.6 if view.word == RUN else 1)
     columns = [words("Laboratory", 1.3), words("Measurand", 1.35), run, Column("Score", 1.15), words("Verdict", 2.1)]
     has_words = any(score["verdict_basis"] == "censored" for score in poor)  # which half a page has no room for
@@ -155,7 +176,27 @@ def _repeats(doc: Document, view: View) -> None:
         for row in view.repeats
         if row["measurand"] not in view.withheld
     ]
-    doc.table("Measurands to be repeated", columns, rows, dense=len(rows) > MANY_REPEATS, narrow=True)
+    if _is_too_long(view, len(rows)):
+        doc.text(f"The {len(rows):,} repeats are too many to print.", pointer(view))
+    else:
+        doc.table("Measurands to be repeated", columns, rows, dense=True, narrow=True)
+    close_repeats(doc, view)
+
+
+def close_repeats(doc: Document, view: View) -> None:
+    """Each repeat that hangs on a score at a limit, and then the organiser's comment on them."""
+    results = grouped(view.scores, lambda score: (score["lab"], score["measurand"]))
+    sentences = []
+    for repeat in view.repeats:
+        own = map(judged, results.get((repeat["lab"], repeat["measurand"]), ()))
+        if sentence := on_close_repeat(repeat["measurand"], own, view.word):
+            sentences.append(sentence if view.is_own else f"{repeat['lab']}: {sentence}")
+    for sentence in sentences[:MOST_CLOSE_REPEATS]:
+        doc.text(sentence)
+    if len(sentences) > MOST_CLOSE_REPEATS:
+        doc.text(f"In all, {len(sentences)} repeats hang on a limit. Each laboratory's own report names its own.")
+    if sentences:
+        comment(doc, view, "close_repeats")
 
 
 def _history(doc: Document, view: View) -> None:

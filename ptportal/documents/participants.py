@@ -1,28 +1,23 @@
-"""Who took part, with what, and what they measured."""
+"""Who took part, and with what."""
 
 from collections import Counter
 from collections.abc import Iterable
 
+from ptportal.documents.annex import pointer
 from ptportal.documents.base.document import Document
-from ptportal.documents.base.tables import Cells, Column, split, words
-from ptportal.documents.content import ReportLab
+from ptportal.documents.base.tables import Column, split, words
+from ptportal.documents.content import ReferenceLab, ReportLab
 from ptportal.documents.identity import dates, narrative
 from ptportal.documents.view import View, grouped, withdrew
 from ptportal.documents.wording import STATUS, count, formulas, instant, laboratories, listed
-from ptportal.pipeline.rows import ProgrammeRow
 from ptportal.quantities.names import formula
 from ptportal.quantities.run_words import RUN
 from scoring.rows import InRun, run_key
 
 MOST_CODES_IN_A_ROW = 200  # so that no row is taller than a page
 MEASURANDS_ACROSS = 5  # each needs room for an instrument's name
-PROGRAMME_COLUMNS = (
-    Column("Nominal level"),
-    words("Unit"),
-    Column("Replicates", 1, "center"),
-    words("Start", 1.4),
-    Column("Hours", 0.6, "center"),
-)
+MOST_MEASURANDS_LISTED, MOST_INSTRUMENTS_LISTED = 12, 1000  # in a large round, whose workbook has them all
+REFERENCE = "Reference"  # in place of a lab's label
 
 
 def attendance(view: View) -> str:
@@ -85,6 +80,7 @@ def organisation(doc: Document, view: View) -> None:
 def participants(doc: Document, view: View) -> None:
     has_instruments = view.content["instrument_counts"] or any(lab["instruments"] for lab in view.labs)
     doc.chapter("Participants and instruments" if has_instruments else "Participants")
+    references = view.content["reference_labs"]
     doc.text(attendance(view), leads=True)
     if view.round["named"]:
         columns = [
@@ -95,7 +91,8 @@ def participants(doc: Document, view: View) -> None:
             words("Status", 1.7),
         ]
         rows = [[lab["label"], lab["name"], lab["country"], _entries(view, lab), _status(lab)] for lab in view.labs]
-        doc.table("Participants", columns, rows)
+        rows += [[REFERENCE, lab["name"], "", _measured(view, lab), "Not scored"] for lab in references]
+        doc.table("Participants", columns, rows, dense=True)
         _instruments(doc, view)
         return
     alike = grouped(view.labs, lambda lab: (_entries(view, lab), _status(lab)))
@@ -108,8 +105,15 @@ def participants(doc: Document, view: View) -> None:
         "Participants, by code",
         [words("Codes", 5), Column("Number", 1, "center"), words("Measurands", 1.8), words("Status", 1.8)],
         rows,
+        dense=True,
     )
-    columns = [words("Measurand", 1.5), words("Instrument", 5), Column("Laboratories", 1.2)]
+    for reference in references:
+        used = "; ".join(f"{formula(name)}: {text}" for name, text in reference["instruments"].items() if text)
+        doc.text(
+            f"Reference laboratory for {formulas(reference['instruments'])}: {reference['name'].rstrip('.')}.",
+            f"Its instruments were {used}." if used else "",
+        )
+    columns = [words("Measurand", 2), words("Instrument", 4), Column("Labs", 0.9)]
     rows = [
         [formula(row["measurand"]), row["instrument"], str(row["count"])] for row in view.content["instrument_counts"]
     ]
@@ -119,12 +123,25 @@ def participants(doc: Document, view: View) -> None:
         rows,
         note="They are not listed by code, since an instrument can identify a laboratory, and are withheld for a "
         "measurand that fewer than three laboratories reported.",
+        dense=True,
+        narrow=True,
     )
+
+
+def _measured(view: View, lab: ReferenceLab) -> str:
+    return "All" if len(lab["instruments"]) >= len(view.runs_of) > 1 else formulas(lab["instruments"])
 
 
 def _entries(view: View, lab: ReportLab) -> str:
     entered = [name for name in view.runs_of if view.entered(lab, name)]
-    return "All" if len(entered) == len(view.runs_of) > 1 else formulas(entered or lab["measurands"])
+    missing = [name for name in view.runs_of if name not in entered]
+    if not missing and len(entered) > 1:
+        return "All"
+    if view.is_large and min(len(entered), len(missing)) > MOST_MEASURANDS_LISTED:
+        return f"{len(entered)} of {len(view.runs_of)}"
+    if 0 < len(missing) < len(entered) - 1:
+        return f"All but {formulas(missing)}"
+    return formulas(entered or lab["measurands"])
 
 
 def _status(lab: ReportLab) -> str:
@@ -140,51 +157,17 @@ def _instruments(doc: Document, view: View) -> None:
             return "withdrawn"
         return "not stated" if measurand in lab["measurands"] else "–"
 
-    stated = [name for lab in view.labs for name, text in lab["instruments"].items() if text]
+    references = view.content["reference_labs"]
+    instruments = [*(lab["instruments"] for lab in view.labs), *(lab["instruments"] for lab in references)]
+    stated = dict.fromkeys(name for own in instruments for name, text in own.items() if text)
+    labs = view.labs
+    if view.is_large and len(labs) * len(stated) > MOST_INSTRUMENTS_LISTED:
+        doc.text("The participants' instruments are too many to print.", pointer(view))
+        labs = []
     for part in split([name for name in dict.fromkeys([*view.runs_of, *stated]) if name in stated], MEASURANDS_ACROSS):
-        rows = [[lab["label"], *(used(lab, name) for name in part)] for lab in view.labs]
+        rows = [[lab["label"], *(used(lab, name) for name in part)] for lab in labs]
+        for reference in references:
+            rows.append([REFERENCE, *(reference["instruments"].get(name, "–") or "not stated" for name in part)])
         columns = [words("Laboratory", 0.6), *(words(formula(name)) for name in part)]
         note = "– not entered" if any("–" in row for row in rows) else ""
         doc.table("Instruments", columns, rows, note=note, dense=True)
-
-
-def programme(doc: Document, view: View) -> None:
-    doc.chapter("Test items and programme")
-    narrative(doc, view, "items")
-    runs = view.content["programme"]
-    for_information = sum(run["informational"] for run in runs)
-    sentence = f"The programme had {extent(view, runs)}"
-    if for_information and view.word == RUN:
-        sentence += f", {for_information} of them for information only"
-    elif for_information:
-        sentence += ", in part for information only"
-    doc.text(f"{sentence}.", leads=True)
-    # A column that is empty throughout is left out.
-    columns = [column for column in PROGRAMME_COLUMNS if any(_details(run)[column] for run in runs)]
-    rows: list[Cells] = []
-    for measurand, own in grouped(runs, lambda run: run["measurand"]).items():
-        rows.append(formula(measurand))
-        for run in own:
-            details = _details(run)
-            row = [run["run"], *(details[column] for column in columns)]
-            if for_information:
-                row.append(_use(run))
-            rows.append(row)
-    if for_information:
-        columns.append(words("Use", 1.8))
-    doc.table(f"Programme of {view.word}s", [words(view.word.capitalize()), *columns], rows, dense=True)
-
-
-def _details(run: ProgrammeRow) -> dict[Column, str]:
-    texts = run["nominal"], run["unit"], _number(run["replicates"]), run["start"], _number(run["hours"])
-    return dict(zip(PROGRAMME_COLUMNS, texts, strict=True))
-
-
-def _number(value: float | None) -> str:
-    return "" if value is None else f"{value:g}"
-
-
-def _use(run: ProgrammeRow) -> str:
-    if not run["informational"]:
-        return "Proficiency"
-    return f"Information only, limit {run['limit']}" if run["limit"] else "Information only"

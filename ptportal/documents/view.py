@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 
 from ptportal.charts.labels import with_unit
 from ptportal.documents.base.tables import words
-from ptportal.documents.content import ReportContent, ReportLab
+from ptportal.documents.content import InformationTable, ReportContent, ReportLab
 from ptportal.quantities.names import formula
 from ptportal.quantities.run_words import RUN, run_label
 from scoring.rows import InRun, PeerGroupRow, PublicRunRow, ScoreRow, as_judged, run_key
@@ -58,6 +58,11 @@ class View:
         self.summaries = [summary for summary in content["summaries"] if shown(summary["lab"])]
         self.changes = [change for change in self.report["changes"] if shown(change["lab"])]
         self.pass_changes = [change for change in self.report["pass_changes"] if shown(change["lab"])]
+        self.information: list[InformationTable] = [
+            {**table, "rows": rows}
+            for table in content["information"]
+            if (rows := [row for row in table["rows"] if shown(row["lab"] or "")])
+        ]
         self.runs_of = grouped(content["runs"], lambda run: run["measurand"])
         self.runs = {run_key(run): run for runs in self.runs_of.values() for run in runs}
         self.outlying = set(content["outlying"])

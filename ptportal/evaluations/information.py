@@ -4,33 +4,67 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 
-from ptportal.documents.content import InformationRow, InformationRun, InformationTable, Reading
+from ptportal.documents.content import InformationRow, InformationRun, InformationTable, Interferent, Reading
 from ptportal.evaluations.models import Evaluation
 from ptportal.pipeline.inputs import scale
-from ptportal.pipeline.rows import runs_for_information, scored_runs
+from ptportal.pipeline.rows import ProgrammeRow, runs_for_information, scored_runs
+from ptportal.quantities.names import name_key
 from ptportal.quantities.run_words import run_label
 from ptportal.quantities.units import conversion_factor
+from scoring.display import format_assigned
 from scoring.limits import exceeds
-from scoring.rows import CodedScoreRow
+from scoring.rows import CodedScoreRow, run_key
 
 Limits = Mapping[str, float | None]  # by run
 
 
 def information_tables(
-    evaluation: Evaluation, scores: Sequence[CodedScoreRow], labels: Mapping[str, str | None]
+    evaluation: Evaluation,
+    scores: Sequence[CodedScoreRow],
+    labels: Mapping[str, str | None],
+    *,
+    with_analysers: bool = True,
 ) -> list[InformationTable]:
     """`labels` has what to call each code. An instrument can tell who a lab is, so never put its code beside one."""
     groups: dict[tuple[str, str], dict[str, float | None]] = defaultdict(dict)
+    interferents = {}
     for run in evaluation.programme:
         if run["informational"]:
+            interferents[run_key(run)] = _interferents(evaluation, run)
             groups[run["measurand"], run["unit"]][run["run"]] = float(run["limit"]) if run["limit"] else None
     tables = []
     for (measurand, unit), limits in groups.items():
         rows = _of_labs(evaluation, scores, labels, measurand, limits)
-        rows += _of_analysers(evaluation, measurand, unit, limits)
-        runs = [InformationRun(run=name, limit=limit) for name, limit in limits.items()]
+        if with_analysers:
+            rows += _of_analysers(evaluation, measurand, unit, limits)
+        runs = [
+            InformationRun(run=name, limit=limit, interferents=interferents[measurand, name])
+            for name, limit in limits.items()
+        ]
         tables.append(InformationTable(measurand=measurand, unit=unit, runs=runs, rows=sorted(rows, key=as_printed)))
     return tables
+
+
+def _interferents(evaluation: Evaluation, test: ProgrammeRow) -> list[Interferent]:
+    """The scored runs of other measurands during which it is measured, if it is an interference test.
+
+    It is one if it is named after such a run, as "NO 7" is, or if it has a limit and starts together with one.
+    """
+    others = [run for run in evaluation.programme if not run["informational"] and run["measurand"] != test["measurand"]]
+    named = [run for run in others if name_key(test["run"]) == name_key(f"{run['measurand']} {run['run']}")]
+    start = ""
+    if named:
+        start = named[0]["start"]
+    elif test["limit"]:
+        start = test["start"]
+    during = {run_key(run): run for run in [*named, *(run for run in others if start and run["start"] == start)]}
+    assigned = {run_key(run): format_assigned(run) for run in evaluation.runs if run_key(run) in during}
+    return [
+        Interferent(
+            measurand=run["measurand"], run=run["run"], level=assigned.get(key) or run["nominal"], unit=run["unit"]
+        )
+        for key, run in during.items()
+    ]
 
 
 def _of_labs(

@@ -29,7 +29,7 @@ from ptportal.evaluations.scoreboard import Scoreboard, lab_status, public_run
 from ptportal.pipeline.rows import runs_for_information, scored_runs
 from ptportal.reports.changes import changes_since, pass_changes_since
 from ptportal.reports.models import Order, Report
-from ptportal.reports.remarks import limit_rules, outlying_runs
+from ptportal.reports.remarks import doubtful_precision, limit_rules, outlying_runs, reference_labs
 from ptportal.reports.trends import verdict_shares
 from ptportal.reports.withholding import WITHHELD, confidential_names, number_stem, quotable, withholding
 from ptportal.schemes.models import Round
@@ -90,6 +90,7 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
         round=_round_details(round, hide),
         narrative={key: hide(text) for key, text in order.sections.items()},
         labs=sorted(labs, key=lambda lab: lab["label"].casefold()),
+        reference_labs=reference_labs(board, hide),
         instrument_counts=_instrument_counts(board, few, hide),
         programme=evaluation.programme,
         runs=[public_run(run) for run in board.runs],
@@ -101,6 +102,7 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
         group_names={group["name"]: hide(group["name"]) for run in board.runs for group in board.public_groups(run)},
         limit_rules=limit_rules(board),
         outlying=outlying_runs(board),
+        doubtful_precision=doubtful_precision(board),
         information=_information(board, readings, few, hide),
         bench=[
             BenchPort(item=hide(port["item"]), reading=port["values"][0], difference=port["difference"])
@@ -202,6 +204,7 @@ def lab_contents(content: ReportContent, evaluation: Evaluation) -> Iterator[tup
     board = Scoreboard(evaluation, None, coded=not content["round"]["named"])
     scores = _by_code(content["scores"])
     repeats = _by_code(content["repeats"])
+    readings = _by_code(board.scores(informational=True) if content["information"] else ())
     changes = _by_code(content["report"]["changes"])
     summaries = grouped(content["summaries"], lambda summary: summary["lab"])
     for lab in evaluation.labs:
@@ -214,10 +217,17 @@ def lab_contents(content: ReportContent, evaluation: Evaluation) -> Iterator[tup
             "scores": scores[lab["code"]],
             "repeats": repeats[lab["code"]],
             "summaries": summaries.get(itself["label"], []),
-            "information": [],
+            "information": _own_information(evaluation, readings[lab["code"]], itself["label"]),
             "instrument_counts": [],
         }
         yield lab, own
+
+
+def _own_information(evaluation: Evaluation, readings: list[CodedScoreRow], label: str) -> list[InformationTable]:
+    if not readings:
+        return []
+    tables = information_tables(evaluation, readings, {readings[0]["code"]: label}, with_analysers=False)
+    return [table for table in tables if table["rows"]]
 
 
 def _by_code(rows: Iterable[Coded]) -> defaultdict[str, list[Coded]]:

@@ -114,7 +114,8 @@ def test_the_pdf_draws_the_figures_of_the_pages(provider, printed, browse):
     in_pdf = {}
     for figure, _ in printed:
         in_pdf.setdefault(figure["layout"]["yaxis"]["title"]["text"], []).append(without_links(figure))
-    shared = {"x − X (nmol/mol)": 2, "z or z′": 6, "Reproducibility limit R (nmol/mol)": 1, "": 1}
+    shared = {"x − X (nmol/mol)": 2, "z or z′": 6, "": 1}
+    assert "Reproducibility limit R (nmol/mol)" not in in_pdf  # no curve through two points
     for title, count in shared.items():
         assert len(in_pdf[title]) == count
         for figure in in_pdf[title]:

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.jrc import JRC, published
+
 ROUNDS = Path(__file__).parent / "rounds"
 PEER_GROUPS = (ROUNDS / "peer-groups.csv", "--plan", ROUNDS / "peer-groups.toml")
 
@@ -115,3 +117,13 @@ def test_the_table_folds_alike_notes_and_marks_an_inflated_limit(ptportal, file)
     assert out.count("No coverage factor is given") == 1
     assert "(8 results of 8 labs)" in out
     assert "R is inflated" in out
+
+
+def test_a_plan_keeps_the_runs_of_no2_that_the_jrc_gives_a_reproducibility(score, file):
+    inputs = (JRC / "results.csv", "--reference", JRC / "reference.csv", "--plan")
+    left_out = "".join(f'[measurands.NO2.runs.{run}]\nreproducibility = "none"\n' for run in (1, 3, 5, 7, 9))
+    plan = file("plan.toml", (JRC / "plan.toml").read_text(encoding="utf-8") + left_out)
+    before, after = score(*inputs, JRC / "plan.toml"), score(*inputs, plan)
+    kept = {(run["measurand"], run["run"]) for run in after["runs"] if run["reproducibility"]}
+    assert kept == {(row["measurand"], row["run"]) for row in published("reproducibility.csv")}
+    assert after["scores"] == before["scores"]

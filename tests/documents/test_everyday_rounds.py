@@ -81,7 +81,7 @@ def test_a_water_round_counts_false_results_and_says_what_was_not_judged(portal)
         "It is a false negative",
         "A number above L is a false positive",
         "! 388 ",  # 2.8 × 309.695 / √5, as it always was
-        "1 value of R, marked !, rests on a blunder",
+        "1 value of R, marked !, rests on a suspected blunder",
     ):
         assert part in whole
     for unused in (" En ", "Run", "take part again", "peer group", "pass mark", "δE", "Nominal", "nominates", "A zero"):

@@ -88,12 +88,14 @@
 })
 
 #let plots(it) = block(breakable: it.rows.len() > 2, above: 13pt, below: 13pt, width: 100%, {
+  // A figure that may run on has its key under its caption, and so on each of its pages.
+  let runs-on = it.rows.len() > 2
   grid(
     row-gutter: 4pt,
-    grid.header(pad(bottom: 2pt, caption(it))),
+    grid.header(pad(bottom: 2pt, caption(it) + if runs-on { remarks(it) })),
     ..it.rows.map(row => grid.cell(breakable: false, stack(dir: ltr, ..row.map(plot)))),
   )
-  remarks(it)
+  if not runs-on { remarks(it) }
 })
 
 #let facts(rows) = {

@@ -157,7 +157,7 @@ class Document:
         """Nothing is printed for a table without rows. A `narrow` one, if long, is set in two halves."""
         if not rows:
             return
-        # Up to a page, the halves stand level and stay together. Beyond, they flow as a newspaper's do.
+        # Up to a page, the halves stand level. Beyond, they flow as a newspaper's do.
         halved = narrow and len(rows) > 2 * ROWS_ON_A_PAGE
         abreast = narrow and len(rows) > MOST_ROWS_IN_ONE_HALF and not halved
         if abreast:
@@ -166,7 +166,7 @@ class Document:
         width: float = WIDTH
         if halved:
             letters, width = letters / 2, (WIDTH - GUTTER) / 2
-        breaks = lines(columns, rows, letters) > (ROWS_ON_A_PAGE if abreast else KEPT_WHOLE)
+        breaks = lines(columns, rows, letters) > KEPT_WHOLE
         layout = {"dense": dense, "breaks": breaks, "halved": halved}
         data = table_data(columns, rows, letters, width / (DENSE_TABLE_SIZE if dense else TABLE_SIZE))
         self._cells += len(data["cells"])

@@ -16,6 +16,7 @@ from ptportal.charts.verdicts import show_verdict
 from ptportal.evaluations.rows import LabRow
 from ptportal.evaluations.scoreboard import RunKey, Scoreboard, lab_status
 from ptportal.quantities.names import formula
+from ptportal.reports.repeat_remarks import repeat_remarks
 from ptportal.web.access import Request, get_board, get_participation
 from ptportal.web.dashboard.common import LinkedScore, frame, linked
 from ptportal.web.lab_scores.attention import few_results, needs_attention, resting_on_few, urgency, what_happened
@@ -64,6 +65,7 @@ def lab_scores(request: Request, slug: str, number: int, code: str) -> HttpRespo
         "missing": [key for key in keys if key not in entries and key[0] not in lab["withdrawn"]],
     }
     summary = next(iter(board.summaries(code=code, whole_round=True)), None)
+    repeats = [repeat for repeat in board.repeats if repeat["code"] == code]
     context = {
         "lab": lab,
         "status": lab_status(lab, board.measurands),
@@ -72,7 +74,8 @@ def lab_scores(request: Request, slug: str, number: int, code: str) -> HttpRespo
         "has_warning_limits": any(score["verdict_basis"] in ("z", "z'", "zeta") for score in nominated),
         "failed": board.summaries(code=code, measurand__isnull=False, passed=False),
         "en": Counter(score["en_verdict"] for score in nominated if score["verdict_basis"] != "en"),
-        "repeats": [repeat for repeat in board.repeats if repeat["code"] == code],
+        "repeats": repeats,
+        "remarks": repeat_remarks(board, repeats),
         "concerns": [
             (score, show_verdict(score).name, what_happened(as_judged(score["summary"], score), score))
             for score in linked(board, poor[:MOST_CONCERNS])

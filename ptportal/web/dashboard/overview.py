@@ -12,6 +12,7 @@ from ptportal.charts.scores import verdict_bars
 from ptportal.evaluations.scoreboard import Scoreboard, lab_status
 from ptportal.evaluations.veil import WITHHELD_SENTENCE
 from ptportal.quantities.names import formula
+from ptportal.reports.repeat_remarks import repeat_remarks
 from ptportal.web.access import Request, get_board
 from ptportal.web.dashboard.common import (
     POOR,
@@ -29,6 +30,7 @@ from ptportal.web.dashboard.statistics import statistics_lines
 from scoring.rows import run_key
 
 RESULTS_PER_PAGE = 50
+REPEATS_SHOWN = 60  # by follow_up.html
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,8 @@ def _of_labs(board: Scoreboard, codes: list[str]) -> dict[str, object]:
     """For the provider: which of these labs must repeat, and which are below a pass mark."""
     if not board.sees_all:
         return {}
-    context: dict[str, object] = {"repeats": [repeat for repeat in board.repeats if repeat["code"] in codes]}
+    repeats = [repeat for repeat in board.repeats if repeat["code"] in codes]
+    context: dict[str, object] = {"repeats": repeats, "remarks": repeat_remarks(board, repeats[:REPEATS_SHOWN])}
     if any(run["rules"].get("pass_mark") is not None for run in board.evaluation.runs):
         context |= {"has_pass_marks": True, "failures": _failures(board, codes)}
     return context

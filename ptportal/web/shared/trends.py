@@ -14,6 +14,7 @@ from ptportal.charts import trends as charts
 from ptportal.charts.marks import DECIDING
 from ptportal.core.downloads import table_download
 from ptportal.core.limits import longest
+from ptportal.documents.close_repeats import judged, on_close_repeat
 from ptportal.problems import InputError
 from ptportal.reports import trends
 from ptportal.reports.past_rounds import import_past_round
@@ -115,9 +116,18 @@ def lab_trends(request: Request, scheme_slug: str, pk: int) -> HttpResponseBase:
         # Their tables start open, or a false negative would go unseen.
         "not_all_charted": {name for name, own in by_measurand.items() if _has_several_bases(own)},
         "has_en": any(score["en"] is not None and score["verdict_basis"] != "en" for score in scores),
-        "owed": [row for row in trends.owed_repeats(scheme) if row["lab_id"] == lab.pk],
+        "owed": [
+            (row, _on_close_repeat(row, scores)) for row in trends.owed_repeats(scheme) if row["lab_id"] == lab.pk
+        ],
     }
     return render(request, "shared/lab_trends.html", context)
+
+
+def _on_close_repeat(owed: trends.OwedRepeat, scores: list[TrendScore]) -> str:
+    own = [
+        score for score in scores if (score["round"], score["measurand"]) == (owed["latest_round"], owed["measurand"])
+    ]
+    return on_close_repeat(owed["measurand"], map(judged, own), own[0]["run_word"]) if own else ""
 
 
 def _has_several_bases(scores: list[LinkedTrendScore]) -> bool:

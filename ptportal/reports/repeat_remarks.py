@@ -1,0 +1,44 @@
+"""For the pages: what the reports say beside a repeat that hangs on a limit."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ptportal.documents.close_repeats import Judged, on_close_repeat
+from ptportal.evaluations.models import Evaluation
+from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.reports.content import withholder
+from ptportal.reports.models import Status
+from scoring.limits import QUESTIONABLE, UNSATISFACTORY
+from scoring.rows import CodedRepeatRow
+
+CLOSE_REPEATS = "close_repeats"  # the place of the organiser's comment
+
+
+class RepeatRemarks(NamedTuple):
+    sentences: list[tuple[str, str]]  # each after its lab's label
+    comment: str  # the organiser's
+
+
+def repeat_remarks(board: Scoreboard, repeats: Sequence[CodedRepeatRow]) -> RepeatRemarks:
+    results = defaultdict(list)
+    poor = board.cells(code__in={row["code"] for row in repeats}, verdict__in=(QUESTIONABLE, UNSATISFACTORY))
+    for cell in sorted(poor, key=lambda cell: cell.position):
+        results[cell.code, cell.measurand].append(Judged(cell.run, cell.verdict, cell.basis, cell.value))
+    word = board.evaluation.round.run_word
+    sentences = [
+        (row["lab"], sentence)
+        for row in repeats
+        if (sentence := on_close_repeat(row["measurand"], results[row["code"], row["measurand"]], word))
+    ]
+    return RepeatRemarks(sentences, _issued_comment(board.evaluation) if sentences else "")
+
+
+def _issued_comment(evaluation: Evaluation) -> str:
+    """As the evaluation's newest report has it. Words that are not issued yet are the organiser's alone."""
+    report = evaluation.reports.first()
+    if report is None:
+        return ""
+    orders = evaluation.round.report_orders.exclude(status=Status.DRAFT).filter(created_at__lte=report.issued_at)
+    order = orders.order_by("id").last()
+    return withholder(evaluation)(order.sections.get(CLOSE_REPEATS, "")) if order else ""
