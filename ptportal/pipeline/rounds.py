@@ -37,7 +37,7 @@ def evaluate_files(
     listed: dict[tuple[str, str], ProgrammeRow] = {}
     if "runs" in files:
         table = read_runs(files["runs"], programme, answers=answers)
-        programme = replace(table.programme, closed=True)
+        programme = replace(table.programme, closed=True, open_units=True)
         listed = {run_key(row): row for row in rows("runs", table)}
         if "replicates" in table.absent:  # then no number of them was asked for
             listed = {key: {**row, "replicates": None} for key, row in listed.items()}
@@ -59,7 +59,9 @@ def evaluate_files(
         )
 
     tell(plan.name, plan.unused(units))
-    every = [listed.get(key) or _unannounced(*key, unit) for key, unit in units.items()]
+    every: list[ProgrammeRow] = [
+        (listed.get(key) or _unannounced(*key, unit)) | {"unit": unit} for key, unit in units.items()
+    ]
     runs = build_runs(plan, every, references, measurements)
     return scoring.evaluate(runs, in_run_units(frame, runs), pass_mark=plan.pass_mark, screen=screen)
 

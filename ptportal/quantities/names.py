@@ -74,6 +74,11 @@ def did_you_mean(text: str, known: Collection[str]) -> str:
     return f' Did you mean "{keys[close[0]]}"?' if close else ""
 
 
+def without_stops(name: str) -> str:
+    """Without the full stops that are not decimal points."""
+    return re.sub(r"(?<!\d)\.|\.(?!\d)", "", name)
+
+
 def needs_unit(measurand: str) -> bool:
     """All but pH, also as "pH value" or "pH at 25 °C"."""
     return not re.match(r"(?i:ph)$|pH(?![^\W\d])", measurand)

@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 from ptportal.problems import Refusal, quoted
+from ptportal.quantities.absences import is_no_result, is_unclear
 from ptportal.quantities.cells import SPREADSHEET_ERROR, Cell, text_of
 from ptportal.quantities.units import is_unit
 from scoring.censoring import CENSORED_WORDS, LIMIT_NAME
@@ -13,10 +14,6 @@ MAX_LENGTH = 40
 # Within these sizes, the squares and products that the statistics take stay within a float's range.
 _SMALLEST = 1e-100
 _LARGEST = 1e100
-PLACEHOLDERS = {
-    *("-", "--", "---", "–", "—", "−", "/", "na", "n/a", "n.a.", "n.a", "null", "none"),
-    *("nt", "n.t.", "nr", "n.r.", "not tested", "not analysed", "not analyzed", "not measured"),
-}
 
 _TYPOGRAPHY = str.maketrans("−–‐‑－＋’＜＞．，０１２３４５６７８９", "-----+'<>.,0123456789")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
@@ -43,7 +40,7 @@ def read_number(cell: Cell, *, censored: bool = False, uncertainty: bool = False
     if isinstance(cell, float):
         return Number(_in_range(text_of(cell), cell))
     typed = text_of(cell)
-    if not typed or typed.lower() in PLACEHOLDERS:
+    if not typed or is_no_result(typed):
         return Number("")
     if len(typed) > MAX_LENGTH:
         raise Refusal("too_long", f"{quoted(typed)} is too long for a number: the limit is {MAX_LENGTH} characters.")
@@ -104,10 +101,14 @@ def _not_a_number(text: str, uncertainty: bool) -> Refusal:
     hint = ""
     if re.match(r"\d{4}-\d\d-\d\d|\d\d?[-. ](?:[A-Z][a-z]{2}\b|\d\d?\.\d{4})", text):
         hint = " The spreadsheet may have turned it into a date: format the column as numbers and type it again."
+    elif is_unclear(text):
+        hint = ' It may mean "not determined" or "below the limit". Say which.'
     elif "±" in text or "+/-" in text:
         hint = " Put the uncertainty in a column of its own."
+    elif text.endswith("%"):
+        hint = ' If the unit is %, say so in a column "unit". If not, take the per cent format off the cell.'
     elif is_unit(text.lstrip("<>-−+0123456789., ")):
-        hint = ' Put the unit in a column "unit" and leave only the number here, with no unit in the cell\'s format.'
+        hint = ' Leave only the number here, and put the unit in a column "unit".'
     return Refusal("not_a_number", f"{shown} is not a number.{hint}")
 
 

@@ -34,6 +34,13 @@ _ANY_CASE = {
     for name in ("g", "kg", "mg", "µg", "ng", "mol", "mmol", "µmol", "nmol", "pmol", "L", "dL", "mL", "µL", "Bq")
 } | {name: name for name in ("ppm", "ppb", "ppt", "ppmv", "ppbv")}
 _ANY_CASE |= {name.lower(): name for name in ("CFU", "PFU", "MPN", "NTU", "FNU", "IU")}
+# No litre holds a megagram or a petagram, and no conductivity is in seconds. Mg/m³ and MS/m do exist.
+_WRONG_CASE = {
+    r"^Mg(?=(?: \w+)?/(?:100 ?)?(?:[dm]?L|k?g)\b)": "mg",
+    r"^P[Gg](?=/(?:m?L|g)\b)": "pg",
+    r"(?i)^ms/cm$": "mS/cm",
+    r"(?i)^[uµ]s/cm$": "µS/cm",
+}
 _ACTIVITY = re.compile(r"([µmk]?)(I?U)")  # enzyme and international units, which pint does not know
 # What a concentration is expressed as, before the slash or after the unit: "mg P/L", "mg/L P" or "mg/L as P".
 _BASIS = r"(?: as)? (?P<basis>[A-Z][A-Za-z0-9+-]{0,9})"
@@ -84,6 +91,30 @@ def is_unit(text: str) -> bool:
     if "/" in text:
         return len(words) <= _MAX_WORDS and any(_SYMBOL.fullmatch(word) for word in words) and text.lower() != "n/d"
     return len(text) > 1 and bool(_SYMBOL.fullmatch(text.rstrip("²³")))
+
+
+def is_per_cent(unit: str) -> bool:
+    """Whether people may write % for it."""
+    return bool(re.match(r"%|(?:g|mL)/100 ?(?:g|mL)", tidy_unit(unit)))
+
+
+def caseless_unit(unit: str) -> str:
+    """The same for µS/cm, uS/cm and US/CM."""
+    return unit.replace("µ", "u").casefold()
+
+
+def in_sensible_case(unit: str, expected: str = "") -> str:
+    """Mends the case of a tidied unit where only one reading makes sense: "Mg/L", or "u/l" where U/L is expected."""
+    if unit == expected:
+        return unit
+    if caseless_unit(unit) == caseless_unit(expected):
+        try:
+            conversion_factor(unit, expected)  # MBq is a unit in its own right, even where mBq is expected
+        except UnitError:
+            return expected
+    for wrong, right in _WRONG_CASE.items():
+        unit = re.sub(wrong, right, unit)
+    return unit
 
 
 @cache

@@ -56,6 +56,7 @@ class Programme:
     runs: Mapping[tuple[str, str], str] = field(default_factory=dict)
     measurands: Mapping[str, str] = field(default_factory=dict)
     closed: bool = False  # whether anything else is an error
+    open_units: bool = False  # whether a run that is closed but has no unit takes the one that the table gives
 
 
 OPEN = Programme()

@@ -10,8 +10,9 @@ from statistics import median
 from typing import NamedTuple, TypeVar, cast
 
 from ptportal.problems import Refusal, listed, quoted
+from ptportal.quantities.absences import is_no_result, is_not_detected, is_unclear
 from ptportal.quantities.cells import SPREADSHEET_ERROR, Cell, text_of
-from ptportal.quantities.numerals import PLACEHOLDERS, Number, read_number, spreadsheet_error
+from ptportal.quantities.numerals import Number, read_number, spreadsheet_error
 from ptportal.tables.files.sheet import CONTROL
 from ptportal.tables.parsing.columns import Column
 from ptportal.tables.parsing.headers import UNCERTAINTIES
@@ -25,6 +26,7 @@ MAX_LENGTHS |= {"entry": 60, "comment": 250}
 YES = {"yes", "y", "true", "1", "x", "✓", "ja", "oui", "si", "sí", "wahr", "vrai"}
 _NO = {"", "no", "n", "false", "0", "-", "nein", "non", "falsch", "faux"}
 _MARKS = {"point": ".", "comma": ","}
+_UNCLEAR_MEANINGS = {"no_result": "Not determined: there is no result", "below_limit": "Below the limit: <LOQ"}
 _MAX_OTHER_TEXT = 254  # as long as an email address may be
 _K_EQUALS = re.compile(r"^[kK] ?= ?")  # before a coverage factor
 # Read with a thousands separator, 1,234 is a thousand times what it is with a decimal mark. That reading is doubted if
@@ -97,7 +99,27 @@ def read_yes_or_no(body: Body, field: str) -> list[bool]:
 
 
 def is_empty(cell: Cell) -> bool:
-    return cell == "" or (isinstance(cell, str) and cell.lower() in PLACEHOLDERS)
+    return cell == "" or (isinstance(cell, str) and is_no_result(text_of(cell)))
+
+
+def meaning(body: Body, cell: Cell) -> Cell:
+    """A cell among values, with words such as "non détecté" or "n.b." in the form that scoring knows."""
+    if not isinstance(cell, str) or not cell[:1].isalpha():
+        return cell
+    text = text_of(cell)
+    if is_not_detected(text):
+        body.log.note(f'Cells with {quoted(text)} were read as "n.d.", not detected.')
+        return "n.d."
+    if is_unclear(text):
+        key = f"word:{text.lower()}"
+        body.log.ask(key, f"What does {quoted(text)} mean?", _UNCLEAR_MEANINGS.items())
+        if (answer := body.log.answers.get(key)) in _UNCLEAR_MEANINGS:
+            is_limit = answer == "below_limit"
+            body.log.note(
+                f"Cells with {quoted(text)} were read as {'<LOQ' if is_limit else 'no result'}, as you chose."
+            )
+            return "<LOQ" if is_limit else ""
+    return cell
 
 
 def read_numbers(body: Body, columns: Sequence[Column], *, censored: bool = False) -> list[list[str]]:
@@ -112,7 +134,7 @@ def read_numbers(body: Body, columns: Sequence[Column], *, censored: bool = Fals
         found, to_read = _read_plain(column.cells, takes_limits)
         texts.append(found)
         for position in to_read:
-            cell = column.cells[position]
+            cell = meaning(body, column.cells[position]) if field == "value" else column.cells[position]
             try:
                 number = read(_K_EQUALS.sub("", cell) if field == "coverage_factor" and isinstance(cell, str) else cell)
             except Refusal as refusal:
@@ -123,7 +145,7 @@ def read_numbers(body: Body, columns: Sequence[Column], *, censored: bool = Fals
                 doubts.append(_Doubt(found, position, column, number))
             elif number.mark:
                 evidence.setdefault(number.mark, cell)
-            if not number.text:
+            if cell != "" and not number.text:
                 body.log.note(f"Cells with {quoted(cell)} were read as empty.")
             elif number.spaced:
                 evidence.setdefault("space", cell)

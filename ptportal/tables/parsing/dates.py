@@ -1,7 +1,7 @@
 """Reads dates and times in their usual spellings."""
 
 import re
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 
 from ptportal.problems import Refusal, quoted
 from ptportal.quantities.cells import Cell, text_of
@@ -20,6 +20,11 @@ _ORDERS = ("day_first", "month_first")
 _CENTURY = 2000  # of a year with two digits
 _YEARS = range(1901, 2200)  # 1900 is what a spreadsheet makes of a small number
 _MAX_LENGTH = 80  # characters that are looked at, which is more than any date has
+# A spreadsheet counts days, with the time as their fraction. Other numbers than those of 1990 to 2099 are no dates.
+_SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
+_SERIAL_DAYS = range(32_874, 73_051)
+_SERIAL_ZERO = datetime(1899, 12, 30)
+_SECONDS_A_DAY = 86_400
 
 
 def read_time(text: str) -> time | None:
@@ -38,6 +43,13 @@ def read_time(text: str) -> time | None:
         return None
 
 
+def _from_serial(cell: Cell) -> datetime | None:
+    """The moment of a date cell that has lost its format."""
+    if not _SERIAL.fullmatch(text := text_of(cell)) or int(text[:5]) not in _SERIAL_DAYS:
+        return None
+    return _SERIAL_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * _SECONDS_A_DAY))
+
+
 def _date(year: str, month: int | str, day: str) -> date | None:
     full_year = _CENTURY + int(year) if len(year) == 2 else int(year)
     try:
@@ -49,6 +61,8 @@ def _date(year: str, month: int | str, day: str) -> date | None:
 
 def _readings(cell: Cell) -> dict[str, datetime]:
     """The moment under each order of day and month that gives one. The key is "" where the order plays no part."""
+    if moment := _from_serial(cell):
+        return {"": moment}
     text = _WEEKDAY.sub("", text_of(cell)[:_MAX_LENGTH].lower())
     if not text:
         return {}
@@ -78,6 +92,10 @@ def read_dates(body: Body, field: str) -> list[datetime | None]:
     """A column of dates. Any one of them may show whether the day or the month comes first."""
     log = body.log
     readings = read_column(body, body.one(field), _readings, dict[str, datetime]())
+    for column in body.all(field):
+        if serial := next(filter(_from_serial, dict.fromkeys(column.cells)), None):
+            example = f"{text_of(serial)} is {_from_serial(serial):%Y-%m-%d %H:%M}".removesuffix(" 00:00")
+            log.note(f"Numbers in column {quoted(column.label)} were read as a spreadsheet's dates: {example}.")
     shown = {order for found in readings if len(found) == 1 for order in found if order}
     order = next(iter(shown)) if len(shown) == 1 else log.answers.get("dates")
     dates = []

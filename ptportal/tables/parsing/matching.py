@@ -2,22 +2,21 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 
 from ptportal.problems import MAX_PROBLEMS, listed, quoted
-from ptportal.quantities.names import NOT_THE_ELEMENT, NameIndex, did_you_mean
-from ptportal.quantities.units import UnitError, conversion_factor, is_unit, tidy_unit
+from ptportal.quantities.names import NOT_THE_ELEMENT, NameIndex, did_you_mean, needs_unit, without_stops
+from ptportal.quantities.units import UnitError, conversion_factor
 from ptportal.tables.model import Programme
-from ptportal.tables.parsing.cells import MAX_LENGTHS, read_texts
-from ptportal.tables.parsing.headers import UNCERTAINTIES, bracketed, read_header, speaks_of_relative_uncertainty
+from ptportal.tables.parsing.cells import read_texts
 from ptportal.tables.parsing.layout import Body
 from scoring.names import name_key
 
 Key = tuple[str, str]
 NO_RUN = ("", "")  # of a row that has been refused
 
-_REMARK_LENGTH = 1000  # characters of a title or footnote that are searched
 _PLAIN_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉０１２３４５６７８９ₓ", "0123456789" * 2 + "x")
 
 
@@ -65,7 +64,20 @@ def match_runs(body: Body, programme: Programme, acronyms: Sequence[str] = ()) -
     for name in NOT_THE_ELEMENT:
         if {name, name.title()} <= {measurand for measurand, _ in keys.values()} and not programme.closed:
             body.log.note(f'"{name}" and "{name.title()}" were read as two measurands.')
+    if not programme.closed:
+        note_stray_stops(body, measurands.names, "measurands")
+        for index in runs.values():
+            note_stray_stops(body, index.names, f"{body.run_word}s")
     return [keys.get(pair, NO_RUN) for pair in typed]
+
+
+def note_stray_stops(body: Body, names: Iterable[str], plural: str) -> None:
+    """Names such as "Pb" and "Pb." are probably one, but only a round could say so."""
+    first: dict[str, str] = {}
+    for name in dict.fromkeys(names):
+        other = first.setdefault(name_key(without_stops(name)).casefold(), name)
+        if other.count(".") != name.count("."):
+            body.log.note(f"{quoted(other)} and {quoted(name)} were read as two {plural}.")
 
 
 def _add_measurands(known: NameIndex, typed: list[str], acronyms: Sequence[str]) -> None:
@@ -75,60 +87,6 @@ def _add_measurands(known: NameIndex, typed: list[str], acronyms: Sequence[str])
     for text in sorted(counts, key=lambda text: (-counts[text], len(text) - len(name_key(text)))):
         if not known.candidates(text):
             known.add(text.translate(_PLAIN_DIGITS))
-
-
-def read_units(body: Body, keys: list[Key], programme: Programme) -> list[str]:
-    """Each row's unit, from its own cell or else from the header."""
-    typed = read_texts(body, "unit")
-    tidied = {text: tidy_unit(text) if text != "-" else "" for text in set(typed)}
-    units = [tidied[text] for text in typed]
-    known = {tidy_unit(unit) for unit in (*programme.runs.values(), *programme.measurands.values())} - {""}
-    columns = body.all("value", "nominal", *UNCERTAINTIES)
-    headed = [
-        (column, column.header.unit or next((u for u in map(tidy_unit, bracketed(column.label)) if u in known), ""))
-        for column in columns
-    ]
-    for column, unit in headed:
-        if not unit and not read_header(column.label, body.schema).field and any(bracketed(column.label)):
-            body.log.note(f"The brackets in the header {quoted(column.label)} were not taken as a unit.")
-    # A header's unit is the row's only if it stands over the values. Elsewhere it has to agree with the row's.
-    default = next((unit for column, unit in headed if unit and column.header.field not in UNCERTAINTIES), "")
-    if default:
-        body.log.note(f"The unit {default} was taken from the header.")
-        units = [unit or default for unit in units]
-    limit = MAX_LENGTHS["unit"]
-    if too_long := {unit for unit in set(units) if len(unit) > limit}:  # tidying can lengthen it
-        for position, unit in enumerate(units):
-            if unit in too_long:
-                message = f"{quoted(unit)} is too long: the limit is {limit} characters."
-                body.error("too_long", message, position, "unit")
-    for column, stated in headed:
-        if not stated:
-            continue
-        for position, (key, unit, cell) in enumerate(zip(keys, units, column.cells, strict=True)):
-            unit = unit or expected_unit(programme, key)
-            if cell != "" and key != NO_RUN and not (unit and same_unit(stated, unit)):
-                other = f"the row is in {unit}" if unit else "the value has no unit"
-                message = f"The header says {stated}, but {other}. Give all the numbers of a row in one unit."
-                body.log.error("unit_conflict", message, body.numbers[position], column.label)
-    if body.remarks:
-        _check_remarks(body, keys, units, programme)
-    return units
-
-
-def _check_remarks(body: Body, keys: list[Key], units: list[str], programme: Programme) -> None:
-    """A title such as "All results in ppb" must not be skipped while the results are taken to be in ppm."""
-    assumed = {expected_unit(programme, key) for key, unit in zip(keys, units, strict=True) if not unit} - {""}
-    uncertain = any(cell != "" for column in body.all(*UNCERTAINTIES) for cell in column.cells)
-    for number, text in body.remarks:
-        if uncertain and speaks_of_relative_uncertainty(text[:_REMARK_LENGTH]):
-            message = "This row suggests relative uncertainties. Give them in the unit of the result, and delete it."
-            body.log.error("relative_uncertainty", message, number)
-        words = (word.strip(".") for word in re.split(r"[\s,;:()\[\]=]+", text[:_REMARK_LENGTH]))
-        named = [word for word in words if ("/" in word or word.lower().startswith("pp")) and is_unit(word)]
-        if assumed and (stray := [word for word in named if not any(same_unit(word, unit) for unit in assumed)]):
-            message = f"This row mentions {stray[0]}, but rows without a unit are read as {listed(sorted(assumed))}."
-            body.log.error("unit_conflict", f'{message} Add a column "unit".', number)
 
 
 def expected_unit(programme: Programme, key: Key) -> str:
@@ -157,7 +115,11 @@ def extend_programme(body: Body, keys: list[Key], units: list[str], programme: P
             found[measurand].add(unit)
         for measurand, seen in found.items():
             measurands.setdefault(measurand, seen.pop() if len(seen) == 1 else "")
-    extended = Programme(runs, measurands, programme.closed)
+    elif programme.open_units:
+        for (key, unit), _ in counts.most_common():
+            if key in runs and not expected_unit(programme, key) and needs_unit(key[0]):
+                runs[key] = runs[key] or unit
+    extended = replace(programme, runs=runs, measurands=measurands)
     targets = {key: expected_unit(extended, key) for key, _ in counts}
     if any(_obstacle(unit, targets[key]) for key, unit in counts):
         check_units(body, units, [targets[key] for key in keys])
@@ -188,6 +150,16 @@ def check_units(body: Body, units: list[str], targets: list[str]) -> None:
     for position, message in enumerate(map(cache(_obstacle), units, targets)):
         if message:
             body.error("unit", message, position, "unit" if body.one("unit") else "value")
+
+
+def repeats_are_replicates(body: Body) -> bool:
+    """Asks about rows that repeat one another, and have no numbers to tell them apart."""
+    choice = ("replicates", "Replicates of one result, in the order of the rows")
+    body.log.ask("repeated", "What are the rows that repeat one another?", [choice])
+    if body.log.answers.get("repeated") != "replicates":
+        return False
+    body.log.note("Rows that repeat one another were read as replicates, as you chose.")
+    return True
 
 
 def check_repeats(body: Body, keys: list[Key]) -> None:

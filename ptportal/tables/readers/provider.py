@@ -10,8 +10,9 @@ from ptportal.tables.model import IMPORT, LAB_UPLOAD, MeasurementRow, Programme,
 from ptportal.tables.parsing.cells import UNREADABLE, read_numbers, read_texts
 from ptportal.tables.parsing.headers import Schema
 from ptportal.tables.parsing.layout import Body, find_table
-from ptportal.tables.parsing.matching import extend_programme, match_runs, read_units
+from ptportal.tables.parsing.matching import extend_programme, match_runs, repeats_are_replicates
 from ptportal.tables.parsing.measurements import drop_unfilled, finish
+from ptportal.tables.parsing.row_units import read_units
 from scoring.provider import ANALYSER_BUDGET
 
 _ITEM = dict.fromkeys(("item", "testitem", "bottle", "participant", "analyser", "analyzer", "position", "port"), "item")
@@ -104,6 +105,8 @@ def provider_table(kind: str, rows: Sequence[MeasurementRow]) -> ExportTable:
 
 
 def _check_repeats(body: Body, keys: list[tuple[tuple[str, str], str, str]]) -> None:
+    if len(set(keys)) < len(keys) and not body.one("replicate") and repeats_are_replicates(body):
+        return
     first: dict[object, int] = {}
     for number, key in zip(body.numbers, keys, strict=True):
         if first.setdefault(key, number) != number:

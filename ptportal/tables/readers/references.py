@@ -6,8 +6,10 @@ from ptportal.problems import Log, quoted
 from ptportal.tables.model import IMPORT, OPEN, Programme, Source, Table
 from ptportal.tables.parsing.headers import UNCERTAINTIES, Schema
 from ptportal.tables.parsing.layout import Body, find_table
-from ptportal.tables.parsing.matching import check_repeats, extend_programme, match_runs, read_units
+from ptportal.tables.parsing.matching import check_repeats, extend_programme, match_runs
 from ptportal.tables.parsing.measurements import DETAILS, NO_VALUE, drop_unfilled, finish, read_measurements
+from ptportal.tables.parsing.relative import make_absolute
+from ptportal.tables.parsing.row_units import read_units, units_of_rows
 from scoring.censoring import is_censored
 from scoring.results import number
 
@@ -28,7 +30,8 @@ def read_references(source: Source, programme: Programme = OPEN, *, answers: Map
     check_repeats(body, keys)
     units = read_units(body, keys, programme)
     programme = extend_programme(body, keys, units, programme)
-    (values,), details = read_measurements(body, censored=True)
+    (values,), details = read_measurements(body, units_of_rows(keys, units, programme), censored=True)
+    make_absolute(body, details, [(value,) for value in values])
     for position, value in enumerate(values):
         if not value:
             body.error("no_value", NO_VALUE, position, "value")

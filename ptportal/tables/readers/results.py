@@ -1,24 +1,26 @@
 """Reads laboratories' results."""
 
-import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
-from ptportal.problems import MAX_PROBLEMS, Log, Refusal, quoted
-from ptportal.quantities.cells import Cell, text_of
-from ptportal.quantities.names import did_you_mean
+from ptportal.problems import MAX_PROBLEMS, Log, quoted
+from ptportal.quantities.cells import text_of
+from ptportal.quantities.names import did_you_mean, without_stops
 from ptportal.quantities.run_words import RUN
-from ptportal.tables.model import IMPORT, MAX_REPLICATES, OPEN, Limits, Programme, Source, Table
-from ptportal.tables.parsing.cells import UNREADABLE, read_column, read_texts, read_yes_or_no
-from ptportal.tables.parsing.descriptions import read_days, read_description, shortened
+from ptportal.tables.model import IMPORT, OPEN, Limits, Programme, Source, Table
+from ptportal.tables.parsing.cells import read_texts, read_yes_or_no
+from ptportal.tables.parsing.descriptions import read_days, read_description
 from ptportal.tables.parsing.headers import Schema
 from ptportal.tables.parsing.layout import Body, find_table
-from ptportal.tables.parsing.matching import NO_RUN, Key, extend_programme, match_runs, read_units, same_unit
+from ptportal.tables.parsing.matching import Key, extend_programme, match_runs
 from ptportal.tables.parsing.measurements import DETAILS, NO_VALUE, drop_unfilled, finish, read_measurements
+from ptportal.tables.parsing.relative import make_absolute
+from ptportal.tables.parsing.row_units import read_units, units_of_rows
 from ptportal.tables.readers.entries import nominate
+from ptportal.tables.readers.replicates import gather, gather_descriptions, group_rows
 
 EntriesAllowed = Callable[[Collection[Key]], Mapping[Key, int]]  # how many a laboratory may give for each of these runs
 
@@ -73,7 +75,7 @@ def read_results(
     keys = match_runs(body, programme, names)
     units = read_units(body, keys, programme)
     programme = extend_programme(body, keys, units, programme)
-    values, details = read_measurements(body, censored=True)
+    values, details = read_measurements(body, units_of_rows(keys, units, programme), censored=True)
     details |= {"unit": units, "method": read_texts(body, "method")}
 
     allowed = entries(set(keys)) if entries else dict.fromkeys(set(keys), 1)
@@ -90,13 +92,12 @@ def read_results(
         slots = [name.casefold() if allowed[key] > 1 else None for name, key in labelled]
 
     replicates = [cells if cells[-1] else _trimmed(cells) for cells in zip(*values, strict=True)]
-    firsts: Sequence[int]
-    if body.one("replicate"):
-        groups = _gather(body, names, keys, slots, replicates, details, programme)
-        firsts = [positions[0] for positions in groups]
-        _gather_descriptions(groups, described, marked)
-    else:
-        firsts = _check_repeats(body, names, keys, slots)
+    firsts: Sequence[int] = range(len(keys))
+    if groups := group_rows(body, names, keys, slots):
+        gather(body, groups, keys, replicates, details, programme)
+        gather_descriptions([list(group.values()) for group in groups], described, marked)
+        firsts = [min(group.values()) for group in groups]
+    make_absolute(body, details, replicates)
     for position in () if all(replicates) else firsts:
         if not replicates[position]:
             body.error("no_value", NO_VALUE, position, "value")
@@ -137,7 +138,7 @@ def match_labs(body: Body, labs: Mapping[str, str] | None, own_lab: str | None) 
     if labs is None and not own_lab:
         spellings = defaultdict(list)
         for text in dict.fromkeys(typed):
-            spellings[unicodedata.normalize("NFKC", text).casefold().rstrip(".")].append(text)
+            spellings[without_stops(unicodedata.normalize("NFKC", text).casefold())].append(text)
         for alike in spellings.values():
             if len(alike) > 1:
                 body.log.note(f"{quoted(alike[0])} and {quoted(alike[1])} were read as two laboratories.")
@@ -165,109 +166,3 @@ def match_labs(body: Body, labs: Mapping[str, str] | None, own_lab: str | None) 
         if text in messages:
             body.error("unknown_lab", messages[text], position, "lab")
     return [names.get(text, "") for text in typed]
-
-
-def _repeated(body: Body, first: int, second: int, acronym: str, key: Key, slot: str | None, what: str) -> None:
-    rows = f"Rows {body.numbers[first]} and {body.numbers[second]}"
-    message = f"{rows} both give {acronym}'s {what} for {body.run_label(key)}."
-    if not body.one("replicate"):
-        message += ' Delete one, or number them in a column "replicate".'
-    if slot is not None:
-        message += ' If they are separate entries, give each a name of its own in the column "entry".'
-    body.log.error("repeated_row", message, body.numbers[second])
-
-
-def _check_repeats(body: Body, acronyms: list[str], keys: list[Key], slots: list[str | None]) -> list[int] | range:
-    """Gives the positions of the rows that repeat no other."""
-    if len(set(zip(acronyms, keys, strict=True))) == len(keys):
-        return range(len(keys))
-    seen: dict[tuple[str, str | None], dict[Key, int]] = defaultdict(dict)
-    repeats = set()
-    for position, (acronym, key, slot) in enumerate(zip(acronyms, keys, slots, strict=True)):
-        if acronym and key != NO_RUN and (first := seen[acronym, slot].setdefault(key, position)) != position:
-            _repeated(body, first, position, acronym, key, slot, "result")
-            repeats.add(position)
-    return [position for position in range(len(keys)) if position not in repeats] if repeats else range(len(keys))
-
-
-def _replicate_number(cell: Cell) -> int:
-    text = text_of(cell)
-    match = re.fullmatch(r"(?:(?:rep|replicate|step|r|#)[ ._]*)?([0-9]{1,3})(?:[.,]0+)?|([a-z])|", text.lower())
-    if not match:
-        number = 0
-    elif match[1]:
-        number = int(match[1])
-    elif match[2]:  # a, b, c
-        number = ord(match[2]) - ord("a") + 1
-    else:  # an empty cell
-        number = 1
-    if not 1 <= number <= MAX_REPLICATES:
-        raise Refusal("replicate", f"{quoted(text)} is not a replicate number from 1 to {MAX_REPLICATES}.")
-    return number
-
-
-def _gather(
-    body: Body,
-    acronyms: list[str],
-    keys: list[Key],
-    slots: list[str | None],
-    values: list[tuple[str, ...]],
-    details: dict[str, list[str]],
-    programme: Programme,
-) -> list[list[int]]:
-    """Gathers replicates that run down the table into the first row of their result. Gives each result's rows."""
-    if len(body.all("value")) > 1 or body.all("value")[0].header.replicate > 1:
-        body.log.stop("replicate", 'The table has both a column "replicate" and several columns of values. Keep one.')
-    groups: dict[tuple[str, Key, str | None], dict[int, int]] = defaultdict(dict)
-    for position, number in enumerate(read_column(body, body.one("replicate"), _replicate_number, 0)):
-        acronym, key, slot = acronyms[position], keys[position], slots[position]
-        if not number or not acronym or key == NO_RUN:  # refused already
-            continue
-        if (first := groups[acronym, key, slot].setdefault(number, position)) != position:
-            _repeated(body, first, position, acronym, key, slot, f"replicate {number}")
-    named = {(acronym, key) for acronym, key, slot in groups if slot}
-    for (acronym, key, slot), group in groups.items():
-        if not slot and 1 not in group and (acronym, key) in named:
-            body.error("missing", "Say which entry this replicate belongs to.", min(group.values()), "entry")
-
-    details.update({field: list(cells) for field, cells in details.items()})  # absent columns share one list
-    for (_, key, _), group in groups.items():
-        first, *others = group.values()
-        found = {number: values[position][0] for number, position in group.items() if values[position]}
-        values[first] = tuple(found.get(number, "") for number in range(1, max(found, default=0) + 1))
-        for field, cells in details.items():
-            giver = first
-            for position in others:
-                one, other = cells[giver], cells[position]
-                if field == "unit":  # an empty unit is the run's, so it cannot borrow another row's
-                    one, other = (unit or programme.runs.get(key, "") for unit in (one, other))
-                if one and other and not _agree(field, one, other):
-                    message = (
-                        f"The replicates of one result need the same {field.replace('_', ' ')}, but this row has "
-                        f"{quoted(other)} and row {body.numbers[giver]} has {quoted(one)}."
-                    )
-                    body.error("replicates_differ", message, position, field)
-                giver = giver if cells[giver] else position
-            cells[first] = cells[giver]
-    return [list(group.values()) for group in groups.values()]
-
-
-def _gather_descriptions(groups: list[list[int]], described: dict[str, list[str]], marked: list[bool]) -> None:
-    """A result has the first date of its rows and all their other words, and is marked if any of them is."""
-    for field, cells in described.items():
-        for positions in groups if any(cells) else ():
-            given = list(dict.fromkeys(cells[position] for position in positions if cells[position]))
-            if field == "comment" or (field == "entry" and len({text.casefold() for text in given}) > 1):
-                cells[positions[0]] = shortened("; ".join(given), field)
-            elif given:
-                cells[positions[0]] = given[0]
-    for positions in groups if any(marked) else ():
-        marked[positions[0]] = any(marked[position] for position in positions)
-
-
-def _agree(field: str, one: str, other: str) -> bool:
-    if one == other or field == "method":
-        return one == other
-    if field == "unit":
-        return same_unit(one, other)
-    return UNREADABLE in (one, other) or float(one) == float(other)

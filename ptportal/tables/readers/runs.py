@@ -13,8 +13,9 @@ from ptportal.tables.parsing.cells import read_column, read_numbers, read_yes_or
 from ptportal.tables.parsing.dates import read_dates, read_time
 from ptportal.tables.parsing.headers import Schema
 from ptportal.tables.parsing.layout import Body, find_table
-from ptportal.tables.parsing.matching import check_repeats, check_units, match_runs, read_units
+from ptportal.tables.parsing.matching import check_repeats, check_units, match_runs
 from ptportal.tables.parsing.measurements import finish
+from ptportal.tables.parsing.row_units import read_units
 
 _SCHEMA = Schema(
     "runs",

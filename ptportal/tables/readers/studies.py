@@ -14,8 +14,9 @@ from ptportal.tables.parsing.cells import UNREADABLE, read_column, read_numbers,
 from ptportal.tables.parsing.dates import read_dates
 from ptportal.tables.parsing.headers import bracketed, header_key
 from ptportal.tables.parsing.layout import Body, find_table
-from ptportal.tables.parsing.matching import read_units
+from ptportal.tables.parsing.matching import note_stray_stops
 from ptportal.tables.parsing.measurements import drop_unfilled, finish
+from ptportal.tables.parsing.row_units import read_units
 from ptportal.tables.readers.designs import BLANK_KINDS, PARALLEL_SAMPLERS, SCHEMAS, SHARES, TABLES, VOLUMES, StudyRow
 from ptportal.tables.readers.results import match_labs
 from scoring.names import name_key
@@ -57,9 +58,10 @@ def read_study_table(
     schema, header = SCHEMAS[design, kind, bool(own_lab)], TABLES[design][kind].columns
     body = find_table(source, schema, limits, Log(source.name, {**_VOLUME_HEADERS, **(answers or {})}))
     drop_unfilled(body)
-    found = {"lab": match_labs(body, labs, own_lab)} | _read_numbers(body)
+    found = {"lab": match_labs(body, labs, own_lab)}
     found |= {field: _read_names(body, field) for field in _NAMES if field in header}
     found["unit"] = _read_units(body, found["measurand"])
+    found |= _read_numbers(body)
     if kind == "data":
         found["day"] = _read_days(body)
         _check_repeats(body, found, design)
@@ -83,6 +85,7 @@ def identity(design: str) -> tuple[IdentityColumn, ...]:
 
 def _read_names(body: Body, field: str) -> list[str]:
     names = read_texts(body, field, required=field in body.schema.required)
+    note_stray_stops(body, names, "names")
     for position, name in enumerate(names):
         if len(name) > _MAX_NAME:
             body.error("too_long", f"{quoted(name)} is too long: the limit is {_MAX_NAME} characters.", position, field)

@@ -1,11 +1,12 @@
 import pytest
 
-from ptportal.tables.model import LAB_UPLOAD, File
+from ptportal.tables.model import LAB_UPLOAD, File, Programme
 from ptportal.tables.readers.results import read_results
 from tests.tables.helpers import ods, places, refusal, sample, unzipped, values, xlsx, zipped
 
 HEADER = ["lab", "measurand", "run", "value_1", "value_2", "U", "unit"]
 ROW = ["A", "Zn", 1, 1.234]
+IN_PER_CENT = Programme(measurands={"Zn": "%"})  # so that an uncertainty with a % sign is asked about
 
 
 def test_xls():
@@ -18,7 +19,7 @@ def test_xls():
 
 
 def test_xls_errors_and_percentages():
-    assert places(refusal(sample("tests/tables/files/data/errors.xls"))) == [
+    assert places(refusal(sample("tests/tables/files/data/errors.xls"), IN_PER_CENT)) == [
         ("spreadsheet_error", 4, "Result 2"),
         ("relative_uncertainty", 5, "U"),
         ("relative_uncertainty", 6, "U"),
@@ -33,7 +34,7 @@ def test_xlsx_errors_and_percentages():
         sheet.write_formula("E3", "=D3", None, "")
         sheet.write_formula("F3", "=D3/10", None, 0.1234)
 
-    error = refusal(xlsx([HEADER, ROW, ["B", *ROW[1:]]], edit))
+    error = refusal(xlsx([HEADER, ROW, ["B", *ROW[1:]]], edit), IN_PER_CENT)
     assert places(error) == [
         ("spreadsheet_error", 2, "value_2"),
         ("relative_uncertainty", 2, "U"),
@@ -45,7 +46,7 @@ def test_xlsx_errors_and_percentages():
 def test_ods_errors_and_percentages():
     error = b'<table:table-cell office:string-value=""><text:p>#VALUE!</text:p></table:table-cell>'
     percent = b'<table:table-cell office:value-type="percentage" office:value="0.05"/>'
-    assert places(refusal(ods([HEADER, [*ROW, error, percent]]))) == [
+    assert places(refusal(ods([HEADER, [*ROW, error, percent]]), IN_PER_CENT)) == [
         ("spreadsheet_error", 2, "value_2"),
         ("relative_uncertainty", 2, "U"),
     ]
@@ -143,7 +144,7 @@ def test_raised_digits_and_a_unit_in_the_format_are_not_lost():
     faulty = False
     assert values(xlsx([HEADER, ROW], edit)) == [("2.4e4",)]
     faulty = True
-    assert places(refusal(xlsx([HEADER, ROW], edit))) == [("not_a_number", 2, "value_2"), ("not_a_number", 2, "U")]
+    assert places(refusal(xlsx([HEADER, ROW], edit))) == [("unit_conflict", 2, "U"), ("not_a_number", 2, "value_2")]
 
 
 def test_ods_formats_and_raised_digits():

@@ -45,7 +45,7 @@ def test_spellings(typed, canonical):
 @pytest.mark.parametrize(
     ("typed", "code"),
     [
-        *((typed, "not_a_number") for typed in ("1,2,3", "12 34", "1_000", "10³", "1.2*", "(5)", "5 ppb", ".", "5%")),
+        *((typed, "not_a_number") for typed in ("1,2,3", "12 34", "1_000", "10³", "1.2*", "(5)", "5 apples", ".")),
         *((typed, "not_a_number") for typed in ("1.2 ± 0.1", "2024-03-08", "<abc", "1,23.4", "1.234.5", "0x10", True)),
         *((typed, "not_finite") for typed in ("NaN", "-inf", float("nan"), float("inf"))),
         *((typed, "out_of_range") for typed in ("1e101", "1e999", "1e-400", -1e200)),
@@ -96,7 +96,6 @@ def test_uncertainties():
     assert (row.standard_uncertainty, row.expanded_uncertainty, row.coverage_factor) == ("-0.1", "0", "2")
     assert places(refusal(text(header, "A,Zn,1,5,<1,5 %,0", "B,Zn,1,,1,,"))) == [
         ("censored", 2, "u"),
-        ("relative_uncertainty", 2, "U"),
         ("coverage_factor", 2, "k"),
         ("no_value", 3, "value"),
     ]
