@@ -48,14 +48,46 @@ class Question:
 
     key: str
     text: str
-    choices: tuple[tuple[str, str], ...]  # value, label
+    choices: tuple[tuple[str, str], ...]  # value, label; none where the answer is a name that the user types
+
+
+@dataclass(frozen=True)
+class ColumnGuess:
+    """What a column of the sheet was taken for. The answers `at:C` and `measurand:C` and so on correct column C."""
+
+    letter: str
+    title: str
+    role: str  # one of `Guess.roles`; "" if it is not known
+    names: Mapping[str, str]  # whose numbers it holds, as in {"measurand": "Pb", "run": "A"}
+    unit: str
+
+
+@dataclass(frozen=True)
+class Guess:
+    """The first rows of a sheet, and how the reader took them, whether or not it could read the table."""
+
+    sheet: str | None
+    rows: Sequence[Sequence[str | float]]  # from row 1
+    height: int  # of the whole sheet
+    header: range  # of row numbers; empty if there is none
+    layout: str  # one of `layouts`
+    columns: tuple[ColumnGuess, ...]
+    skipped: frozenset[int]  # the numbers of titles, footnotes and summary rows
+    given: Mapping[str, str]  # what holds for the whole table, as in {"run": "A"}
+    # What the answers can say of this kind of table:
+    roles: tuple[tuple[str, str], ...]  # value, label
+    layouts: tuple[tuple[str, str], ...]
+    across: tuple[str, ...]  # the fields whose names may head columns
 
 
 class InputError(Exception):
     """An input is refused whole."""
 
-    def __init__(self, name: str, problems: Iterable[Problem], questions: Sequence[Question] = ()) -> None:
+    def __init__(
+        self, name: str, problems: Iterable[Problem], questions: Sequence[Question] = (), guess: Guess | None = None
+    ) -> None:
         self.name = name
+        self.guess = guess
         self.problems = first_problems(problems)
         self.questions = tuple(questions)
         super().__init__("\n".join(f"{name}: {problem}" for problem in self.problems))
@@ -112,6 +144,7 @@ class Log:
         self.count = 0
         self.notes: dict[str, None] = {}
         self.questions: dict[str, Question] = {}
+        self.guess: Guess | None = None
 
     def error(self, code: str, message: str, row: int | None = None, column: str | None = None) -> None:
         self.count += 1
@@ -144,4 +177,4 @@ class Log:
         self._keep_first()
         more = self.count - len(self.problems)
         rest = [Problem("more_problems", f"There are {more:,} more problems.")] if more else []
-        return InputError(self.name, self.problems + rest, list(self.questions.values()))
+        return InputError(self.name, self.problems + rest, list(self.questions.values()), self.guess)

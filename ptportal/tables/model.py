@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NotRequired, TypedDict
 
-from ptportal.problems import Question
+from ptportal.problems import Guess, Question
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,3 +88,4 @@ class Table:
     notes: tuple[str, ...] = ()  # whatever was assumed or passed over
     questions: tuple[Question, ...] = ()  # optional: they did not stop the reading
     absent: tuple[str, ...] = ()  # of runs: the columns that the file lacks, and that hold defaults
+    guess: Guess | None = field(default=None, repr=False)  # how the sheet was taken

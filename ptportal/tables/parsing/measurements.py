@@ -90,4 +90,4 @@ def finish(body: Body, subject: str, columns: Mapping[str, Sequence[object]], pr
     frame = pd.DataFrame(
         {name: pd.Series(cells, dtype=_DTYPES.get(name, "str")) for name, cells in columns.items()}, copy=False
     )
-    return Table(frame, programme, tuple(log.notes), tuple(log.questions.values()))
+    return Table(frame, programme, tuple(log.notes), tuple(log.questions.values()), guess=log.guess)
