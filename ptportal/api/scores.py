@@ -131,6 +131,9 @@ class RunSerializer(serializers.Serializer):
     maximum = number()
     consensus_size = serializers.IntegerField(allow_null=True, help_text="The fewest results that X or σpt rests on.")
     absent_below = number("The L of an absent analyte's reference value <L.")
+    start = text("By the clock at the site, as YYYY-MM-DD HH:MM.")
+    hours = number("How long the run lasts.")
+    minutes = serializers.IntegerField(allow_null=True, help_text="Over which a replicate is averaged; null for 30.")
 
 
 def serializer_field(field: Field) -> serializers.Field:
@@ -239,6 +242,7 @@ class RunList(ScoreboardView):
                 "position": position,
                 "nominal": row["nominal"] or None,
                 "limit": row["limit"] or None,
+                "start": row["start"] or None,
                 **figures.get(run_key(row), {}),
             }
             for position, row in enumerate(programme)

@@ -24,7 +24,7 @@ def bundle(evaluation: Evaluation) -> bytes:
     exclusions = [row for row in evaluation.exclusions if (row["lab"], row["measurand"], row["run"]) in present]
     tables = {
         "results": results_table(results),
-        "runs": plain_table(PROGRAMME_FIELDS, evaluation.programme),
+        "runs": plain_table(PROGRAMME_FIELDS, ({"minutes": None, **run} for run in evaluation.programme)),
         "reference": plain_table(("measurand", "run", *REFERENCE_FIELDS), evaluation.references),
         "exclusions": plain_table(tuple(ExclusionRow.__annotations__), exclusions),
     }

@@ -1,7 +1,7 @@
 """A round's inputs as plain data, as they are read from files and stored. Numbers are text, with the typed digits."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from ptportal.tables.model import MeasurementRow
 from scoring.rows import run_key
@@ -19,6 +19,7 @@ class ProgrammeRow(TypedDict):
     hours: float | None
     informational: bool
     limit: str  # that a run for information is held against
+    minutes: NotRequired[int | None]  # over which a replicate is averaged; absent from earlier evaluations
 
 
 def runs_for_information(programme: Iterable[ProgrammeRow]) -> set[tuple[str, str]]:

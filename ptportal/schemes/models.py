@@ -162,6 +162,7 @@ class Run(models.Model):
     hours = models.FloatField(null=True, blank=True)
     informational = models.BooleanField(default=False)
     limit = models.CharField(max_length=40, blank=True)  # that a run for information is held against
+    minutes = models.PositiveSmallIntegerField(null=True, blank=True)  # over which a replicate is averaged
 
     class Meta:
         ordering = ["position"]
@@ -181,6 +182,7 @@ class Run(models.Model):
             hours=self.hours,
             informational=self.informational,
             limit=self.limit,
+            minutes=self.minutes,
         )
 
 

@@ -3,7 +3,7 @@ from __future__ import annotations
 import uuid
 from collections.abc import Iterable
 from datetime import datetime
-from typing import Self
+from typing import Self, TypedDict
 
 from django.db import models
 from django.http import FileResponse
@@ -38,6 +38,14 @@ class Origin(models.TextChoices):
     API = "api", "REST API"
     IMPORT = "import", "Organiser's import"
     CORRECTION = "correction", "Correction"
+    LOGGER = "logger", "Means of a logger file"
+
+
+class StoredMeans(TypedDict):
+    """What a logger file gave when the lab went on to confirm it. A later change of the programme alters no number."""
+
+    rows: list[list[str]]  # a table of results, with its header
+    notes: list[str]  # on how they were worked out
 
 
 class UploadQuerySet(models.QuerySet):
@@ -61,6 +69,7 @@ class Upload(models.Model):
     answers: JsonOf[dict[str, str]] = models.JSONField(default=dict)  # to the reader's questions
     # By run id, when it arrived: what its numbers without a unit are in.
     run_units: JsonOf[dict[str, str]] = models.JSONField(default=dict)
+    means: JsonOf[StoredMeans | None] = models.JSONField(null=True, blank=True)  # if the file is a logger's
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
 

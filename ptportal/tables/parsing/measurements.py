@@ -22,6 +22,7 @@ _DTYPES = {  # every other column is text
     "values": object,
     "start": object,
     "hours": object,
+    "minutes": object,
     "ended": object,
 }
 

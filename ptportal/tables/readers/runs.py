@@ -20,10 +20,11 @@ from ptportal.tables.parsing.row_units import read_units
 _SCHEMA = Schema(
     "runs",
     ("measurand", "run"),
-    ("nominal", "unit", "replicates", "start", "time", "hours", "informational", "limit"),
+    ("nominal", "unit", "replicates", "start", "time", "hours", "informational", "limit", "minutes"),
     names={"limit": "limit"},
 )
 _MAX_HOURS = 100_000  # over eleven years, so any more is a slip
+_MAX_MINUTES = 7 * 24 * 60
 
 
 def read_runs(source: Source, programme: Programme = OPEN, *, answers: Mapping[str, str] | None = None) -> Table:
@@ -53,6 +54,7 @@ def read_runs(source: Source, programme: Programme = OPEN, *, answers: Mapping[s
         "hours": read_column(body, body.one("hours"), _hours, None),
         "informational": read_yes_or_no(body, "informational"),
         "limit": texts.get("limit", [""] * len(keys)),
+        "minutes": read_column(body, body.one("minutes"), _minutes, None),
     }
     table = finish(body, _SCHEMA.subject, columns, Programme(runs, measurands, programme.closed))
     absent = [name for name in _SCHEMA.optional if name in columns and not body.all(name)]
@@ -83,6 +85,15 @@ def _hours(cell: Cell) -> float | None:
             "out_of_range", f"{quoted(text_of(cell))} is not a duration above 0 and up to {_MAX_HOURS:,} hours."
         )
     return hours
+
+
+def _minutes(cell: Cell) -> int | None:
+    if not (text := text_of(cell)):
+        return None
+    match = re.fullmatch(r"([0-9]{1,5})(?:[.,]0{1,2})?(?: ?min)?", text)
+    if not match or not 1 <= int(match[1]) <= _MAX_MINUTES:
+        raise Refusal("out_of_range", f"{quoted(text)} is not a whole number of minutes from 1 to {_MAX_MINUTES:,}.")
+    return int(match[1])
 
 
 def _time(cell: Cell) -> time | None:

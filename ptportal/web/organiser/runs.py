@@ -37,6 +37,7 @@ RUN_COLUMNS = (
     Column("replicates", "Replicates"),
     Column("start", "Start", "wide", "YYYY-MM-DD HH:MM, at the site"),
     Column("hours", "Hours"),
+    Column("minutes", "Minutes", hint="in a mean; 30 if empty"),
     Column("informational", "For information", "text", "yes: not scored"),
     Column("limit", "Limit", hint="if for information"),
 )
@@ -50,7 +51,7 @@ REFERENCE_COLUMNS = (
 SPARE_ROWS = 3
 ROWS_AT_ONCE = 60  # more runs are shown on request, and more reference values page by page
 # Where runs are not generated one after another, these columns are shown only once a run uses them, or on request.
-RARE_COLUMNS = ("start", "hours", "informational", "limit")
+RARE_COLUMNS = ("start", "hours", "minutes", "informational", "limit")
 
 
 @staff_page(to_post=Permission.EDIT)
