@@ -19,7 +19,7 @@ from typing import NamedTuple
 from pypdf import PdfReader
 
 from benchmarks.released import TODAY, importing_from, released_code
-from tests.processes import PTPORTAL, call, running, wait_for_log
+from tests.processes import PTPORTAL, call, children_of, running, wait_for_log
 
 LOOK_EVERY = 0.05  # seconds
 MOST_MEGABYTES = 700
@@ -44,27 +44,19 @@ class Cost(NamedTuple):
     typesetter_megabytes: list[int]  # the peak of each, largest first
 
 
-def children(pid: int) -> list[int]:
-    found: list[int] = []
-    for thread in Path(f"/proc/{pid}/task").iterdir():
-        with suppress(OSError):
-            found += map(int, (thread / "children").read_text().split())
-    return found
-
-
 def processor_seconds(pid: int) -> float:
     """With that of its children, whether they have ended or not."""
     ticks = 0
-    for each in (pid, *children(pid)):
+    for each in (pid, *children_of(pid)):
         with suppress(OSError):
             ticks += sum(map(int, Path(f"/proc/{each}/stat").read_text().rpartition(")")[2].split()[11:15]))
     return ticks / os.sysconf("SC_CLK_TCK")
 
 
-def peak_megabytes(pid: int, running: str = "") -> int:
-    """0 unless it is `running` that program: a child has its parent's memory until it starts its own."""
+def peak_megabytes(pid: int, program: str = "") -> int:
+    """0 unless it runs that `program`: a child has its parent's memory until it starts its own."""
     with suppress(OSError, IndexError):
-        if running in Path(f"/proc/{pid}/cmdline").read_text():
+        if program in Path(f"/proc/{pid}/cmdline").read_text():
             return int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 // 10**6
     return 0
 
@@ -91,7 +83,7 @@ def run_job(server: int, database: sqlite3.Connection, url: str, token: str, bod
     state, message, peaks = "queued", "", dict[int, int]()
     while state in ("queued", "running"):
         sleep(LOOK_EVERY)
-        for child in children(server):
+        for child in children_of(server):
             peaks[child] = max(peaks.get(child, 0), peak_megabytes(child, "typesetter"))
         query = "SELECT state, message FROM core_job WHERE id = ?"
         state, message = database.execute(query, [job["id"].replace("-", "")]).fetchone()

@@ -12,7 +12,7 @@ import psycopg
 import redis
 import requests
 
-from tests.processes import free_port, wait_for
+from tests.processes import children_of, free_port, wait_for
 
 STALE_SECONDS = 4
 AS_POSTGRES = {"user": "postgres"} if os.geteuid() == 0 else {}  # it refuses to run as root
@@ -60,12 +60,7 @@ class Server:
             self.process = None
 
     def children(self):
-        found = []
-        for stat in Path("/proc").glob("[0-9]*/stat"):
-            with suppress(OSError):
-                if int(stat.read_text().rpartition(")")[2].split()[1]) == self.process.pid:
-                    found.append(int(stat.parent.name))
-        return found
+        return children_of(self.process.pid)
 
     @contextmanager
     def stopped(self):
@@ -165,6 +160,20 @@ class Stack:
 
     def holding_row(self, row):
         return self.holding(f"SELECT 1 FROM {row._meta.db_table} WHERE id = %s FOR NO KEY UPDATE", row.pk)
+
+    @contextmanager
+    def holding_update(self, model, condition):
+        """Stops each UPDATE of the model's table for which the SQL `condition` holds."""
+        table, lock = model._meta.db_table, "pg_advisory_xact_lock(1)"
+        with psycopg.connect(self.database_url, autocommit=True) as owner:
+            body = f"BEGIN IF {condition} THEN PERFORM {lock}; END IF; RETURN NEW; END"
+            owner.execute(f"CREATE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS $${body}$$")
+            owner.execute(f"CREATE TRIGGER hold BEFORE UPDATE ON {table} FOR EACH ROW EXECUTE FUNCTION hold()")
+            try:
+                with self.holding(f"SELECT {lock}"):
+                    yield
+            finally:
+                owner.execute("DROP FUNCTION hold CASCADE")
 
     def wait_until_blocked(self, count=1):
         """Heartbeats are left out: they wait for their own job."""
