@@ -1,65 +1,133 @@
-"""Time and peak memory of reading a million rows of results, against 100,000.
+"""Reading a file of results, and scoring it to CSV, beside pandas and release 0.1.0.
 
-Run with `python benchmarks/reading.py`, on Linux. Each reading of the CSV file has a fresh process. The figures are
-medians; time is processor time, which other work on the machine disturbs less.
+Run with `python -m benchmarks.reading`, on Linux; `--only` picks a part. Each measurement has a fresh process, and the
+contestants take turns, so that a busy spell slows them all. Time is processor time. The data are simulated.
 """
 
+import argparse
+import os
 import random
-import re
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from ptportal.tables.export.writing import write_csv
+from benchmarks.released import TODAY, importing_from, released_code
+
+ROWS = 100_000
+MANY_ROWS = 1_000_000
+HEADER = "lab,measurand,run,value_1,value_2,value_3,u,U,unit"
+BELOW_LIMIT = 0.02  # the share of results that are "<"
+
+# Prints the rows read, the seconds of pandas and of the reader, and the reader's peak megabytes above the imports.
+READ = """
+import io, re, sys, time
+from pathlib import Path
+import pandas as pd
 from ptportal.tables.model import File
-from ptportal.tables.readers.results import read_results
+if sys.argv[2] == "released":
+    from ptportal.tables.results import read_results
+else:
+    from ptportal.tables.readers.results import read_results
 
-SIZES = (100_000, 1_000_000)
-REPEATS = 3
-HEADER = ["lab", "measurand", "run", "value_1", "value_2", "value_3", "u", "U", "unit"]
+def megabytes(field):
+    return int(re.findall(field + r":\\s+(\\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+
+def timed(work):
+    start = time.process_time()
+    return len(work()), time.process_time() - start
+
+before = megabytes("VmRSS")
+data = Path(sys.argv[1]).read_bytes()
+rows, seconds = timed(lambda: read_results(File("results.csv", data)).frame)
+memory = megabytes("VmHWM") - before
+delimiter = ";" if b";" in data[:100] else ","
+pandas = min(timed(lambda: pd.read_csv(io.BytesIO(data), dtype=str, sep=delimiter))[1] for _ in range(3))
+print(rows, pandas, seconds, memory)
+"""
 
 
-def rows(count: int) -> Iterator[list[object]]:
+def lines(count: int) -> Iterator[str]:
     """Laboratories with 200 runs each. Nearly every number is different, so caching does not flatter the reader."""
     rng = random.Random(1)
+    yield HEADER
     for index in range(count):
-        numbers = [round(rng.uniform(1, 500), 4) for _ in range(5)]
-        yield [f"L{index // 200}", f"M{index % 200 // 10}", str(index % 10), *numbers, "mg/kg"]
+        level = 10 + 2.3 * (index % 200)
+        mean, uncertainty = level * rng.gauss(1, 0.03), level * rng.uniform(0.01, 0.03)
+        cells = [f"{number:.4f}" for number in (*(mean * rng.gauss(1, 0.01) for _ in range(3)), uncertainty)]
+        cells.append(f"{2 * uncertainty:.4f}")
+        if rng.random() < BELOW_LIMIT:
+            cells = [f"<{level:.1f}"] * 3 + ["", ""]
+        yield ",".join([f"L{index // 200}", f"M{index % 200 // 10}", str(index % 10), *cells, "mg/kg"])
 
 
-def megabytes(field: str) -> float:
-    return int(re.findall(rf"{field}:\s+(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+class Bench:
+    def __init__(self, folder: Path, released: Path, turns: int) -> None:
+        self.folder, self.turns = folder, turns
+        # As when installed, modules are compiled only once.
+        compiled = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "bytecode")}
+        self.versions = {"released": importing_from(released) | compiled, "today": importing_from(TODAY) | compiled}
+        for version in self.versions:
+            self.score(self.file(1000), version)
+
+    def file(self, count: int, *, commas: bool = False) -> Path:
+        path = self.folder / f"{count}-{commas}.csv"
+        text = "\n".join(lines(count)) + "\n"
+        path.write_text(text.replace(",", ";").replace(".", ",") if commas else text)
+        return path
+
+    def read(self, path: Path, count: int, version: str) -> list[float]:
+        output = subprocess.check_output([sys.executable, "-c", READ, path, version], env=self.versions[version])
+        rows, *costs = map(float, output.split())
+        assert rows == count
+        return costs
+
+    def score(self, path: Path, version: str) -> float:
+        """The whole process's seconds."""
+        before = os.times()
+        command = [sys.executable, "-m", "ptportal", "score", str(path), "--format", "csv"]
+        output = subprocess.check_output(command, env=self.versions[version])
+        after = os.times()
+        assert output.count(b"\n") == path.read_bytes().count(b"\n")
+        return after.children_user + after.children_system - before.children_user - before.children_system
 
 
-def measure(path: Path) -> None:
-    before, start = megabytes("VmRSS"), time.process_time()
-    table = read_results(File(path.name, path.read_bytes()))
-    seconds = time.process_time() - start
-    print(len(table.frame), seconds, megabytes("VmHWM") - before)
+def reading(bench: Bench) -> None:
+    for title, commas in (("decimal points", False), ("semicolons and decimal commas", True)):
+        path = bench.file(ROWS, commas=commas)
+        turns = [{name: bench.read(path, ROWS, name) for name in bench.versions} for _ in range(bench.turns)]
+        for name in bench.versions:
+            pandas, seconds, _ = (median(costs) for costs in zip(*(turn[name] for turn in turns), strict=True))
+            print(f"{title}, {name}: {seconds:.2f} s, {seconds / pandas:.1f} times pandas' {pandas:.3f} s")
+
+
+def scoring(bench: Bench) -> None:
+    path = bench.file(ROWS)
+    turns = [[bench.score(path, name) for name in bench.versions] for _ in range(bench.turns)]
+    released, today = map(median, zip(*turns, strict=True))
+    print(f"score to CSV: released {released:.1f} s, today {today:.1f} s, {released / today:.1f} times as fast")
+
+
+def memory(bench: Bench) -> None:
+    path = bench.file(MANY_ROWS)
+    for name in bench.versions:
+        _, seconds, megabytes = bench.read(path, MANY_ROWS, name)
+        print(f"{MANY_ROWS:,} rows, {name}: {seconds:.1f} s, {megabytes:.0f} MB")
 
 
 def main() -> None:
-    figures: dict[int, list[list[float]]] = {size: [] for size in SIZES}
-    with tempfile.TemporaryDirectory() as folder:
-        paths = {size: Path(folder, f"{size}.csv") for size in SIZES}
-        for size, path in paths.items():
-            path.write_bytes(write_csv(HEADER, rows(size)))
-        for size in SIZES * REPEATS:  # in turn, so that a busy spell slows both sizes
-            count, *costs = subprocess.check_output([sys.executable, __file__, "measure", paths[size]]).split()
-            assert int(count) == size
-            figures[size].append([float(cost) for cost in costs])
-    small, large = ([median(costs) for costs in zip(*figures[size], strict=True)] for size in SIZES)
-    for size, (seconds, memory) in zip(SIZES, (small, large), strict=True):
-        print(f"{size:>9,} rows {seconds:6.2f} s {memory:6.0f} MB")
-    print(f"{'ratio':>14} {large[0] / small[0]:6.1f}   {large[1] / small[1]:6.1f}")
+    parts = {part.__name__: part for part in (reading, scoring, memory)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts, nargs="+", default=list(parts))
+    parser.add_argument("--turns", type=int, default=3)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder, released_code() as released:
+        bench = Bench(Path(folder), released, options.turns)
+        for name in options.only:
+            parts[name](bench)
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["measure"]:
-        measure(Path(sys.argv[2]))
-    else:
-        main()
+    main()

@@ -7,11 +7,13 @@ from ptportal.cli.files import add_answers, as_json, open_file, tell
 from ptportal.cli.score_tables import tables
 from ptportal.pipeline.bundles import read_bundle
 from ptportal.pipeline.rounds import evaluate_files
-from ptportal.tables.export.scores import evaluation_scores_table
-from ptportal.tables.export.writing import write_csv
+from ptportal.tables.bulk import in_bulk
+from ptportal.tables.export.scores import score_columns
+from ptportal.tables.export.writing import write_csv_columns
 from ptportal.tables.readers.provider import KINDS
 
 
+@in_bulk()
 def run(arguments: Sequence[str]) -> tuple[bytes, int]:
     parser = argparse.ArgumentParser(prog="ptportal score", description="Evaluate a round from files.")
     parser.add_argument(
@@ -36,7 +38,7 @@ def run(arguments: Sequence[str]) -> tuple[bytes, int]:
     # The CSV has the scores alone, and looking for findings can take longer than scoring.
     evaluation = evaluate_files(files, dict(options.answer), tell, screen=options.format != "csv")
     if options.format == "csv":
-        return write_csv(*evaluation_scores_table(evaluation)), 0
+        return write_csv_columns(score_columns(evaluation)), 0
     data = evaluation.as_dict()
     if options.format == "json":
         return as_json(data), 0

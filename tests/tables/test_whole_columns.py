@@ -11,8 +11,8 @@ import pytest
 
 from ptportal.pipeline.rounds import evaluate_files
 from ptportal.problems import InputError
-from ptportal.tables.export.scores import evaluation_scores_table, scores_table
-from ptportal.tables.export.writing import write_csv
+from ptportal.tables.export.scores import score_columns, scores_table
+from ptportal.tables.export.writing import write_csv, write_csv_columns
 from ptportal.tables.model import Rows
 from ptportal.tables.parsing import cells
 from ptportal.tables.readers.results import read_results
@@ -114,6 +114,14 @@ def test_a_csv_is_the_same_by_column_and_by_cell(seed):
     assert write_csv(["a", "=b"], iter(rows)) == written_by_cell([["a", "=b"], *rows])
 
 
+def test_a_number_is_written_as_python_writes_it():
+    rng = random.Random(1)
+    numbers = [rng.gauss(0, 1) * 10 ** rng.randint(-8, 18) for _ in range(20_000)]
+    numbers += [2.0**power * near for power in range(-30, 60) for near in (1, 1 + 2**-52, 1 - 2**-53)]
+    numbers += [10.0**power for power in range(-8, 18)]
+    assert write_csv_columns({"x": numbers}).decode().split()[1:] == [repr(number) for number in numbers]
+
+
 def test_scores_are_the_same_from_columns_and_from_rows():
     lines = [f"={n},Zn,1,{10 + n / 7:.2f},{n % 3 or ''},mg/kg,ICP" for n in range(9)]
     files = {"results": text(f"{HEADER},U,unit,method", *lines, "A,Zn,1,<5,,µg/kg,", "A,pH,1,7,,,")}
@@ -121,4 +129,4 @@ def test_scores_are_the_same_from_columns_and_from_rows():
     unscreened = evaluate_files(files, screen=False)
     assert data["findings"]
     assert not unscreened.findings
-    assert write_csv(*evaluation_scores_table(unscreened)) == write_csv(*scores_table(data["runs"], data["scores"]))
+    assert write_csv_columns(score_columns(unscreened)) == write_csv(*scores_table(data["runs"], data["scores"]))

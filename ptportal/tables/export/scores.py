@@ -1,10 +1,8 @@
 """An evaluation as tables to download. Numbers are unrounded."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from scoring import Evaluation
 from scoring.changes import Change
@@ -53,24 +51,14 @@ def scores_table(runs: Iterable[PublicRunRow], scores: Iterable[ScoreRow]) -> Ex
     return plain_table(SCORE_COLUMNS, rows)
 
 
-def evaluation_scores_table(evaluation: Evaluation) -> tuple[Sequence[str], Iterable[Sequence[object]]]:
-    """The same table, straight from an evaluation's columns."""
-    scores = evaluation.scores
-    columns = {name: _cells(scores[name]) for name in scores}
+def score_columns(evaluation: Evaluation) -> dict[str, Sequence[object]]:
+    """The same table by its columns, straight from an evaluation. A number that does not apply is NaN."""
+    columns = {name: np.asarray(column).tolist() for name, column in evaluation.scores.items()}
     units = {(run.measurand, run.run): run.unit for run in evaluation.runs}
     columns["unit"] = [units[key] for key in zip(columns["measurand"], columns["run"], strict=True)]
     columns["reported"] = [_in_one_cell(values) for values in columns["values"]]
-    columns["code"] = [None] * len(scores)
-    return SCORE_COLUMNS, zip(*(columns[name] for name in SCORE_COLUMNS), strict=True)
-
-
-def _cells(column: pd.Series) -> list[Any]:
-    """With None for NaN, which no two cells would share."""
-    cells = np.array(column, dtype=object)
-    if column.dtype == float:
-        cells[column.isna()] = None
-    listed: list[Any] = cells.tolist()
-    return listed
+    columns["code"] = [None] * len(evaluation.scores)
+    return {name: columns[name] for name in SCORE_COLUMNS}
 
 
 def reported(score: ScoreRow) -> str:

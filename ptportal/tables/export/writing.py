@@ -10,7 +10,9 @@ from datetime import datetime
 from decimal import Decimal
 from itertools import chain, islice
 from types import NoneType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
+
+import msgspec
 
 if TYPE_CHECKING:
     from xlsxwriter.worksheet import Worksheet
@@ -34,8 +36,6 @@ _PLAIN_NUMBER = re.compile(r"[+-]?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?")
 _INNER_FORMULA = re.compile(r"([;\t])(?=['\" ]*[=+\-@])")
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')  # RFC 4180
 _MAY_NEED_CARE = re.compile(r'[=+\-@＝＋－＠,"\r\n]')  # text without any of these is written as it is
-_NOT_NUMBERS = {"None": "", "nan": "", "-inf": "'-inf"}  # by their repr
-_MOSTLY_DIFFERENT = 0.25  # a share of the cells: with fewer different numbers, each is spelled out once
 _BLOCK = 2000  # rows that are written together
 
 
@@ -74,10 +74,22 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     remaining = iter(rows)
     while block := list(islice(remaining, _BLOCK)):
         if block[0] and len(set(map(len, block))) == 1:
-            out.write(_lines(zip(*map(_column_fields, zip(*block, strict=True)), strict=True)))
+            out.write(_lines_of_columns(zip(*block, strict=True)))
         else:
             out.write(_lines([_guarded_field(cell) for cell in row] for row in block))
     return out.getvalue()
+
+
+def write_csv_columns(columns: Mapping[str, Sequence[object]]) -> bytes:
+    """The same for a table that is at hand by its columns."""
+    parts = [write_csv(list(columns), ())]
+    for start in range(0, max(map(len, columns.values())), _BLOCK):
+        parts.append(_lines_of_columns(cells[start : start + _BLOCK] for cells in columns.values()))
+    return b"".join(parts)
+
+
+def _lines_of_columns(columns: Iterable[Sequence[object]]) -> bytes:
+    return _lines(zip(*map(_column_fields, columns), strict=True))
 
 
 def _lines(rows: Iterable[Sequence[str]]) -> bytes:
@@ -106,15 +118,29 @@ def _guarded_field(cell: object) -> str:
 def _column_fields(cells: Sequence[object]) -> Iterable[str]:
     """What `_guarded_field` makes of each cell, but quicker where they are all of one kind."""
     kinds = set(map(type, cells)) - {NoneType}
-    is_numbers = kinds <= {float} or kinds <= {int}
-    if not is_numbers and not kinds <= {str, bool}:
-        return map(_guarded_field, cells)
-    different = set(cells)
-    if is_numbers and (len(different) > _MOSTLY_DIFFERENT * len(cells) or 0 in different):  # -0.0 equals 0.0
-        texts = list(map(repr, cells))
-        return map(_NOT_NUMBERS.get, texts, texts)
-    fields = {cell: _guarded_field(cell) for cell in different}
-    return map(fields.__getitem__, cells)
+    if not kinds:
+        return [""] * len(cells)
+    if kinds == {float}:
+        return _number_fields(cast(Sequence[float | None], cells))
+    if kinds <= {str, bool} or kinds == {int}:
+        fields = {cell: _guarded_field(cell) for cell in set(cells)}
+        return map(fields.__getitem__, cells)
+    return map(_guarded_field, cells)
+
+
+def _number_fields(cells: Sequence[float | None]) -> list[str]:
+    """msgspec finds the same shortest digits as `repr`, ten times as fast.
+
+    It differs where `repr` has an exponent, and gives an infinity as null, like None and NaN.
+    """
+    text = msgspec.json.encode(cells).decode()[1:-1]
+    fields = text.replace("null", "").split(",")
+    has_infinity = "null" in text and (math.inf in cells or -math.inf in cells)
+    if has_infinity or "e" in text or "0.0000" in text:
+        for position, field in enumerate(fields):
+            if (has_infinity and not field) or "e" in field or "0.0000" in field:
+                fields[position] = _field(cells[position])
+    return fields
 
 
 def unescape(text: str) -> str:

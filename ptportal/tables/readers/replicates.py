@@ -45,7 +45,7 @@ def _repeated(body: Body, first: int, second: int, acronym: str, key: Key, slot:
 
 def _repeats(acronyms: list[str], keys: list[Key], slots: list[str | None]) -> dict[int, int]:
     """For each row that repeats an earlier one, the position of that one."""
-    if len(set(zip(acronyms, keys, strict=True))) == len(keys):
+    if len(set(map(hash, zip(acronyms, keys, strict=True)))) == len(keys):  # then no two rows can be equal
         return {}
     seen: dict[tuple[str, str | None], dict[Key, int]] = defaultdict(dict)
     repeats = {}

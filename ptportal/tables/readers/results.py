@@ -10,6 +10,7 @@ from ptportal.problems import MAX_PROBLEMS, Log, quoted
 from ptportal.quantities.cells import text_of
 from ptportal.quantities.names import did_you_mean, without_stops
 from ptportal.quantities.run_words import RUN
+from ptportal.tables.bulk import in_bulk
 from ptportal.tables.model import IMPORT, OPEN, Limits, Programme, Source, Table
 from ptportal.tables.parsing.cells import read_texts, read_yes_or_no
 from ptportal.tables.parsing.descriptions import read_days, read_description
@@ -49,6 +50,7 @@ def _schema(*, own_lab: bool, several_entries: bool) -> Schema:
     return schema
 
 
+@in_bulk()
 def read_results(
     source: Source,
     programme: Programme = OPEN,
@@ -105,8 +107,8 @@ def read_results(
     columns: dict[str, Sequence[object]] = {
         "row": body.numbers,
         "lab": names,
-        "measurand": [key[0] for key in keys],
-        "run": [key[1] for key in keys],
+        "measurand": [measurand for measurand, _ in keys],
+        "run": [run for _, run in keys],
         "values": replicates,
         **details,
     }

@@ -36,8 +36,8 @@ def test_xlsx_errors_and_percentages():
 
     error = refusal(xlsx([HEADER, ROW, ["B", *ROW[1:]]], edit), IN_PER_CENT)
     assert places(error) == [
-        ("spreadsheet_error", 2, "value_2"),
         ("relative_uncertainty", 2, "U"),
+        ("spreadsheet_error", 2, "value_2"),
         ("spreadsheet_error", 3, "value_2"),
     ]
     assert 'sheet "Data", row 2, column "value_2": The cell holds the spreadsheet error "#DIV/0!"' in str(error)
@@ -47,8 +47,8 @@ def test_ods_errors_and_percentages():
     error = b'<table:table-cell office:string-value=""><text:p>#VALUE!</text:p></table:table-cell>'
     percent = b'<table:table-cell office:value-type="percentage" office:value="0.05"/>'
     assert places(refusal(ods([HEADER, [*ROW, error, percent]]), IN_PER_CENT)) == [
-        ("spreadsheet_error", 2, "value_2"),
         ("relative_uncertainty", 2, "U"),
+        ("spreadsheet_error", 2, "value_2"),
     ]
 
 
