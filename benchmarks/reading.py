@@ -10,7 +10,7 @@ import random
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from statistics import median
 
@@ -18,7 +18,6 @@ from benchmarks.released import TODAY, importing_from, released_code
 
 ROWS = 100_000
 MANY_ROWS = 1_000_000
-HEADER = "lab,measurand,run,value_1,value_2,value_3,u,U,unit"
 BELOW_LIMIT = 0.02  # the share of results that are "<"
 
 # Prints the rows read, the seconds of pandas and of the reader, and the reader's peak megabytes above the imports.
@@ -49,18 +48,35 @@ print(rows, pandas, seconds, memory)
 """
 
 
-def lines(count: int) -> Iterator[str]:
+def with_replicates(count: int) -> Iterator[str]:
     """Laboratories with 200 runs each. Nearly every number is different, so caching does not flatter the reader."""
     rng = random.Random(1)
-    yield HEADER
+    yield "lab,measurand,run,value_1,value_2,value_3,u,U,unit"
     for index in range(count):
         level = 10 + 2.3 * (index % 200)
         mean, uncertainty = level * rng.gauss(1, 0.03), level * rng.uniform(0.01, 0.03)
-        cells = [f"{number:.4f}" for number in (*(mean * rng.gauss(1, 0.01) for _ in range(3)), uncertainty)]
-        cells.append(f"{2 * uncertainty:.4f}")
+        numbers = [*(mean * rng.gauss(1, 0.01) for _ in range(3)), uncertainty, 2 * uncertainty]
+        cells = [f"{number:.4f}" for number in numbers]
         if rng.random() < BELOW_LIMIT:
             cells = [f"<{level:.1f}"] * 3 + ["", ""]
-        yield ",".join([f"L{index // 200}", f"M{index % 200 // 10}", str(index % 10), *cells, "mg/kg"])
+        yield ",".join([*names(index), *cells, "mg/kg"])
+
+
+def with_commas(count: int) -> Iterator[str]:
+    return (line.replace(",", ";").replace(".", ",") for line in with_replicates(count))
+
+
+def with_one_value(count: int) -> Iterator[str]:
+    """Few columns and few different numbers, which is where pandas is quickest."""
+    rng = random.Random(1)
+    yield "lab,measurand,run,value,unit"
+    for index in range(count):
+        value = "<0.5" if rng.random() < BELOW_LIMIT else f"{rng.gauss(10 + index % 200, 1):.2f}"
+        yield ",".join([*names(index), value, "mg/kg"])
+
+
+def names(index: int) -> list[str]:
+    return [f"L{index // 200}", f"M{index % 200 // 10}", str(index % 10)]
 
 
 class Bench:
@@ -72,10 +88,9 @@ class Bench:
         for version in self.versions:
             self.score(self.file(1000), version)
 
-    def file(self, count: int, *, commas: bool = False) -> Path:
-        path = self.folder / f"{count}-{commas}.csv"
-        text = "\n".join(lines(count)) + "\n"
-        path.write_text(text.replace(",", ";").replace(".", ",") if commas else text)
+    def file(self, count: int, lines: Callable[[int], Iterator[str]] = with_replicates) -> Path:
+        path = self.folder / "results.csv"
+        path.write_text("\n".join(lines(count)) + "\n")
         return path
 
     def read(self, path: Path, count: int, version: str) -> list[float]:
@@ -95,12 +110,12 @@ class Bench:
 
 
 def reading(bench: Bench) -> None:
-    for title, commas in (("decimal points", False), ("semicolons and decimal commas", True)):
-        path = bench.file(ROWS, commas=commas)
+    for lines in (with_replicates, with_commas, with_one_value):
+        path = bench.file(ROWS, lines)
         turns = [{name: bench.read(path, ROWS, name) for name in bench.versions} for _ in range(bench.turns)]
         for name in bench.versions:
             pandas, seconds, _ = (median(costs) for costs in zip(*(turn[name] for turn in turns), strict=True))
-            print(f"{title}, {name}: {seconds:.2f} s, {seconds / pandas:.1f} times pandas' {pandas:.3f} s")
+            print(f"{lines.__name__}, {name}: {seconds:.2f} s, {seconds / pandas:.1f} times pandas' {pandas:.3f} s")
 
 
 def scoring(bench: Bench) -> None:
