@@ -178,12 +178,12 @@ class NarrativeView(ReportView):
 
     @extend_schema(responses=NarrativeSerializer)
     def get(self, request: Request, slug: str) -> Response:
-        """The organiser's parts of the report."""
+        """The standard parts of the report, as they were typed. `text/` has all parts, with formatting."""
         return Response(sections_of(self.round))
 
     @extend_schema(request=NarrativeSerializer, responses=NarrativeSerializer)
     def patch(self, request: Request, slug: str) -> Response:
-        """Writes some of them."""
+        """Writes some of them as plain text, which prints as it is typed."""
         save_narrative(self.user, self.round, self.body(NarrativeSerializer, partial=True))
         return Response(sections_of(self.round))
 

@@ -10,6 +10,7 @@ from django.db.models import CharField, Model
 MAX_REASON = 2000  # for a new version, an extension, a withdrawal, a decision or an amendment
 MAX_MESSAGE = 5000  # in a query, an appeal or a corrective action
 MAX_REPORT_SECTION = 20_000
+MAX_ADDRESS = 500  # the provider's
 MAX_INSTRUMENT = 200  # the name of a lab's instrument or method
 MAX_ANSWER = 200  # to a reader's question about a file
 

@@ -115,6 +115,29 @@ class Validation(Immutable):
         return f"validation of {self.created_at:%Y-%m-%d}"
 
 
+class PictureQuerySet(ImmutableQuerySet):
+    def visible_to(self, user: Any) -> Self:
+        """Labs see a picture only within a document."""
+        return self.all() if user.may_see_all else self.none()
+
+
+class Picture(Immutable):
+    """The provider's logo, or a picture for its texts. Since it never changes, its id stands for what is printed."""
+
+    name = models.CharField(max_length=200)  # of the file that was uploaded
+    file = models.FileField()
+    sha256 = models.CharField(max_length=64)
+    extension = models.CharField(max_length=3)  # "png" or "jpg"
+    width = models.PositiveIntegerField()  # in pixels
+    height = models.PositiveIntegerField()
+    created_at = models.DateTimeField(default=timezone.now)
+
+    objects = PictureQuerySet.as_manager()  # type: ignore[misc]
+
+    def __str__(self) -> str:
+        return f"picture {self.pk} ({self.name})"
+
+
 class Provider(models.Model):
     """The one provider that this installation serves."""
 
@@ -122,6 +145,7 @@ class Provider(models.Model):
     address = models.TextField(blank=True)
     contact = models.CharField(max_length=200, blank=True)
     accreditation = models.CharField(max_length=200, blank=True)
+    logo = models.ForeignKey(Picture, models.PROTECT, null=True, related_name="+")
 
     def __str__(self) -> str:
         return self.name or "the provider"

@@ -12,6 +12,7 @@ from ptportal.core import jobs, mail
 from ptportal.core.models import Provider
 from ptportal.demo import narrative
 from ptportal.demo.budgets import load_budgets
+from ptportal.demo.document import make_own
 from ptportal.demo.passwords import give_passwords
 from ptportal.demo.trials import load_studies
 from ptportal.evaluations.services import evaluate_now
@@ -130,4 +131,5 @@ def _past_round(organiser: User, scheme: Scheme, labs: list[Lab]) -> None:
     # Built here and now: no worker is up yet, and the demo must be whole or absent.
     evaluate_now(organiser, round)
     save_narrative(organiser, round, narrative.SECTIONS)
+    make_own(organiser, round)
     jobs.run_now(request_report(organiser, round, Status.FINAL, **narrative.SIGNED))

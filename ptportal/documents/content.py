@@ -1,9 +1,10 @@
 """Everything that a report prints, as plain data."""
 
 from collections.abc import Mapping, Sequence
-from typing import NotRequired, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 from ptportal.pipeline.rows import ProgrammeRow
+from ptportal.text.model import Image, Text
 from scoring.rows import CodedRepeatRow, CodedScoreRow, PublicRunRow, SummaryRow, VerdictShares
 
 THREE_SIGMA_PT = "3 σpt"  # the rule for δE where the plan gives none
@@ -14,6 +15,16 @@ class ProviderDetails(TypedDict):
     address: str
     contact: str
     accreditation: str
+    logo: Image | None
+
+
+class OutlineEntry(TypedDict):
+    """A section of the round's report: a standard one, or one of the provider's own."""
+
+    key: str
+    title: str
+    kind: Literal["chapter", "unnumbered", "annex"]
+    printed: bool
 
 
 class ComparedScore(TypedDict):
@@ -154,7 +165,8 @@ class ReportContent(TypedDict):
     provider: ProviderDetails
     report: ReportDetails
     round: RoundDetails
-    narrative: Mapping[str, str]  # by section
+    narrative: Mapping[str, Text]  # by part
+    outline: list[OutlineEntry]
     labs: list[ReportLab]
     reference_labs: list[ReferenceLab]
     instrument_counts: list[InstrumentCount]

@@ -7,10 +7,11 @@ from ptportal.documents import lab_bias, lab_results, method, participants, pass
 from ptportal.documents.amendment import amendment
 from ptportal.documents.annex import annex_facts, pointer
 from ptportal.documents.assigned import assigned_values
+from ptportal.documents.base import rich
 from ptportal.documents.base.document import Document
 from ptportal.documents.cautions import on_corrections, on_few_results, on_pulled_consensus, on_withheld
-from ptportal.documents.content import ReportContent
-from ptportal.documents.identity import caution, dates, finish, issue_facts, narrative, start
+from ptportal.documents.content import OutlineEntry, ReportContent
+from ptportal.documents.identity import caution, dates, finish, issue_facts, narrative, people, start
 from ptportal.documents.information import information
 from ptportal.documents.overview import overview
 from ptportal.documents.performance import performance
@@ -39,15 +40,19 @@ def round_report(content: ReportContent) -> bytes:
     doc.masthead(view.provider["name"], "Proficiency test report", view.round["name"], dates(view), size=2.6, space=11)
     caution(doc, view)
     identity = [("Scheme", view.round["scheme"]), ("Report number", view.report["number"])]
-    doc.facts([*identity, *annex_facts(view), *issue_facts(view)])
+    doc.facts([*identity, *annex_facts(view), *people(view), *issue_facts(view)])
     doc.fit_on_one_page(10.5)
     doc.new_page()
     doc.add("contents")
     doc.new_page()
     amendment(doc, view)
-    for section in SECTIONS:
-        doc.begin(section.key)
-        section.write(doc, view)
+    standard = {section.key: section.write for section in SECTIONS}
+    for entry in content["outline"]:
+        doc.begin(entry["key"])
+        if write := standard.get(entry["key"]):
+            write(doc, view)
+        else:
+            _written(doc, view, entry)
     doc.end("End of report", f"Evaluated with ptportal {content['software_version']}.")
     return finish(doc, view)
 
@@ -112,17 +117,26 @@ def _each_lab(doc: Document, view: View) -> None:
 
 
 def _comments(doc: Document, view: View) -> None:
-    _written_chapter(doc, view, "comments", "Comments on performance")
+    _written(doc, view, OutlineEntry(key="comments", title="Comments on performance", kind="chapter", printed=True))
 
 
 def _conclusions(doc: Document, view: View) -> None:
-    _written_chapter(doc, view, "conclusions", "Conclusions")
+    _written(doc, view, OutlineEntry(key="conclusions", title="Conclusions", kind="chapter", printed=True))
 
 
-def _written_chapter(doc: Document, view: View, part: str, title: str) -> None:
-    if view.content["narrative"].get(part, "").strip() or view.report["status"] == "draft":
-        doc.chapter(title)
-        narrative(doc, view, part)
+def _written(doc: Document, view: View, entry: OutlineEntry) -> None:
+    """A section that has the organiser's words alone. Only a draft shows that they are lacking."""
+    text = view.content["narrative"].get(entry["key"])
+    if not text and view.report["status"] != "draft":
+        return
+    if entry["kind"] == "annex":
+        doc.annex(entry["title"], new_page=False)
+    else:
+        doc.chapter(entry["title"], numbered=entry["kind"] == "chapter")
+    if text:
+        rich.write(doc, text, as_sections=True)
+    else:
+        doc.notice(f"{entry['title']}: still to be written.", warning=True)
 
 
 # In the standard order.

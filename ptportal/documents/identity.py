@@ -2,11 +2,14 @@
 
 from datetime import datetime
 
+from ptportal.documents.base import rich
 from ptportal.documents.base.document import Document, Frame
 from ptportal.documents.base.tables import shorten
 from ptportal.documents.view import View
 from ptportal.documents.wording import day, period
+from ptportal.text.model import words
 
+PEOPLE = {"authors": "Authors", "editor": "Edited by", "reviewer": "Reviewed by", "approver": "Approved by"}
 CAUTIONS = {
     "draft": "Draft. This document has been neither issued nor authorised, and must not be quoted.",
     "provisional": "Provisional. The report has not been authorised yet, and its scores may still change.",
@@ -23,7 +26,7 @@ def start(view: View, kind: str, number: str, *, numbered: bool = True) -> Docum
         footer=f"{kind} {shorten(number, 100)} · {report['status'].capitalize()} · {day(report['issued_at'])}",
         watermark="DRAFT" if report["status"] == "draft" else "",
     )
-    return Document(frame, numbered=numbered)
+    return Document(frame, numbered=numbered, logo=view.provider["logo"])
 
 
 def finish(doc: Document, view: View) -> bytes:
@@ -53,19 +56,28 @@ def issue_facts(view: View) -> list[tuple[str, str]]:
     ]
 
 
+def people(view: View) -> list[tuple[str, str]]:
+    texts = view.content["narrative"]
+    return [(label, words(block["spans"])) for key, label in PEOPLE.items() for block in texts.get(key, ())]
+
+
 def narrative(doc: Document, view: View, part: str, title: str = "") -> None:
     """The organiser's words, under a heading if there is a `title`. Only a draft shows that they are lacking."""
-    text = view.content["narrative"].get(part, "").strip()
+    text = view.content["narrative"].get(part)
     if not text and view.report["status"] != "draft":
         return
     if title:
         doc.section(title)
     if text:
-        doc.prose(text)
+        rich.write(doc, text)
     else:
         doc.notice(f"{title or part.capitalize()}: still to be written.", warning=True)
 
 
+def measurand_part(measurand: str) -> str:
+    return f"measurand:{measurand}"
+
+
 def comment(doc: Document, view: View, place: str = "", *, measurand: str = "") -> None:
     """What the organiser has to say of a measurand, or at a place such as "interference". It may be nothing."""
-    doc.prose(view.content["narrative"].get(f"measurand:{measurand}" if measurand else place, ""))
+    rich.write(doc, view.content["narrative"].get(measurand_part(measurand) if measurand else place, []))

@@ -68,7 +68,7 @@ def organisation(doc: Document, view: View) -> None:
         doc.prose(view.round["protocol"])
     narrative(doc, view, "subcontracting", "Work done by others")
     doc.section("Confidentiality")
-    if not view.content["narrative"].get("confidentiality", "").strip():
+    if not view.content["narrative"].get("confidentiality"):
         doc.text(
             "Laboratories are named in this report."
             if view.round["named"]

@@ -10,6 +10,7 @@ from django.utils import timezone
 from ptportal.accounts.models import Lab
 from ptportal.core.models import Provider
 from ptportal.core.ordering import in_order
+from ptportal.core.pictures import fetch_pictures, image_of
 from ptportal.documents.content import (
     BenchPort,
     ChangeRow,
@@ -28,11 +29,14 @@ from ptportal.evaluations.rows import LabRow
 from ptportal.evaluations.scoreboard import Scoreboard, lab_status, public_run
 from ptportal.pipeline.rows import runs_for_information, scored_runs
 from ptportal.reports.changes import changes_since, pass_changes_since
+from ptportal.reports.manuscript import Manuscript
 from ptportal.reports.models import Order, Report
+from ptportal.reports.parts import IN_LABS_REPORTS
 from ptportal.reports.remarks import doubtful_precision, limit_rules, outlying_runs, reference_labs
 from ptportal.reports.trends import verdict_shares
 from ptportal.reports.withholding import WITHHELD, confidential_names, number_stem, quotable, withholding
 from ptportal.schemes.models import Round
+from ptportal.text.model import Text
 from scoring.rows import CodedRepeatRow, CodedScoreRow
 
 Coded = TypeVar("Coded", CodedScoreRow, CodedRepeatRow, ChangeRow)
@@ -41,12 +45,7 @@ FEWEST_LABS_FOR_INSTRUMENTS = 3
 OTHER = "Other"
 
 
-def withholder(evaluation: Evaluation) -> Callable[[str], str]:
-    """Takes labs' names, past and present, out of free text."""
-    return withholding(_names(evaluation))
-
-
-def _names(evaluation: Evaluation) -> set[str]:
+def withheld_names(evaluation: Evaluation) -> set[str]:
     return confidential_names(evaluation.round, (lab["id"] for lab in evaluation.labs))
 
 
@@ -57,7 +56,7 @@ def has_renamed_labs(evaluation: Evaluation) -> bool:
 
 
 def report_content(order: Order, evaluation: Evaluation, previous: Report | None, issued_at: datetime) -> ReportContent:
-    round, names = evaluation.round, _names(evaluation)
+    round, names = evaluation.round, withheld_names(evaluation)
     hide = withholding(names)
     board = Scoreboard(evaluation, None, coded=not round.labs_named)
     entries = board.scores(entries=True)
@@ -73,6 +72,7 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
     few = set() if round.labs_named else _measured_by_few(board, [*scores, *readings])
     labs = [_report_lab(lab, board, named=round.labs_named) for lab in evaluation.labs]
     revision = previous.revision + 1 if previous else 1
+    manuscript = Manuscript.of_order(order)
     return ReportContent(
         provider=_provider_details(Provider.get()),
         report=ReportDetails(
@@ -88,7 +88,8 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
             pass_changes=pass_changes_since(previous.evaluation, board) if previous else [],
         ),
         round=_round_details(round, hide),
-        narrative={key: hide(text) for key, text in order.sections.items()},
+        narrative=_narrative(manuscript, round, names),
+        outline=[{**entry, "title": hide(entry["title"])} for entry in manuscript.outline if entry["printed"]],
         labs=sorted(labs, key=lambda lab: lab["label"].casefold()),
         reference_labs=reference_labs(board, hide),
         instrument_counts=_instrument_counts(board, few, hide),
@@ -113,9 +114,19 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
     )
 
 
+def _narrative(manuscript: Manuscript, round: Round, names: set[str]) -> dict[str, Text]:
+    texts = {part.key: manuscript.for_print(manuscript.read(part.key), names) for part in manuscript.parts(round)}
+    fetch_pictures([block for text in texts.values() for block in text])
+    return {key: text for key, text in texts.items() if text}
+
+
 def _provider_details(provider: Provider) -> ProviderDetails:
     return ProviderDetails(
-        name=provider.name, address=provider.address, contact=provider.contact, accreditation=provider.accreditation
+        name=provider.name,
+        address=provider.address,
+        contact=provider.contact,
+        accreditation=provider.accreditation,
+        logo=image_of(provider.logo) if provider.logo else None,
     )
 
 
@@ -207,12 +218,14 @@ def lab_contents(content: ReportContent, evaluation: Evaluation) -> Iterator[tup
     readings = _by_code(board.scores(informational=True) if content["information"] else ())
     changes = _by_code(content["report"]["changes"])
     summaries = grouped(content["summaries"], lambda summary: summary["lab"])
+    comments = {key: text for key, text in content["narrative"].items() if key in IN_LABS_REPORTS}
     for lab in evaluation.labs:
         itself = _report_lab(lab, board, named=True)
         itself["name"] = lab["name"] or lab["acronym"]
         own: ReportContent = {
             **content,
             "report": {**content["report"], "changes": changes[lab["code"]]},
+            "narrative": comments,
             "labs": [itself],
             "scores": scores[lab["code"]],
             "repeats": repeats[lab["code"]],

@@ -5,7 +5,7 @@ from typing import Any
 from django.db import transaction
 
 from ptportal.accounts.models import User
-from ptportal.reports.narrative import CODED, NAMED, save_narrative, sections_of
+from ptportal.reports.narrative import carry_over
 from ptportal.schemes.models import Round, Scheme
 from ptportal.schemes.services.participations import add_labs, set_instruments, set_measurands
 from ptportal.schemes.services.rounds import create_round
@@ -35,8 +35,5 @@ def copy_round(actor: User | None, earlier: Round, scheme: Scheme, **fields: Any
         if instruments := {name: used for name, used in before.instruments.items() if name in offered}:
             set_instruments(actor, entry, instruments)
 
-    sections = sections_of(earlier)
-    if round.labs_named != earlier.labs_named or sections["confidentiality"] in (NAMED, CODED):
-        del sections["confidentiality"]  # the standard sentence follows whether this round names its labs
-    save_narrative(actor, round, sections)
+    carry_over(actor, round, earlier)
     return round

@@ -17,7 +17,9 @@ from ptportal.evaluations.services import evaluate_now, release
 from ptportal.quantities.run_words import run_label
 from ptportal.reports import shares
 from ptportal.reports.content import has_renamed_labs, report_content
+from ptportal.reports.manuscript import Manuscript
 from ptportal.reports.models import LabDocument, Order, Report, Share, Status
+from ptportal.reports.narrative import keep_outline
 from ptportal.reports.printed import printed
 from ptportal.schemes.models import Round, State
 from ptportal.schemes.services.rounds import move
@@ -103,6 +105,7 @@ def _issue(job: Job, order: Order) -> None:
         order.shares.all().delete()
         if order.status == Status.FINAL:
             _finish_round(job, round)
+            keep_outline(order)
         after = {"status": report.status, "sha256": report.sha256, "authoriser": report.authoriser}
         if report.annex:
             after["annex_sha256"] = report.annex_sha256
@@ -112,7 +115,8 @@ def _issue(job: Job, order: Order) -> None:
 
 def _check_as_signed(order: Order, evaluation: Evaluation, previous: Report | None) -> None:
     """Call it once the content is read, which a later change then cannot reach."""
-    if changes := list(differences(order.printed, printed(evaluation.round, evaluation, previous, order.sections))):
+    now = printed(evaluation.round, evaluation, previous, Manuscript.of_order(order))
+    if changes := list(differences(order.printed, now)):
         headline = "What the report would print has changed since it was asked for. Nothing was issued."
         raise Stale(headline, changes, "Review the changes, and issue it again.")
 

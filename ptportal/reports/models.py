@@ -13,7 +13,7 @@ from ptportal.core.models import Immutable, ImmutableQuerySet
 from ptportal.core.stale import Facts
 from ptportal.core.stored import JsonOf
 from ptportal.documents.annex import annex_name
-from ptportal.documents.content import ChangeRow
+from ptportal.documents.content import ChangeRow, OutlineEntry
 from ptportal.evaluations.models import Evaluation
 from ptportal.reports.withholding import confidential_names, number_stem, quotable
 from ptportal.schemes.models import Participation, Round, Scheme
@@ -29,10 +29,25 @@ class Narrative(models.Model):
     """The parts of a round's report that the organiser writes."""
 
     round = models.OneToOneField(Round, models.CASCADE, related_name="narrative")
-    sections: JsonOf[dict[str, str]] = models.JSONField(default=dict)
+    sections: JsonOf[dict[str, str]] = models.JSONField(default=dict)  # the texts, by their parts' keys
+    formatted: JsonOf[list[str]] = models.JSONField(default=list)  # the keys of those that are not plain text
+    # By key, the name of the earlier round whose text it still is.
+    carried: JsonOf[dict[str, str]] = models.JSONField(default=dict)
+    # That of its final report, so that an amendment changes nothing unasked. Until then, the scheme's counts.
+    outline: JsonOf[list[OutlineEntry]] = models.JSONField(default=list)
 
     def __str__(self) -> str:
         return f"narrative of {self.round}"
+
+
+class Outline(models.Model):
+    """The sections of a scheme's reports, in their order."""
+
+    scheme = models.OneToOneField(Scheme, models.CASCADE, related_name="outline")
+    entries: JsonOf[list[OutlineEntry]] = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return f"sections of {self.scheme}"
 
 
 class Order(models.Model):
@@ -41,7 +56,9 @@ class Order(models.Model):
     round = models.ForeignKey(Round, models.PROTECT, related_name="report_orders")
     status = models.CharField(max_length=12, choices=Status)
     revision = models.PositiveIntegerField()  # of the round, when it was asked for
-    sections: JsonOf[dict[str, str]] = models.JSONField()
+    sections: JsonOf[dict[str, str]] = models.JSONField()  # this and the next two are its `Manuscript`
+    formatted: JsonOf[list[str]] = models.JSONField(default=list)
+    outline: JsonOf[list[OutlineEntry]] = models.JSONField(default=list)
     # What its signer answered for. It is empty in an order of release 0.1.0.
     printed: JsonOf[Facts] = models.JSONField(default=dict)
     authoriser = models.CharField(max_length=200, blank=True)

@@ -7,8 +7,10 @@ from typing import NamedTuple
 from ptportal.documents.close_repeats import Judged, on_close_repeat
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Scoreboard
-from ptportal.reports.content import withholder
+from ptportal.reports.content import withheld_names
+from ptportal.reports.manuscript import Manuscript
 from ptportal.reports.models import Status
+from ptportal.text.model import Text
 from scoring.limits import QUESTIONABLE, UNSATISFACTORY
 from scoring.rows import CodedRepeatRow
 
@@ -17,7 +19,7 @@ CLOSE_REPEATS = "close_repeats"  # the place of the organiser's comment
 
 class RepeatRemarks(NamedTuple):
     sentences: list[tuple[str, str]]  # each after its lab's label
-    comment: str  # the organiser's
+    comment: Text  # the organiser's
 
 
 def repeat_remarks(board: Scoreboard, repeats: Sequence[CodedRepeatRow]) -> RepeatRemarks:
@@ -31,14 +33,18 @@ def repeat_remarks(board: Scoreboard, repeats: Sequence[CodedRepeatRow]) -> Repe
         for row in repeats
         if (sentence := on_close_repeat(row["measurand"], results[row["code"], row["measurand"]], word))
     ]
-    return RepeatRemarks(sentences, _issued_comment(board.evaluation) if sentences else "")
+    return RepeatRemarks(sentences, _issued_comment(board.evaluation) if sentences else [])
 
 
-def _issued_comment(evaluation: Evaluation) -> str:
+def _issued_comment(evaluation: Evaluation) -> Text:
     """As the evaluation's newest report has it. Words that are not issued yet are the organiser's alone."""
     report = evaluation.reports.first()
     if report is None:
-        return ""
+        return []
     orders = evaluation.round.report_orders.exclude(status=Status.DRAFT).filter(created_at__lte=report.issued_at)
     order = orders.order_by("id").last()
-    return withholder(evaluation)(order.sections.get(CLOSE_REPEATS, "")) if order else ""
+    if order is None:
+        return []
+    manuscript = Manuscript.of_order(order)
+    text = manuscript.for_print(manuscript.read(CLOSE_REPEATS), withheld_names(evaluation))
+    return [block for block in text if block["kind"] != "picture"]  # a lab gets those only within its documents

@@ -15,8 +15,9 @@ from ptportal.evaluations.blunders import counted_blunders
 from ptportal.evaluations.services import why_not_releasable
 from ptportal.evaluations.snapshots import newest_evaluation
 from ptportal.reports.content import has_renamed_labs
+from ptportal.reports.manuscript import manuscript_of
 from ptportal.reports.models import Order, Status
-from ptportal.reports.narrative import missing, sections_of
+from ptportal.reports.narrative import missing
 from ptportal.reports.printed import printed_next
 from ptportal.schemes.models import Round, State
 from ptportal.submissions.exclusions import exclude
@@ -95,10 +96,13 @@ def request_report(
         ):
             raise Refused(f"Give the reason for replacing {previous}.")
     signed = {"authoriser": authoriser, "authoriser_role": authoriser_role} if status == Status.FINAL else {}
+    manuscript = manuscript_of(round)
     order = round.report_orders.create(
         status=status,
         revision=round.revision,
-        sections=sections_of(round),
+        sections=manuscript.texts,
+        formatted=manuscript.formatted,
+        outline=manuscript.outline,
         printed=printed_next(round),
         reason=reason,
         **signed,

@@ -3,14 +3,19 @@
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable
+from functools import lru_cache
 
 from django.db.models import Q
 from django.utils.text import slugify
 
 from ptportal.accounts.models import Lab
 from ptportal.schemes.models import Round
+from ptportal.text.model import Text
+from ptportal.text.redacting import redact
 
 WITHHELD = "[withheld]"
+BETWEEN_WORDS = r"[\s_-]+"
+BETWEEN_WORDS_OF_ADDRESS = r"[\s_.+/-]*"  # as in www.northwater.org
 SHORTEST_NAME = 3  # one or two letters could be any word
 CUT_SLUG = 49  # a slug that is made from a long name ends after 49 or 50 characters, maybe within a word
 
@@ -25,16 +30,30 @@ def confidential_names(round: Round, other_labs: Iterable[int] = ()) -> set[str]
 
 def withholding(names: Iterable[str]) -> Callable[[str], str]:
     """Takes the names out of a text, in any case, with or without accents, and with hyphens for spaces."""
+    pattern = _pattern(frozenset(names), BETWEEN_WORDS)
+    return (lambda text: pattern.sub(WITHHELD, text)) if pattern else str
+
+
+def withhold(text: Text, names: Iterable[str]) -> bool:
+    """The same within a formatted text and its links' addresses. Says whether a name was found."""
+    if not text:
+        return False
+    names = frozenset(names)
+    in_words, in_addresses = _pattern(names, BETWEEN_WORDS), _pattern(names, BETWEEN_WORDS_OF_ADDRESS)
+    return bool(in_words and in_addresses and redact(text, in_words, in_addresses, WITHHELD))
+
+
+@lru_cache(maxsize=8)  # a report has many texts, and may have a thousand labs
+def _pattern(names: frozenset[str], between_words: str) -> re.Pattern[str] | None:
     spellings = {
         spelling for name in names for spelling in (name, _without_accents(name)) if len(name.strip()) >= SHORTEST_NAME
     }
     if not spellings:
-        return str
+        return None
     longest_first = sorted(spellings, key=len, reverse=True)
-    choices = "|".join(r"[\s_-]+".join(map(re.escape, spelling.split())) for spelling in longest_first)
+    choices = "|".join(between_words.join(map(re.escape, spelling.split())) for spelling in longest_first)
     # Only Latin script sets words apart by spaces for certain.
-    pattern = re.compile(rf"(?<![a-z0-9])(?:{choices})(?![a-z0-9])", re.IGNORECASE)
-    return lambda text: pattern.sub(WITHHELD, text)
+    return re.compile(rf"(?<![a-z0-9])(?:{choices})(?![a-z0-9])", re.IGNORECASE)
 
 
 def number_stem(round: Round, names: Collection[str]) -> str:

@@ -20,6 +20,8 @@ from ptportal.core.models import AuditEntry, Provider
 from ptportal.core.ordering import in_order
 from ptportal.quantities import shares
 from ptportal.quantities.names import formula
+from ptportal.text.html import as_html
+from ptportal.text.model import Text
 from scoring import display
 from scoring.rows import InRun, ScoreRow, SummaryRow
 
@@ -43,6 +45,11 @@ def when(moment: datetime | None) -> str:
         return ""
     local = timezone.localtime(moment)
     return format_html('<time datetime="{}">{}</time>', moment.isoformat(), f"{local.day} {local:%b %Y, %H:%M %Z}")
+
+
+@register.filter
+def rich(text: Text) -> str:
+    return mark_safe(as_html(text, lambda id: reverse("picture", args=[id])))
 
 
 @register.filter

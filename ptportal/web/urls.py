@@ -2,6 +2,7 @@ from allauth.account import views as allauth
 from django.urls import URLPattern, URLResolver, include, path, re_path
 
 from ptportal.core import converters  # noqa: F401
+from ptportal.web import editor
 from ptportal.web.dashboard import distribution, downloads, findings, lab, measurand, overview
 from ptportal.web.organiser import (
     evaluations,
@@ -11,6 +12,7 @@ from ptportal.web.organiser import (
     participations,
     plans,
     provider,
+    report_text,
     rounds,
     runs,
     schemes,
@@ -48,6 +50,7 @@ scheme_urls: Urls = [
     path("measurands/", measurands.measurands_page, name="scheme_measurands"),
     path("rules/", plans.rules_page, name="scheme_rules"),
     path("plan.toml", plans.plan_file, name="scheme_plan_file"),
+    path("sections/", report_text.sections_page, name="scheme_sections"),
     path("trends/", trends.scheme_trends, name="scheme_trends"),
     path("trends/<number:pk>/", trends.lab_trends, name="lab_trends"),
     path("past-round/", trends.past_round_page, name="past_round"),
@@ -76,7 +79,8 @@ participation_urls: Urls = [
 ]
 report_urls: Urls = [
     path("", reports.reports_page, name="reports"),
-    path("text/", reports.narrative_page, name="report_narrative"),
+    path("text/", report_text.text_page, name="report_narrative"),
+    path("text/preview/", report_text.text_preview, name="report_preview"),
     path("issue/", reports.issue_page, name="report_issue"),
     path("action/", reports.report_action, name="report_action"),
     path("draft.pdf", reports.draft_file, name="report_draft"),
@@ -128,6 +132,8 @@ urlpatterns: Urls = [
     path("jobs/<uuid:pk>/", jobs.job_page, name="job"),
     path("studies/", include("ptportal.web.studies.urls")),
     path("budgets/", include("ptportal.web.budgets.urls")),
+    path("pictures/", editor.new_picture, name="picture_new"),
+    path("pictures/<number:pk>/", editor.picture_file, name="picture"),
     path("verify/", reports.verify_page, name="verify"),
     path("provider/", office.provider_page, name="provider"),
     path("provider/outbox/", office.outbox_page, name="outbox"),

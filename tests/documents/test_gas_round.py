@@ -11,6 +11,7 @@ from ptportal.documents.close_repeats import Judged, on_close_repeat
 from ptportal.evaluations.services import release
 from ptportal.reports.content import lab_contents
 from ptportal.schemes.services import runs
+from ptportal.text.model import plain
 from tests.documents import rounds
 from tests.world import file
 
@@ -73,7 +74,7 @@ def test_the_programme_is_in_order_of_time(jrc):
 
 
 def test_the_interference_test_has_its_name_and_levels_and_a_lab_gets_its_own_row(jrc):
-    jrc = {**jrc, "narrative": {"interference": "Only indicative."}}
+    jrc = {**jrc, "narrative": {"interference": plain("Only indicative.")}}
     blocks, own = round_report(jrc), lab_report(jrc, "EPA")
     for document in (blocks, own):
         assert "Interference test" in words(document)
@@ -94,7 +95,7 @@ def test_each_lab_has_its_results_against_the_assigned_values(jrc):
 
 
 def test_only_the_repeat_that_hangs_on_a_limit_says_so(jrc):
-    jrc = {**jrc, "narrative": {"close_repeats": "The inputs are rounded."}}
+    jrc = {**jrc, "narrative": {"close_repeats": plain("The inputs are rounded.")}}
     sentence = "The repeat of NO₂ hangs on z′ = −3.02 in run 7"
     whole, own, other = map(words, (round_report(jrc), lab_report(jrc, "GIOS"), lab_report(jrc, "INERIS")))
     assert f"GIOS: {sentence}" in whole

@@ -5,7 +5,8 @@ from datetime import date, timedelta
 import pytest
 from django.urls import reverse
 
-from ptportal.reports.narrative import CODED, NAMED, save_narrative, sections_of
+from ptportal.reports.manuscript import CODED, NAMED
+from ptportal.reports.narrative import save_narrative, sections_of
 from ptportal.schemes.models import Round
 from ptportal.schemes.services import participations, rounds
 

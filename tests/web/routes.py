@@ -4,11 +4,14 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from ptportal.cases.models import Kind
 from ptportal.cases.services import open_case
+from ptportal.core.pictures import add_picture
 from ptportal.reports.models import Status
 from ptportal.reports.services import request_report
 from ptportal.submissions.models import Origin
 from ptportal.submissions.services import receive, save_draft
+from ptportal.tables.model import File
 from tests.budgets.routes import make_budget
+from tests.text.pictures import drawn
 from tests.world import ALPHA, file
 
 TABLES = [
@@ -61,6 +64,7 @@ def addresses_of(world):
     keys["study_file"] = keys["api:study_withdrawal"] = study.submissions.get(lab=world.alpha.lab).pk
     keys |= dict.fromkeys(["api:lab", "api:members", "api:member", "api:lab_trend"], world.alpha.lab_id)
     keys |= {"api:case_messages": query.pk, "api:decision": 1, "api:exclusion": 1, "api:document_file": 0}
+    keys["picture"] = keys["api:picture"] = add_picture(world.organiser, File("bench.png", drawn())).pk
     values["member"] = world.alpha.lab.memberships.get().pk
 
     def addresses(**others):

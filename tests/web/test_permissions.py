@@ -55,6 +55,8 @@ EXPECTED = {
     **always(ORGANISER, "scheme_measurands round_measurands api:samples api:accept"),
     **always(ROUND, "api:methods"),
     **always(ORGANISER, "report_narrative report_issue report_action report_draft"),
+    **always(ORGANISER, "report_preview scheme_sections picture_new picture"),
+    **always(ORGANISER, "api:text api:preview api:sections api:pictures api:picture api:provider api:logo"),
     **once_released(ROUND, "evaluation measurand not_satisfactory download run youden"),
     **once_released(OWNER, "lab_scores explanation"),
     **dict.fromkeys(["report_file", "api:report_file"], (set(), ROUND)),
@@ -91,6 +93,7 @@ NEED_A_FACTOR = {
 }
 NO_GET = {"round_state", "round_import", "upload_new", "evaluate", "report_action", "study_evaluate"}
 NO_GET |= {"api:past_rounds", "api:arrival", "api:accept"}
+NO_GET |= {"report_preview", "picture_new", "api:preview", "api:logo"}
 NO_GET |= {
     f"api:{name}"
     for name in ["member", "measurements", "decision", "exclusion", "release", "study_withdrawal", "case_messages"]

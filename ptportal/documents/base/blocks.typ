@@ -1,6 +1,7 @@
 // One function for each kind of block that document.py writes.
 #import "style.typ": *
 #import "plot.typ": plot
+#import "rich.typ": rich
 
 #let sides = (left: left, center: center, right: right)
 #let caption(it) = text(size: 8.5pt, symbols[#text(weight: "semibold", fill: navy, it.number) #h(0.3em) #it.caption])
@@ -116,7 +117,11 @@
 )
 
 #let masthead(it) = {
-  text(size: 1.5em, weight: "semibold", fill: navy, it.issuer)
+  let issuer = text(size: 1.5em, weight: "semibold", fill: navy, it.issuer)
+  if it.logo == none { issuer } else {
+    let logo = image(it.logo.file, width: it.logo.width * 1pt, alt: "The provider's logo")
+    grid(columns: (1fr, auto), column-gutter: 18pt, align: bottom, issuer, logo)
+  }
   block(above: 0.9em, line(length: 100%, stroke: 1.2pt + navy))
   v(it.space * 1em)
   block(text(size: 1.3em, fill: muted, it.kind))
@@ -149,6 +154,7 @@
   if kind == "heading" { heading(level: it.level, outlined: it.listed, bookmarked: true, symbols(it.text)) }
   else if kind == "text" { block(sticky: it.leads, par(symbols(it.text))) }
   else if kind == "prose" { par(it.text) }
+  else if kind == "rich" { rich(it) }
   else if kind == "large" { block(spacing: 1.8em, text(size: it.size * 1em, weight: "semibold", it.text)) }
   else if kind == "list" { list(..it.items.map(symbols)) }
   else if kind == "equations" { formulas(it.names) }

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
+from string import ascii_uppercase
 
 import typst
 
@@ -22,12 +23,15 @@ from ptportal.documents.base.tables import (
     table_data,
     two_abreast,
 )
+from ptportal.text.model import Image, Span
 
 ROWS_ON_A_PAGE = 45
 LETTERS_ACROSS, DENSE_LETTERS_ACROSS = 108, 125  # in a table, about
 TABLE_SIZE, DENSE_TABLE_SIZE, GUTTER = 8.5, 7.5, 14  # points, as blocks.typ has them
 KEPT_WHOLE = 20  # a table of up to this many lines is not split between pages
 MOST_TAGGED = 20_000  # cells; tags for screen readers cost too much memory beyond
+POINTS_PER_PIXEL = 0.75  # as on a screen; a picture is made smaller to fit, but never larger
+LOGO_WIDTH, LOGO_HEIGHT = 150, 56  # points, at most
 FIRST_STAND_IN = 0x100000  # Unicode's last plane is for private use
 
 
@@ -42,8 +46,10 @@ class Frame:
 
 
 class Document:
-    def __init__(self, frame: Frame, *, numbered: bool = True) -> None:
-        self.frame, self.numbered = frame, numbered
+    def __init__(self, frame: Frame, *, numbered: bool = True, logo: Image | None = None) -> None:
+        self.frame, self.numbered, self.logo = frame, numbered, logo
+        self.referring: list[Span] = []  # of users' texts; each gets the name of its `place` in the end
+        self._files: dict[str, bytes] = {}
         self.blocks: list[dict[str, object]] = []  # as blocks.typ reads them
         self._counts: Counter[str] = Counter()
         self._chapter = ""
@@ -58,6 +64,20 @@ class Document:
     def _next(self, counter: str) -> int:
         self._counts[counter] += 1
         return self._counts[counter]
+
+    def next_number(self, kind: str) -> str:
+        """Such as "Table 3"."""
+        return f"{kind} {self._next(kind)}"
+
+    def next_section(self) -> str:
+        """Such as "2.3", or nothing in a chapter without a number."""
+        return f"{self._chapter}.{self._next(self._chapter)}" if self.numbered and self._chapter else ""
+
+    def image(self, image: Image, widest: float, tallest: float) -> dict[str, object]:
+        """Takes its file in, and gives the fields of a block that shows it within so many points."""
+        self._files[image["name"]] = image["data"]
+        scale = min(POINTS_PER_PIXEL, widest / image["width"], tallest / image["height"])
+        return {"file": image["name"], "width": scale * image["width"]}
 
     def _heading(self, number: str, title: str, level: int, listed: bool = True) -> None:
         title = breakable(title, 45)
@@ -87,6 +107,8 @@ class Document:
             code: sentence.replace("{}", self._places[key]) if key in self._places else ""
             for code, (key, sentence) in enumerate(self._references, FIRST_STAND_IN)
         }
+        for span in self.referring:
+            span["text"] = self._places.get(span["place"], span["text"])
         for block in self.blocks:
             field = "text" if block["block"] == "text" else "note"
             if sentences and field in block:
@@ -98,19 +120,21 @@ class Document:
         self._heading(self._chapter, title, 1)
 
     def annex(self, title: str, *, new_page: bool = True) -> None:
-        self._chapter = chr(ord("A") + self._next("annex") - 1)
+        self._chapter = _letters(self._next("annex"))
         self._places.setdefault(self._begun, f"Annex {self._chapter}")
         if new_page:
             self.new_page()
         self._heading(f"Annex {self._chapter}", title, 1)
 
     def section(self, title: str, *, listed: bool = True) -> None:
-        self._heading(self._chapter and f"{self._chapter}.{self._next(self._chapter)}", title, 2, listed)
+        self._heading(self.next_section(), title, 2, listed)
 
     def masthead(self, issuer: str, kind: str, title: str, subtitle: str, *, size: float, space: float) -> None:
         """`size` of the title and `space` above it are in ems."""
         texts = {"issuer": issuer, "kind": kind, "title": title, "subtitle": subtitle}
-        self.add("masthead", **{name: breakable(text, 30) for name, text in texts.items()}, size=size, space=space)
+        texts = {name: breakable(text, 30) for name, text in texts.items()}
+        logo = self.image(self.logo, LOGO_WIDTH, LOGO_HEIGHT) if self.logo else None
+        self.add("masthead", **texts, size=size, space=space, logo=logo)
 
     def text(self, *sentences: str, leads: bool = False) -> None:
         """A paragraph of fixed wording; empty sentences drop out. One that `leads` stays with what follows."""
@@ -181,7 +205,7 @@ class Document:
 
     def _labels(self, kind: str, caption: str, note: str, key: Sequence[Key]) -> dict[str, object]:
         return {
-            "number": f"{kind} {self._next(kind)}",
+            "number": self.next_number(kind),
             "caption": breakable(caption, 70),
             "note": breakable(note, 70),
             "key": [entry._asdict() for entry in key],
@@ -193,7 +217,13 @@ class Document:
         data = {"frame": asdict(self.frame), "blocks": self.blocks}
         tagged = self._cells <= MOST_TAGGED
         try:
-            return typeset("document.typ", printable(data), when, tagged=tagged)
+            return typeset("document.typ", printable(data), when, tagged=tagged, files=self._files)
         except typst.TypstError:
             # A letter and its accent may each have a glyph, but in no one font.
-            return typeset("document.typ", printable(data, marks=False), when, tagged=tagged)
+            return typeset("document.typ", printable(data, marks=False), when, tagged=tagged, files=self._files)
+
+
+def _letters(number: int) -> str:
+    """A to Z, and then AA."""
+    before, last = divmod(number - 1, len(ascii_uppercase))
+    return (_letters(before) if before else "") + ascii_uppercase[last]

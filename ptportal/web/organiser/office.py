@@ -18,11 +18,14 @@ from ptportal.accounts.models import User
 from ptportal.accounts.permissions import STAFF, Permission
 from ptportal.core import mail
 from ptportal.core.downloads import table_download
-from ptportal.core.limits import longest
+from ptportal.core.limits import MAX_ADDRESS, longest
 from ptportal.core.models import AuditEntry, Mail, Provider
+from ptportal.core.pictures import set_logo
 from ptportal.core.spelling import tidy
 from ptportal.schemes.models import Round
+from ptportal.text.pictures import LIMITS
 from ptportal.web.access import Request, posted_id, staff_page
+from ptportal.web.editor import posted_picture
 from ptportal.web.organiser.labs import MemberForm
 from ptportal.web.rendering import errors_into
 from ptportal.web.seen import Seen, form_facts
@@ -34,7 +37,7 @@ AUDIT_COLUMNS = ("at", "actor", "action", "subject", "round_slug", "before", "af
 
 class ProviderForm(forms.Form):
     name = forms.CharField(max_length=longest(Provider, "name"), help_text="On every page, mail and report.")
-    address = forms.CharField(max_length=500, required=False, widget=forms.Textarea({"rows": 3}))
+    address = forms.CharField(max_length=MAX_ADDRESS, required=False, widget=forms.Textarea({"rows": 3}))
     contact = forms.CharField(
         max_length=longest(Provider, "contact"),
         required=False,
@@ -89,10 +92,17 @@ def provider_page(request: Request) -> HttpResponse:
                 request.user, services.add_organiser(request.user, member_form.cleaned_data["email"]), "an organiser"
             )
             return redirect("provider")
+    logo_form = forms.Form(request.POST if "set_logo" in request.POST else None)
+    if logo_form.is_valid():
+        with errors_into(logo_form):
+            set_logo(request.user, None if request.POST["set_logo"] == "none" else posted_picture(request, "logo"))
+            messages.success(request, "The change is saved. Reports that are issued keep their logo.")
+            return redirect("provider")
     if "remove" in request.POST:
         services.remove_organiser(request.user, get_object_or_404(organisers, pk=posted_id(request, "remove")))
         return redirect("provider")
     context = {"tab": "provider", "form": form, "seen": seen, "member_form": member_form, "organisers": organisers}
+    context |= {"logo_form": logo_form, "logo": Provider.get().logo, "picture_limits": LIMITS}
     return render(request, "organiser/provider.html", context)
 
 

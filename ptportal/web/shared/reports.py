@@ -1,4 +1,4 @@
-"""A round's reports: writing, drafting, issuing and amending them; downloading them; verifying a certificate."""
+"""A round's reports: drafting, issuing and amending them; downloading them; verifying a certificate."""
 
 from dataclasses import dataclass
 
@@ -12,18 +12,19 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from ptportal.accounts.permissions import Permission
-from ptportal.core.limits import MAX_REASON, MAX_REPORT_SECTION, longest
+from ptportal.core.limits import MAX_REASON, longest
 from ptportal.core.models import Job
 from ptportal.evaluations.blunders import counted_blunders
 from ptportal.evaluations.services import concerns
 from ptportal.evaluations.snapshots import newest_evaluation
-from ptportal.reports import narrative, services
-from ptportal.reports.content import pending_changes, withholder
+from ptportal.reports import narrative, proofreading, services
+from ptportal.reports.content import pending_changes
+from ptportal.reports.manuscript import manuscript_of
 from ptportal.reports.models import LabDocument, Order, Report, Status, download_draft
 from ptportal.reports.printed import printed_next, rows_printed
 from ptportal.schemes.models import Round
 from ptportal.web.access import Request, get_round, posted_id, staff_page
-from ptportal.web.rendering import ParagraphsField, errors_into, posted, posted_reason
+from ptportal.web.rendering import errors_into, posted, posted_reason
 from ptportal.web.seen import Seen
 
 DOCUMENTS_PER_PAGE = 200
@@ -54,7 +55,7 @@ class Preparation:
     draft: Order | None
     jobs: list[Job]
     missing: list[str]  # what a final report still needs
-    naming: list[str]  # the texts that name a lab
+    cautions: list[str]
     issues: list[Issue]
 
 
@@ -79,14 +80,6 @@ def reports_page(request: Request, slug: str) -> HttpResponse:
 
 
 def _preparation(round: Round, newest: Report | None) -> Preparation:
-    evaluation = newest_evaluation(round)
-    hide = withholder(evaluation) if evaluation else str
-    texts = {narrative.SECTIONS[key][0]: text for key, text in narrative.sections_of(round).items()}
-    texts |= {
-        "the round's name": round.name,
-        "the scheme's name": round.scheme.name,
-        "the protocol": round.instructions,
-    }
     drafts = round.report_orders.exclude(draft="").filter(
         created_at__gte=newest.issued_at if newest else round.created_at
     )
@@ -94,7 +87,7 @@ def _preparation(round: Round, newest: Report | None) -> Preparation:
         draft=drafts.order_by("id").last(),
         jobs=services.jobs_of(round),
         missing=narrative.missing(round),
-        naming=[title for title, text in texts.items() if hide(text) != text],
+        cautions=proofreading.cautions(round),
         issues=_issues(round),
     )
 
@@ -105,28 +98,6 @@ def _issues(round: Round) -> list[Issue]:
     else:
         labels = {Status.PROVISIONAL: "Issue as provisional…", Status.FINAL: "Authorise as final…"}
     return [Issue(status, label, services.why_not_issuable(round, status)) for status, label in labels.items()]
-
-
-@staff_page(to_post=Permission.EDIT)
-def narrative_page(request: Request, slug: str) -> HttpResponse:
-    round = get_round(request, slug)
-    seen = Seen(request, lambda: narrative.narrative_facts(narrative.sections_of(round)))
-    form = forms.Form(posted(request), initial=narrative.sections_of(round))
-    for key, (label, hint) in narrative.SECTIONS.items():
-        form.fields[key] = ParagraphsField(
-            label=label,
-            help_text=hint,
-            required=False,
-            max_length=MAX_REPORT_SECTION,
-            widget=forms.Textarea({"rows": 4}),
-        )
-    if form.is_valid():
-        with errors_into(form), seen.unchanged(round):
-            narrative.save_narrative(request.user, round, form.cleaned_data)
-            messages.success(request, "The text is saved.")
-            return redirect("reports", slug)
-    context = {"round": round, "tab": "reports", "form": form, "seen": seen}
-    return render(request, "organiser/round_settings.html", context)
 
 
 @staff_page(to_post=Permission.SEE_ALL)  # and then the one for that kind of report
@@ -149,12 +120,17 @@ def issue_page(request: Request, slug: str) -> HttpResponse:
         request.user.require(services.PERMISSION_FOR[status])
         with errors_into(form), seen.unchanged(*rows_printed(round)):
             return redirect("job", services.request_report(request.user, round, status, **form.cleaned_data).pk)
+    manuscript = manuscript_of(round)
+    written = manuscript.facts(round)  # which the page shows formatted
+    texts = [(part.label, manuscript.read(part.key)) for part in manuscript.parts(round)]
     context = {
         "round": round,
         "tab": "reports",
         "form": form,
         "seen": seen,
-        "printed": seen.facts().items(),
+        "printed": [(label, fact) for label, fact in seen.facts().items() if label not in written],
+        "texts": [(label, manuscript.for_print(text, ())) for label, text in texts if text],
+        "cautions": proofreading.cautions(round),
         "status": status,
         "evaluation": evaluation,
         "previous": previous,

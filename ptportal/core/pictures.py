@@ -1,0 +1,73 @@
+"""Stores pictures, and gets them for the texts that show them."""
+
+import io
+
+from django.db import transaction
+from django.http import FileResponse
+
+from ptportal.core import audit
+from ptportal.core.files import fetch, keep, printable_name
+from ptportal.core.models import Picture, Provider
+from ptportal.problems import InputError, Problem, Refusal
+from ptportal.tables.model import File
+from ptportal.text import model, parsing
+from ptportal.text.pictures import LONGEST_SIDE, LONGEST_SIDE_OF_LOGO, redraw
+
+MEDIA_TYPES = {"png": "image/png", "jpg": "image/jpeg"}
+
+
+def add_picture(actor: object, upload: File, longest_side: int = LONGEST_SIDE) -> Picture:
+    """The uploaded file itself is not kept: its metadata may say who took it, and where."""
+    try:
+        drawn = redraw(upload.data, longest_side)
+    except Refusal as refusal:
+        raise InputError(upload.name, [Problem(refusal.code, refusal.message)]) from None
+    stored = keep(drawn.data)
+    with transaction.atomic():
+        picture = Picture.objects.create(
+            name=printable_name(upload.name),
+            extension=drawn.extension,
+            width=drawn.width,
+            height=drawn.height,
+            **stored,
+        )
+        audit.record(actor, "picture.add", picture, after={"sha256": picture.sha256})
+    return picture
+
+
+def set_logo(actor: object, upload: File | None) -> None:
+    logo = add_picture(actor, upload, LONGEST_SIDE_OF_LOGO).pk if upload else None
+    with transaction.atomic():
+        provider, _ = Provider.objects.select_for_update().get_or_create(pk=1)
+        audit.change(actor, "provider.change", provider, {"logo_id": logo})
+
+
+def shown(picture: Picture) -> FileResponse:
+    """Not as an attachment: the file is of our own making."""
+    return FileResponse(io.BytesIO(fetch(picture.file)), content_type=MEDIA_TYPES[picture.extension])
+
+
+def image_of(picture: Picture) -> model.Image:
+    name = f"picture-{picture.pk}.{picture.extension}"
+    return model.Image(name=name, data=fetch(picture.file), width=picture.width, height=picture.height)
+
+
+def faults_of(text: model.Text) -> list[Problem]:
+    """What would keep it from being printed."""
+    named = {block["id"] for block in model.pictures(text)}
+    unknown = named - set(Picture.objects.filter(pk__in=named).values_list("pk", flat=True))
+    faults = [Problem("unknown_picture", f"There is no picture {id}. Upload it first.") for id in sorted(unknown)]
+    if not parsing.tables_fit(text):
+        most = f"{parsing.MAX_COLUMNS} columns and {parsing.MAX_ROWS} rows"
+        faults.append(Problem("table_too_large", f"A table may have up to {most}. Paste it in parts."))
+    return faults
+
+
+def fetch_pictures(text: model.Text) -> None:
+    """Puts each picture's file into its block, for a document."""
+    blocks = model.pictures(text)
+    images = {
+        picture.pk: image_of(picture) for picture in Picture.objects.filter(pk__in=[each["id"] for each in blocks])
+    }
+    for block in blocks:
+        block["image"] = images[block["id"]]

@@ -1,0 +1,1 @@
+"""What users write for a document: formatted text as typed data, and pictures."""
