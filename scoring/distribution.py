@@ -104,7 +104,7 @@ def _pair(values: Floats) -> Pair:
 
 
 def _groups(results: Results) -> dict[int, list[Group]]:
-    if "method" not in results.table:
+    if not results.texts("method").any():
         return {}
     frame = pd.DataFrame({"run": results.run, "method": results.table["method"], "x": results.mean})
     frame = frame[results.counted & (frame["method"] != "")]

@@ -1,8 +1,10 @@
 """An evaluation as tables to download. Numbers are unrounded."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from scoring import Evaluation
 from scoring.changes import Change
@@ -53,12 +55,18 @@ def scores_table(runs: Iterable[PublicRunRow], scores: Iterable[ScoreRow]) -> Ex
 
 def score_columns(evaluation: Evaluation) -> dict[str, Sequence[object]]:
     """The same table by its columns, straight from an evaluation. A number that does not apply is NaN."""
-    columns = {name: np.asarray(column).tolist() for name, column in evaluation.scores.items()}
+    columns = {name: _cells(column) for name, column in evaluation.scores.items()}
     units = {(run.measurand, run.run): run.unit for run in evaluation.runs}
     columns["unit"] = [units[key] for key in zip(columns["measurand"], columns["run"], strict=True)]
     columns["reported"] = [_in_one_cell(values) for values in columns["values"]]
     columns["code"] = [None] * len(evaluation.scores)
     return {name: columns[name] for name in SCORE_COLUMNS}
+
+
+def _cells(column: pd.Series) -> list[Any]:
+    if column.dtype == float and column.isna().all():
+        return [None] * len(column)
+    return list(np.asarray(column).tolist())
 
 
 def reported(score: ScoreRow) -> str:

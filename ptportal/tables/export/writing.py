@@ -4,11 +4,12 @@ import codecs
 import io
 import math
 import numbers
+import operator
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from types import NoneType
 from typing import TYPE_CHECKING, cast
 
@@ -117,9 +118,10 @@ def _guarded_field(cell: object) -> str:
 
 def _column_fields(cells: Sequence[object]) -> Iterable[str]:
     """What `_guarded_field` makes of each cell, but quicker where they are all of one kind."""
+    first = cells[0]
+    if first is cells[-1] and all(map(operator.is_, cells, repeat(first))):
+        return [_guarded_field(first)] * len(cells)
     kinds = set(map(type, cells)) - {NoneType}
-    if not kinds:
-        return [""] * len(cells)
     if kinds == {float}:
         return _number_fields(cast(Sequence[float | None], cells))
     if kinds <= {str, bool} or kinds == {int}:
@@ -223,6 +225,8 @@ def _write_sheet(
 
 def _fitted(text: str) -> str:
     """The text, or as much as a cell holds with a remark that says so. Excel counts in pairs of UTF-16 bytes."""
+    if 2 * len(text) <= CELL_CHARACTERS:
+        return text
     encoded = text.encode("utf-16-le", errors="replace")
     if len(encoded) <= 2 * CELL_CHARACTERS:
         return text
