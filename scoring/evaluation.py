@@ -10,7 +10,8 @@ from scoring.assigned import Assigned, assign
 from scoring.distribution import Distribution, describe
 from scoring.findings import Finding
 from scoring.notes import notes
-from scoring.peers import PeerGroup, find_peers
+from scoring.peers import PeerGroup, Peers, find_peers
+from scoring.precision.outliers import mandel_statistics
 from scoring.reproducibility import Reproducibility, reproducibility
 from scoring.results import SUBSTITUTING, Results
 from scoring.rows import EvaluationRows
@@ -149,9 +150,7 @@ class Evaluation:
         return cast(EvaluationRows, rows)
 
 
-def evaluate(
-    runs: Sequence[Run], table: pd.DataFrame, *, pass_mark: float | None = None, screen: bool = True
-) -> Evaluation:
+def evaluate(runs: Sequence[Run], table: pd.DataFrame, *, pass_mark: float | None = None) -> Evaluation:
     """Score a round. A run that cannot be scored says why, and the others go on.
 
     Parameters
@@ -168,8 +167,6 @@ def evaluate(
         Others are ignored.
     pass_mark : float, optional
         For the whole round, where its runs differ in theirs.
-    screen : bool, default True
-        False leaves out the findings, which saves time and changes no score.
 
     Returns
     -------
@@ -200,24 +197,16 @@ def evaluate(
     >>> scores["score"].tolist(), scores["score_verdict"].tolist()
     ([1.0, -3.0], ['satisfactory', 'unsatisfactory'])
     """
-    reported = results = checked_results(runs, table)
-    if any(run.rules.censored in SUBSTITUTING for run in runs):
-        results = Results.from_table(runs, reported.table, substitute=True)
-    results = results.transformed()
-    assigned = assign(results)
-    distributions, mandel_h, mandel_k = describe(results)
-    peers = find_peers(results, assigned)
-    scores = score(results, assigned, peers)
-    after_excluded = scores.columns.get_loc("excluded") + 1
-    scores.insert(after_excluded, "h", mandel_h)
-    scores.insert(after_excluded + 1, "k", mandel_k)
+    reported = checked_results(runs, table)
+    results, assigned, peers, scores = _score(reported)
+    distributions, *_ = describe(results)
     precisions = reproducibility(results, assigned)
     parts = zip(runs, results.counts().tolist(), assigned, precisions, distributions, peers.groups, strict=True)
     run_summaries = tuple(
         RunSummary(
             run.measurand,
             run.run,
-            _unit(run),
+            scored_unit(run),
             n,
             **vars(target),
             reproducibility=precision,
@@ -227,18 +216,39 @@ def evaluate(
         )
         for run, n, target, precision, spread, groups in parts
     )
-    findings: tuple[Finding, ...] = ()
-    if screen:
-        findings = (
-            *screen_round(reported, results, assigned, peers, scores),
-            *notes(results, assigned, distributions, scores, peers),
-        )
+    findings = (
+        *screen_round(reported, results, assigned, peers, scores),
+        *notes(results, assigned, distributions, scores, peers),
+    )
     return Evaluation(
         run_summaries, scores, findings, tuple(repeats(results, scores)), summarise(results, scores, pass_mark)
     )
 
 
-def _unit(run: Run) -> str | None:
+def scores_alone(runs: Sequence[Run], table: pd.DataFrame) -> pd.DataFrame:
+    """The `scores` of `evaluate`, in a fraction of the time: without findings, outlier tests and summaries."""
+    *_, scores = _score(checked_results(runs, table))
+    return scores
+
+
+def _score(reported: Results) -> tuple[Results, list[Assigned], Peers, pd.DataFrame]:
+    """The results as they are scored, what they are held against, and their scores."""
+    results = reported
+    if any(run.rules.censored in SUBSTITUTING for run in reported.runs):
+        results = Results.from_table(reported.runs, reported.table, substitute=True)
+    results = results.transformed()
+    assigned = assign(results)
+    peers = find_peers(results, assigned)
+    scores = score(results, assigned, peers)
+    mandel_h, mandel_k = mandel_statistics(results.cube)
+    after_excluded = scores.columns.get_loc("excluded") + 1
+    scores.insert(after_excluded, "h", mandel_h[results.run, results.column])
+    scores.insert(after_excluded + 1, "k", mandel_k[results.run, results.column])
+    return results, assigned, peers, scores
+
+
+def scored_unit(run: Run) -> str | None:
+    """The unit of a run's assigned value and of its results' means."""
     if run.is_log:
         return f"log₁₀ {run.unit}".strip()
     return run.unit or None

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy  # which loads scipy.special when it is first used
 
 from scoring.limits import exceeds
 from scoring.precision import anova, consistency
@@ -280,8 +280,8 @@ def widening_factors(g: int, df_within: int, replicates: float) -> tuple[float, 
     >>> [round(factor, 2) for factor in widening_factors(10, 10, 2)]
     [1.88, 1.01]
     """
-    f1 = special.chdtri(g - 1, 0.05) / (g - 1)
-    return float(f1), float((special.fdtri(g - 1, df_within, 0.95) - 1) / replicates)
+    f1 = scipy.special.chdtri(g - 1, 0.05) / (g - 1)
+    return float(f1), float((scipy.special.fdtri(g - 1, df_within, 0.95) - 1) / replicates)
 
 
 def stability(before: Sequence[float], after: Sequence[float], sigma_pt: float | None) -> Stability:

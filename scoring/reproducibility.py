@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from math import nan, sqrt
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy  # which loads scipy.special when it is first used
 
 from scoring.assigned import Assigned
 from scoring.limits import exceeds
@@ -83,7 +83,7 @@ def reproducibility(results: Results, assigned: Sequence[Assigned]) -> list[Repr
 
 def students_t(p: int) -> float:
     """The t of the box plot's R = t √2 s_R: two-sided, at 95 %, for p values."""
-    return float(stdtrit(p - 1, TWO_SIDED_95))
+    return float(scipy.special.stdtrit(p - 1, TWO_SIDED_95))
 
 
 def _singles(results: Results) -> Flags:

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from ptportal.cli.files import add_answers, as_json, open_file, tell
 from ptportal.cli.score_tables import tables
 from ptportal.pipeline.bundles import read_bundle
-from ptportal.pipeline.rounds import evaluate_files
+from ptportal.pipeline.rounds import evaluate_files, read_round
 from ptportal.tables.bulk import in_bulk
 from ptportal.tables.export.scores import score_columns
 from ptportal.tables.export.writing import write_csv_columns
 from ptportal.tables.readers.provider import KINDS
+from scoring.evaluation import scores_alone
 
 
 @in_bulk()
@@ -35,11 +36,10 @@ def run(arguments: Sequence[str]) -> tuple[bytes, int]:
     files = {name: open_file(path) for name, path in paths.items() if path is not None}
     if options.results.lower().endswith(".zip"):
         files = read_bundle(files.pop("results")) | files
-    # The CSV has the scores alone, and looking for findings can take longer than scoring.
-    evaluation = evaluate_files(files, dict(options.answer), tell, screen=options.format != "csv")
     if options.format == "csv":
-        return write_csv_columns(score_columns(evaluation)), 0
-    data = evaluation.as_dict()
+        runs, results, _ = read_round(files, dict(options.answer), tell)
+        return write_csv_columns(score_columns(runs, scores_alone(runs, results))), 0
+    data = evaluate_files(files, dict(options.answer), tell).as_dict()
     if options.format == "json":
         return as_json(data), 0
     return "".join(tables(data)).encode(), 0

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
+
+import pandas as pd
 
 import scoring
 from ptportal.pipeline.asked import entries_allowed
@@ -16,15 +18,24 @@ from ptportal.tables.readers.results import read_results
 from ptportal.tables.readers.runs import read_runs
 from scoring.rows import run_key
 
+Tell = Callable[[str, Iterable[str]], None]  # gets each file's name and notes
+
+
+class RoundInputs(NamedTuple):
+    runs: list[scoring.Run]
+    results: pd.DataFrame  # in their runs' units
+    pass_mark: float | None
+
 
 def evaluate_files(
-    files: Mapping[str, File],
-    answers: Mapping[str, str] | None = None,
-    tell: Callable[[str, Iterable[str]], None] = lambda name, notes: None,
-    *,
-    screen: bool = True,
+    files: Mapping[str, File], answers: Mapping[str, str] | None = None, tell: Tell = lambda name, notes: None
 ) -> scoring.Evaluation:
-    """`files` has the results, and any others under the names of their options. `tell` gets each file's notes."""
+    runs, results, pass_mark = read_round(files, answers, tell)
+    return scoring.evaluate(runs, results, pass_mark=pass_mark)
+
+
+def read_round(files: Mapping[str, File], answers: Mapping[str, str] | None, tell: Tell) -> RoundInputs:
+    """`files` has the results, and any others under the names of their options."""
 
     def rows(name: str, table: Table) -> list[Any]:
         """A data frame has no types. Its columns are those of the row type that is named for its reader."""
@@ -63,7 +74,7 @@ def evaluate_files(
         (listed.get(key) or _unannounced(*key, unit)) | {"unit": unit} for key, unit in units.items()
     ]
     runs = build_runs(plan, every, references, measurements)
-    return scoring.evaluate(runs, in_run_units(frame, runs), pass_mark=plan.pass_mark, screen=screen)
+    return RoundInputs(runs, in_run_units(frame, runs), plan.pass_mark)
 
 
 def _unannounced(measurand: str, run: str, unit: str) -> ProgrammeRow:

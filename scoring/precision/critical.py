@@ -11,8 +11,8 @@ The 5 % values for ten labs with duplicates, as the standard's tables give them:
 """
 
 import numpy as np
+import scipy  # which loads scipy.special when it is first used
 from numpy.typing import ArrayLike
-from scipy import special
 
 from scoring.precision import double_grubbs as pairs
 from scoring.precision.cells import divide
@@ -24,7 +24,7 @@ LEVELS = (0.05, 0.01)  # of a straggler and of an outlier
 def mandel_h(p: ArrayLike, alpha: ArrayLike) -> Floats:
     """(p − 1) t / √(p (p − 2 + t²)) with t = t(1 − α/2; p − 2): the limit of |h| for any one lab."""
     p = _at_least(p, 3)
-    t = -special.stdtrit(p - 2, np.divide(alpha, 2))
+    t = -scipy.special.stdtrit(p - 2, np.divide(alpha, 2))
     return (p - 1) * t / np.sqrt(p * (p - 2 + t**2))
 
 
@@ -55,18 +55,18 @@ def grubbs_p_value(statistic: ArrayLike, p: ArrayLike) -> Floats:
     """One-sided, for the end that was tested: Bonferroni's bound, which gives α/2 at the critical value."""
     p = _at_least(p, 3)
     explained = np.minimum(p * np.square(statistic) / (p - 1) ** 2, 1)  # t² / (p − 2 + t²)
-    return np.minimum(p * special.betaincc(0.5, (p - 2) / 2, explained) / 2, 1)
+    return np.minimum(p * scipy.special.betaincc(0.5, (p - 2) / 2, explained) / 2, 1)
 
 
 def cochran_p_value(statistic: ArrayLike, p: ArrayLike, n: ArrayLike) -> Floats:
     """Bonferroni's bound, which gives α at the critical value, and is exact for a statistic above one half."""
     p, nu = _at_least(p, 2), _at_least(n, 2) - 1
-    return np.minimum(p * special.betaincc(nu / 2, (p - 1) * nu / 2, statistic), 1)
+    return np.minimum(p * scipy.special.betaincc(nu / 2, (p - 1) * nu / 2, statistic), 1)
 
 
 def _share_of_variance(p: ArrayLike, n: ArrayLike, alpha: ArrayLike) -> Floats:
     p, nu = _at_least(p, 2), _at_least(n, 2) - 1
-    return 1 / (1 + (p - 1) * special.fdtri((p - 1) * nu, nu, alpha))
+    return 1 / (1 + (p - 1) * scipy.special.fdtri((p - 1) * nu, nu, alpha))
 
 
 def _at_least(count: ArrayLike, least: int) -> Floats:

@@ -90,6 +90,21 @@ class Consistency:
     tests: dict[str, OutlierTest]
 
 
+def mandel_statistics(cube: Floats) -> tuple[Floats, Floats]:
+    """The `h` and `k` of `consistency`, without its tests."""
+    h, k, _ = _mandel(summarise(cube))
+    return h[:, : cube.shape[1]], k[:, : cube.shape[1]]
+
+
+def _mandel(cells: Cells) -> tuple[Floats, Floats, Floats]:
+    """Mandel's h and k, and each lab's share of the summed variances."""
+    p, replicated = (cells.n > 0).sum(axis=1), (cells.n > 1).sum(axis=1)
+    deviations, squares = _about_the_mean(cells.mean, cells.noise)
+    h = divide(deviations, np.sqrt(divide(squares, p - 1))[:, None])
+    shares = divide(cells.variance, np.where(replicated > 1, np.nansum(cells.variance, axis=1), 0)[:, None])
+    return h, np.sqrt(replicated[:, None] * shares), shares
+
+
 def consistency(cube: ArrayLike) -> Consistency:
     """Mandel's h and k, and the tests of Cochran and Grubbs. No lab is excluded.
 
@@ -121,16 +136,15 @@ def consistency(cube: ArrayLike) -> Consistency:
     lab_count = np.shape(cube)[1]
     p, replicated, n = (cells.n > 0).sum(axis=1), (cells.n > 1).sum(axis=1), cells.typical_replicates()
 
-    deviations, squares = _about_the_mean(cells.mean, cells.noise)
-    h = divide(deviations, np.sqrt(divide(squares, p - 1))[:, None])
-    shares = divide(cells.variance, np.where(replicated > 1, np.nansum(cells.variance, axis=1), 0)[:, None])
+    h, k, shares = _mandel(cells)
+    _, squares = _about_the_mean(cells.mean, cells.noise)
 
     low, high = _grubbs(-h, p), _grubbs(h, p)
     # The double test follows only when the single test has found no outlier at either end.
     goes_on = (low.grade < OUTLIER) & (high.grade < OUTLIER)
     return Consistency(
         h=h[:, :lab_count],
-        k=np.sqrt(replicated[:, None] * shares)[:, :lab_count],
+        k=k[:, :lab_count],
         h_critical=critical.mandel_h(p[:, None], critical.LEVELS),
         k_critical=critical.mandel_k(replicated[:, None], n[:, None], critical.LEVELS),
         pooled_sd=rescaled(np.asarray(algorithm_s(np.sqrt(cells.variance), n - 1)), cells.unit),

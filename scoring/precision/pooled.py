@@ -1,8 +1,8 @@
 """Algorithm S, a robust pooled standard deviation (ISO 13528, Annex C; ISO 5725-5)."""
 
 import numpy as np
+import scipy  # which loads scipy.special when it is first used
 from numpy.typing import ArrayLike
-from scipy import special
 
 from scoring.precision.cells import divide, rescaled, unit_for
 from scoring.robust.estimate import PerRun
@@ -12,8 +12,8 @@ from scoring.robust.runs import Floats
 def factors(degrees_of_freedom: ArrayLike) -> tuple[Floats, Floats]:
     """The limit factor η = √(χ²(0.9; ν) / ν) and the adjustment ξ = 1 / √(P(χ²(ν+2) ≤ ν η²) + 0.1 η²)."""
     nu = np.where(np.greater(degrees_of_freedom, 0), degrees_of_freedom, np.nan)
-    limit = special.chdtri(nu, 0.1)
-    return np.sqrt(limit / nu), 1 / np.sqrt(special.chdtr(nu + 2, limit) + 0.1 * limit / nu)
+    limit = scipy.special.chdtri(nu, 0.1)
+    return np.sqrt(limit / nu), 1 / np.sqrt(scipy.special.chdtr(nu + 2, limit) + 0.1 * limit / nu)
 
 
 def algorithm_s(sds: ArrayLike, degrees_of_freedom: ArrayLike) -> PerRun:

@@ -9,13 +9,14 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from ptportal.pipeline.rounds import evaluate_files
+from ptportal.pipeline.rounds import evaluate_files, read_round
 from ptportal.problems import InputError
 from ptportal.tables.export.scores import score_columns, scores_table
 from ptportal.tables.export.writing import write_csv, write_csv_columns
 from ptportal.tables.model import Rows
 from ptportal.tables.parsing import cells
 from ptportal.tables.readers.results import read_results
+from scoring.evaluation import scores_alone
 from tests.tables.helpers import HEADER, places, refusal, text
 
 PLAIN = ["12", "0.5", "-3.25", "1.234", "-12.500", "0.125", "1234.567", "007", "<0.5", "<1.250", ">50", ""]
@@ -126,7 +127,6 @@ def test_scores_are_the_same_from_columns_and_from_rows():
     lines = [f"={n},Zn,1,{10 + n / 7:.2f},{n % 3 or ''},mg/kg,ICP" for n in range(9)]
     files = {"results": text(f"{HEADER},U,unit,method", *lines, "A,Zn,1,<5,,µg/kg,", "A,pH,1,7,,,")}
     data = evaluate_files(files).as_dict()
-    unscreened = evaluate_files(files, screen=False)
-    assert data["findings"]
-    assert not unscreened.findings
-    assert write_csv_columns(score_columns(unscreened)) == write_csv(*scores_table(data["runs"], data["scores"]))
+    runs, results, _ = read_round(files, None, print)
+    by_columns = write_csv_columns(score_columns(runs, scores_alone(runs, results)))
+    assert by_columns == write_csv(*scores_table(data["runs"], data["scores"]))

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scoring import Evaluation
+from scoring import Run
 from scoring.changes import Change
+from scoring.evaluation import scored_unit
 from scoring.fields import after_released
 from scoring.rows import COMPARED, PUBLISHED, PublicRunRow, ScoreRow, run_key
 
@@ -53,13 +54,13 @@ def scores_table(runs: Iterable[PublicRunRow], scores: Iterable[ScoreRow]) -> Ex
     return plain_table(SCORE_COLUMNS, rows)
 
 
-def score_columns(evaluation: Evaluation) -> dict[str, Sequence[object]]:
-    """The same table by its columns, straight from an evaluation. A number that does not apply is NaN."""
-    columns = {name: _cells(column) for name, column in evaluation.scores.items()}
-    units = {(run.measurand, run.run): run.unit for run in evaluation.runs}
+def score_columns(runs: Iterable[Run], scores: pd.DataFrame) -> dict[str, Sequence[object]]:
+    """The same table by its columns, straight from scoring's. A number that does not apply is NaN."""
+    columns = {name: _cells(column) for name, column in scores.items()}
+    units = {(run.measurand, run.run): scored_unit(run) for run in runs}
     columns["unit"] = [units[key] for key in zip(columns["measurand"], columns["run"], strict=True)]
     columns["reported"] = [_in_one_cell(values) for values in columns["values"]]
-    columns["code"] = [None] * len(evaluation.scores)
+    columns["code"] = [None] * len(scores)
     return {name: columns[name] for name in SCORE_COLUMNS}
 
 

@@ -90,10 +90,12 @@ def _next_rows(reader: "Reader", rows_before: int, log: Log) -> list[list[str]]:
 
 def _cleaned(block: list[list[str]], shared: dict[str, str]) -> Iterator[Cells]:
     """Equal cells become one object, through `shared`, which saves much of a large file's memory."""
-    cells = list(map(str.strip, chain.from_iterable(block)))
+    cells = list(chain.from_iterable(block))
     together = "".join(cells)
     if "'" in together or '"' in together or not together.isprintable():
         cells = list(map(_clean, cells))
+    elif " " in together:
+        cells = list(map(str.strip, cells))
     if len(shared) > _MAX_SHARED:
         shared.clear()
     remaining = map(shared.setdefault, cells, cells)

@@ -37,13 +37,16 @@ def take_additions(
 
     `unit_of` gives the unit that a row has without them, and `known` has the units that the round and the table name.
     """
-    for column in body.all(*AMOUNTS, *UNCERTAINTIES):
+    worded = [(column, with_words(column.cells)) for column in body.all(*AMOUNTS, *UNCERTAINTIES)]
+    if not any(positions for _, positions in worded):
+        return []
+    for column, _ in worded:
         column.cells = list(column.cells)  # its own, to write into
-    worded = [(column, with_words(column.cells)) for column in body.all(*AMOUNTS)]
     if set(UNCERTAINTIES) <= set(body.schema.fields):
-        for column, positions in worded:
+        amounts = [(column, positions) for column, positions in worded if column.header.field in AMOUNTS]
+        for column, positions in amounts:
             _move_uncertainties(body, column, positions, known)
-    worded += [(column, with_words(column.cells)) for column in body.all(*UNCERTAINTIES)]
+        worded = amounts + [(column, with_words(column.cells)) for column in body.all(*UNCERTAINTIES)]
 
     found = []
     for column, positions in worded:

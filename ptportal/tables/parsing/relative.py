@@ -31,9 +31,12 @@ def is_headed_relative(column: Column) -> bool:
 def take_per_cents(body: Body, column: Column, unit_of: Callable[[int], str]) -> list[int]:
     """Takes the % signs out of a column of uncertainties, and gives the positions of those that are relative."""
     headed = is_headed_relative(column)
+    positions = range(len(column.cells)) if headed else with_words(column.cells)
+    if not positions:
+        return []
     cells = column.cells = list(column.cells)
     relative = []
-    for position in range(len(cells)) if headed else with_words(cells):
+    for position in positions:
         typed = text_of(cells[position])
         signed = split_per_cent(typed)
         if signed:
