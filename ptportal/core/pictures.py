@@ -48,8 +48,13 @@ def shown(picture: Picture) -> FileResponse:
 
 
 def image_of(picture: Picture) -> model.Image:
-    name = f"picture-{picture.pk}.{picture.extension}"
-    return model.Image(name=name, data=fetch(picture.file), width=picture.width, height=picture.height)
+    return model.Image(
+        name=f"picture-{picture.pk}",
+        media_type=MEDIA_TYPES[picture.extension],
+        data=fetch(picture.file),
+        width=picture.width,
+        height=picture.height,
+    )
 
 
 def faults_of(text: model.Text) -> list[Problem]:

@@ -21,7 +21,8 @@ Line = list[Span]
 class Image(TypedDict):
     """A stored picture, as a document takes it."""
 
-    name: str  # of its file, and unlike any other picture's
+    name: str  # unlike any other picture's
+    media_type: str
     data: bytes
     width: int  # in pixels
     height: int

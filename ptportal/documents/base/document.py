@@ -1,6 +1,7 @@
 """A document is a list of blocks in a page frame. Python decides what it says, and Typst how it looks."""
 
 import re
+from base64 import b64encode
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
@@ -75,9 +76,10 @@ class Document:
 
     def image(self, image: Image, widest: float, tallest: float) -> dict[str, object]:
         """Takes its file in, and gives the fields of a block that shows it within so many points."""
-        self._files[image["name"]] = image["data"]
+        file = f"{image['name']}.svg"
+        self._files[file] = _as_svg(image)
         scale = min(POINTS_PER_PIXEL, widest / image["width"], tallest / image["height"])
-        return {"file": image["name"], "width": scale * image["width"]}
+        return {"file": file, "width": scale * image["width"]}
 
     def _heading(self, number: str, title: str, level: int, listed: bool = True) -> None:
         title = breakable(title, 45)
@@ -221,6 +223,13 @@ class Document:
         except typst.TypstError:
             # A letter and its accent may each have a glyph, but in no one font.
             return typeset("document.typ", printable(data, marks=False), when, tagged=tagged, files=self._files)
+
+
+def _as_svg(image: Image) -> bytes:
+    """Typst takes only text files from memory, so the picture goes within one. It reaches the PDF as it is."""
+    size = f'width="{image["width"]}" height="{image["height"]}"'
+    address = f"data:{image['media_type']};base64,{b64encode(image['data']).decode()}"
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {size}><image {size} href="{address}"/></svg>'.encode()
 
 
 def _letters(number: int) -> str:
