@@ -110,6 +110,15 @@ class SubmissionView(PortalView):
         visible = Participation.objects.visible_to(self.user).filter(round=self.round).select_related("lab")
         return named(visible, label, "lab__acronym", "code") if label else visible
 
+    def participation(self, label: str | None) -> Participation:
+        found = list(self.participations(label)[:2])
+        if label and not found:
+            raise Http404
+        if len(found) != 1:
+            raise ValidationError({"lab": "Say which lab these results are from."}, "required")
+        found[0].round = self.round  # which saves reading it again
+        return found[0]
+
     def get_queryset(self) -> QuerySet[Submission]:
         submissions = Submission.objects.visible_to(self.user).filter(participation__round=self.round)
         return submissions.select_related("participation__lab", "arrival")
@@ -136,7 +145,7 @@ class SubmissionList(SubmissionView):
     def post(self, request: Request, slug: str) -> Response:
         """Submits a new version of a lab's results. It replaces the previous version whole."""
         query, given = self.query(SubmitQuery), self.body(NewSubmission)
-        participation = self._participation(given.get("lab") or query.get("lab"))
+        participation = self.participation(given.get("lab") or query.get("lab"))
         check_open(self.user, self.round, participation)
         with rows_counted_as_sent(given["source"]):
             if query["dry_run"] or given["dry_run"]:
@@ -148,15 +157,6 @@ class SubmissionList(SubmissionView):
             [submission] = submit(self.user, self.round, participation, Origin.API, given["file"], **options)
         data = self.get_serializer(submission).data
         return Response(data, status=201, headers={"Location": data["url"]})
-
-    def _participation(self, label: str | None) -> Participation:
-        found = list(self.participations(label)[:2])
-        if label and not found:
-            raise Http404
-        if len(found) != 1:
-            raise ValidationError({"lab": "Say which lab these results are from."}, "required")
-        found[0].round = self.round  # which saves reading it again
-        return found[0]
 
 
 class SubmissionDetail(SubmissionView, generics.RetrieveAPIView):

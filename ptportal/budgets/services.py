@@ -1,6 +1,7 @@
 """Saving, deleting and applying uncertainty budgets."""
 
 from collections.abc import Hashable
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.db import transaction
@@ -88,6 +89,12 @@ def apply(budget: Budget, value: float, unit: str) -> Uncertainties:
         except UnitError as error:
             raise Refused(f"The budget {name} does not fit. {error}") from error
     return Uncertainties(u, result.coverage_factor * u, result.coverage_factor)
+
+
+def as_typed(figure: float, decimal_mark: str = ".") -> str:
+    """To three significant figures, and without an exponent."""
+    rounded = Decimal(f"{figure:.3g}")
+    return f"{rounded:f}".replace(".", decimal_mark)
 
 
 def lock_budgets(actor: User, lab: Lab | None, budget: Budget | None = None) -> None:

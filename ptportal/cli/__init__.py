@@ -9,7 +9,7 @@ from ptportal.problems import InputError
 from ptportal.version import VERSION
 
 # These work on files alone, so they start no Django and touch no data folder.
-FILE_COMMANDS = ("score", "study", "budget", "validate")
+FILE_COMMANDS = ("score", "means", "study", "budget", "validate")
 
 USAGE = """\
 usage: ptportal COMMAND [options]
@@ -20,6 +20,7 @@ usage: ptportal COMMAND [options]
   backup FILE       write the database and the files to one file
   restore FILE      restore a backup into an empty portal
   score RESULTS     evaluate files, with no database
+  means LOG         average a logger's readings over the runs
   study DATA        evaluate a field trial
   budget FILE       evaluate an uncertainty budget
   validate          recompute the cases with known answers, and print a dated record

@@ -4,7 +4,7 @@ import csv
 import io
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import cast
 
@@ -20,7 +20,7 @@ from ptportal.quantities.run_words import run_label
 from ptportal.quantities.units import UnitError, conversion_factor
 from ptportal.schemes.models import PROGRAMME_FIELDS, Participation, Round
 from ptportal.submissions.checks import announced, screened, unlisted_methods, without_method
-from ptportal.submissions.models import Origin, Upload
+from ptportal.submissions.models import Origin, StoredMeans, Upload
 from ptportal.tables.export.writing import unescape
 from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Limits, Programme, Rows, Source
 from ptportal.tables.readers.results import UNDESCRIBED, read_results
@@ -149,7 +149,14 @@ def stored_file(upload: Upload) -> File:
     return File(upload.file_name, fetch(upload.file))
 
 
+def read_means(round: Round, participation: Participation | None, means: StoredMeans) -> Reading:
+    reading = read(round, participation, Rows("means", means["rows"]))
+    return replace(reading, notes=[*means["notes"], *reading.notes])
+
+
 def read_upload(upload: Upload) -> Reading:
+    if upload.means:
+        return read_means(upload.round, upload.participation, upload.means)
     file = stored_file(upload)
     source: Source = file
     if upload.origin == Origin.GRID:  # our own CSV, whose layout needs no detecting

@@ -26,8 +26,18 @@ from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Participation, Round, Run, State, wholly_withdrawn
 from ptportal.submissions.arrivals import check_arrival, is_late
 from ptportal.submissions.corrections import CORRECTION, read_corrections, with_corrections
-from ptportal.submissions.models import STORED_FIELDS, Arrival, Draft, Origin, Result, Submission, Upload, pack
-from ptportal.submissions.reading import Reading, limits_for, read, read_upload
+from ptportal.submissions.models import (
+    STORED_FIELDS,
+    Arrival,
+    Draft,
+    Origin,
+    Result,
+    StoredMeans,
+    Submission,
+    Upload,
+    pack,
+)
+from ptportal.submissions.reading import Reading, limits_for, read, read_means, read_upload
 from ptportal.submissions.tables import MAX_REPLICATES, cells_of, results_table, row_ids, value_columns
 from ptportal.tables.export.writing import write_csv
 from ptportal.tables.model import File, Rows, Source
@@ -103,9 +113,12 @@ def receive(
     origin: Origin,
     file: File,
     answers: Mapping[str, str] | None = None,
+    *,
+    means: StoredMeans | None = None,
 ) -> Upload:
-    """Keeps a file so that it can be previewed and then confirmed."""
+    """Keeps a file so that it can be previewed and then confirmed. A logger's file comes with its `means`."""
     upload = _kept(actor, round, participation, origin, file, answers)
+    upload.means = means
     with transaction.atomic():
         _forget_unconfirmed(round)
         _record(upload, _runs_by_key(round))
@@ -177,12 +190,14 @@ def submit(
     answers: Mapping[str, str] | None = None,
     reason: str = "",
     arrived_at: datetime | None = None,
+    means: StoredMeans | None = None,
 ) -> list[Submission]:
-    """Receives and confirms in one step. `source` gives the cells when `file` is not a table."""
+    """Receives and confirms in one step. `source` gives the cells when `file` is no table, and `means` a logger's."""
     at = timezone.now()
     check_open(actor, round, participation, at)
-    reading = read(round, participation, source or file, answers)
+    reading = read_means(round, participation, means) if means else read(round, participation, source or file, answers)
     upload = _kept(actor, round, participation, origin, file, answers)
+    upload.means = means
     with transaction.atomic():
         lock(round)
         check_open(actor, round, participation, at)

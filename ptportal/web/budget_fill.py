@@ -1,7 +1,6 @@
 """Fills a grid's uncertainties from a budget."""
 
 from collections.abc import Mapping
-from decimal import Decimal
 from math import isnan
 from typing import Any
 
@@ -11,7 +10,7 @@ from django.shortcuts import get_object_or_404
 
 from ptportal.accounts.models import Lab
 from ptportal.budgets.models import Budget
-from ptportal.budgets.services import apply
+from ptportal.budgets.services import apply, as_typed
 from ptportal.core.errors import Refused
 from ptportal.problems import listed
 from ptportal.quantities.run_words import run_label
@@ -42,7 +41,7 @@ def fill(request: Request, budgets: QuerySet[Budget], grid: Grid, rows: list[Map
             left.append(run_label(row["measurand"], row["run"], grid.run_word))
             continue
         mark = "," if any("," in str(cell) for name, cell in typed.items() if "value" in name) else "."
-        cells[key] = {column: _as_typed(figure, mark) for column, figure in figures._asdict().items()}
+        cells[key] = {column: as_typed(figure, mark) for column, figure in figures._asdict().items()}
     if not cells and not left:
         raise Refused("Type the values first: the budget is applied to them.")
     if left:
@@ -51,12 +50,6 @@ def fill(request: Request, budgets: QuerySet[Budget], grid: Grid, rows: list[Map
         messages.info(request, f"The uncertainties are filled in, {_basis(budget)}. Check them before you go on.")
     grid.cells = overlaid(grid.cells, cells)
     return cells
-
-
-def _as_typed(figure: float, decimal_mark: str) -> str:
-    """To three significant figures, and without an exponent."""
-    rounded = Decimal(f"{figure:.3g}")
-    return f"{rounded:f}".replace(".", decimal_mark)
 
 
 def _basis(budget: Budget) -> str:

@@ -19,7 +19,7 @@ from ptportal.web.organiser import (
     validation,
     what_if,
 )
-from ptportal.web.participant import choice, grid, registration, uploads
+from ptportal.web.participant import choice, grid, logger, registration, uploads
 from ptportal.web.participant import rounds as own
 from ptportal.web.shared import account, cases, home, invitations, jobs, reports, trends
 
@@ -125,6 +125,7 @@ urlpatterns: Urls = [
     path("rounds/new/", rounds.new_round, name="round_new"),
     path("rounds/<slug:slug>/", include(round_urls)),
     path("uploads/<uuid:pk>/", uploads.upload_page, name="upload"),
+    path("uploads/<uuid:pk>/logger/", logger.logger_page, name="logger"),
     path("receipts/<uuid:receipt>/", own.receipt_page, name="receipt"),
     path("receipts/<uuid:receipt>/file/", own.submission_file, name="submission_file"),
     path("receipts/<uuid:receipt>/arrival/", own.arrival_page, name="arrival"),

@@ -56,6 +56,7 @@ def addresses_of(world):
         "key": "x",
     }
     keys = {"lab": world.alpha.lab_id, "upload": pending.pk, "job": evaluation.job_id, "api:job": evaluation.job_id}
+    keys["logger"] = pending.pk
     query = open_case(world.organiser, Kind.QUERY, world.alpha, world.round.runs.first(), "Only for your eyes")
     keys |= {"lab_trends": world.alpha.lab_id, "case": query.pk}
     request_report(world.organiser, world.round, Status.DRAFT)

@@ -44,6 +44,8 @@ EXPECTED = {
     ),
     **always(OWNER, "participation grid upload_new template upload receipt submission_file api:submission api:file"),
     **always(ORGANISER, "arrival api:arrival"),
+    **always(OWNER, "logger"),
+    **always(ROUND, "api:logger"),
     **always(OWNER, "lab lab_trends withdraw case case_new"),
     **always(
         ORGANISER, "schemes scheme_new scheme_plan scheme_edit scheme_rules scheme_plan_file scheme_trends past_round"
@@ -94,6 +96,7 @@ NEED_A_FACTOR = {
 NO_GET = {"round_state", "round_import", "upload_new", "evaluate", "report_action", "study_evaluate"}
 NO_GET |= {"api:past_rounds", "api:arrival", "api:accept"}
 NO_GET |= {"report_preview", "picture_new", "api:preview", "api:logo"}
+NO_GET |= {"api:logger"}
 NO_GET |= {
     f"api:{name}"
     for name in ["member", "measurements", "decision", "exclusion", "release", "study_withdrawal", "case_messages"]

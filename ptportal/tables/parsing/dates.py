@@ -59,7 +59,7 @@ def _date(year: str, month: int | str, day: str) -> date | None:
     return found if found.year in _YEARS else None
 
 
-def _readings(cell: Cell) -> dict[str, datetime]:
+def date_readings(cell: Cell) -> dict[str, datetime]:
     """The moment under each order of day and month that gives one. The key is "" where the order plays no part."""
     if moment := _from_serial(cell):
         return {"": moment}
@@ -91,7 +91,7 @@ def _readings(cell: Cell) -> dict[str, datetime]:
 def read_dates(body: Body, field: str) -> list[datetime | None]:
     """A column of dates. Any one of them may show whether the day or the month comes first."""
     log = body.log
-    readings = read_column(body, body.one(field), _readings, dict[str, datetime]())
+    readings = read_column(body, body.one(field), date_readings, dict[str, datetime]())
     for column in body.all(field):
         if serial := next(filter(_from_serial, dict.fromkeys(column.cells)), None):
             example = f"{text_of(serial)} is {_from_serial(serial):%Y-%m-%d %H:%M}".removesuffix(" 00:00")

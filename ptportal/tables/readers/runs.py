@@ -21,7 +21,7 @@ _SCHEMA = Schema(
     "runs",
     ("measurand", "run"),
     ("nominal", "unit", "replicates", "start", "time", "hours", "informational", "limit", "minutes"),
-    names={"limit": "limit"},
+    names={"limit": "limit", "minutes": "minutes"},
 )
 _MAX_HOURS = 100_000  # over eleven years, so any more is a slip
 _MAX_MINUTES = 7 * 24 * 60

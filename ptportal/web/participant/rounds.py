@@ -11,6 +11,7 @@ from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import XLSX, as_download, table_download
 from ptportal.core.limits import MAX_REASON
 from ptportal.pipeline.asked import entries_allowed
+from ptportal.pipeline.means import is_timed
 from ptportal.schemes.models import Participation
 from ptportal.submissions.arrivals import record_arrival
 from ptportal.submissions.models import Submission
@@ -27,12 +28,14 @@ from ptportal.web.rendering import InstantField, errors_into, posted
 def participation_page(request: Request, slug: str, code: str) -> HttpResponse:
     entry = get_participation(request, slug, code)
     round, may_edit = entry.round, request.user.may_edit
+    runs = entry.runs()
     versions = list(entry.submissions.select_related("created_by", "arrival"))
     context = {
         "entry": entry,
         "standing": standings(request.user, Participation.objects.filter(pk=entry.pk))[0],
         "versions": versions,
-        "runs": entry.runs(),
+        "runs": runs,
+        "takes_logger_files": any(is_timed(run.row()) for run in runs),
         "cases": entry.cases.select_related("run"),
         "has_reports": round.reports.exists(),
         "offers_query": may_edit and bool(versions) and not round.is_released,

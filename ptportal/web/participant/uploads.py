@@ -19,6 +19,7 @@ from ptportal.core.errors import Refused
 from ptportal.problems import InputError
 from ptportal.schemes.models import Participation, Round
 from ptportal.submissions import services
+from ptportal.submissions.logger import seems_a_logger_file
 from ptportal.submissions.models import Origin, Submission, Upload
 from ptportal.submissions.reading import Reading, limits_for, read_upload
 from ptportal.web.access import Request, get_participation, get_round, staff_page
@@ -39,7 +40,7 @@ class ImportedLab:
 @require_POST
 def new_upload(request: Request, slug: str, code: str) -> HttpResponse:
     entry = get_participation(request, slug, code)
-    return _receive(request, entry.round, entry, Origin.FILE)
+    return _receive(request, entry.round, entry, Origin.LOGGER if request.GET.get("as") == "logger" else Origin.FILE)
 
 
 @staff_page(to_post=Permission.EDIT)
@@ -57,8 +58,10 @@ def _receive(request: Request, round: Round, entry: Participation | None, origin
 def upload_page(request: Request, pk: UUID) -> HttpResponse:
     upload = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
     entry = upload.participation
+    if upload.origin == Origin.LOGGER and not upload.means:
+        return redirect("logger", pk)
     context: dict[str, object] = {"upload": upload, "entry": entry, "round": upload.round, "answers": upload.answers}
-    if upload.origin != Origin.GRID:
+    if upload.origin not in (Origin.GRID, Origin.LOGGER):
         given = {**(entry.lab.column_answers if entry else {}), **upload.answers}
         context["settled"] = [
             f"{key.replace('column:', 'column ')}: {value.replace('_', ' ')}" for key, value in given.items()
@@ -69,13 +72,16 @@ def upload_page(request: Request, pk: UUID) -> HttpResponse:
             return _confirmed(request, upload, submissions)
         if done := list(upload.submissions.all()):
             return _confirmed(request, upload, done)
-        if request.method == "POST":
+        if request.method == "POST" and not upload.means:
             services.answer(upload, {} if "forget" in request.POST else posted_answers(request))
             if entry and "forget" in request.POST:
                 forget_columns(request.user, entry.lab)
             return redirect("upload", pk)
         reading = read_upload(upload)
     except InputError as error:
+        is_untouched = upload.origin == Origin.FILE and not upload.answers and not request.GET and not request.POST
+        if is_untouched and seems_a_logger_file(upload):
+            return redirect("logger", pk)
         context |= {"error": error, "newest": entry.submissions.first() if entry else None}
         return render(request, "participant/upload_refused.html", context)
     context |= {"reading": reading, "closed": services.why_closed(request.user.may_edit, upload.round, entry)}

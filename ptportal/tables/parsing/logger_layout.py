@@ -1,0 +1,260 @@
+"""Finds the table in a logger file by its time stamps, since its header may say anything."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+from ptportal.problems import Log, listed, quoted
+from ptportal.quantities.cells import Cell, text_of
+from ptportal.quantities.units import is_unit, tidy_unit
+from ptportal.tables.files.formats import UNCALCULATED
+from ptportal.tables.files.sheet import NUMBER_LIKE, Cells, HeaderFit, Sheet, cell_at, is_blank, letter
+from ptportal.tables.files.text import read_text
+from ptportal.tables.files.workbook import is_workbook, read_workbook
+from ptportal.tables.model import MEGABYTE, File, Limits
+from ptportal.tables.parsing.stamps import Stamp, read_clock, read_stamp, read_zone
+
+_SAMPLE_ROWS = 200
+_HEADER_WITHIN = 300  # rows that are not empty
+_STAMP_WITHIN = 12  # columns
+_MAX_COLUMNS = 300
+_MAX_TITLE = 120  # characters
+_TIME_WORD = re.compile(r"date|datum|time|zeit|fecha|heure|hora|\b(?:data|ora|day|tag|start|end)\b", re.IGNORECASE)
+_ZONE_IN_TITLE = re.compile(r"(?<![a-z])(?:utc|gmt)(?: ?[+-][\d:]+)?(?![a-z])", re.IGNORECASE)
+_UNIT_IN_TITLE = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
+_MEANT_AS_UNIT = re.compile(r"pp[mbt]|g/|mol/|g ?m-?[3³]", re.IGNORECASE)
+_BEGINS_AS_UNIT = re.compile(r"[^ _/]{0,2}(?:g|mol|m|L)/", re.IGNORECASE)
+_NO_STAMPS = "No column has dates and times. A logger file has a row for each reading, such as 2026-03-19 14:00;49.8."
+
+
+@dataclass(frozen=True)
+class LoggerColumn:
+    label: str  # the header as typed, with the column's letter where that is empty or repeated
+    name: str  # the header without its unit
+    unit: str
+    cells: Sequence[Cell]
+
+
+@dataclass(frozen=True)
+class LoggerTable:
+    numbers: list[int]  # of the rows
+    stamps: list[Stamp]
+    columns: list[LoggerColumn]  # all but those of the stamps
+
+
+class _StampColumns(NamedTuple):
+    main: int
+    is_dated: bool
+    clock: int | None = None  # if the time of day has a column of its own
+    half: int | None = None  # if AM and PM have
+
+    @property
+    def indexes(self) -> list[int]:
+        return [index for index in (self.main, self.clock, self.half) if index is not None]
+
+    def of(self, row: Cells) -> Stamp | None:
+        cells = [cell_at(row, index) for index in self.indexes]
+        if self.half is not None:
+            cells[-2:] = [" ".join(map(text_of, cells[-2:]))]
+        stamp = read_stamp(cells[0])
+        if stamp is None or bool(stamp.days) != self.is_dated:
+            return None
+        if self.clock is None:
+            return stamp  # a date alone is midnight, as spreadsheets write it
+        clock = read_clock(cells[1])
+        return stamp._replace(clock=clock.clock, zone=clock.zone) if clock else None
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, float) or bool(NUMBER_LIKE.fullmatch(cell) and not _is_spelled_stamp(cell))
+
+
+def _is_spelled_stamp(cell: Cell) -> bool:
+    stamp = read_stamp(cell)
+    return stamp is not None and not stamp.is_number
+
+
+def find_logger_table(file: File, limits: Limits, log: Log) -> LoggerTable:
+    sheet = _open(file, limits, log)
+    filled = [(number, row) for number, row in enumerate(sheet.rows, 1) if not is_blank(row)]
+    sample = _sample([row for _, row in filled])
+    if (place := _stamp_columns(sample)) is None:
+        log.stop("no_stamps", _NO_STAMPS)
+    stamped = [row for row in sample if place.of(row)]
+    width = min(max((len(row) for row in stamped), default=0), _MAX_COLUMNS)
+    others = [index for index in range(width) if index not in place.indexes]
+    numeric = [index for index in others if any(is_number(cell_at(row, index)) for row in stamped)]
+    top = _header_position([row for _, row in filled[:_HEADER_WITHIN]], place, numeric)
+    header = filled[top][1] if top >= 0 else ()
+    first = next((i for i in range(top + 1, len(filled)) if place.of(filled[i][1])), len(filled))
+
+    numbers, stamps, rows = _stamped_rows(filled[first:], place, header, sheet.delimiter, log)
+    if len(rows) > limits.max_rows:
+        log.stop("too_many_rows", f"The file has more than {limits.max_rows:,} rows. Keep only the days of the round.")
+    if not rows:
+        log.stop("no_stamps", _NO_STAMPS)
+    beneath = [row for _, row in filled[top + 1 : first]] if header else []
+    about_stamps = " ".join(text_of(cell_at(row, index)) for row in (header, *beneath) for index in place.indexes)
+    if named := _ZONE_IN_TITLE.search(about_stamps):
+        zone = read_zone(named[0])
+        stamps = [stamp._replace(zone=zone) if stamp.zone is None else stamp for stamp in stamps]
+
+    above = filled[top - 1][1] if top > 0 else ()
+    indexes = [index for index in range(min(max(width, len(header)), _MAX_COLUMNS)) if index not in place.indexes]
+    titles = [_title(index, header, above) for index in indexes]
+    columns = []
+    for index, title in zip(indexes, titles, strict=True):
+        label = title if title and titles.count(title) == 1 else f"{title} (column {letter(index)})".strip()
+        name, unit = _name_and_unit(title)
+        unit = unit or next(filter(None, (_unit(text_of(cell_at(row, index))) for row in (header, *beneath))), "")
+        columns.append(LoggerColumn(label, name, unit, [cell_at(row, index) for row in rows]))
+    return LoggerTable(numbers, stamps, columns)
+
+
+def _open(file: File, limits: Limits, log: Log) -> Sheet:
+    if len(file.data) > limits.max_bytes:
+        log.stop("too_large", f"The file is larger than {limits.max_bytes / MEGABYTE:.3g} MB.")
+    if not is_workbook(file.data):
+        return read_text(file.data, limits, _fit, log)
+    sheets = [sheet for sheet in read_workbook(file.data, limits, log) if _stamp_columns(_sample(sheet.rows))]
+    by_name = {quoted(sheet.name, _MAX_TITLE)[1:-1]: sheet for sheet in sheets}
+    if not by_name:
+        log.stop("no_stamps", _NO_STAMPS)
+    visible = [name for name, sheet in by_name.items() if not sheet.hidden] or list(by_name)
+    chosen = [name for name in by_name if name == log.answers.get("sheet")] or visible
+    if len(by_name) > 1:
+        log.ask("sheet", "Which sheet holds the readings?", [(name, name) for name in by_name])
+    if len(chosen) > 1:
+        log.stop("ambiguous_sheet", f"Several sheets hold readings: {listed([*map(quoted, chosen)])}. Choose one.")
+    log.sheet = chosen[0]
+    return by_name[chosen[0]]
+
+
+def _fit(rows: list[Cells]) -> HeaderFit:
+    """The right delimiter leaves most cells as a stamp or a number."""
+    rows = [row[:_MAX_COLUMNS] for row in _sample(rows) if len(row) > 1]
+    if not _stamp_columns(rows):
+        return HeaderFit()
+    understood = [is_number(cell) or bool(read_stamp(cell)) for row in rows for cell in row if cell != ""]
+    return HeaderFit(2, known=100 * sum(understood) // len(understood))
+
+
+def _sample(rows: Sequence[Cells]) -> list[Cells]:
+    filled = [row for row in rows if not is_blank(row)]
+    return filled[:: len(filled) // _SAMPLE_ROWS + 1]
+
+
+def _stamp_columns(sample: list[Cells]) -> _StampColumns | None:
+    def stamps_in(index: int, read: Callable[[Cell], Stamp | None]) -> list[Stamp]:
+        return [stamp for row in sample if (stamp := read(cell_at(row, index)))]
+
+    found = {index: stamps_in(index, read_stamp) for index in range(_STAMP_WITHIN)}
+    least = max(2, max(map(len, found.values())) // 2)
+    dated = {index: days for index, stamps in found.items() if len(days := [s for s in stamps if s.days]) >= least}
+    times = [index for index, stamps in found.items() if sum(not stamp.days for stamp in stamps) >= least]
+    clock = None
+
+    def rank(index: int) -> tuple[bool, bool]:
+        return not dated[index][-1].is_number, any(stamp.clock for stamp in dated[index])
+
+    if dated and not (times and all(stamps[-1].is_number and index > times[0] for index, stamps in dated.items())):
+        main, is_dated = max(dated, key=rank), True
+        if not any(stamp.clock for stamp in dated[main]):
+            beside = [index for index in (*times, main + 1) if len(stamps_in(index, read_clock)) >= least]
+            if not beside:
+                return None
+            clock = beside[0]
+    elif times:
+        main, is_dated = times[0], False
+    else:
+        return None
+    after = (main if clock is None else clock) + 1
+    has_halves = sum(text_of(cell_at(row, after)).upper() in ("AM", "PM") for row in sample) >= least
+    return _StampColumns(main, is_dated, clock, after if has_halves else None)
+
+
+def _header_position(rows: list[Cells], place: _StampColumns, numeric: list[int]) -> int:
+    """Of the rows above the readings, the one that looks most like their header; −1 if there is none."""
+    best, best_position = (False, False, 0), -1
+    for position, row in enumerate(rows):
+        if place.of(row):
+            if any(is_number(cell_at(row, index)) for index in numeric):
+                break
+            continue
+        cells = [cell_at(row, index) for index in numeric]
+        titles = [text_of(cell) for cell in cells if cell != "" and not is_number(cell) and not read_stamp(cell)]
+        names = [title for title in titles if not _unit(title)]
+        rank = (2 * len(titles) >= len(numeric), _heads_stamps(row, place), len(names))
+        if titles and (rank > best or (rank == best and not best[1])):
+            best, best_position = rank, position
+    return best_position
+
+
+def _heads_stamps(row: Cells, place: _StampColumns) -> bool:
+    return all(_TIME_WORD.search(text_of(cell_at(row, index))) for index in (place.main, place.clock or place.main))
+
+
+def _stamped_rows(
+    filled: list[tuple[int, Cells]], place: _StampColumns, header: Cells, delimiter: str, log: Log
+) -> tuple[list[int], list[Stamp], list[Cells]]:
+    numbers, stamps, rows, skipped = [], [], [], []
+    for number, row in filled:
+        if stamp := place.of(row):
+            numbers.append(number)
+            stamps.append(stamp)
+            rows.append(row)
+            has_surplus = delimiter == "," and not is_blank(row[len(header) :])
+            if header and (has_surplus or (delimiter == " " and len(row) != len(header))):
+                counts = f"This row has {len(row)} cells and the header has {len(header)}."
+                log.error("uneven_row", f"{counts} Separate the columns with tabs or semicolons.", number)
+            continue
+        written = " ".join(text_of(cell_at(row, index)) for index in place.indexes).strip()
+        rest = [cell for index, cell in enumerate(row) if index not in place.indexes and cell != ""]
+        if UNCALCULATED in written:
+            log.error(
+                "spreadsheet_error", "This time has no saved result. Open the workbook and save it again.", number
+            )
+        elif written[:1].isdigit() and any(map(is_number, rest)):
+            log.error("date", f"{quoted(written)} is not a date and time. Write it like 2026-03-19 14:00.", number)
+        elif (
+            row != header and len(rest) > 1 and all(cell_at(row, i) == cell_at(header, i) != "" for i in place.indexes)
+        ):
+            log.error("repeated_header", "Another header begins here, with other columns. Split the file.", number)
+        elif row != header:
+            skipped.append(number)
+    if skipped:
+        log.note(f"Rows without a date and time were skipped: {listed(skipped)}.")
+    log.check()
+    return numbers, stamps, rows
+
+
+def _title(index: int, header: Cells, above: Cells) -> str:
+    """Where the header's row has only the unit, the name stands above it."""
+    title = text_of(cell_at(header, index))
+    if not title or _unit(title):
+        title = text_of(cell_at(above, index)) or title
+    return quoted(title, _MAX_TITLE)[1:-1]
+
+
+def _unit(text: str) -> str:
+    text = re.sub(r"^[(\[](.*)[)\]]$", r"\1", text).strip()
+    unit = tidy_unit(text[:_MAX_TITLE])
+    if "/" in unit:  # "NO2 µg/m³" would pass for one, as "mg N/L" does
+        return unit if _BEGINS_AS_UNIT.match(unit) else ""
+    return unit if is_unit(unit) or re.fullmatch("pp[mbt]v?", unit) else ""
+
+
+def _name_and_unit(title: str) -> tuple[str, str]:
+    """Splits "O3 [ppb]", "O3 in ppb" and "O3_ppb". A unit that is garbled is kept, to be refused where it matters."""
+    for found in _UNIT_IN_TITLE.finditer(title):
+        remark = (found[1] or found[2] or "").strip()
+        if is_unit(remark) or _MEANT_AS_UNIT.search(remark):
+            return f"{title[: found.start()]} {title[found.end() :]}".strip(), tidy_unit(remark)
+    for gap in islice(re.finditer(r"(?: in |[ ,_/.-])+", title), 10):
+        unit = _unit(re.sub(r"(?<=g)_?(?=m3$)", "/", title[gap.end() :]))
+        if gap.start() and unit:
+            return title[: gap.start()], unit
+    inner = next((word for word in re.split(r"[ ,_]", title)[1:] if _MEANT_AS_UNIT.search(word) and _unit(word)), "")
+    return (title.replace(inner, " "), _unit(inner)) if inner else (title, "")
