@@ -216,7 +216,7 @@ JOB_HANDLERS = {
     "mail": "ptportal.core.mail.deliver",
 }
 AFTER_FAILED_JOBS = {"report": "ptportal.reports.shares.clear_abandoned"}
-CELERY_IMPORTS = ["ptportal.core.jobs", "ptportal.core.sessions", "ptportal.submissions.reminders"]
+CELERY_IMPORTS = ["ptportal.core.workers", "ptportal.core.sessions", "ptportal.submissions.reminders"]
 CELERY_BEAT_SCHEDULE = {
     "reminders": {"task": "ptportal.send_reminders", "schedule": 300, "options": {"expires": 300}},
     "sessions": {"task": "ptportal.clear_sessions", "schedule": 900, "options": {"expires": 900}},

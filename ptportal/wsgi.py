@@ -12,6 +12,6 @@ if settings.STATIC_ROOT and not os.path.exists(os.path.join(settings.STATIC_ROOT
 application = measuring_bodies(get_wsgi_application())
 
 if not settings.REDIS_URL:
-    from ptportal.core.jobs import start_embedded_worker
+    from ptportal.core.workers import start_embedded_worker
 
     start_embedded_worker()

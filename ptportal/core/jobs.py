@@ -10,7 +10,6 @@ it again.
 """
 
 import logging
-import os
 import threading
 import time
 from collections.abc import Iterable, Iterator
@@ -19,8 +18,7 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
-from celery.beat import Service
-from celery.signals import worker_process_shutdown, worker_ready, worker_shutdown
+from celery.signals import worker_process_shutdown, worker_shutdown
 from django.conf import settings
 from django.db import Error, InterfaceError, OperationalError, connection, transaction
 from django.db.models import Exists, F, OuterRef, QuerySet
@@ -38,10 +36,8 @@ MAIL = "mail"  # the kind of job
 LAST_MAIL_SECONDS = 5  # that a stopping worker gives the mail in hand, which might otherwise go twice
 MAX_ATTEMPTS = 5  # that end without a word, as when the job itself kills its worker
 PATIENCE = timedelta(days=1)  # with a mail server or a file storage that keeps failing
-MOST_SHARE_LANES = 8  # they prepare their shares in one process, which cannot keep more typesetters busy
 SHARES_FROM, SHARES_UP_TO = 20, 95  # per cent of a job's progress
 log = logging.getLogger(__name__)
-_sweeping = threading.Lock()
 _no_sending_until = 0.0
 _share_lanes: list[Lane] = []  # of the embedded worker
 
@@ -217,38 +213,10 @@ def sweep() -> None:
         _clear_up(kind)
 
 
-def start_embedded_worker() -> None:
-    """Without Redis, messages live in this process's memory, and a thread of it works them off.
-
-    Shares have a lane for each core, and one more for the time that each spends waiting for the disk.
-    """
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def start_share_lanes(count: int) -> None:
+    """From here on this process does shares in that many threads, and a share's message only wakes them."""
     step = partial(_step_of_lane, parent__isnull=False)
-    _share_lanes.extend(Lane("share", step) for _ in range(min(cores + 1, MOST_SHARE_LANES)))
-    worker = app.WorkController(pool="solo", concurrency=1, without_gossip=True, without_mingle=True)
-    threading.Thread(target=worker.start, name="celery", daemon=True).start()
-    scheduler = Service(app, max_interval=60, scheduler_cls=app.conf.beat_scheduler)  # its default writes a file
-    threading.Thread(target=scheduler.start, name="beat", daemon=True).start()
-    _start_sweeper()
-
-
-@worker_ready.connect
-def _sweep_in_worker(**signal: Any) -> None:
-    if os.name == "posix":  # a pool process forked in mid-sweep would inherit open connections and held locks
-        os.register_at_fork(
-            before=_sweeping.acquire, after_in_parent=_sweeping.release, after_in_child=_sweeping.release
-        )
-    _start_sweeper()
-
-
-def _start_sweeper() -> None:
-    def keep_sweeping() -> None:
-        while True:
-            with _sweeping, _own_connection():
-                sweep()
-            threading.Event().wait(settings.JOB_STALE_SECONDS / 4)
-
-    threading.Thread(target=keep_sweeping, name="sweep", daemon=True).start()
+    _share_lanes.extend(Lane("share", step) for _ in range(count))
 
 
 def _attempt_next(among: JobQuerySet) -> bool:
@@ -260,7 +228,7 @@ def _attempt_next(among: JobQuerySet) -> bool:
 
 
 def _step_of_lane(**filters: object) -> bool:
-    with _own_connection():
+    with own_connection():
         return _attempt_next(Job.objects.filter(**filters))
     return False  # the database is away, and the sweep will wake the lane again
 
@@ -334,7 +302,7 @@ def _broker_has_messages() -> bool:
 
 
 @contextmanager
-def _own_connection() -> Iterator[None]:
+def own_connection() -> Iterator[None]:
     """For background threads, which outlive a database restart and must leave no connection open."""
     try:
         with suppress(Error):
@@ -349,7 +317,7 @@ def _heartbeat(job: Job) -> Iterator[None]:
 
     def beat() -> None:
         while not stopped.wait(settings.JOB_STALE_SECONDS / 4):
-            with _own_connection():
+            with own_connection():
                 _held(job).update(touched_at=timezone.now())
 
     threading.Thread(target=beat, daemon=True).start()
