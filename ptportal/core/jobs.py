@@ -26,6 +26,7 @@ from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from ptportal.celery import app
+from ptportal.core import memory
 from ptportal.core.errors import Refused
 from ptportal.core.files import storage_trouble
 from ptportal.core.lane import Lane
@@ -137,6 +138,8 @@ def _attempt(job_id: str) -> None:
             log.exception("Job %s failed.", job.pk)
             message = "An unexpected error stopped the job. Nothing was stored; the server's log has the details."
             _fail(job, message)
+    if job.kind != MAIL:
+        memory.give_back()
     if job.parent:
         _count_shares(job.parent)
 

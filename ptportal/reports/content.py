@@ -1,9 +1,10 @@
 """Everything that a report prints, as plain data. In a confidential round, no lab's name gets in."""
 
+import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
-from typing import TypeVar
+from typing import Final, TypeVar, cast
 
 from django.utils import timezone
 
@@ -43,6 +44,8 @@ Coded = TypeVar("Coded", CodedScoreRow, CodedRepeatRow, ChangeRow)
 # A report says which codes measured what. Of two such labs, each knows its own instrument, and so the other's.
 FEWEST_LABS_FOR_INSTRUMENTS = 3
 OTHER = "Other"
+LABS_READ_AT_ONCE = 25
+REPEATED_TEXTS: Final = ("code", "measurand", "run", "verdict", "score_verdict", "zeta_verdict", "en_verdict")
 
 
 def withheld_names(evaluation: Evaluation) -> set[str]:
@@ -59,7 +62,7 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
     round, names = evaluation.round, withheld_names(evaluation)
     hide = withholding(names)
     board = Scoreboard(evaluation, None, coded=not round.labs_named)
-    entries = board.scores(entries=True)
+    entries = _all_entries(board)
     scores = [score for score in entries if score["nominated"]]
     methods = {name for score in entries for name in (score["method"], score["group"]) if name}
     hide_beside_a_code = withholding(
@@ -118,6 +121,17 @@ def _narrative(manuscript: Manuscript, round: Round, names: set[str]) -> dict[st
     texts = {part.key: manuscript.for_print(manuscript.read(part.key), names) for part in manuscript.parts(round)}
     fetch_pictures([block for text in texts.values() for block in text])
     return {key: text for key, text in texts.items() if text}
+
+
+def _all_entries(board: Scoreboard) -> list[CodedScoreRow]:
+    """As `board.scores` gives them, in less memory: they are read in parts, and share the texts that repeat."""
+    codes = sorted(board.labels, key=lambda code: board.labels[code].casefold())
+    entries = []
+    for start in range(0, len(codes), LABS_READ_AT_ONCE):
+        for entry in board.scores(entries=True, code__in=codes[start : start + LABS_READ_AT_ONCE]):
+            shared = {name: sys.intern(text) for name in REPEATED_TEXTS if (text := entry[name])}
+            entries.append(cast(CodedScoreRow, {**entry, **shared}))
+    return entries
 
 
 def _provider_details(provider: Provider) -> ProviderDetails:

@@ -49,6 +49,15 @@ def _draft(job: Job, order: Order) -> None:
 
 
 def _hand_out(job: Job, order: Order) -> None:
+    heading, *divided = _frozen_shares(job, order)
+    with jobs.holding(job):
+        for share in (heading, *divided):
+            share.save()
+        jobs.hand_out(job, "report_share", [share.pk for share in divided])
+
+
+def _frozen_shares(job: Job, order: Order) -> list[Share]:
+    """The first has no job: it holds what `_issue` needs to know."""
     evaluation = order.round.evaluations.first()
     if evaluation is None or evaluation.revision != order.revision:
         raise Refused("The round has changed since the report was asked for. Nothing was issued.")
@@ -57,13 +66,8 @@ def _hand_out(job: Job, order: Order) -> None:
     content = report_content(order, evaluation, previous, now)
     if order.printed:
         _check_as_signed(order, evaluation, previous)
-    divided = shares.divide(order, evaluation, content)
-    # For `_issue`. It is the one share that has no job.
     heading = Share(order=order, frozen=shares.freeze((evaluation.pk, now, content["report"])))
-    with jobs.holding(job):
-        for share in (heading, *divided):
-            share.save()
-        jobs.hand_out(job, "report_share", [share.pk for share in divided])
+    return [heading, *shares.divide(order, evaluation, content)]
 
 
 def _issue(job: Job, order: Order) -> None:

@@ -7,6 +7,7 @@ until `jobs.build` issues them all.
 import hashlib
 import pickle
 import secrets
+import zlib
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any, NamedTuple
@@ -47,12 +48,15 @@ class _Labs(NamedTuple):
 class _Pickled:
     """The content has types that JSON lacks. Only what bears this installation's signature is unpickled."""
 
-    dumps = staticmethod(pickle.dumps)
-    loads = staticmethod(pickle.loads)
+    def dumps(self, what: object) -> bytes:
+        return zlib.compress(pickle.dumps(what), level=1)  # the usual level takes seconds for a large round
+
+    def loads(self, data: bytes) -> Any:
+        return pickle.loads(zlib.decompress(data))
 
 
 def freeze(what: object) -> str:
-    return signing.dumps(what, salt=f"share {VERSION}", serializer=_Pickled, compress=True)
+    return signing.dumps(what, salt=f"share {VERSION}", serializer=_Pickled)
 
 
 def thaw(frozen: str) -> Any:
