@@ -31,6 +31,9 @@ def test_the_demo_is_added_once_and_a_lab_finds_the_published_round(portal, api,
     text = pdf_text(content(lab.get(report["pdf"])))
     for words in ("Horiba APSA 370", "ERLAP1", "23a", "Jun_05", "90.3", "End of report", report["number"]):
         assert words in text
+    for words in ("(ERLAP), IT", "Interference test", "the JRC called this result questionable"):
+        assert words in " ".join(text.split())
+    assert "@" not in report["authoriser"]
     assert len(lab.get("/api/v1/rounds/jrc-2024/runs/?informational=true").json()["results"]) == 4
     assert not Mail.objects.exists()
     assert sorted(Study.objects.filter(evaluations__number=1).values_list("design", "simulated")) == [

@@ -33,6 +33,20 @@ SECTIONS = {
         "diluted primary reference materials, and those for O₃ on a standard reference photometer. The stated "
         "uncertainties already include the inhomogeneity of the bench."
     ),
+    "close_repeats": (
+        "This demonstration scores the rounded figures that the JRC printed. From its unrounded ones, the JRC called "
+        "this result questionable, and by its verdict no repeat of NO₂ is owed."
+    ),
+    "interference": (
+        "EN 14212 lets an SO₂ analyser read at most 5 nmol/mol in 500 nmol/mol of NO, or in 200 nmol/mol of NO₂. The "
+        "readings rise and fall with NO rather than with NO₂. Analysers of one model gave both the lowest and the "
+        "highest, so the test is no verdict on a model. ERLAP1 is a Thermo 43i-TLE, and ERLAP2 a Horiba APSA-370."
+    ),
+    "reproducibility": (
+        "For NO₂ the JRC gives R only for zero air and the runs in which NO₂ was made: 0, 2, 4, 6, 8 and 10. All "
+        "eleven are given here. The other five have little NO₂ beside much NO, and R is large where the NO is high."
+    ),
+    "homogeneity": "The bench was checked with O₃, as the most reactive of the gases, against an analyser at port 20a.",
     "subcontracting": "The source names none.",
     "comments": (
         "ACES is low in NO at every level above zero, which points to its calibration. Several labs read NO₂ too low "

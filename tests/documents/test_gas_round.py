@@ -1,15 +1,20 @@
 """What a gas round's provider needs of the report. Expected figures are those of the JRC's report EUR 40125."""
 
 import json
+from unittest.mock import patch
 
 import pytest
 from django.urls import reverse
 
+from ptportal.accounts.services import add_member
 from ptportal.documents import lab_report, round_report
 from ptportal.documents.base.document import Document
 from ptportal.documents.close_repeats import Judged, on_close_repeat
-from ptportal.evaluations.services import release
+from ptportal.evaluations.services import evaluate_now, release
 from ptportal.reports.content import lab_contents
+from ptportal.reports.models import Status
+from ptportal.reports.narrative import save_narrative
+from ptportal.reports.services import request_report
 from ptportal.schemes.services import runs
 from ptportal.text.model import plain
 from tests.documents import rounds
@@ -183,3 +188,21 @@ def test_a_coded_round_names_its_reference_lab_and_gives_each_lab_only_its_own_r
         level, row = rows(lab_report(own, lab["code"]), "Readings of SO₂")
         assert level.startswith("Interfering NO (nmol/mol)|100")  # of the run that starts with it
         assert f"|1.{lab['acronym'][-1]}1|" in row
+
+
+def test_the_pages_say_that_a_repeat_hangs_on_a_limit_and_give_the_comment_once_it_is_issued(portal, browse):
+    provider = small_round('assigned_value = "reference"\nsigma_pt = 1', low="13.02")
+    organiser, round, entry = provider.organiser, provider.round, provider.entries["LAB0"]
+    save_narrative(organiser, round, rounds.NARRATIVE | {"close_repeats": "We asked LAB1 about its digits."})
+    release(organiser, evaluate_now(organiser, round))
+    own = browse(add_member(organiser, entry.lab, "lab0@example.org"))
+    url, sentence = reverse("lab_scores", args=[round.slug, 1, entry.code]), "hangs on z = 3.02 in run 1"
+    assert sentence in own.get(url).text
+    assert "its digits" not in own.get(url).text
+
+    with patch.object(Document, "pdf", return_value=b"%PDF"):
+        request_report(organiser, round, Status.FINAL, authoriser="Ada Example", authoriser_role="Head")
+    for page in (own.get(url), browse(organiser).get(reverse("evaluation", args=[round.slug, 1]))):
+        assert sentence in page.text
+        assert "We asked [withheld] about its digits." in page.text
+    assert sentence in own.get(reverse("lab_trends", args=[provider.scheme.slug, entry.lab.pk])).text
