@@ -132,4 +132,5 @@ def _past_round(organiser: User, scheme: Scheme, labs: list[Lab]) -> None:
     evaluate_now(organiser, round)
     save_narrative(organiser, round, narrative.SECTIONS)
     make_own(organiser, round)
-    jobs.run_now(request_report(organiser, round, Status.FINAL, **narrative.SIGNED))
+    name, role = narrative.AUTHORISER
+    jobs.run_now(request_report(organiser, round, Status.FINAL, authoriser=name, authoriser_role=role))

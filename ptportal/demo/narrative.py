@@ -5,7 +5,7 @@ PROVIDER = {
     "address": "A demonstration: this is not a report of the JRC",
     "contact": "organiser@example.org",
 }
-SIGNED = {"authoriser": "The scheme's coordinator", "authoriser_role": "for the demo provider"}  # a role: nobody signed
+AUTHORISER = ("The scheme's coordinator", "for the demo provider")  # a role, since nobody signed
 CREDIT = (
     "The March 2024 round of the European Commission's Joint Research Centre at Ispra. Figures from Barbiere, "
     "Tarricone and Borowiak, EUR 40125, doi:10.2760/1771834; © European Union, CC BY 4.0. "

@@ -42,7 +42,8 @@ def overview(doc: Document, view: View) -> None:
     if view.withheld:
         doc.text(on_withheld(view), "The counts and lists by laboratory below leave them out.")
     if any(score["verdict"] for score in view.scores):
-        if len(by_lab) <= MOST_LABS_CHARTED:
+        # Of samples, nearly every bar would be all green, and the table says the same.
+        if view.word != "sample" and len(by_lab) <= MOST_LABS_CHARTED:
             charts = [
                 verdict_bars(labels, [Counter(score["verdict"] for score in by_lab[label]) for label in labels])
                 for labels in split(list(by_lab), BARS_IN_A_PLOT)
@@ -80,9 +81,9 @@ def _counts(doc: Document, view: View, what: str, groups: Sequence[tuple[str, Se
         return [name, str(len(scores)), str(len(scores) - counts.total()), *shares]
 
     names = list(bases(view, every))
-    basis = names[0].removeprefix("the ") if len(names) == 1 else "Verdict"
+    basis = names[0].removeprefix("the ") if len(names) == 1 else ""
     columns = [words(what, 1.2), Column("Results", 0.6), Column("Not judged", 0.6)]
-    columns += [Column(f"{basis}\n{verdict}", 1.1) for verdict in possible]
+    columns += [Column(f"{basis}\n{verdict}" if basis else verdict.capitalize(), 1.1) for verdict in possible]
     columns += [Column(f"En\n{verdict}", 1.1) for verdict in by_en]
     rows: list[Cells] = [figures(*group) for group in groups]
     rows.append([Cell(text, bold=True) for text in figures("All", every)])

@@ -206,3 +206,16 @@ def test_the_pages_say_that_a_repeat_hangs_on_a_limit_and_give_the_comment_once_
         assert sentence in page.text
         assert "We asked [withheld] about its digits." in page.text
     assert sentence in own.get(reverse("lab_trends", args=[provider.scheme.slug, entry.lab.pk])).text
+
+
+def test_a_plan_over_rest_can_do_without_reproducibility(portal, api):
+    provider = small_round("sigma_pt = 1")
+    plan = {"plan": 'sigma_pt = 1\nreproducibility = "none"'}
+    assert (
+        api(provider.organiser)
+        .put(f"/api/v1/rounds/{provider.round.slug}/plan/", plan, content_type="application/json")
+        .status_code
+        == 200
+    )
+    provider.round.refresh_from_db()
+    assert "eproducibility" not in words(round_report(provider.content()))
