@@ -74,7 +74,7 @@ def typeset(
     tagged: bool = False,
     files: Mapping[str, bytes] | None = None,
 ) -> bytes:
-    """`data` reaches the template as JSON, so none of it is ever read as markup. It finds `files` under their names.
+    """`data` reaches the template as JSON, so none of it is ever read as markup. It finds UTF-8 `files` by name.
 
     The JSON is a file too. As one of Typst's `sys.inputs`, it would void the layouts that documents have in common.
     """

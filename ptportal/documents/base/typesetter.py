@@ -29,6 +29,7 @@ def main() -> None:
     threading.Thread(target=listen, args=[requests], daemon=True).start()
     fonts = typst.Fonts(include_system_fonts=False, font_paths=sys.argv[1:])
     compiler = typst.Compiler(font_paths=fonts, ignore_system_fonts=True)
+    answer: tuple[object, tuple[str, str] | None]
     while True:
         try:
             answer = compiler.compile(format="pdf", pdf_standards=["a-2b"], **requests.get()), None
