@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Sequence
 from decimal import Context, Decimal
 
-from ptportal.problems import listed, quoted
+from ptportal.problems import Refusal, listed, quoted
 from ptportal.quantities.amounts import split_per_cent
 from ptportal.quantities.cells import text_of
+from ptportal.quantities.numerals import read_number
 from ptportal.quantities.units import is_per_cent
 from ptportal.tables.parsing.cells import UNREADABLE, is_empty
 from ptportal.tables.parsing.columns import Column
@@ -90,6 +91,10 @@ def make_absolute(body: Body, details: dict[str, list[str]], replicates: Sequenc
                 continue
             mean = sum(map(Decimal, values), Decimal()) / len(values)
             texts[position] = _written(abs(mean) * Decimal(share) / 100)
+            try:
+                read_number(texts[position])
+            except Refusal as refusal:  # a vast per cent of a vast value
+                body.log.error(refusal.code, refusal.message, body.numbers[position], column.label)
             example = example or f"{share} % of {_written(mean)} is {texts[position]}"
         name = field.replace("_", " ")
         if example:

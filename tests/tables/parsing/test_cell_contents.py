@@ -1,10 +1,13 @@
 """What people put in a cell besides a number."""
 
 import json
+import random
+from itertools import chain
 
 import pytest
 
 from ptportal.cli import main
+from ptportal.problems import InputError
 from ptportal.quantities.amounts import is_result
 from ptportal.tables.model import Programme, Rows
 from ptportal.tables.readers.designs import SHARED_FILTER
@@ -264,3 +267,39 @@ def test_a_studys_table():
         ["2024-03-19", "<0.1", "µg/m³"],
     ]
     assert '"Na" and "Na." were read as two' in notes(table)
+
+
+def test_any_mixture_is_read_as_numbers_or_refused():
+    rng = random.Random(13)
+    parts = [
+        "5",
+        "1,5",
+        "1.234",
+        "1e99",
+        "0",
+        "<",
+        "-",
+        " ",
+        "±",
+        "%",
+        "rel",
+        "(",
+        ")",
+        "mg/L",
+        "µg/l",
+        "n.b.",
+        "x10^3",
+    ]
+    answers = {"plus_minus": "expanded_uncertainty", "percent": "relative", "repeated": "replicates"}
+    read = 0
+    for _ in range(500):
+        cells = [rng.choice(parts[:5]) + "".join(rng.choices(parts, k=rng.choice([0, 0, 1, 1, 3]))) for _ in range(4)]
+        file = text(f"{SEMI};U", "A;Zn;1;{};{}".format(*cells[:2]), "{};Zn;1;{};".format(rng.choice("AB"), cells[2]))
+        try:
+            frame = read_results(file, answers=answers).frame
+        except InputError:
+            continue
+        read += 1
+        numbers = [*chain(*frame["values"]), *frame["expanded_uncertainty"]]
+        assert all(abs(float(number)) <= 1e100 for number in numbers if number)
+    assert read > 50
