@@ -165,6 +165,18 @@ def test_an_ambiguous_number_is_asked_about_each_time(world, lab):
     assert "needs an answer" in send(world, lab, text).text
 
 
+def test_what_stands_in_the_cells_is_asked_about_in_one_go(world, lab):
+    asked = send(world, lab, "measurand;run;value\nCO;1;9000 ppb ± 5 %\nCO;1;9200 ppb ± 5 %\nNO2;1;n.b.\n")
+    answers = {"plus_minus": "expanded_uncertainty", "repeated": "replicates", "word:n.b.": "below_limit"}
+    assert all(f'name="answer:{key}"' in asked.text for key in answers)
+    preview = lab.post(asked.request["PATH_INFO"], {f"answer:{key}": answers[key] for key in answers}, follow=True)
+    assert "5 % of 9100 is 455" in preview.text
+    confirm(lab, preview)
+    results = world.alpha.submissions.get().results
+    assert results.filter(unit="ppb", expanded_uncertainty="455").count() == 1
+    assert results.filter(replicates="<LOQ").count() == 1
+
+
 def test_findings_at_entry_do_not_depend_on_the_reference_values_or_other_labs(world, lab):
     text = HEADER + "NO2,1,517,518,1,2,\nNO2,2,100,,-1,2,\n"
     before = send(world, lab, text).context["reading"].findings
