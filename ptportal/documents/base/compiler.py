@@ -23,8 +23,9 @@ import typst
 HERE = Path(__file__).parent
 # Source Sans has Latin, Greek and Cyrillic; Noto has Chinese, Japanese and Korean; Typst's own fill in symbols.
 FONT_PACKAGES = ("font_source_sans_pro", "noto_cjk_sans_jp_regular")
-# Of JSON, in one child's life. Typst takes up to 300 times as much memory, and this is some fifty labs' documents.
-MOST_BYTES = 1_500_000
+REMEMBERED = 10  # Typst keeps the layouts of so many documents
+MOST_BYTES = 1_000_000  # of their JSON together, for which it takes up to 500 times as much memory
+MOST_DOCUMENTS = 500  # in one child's life
 IDLE_SECONDS = 10
 ENVIRONMENT = {"RAYON_NUM_THREADS": "1"}  # the cores are used by several children
 
@@ -40,7 +41,7 @@ class _Child:
         self._process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=ENVIRONMENT | dict(os.environ)
         )
-        self.bytes_set = 0
+        self.sizes: list[int] = []  # of the documents so far
         self.timer: threading.Timer | None = None
 
     def ask(self, request: Mapping[str, object]) -> tuple[bytes, tuple[str, str] | None]:
@@ -56,6 +57,9 @@ class _Child:
         except BaseException:
             self.end()
             raise
+
+    def has_room(self, size: int) -> bool:
+        return len(self.sizes) < MOST_DOCUMENTS and sum(self.sizes[-REMEMBERED:]) + size <= MOST_BYTES
 
     def end(self) -> None:
         with suppress(OSError), self._process:  # which closes the pipes, and waits
@@ -87,7 +91,7 @@ def typeset(
     except TypesetterDied:  # perhaps long ago, and through no fault of this document's
         child = _Child()
         pdf, error = child.ask(request)
-    child.bytes_set += len(text)
+    child.sizes.append(len(text))
     _put_back(child)
     if error:
         raise typst.TypstError(*error)
@@ -101,14 +105,14 @@ def _child_with_room(size: int) -> _Child:
         return _Child()
     if child.timer:
         child.timer.cancel()
-    if child.bytes_set + size > MOST_BYTES:
+    if not child.has_room(size):
         child.end()
         return _Child()
     return child
 
 
 def _put_back(child: _Child) -> None:
-    if child.bytes_set >= MOST_BYTES:
+    if not child.has_room(0):
         child.end()
         return
     child.timer = threading.Timer(IDLE_SECONDS, _end_if_idle, [child])
