@@ -1,4 +1,4 @@
-from typing import Any, Self
+from typing import Any, Self, TypedDict
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.core.serializers.json import DjangoJSONEncoder
@@ -21,6 +21,14 @@ class User(AbstractBaseUser, HasPermissions):
         return self.email
 
 
+class KnownForm(TypedDict):
+    """A lab's answers about the layout of its own table."""
+
+    header: str  # a digest of the header's cells
+    rows: int  # that the header takes
+    answers: dict[str, str]
+
+
 class LabQuerySet(models.QuerySet):
     def visible_to(self, user: User) -> Self:
         return self.all() if user.may_see_all else self.filter(memberships__user=user)
@@ -32,6 +40,7 @@ class Lab(models.Model):
     country = models.CharField(max_length=60, blank=True)
     former_names = models.JSONField(default=list, blank=True)  # and acronyms, which still tell who it is
     column_answers = models.JSONField(default=dict, blank=True)  # what the lab's own headers mean, for the reader
+    known_forms = models.JSONField(default=list, blank=True)  # each a KnownForm, the newest first
     updated_at = models.DateTimeField(auto_now=True)
 
     objects = LabQuerySet.as_manager()

@@ -15,7 +15,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from ptportal.accounts.directory import Directory
-from ptportal.accounts.models import Invitation, Lab, Membership, Token, User
+from ptportal.accounts.models import Invitation, KnownForm, Lab, Membership, Token, User
 from ptportal.accounts.permissions import STAFF, Permission
 from ptportal.accounts.signals import taking_acronym
 from ptportal.core import audit, mail
@@ -151,15 +151,13 @@ def _save_lab(actor: User | None, labs: Directory, lab: Lab | None, *, acronym: 
 
 
 @transaction.atomic
-def remember_columns(actor: User | None, lab: Lab, answers: Mapping[str, str]) -> None:
-    """Keeps the answers about headers. Those about decimal marks or dates hold for one file only."""
-    columns = {key: value for key, value in answers.items() if key.startswith("column:")}
-    audit.change(actor, "lab.columns", lab, {"column_answers": lab.column_answers | columns})
+def remember_columns(actor: User | None, lab: Lab, columns: Mapping[str, str], forms: list[KnownForm]) -> None:
+    """Replaces what the reader knows of the lab's own tables."""
+    audit.change(actor, "lab.columns", lab, {"column_answers": dict(columns), "known_forms": forms})
 
 
-@transaction.atomic
 def forget_columns(actor: User | None, lab: Lab) -> None:
-    audit.change(actor, "lab.columns", lab, {"column_answers": {}})
+    remember_columns(actor, lab, {}, [])
 
 
 def find_lab(text: str) -> Lab | None:

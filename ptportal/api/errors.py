@@ -25,7 +25,10 @@ class ProblemSerializer(serializers.Serializer):
 class QuestionSerializer(serializers.Serializer):
     key = serializers.CharField(help_text="Send the choice under this key in `answers`.")
     text = serializers.CharField()
-    choices = serializers.ListField(child=serializers.ListField(child=serializers.CharField()))
+    choices = serializers.ListField(
+        child=serializers.ListField(child=serializers.CharField()),
+        help_text="Each answer with its label. Empty where the answer is a name.",
+    )
 
 
 class ErrorSerializer(serializers.Serializer):

@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
 from ptportal.api.access import PortalView
+from ptportal.api.errors import QuestionSerializer
 from ptportal.api.fields import InstantField, TableInput, rows_counted_as_sent
 from ptportal.core.limits import MAX_REASON
 from ptportal.core.spelling import named
@@ -76,6 +77,11 @@ class DryRunSerializer(serializers.Serializer):
     results = ResultSerializer(many=True)
     findings = FindingSerializer(many=True)
     notes = serializers.ListField(child=serializers.CharField())
+    questions = QuestionSerializer(many=True, help_text="Choices that are open, though they did not stop the reading.")
+    remembered = serializers.DictField(
+        child=serializers.CharField(),
+        help_text='Answers to earlier files that were used. The answer {"remembered": "no"} sets them aside.',
+    )
 
 
 class NewSubmission(TableInput):
@@ -151,7 +157,8 @@ class SubmissionList(SubmissionView):
             if query["dry_run"] or given["dry_run"]:
                 reading = read(self.round, participation, given["source"], given.get("answers"))
                 found = {"results": reading.results.to_dict("records"), "findings": reading.findings}
-                return self.answer(found | {"notes": reading.notes}, DryRunSerializer)
+                said = {"notes": reading.notes, "questions": reading.questions, "remembered": reading.remembered}
+                return self.answer(found | said, DryRunSerializer)
             options = {"source": given["source"], "answers": given.get("answers"), "reason": given["reason"]}
             options["arrived_at"] = given.get("arrived_at")
             [submission] = submit(self.user, self.round, participation, Origin.API, given["file"], **options)

@@ -64,7 +64,7 @@ def submit(
     """A new version for each lab in the file, and the reader's notes. Without `lab`, the file may hold any labs."""
     if kind not in TABLES[study.design]:
         raise Refused(f"This design has these tables: {', '.join(TABLES[study.design])}.")
-    table = _read(study, kind, file, lab, answers)
+    table = read_table(study, kind, file, lab, answers)
     names = _known_names(study, table.frame["lab"].unique())
     by_lab: dict[str, list[StudyRow]] = defaultdict(list)
     for row in study_rows(table):
@@ -88,7 +88,7 @@ def submit(
     return submissions, notes
 
 
-def _read(study: Study, kind: str, file: File, lab: Lab | None, answers: Mapping[str, str] | None) -> Table:
+def read_table(study: Study, kind: str, file: File, lab: Lab | None, answers: Mapping[str, str] | None) -> Table:
     if lab is None:
         return read_study_table(study.design, kind, file, answers=answers, limits=IMPORT)
     spellings = {spelling: lab.acronym for spelling in (lab.name, lab.acronym) if spelling}

@@ -4,7 +4,7 @@ import csv
 import io
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import cast
 
@@ -15,14 +15,15 @@ from ptportal.core.files import fetch
 from ptportal.core.spelling import folded
 from ptportal.pipeline.asked import entries_allowed
 from ptportal.pipeline.rows import ProgrammeRow, ResultRow
-from ptportal.problems import MAX_PROBLEMS, InputError, Problem, Question
+from ptportal.problems import MAX_PROBLEMS, Guess, InputError, Problem, Question
 from ptportal.quantities.run_words import run_label
 from ptportal.quantities.units import UnitError, conversion_factor
 from ptportal.schemes.models import PROGRAMME_FIELDS, Participation, Round
 from ptportal.submissions.checks import announced, screened, unlisted_methods, without_method
+from ptportal.submissions.memory import read_remembering, recalled
 from ptportal.submissions.models import Origin, StoredMeans, Upload
 from ptportal.tables.export.writing import unescape
-from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Limits, Programme, Rows, Source
+from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Limits, Programme, Rows, Source, Table
 from ptportal.tables.readers.results import UNDESCRIBED, read_results
 from scoring import Finding
 from scoring.findings import NOTE
@@ -39,6 +40,8 @@ class Reading:
     notes: Sequence[str]
     questions: Sequence[Question]
     run_units: Mapping[tuple[str, str], str]  # as they were during the reading
+    guess: Guess | None = None
+    remembered: Mapping[str, str] = field(default_factory=dict)  # the answers used that came from the lab's memory
 
     @property
     def rows(self) -> list[ResultRow]:
@@ -84,24 +87,31 @@ def read(
     plan = round.plan
     units = {run_key(row): row["unit"] for row in stored_runs.values()}
     assumed = {run_key(row): (sent_units or {}).get(pk, row["unit"]) for pk, row in stored_runs.items()}
+
+    def read_with(answers: Mapping[str, str]) -> Table:
+        return read_results(
+            source,
+            Programme(assumed, closed=True),
+            labs=_spellings(entrants),
+            own_lab=participation.lab.acronym if participation else None,
+            answers=answers,
+            limits=limits_for(participation),
+            entries=entries_allowed(plan),
+            run_word=round.run_word,
+        )
+
+    given, remembered = answers or {}, {}
     if participation and isinstance(source, File):
-        answers = {**participation.lab.column_answers, **(answers or {})}
-    table = read_results(
-        source,
-        Programme(assumed, closed=True),
-        labs=_spellings(entrants),
-        own_lab=participation.lab.acronym if participation else None,
-        answers=answers,
-        limits=limits_for(participation),
-        entries=entries_allowed(plan),
-        run_word=round.run_word,
-    )
+        table = read_remembering(participation.lab, given, read_with)
+        remembered = recalled(participation.lab, given, table.guess)
+    else:
+        table = read_with(given)
     frame = table.frame
     keys = list(zip(frame["measurand"].tolist(), frame["run"].tolist(), strict=True))
     filled_units = [unit or assumed[key] for unit, key in zip(frame["unit"].tolist(), keys, strict=True)]
     frame = frame.assign(unit=filled_units, **({} if "nominated" in frame else UNDESCRIBED))
     if problems := list(islice(_misfits(frame, by_acronym, units), MAX_PROBLEMS)):
-        raise InputError(source.name, problems)
+        raise InputError(source.name, problems, table.questions, table.guess)
     notes = [
         f"The organiser has since changed the unit of {run_label(measurand, run, round.run_word)} "
         f"to {units[measurand, run]}. Numbers without a unit are still read as {assumed[measurand, run]}."
@@ -118,8 +128,9 @@ def read(
     findings = screened(frame, runs, due, plan)
     findings += without_method(frame, by_acronym, plan)
     findings += _withdrawn(frame, by_acronym)
+    guess = table.guess if isinstance(source, File) else None
     participations = {acronym: by_acronym[acronym] for acronym in frame["lab"].unique()}
-    return Reading(frame, participations, findings, [*table.notes, *notes], table.questions, units)
+    return Reading(frame, participations, findings, [*table.notes, *notes], table.questions, units, guess, remembered)
 
 
 def _misfits(

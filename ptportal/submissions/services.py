@@ -12,7 +12,7 @@ from django.db.models import Max
 from django.urls import reverse
 from django.utils import timezone
 
-from ptportal.accounts.models import User
+from ptportal.accounts.models import Lab, User
 from ptportal.accounts.notify import notify_lab
 from ptportal.accounts.services import remember_columns
 from ptportal.core import audit
@@ -26,6 +26,7 @@ from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Participation, Round, Run, State, wholly_withdrawn
 from ptportal.submissions.arrivals import check_arrival, is_late
 from ptportal.submissions.corrections import CORRECTION, read_corrections, with_corrections
+from ptportal.submissions.memory import USE_MEMORY, learnt
 from ptportal.submissions.models import (
     STORED_FIELDS,
     Arrival,
@@ -329,10 +330,18 @@ def _store(
     if upload.origin == Origin.GRID and upload.participation and keeps_draft(actor, upload.participation):
         # A draft typed on after the preview is newer than what is submitted.
         Draft.objects.filter(participation=upload.participation, saved_at__lte=upload.created_at).delete()
-    if upload.participation and upload.answers:
-        remember_columns(actor, upload.participation.lab, upload.answers)
+    if upload.participation and (upload.answers or reading.remembered):
+        _remember(actor, upload, upload.participation.lab, reading)
     revise(round)
     return submissions
+
+
+def _remember(actor: User | None, upload: Upload, lab: Lab, reading: Reading) -> None:
+    answers = {**reading.remembered, **upload.answers}
+    if reading.remembered:  # the record must say how the file was read, whatever the lab remembers later
+        Upload.objects.filter(pk=upload.pk).update(answers=answers | {USE_MEMORY: "no"})
+    memory = learnt(lab, answers, reading.guess)
+    remember_columns(actor, lab, memory.column_answers, memory.known_forms)
 
 
 def _file_of(upload: Upload, rows: list[ResultRow]) -> dict[str, str | None]:

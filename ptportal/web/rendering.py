@@ -1,5 +1,6 @@
 """What forms share."""
 
+from base64 import b64decode
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -11,6 +12,7 @@ from django.http import QueryDict
 from django.utils import timezone
 
 from ptportal.core.errors import Refused
+from ptportal.core.files import printable_name
 from ptportal.core.limits import MAX_ANSWER, MAX_MESSAGE, MAX_REASON, YEARS
 from ptportal.core.stale import Stale
 from ptportal.problems import InputError, Problem
@@ -93,9 +95,16 @@ def as_input_error(error: Refused | InputError) -> InputError:
 
 
 def posted_file(request: Request, limits: Limits, field: str = "file") -> File:
+    """The file that was chosen, or else the one that file_cells.html carried."""
     upload = request.FILES.get(field)
     if upload is None:
-        raise Refused("Choose a file first.")
+        try:
+            return File(
+                printable_name(request.POST.get(f"{field}:name", "")), b64decode(str(request.POST[f"{field}:data"]))
+            )
+        except (KeyError, ValueError):
+            raise Refused("Choose a file first.") from None
+    upload.seek(0)
     return File(upload.name or "file", upload.read(limits.max_bytes + 1))
 
 

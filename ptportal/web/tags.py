@@ -1,7 +1,7 @@
 """Template filters, available everywhere."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from html import escape
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from ptportal.charts.verdicts import Shown, show_score, show_verdict
 from ptportal.core import limits
 from ptportal.core.models import AuditEntry, Provider
 from ptportal.core.ordering import in_order
+from ptportal.problems import Question
 from ptportal.quantities import shares
 from ptportal.quantities.names import formula
 from ptportal.text.html import as_html
@@ -175,3 +176,13 @@ def _audit_text(value: object) -> str:
 def tab_link(context: template.Context, key: str, label: str, route: str, *arguments: str | int) -> str:
     current = "page" if context.get("tab") == key else "false"
     return format_html('<a href="{}" aria-current="{}">{}</a>', reverse(route, args=arguments), current, label)
+
+
+@register.filter
+def answer_to(answers: Mapping[str, str] | None, question: Question) -> str:
+    return answers.get(question.key, "") if answers else ""
+
+
+@register.filter
+def offers(question: Question, answer: str) -> bool:
+    return answer in dict(question.choices)

@@ -21,7 +21,9 @@ class Forms(HTMLParser):
             return
         if tag == "form":
             self.forms.append({})
-        elif tag == "option" and ("selected" in given or not (self.select or self.multiple)):
+        elif (
+            tag == "option" and self.select is not None and ("selected" in given or not (self.select or self.multiple))
+        ):
             if not self.multiple:
                 self.select.clear()
             self.select.append(given["value"])
@@ -45,6 +47,8 @@ class Forms(HTMLParser):
     def handle_endtag(self, tag):
         if tag == "textarea":
             self.textarea = None
+        elif tag == "select":  # the options of a datalist follow, which belong to no control
+            self.select = None
         elif tag == "template":
             self.in_template = False
 

@@ -150,7 +150,7 @@ def test_an_assigned_header_is_remembered_for_that_lab_alone(world, lab, browse)
     confirm(lab, lab.post(asked.request["PATH_INFO"], {"answer:column:Our figure": "value"}, follow=True))
 
     again = send(world, lab, text)
-    assert "column Our figure: value" in again.text
+    assert "Column “Our figure”: Value" in again.text
     assert "Confirm and submit" in again.text
     other = browse(world.beta_user).post(world.url("upload_new", world.beta.code), {"file": upload(text)}, follow=True)
     assert "needs an answer" in other.text

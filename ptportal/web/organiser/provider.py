@@ -15,8 +15,10 @@ from ptportal.problems import InputError
 from ptportal.schemes.models import Round
 from ptportal.schemes.services.runs import import_provider_table
 from ptportal.tables.model import LAB_UPLOAD
-from ptportal.tables.readers.provider import KINDS, provider_table
+from ptportal.tables.readers.provider import KINDS, provider_table, read_provider_table
 from ptportal.web.access import Request, get_round, staff_page
+from ptportal.web.pointing.marks import names_in
+from ptportal.web.pointing.page import FileImport
 from ptportal.web.rendering import as_input_error, posted_answers, posted_file
 from ptportal.web.seen import CHOOSE_AGAIN, Seen
 from scoring.provider import ItemChecks, check_items
@@ -57,6 +59,16 @@ def measurements_page(request: Request, slug: str) -> HttpResponse:
         for key in KINDS
     }
     if request.method == "POST" and kind in KINDS:
+        cells = FileImport(
+            request,
+            f"{round}: {KINDS[kind].title}",
+            LAB_UPLOAD,
+            lambda file, answers: read_provider_table(kind, file, round.programme(), answers=answers),
+            round.run_word,
+            partial(names_in, round),
+        )
+        if cells.wants_look:
+            return cells.look()
         try:
             source = None if "remove" in request.POST else posted_file(request, LAB_UPLOAD)
             answers, guard = posted_answers(request), seen[kind].unchanged(round)
@@ -65,6 +77,8 @@ def measurements_page(request: Request, slug: str) -> HttpResponse:
             return redirect("round_measurements", slug)
         except (InputError, Stale) as refused:
             error = as_input_error(refused)
+            if error.guess:
+                return cells.refused(error)
     stored = round.measurement_rows()
     # σpt may come from the participants, so the verdicts use that of the last evaluation.
     evaluation = round.evaluations.first()

@@ -26,6 +26,8 @@ from ptportal.web.access import Request, get_round, posted_id, staff_page
 from ptportal.web.budget_fill import budgets_of, fill
 from ptportal.web.grids import UNCERTAINTY_COLUMNS, Cells, Column, Grid, posted_cells
 from ptportal.web.organiser.samples_form import SamplesForm, sample_facts
+from ptportal.web.pointing.marks import names_in
+from ptportal.web.pointing.page import FileImport
 from ptportal.web.rendering import as_input_error, errors_into, posted_answers, posted_file
 from ptportal.web.seen import Seen
 
@@ -119,6 +121,14 @@ def references_page(request: Request, slug: str) -> HttpResponse:
         Grid(columns, cells, run_word=round.run_word),
         seen,
         import_references,
+        FileImport(
+            request,
+            f"{round}: Reference values",
+            IMPORT,
+            lambda file, answers: read_references(file, round.programme(), answers=answers),
+            round.run_word,
+            lambda: names_in(round),
+        ),
         budgets=budgets_of(request, None),
         page=page,
     )
@@ -176,9 +186,12 @@ def _edit(
     grid: Grid,
     seen: Seen,
     save: Callable[..., Sequence[str]] | None,
+    cells: FileImport | None = None,
     **context: Any,
 ) -> HttpResponse:
     """A grid replaces the table; a file adds to it. Without `save`, the request is another form's."""
+    if cells and cells.wants_look:
+        return cells.look()
     if request.method == "POST" and save:
         typed = "import" not in request.POST
         try:
@@ -196,6 +209,8 @@ def _edit(
             error = as_input_error(refused)
             if typed:
                 grid.error = error
+            elif cells and error.guess:
+                return cells.refused(error)
             else:
                 context["error"] = error
     context |= {"round": round, "tab": tab, "grid": grid, "seen": seen, "answers": posted_answers(request)}

@@ -10,6 +10,7 @@ from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
@@ -20,11 +21,14 @@ from ptportal.problems import InputError
 from ptportal.schemes.models import Participation, Round
 from ptportal.submissions import services
 from ptportal.submissions.logger import seems_a_logger_file
+from ptportal.submissions.memory import USE_MEMORY, recalled
 from ptportal.submissions.models import Origin, Submission, Upload
 from ptportal.submissions.reading import Reading, limits_for, read_upload
 from ptportal.web.access import Request, get_participation, get_round, staff_page
 from ptportal.web.participant.understood import understood
-from ptportal.web.rendering import InstantField, posted_answers, posted_file, posted_reason
+from ptportal.web.pointing.answers import in_words, is_pointing, pointed_answers
+from ptportal.web.pointing.marks import names_in, pointing
+from ptportal.web.rendering import InstantField, posted_file, posted_reason
 from scoring.findings import BLUNDER
 from scoring.rows import FindingRow
 
@@ -60,12 +64,7 @@ def upload_page(request: Request, pk: UUID) -> HttpResponse:
     entry = upload.participation
     if upload.origin == Origin.LOGGER and not upload.means:
         return redirect("logger", pk)
-    context: dict[str, object] = {"upload": upload, "entry": entry, "round": upload.round, "answers": upload.answers}
-    if upload.origin not in (Origin.GRID, Origin.LOGGER):
-        given = {**(entry.lab.column_answers if entry else {}), **upload.answers}
-        context["settled"] = [
-            f"{key.replace('column:', 'column ')}: {value.replace('_', ' ')}" for key, value in given.items()
-        ]
+    context: dict[str, object] = {"upload": upload, "entry": entry, "round": upload.round}
     try:
         if "confirm" in request.POST:
             submissions = services.confirm(request.user, upload, posted_reason(request), _posted_arrival(request))
@@ -73,17 +72,18 @@ def upload_page(request: Request, pk: UUID) -> HttpResponse:
         if done := list(upload.submissions.all()):
             return _confirmed(request, upload, done)
         if request.method == "POST" and not upload.means:
-            services.answer(upload, {} if "forget" in request.POST else posted_answers(request))
-            if entry and "forget" in request.POST:
-                forget_columns(request.user, entry.lab)
-            return redirect("upload", pk)
+            return _answered(request, upload)
         reading = read_upload(upload)
     except InputError as error:
         is_untouched = upload.origin == Origin.FILE and not upload.answers and not request.GET and not request.POST
         if is_untouched and seems_a_logger_file(upload):
             return redirect("logger", pk)
         context |= {"error": error, "newest": entry.submissions.first() if entry else None}
-        return render(request, "participant/upload_refused.html", context)
+        return render(request, "participant/upload_refused.html", context | _how_read(upload, error, with_cells=True))
+    context |= _how_read(upload, reading, with_cells="cells" in request.GET)
+    if "pointing" in context:
+        count = int(reading.results["nominated"].sum())
+        return render(request, "participant/upload_cells.html", context | {"reading": reading, "count": count})
     context |= {"reading": reading, "closed": services.why_closed(request.user.may_edit, upload.round, entry)}
     deadline = entry.deadline if entry else upload.round.deadline
     context["asks_arrival"] = request.user.may_edit and deadline is not None and timezone.now() > deadline
@@ -93,6 +93,40 @@ def upload_page(request: Request, pk: UUID) -> HttpResponse:
     findings = [cast(FindingRow, asdict(finding)) for finding in reading.findings]
     context |= {"understood": understood(entry, reading.results, findings, newest), "newest": newest}
     return render(request, "participant/preview.html", context)
+
+
+def _answered(request: Request, upload: Upload) -> HttpResponse:
+    """Whoever is pointing stays at the grid, even once the file can be read: there may be more to mend."""
+    if "forget" in request.POST:
+        services.answer(upload, {})
+        if upload.participation:
+            forget_columns(request.user, upload.participation.lab)
+    else:
+        services.answer(upload, pointed_answers(request))
+    address = reverse("upload", args=[upload.pk])
+    return redirect(f"{address}?cells" if is_pointing(request) or "cells" in request.GET else address)
+
+
+def _how_read(upload: Upload, outcome: Reading | InputError, *, with_cells: bool) -> dict[str, object]:
+    if upload.origin in (Origin.GRID, Origin.LOGGER):
+        return {"answers": upload.answers}
+    entry, guess, word = upload.participation, outcome.guess, upload.round.run_word
+    remembered = recalled(entry.lab, upload.answers, guess) if entry and guess else {}
+    # Once the page is sent back, the remembered answers that it showed are this upload's own, and can be undone.
+    answers = {**remembered, **upload.answers, USE_MEMORY: "no"} if remembered else upload.answers
+    context: dict[str, object] = {
+        "answers": answers,
+        "remembered": list(in_words(remembered, guess, word).values()),
+        "settled": list(in_words(upload.answers, guess, word).values()),
+        "offers_cells": guess is not None and not with_cells,
+    }
+    if guess and with_cells:
+        problems = outcome.problems if isinstance(outcome, InputError) else ()
+        known = names_in(upload.round, entry)
+        context["pointing"] = pointing(
+            guess, answers, problems, outcome.questions, run_word=word, known=known, one_lab=entry is not None
+        )
+    return context
 
 
 def _posted_arrival(request: Request) -> datetime | None:

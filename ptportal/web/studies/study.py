@@ -20,6 +20,7 @@ from ptportal.tables.export.scores import plain_table
 from ptportal.tables.model import IMPORT
 from ptportal.tables.readers.designs import DESIGNS, TABLES
 from ptportal.web.access import Request, posted_id, staff_page
+from ptportal.web.pointing.page import FileImport
 from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file
 from ptportal.web.seen import Seen, form_facts
 
@@ -91,6 +92,15 @@ def study_page(request: Request, study: str) -> HttpResponse:
         return redirect("study", study)
     if request.method == "POST" and key in forms_by_key:
         kind, lab = forms_by_key[key]
+        cells = FileImport(
+            request,
+            f"{found}: {TABLES[found.design][kind].title}",
+            IMPORT,
+            lambda file, answers: services.read_table(found, kind, file, lab, answers),
+            one_lab=lab is not None,
+        )
+        if cells.wants_look:
+            return cells.look()
         try:
             stored, notes = services.submit(
                 user, found, kind, posted_file(request, IMPORT), lab, posted_answers(request)
@@ -101,6 +111,8 @@ def study_page(request: Request, study: str) -> HttpResponse:
                 messages.warning(request, f"The study cannot be evaluated until this is put right. {obstacle}")
             return redirect("study", study)
         except InputError as refused:
+            if refused.guess:
+                return cells.refused(refused)
             error = refused
     context = {
         "study": found,
