@@ -85,7 +85,7 @@ def _extent(view: View) -> str:
 
 
 def _each_lab(doc: Document, view: View) -> None:
-    doc.annex("Results of each laboratory", new_page=not view.is_large)
+    doc.annex("Results of each laboratory", new_page=False)
     if view.is_large:
         doc.text(
             f"The {len(view.scores):,} results and their scores are too many to print.",
@@ -99,7 +99,9 @@ def _each_lab(doc: Document, view: View) -> None:
         label = lab["label"]
         scores = view.of_lab.get(label, [])
         name = ", ".join(filter(None, (lab["name"], lab["country"])))
-        if len(scores) > lab_results.RESULTS_FOR_A_PAGE and lab is not view.labs[0]:
+        # The first lab follows on, or the annex before could end on a page that is nearly blank.
+        starts_a_page = len(scores) > lab_results.RESULTS_FOR_A_PAGE and lab is not view.labs[0]
+        if starts_a_page:
             doc.new_page()
         doc.section(f"{label}: {name}" if name else label, listed=len(view.labs) <= MOST_LISTED)
         if lab["status"] != "submitted" or lab["arrived_at"]:
@@ -109,7 +111,7 @@ def _each_lab(doc: Document, view: View) -> None:
         if lab_bias.suits(view):  # the figures then have a page of their own
             lab_results.chart(doc, view, lab, height=95)
             lab_bias.figure(doc, view, lab, height=85)
-            if len(scores) > lab_results.RESULTS_FOR_A_PAGE:
+            if starts_a_page:
                 doc.new_page()
         else:
             lab_results.chart(doc, view, lab, height=44)
