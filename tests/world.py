@@ -113,9 +113,8 @@ class World:
         save_narrative(self.organiser, self.round, dict.fromkeys(SECTIONS, "Some words."))
 
     def issue(self, status=Status.FINAL, **options):
-        job = request_report(
-            self.organiser, self.round, status, authoriser="A. Signer", authoriser_role="Head", **options
-        )
+        options = {"authoriser": "A. Signer", "authoriser_role": "Head"} | options
+        job = request_report(self.organiser, self.round, status, **options)
         job.refresh_from_db()
         assert job.state == "done", job.message
         self.round.refresh_from_db()

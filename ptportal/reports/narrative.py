@@ -83,7 +83,10 @@ def _store(
     narrative.save()
     if formatted:
         after = manuscript_of(round)
-        if sum(len(pictures(after.read(part.key))) for part in after.parts(round)) > MAX_PICTURES:
+        if (
+            sum(len(pictures(after.read(part.key))) for part in parts_in(after.outline, round.measurands))
+            > MAX_PICTURES
+        ):
             raise InputError("text", [Problem("too_many", f"A report may have up to {MAX_PICTURES} pictures.")])
     was, reason = {key: before.get(key, "") for key in texts}, carried_from and f"Taken from {carried_from}"
     audit.record(actor, "report.narrative", narrative, round_slug=round.slug, before=was, after=texts, reason=reason)

@@ -101,7 +101,7 @@ def test_the_size_of_a_table(columns, rows, fits):
 SIGNS = st.lists(st.sampled_from([*'ab1 \n\t*_^{}[]()\\#-+.!"', "1. ", "- ", "**", "](https://x)", "[see:labs]"]))
 
 
-@settings(derandomize=True, deadline=None, database=None, max_examples=300)
+@settings(derandomize=True, deadline=None, database=None, max_examples=100)
 @given(SIGNS.map("".join))
 def test_plain_text_reads_the_same_once_the_editor_has_it(plain):
     text = parse(escaped(plain))

@@ -49,7 +49,9 @@ def text_page(request: Request, slug: str) -> HttpResponse:
         with errors_into(form), seen.unchanged(round):
             narrative.save_texts(request.user, round, typed)
             narrative.confirm(request.user, round, confirmed)
-            return _after_saving(request, round, earlier)
+            onward = _after_saving(request, round, earlier)
+            messages.success(request, "The text is saved.")
+            return onward
     carried = narrative.carried(round)
     rows = [Row(part, form[name], carried.get(part.key, ""), part.key in confirmed) for name, part in parts.items()]
     context = {
@@ -75,7 +77,6 @@ def _field(manuscript: Manuscript, part: Part) -> forms.Field:
 
 
 def _after_saving(request: Request, round: Round, earlier: Round | None) -> HttpResponse:
-    messages.success(request, "The text is saved.")
     if "carry" in request.POST and earlier:
         narrative.carry_over(request.user, round, earlier)
     elif "follow" in request.POST:
