@@ -7,10 +7,13 @@ from math import hypot
 import numpy as np
 import pandas as pd
 
+from scoring.comparisons.pilot import Pilot
+from scoring.comparisons.shares import inside_reference
 from scoring.consensus import FEWEST_RESULTS, Consensus, estimate
 from scoring.limits import exceeds
 from scoring.methods import EXPERTS
-from scoring.methods.consensus import ALGORITHM_A, ESTIMATORS, Unweighted
+from scoring.methods.consensus import ALGORITHM_A, ESTIMATORS, Unweighted, Weighted
+from scoring.methods.provider import pilot_of
 from scoring.provider import ItemChecks, check_items, own_value, with_item_uncertainties
 from scoring.results import DEFAULT_COVERAGE_FACTOR, Floats, Results, optional
 from scoring.rules import BY_UNCERTAINTY, CONSENSUS_METHODS, SCALES, Percent, Rules, Run
@@ -64,6 +67,8 @@ class Assigned:
     robust_sd: float | None = None
     minimum: float | None = None
     maximum: float | None = None
+    pilot: Pilot | None = None  # where X is the pilot lab's
+    tau: float | None = None  # the spread between labs that a Mandel-Paule or DerSimonian-Laird mean has found
 
 
 def of_runs(assigned: Sequence[Assigned], name: str) -> Floats:
@@ -118,8 +123,7 @@ def _of_experts(results: Results) -> list[Consensus | None]:
     methods = [run.rules.expert_method if run.rules.assigned_method is EXPERTS else None for run in results.runs]
     if not any(methods):
         return [None] * len(methods)
-    is_expert = np.array([np.isin(results.labs, run.rules.experts) for run in results.runs])
-    return estimate(replace(results, excluded=results.excluded | ~is_expert[results.run, results.lab]), methods)
+    return estimate(inside_reference(results), methods)
 
 
 def _assign_run(
@@ -134,7 +138,7 @@ def _assign_run(
         if run.absent_below is not None:
             return _absent(found, run.absent_below)
         own = own_value(run)
-        found = replace(found, comparison=_compare(own, everyone))
+        found = replace(found, comparison=_compare(own, everyone), pilot=pilot_of(run) if rules.has_pilot else None)
 
         if rules.assigned_method.is_providers:
             value = _providers_value(run, own)
@@ -150,6 +154,7 @@ def _assign_run(
             assigned_statement=value.statement,
             budget=value.budget,
             consensus_size=_consensus_size(rules, experts or everyone, scale),
+            tau=_tau(rules, experts or everyone),
         )
 
         found = _with_sigma_pt(found, run, value, scale)
@@ -235,16 +240,22 @@ def _consensus_value(rules: Rules, everyone: Consensus, scale: Consensus, expert
     if _has_collapsed(consensus) and rules.judge_by == "limit" and rules.delta_e:
         return Value.stated(consensus.location, origin, {}, None)  # a limit needs no scale, and u(X) is unknown
     if obstacle := consensus.obstacle:
-        if scale.obstacle and consensus.scale == scale.scale:
+        if scale.obstacle and consensus.scale == scale.scale and not rules.is_comparison:
             obstacle = scale.obstacle  # which names the scale that failed
         raise NotScored.because(obstacle)
     u = consensus.uncertainty
     return Value.stated(consensus.location, origin, {"consensus": u}, DEFAULT_COVERAGE_FACTOR * u)
 
 
+def _tau(rules: Rules, consensus: Consensus) -> float | None:
+    if isinstance(rules.estimating_method, Weighted) and not rules.is_comparison:
+        return optional(consensus.scale)
+    return None
+
+
 def _has_collapsed(consensus: Consensus) -> bool:
     """There are enough results, but ties leave them no scale. A floor for σpt can stand in for it."""
-    return consensus.n >= FEWEST_RESULTS and consensus.obstacle is not None
+    return consensus.obstacle is not None and consensus.obstacle.code == "tied_results"
 
 
 def _consensus_size(rules: Rules, consensus: Consensus, scale: Consensus) -> int | None:

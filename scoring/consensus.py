@@ -8,9 +8,10 @@ from math import nan, sqrt
 import numpy as np
 
 from scoring.choices import check_choice
+from scoring.comparisons.shares import weighting_uncertainties
 from scoring.limits import exceeds
-from scoring.methods.consensus import ESTIMATORS, Batch, Unweighted, Weighted
-from scoring.results import Floats, Results, complete_uncertainties, optional
+from scoring.methods.consensus import ESTIMATORS, LARGEST_SUBSET, Batch, Unweighted, Weighted
+from scoring.results import Floats, Results, optional
 from scoring.robust.estimate import PerRun
 from scoring.statements import Statement
 from scoring.wording import REASONS
@@ -50,6 +51,8 @@ class Consensus:
             return Statement("too_few_results", {"method": self.method, "n": self.n})
         if self.uncertainty > 0:
             return None
+        if self.method == LARGEST_SUBSET.key:
+            return Statement("no_consistent_subset", {"n": self.n})
         location = optional(self.location)
         return Statement("tied_results", {"method": self.method, "n": self.n, "tied": self.tied, "location": location})
 
@@ -87,9 +90,7 @@ def _unweighted(method: Unweighted, results: Results, rows: list[int], stop: str
 
 
 def _weighted(method: Weighted, results: Results, rows: list[int]) -> list[Consensus]:
-    """A lab that gave no uncertainty is weighted by the scatter of its replicates; with neither, it is left out."""
-    reported, _ = complete_uncertainties(results.u, results.expanded, results.coverage_factor)
-    u = results.by_run(np.where(np.isnan(reported), results.standard_error, reported))[rows]
+    u = results.by_run(weighting_uncertainties(results, method))[rows]
     means = np.where(u > 0, results.by_run(results.mean)[rows], nan)
     found = method.estimator(means, u)
     return _of_each_run(method.key, means, found.location, found.tau, found.uncertainty)

@@ -7,6 +7,8 @@ from typing import cast
 import pandas as pd
 
 from scoring.assigned import Assigned, assign
+from scoring.comparisons.notes import comparison_notes
+from scoring.comparisons.shares import Consistency, consistencies, weights_of
 from scoring.distribution import Distribution, describe
 from scoring.findings import Finding
 from scoring.notes import notes
@@ -24,7 +26,7 @@ from scoring.table import checked_results
 # `RunSummary` inherits these in its middle. In JSON they come last, so that every other field keeps its place.
 LAST_OF_RUN = (
     *("assigned_statement", "sigma_pt_statement", "not_scored_statement", "delta_e_origin", "absent_below"),
-    *("median", "robust_sd", "minimum", "maximum", "groups"),
+    *("median", "robust_sd", "minimum", "maximum", "groups", "pilot", "tau", "consistency"),
 )
 
 
@@ -75,6 +77,12 @@ class RunSummary(Assigned, RunKey):
         Of the results that count. `robust_sd` is s*.
     groups : tuple of PeerGroup
         The peer groups that have their own X, by name. All the figures above are those of all results.
+    pilot : Pilot
+        The pilot lab's readings and the artefact's drift. With a line, X and u(X) are those on its mean day.
+    tau : float
+        The spread between labs that a Mandel-Paule or DerSimonian-Laird mean has found.
+    consistency : Consistency
+        The χ² test of the results, where X or the verdicts rest on the labs' uncertainties.
 
     References
     ----------
@@ -95,6 +103,7 @@ class RunSummary(Assigned, RunKey):
     distribution: Distribution
     rules: Rules
     groups: tuple[PeerGroup, ...] = ()
+    consistency: Consistency | None = None
 
 
 @dataclass(frozen=True)
@@ -201,7 +210,10 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame, *, pass_mark: float | Non
     results, assigned, peers, scores = _score(reported)
     distributions, *_ = describe(results)
     precisions = reproducibility(results, assigned)
-    parts = zip(runs, results.counts().tolist(), assigned, precisions, distributions, peers.groups, strict=True)
+    weight = weights_of(results) if any(peers.groups) else peers.weight
+    agreements = consistencies(results, weight, [target.pilot for target in assigned])
+    counts = results.counts().tolist()
+    parts = zip(runs, counts, assigned, precisions, distributions, peers.groups, agreements, strict=True)
     run_summaries = tuple(
         RunSummary(
             run.measurand,
@@ -213,12 +225,14 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame, *, pass_mark: float | Non
             distribution=spread,
             rules=run.rules,
             groups=groups,
+            consistency=consistency,
         )
-        for run, n, target, precision, spread, groups in parts
+        for run, n, target, precision, spread, groups, consistency in parts
     )
     findings = (
         *screen_round(reported, results, assigned, peers, scores),
         *notes(results, assigned, distributions, scores, peers),
+        *comparison_notes(results, assigned, agreements, scores),
     )
     return Evaluation(
         run_summaries, scores, findings, tuple(repeats(results, scores)), summarise(results, scores, pass_mark)

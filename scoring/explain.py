@@ -8,7 +8,8 @@ from scoring.censoring import is_censored, limit_of
 from scoring.detection import BELOW_LIMIT, bound_of, given_values
 from scoring.display import format_en, format_kind, format_number, format_score
 from scoring.methods import ASSIGNED_METHODS
-from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, PublicRunRow, ScoreRow, as_judged
+from scoring.results import DEFAULT_COVERAGE_FACTOR
+from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, PublicRunRow, ScoreRow, as_judged, follows_a_line
 
 Z_BANDS = "Satisfactory up to 2 in size, questionable between 2 and 3, unsatisfactory from 3."
 FOR_INFORMATION = "For information only: the verdict does not rest on it."
@@ -39,7 +40,8 @@ def explain(run: PublicRunRow, score: ScoreRow) -> list[Step]:
     if score["not_scored_reason"]:
         return [Step("Not scored", remark=score["not_scored_reason"])]
     x = format_number(score["mean"], _digits(run))
-    return [_mean(run, score, x + _unit(run)), *grouping, _assigned(run), *_sigma_pt(run), *_scores(run, score, x)]
+    held_against = [*grouping, _assigned(run), *_sigma_pt(run), *_correlation(run, score)]
+    return [_mean(run, score, x + _unit(run)), *held_against, *_scores(run, score, x)]
 
 
 def _scores(run: PublicRunRow, score: ScoreRow, x: str) -> list[Step]:
@@ -244,6 +246,8 @@ def _origin(run: PublicRunRow) -> str:
         return f"{run['assigned_origin']}, given without an uncertainty."
     u, expanded = format_number(run["standard_uncertainty"]), format_number(run["expanded_uncertainty"])
     parts = ", ".join(f"{name} {format_number(part, 3)}" for name, part in run["budget"].items())
+    if follows_a_line(run):
+        parts += ", and the uncertainty of the line's slope over the days from the readings' mean date"
     budget = f" u(X) adds these in quadrature: {parts}." if len(run["budget"]) > 1 else ""
     return f"{run['assigned_origin']}, with u(X) = {u} and U(X) = {expanded}.{budget}"
 
@@ -290,13 +294,37 @@ def _missing(run: PublicRunRow, score: ScoreRow) -> str:
     return "Not computed: both uncertainties are zero."
 
 
+def _u_of_difference(score: ScoreRow) -> str:
+    return format_number((score["bias_uncertainty"] or 0.0) / DEFAULT_COVERAGE_FACTOR)
+
+
+def _correlation(run: PublicRunRow, score: ScoreRow) -> list[Step]:
+    """u(d), where the plan allows for the lab's own share in X."""
+    u, u_assigned = score["standard_uncertainty"], run["standard_uncertainty"]
+    if not run["rules"].get("en_correlation") or score["en"] is None or u is None or u_assigned is None:
+        return []
+    weight, own, own_numbers = score["weight"] or 0.0, "u(x)²", f"{format_number(u)}²"
+    remark = f"This result has the weight w = {format_number(weight, 4)} in X, so the two share part of their error."
+    if not weight:
+        remark = "This result has no share in X, so w = 0."
+    if tau := run.get("tau"):
+        own, own_numbers = "(u(x)² + τ²)", f"({format_number(u)}² + {format_number(tau)}²)"
+        remark += " τ is the spread between the labs that their uncertainties do not explain."
+    formula = f"u(d) = √((1 − 2w) {own} + u(X)²)"
+    numbers = f"√((1 − 2 × {format_number(weight)}) × {own_numbers} + {format_number(u_assigned)}²)"
+    return [Step("Uncertainty of the difference", formula, numbers, _u_of_difference(score) + _unit(run), None, remark)]
+
+
 def _en(run: PublicRunRow, score: ScoreRow, difference: str) -> Step:
     if score["en"] is None:
         return Step("En score", remark=_missing(run, score))
+    formula, scale = "√(U(x)² + U(X)²)", _root(score["expanded_uncertainty"], run["expanded_uncertainty"])
+    if run["rules"].get("en_correlation"):
+        formula, scale = "(2 u(d))", f"(2 × {_u_of_difference(score)})"
     return Step(
         "En score",
-        "En = (x − X) / √(U(x)² + U(X)²)",
-        f"{difference} / {_root(score['expanded_uncertainty'], run['expanded_uncertainty'])}",
+        f"En = (x − X) / {formula}",
+        f"{difference} / {scale}",
         format_en(score["en"]),
         score["en_verdict"],
         f"Satisfactory {'up to' if run['rules']['en_accepts_one'] else 'below'} 1 in size: "
@@ -310,10 +338,13 @@ def _zeta(run: PublicRunRow, score: ScoreRow, difference: str) -> Step:
     remark = "Read as z, but against the standard uncertainties."
     if score["not_fit_for_purpose"]:
         remark += " The lab's u(x) is larger than σpt, and is marked not fit for purpose."
+    formula, scale = "√(u(x)² + u(X)²)", _root(score["standard_uncertainty"], run["standard_uncertainty"])
+    if run["rules"].get("en_correlation"):
+        formula, scale = "u(d)", _u_of_difference(score)
     return Step(
         "ζ score",
-        "ζ = (x − X) / √(u(x)² + u(X)²)",
-        f"{difference} / {_root(score['standard_uncertainty'], run['standard_uncertainty'])}",
+        f"ζ = (x − X) / {formula}",
+        f"{difference} / {scale}",
         format_score(score["zeta"]),
         score["zeta_verdict"],
         remark,

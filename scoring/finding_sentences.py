@@ -404,3 +404,31 @@ def unstable(difference: float, criterion: float) -> str:
 @_finding
 def bench_check_failed(largest_percent: float, limit_percent: float) -> str:
     return f"A port is {show(largest_percent, 3)} % off; the limit is {_plain(limit_percent)} %."
+
+
+@_finding
+def inconsistent_results(chi_squared: float, p_value: float, birge_ratio: float) -> str:
+    return (
+        f"The results scatter {show(birge_ratio, 2)} times as much as their uncertainties explain "
+        f"(χ² = {show(chi_squared, 3)}, p = {show(p_value, 2)}), so some uncertainties are probably too small."
+    )
+
+
+@_finding
+def outside_subset() -> str:
+    return "This result is outside the largest consistent subset. It is scored, but has no share in X."
+
+
+@_finding
+def dominant_lab(weight: float) -> str:
+    return f"This result has {show(100 * weight, 3)} % of the weight in X, so the others are mainly held against it."
+
+
+@_finding
+def no_weight_without_uncertainty() -> str:
+    return "This result has no uncertainty above zero to be weighted by, so it has no share in X."
+
+
+@_finding
+def beyond_pilot_readings() -> str:
+    return "This result is dated outside the pilot lab's readings, which may not show how the artefact was then."

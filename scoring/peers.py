@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from scoring.assigned import Assigned, assign, of_runs
+from scoring.comparisons.shares import weights_of
 from scoring.names import method_key
 from scoring.results import Flags, Floats, Ints, Results
 from scoring.rules import Run
@@ -40,6 +41,7 @@ class PeerGroup:
     robust_sd: float | None
     minimum: float | None
     maximum: float | None
+    tau: float | None
 
 
 FIGURES = tuple(field.name for field in fields(PeerGroup) if field.name not in ("name", "n"))
@@ -57,11 +59,13 @@ class Peers:
     belongs_to: Texts  # the name of its group, however small that is; None where a run has no peer groups
     fell_back: Flags  # it is scored against all results, for want of a group that is large enough
     groups: Sequence[tuple[PeerGroup, ...]]  # of each run
+    weight: Floats  # its share in the X that it is held against; NaN where that is no weighted mean
 
     @classmethod
     def of_whole_runs(cls, results: Results, assigned: Sequence[Assigned]) -> "Peers":
         none = np.full(len(results.run), None)
-        return cls(assigned, results.run, none, none, np.zeros(len(none), dtype=bool), [()] * len(assigned))
+        fell_back = np.zeros(len(none), dtype=bool)
+        return cls(assigned, results.run, none, none, fell_back, [()] * len(assigned), weights_of(results))
 
     def numbers(self, name: str) -> Floats:
         """One figure of `Assigned` for each result, with NaN for None."""
@@ -90,9 +94,12 @@ def find_peers(results: Results, assigned: Sequence[Assigned], *, min_size: int 
     _, first, group_of_member = np.unique(cell[members], return_index=True, return_inverse=True)
     examples = members[first]  # one result of each group
     of_groups = []
+    weight = weights_of(results)
     if len(members):
         as_runs = [results.runs[run] for run in results.run[examples]]
-        of_groups = assign(results.regrouped(members, as_runs, group_of_member))
+        regrouped = results.regrouped(members, as_runs, group_of_member)
+        of_groups = assign(regrouped)
+        weight[members] = weights_of(regrouped)
 
     groups: list[list[PeerGroup]] = [[] for _ in results.runs]
     for example, figures in zip(examples.tolist(), of_groups, strict=True):
@@ -103,7 +110,8 @@ def find_peers(results: Results, assigned: Sequence[Assigned], *, min_size: int 
     place = np.where(is_grouped & ~falls_back, len(every) - 1, results.run)
     place[members] = len(assigned) + group_of_member
     group = np.where(has_group, belongs_to, np.array(None))
-    return Peers(every, place, group, belongs_to, falls_back & ~has_group, [tuple(of_run) for of_run in groups])
+    fell_back = falls_back & ~has_group
+    return Peers(every, place, group, belongs_to, fell_back, [tuple(of_run) for of_run in groups], weight)
 
 
 def _is_grouped(run: Run) -> bool:

@@ -85,6 +85,15 @@ class ScoreRow(TypedDict):
         str | None,
         About(max_length=14, choices=DETECTIONS, help="Of a result judged as censored; null for another lab."),
     ]
+    bias_uncertainty: Annotated[
+        float | None, About(public=True, help="The expanded uncertainty of D, which En divides by.")
+    ]
+    assigned_uncertainty: Annotated[
+        float | None, About(public=True, help="u(X) of the result's peer group or run, on the result's date.")
+    ]
+    weight: Annotated[
+        float | None, About(help="The result's share in a weighted X, from 0 to 1; null for another lab.")
+    ]
 
 
 SCORE_ROW = fields_of(ScoreRow)
@@ -217,6 +226,36 @@ class PeerGroupRow(TypedDict):
     robust_sd: float | None
     minimum: float | None
     maximum: float | None
+    tau: float | None
+
+
+class ChiSquaredRow(TypedDict):
+    chi_squared: float
+    p_value: float
+    birge_ratio: float
+    consistent: bool
+    n: int
+
+
+class ConsistencyRow(ChiSquaredRow):
+    left_out: Sequence[str]
+    of_all: ChiSquaredRow | None
+
+
+class PilotReadingRow(TypedDict):
+    date: str
+    value: float
+    standard_uncertainty: float
+
+
+class PilotRow(TypedDict):
+    readings: Sequence[PilotReadingRow]
+    value: float
+    own_uncertainty: float
+    drift_uncertainty: float
+    mean_day: float
+    slope: float | None
+    slope_uncertainty: float | None
 
 
 class PeerGroupsRow(TypedDict):
@@ -241,6 +280,8 @@ class PublicRulesRow(TypedDict):
     peer_groups: NotRequired[PeerGroupsRow | None]
     entries: NotRequired[int]
     pass_mark: NotRequired[float | None]
+    en_correlation: NotRequired[bool]
+    drift: NotRequired[str]
 
 
 class PublicRunRow(TypedDict):
@@ -277,6 +318,9 @@ class PublicRunRow(TypedDict):
     minimum: NotRequired[float | None]
     maximum: NotRequired[float | None]
     groups: NotRequired[Sequence[PeerGroupRow]]
+    tau: NotRequired[float | None]
+    pilot: NotRequired[PilotRow | None]
+    consistency: NotRequired[ConsistencyRow | None]
 
 
 def in_group(run: PublicRunRow, group: PeerGroupRow) -> PublicRunRow:
@@ -286,11 +330,22 @@ def in_group(run: PublicRunRow, group: PeerGroupRow) -> PublicRunRow:
 
 
 def as_judged(run: PublicRunRow, score: ScoreRow) -> PublicRunRow:
-    """The run as this result was held against it: with the figures of its peer group, if it has one."""
+    """The run as this result was held against it: with the figures of its peer group, and on its date."""
     for group in run.get("groups", ()):
         if group["name"] == score.get("group"):
-            return in_group(run, group)
+            run = in_group(run, group)
+            break
+    u = score.get("assigned_uncertainty")
+    if follows_a_line(run) and u is not None:
+        dated = {"assigned_value": score["assigned_value"], "standard_uncertainty": u, "expanded_uncertainty": 2 * u}
+        return cast(PublicRunRow, {**run, **dated})
     return run
+
+
+def follows_a_line(run: PublicRunRow) -> bool:
+    """Whether its X depends on the date."""
+    pilot = run.get("pilot")
+    return pilot is not None and pilot["slope"] is not None
 
 
 class RunRow(PublicRunRow):

@@ -6,8 +6,10 @@ from math import inf
 from numbers import Real
 
 from scoring.choices import check_choice
-from scoring.methods import ASSIGNED_METHODS, consensus
+from scoring.comparisons.pilot import ALLOWANCE, LINEAR
+from scoring.methods import ASSIGNED_METHODS, EXPERTS, consensus
 from scoring.methods.method import Method
+from scoring.methods.provider import PILOT
 
 # The choices of each rule, with their labels.
 ASSIGNED_VALUES = {key: method.label for key, method in ASSIGNED_METHODS.items()}
@@ -28,6 +30,7 @@ SINGLE_REPLICATES = {"counted": "Counted", "left_out": "Left out"}
 FALLBACKS = {"all": "Scored against all results", "not_scored": "Not scored"}
 SMALLEST_GROUP = 2  # one result has no standard deviation
 MOST_ENTRIES = 10
+DRIFTS = {ALLOWANCE: "Allow for the range of the pilot's readings", LINEAR: "Follow a line through them"}
 FROM_DELTA_E = "delta_e"  # as the rule for σpt: a third of δE
 TRANSFORMS = {"none": "None", "log10": "log₁₀, for counts"}
 STOPS = {"converged": "When fully converged", "three_figures": "When three figures repeat (ISO 13528)"}
@@ -48,6 +51,7 @@ CHOICES = {
     "judge_by": JUDGE_BY,
     "zeros": ZEROS,
     "single_replicates": SINGLE_REPLICATES,
+    "drift": DRIFTS,
 }
 
 
@@ -210,6 +214,11 @@ class Rules:
         How many results one lab may give, up to 10. Only the nominated one counts in statistics and summaries.
     pass_mark : float, optional
         The per cent of a lab's judged results that must be satisfactory.
+    en_correlation : bool, optional
+        Whether En and ζ allow for a lab's own share in X. If not given, they do under "weighted_mean",
+        "largest_subset" and "power_moderated".
+    drift : str
+        How "pilot" treats the artefact's change: "allowance" adds it to u(X), and "linear" follows it in time.
 
     Raises
     ------
@@ -252,6 +261,8 @@ class Rules:
     peer_groups: PeerGroups | None = None
     entries: int = 1
     pass_mark: float | None = None
+    en_correlation: bool | None = None
+    drift: str = ALLOWANCE
 
     def __post_init__(self) -> None:
         for name, known in CHOICES.items():
@@ -268,10 +279,28 @@ class Rules:
             raise ValueError(f"entries: {self.entries!r} is not from 1 to {MOST_ENTRIES}.")
         if self.pass_mark is not None and not 0 <= self.pass_mark <= 100:
             raise ValueError(f"pass_mark: {self.pass_mark!r} is not a per cent from 0 to 100.")
+        if self.en_correlation is None:
+            object.__setattr__(self, "en_correlation", self.is_comparison)
+        if self.has_pilot and self.drift == LINEAR and self.transform != "none":
+            raise ValueError("drift: a line through the pilot's readings cannot be combined with logarithms.")
 
     @property
     def assigned_method(self) -> Method:
         return ASSIGNED_METHODS[self.assigned_value]
+
+    @property
+    def estimating_method(self) -> Method:
+        """The same, but for a consensus of experts the method of that consensus."""
+        return ASSIGNED_METHODS[self.expert_method] if self.assigned_method is EXPERTS else self.assigned_method
+
+    @property
+    def is_comparison(self) -> bool:
+        """Whether X is a mean of the labs' results by their stated uncertainties alone."""
+        return isinstance(self.estimating_method, consensus.OfComparison)
+
+    @property
+    def has_pilot(self) -> bool:
+        return self.assigned_method is PILOT
 
     @property
     def sigma_pt_is_from_results(self) -> bool:
@@ -359,7 +388,8 @@ class Run:
     informational : bool
         Such a run is described, but not scored.
     measurements : mapping of str to tuple of Measurement
-        The provider's own readings, by kind: "homogeneity", "stability", "bench", "analysers" or "certified".
+        The provider's own readings, by kind: "homogeneity", "stability", "bench", "analysers", "certified" or
+        "pilot". A pilot's reading has its date as its `item`, as in "2026-03-19", and a "standard_uncertainty".
 
     References
     ----------

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from scoring.assigned import Assigned
+from scoring.comparisons.equivalence import Equivalence, equivalence
 from scoring.detection import Detections, detect, given_values
 from scoring.limits import EN_LIMITS, QUESTIONABLE, UNSATISFACTORY, Z_LIMITS, en_verdicts, exceeds, ratio, z_verdicts
 from scoring.peers import Peers, Texts, find_peers
@@ -36,7 +37,8 @@ class Repeat:
 def score(results: Results, assigned: Sequence[Assigned], peers: Peers | None = None) -> pd.DataFrame:
     """One row a result. NaN or None stands for what does not apply. Without `peers`, all are held against their run."""
     peers = peers or Peers.of_whole_runs(results, assigned)
-    value, u_assigned = peers.numbers("assigned_value"), peers.numbers("standard_uncertainty")
+    held = equivalence(results, peers)
+    value, u_assigned = held.assigned_value, held.assigned_uncertainty
     sigma_pt, delta_e = peers.numbers("sigma_pt"), peers.numbers("delta_e")
     u, expanded = complete_uncertainties(results.u, results.expanded, results.coverage_factor)
 
@@ -46,8 +48,8 @@ def score(results: Results, assigned: Sequence[Assigned], peers: Peers | None = 
     z_scale = np.select([kind == "z", kind == "z'"], [sigma_pt, np.hypot(sigma_pt, u_assigned)], np.nan)
     kind[np.isnan(bias)] = None
     z = ratio(bias, z_scale, size, Z_LIMITS)
-    zeta = ratio(bias, np.hypot(u, u_assigned), size, Z_LIMITS)
-    en = ratio(bias, np.hypot(expanded, peers.numbers("expanded_uncertainty")), size, EN_LIMITS)
+    zeta = ratio(bias, held.standard, size, Z_LIMITS)
+    en = ratio(bias, held.expanded, size, EN_LIMITS)
     of_permitted = ratio(bias, delta_e, size, PERMITTED_LIMITS)
 
     verdicts = {
@@ -58,7 +60,7 @@ def score(results: Results, assigned: Sequence[Assigned], peers: Peers | None = 
     }
     detections = detect(results, peers, z_scale)
     verdict, basis = _one_verdict(results.rule("judge_by"), verdicts, kind, detections)
-    code, reason = _why_not_scored(results, peers, detections, lacks_all=pd.isna(verdict) & np.isnan(z))
+    code, reason = _why_not_scored(results, peers, detections, held, lacks_all=pd.isna(verdict) & np.isnan(z))
 
     columns = {
         "mean": results.mean,
@@ -92,6 +94,9 @@ def score(results: Results, assigned: Sequence[Assigned], peers: Peers | None = 
         "limit_score": detections.limit_score,
         "limit_contradicted": detections.contradicted,
         "detection": detections.detection,
+        "bias_uncertainty": np.where(np.isnan(en), np.nan, held.expanded),
+        "assigned_uncertainty": u_assigned,
+        "weight": np.where(np.isnan(bias), np.nan, peers.weight),
     }
     keys = results.table[["lab", "measurand", "run", "values"]]
     return keys.assign(**{name: pd.Series(column, dtype=column.dtype) for name, column in columns.items()})
@@ -110,7 +115,9 @@ def _one_verdict(
     return verdict, basis
 
 
-def _why_not_scored(results: Results, peers: Peers, detections: Detections, lacks_all: Flags) -> tuple[Texts, Texts]:
+def _why_not_scored(
+    results: Results, peers: Peers, detections: Detections, held: Equivalence, lacks_all: Flags
+) -> tuple[Texts, Texts]:
     """For each result with neither a verdict nor a z, the code and the sentence of its run's reason, or of its own."""
     run_codes = [each.not_scored_statement.code if each.not_scored_statement else None for each in peers.assigned]
     code = np.array(run_codes, dtype=object)[peers.place]
@@ -122,6 +129,10 @@ def _why_not_scored(results: Results, peers: Peers, detections: Detections, lack
             code[i] = "consistent_limit"
         elif np.isnan(results.mean[i]):
             code[i] = _why_no_mean(values[i], run, detections.limit_score[i])
+        elif held.lacks_date[i]:
+            code[i] = "no_date"
+        elif held.is_the_reference[i]:
+            code[i] = "is_the_reference"
         elif run.rules.judge_by in BY_UNCERTAINTY:
             code[i] = "no_lab_uncertainty"
         else:

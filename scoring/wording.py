@@ -3,7 +3,7 @@
 Labs read them too, so none names a lab. Those for σpt are in `sigma_wording.py`.
 """
 
-from scoring.methods.consensus import ESTIMATORS, Unweighted, Weighted
+from scoring.methods.consensus import ESTIMATORS, OfComparison, Unweighted, Weighted
 from scoring.statements import Statement, Wording
 from scoring.unusable import CAUSES
 
@@ -14,11 +14,19 @@ def _analysers(n: int) -> str:
     return f"The mean of {n} of the provider's analysers"
 
 
+def _pilot(n: int) -> str:
+    if n == 1:
+        return "The pilot lab's one reading"
+    return f"The mean of the pilot lab's {n} readings"
+
+
 ORIGINS: Wording = {
     "reference": lambda: "The provider's reference value",
     "certified": lambda: "The certified value",
     "certified_and_compared": lambda n: f"The certified value plus the mean difference in {n} paired tests",
     "analysers": _analysers,
+    "pilot": _pilot,
+    "pilot_line": lambda n: f"The line through the pilot lab's {n} readings, on the date of the result",
     "absent": lambda limit: f"The analyte is absent: the provider's reference value is <{limit:.12g}",
     "consensus": lambda method, n: f"{ESTIMATORS[method].label} of {n} results",
     "experts": lambda method, n: f"{ESTIMATORS[method].label} of {n} expert labs",
@@ -27,7 +35,9 @@ ORIGINS: Wording = {
 
 def _too_few_results(method: str, n: int) -> str:
     needed = "numeric results"
-    if isinstance(ESTIMATORS[method], Weighted):
+    if isinstance(ESTIMATORS[method], OfComparison):
+        needed = "results with an uncertainty"
+    elif isinstance(ESTIMATORS[method], Weighted):
         needed = "results with an uncertainty or differing replicates"
     present = "there is only one" if n else "there are none"
     return f"A consensus needs at least two {needed}, and {present}. Use a reference value and a fixed σpt."
@@ -50,6 +60,7 @@ LACKING = {
     "reference": "There is no reference value",
     "certified": "There is no certified value among the reference values",
     "analysers": "There are no readings from the provider's analysers",
+    "pilot": "There are no readings from the pilot lab",
 }
 
 REASONS: Wording = {
@@ -60,6 +71,13 @@ REASONS: Wording = {
     "too_few_results": _too_few_results,
     "too_few_experts": lambda: "Fewer than two of the plan's expert labs have a usable result here.",
     "tied_results": _tied_results,
+    "no_consistent_subset": lambda n: (
+        f"No two of the {n} results agree within their uncertainties, so there is no consistent subset. "
+        "The power-moderated mean allows for such disagreement."
+    ),
+    "too_few_pilot_readings": lambda n: (
+        f"A line for the drift needs at least three readings by the pilot lab, not all on one day. It has made {n}."
+    ),
     "no_uncertainty_to_add_to": lambda contribution: (
         f"The plan adds {contribution} to the uncertainty of a reference value that has none."
     ),
@@ -83,6 +101,10 @@ REASONS: Wording = {
     "small_group": lambda: "This result has no peer group with enough results, so it is not scored.",
     "no_lab_uncertainty": lambda: (
         "The plan judges by En or ζ, and this result has no uncertainty, so it is not judged."
+    ),
+    "no_date": lambda: "The artefact drifts, and this result has no date on which to compare it, so it is not scored.",
+    "is_the_reference": lambda: (
+        "This result's uncertainty is so small that it alone sets the reference value, so it cannot be held against it."
     ),
     "consistent_limit": lambda: "This limit is consistent with the assigned value, so it has no score and no verdict.",
     "no_limit": lambda: "This result gives no limit that can be held against the assigned value, so it is not judged.",

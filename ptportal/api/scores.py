@@ -104,6 +104,31 @@ class ReproducibilitySerializer(serializers.Serializer):
     reference_excluded = serializers.BooleanField()
 
 
+class ChiSquaredSerializer(serializers.Serializer):
+    chi_squared = number("About the weighted mean, on n − 1 degrees of freedom.")
+    p_value = number()
+    birge_ratio = number()
+    consistent = serializers.BooleanField(help_text="Whether p is at least 0.05.")
+    n = serializers.IntegerField()
+
+
+class ConsistencySerializer(ChiSquaredSerializer):
+    left_out = serializers.ListField(child=serializers.CharField(), help_text="Of the largest consistent subset.")
+    of_all = ChiSquaredSerializer(allow_null=True, help_text="The test with those labs too.")
+
+
+class PilotReadingSerializer(serializers.Serializer):
+    date = serializers.DateField()
+    value = number()
+    standard_uncertainty = number()
+
+
+class PilotSerializer(serializers.Serializer):
+    readings = PilotReadingSerializer(many=True)
+    slope = number("Of the line through them, a day.")
+    slope_uncertainty = number()
+
+
 class RunSerializer(serializers.Serializer):
     measurand = serializers.CharField()
     run = serializers.CharField()
@@ -134,6 +159,9 @@ class RunSerializer(serializers.Serializer):
     start = text("By the clock at the site, as YYYY-MM-DD HH:MM.")
     hours = number("How long the run lasts.")
     minutes = serializers.IntegerField(allow_null=True, help_text="Over which a replicate is averaged; null for 30.")
+    consistency = ConsistencySerializer(allow_null=True, help_text="Where X or the verdicts rest on uncertainties.")
+    tau = number("The spread between labs that a Mandel-Paule or DerSimonian-Laird mean has found.")
+    pilot = PilotSerializer(allow_null=True)
 
 
 def serializer_field(field: Field) -> serializers.Field:

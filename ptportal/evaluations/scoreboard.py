@@ -34,7 +34,7 @@ from scoring.sigma import stored_statement
 PUBLIC_RUN_FIELDS = tuple(PublicRunRow.__annotations__)
 PUBLIC_RULES = tuple(PublicRulesRow.__annotations__)
 # The parts of u(X), in the order in which they are added.
-BUDGET_PARTS = ("reference", "certificate", "consensus", "comparison", *ANALYSER_BUDGET, "instability")
+BUDGET_PARTS = ("reference", "certificate", "consensus", "comparison", "pilot", *ANALYSER_BUDGET, "instability")
 KEY_SEPARATOR = "\n"  # which no name of a measurand or run has
 # The number that a verdict rests on. A censored result has none.
 DECIDING_SCORE = Case(
@@ -141,6 +141,9 @@ class Scoreboard:
         if precision := stored["reproducibility"]:
             excluded = sorted(self.labels[code] for code in precision["excluded"])
             run["reproducibility"] = {**precision, "excluded": excluded}
+        if consistency := stored.get("consistency"):
+            left_out = sorted(self.labels[code] for code in consistency["left_out"])
+            run["consistency"] = {**consistency, "left_out": left_out}
         return run
 
     @cached_property

@@ -69,6 +69,8 @@ def _run_row(run: scoring.RunSummary, codes: Codes) -> RunRow:
     row = cast(RunRow, asdict(run))
     if precision := row["reproducibility"]:
         precision["excluded"] = sorted(codes[acronym] for acronym in precision["excluded"])
+    if consistency := row["consistency"]:
+        consistency["left_out"] = sorted(codes[acronym] for acronym in consistency["left_out"])
     return row
 
 

@@ -12,7 +12,7 @@ from ptportal.pipeline.rows import ExclusionRow, MeasurementsByKind, ProgrammeRo
 from ptportal.plans.rounds import Plan
 from ptportal.quantities.units import conversion_factor
 from ptportal.tables.model import MeasurementRow
-from ptportal.tables.readers.provider import KINDS
+from ptportal.tables.readers.provider import KINDS, STANDING_ALONE
 from scoring import Reference, Run
 from scoring.names import method_key
 from scoring.rows import run_key
@@ -119,10 +119,10 @@ def with_exclusions(results: pd.DataFrame, exclusions: Iterable[ExclusionRow]) -
 
 
 def _measurements(kind: str, rows: Sequence[MeasurementRow], unit: str) -> tuple[Measurement, ...]:
-    """Rows for the same item are its replicates; but each row of a bench check stands alone."""
+    """Rows for the same item are its replicates; but each row of a bench check or of a pilot stands alone."""
     groups = defaultdict(list)
     for position, row in enumerate(rows):
-        groups[position if kind == "bench" else row["item"]].append(row)
+        groups[position if kind in STANDING_ALONE else row["item"]].append(row)
     return tuple(_measurement(group, KINDS[kind].details, unit) for group in groups.values())
 
 

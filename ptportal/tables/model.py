@@ -79,6 +79,8 @@ class MeasurementRow(TypedDict):
     inhomogeneity: NotRequired[str]
     # A paired test's:
     certified_reading: NotRequired[str]
+    # A pilot lab's, whose `item` is the date:
+    standard_uncertainty: NotRequired[str]
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@ from math import nan
 
 import numpy as np
 
+from scoring.comparisons import means
+from scoring.comparisons.consistency import FEWEST_LABS
 from scoring.limits import exceeds
 from scoring.methods.method import Method
 from scoring.results import Floats
@@ -38,6 +40,36 @@ class Weighted(Method):
     estimator: Callable[[Floats, Floats], WeightedMean]  # of the means and their standard uncertainties, runs × labs
     is_robust: bool = False
 
+    def weights(self, values: Floats, uncertainties: Floats) -> Floats:
+        """The shares in X of one run's usable results."""
+        found = self.estimator(values, uncertainties)
+        return (found.uncertainty / np.hypot(uncertainties, found.tau)) ** 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfComparison(Weighted):
+    """It takes the labs' stated uncertainties as they are, and adds no τ. En then allows for a lab's share in X."""
+
+    of_one_run: means.Estimator
+
+    def weights(self, values: Floats, uncertainties: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.of_one_run(values, uncertainties).weights
+
+
+def _of_comparison(key: str, label: str, description: str, of_one_run: means.Estimator) -> OfComparison:
+    def of_runs(values: Floats, uncertainties: Floats) -> WeightedMean:
+        location, uncertainty = np.full((2, len(values)), nan)
+        for row, (x, u) in enumerate(zip(values, uncertainties, strict=True)):
+            used = ~np.isnan(x)
+            if used.sum() >= FEWEST_LABS:
+                with np.errstate(all="ignore"):  # what overflows ends as NaN
+                    found = of_one_run(x[used], u[used])
+                location[row], uncertainty[row] = found.location, found.uncertainty
+        return WeightedMean(location, uncertainty, np.zeros(len(values)))
+
+    return OfComparison(key=key, label=label, description=description, estimator=of_runs, of_one_run=of_one_run)
+
 
 def _algorithm_a(batch: Batch) -> Estimate:
     if batch.algorithm_a_stop == "three_figures":
@@ -46,10 +78,10 @@ def _algorithm_a(batch: Batch) -> Estimate:
 
 
 def _arithmetic_mean(batch: Batch) -> Estimate:
-    means = np.ma.masked_invalid(batch.means)
-    differ = exceeds(means.max(axis=1), means.min(axis=1)).filled(False)  # by more than rounding
-    standard_deviation = np.where(differ, means.std(axis=1, ddof=1).filled(nan), 0.0)
-    return Estimate(means.mean(axis=1).filled(nan), standard_deviation)
+    values = np.ma.masked_invalid(batch.means)
+    differ = exceeds(values.max(axis=1), values.min(axis=1)).filled(False)  # by more than rounding
+    standard_deviation = np.where(differ, values.std(axis=1, ddof=1).filled(nan), 0.0)
+    return Estimate(values.mean(axis=1).filled(nan), standard_deviation)
 
 
 def _by_key(*methods: Unweighted | Weighted) -> dict[str, Unweighted | Weighted]:
@@ -62,6 +94,20 @@ ALGORITHM_A = Unweighted(
     description="Algorithm A of ISO 13528 gives a robust mean and standard deviation s* of the p results, by "
     "repeatedly pulling in those that lie more than 1.5 s* from the mean. Then u(X) = 1.25 s*/√p.",
     estimator=_algorithm_a,
+)
+ARITHMETIC_MEAN = Unweighted(
+    key="mean",
+    label="Arithmetic mean",
+    description="The arithmetic mean of the p results has u(X) = s/√p, where s is their standard deviation.",
+    estimator=_arithmetic_mean,
+    is_robust=False,
+)
+LARGEST_SUBSET = _of_comparison(
+    "largest_subset",
+    "Largest consistent subset",
+    "The largest consistent subset is the largest set of results that passes the χ² test at 5 % (Cox, 2007). X is "
+    "their mean, weighted by 1/u², and u(X) is one over the root of the sum of these weights.",
+    means.largest_subset,
 )
 
 # What `assigned_value` and `expert_method` may name.
@@ -82,13 +128,7 @@ CONSENSUS_METHODS = _by_key(
         estimator=lambda batch: median_made(batch.means),
         takes_any_scale=True,
     ),
-    Unweighted(
-        key="mean",
-        label="Arithmetic mean",
-        description="The arithmetic mean of the p results has u(X) = s/√p, where s is their standard deviation.",
-        estimator=_arithmetic_mean,
-        is_robust=False,
-    ),
+    ARITHMETIC_MEAN,
     Weighted(
         key="mandel_paule",
         label="Mandel-Paule weighted mean",
@@ -102,6 +142,21 @@ CONSENSUS_METHODS = _by_key(
         description="The DerSimonian-Laird mean weights each result by 1/(u² + τ²), where τ², the variance between "
         "laboratories, is estimated in one step. u(X) is one over the root of the sum of the weights.",
         estimator=dersimonian_laird,
+    ),
+    _of_comparison(
+        "weighted_mean",
+        "Weighted mean",
+        "The weighted mean weights each result by 1/u² (Cox, 2002, procedure A). u(X) is one over the root of the sum "
+        "of these weights.",
+        means.weighted_mean,
+    ),
+    LARGEST_SUBSET,
+    _of_comparison(
+        "power_moderated",
+        "Power-moderated mean",
+        "The power-moderated mean (Pommé and Keightley, 2015) lies between the weighted and the arithmetic mean. It "
+        "relies the less on the stated uncertainties, the fewer the laboratories are and the less they agree.",
+        means.power_moderated,
     ),
 )
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from scoring import items
+from scoring.comparisons import pilot
 from scoring.methods.method import Method
 from scoring.results import DEFAULT_COVERAGE_FACTOR, complete_uncertainties, optional
 from scoring.statements import Statement
@@ -75,6 +76,29 @@ def _mean_of_analysers(run: "Run") -> Value | None:
     return Value.stated(mean, Statement("analysers", {"n": len(analysers)}), budget, expanded)
 
 
+def pilot_of(run: "Run") -> pilot.Pilot | None:
+    """None without readings, or with too few for the line that the rules ask for."""
+    readings = [
+        pilot.Reading(reading.item, fmean(reading.values), reading.details["standard_uncertainty"])
+        for reading in run.measurements.get("pilot", ())
+    ]
+    if not readings:
+        return None
+    return pilot.with_line(readings) if run.rules.drift == pilot.LINEAR else pilot.with_allowance(readings)
+
+
+def _value_of_pilot(run: "Run") -> Value | None:
+    count = len(run.measurements.get("pilot", ()))
+    found = pilot_of(run)
+    if found is None and count:
+        raise NotScored.because(Statement("too_few_pilot_readings", {"n": count}))
+    if found is None:
+        return None
+    budget = {"pilot": found.own_uncertainty, "drift": found.drift_uncertainty}
+    origin = Statement("pilot" if found.slope is None else "pilot_line", {"n": count})
+    return Value.stated(found.value, origin, budget, DEFAULT_COVERAGE_FACTOR * hypot(*budget.values()))
+
+
 REFERENCE = ProviderMethod(
     key="reference",
     label="Reference value",
@@ -97,5 +121,13 @@ ANALYSERS = ProviderMethod(
     "contributions that are listed with the assigned values.",
     estimator=_mean_of_analysers,
 )
+PILOT = ProviderMethod(
+    key="pilot",
+    label="The pilot lab's readings",
+    description="The pilot laboratory measures the artefact several times during its journey. X is the mean of these "
+    "readings, with their range over √12 as an allowance for drift; or, where the drift is taken as linear, the "
+    "least-squares line through them on the date of each result. u(X) also holds the pilot's own uncertainty.",
+    estimator=_value_of_pilot,
+)
 
-PROVIDER_METHODS = {method.key: method for method in (REFERENCE, CERTIFIED, ANALYSERS)}
+PROVIDER_METHODS = {method.key: method for method in (REFERENCE, CERTIFIED, ANALYSERS, PILOT)}

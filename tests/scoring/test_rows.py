@@ -9,6 +9,8 @@ import pytest
 from scoring import Finding, Reference, Rules, Run, RunSummary, evaluate, rows
 from scoring.assigned import Comparison
 from scoring.changes import changes
+from scoring.comparisons.pilot import Pilot
+from scoring.comparisons.shares import Consistency
 from scoring.distribution import Distribution, Group
 from scoring.distribution import Test as OutlierTest
 from scoring.fields import About, Field, after_released, fields_of
@@ -33,6 +35,8 @@ MIRRORS = {
     rows.FindingRow: Finding,
     rows.RepeatRow: Repeat,
     rows.PeerGroupRow: PeerGroup,
+    rows.ConsistencyRow: Consistency,
+    rows.PilotRow: Pilot,
     StatementRow: Statement,
 }
 

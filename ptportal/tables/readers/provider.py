@@ -8,6 +8,7 @@ from ptportal.problems import Log, quoted
 from ptportal.tables.export.scores import ExportTable
 from ptportal.tables.model import IMPORT, LAB_UPLOAD, MeasurementRow, Programme, Source, Table
 from ptportal.tables.parsing.cells import UNREADABLE, read_numbers, read_texts
+from ptportal.tables.parsing.dates import read_dates
 from ptportal.tables.parsing.headers import Schema
 from ptportal.tables.parsing.layout import Body, find_table
 from ptportal.tables.parsing.matching import extend_programme, match_runs, repeats_are_replicates
@@ -40,13 +41,22 @@ _BENCH = Schema(
     (),
     names=_ITEM | {"referencereading": "value", "difference": "difference"},
 )
+_PILOT = Schema(
+    "readings",
+    ("measurand", "run", "item", "value", "standard_uncertainty"),
+    ("replicate", "unit"),
+    names=dict.fromkeys(("date", "datum", "fecha", "data", "dateofmeasurement", "measurementdate"), "item"),
+)
 KINDS = {
     "homogeneity": _kind("Homogeneity", "item"),
     "stability": _kind("Stability", "item"),
     "bench": Kind("Bench check", "position", ("difference",), _BENCH),
     "analysers": _kind("The provider's analysers", "analyser", optional=ANALYSER_BUDGET),
     "certified": _kind("Comparison with a certified material", "item", required=("certified_reading",)),
+    "pilot": Kind("The pilot lab's readings", "date", ("standard_uncertainty",), _PILOT),
 }
+
+STANDING_ALONE = ("bench", "pilot")  # rows for the same port or day are separate readings, and not replicates
 
 
 def read_provider_table(
@@ -60,10 +70,13 @@ def read_provider_table(
     keys = [("", "")] * size
     units = [""] * size
     items = read_texts(body, "item", required=True)
+    if kind == "pilot":
+        items = [moment.date().isoformat() if moment else "" for moment in read_dates(body, "item")]
     if kind != "bench":  # which holds for the whole round, and may test a port twice
         keys = match_runs(body, programme)
         units = read_units(body, keys, programme)
         programme = extend_programme(body, keys, units, programme)
+    if kind not in STANDING_ALONE:
         _check_repeats(body, list(zip(keys, items, read_texts(body, "replicate"), strict=True)))
     value_columns, detail_columns = body.all("value"), body.all(*details)
     texts = read_numbers(body, value_columns + detail_columns)
@@ -75,7 +88,9 @@ def read_provider_table(
         for position, text in enumerate(cells):
             if not text and name in schema.required:
                 body.error("missing", f"The {name.replace('_', ' ')} is missing.", position, name)
-            elif text not in ("", UNREADABLE) and name in ANALYSER_BUDGET and float(text) < 0:
+            elif (
+                text not in ("", UNREADABLE) and name in (*ANALYSER_BUDGET, "standard_uncertainty") and float(text) < 0
+            ):
                 body.error("negative_uncertainty", f"An uncertainty cannot be negative: {text}.", position, name)
     columns: dict[str, Sequence[object]] = {
         "row": body.numbers,

@@ -29,6 +29,7 @@ HINTS = {
     "bench": "Each port's difference from a reference analyser. It holds for the whole round; the limit is 0.5 %.",
     "analysers": "Readings, with the standard uncertainties from calibration, repeatability, drift and inhomogeneity.",
     "certified": "Test items measured in pairs with a certified material, whose value goes under Reference values.",
+    "pilot": "The artefact as the pilot lab found it before, during and after its journey, each with its date and u.",
 }
 
 

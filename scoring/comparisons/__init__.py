@@ -1,0 +1,1 @@
+"""Comparisons of calibration labs: reference values from stated uncertainties, and degrees of equivalence."""
