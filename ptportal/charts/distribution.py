@@ -10,7 +10,7 @@ from ptportal.charts import style
 from ptportal.charts.bias import MOST_LABS_NAMED
 from ptportal.charts.labels import with_unit
 from ptportal.charts.marks import VERDICT_MARKS, Point, link_of, point_traces, score_unit, verdict_lines
-from ptportal.charts.scales import MOST_REACH, Window, around, usual_window
+from ptportal.charts.scales import MOST_REACH, MOST_STRAYS, Window, around, usual_window
 from ptportal.charts.style import Figure, Shape, Trace, axis, band, figure, level, named_axis, plain
 from scoring.density import bandwidth, kernel_density
 from scoring.display import format_in_run, format_number, format_score
@@ -20,6 +20,9 @@ from scoring.rows import PublicRunRow, ScoreRow
 
 FEWEST_FOR_DENSITY = 3  # two results say nothing of a shape
 ONLY_ROUNDING = 1e-12  # a spread below this share of the results' size is no spread
+GROUP_EDGE = 0.4  # of a place, so that the limits of two groups do not touch
+SPREAD_WIDTH, MIDDLE_HALF = 0.5, "#b3cbe8"
+NEAR = 2  # times the length of a scale
 YOUDEN_LEAST_REACH = 3.2  # shows the action limit even where no score is near it
 YOUDEN_HEADROOM = 1.15  # leaves room for the name above the outermost point
 
@@ -35,34 +38,65 @@ class ScorePair(NamedTuple):
 def _limits(run: PublicRunRow) -> list[Shape]:
     """X, and the results at which the verdict changes."""
     if (absent_below := run.get("absent_below")) is not None:
-        return [level(absent_below, style.RED)]
+        return [level(absent_below, style.RED) | {"name": "Absent below this"}]
     if run["not_scored_reason"] or run["assigned_value"] is None:
         return []
-    return [level(run["assigned_value"], style.BLUE), *verdict_lines(run, run["assigned_value"])]
+    return [level(run["assigned_value"], style.BLUE) | {"name": "X"}, *verdict_lines(run, run["assigned_value"])]
 
 
 def _upright(line: Shape) -> Shape:
     return line | {"xref": "x", "x0": line["y0"], "x1": line["y0"], "yref": "paper", "y0": 0, "y1": 1}
 
 
+def without_limits(run: PublicRunRow) -> PublicRunRow:
+    """For a chart of results that are not held against the X of all results."""
+    return {**run, "assigned_value": None}
+
+
 def ordered_results(run: PublicRunRow, scores: Sequence[ScoreRow]) -> Figure:
     """`scores` are those with a mean, from the lowest. A blunder is an arrowhead on the edge, with its value."""
+    return ordered_in_parts([(run, scores)])
+
+
+def ordered_in_parts(parts: Sequence[tuple[PublicRunRow, Sequence[ScoreRow]]]) -> Figure:
+    """The same for several peer groups, side by side on one scale, each between its own limits."""
+    points: list[Point] = []
+    shapes, windows = [], []
+    for run, scores in parts:
+        own, lines = _ranked(run, scores, first=len(points)), _limits(run)
+        windows.append(_window(own, [line["y0"] for line in lines], score_unit(run)))
+        assigned, expanded = run["assigned_value"], run["expanded_uncertainty"]
+        if lines and assigned is not None and expanded:
+            lines.append(band(assigned - expanded, assigned + expanded) | {"name": "± U(X)"})
+        if len(parts) > 1:
+            lines = [line | {"xref": "x", "x0": own[0].x - GROUP_EDGE, "x1": own[-1].x + GROUP_EDGE} for line in lines]
+        points += own
+        shapes += lines
+    window = _shared(windows, [len(scores) for _, scores in parts])
+    x_axis, size = axis("Rank", showgrid=False), 5
+    if len(points) <= MOST_LABS_NAMED:
+        x_axis, size = named_axis([score["lab"] for _, scores in parts for score in scores]), 9
+    y_axis = axis(with_unit("Result", parts[0][0]["unit"]), showgrid=False, range=list(window))
+    return figure(point_traces(points, window, size), 340, xaxis=x_axis, yaxis=y_axis, shapes=shapes)
+
+
+def _ranked(run: PublicRunRow, scores: Sequence[ScoreRow], first: int) -> list[Point]:
     points = []
-    for rank, score in enumerate(scores):
+    for rank, score in enumerate(scores, first):
         if (mean := score["mean"]) is not None:
             mark, hover = VERDICT_MARKS[score["verdict"]], f"{score['lab']}: {format_in_run(mean, run)}"
             uncertainty, label = score["expanded_uncertainty"], format_number(mean, 3)
             points.append(Point(rank, mean, mark, hover, link_of(score), uncertainty, label))
-    shapes = _limits(run)
-    window = _window(points, [line["y0"] for line in shapes], score_unit(run))
-    assigned, expanded = run["assigned_value"], run["expanded_uncertainty"]
-    if shapes and assigned is not None and expanded:
-        shapes.append(band(assigned - expanded, assigned + expanded))
-    x_axis = axis("Rank", showgrid=False)
-    if len(scores) <= MOST_LABS_NAMED:
-        x_axis = named_axis([score["lab"] for score in scores])
-    y_axis = axis(with_unit("Result", run["unit"]), showgrid=False, range=list(window))
-    return figure(point_traces(points, window), 340, xaxis=x_axis, yaxis=y_axis, shapes=shapes)
+    return points
+
+
+def _shared(windows: Sequence[Window], sizes: Sequence[int]) -> Window:
+    """Holds them all, but not that of one or two results far from the rest: those cannot tell their own blunder."""
+    held = [window for window, size in zip(windows, sizes, strict=True) if size > MOST_STRAYS or size == max(sizes)]
+    low, high = min(window.low for window in held), max(window.high for window in held)
+    reach = NEAR * (high - low)
+    held += [window for window in windows if low - reach <= window.low and window.high <= high + reach]
+    return Window(min(window.low for window in held), max(window.high for window in held))
 
 
 def _window(points: Sequence[Point], lines: Sequence[float], unit: float) -> Window:
@@ -131,6 +165,19 @@ def _off_the_density(means: Sequence[float], edge: float, side: str, inwards: st
         "hovertext": ["; ".join(format_number(mean, 3) for mean in means)],
         "hoverinfo": "text",
     }
+
+
+def among_peers(profile: Figure, spreads: Sequence[Sequence[float]]) -> Figure:
+    """Puts all labs' scores behind one lab's. For each place, `spreads` has them at 10, 25, 75 and 90 %, or nothing."""
+    outer, inner = [], []
+    for place, spread in enumerate(spreads):
+        if spread:
+            lowest, low, high, highest = spread
+            at = {"xref": "x", "x0": place - SPREAD_WIDTH / 2, "x1": place + SPREAD_WIDTH / 2}
+            outer.append(band(lowest, highest) | at | {"name": "Middle 80 % of the labs"})
+            inner.append(band(low, high) | at | {"name": "Middle half", "fillcolor": MIDDLE_HALF})
+    layout = profile["layout"]
+    return profile | {"layout": layout | {"shapes": [*outer, *inner, *layout["shapes"]]}}
 
 
 def youden(x_title: str, y_title: str, pairs: Sequence[ScorePair]) -> Figure:

@@ -5,11 +5,12 @@ from typing import NamedTuple
 from ptportal.charts.marks import DECIDING, ScoreType, Z
 from ptportal.charts.style import NOT_JUDGED, WITHHELD, WITHOUT_SCORE, ScoreClass, score_class
 from scoring.display import format_kind
-from scoring.limits import UNSATISFACTORY
+from scoring.limits import QUESTIONABLE, UNSATISFACTORY
 from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, ScoreRow
 
 IS_WITHHELD = "withheld"  # the code of another lab's result whose score the reader may not see
 DETECTION_WORDS: dict[str | None, str] = {FALSE_NEGATIVE: "false negative", FALSE_POSITIVE: "false positive"}
+URGENCY: dict[str | None, int] = {UNSATISFACTORY: 0, None: 1, QUESTIONABLE: 2}  # then the satisfactory ones
 
 
 class Shown(NamedTuple):
@@ -58,3 +59,12 @@ def show_score(score: ScoreRow, score_type: ScoreType) -> Shown:
     """One score with its own verdict, whether or not that is the result's."""
     name = format_kind(score["score_kind"]) if score_type is Z else score_type.name
     return Shown(score_class(score_type.value(score), score_type.verdict(score)), name, score_type.text(score))
+
+
+def urgency(score: ScoreRow) -> tuple[int, float]:
+    """To sort by. A verdict that has no score, such as a false negative, comes before those that have one."""
+    rank = URGENCY.get(score["verdict"], len(URGENCY))
+    deciding = DECIDING.get(score["verdict_basis"] or "")
+    if deciding is None:
+        return rank, -float("inf")
+    return rank, -abs(deciding.value(score) or 0) / deciding.limits[-1]

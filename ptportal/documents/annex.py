@@ -55,6 +55,8 @@ def results_annex(content: ReportContent) -> bytes | None:
     }
     if view.round["named"]:
         sheets["Instruments"] = (("Laboratory", "Measurand", "Instrument and method"), _instruments(view))
+    if content["methods"]:
+        sheets["Methods"] = (("Measurand", word, "Method", "Results", "Median", "Robust SD"), _methods(view))
     if view.repeats:
         sheets["Repeats"] = (("Laboratory", "Measurand", "Unsatisfactory", "Questionable"), _repeats(view))
     if view.changes:
@@ -105,7 +107,7 @@ def _remarks(view: View, score: ScoreRow) -> Iterator[str]:
         yield "Corrected after the deadline."
     if score["not_fit_for_purpose"]:
         yield "u(x) exceeds σpt, and so is not fit for purpose."
-    if size := few_results(view, score):
+    if size := few_results(view.judged_against(score), score):
         yield f"The verdict rests on a consensus of only {size} results."
 
 
@@ -126,6 +128,13 @@ def _run(run: PublicRunRow, group: str | None) -> Row:
         *((None, None) if group else (run["assigned_origin"], run["sigma_pt_origin"])),
         None if group else run["not_scored_reason"],
     )
+
+
+def _methods(view: View) -> Iterator[Row]:
+    """As in print, a run with peer groups is summarised by those instead."""
+    for key, methods in view.content["methods"].items():
+        if not view.runs[key].get("groups"):
+            yield from ((*key, each["name"], each["n"], each["median"], each["robust_sd"]) for each in methods)
 
 
 def _labs(view: View) -> Iterator[Row]:

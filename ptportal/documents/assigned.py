@@ -6,9 +6,10 @@ from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, words
 from ptportal.documents.item_checks import item_checks
 from ptportal.documents.marks import run_symbol
 from ptportal.documents.run_tables import by_run
+from ptportal.documents.typed import assigned_uncertainty, assigned_value
 from ptportal.documents.view import View
-from ptportal.documents.wording import assigned_value, count, listed
-from scoring.display import format_assigned, format_in_run, format_spread
+from ptportal.documents.wording import count, listed
+from scoring.display import format_in_run, format_spread
 from scoring.rows import PublicRunRow
 from scoring.rules import CONSENSUS_METHODS
 
@@ -20,7 +21,8 @@ def assigned_values(doc: Document, view: View) -> None:
 
     def value(run: PublicRunRow) -> Cells:
         cells = [str(run["n"]), assigned_value(run) or "–"]
-        cells += [format_spread(each) or "–" for each in (run["standard_uncertainty"], run["expanded_uncertainty"])]
+        uncertainties = run["standard_uncertainty"], run["expanded_uncertainty"]
+        cells += [assigned_uncertainty(each, run) or "–" for each in uncertainties]
         if view.has_sigma_pt:
             cells.append(format_spread(run["sigma_pt"], 3) or "–")
         if view.has_limit:
@@ -84,7 +86,7 @@ def _comparison(doc: Document, view: View) -> None:
     def cells(run: PublicRunRow) -> Cells | None:
         if not (each := run["comparison"]):
             return None
-        figures = [format_assigned({**run, "assigned_value": each["reference"]})]
+        figures = [assigned_value({**run, "assigned_value": each["reference"]})]
         figures += [format_in_run(each["consensus"], run), format_in_run(each["difference"], run)]
         agrees = "yes" if each["agrees"] else Cell("no", ink=RED, bold=True)
         return [*figures, format_in_run(2 * each["uncertainty"], run), agrees]

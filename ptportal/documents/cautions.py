@@ -1,40 +1,45 @@
 """What a reader must know before trusting a verdict or a figure."""
 
 from collections.abc import Iterable, Sequence
+from math import isclose
 
-from ptportal.documents.content import THREE_SIGMA_PT
+from ptportal.documents import typed
 from ptportal.documents.view import View, judge_by
-from ptportal.documents.wording import count, formulas, listed, replicates
+from ptportal.documents.wording import count, formulas, listed
 from ptportal.quantities.names import formula
-from scoring.display import format_assigned, format_number
-from scoring.limits import QUESTIONABLE
+from scoring.limits import QUESTIONABLE, Z_LIMITS
 from scoring.methods import ASSIGNED_METHODS
 from scoring.methods.consensus import ESTIMATORS
 from scoring.notes import FEW_RESULTS
 from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, PublicRunRow, ScoreRow, run_key
 
+NOT_BY_CODE = "The scores are not given by code, since they would show who uses a rare method."
 MOST_NAMED = 12  # measurands in one sentence; the tables mark them all
 
 
-def few_results(view: View, score: ScoreRow) -> int | None:
-    """The size of the consensus on which its verdict rests, if that is small."""
-    run = view.judged_against(score)
+def few_in_consensus(run: PublicRunRow) -> int | None:
+    """The size of the consensus on which the run's verdicts rest, if that is small."""
     size = run.get("consensus_size")
-    if score["verdict"] and size and size < FEW_RESULTS and _rests_on_consensus(view, run):
-        return size
-    return None
+    return size if size and size < FEW_RESULTS and _rests_on_consensus(run) else None
 
 
-def _rests_on_consensus(view: View, run: PublicRunRow) -> bool:
+def few_results(run: PublicRunRow, score: ScoreRow) -> int | None:
+    """The same for one result, in pages and documents alike. `run` is as the score was judged."""
+    return few_in_consensus(run) if score["verdict"] else None
+
+
+def _rests_on_consensus(run: PublicRunRow) -> bool:
     """Beside the provider's X, only σpt can be a consensus. En, ζ and a limit that the plan gives do not take it."""
     if not ASSIGNED_METHODS[run["rules"]["assigned_value"]].is_providers:
         return True
-    return judge_by(run) == "z" or view.content["limit_rules"].get(run_key(run)) == THREE_SIGMA_PT
+    if judge_by(run) == "limit":
+        return isclose(run["delta_e"] or 0, Z_LIMITS[-1] * (run["sigma_pt"] or 0))  # the limit where the plan has none
+    return judge_by(run) == "z"
 
 
 def on_few_results(view: View, scores: Iterable[ScoreRow], *, name_measurands: bool = True) -> str:
     """Empty if no verdict rests on few results."""
-    few = [(score, size) for score in scores if (size := few_results(view, score))]
+    few = [(score, size) for score in scores if (size := few_results(view.judged_against(score), score))]
     if not few:
         return ""
     sizes = [size for _, size in few]
@@ -81,11 +86,11 @@ def _on_limit(view: View, score: ScoreRow) -> str:
     where = view.label(run)
     if not view.is_nominated(score):
         where += " (an entry that is not nominated)"
-    reported = f"{where}: you reported {replicates(dict.fromkeys(score['values'] or ()))}"
-    if (limit := run.get("absent_below")) is not None:
-        amount = f"{format_number(limit)} {run['unit'] or ''}".strip()
+    reported = f"{where}: you reported {typed.reported(score, once=True)}"
+    if run.get("absent_below") is not None:
+        amount = f"{typed.assigned_value(run).removeprefix('<')} {run['unit'] or ''}".strip()
         return f"{reported}, but the item holds less than {amount}. This is a false positive."
-    amount = f"{format_assigned(run)} {run['unit'] or ''}".strip()
+    amount = f"{typed.assigned_value(run)} {run['unit'] or ''}".strip()
     fact = f"{reported}, but the assigned value is {amount}."
     if score["verdict_basis"] != "censored":
         told = "" if score["verdict"] else " This round gives such a result no verdict."

@@ -1,7 +1,8 @@
 """Everything that a report prints, as plain data."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Literal, NotRequired, TypedDict
+from typing import Literal, NamedTuple, NotRequired, TypedDict
 
 from ptportal.pipeline.rows import ProgrammeRow
 from ptportal.text.model import Image, Text
@@ -161,6 +162,31 @@ class BenchPort(TypedDict):
     difference: str
 
 
+class MethodSummary(TypedDict):
+    """Of a run's results by one method."""
+
+    name: str
+    n: int
+    median: float
+    robust_sd: float | None
+
+
+class Place(NamedTuple):
+    """Where a result stands among those that it is held against."""
+
+    rank: int  # from the lowest
+    of: int
+    spread: tuple[float, ...]  # their values at 10, 25, 75 and 90 %; empty if they are few
+
+
+class LabRound(NamedTuple):
+    """One lab's verdicts in a round."""
+
+    name: str
+    verdicts: Counter[str]
+    poor: list[str]  # the measurands with a verdict that is not satisfactory
+
+
 class ReportContent(TypedDict):
     provider: ProviderDetails
     report: ReportDetails
@@ -185,4 +211,9 @@ class ReportContent(TypedDict):
     bench: list[BenchPort]
     history: list[VerdictShares]
     software_version: str
+    layout: str  # one of `layouts.LAYOUTS`
+    certifies_performance: bool
+    methods: Mapping[tuple[str, str], list[MethodSummary]]  # by run, those that all labs may know of
+    places: NotRequired[Mapping[tuple[str, str], Place]]  # by run; this and the next are for one lab
+    last_rounds: NotRequired[list[LabRound]]  # oldest first
     annex_sha256: NotRequired[str]  # once the workbook of a large round is made

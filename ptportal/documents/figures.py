@@ -11,7 +11,7 @@ from html import unescape
 from math import ceil, floor
 
 from ptportal.charts.style import Figure, Shape, Trace
-from ptportal.documents.base.plots import WIDTH, Plot, Range, Style, padded
+from ptportal.documents.base.plots import WIDTH, Plot, Point, Range, Style, padded
 from ptportal.documents.base.symbols import letter, stamp
 from ptportal.documents.base.tables import Key, shorten
 
@@ -23,6 +23,8 @@ DEFAULT_BAR_WIDTH = 0.8  # Plotly's, as is the rank
 DEFAULT_RANK = 1000
 CROWDED = 5  # points between neighbours; any closer, and dark error bars would hide the marks
 FAINT = Style("#c3c8d0", 0.3)
+MOST_UNTHINNED, FINEST = 100, 2  # marks in a trace, and the points between two that stay apart
+MOST_IN_A_CURVE = 70  # corners
 LONGEST_KEY = 70  # letters
 DASHES = {"solid": None, "dash": "dashed", "dot": "dotted"}
 BOX_PARTS = ("lowerfence", "q1", "median", "q3", "upperfence")
@@ -48,9 +50,11 @@ def draw_plot(
         x_title = unescape(x_axis["title"]["text"])
     if names is None:
         names = [unescape(name) for name in x_axis.get("ticktext", ())]
-    x = list(names) or padded(value for trace in traces for value in trace["x"])
+    x = list(names) or tuple(x_axis.get("range", ())) or padded(value for trace in traces for value in trace["x"])
     y = y_range or common_range([figure])
     y_ticks = _multiples(y_axis["dtick"], y) if "dtick" in y_axis else None
+    if y_axis.get("showticklabels") is False:
+        y_ticks = []
     plot = Plot(title, x, y, width=width, height=height, x_title=x_title, y_ticks=y_ticks)
     for shape in sorted(layout.get("shapes", ()), key=lambda shape: shape.get("layer") != "below"):
         _shape(plot, shape)
@@ -130,24 +134,39 @@ def _line_style(part: Trace | Shape) -> Style:
 
 def _shape(plot: Plot, shape: Shape) -> None:
     x = plot.x if shape.get("xref") == "paper" else (shape["x0"], shape["x1"])
+    y = plot.y if shape.get("yref") == "paper" else (shape["y0"], shape["y1"])
+    if max(x) < plot.x[0] or min(x) > plot.x[1] or max(y) < plot.y[0] or min(y) > plot.y[1]:
+        return
     if shape["type"] == "rect":
-        plot.box(x, (shape["y0"], shape["y1"]), shape["fillcolor"])
+        plot.box(x, y, shape["fillcolor"])
     else:
-        plot.line(zip(x, (shape["y0"], shape["y1"]), strict=True), _line_style(shape))
+        plot.line(zip(x, y, strict=True), _line_style(shape))
+
+
+def _thinned(plot: Plot, points: Sequence[Point]) -> list[Point]:
+    """Without those that paper could not tell from another. Each one costs the typesetter memory."""
+    if len(points) <= MOST_UNTHINNED:
+        return list(points)
+    spots = (tuple(round(length / FINEST) for length in plot.at(*point)) for point in points)
+    return list(dict(zip(spots, points, strict=True)).values())
 
 
 def _scatter(plot: Plot, trace: Trace) -> None:
     points = [(x, y) for x, y in zip(trace["x"], trace["y"], strict=True) if y is not None]
     if bars := trace.get("error_y"):
         style = FAINT if plot.step < CROWDED else Style(bars["color"])
+        drawn = set(_thinned(plot, points))
         for x, y, up, down in zip(trace["x"], trace["y"], bars["array"], bars["arrayminus"], strict=True):
-            if up is not None:
+            if up is not None and (x, y) in drawn:
                 plot.line([(x, y - down), (x, y + up)], style)
     if "lines" in trace["mode"]:
+        if trace.get("fill") == "tozeroy":
+            points = points[:: ceil(len(points) / MOST_IN_A_CURVE)]
+            plot.line([(points[0][0], 0), *points, (points[-1][0], 0)], Style(fill=trace["fillcolor"], layer=-1))
         plot.line(points, _line_style(trace))
     if "markers" in trace["mode"]:
         marker = trace["marker"]
-        for point in points:
+        for point in _thinned(plot, points):
             stamp(plot, point, marker["symbol"], marker["color"], marker["size"] * RADIUS_SCALE)
 
 

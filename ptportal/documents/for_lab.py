@@ -3,22 +3,23 @@
 from collections.abc import Iterable
 
 from ptportal.documents import lab_bias, lab_results, method, participants, pass_marks, peer_groups
+from ptportal.documents.actions import actions
 from ptportal.documents.amendment import amendment
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import breakable
-from ptportal.documents.cautions import on_corrections, on_few_results, on_limits, on_pulled_consensus
+from ptportal.documents.cautions import on_corrections, on_few_results, on_pulled_consensus
 from ptportal.documents.content import ReportContent, ReportLab
 from ptportal.documents.identity import caution, dates, finish, issue_facts, start
 from ptportal.documents.information import information
-from ptportal.documents.overview import close_repeats
-from ptportal.documents.verdicts import en_outcome, outcome
+from ptportal.documents.last_rounds import last_rounds
+from ptportal.documents.verdicts import counts_in_short, en_outcome, outcome, tally
 from ptportal.documents.view import View
-from ptportal.documents.wording import formulas, listed
+from ptportal.documents.wording import formulas
 from ptportal.quantities.names import formula
-from scoring.limits import QUESTIONABLE, UNSATISFACTORY
-from scoring.rows import RepeatRow, ScoreRow
+from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY
+from scoring.rows import ScoreRow
 
-MOST_LIMITS_TOLD = 20  # more would fill the first page
+WORST = {SATISFACTORY: "Satisfactory for", QUESTIONABLE: "Questionable for", UNSATISFACTORY: "Unsatisfactory for"}
 NO_RESULT = ("no_value", "zero_is_no_result")  # the codes of rows that say that nothing was measured
 
 
@@ -27,26 +28,17 @@ def lab_report(content: ReportContent, label: str) -> bytes:
     (lab,) = view.labs
     number = view.report["number"]
     doc = start(view, "Laboratory report", f"{number}/{label}", numbered=False)
-    subtitle = " · ".join(filter(None, (view.round["name"], dates(view))))
+    code = "" if view.round["named"] else f"your code is {label}"
+    subtitle = " · ".join(filter(None, (view.round["name"], dates(view), code)))
     doc.masthead(view.provider["name"], "Laboratory report", lab["name"] or label, subtitle, size=1.9, space=0.6)
     caution(doc, view)
-    doc.facts(
-        [
-            ("Laboratory" if view.round["named"] else "Your code", label),
-            ("Scheme", view.round["scheme"]),
-            ("Participation", participants.status(lab)),
-            ("Withdrawn", formulas(lab["withdrawn"])),
-            ("Instruments", "; ".join(f"{formula(name)}: {text}" for name, text in lab["instruments"].items() if text)),
-            ("Round report", number),
-            *issue_facts(view),
-        ]
-    )
+    if view.scores:
+        actions(doc, view)
     amendment(doc, view, own=True)
     doc.chapter("Your performance")
     _outcome(doc, view, lab)
+    last_rounds(doc, view)
     lab_results.chart(doc, view, lab, height=70)
-    if len(view.scores) > lab_results.RESULTS_FOR_A_PAGE and not view.report["replaces"]:
-        doc.new_page()
     lab_results.table(doc, view, lab)
     lab_bias.figure(doc, view, lab, height=70)
     information(doc, view)
@@ -61,6 +53,18 @@ def lab_report(content: ReportContent, label: str) -> bytes:
         method.scores(doc, view)
         doc.chapter("How to read the scores")
         method.advice(doc, view)
+    doc.chapter("About this report")
+    doc.facts(
+        [
+            ("Laboratory" if view.round["named"] else "Your code", label),
+            ("Scheme", view.round["scheme"]),
+            ("Participation", participants.status(lab)),
+            ("Withdrawn", formulas(lab["withdrawn"])),
+            ("Instruments", "; ".join(f"{formula(name)}: {text}" for name, text in lab["instruments"].items() if text)),
+            ("Round report", number),
+            *issue_facts(view),
+        ]
+    )
     how = "how X and σpt were set, and their" if view.has_sigma_pt else "how X was set, and its"
     closing = [
         f"Read this report with the round report {number}, which describes the test items, {how}",
@@ -82,25 +86,8 @@ def _outcome(doc: Document, view: View, lab: ReportLab) -> None:
     if not all(score["verdict"] for score in view.scores):
         said += " The table says why."
     doc.text(said, en_outcome(view, view.scores), on_corrections(view, view.scores))
-    pass_marks.lab_notice(doc, view)
-    entries = [entry for score in view.scores for entry in (score, *view.further_entries(score))]
-    if limits := on_limits(view, entries):
-        doc.notice("\n".join(limits[:MOST_LIMITS_TOLD]), warning=True)
-    if len(limits) > MOST_LIMITS_TOLD:
-        doc.text(f"The table marks all {len(limits)} such results.")
     for doubt in filter(None, (on_few_results(view, view.scores), on_pulled_consensus(view, view.scores))):
         doc.notice(doubt)
-    if view.repeats:
-        doc.notice(f"You must take part again for {listed(map(_owed, view.repeats))}.", warning=True)
-        close_repeats(doc, view)
-    elif view.has_repeat_rule and any(score["verdict"] for score in view.scores):
-        doc.notice("Your scores do not oblige you to repeat any measurand.")
-
-
-def _owed(repeat: RepeatRow) -> str:
-    """Such as "NO₂ (1 unsatisfactory and 2 questionable)"."""
-    counts = {UNSATISFACTORY: repeat["unsatisfactory"], QUESTIONABLE: repeat["questionable"]}
-    return f"{formula(repeat['measurand'])} ({listed(f'{n} {verdict}' for verdict, n in counts.items() if n)})"
 
 
 def reported_measurands(scores: Iterable[ScoreRow]) -> list[str]:
@@ -109,12 +96,29 @@ def reported_measurands(scores: Iterable[ScoreRow]) -> list[str]:
     return list(dict.fromkeys(score["measurand"] for score in reported))
 
 
+def performance_facts(view: View) -> list[tuple[str, str]]:
+    """What a certificate states of one lab, if the provider wants that. A measurand stands under its worst verdict."""
+    if not view.content["certifies_performance"]:
+        return []
+    lists: dict[str, list[str]] = {title: [] for title in (*WORST.values(), "Without a verdict")}
+    for measurand in reported_measurands(view.scores):
+        counts = tally(score["verdict"] for score in view.counted_of[measurand])
+        worst = next((verdict for verdict in reversed(WORST) if counts[verdict]), None)
+        name = formula(measurand)
+        if worst in (QUESTIONABLE, UNSATISFACTORY):
+            name += f" ({counts[worst]} of {counts.total()})"
+        lists[WORST[worst] if worst else "Without a verdict"].append(name)
+    facts = [(title, ", ".join(names)) for title, names in lists.items() if names]
+    return [("Performance", counts_in_short(view.scores)), *facts]
+
+
 def certificate(content: ReportContent, label: str, code: str, url: str) -> bytes:
     view = View(content, only=label)
     (lab,) = view.labs
-    performance = pass_marks.certificate_facts(view)
+    marks, performance = pass_marks.certificate_facts(view), performance_facts(view)
+    title = "Certificate of participation and performance" if performance else "Certificate of participation"
     doc = start(view, "Certificate", code)
-    doc.masthead(view.provider["name"], "Proficiency testing", "Certificate of participation", "", size=2.6, space=5)
+    doc.masthead(view.provider["name"], "Proficiency testing", title, "", size=2.6, space=5)
     caution(doc, view)
     doc.text("This is to certify that")
     doc.add("large", text=breakable(lab["name"] or label, 35), size=1.8)
@@ -126,13 +130,16 @@ def certificate(content: ReportContent, label: str, code: str, url: str) -> byte
             ("Dates", dates(view)),
             ("Results reported for", formulas(reported_measurands(view.scores))),
             *performance,
+            *marks,
             ("Report", view.report["number"]),
             *(fact for fact in issue_facts(view) if fact[0] not in ("Status", "Replaces")),
         ]
     )
     if performance:
+        doc.text("The verdicts are of these items on these days. The report has the rules by which they were given.")
+    if marks:
         doc.text("A pass mark is the share of the judged results that must be satisfactory. The report has the rules.")
-    else:
+    if not (performance or marks):
         doc.text("This certificate attests participation only. It makes no statement about performance.")
     doc.notice(f"Verify at {url} with code {code}")
     doc.fit_on_one_page(11.5)

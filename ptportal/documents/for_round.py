@@ -85,6 +85,8 @@ def _extent(view: View) -> str:
 
 
 def _each_lab(doc: Document, view: View) -> None:
+    if view.is_by_run:  # where each result has been printed with its run
+        return
     doc.annex("Results of each laboratory", new_page=False)
     if view.is_large:
         doc.text(

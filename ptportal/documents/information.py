@@ -9,8 +9,9 @@ from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cell, Cells, Column, split, words
 from ptportal.documents.content import InformationTable, Reading
 from ptportal.documents.identity import comment
+from ptportal.documents.typed import replicates
 from ptportal.documents.view import View
-from ptportal.documents.wording import count, listed, replicates
+from ptportal.documents.wording import count, listed
 from ptportal.quantities.names import formula
 from ptportal.quantities.run_words import run_title
 from scoring.display import format_measured, format_number

@@ -8,8 +8,8 @@ from ptportal.documents.base.tables import Cell, Cells, Column, words
 from ptportal.documents.content import BenchPort
 from ptportal.documents.identity import comment
 from ptportal.documents.run_tables import by_run
+from ptportal.documents.typed import signed
 from ptportal.documents.view import View, grouped
-from ptportal.documents.wording import signed
 from ptportal.quantities.names import formula
 from scoring.display import format_number, format_spread
 from scoring.rows import HomogeneityRow, PublicRunRow, StabilityRow

@@ -17,7 +17,7 @@ PLOTS_ACROSS = 2
 def suits(view: View) -> bool:
     levels = max(map(len, view.runs_of.values()), default=0)
     return (
-        view.word != "sample"
+        not view.is_by_run
         and len(view.runs_of) <= MOST_MEASURANDS
         and FEWEST_LEVELS <= levels <= MOST_LEVELS
         and all(run["n"] <= MOST_LABS for run in view.runs.values())

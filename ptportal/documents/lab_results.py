@@ -3,22 +3,23 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ptportal.charts.marks import DECIDING, EN, ScoreType, Z
-from ptportal.charts.scores import score_profile
-from ptportal.charts.style import MUTED
+from ptportal.charts.distribution import among_peers
+from ptportal.charts.marks import DECIDING, EN, PA, ScoreType, Z, score_unit
+from ptportal.charts.scores import PA_PER_Z, score_profile
+from ptportal.charts.style import GRID, MUTED
+from ptportal.documents import typed
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.plots import Plot, Style
 from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, shorten, split, words
 from ptportal.documents.cautions import few_results
 from ptportal.documents.content import ReportLab
 from ptportal.documents.figures import draw_plot, legend
-from ptportal.documents.marks import CORRECTED_NOTE, PA_NOTE, WITHOUT_WARNING, basis_symbol, en_cell, verdict_cell
+from ptportal.documents.marks import CORRECTED_NOTE, PA_NOTE, basis_symbol, en_cell, marks_in_words, verdict_cell
 from ptportal.documents.view import View, grouped, judge_by, withdrew
-from ptportal.documents.wording import assigned_value, replicates
 from ptportal.quantities.names import formula
-from scoring.display import format_in_run, format_number, format_score, format_spread
+from scoring.display import format_in_run, format_score, format_spread
 from scoring.limits import SATISFACTORY
-from scoring.rows import PublicRunRow, ScoreRow
+from scoring.rows import PublicRunRow, ScoreRow, run_key
 
 RUNS_IN_A_CHART = 52  # more would overlap
 RESULTS_FOR_A_PAGE = 20  # a table of more results starts on a page of its own, so that it is not split
@@ -31,7 +32,7 @@ def chart(doc: Document, view: View, lab: ReportLab, height: float) -> None:
     figures, plots = [], []
     for rule, scores in grouped(judged, lambda score: judge_by(view.run_of(score))).items():
         score_types = [DECIDING[rule]]
-        if rule == "z" and any(score["en_verdict"] for score in scores):
+        if rule == "z" and not view.is_by_run and any(score["en_verdict"] for score in scores):
             score_types.append(EN)
         for part in split(scores, RUNS_IN_A_CHART):
             sizes = {formula(name): len(own) for name, own in grouped(part, lambda score: score["measurand"]).items()}
@@ -42,10 +43,23 @@ def chart(doc: Document, view: View, lab: ReportLab, height: float) -> None:
                 names = [_run_name(score, roomy) if lowest else "" for score in part]
                 is_beside = score_type is not score_types[0]
                 figures.append(score_profile(_without_verdicts(part) if is_beside else part, score_type))
+                if not is_beside and view.content.get("places"):
+                    figures[-1] = among_peers(figures[-1], [_spread(view, score, score_type) for score in part])
                 title = _plot_title(view, score_type, is_beside=is_beside)
                 plots.append(draw_plot(figures[-1], height=height, title=title, x_title="", names=names))
                 _divide(plots[-1], part, named=lowest and roomy)
     doc.figure(f"Scores of {lab['label']}, by measurand and {view.word}", plots, key=legend(figures))
+
+
+def _spread(view: View, score: ScoreRow, score_type: ScoreType) -> list[float]:
+    """The scores that its peers' values have. An En or ζ has none, since it goes by each lab's own uncertainty."""
+    place, run = view.content["places"].get(run_key(score)), view.judged_against(score)
+    assigned, unit = run["assigned_value"], score_unit(run)
+    if score_type is PA:
+        unit /= PA_PER_Z
+    if place is None or assigned is None or not unit or score_type not in (Z, PA):
+        return []
+    return [(value - assigned) / unit for value in place.spread]
 
 
 def _is_charted(score: ScoreRow) -> bool:
@@ -76,7 +90,7 @@ def _divide(plot: Plot, scores: Sequence[ScoreRow], *, named: bool) -> None:
     first = 0
     for measurand, own in grouped(scores, lambda score: score["measurand"]).items():
         if first:
-            plot.line([(first - 0.5, y) for y in plot.y], Style(MUTED, 0.3))
+            plot.line([(first - 0.5, y) for y in plot.y], Style(MUTED if named else GRID, 0.3))
         if named:
             middle, _ = plot.at(first + (len(own) - 1) / 2, 0)
             plot.write(middle, plot.height + 3, formula(measurand), size=7.5, bold=True)
@@ -91,6 +105,8 @@ class _Layout(NamedTuple):
     dates: bool
     many_replicates: bool  # which need a wide column
     uncertainties: bool
+    symbols: list[str]  # of the scores that give verdicts; several need a column
+    places: bool
     z_beside: bool  # a z that does not give the verdict
     en_beside: bool
 
@@ -105,6 +121,8 @@ def table(doc: Document, view: View, lab: ReportLab) -> None:
         dates=view.is_own and any(score["date"] for score in entries),
         many_replicates=any(len(score["values"] or ()) > 2 for score in entries),
         uncertainties=has_uncertainties,
+        symbols=sorted({basis_symbol(score["verdict_basis"]) for score in entries if score["verdict"]} - {""}),
+        places=bool(view.content.get("places")),
         z_beside=any(map(_has_z_beside, entries)),
         en_beside=any(map(view.has_en_beside, entries)),
     )
@@ -147,14 +165,11 @@ def _heading(view: View, lab: ReportLab, measurand: str, scores: Sequence[ScoreR
 
 
 def _notes(view: View, entries: Sequence[ScoreRow], layout: _Layout) -> list[str]:
-    marks = ["▲ ▼ unsatisfactory"]
-    if any(score["verdict_basis"] not in WITHOUT_WARNING for score in entries if score["verdict"]):
-        marks.insert(0, "△ ▽ questionable")
-    if not all(score["verdict"] for score in entries):
-        marks.append("grey: not judged")
-    notes = [f"{'; '.join(marks)}; the rest satisfactory."]
+    notes = [marks_in_words(entries)]
     if any(score["verdict_basis"] == "limit" for score in entries):
         notes.append(PA_NOTE)
+    if layout.places:
+        notes.append("Place 3/30 is the third lowest of the 30 values that yours is held against. It is no ranking.")
     if layout.z_beside:
         notes.append(f"The column {view.z} is for information, and gives no verdict.")
     if any(score["group"] for score in entries):
@@ -169,7 +184,7 @@ def _notes(view: View, entries: Sequence[ScoreRow], layout: _Layout) -> list[str
 def _columns(view: View, layout: _Layout) -> list[Column]:
     columns = [view.run_column]
     if layout.dates:
-        columns.append(words("Date", 1.4))
+        columns.append(words("Date", 1.5))
     columns += [words("Reported", 2.8 if layout.many_replicates else 2), Column("x")]
     if layout.uncertainties:
         columns += [Column("u(x)", 0.9), Column("U(x)", 0.9)]
@@ -178,24 +193,29 @@ def _columns(view: View, layout: _Layout) -> list[Column]:
         columns.append(Column("σpt"))
     if view.has_limit:
         columns.append(Column("δE"))
-    columns += [Column("x − X"), Column("", 0.4 if view.judged_by == ["z"] else 0.55), Column("Score", 1.45)]
+    columns += [Column("x − X")]
+    if len(layout.symbols) > 1:
+        columns.append(Column("By", 0.55))
+    columns.append(Column(layout.symbols[0] if len(layout.symbols) == 1 else "Score", 1.35))
     if layout.z_beside:
         columns.append(Column(view.z, 0.9))
     if layout.en_beside:
-        columns.append(Column("En", 1.1))
+        columns.append(Column("En", 1.2))
+    if layout.places:
+        columns.append(Column("Place", 1.15))
     return columns
 
 
 def _reported(view: View, score: ScoreRow, footnotes: Footnotes) -> str:
     """The values as they were given, with a mark for each remark."""
-    text = replicates(score["values"] or ())
+    text = typed.reported(score)
     if view.was_corrected(score):
         text += "\xa0‡"
     if not score["verdict"]:
         text += footnotes.mark(score["not_scored_reason"] or "This result is not judged.")
     if score["excluded"]:
         text += footnotes.mark(f"Excluded from the statistics: {score['excluded'].rstrip('.')}.")
-    if size := few_results(view, score):
+    if size := few_results(view.judged_against(score), score):
         text += footnotes.mark(f"The verdict rests on a consensus of only {size} results.")
     if not view.is_own:
         return text
@@ -215,28 +235,30 @@ def _reported(view: View, score: ScoreRow, footnotes: Footnotes) -> str:
 def _cells(view: View, score: ScoreRow, footnotes: Footnotes, layout: _Layout) -> Cells:
     run = view.judged_against(score)
     cells: list[Cell | str] = [score["date"] or ""] if layout.dates else []
-    cells += [_reported(view, score, footnotes), format_in_run(score["mean"], run)]
+    cells += [_reported(view, score, footnotes), typed.result(score, run)]
     if layout.uncertainties:
-        standard = format_number(score["standard_uncertainty"], 3)
+        standard = typed.uncertainty(score["standard_uncertainty"], score)
         if score["not_fit_for_purpose"]:
             standard = f"!\xa0{standard}"
-        cells += [standard, format_number(score["expanded_uncertainty"], 3)]
-    target = [assigned_value(run), format_spread(run["expanded_uncertainty"])]
+        cells += [standard, typed.uncertainty(score["expanded_uncertainty"], score)]
+    target = [typed.assigned_value(run), typed.assigned_uncertainty(run["expanded_uncertainty"], run)]
     if view.has_sigma_pt:
         target.append(format_spread(run["sigma_pt"], 3))
     if view.has_limit:
         target.append(format_spread(run["delta_e"], 3))
     cells += ["–"] * len(target) if _has_no_target(run, score) else target
     verdict = verdict_cell(score, quiet=True)
-    if score["verdict_basis"] == "censored" and score["verdict"]:
-        cells.append(verdict._replace(span=3))
-    else:
-        symbol = basis_symbol(score["verdict_basis"]) if score["verdict"] else ""
-        cells += [format_in_run(score["bias"], run), symbol, verdict]
+    before = [format_in_run(score["bias"], run)]
+    if len(layout.symbols) > 1:
+        before.append(basis_symbol(score["verdict_basis"]) if score["verdict"] else "")
+    cells += [*before, verdict] if any(before) else [verdict._replace(span=len(before) + 1)]
     if layout.z_beside:
         cells.append(format_score(score["score"]) if _has_z_beside(score) else "–")
     if layout.en_beside:
         cells.append(en_cell(score, quiet=True) if view.has_en_beside(score) else "–")
+    if layout.places:
+        place = view.content["places"].get(run_key(score)) if view.is_nominated(score) else None
+        cells.append(f"{place.rank}/{place.of}" if place else "–")
     return cells
 
 

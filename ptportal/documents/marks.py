@@ -1,17 +1,18 @@
 """How a score in a table shows its verdict: by colour, and always by a mark as well."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ptportal.charts.marks import DECIDING
 from ptportal.charts.style import EN_CLASSES, INK, MUTED, NOT_SCORED, RED, Z_CLASSES, ScoreClass, score_class
 from ptportal.documents.base.tables import Cell, Key
-from ptportal.documents.view import judge_by
+from ptportal.documents.view import View, judge_by
 from scoring.display import format_en, format_kind
 from scoring.limits import QUESTIONABLE
 from scoring.rows import ABSENT, CONSISTENT, FALSE_NEGATIVE, FALSE_POSITIVE, PublicRunRow, ScoreRow
 
 PA_NOTE = "PA is x − X as a share of the limit δE, and is satisfactory up to 100\xa0% in size."
 CORRECTED_NOTE = "‡ Corrected after the deadline."
+LATE_NOTE = "† Submitted late."
 SYMBOLS = {"en": "En", "zeta": "ζ", "limit": "PA", "censored": ""}
 DETECTIONS = {FALSE_NEGATIVE: "false negative", FALSE_POSITIVE: "false positive", ABSENT: "not found"}
 WITHOUT_WARNING = ("en", "limit")  # these bases know no questionable verdict
@@ -24,6 +25,22 @@ def _ink(kind: ScoreClass) -> str:
 def class_key(bases: Iterable[str | None]) -> list[Key]:
     classes = EN_CLASSES if all(basis in WITHOUT_WARNING for basis in bases) else Z_CLASSES
     return [Key(kind.label, kind.mark, kind.colour, _ink(kind)) for kind in classes]
+
+
+def marks_in_words(scores: Sequence[ScoreRow]) -> str:
+    """The key to a table whose satisfactory scores are plain."""
+    marks = ["▲ ▼ unsatisfactory"]
+    if any(score["verdict_basis"] not in WITHOUT_WARNING for score in scores if score["verdict"]):
+        marks.insert(0, "△ ▽ questionable")
+    if not all(score["verdict"] for score in scores):
+        marks.append("grey: not judged")
+    return f"{'; '.join(marks)}; the rest satisfactory."
+
+
+def has_en_table(view: View, scores: Sequence[ScoreRow]) -> bool:
+    """An En beside the verdict is tabled where at least half of the results have one."""
+    with_en = sum(map(view.has_en_beside, scores))
+    return with_en > 0 and 2 * with_en >= len(scores)
 
 
 def basis_symbol(basis: str | None) -> str:

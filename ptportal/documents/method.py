@@ -6,8 +6,9 @@ from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import split, words
 from ptportal.documents.further_rules import further_rules
 from ptportal.documents.identity import narrative
+from ptportal.documents.typed import assigned_value
 from ptportal.documents.view import View, grouped
-from ptportal.documents.wording import assigned_value, listed
+from ptportal.documents.wording import listed
 from ptportal.quantities.run_words import RUN
 from scoring.methods import ASSIGNED_METHODS
 from scoring.rows import PublicRulesRow, PublicRunRow, run_key

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, words
+from ptportal.documents.cautions import few_in_consensus
+from ptportal.documents.typed import assigned_uncertainty, assigned_value
 from ptportal.documents.view import ALL_RESULTS, View, with_group
-from ptportal.documents.wording import assigned_value
 from scoring.display import format_spread
 from scoring.notes import FEW_RESULTS
 from scoring.rows import PublicRunRow, ScoreRow
@@ -13,7 +14,7 @@ from scoring.rows import PublicRunRow, ScoreRow
 FEW_NOTE = f"! A consensus of fewer than {FEW_RESULTS} results: read its verdicts with care."
 
 
-def _columns(view: View, suffix: str = "") -> list[Column]:
+def columns_of(view: View, suffix: str = "") -> list[Column]:
     titles = ["n", "X", "u(X)"]
     if view.has_sigma_pt:
         titles.append("σpt")
@@ -22,13 +23,9 @@ def _columns(view: View, suffix: str = "") -> list[Column]:
     return [Column(title + suffix, 0.8) for title in titles]
 
 
-def _is_few(run: PublicRunRow) -> bool:
-    return 0 < (run.get("consensus_size") or 0) < FEW_RESULTS
-
-
-def _figures(view: View, run: PublicRunRow) -> list[str]:
-    cells = [f"!\xa0{run['n']}" if _is_few(run) else str(run["n"])]
-    cells += [assigned_value(run), format_spread(run["standard_uncertainty"])]
+def figures_of(view: View, run: PublicRunRow) -> list[str]:
+    cells = [f"!\xa0{run['n']}" if few_in_consensus(run) else str(run["n"])]
+    cells += [assigned_value(run), assigned_uncertainty(run["standard_uncertainty"], run)]
     if view.has_sigma_pt:
         cells.append(format_spread(run["sigma_pt"], 3))
     if view.has_limit:
@@ -36,7 +33,7 @@ def _figures(view: View, run: PublicRunRow) -> list[str]:
     return [cell or "–" for cell in cells]
 
 
-def _remark(group: PublicRunRow, footnotes: Footnotes) -> str:
+def remark_on(group: PublicRunRow, footnotes: Footnotes) -> str:
     """Why a group lacks a figure."""
     if group["not_scored_reason"]:
         return footnotes.mark(f"Not scored. {group['not_scored_reason']}")
@@ -45,8 +42,8 @@ def _remark(group: PublicRunRow, footnotes: Footnotes) -> str:
     return ""
 
 
-def _note(shown: Sequence[PublicRunRow], footnotes: Footnotes) -> str:
-    return f"{FEW_NOTE} {footnotes}".strip() if any(map(_is_few, shown)) else str(footnotes)
+def note_on(shown: Sequence[PublicRunRow], footnotes: Footnotes) -> str:
+    return f"{FEW_NOTE} {footnotes}".strip() if any(map(few_in_consensus, shown)) else str(footnotes)
 
 
 def of_measurand(doc: Document, view: View, measurand: str) -> None:
@@ -58,13 +55,13 @@ def of_measurand(doc: Document, view: View, measurand: str) -> None:
     shown, footnotes = [], Footnotes()
     for run in runs:
         shown.append(run)
-        rows.append([Cell(text, bold=True) for text in (view.run_name(run), ALL_RESULTS, *_figures(view, run))])
+        rows.append([Cell(text, bold=True) for text in (view.run_name(run), ALL_RESULTS, *figures_of(view, run))])
         for group in view.public_groups(run):
             shown.append(with_group(run, group))
-            name = view.group_name(group["name"]) + _remark(shown[-1], footnotes)
-            rows.append(["", name, *_figures(view, shown[-1])])
-    columns = [view.run_column, words("Peer group", 3), *_columns(view)]
-    note = _note(shown, footnotes)
+            name = view.group_name(group["name"]) + remark_on(shown[-1], footnotes)
+            rows.append(["", name, *figures_of(view, shown[-1])])
+    columns = [view.run_column, words("Peer group", 3), *columns_of(view)]
+    note = note_on(shown, footnotes)
     doc.table(f"Peer groups for {view.titled(measurand)}", columns, rows, note=note, dense=True)
 
 
@@ -72,7 +69,7 @@ def of_lab(doc: Document, view: View, scores: Sequence[ScoreRow]) -> None:
     """For a lab's own report."""
     rows: list[Cells] = []
     shown, footnotes, last_measurand = [], Footnotes(), None
-    width = len(_columns(view))
+    width = len(columns_of(view))
     for score in scores:
         run = view.run_of(score)
         if not run["rules"].get("peer_groups") or run.get("absent_below") is not None:
@@ -82,12 +79,12 @@ def of_lab(doc: Document, view: View, scores: Sequence[ScoreRow]) -> None:
             rows.append(view.titled(last_measurand))
         shown += [run, view.judged_against(score)]
         if score["group"]:
-            own: Cells = [score["group"] + _remark(shown[-1], footnotes), *_figures(view, shown[-1])]
+            own: Cells = [score["group"] + remark_on(shown[-1], footnotes), *figures_of(view, shown[-1])]
         else:
             own = [Cell(_why_no_group(run, score), span=1 + width)]
-        rows.append([view.run_name(run), *own, *_figures(view, run)])
-    columns = [view.run_column, words("Your peer group", 3), *_columns(view, "\ngroup"), *_columns(view, "\nall")]
-    note = _note(shown, footnotes)
+        rows.append([view.run_name(run), *own, *figures_of(view, run)])
+    columns = [view.run_column, words("Your peer group", 3), *columns_of(view, "\ngroup"), *columns_of(view, "\nall")]
+    note = note_on(shown, footnotes)
     doc.table("Your peer groups beside all results", columns, rows, note=note, dense=True)
 
 

@@ -1,24 +1,36 @@
-"""Each measurand's score matrices and bias plots."""
+"""The results of levels of a few measurands: each one's score matrices and bias plots."""
 
 from collections.abc import Iterable, Sequence
 
 from ptportal.charts.bias import MOST_LABS_NAMED, bias_by_lab
 from ptportal.charts.style import MUTED
 from ptportal.documents import peer_groups
+from ptportal.documents.annex import pointer
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.plots import WIDTH
 from ptportal.documents.base.tables import MOST_ROWS_IN_ONE_HALF, Cell, Cells, Column, split, words
-from ptportal.documents.cautions import on_few_results, on_pulled_consensus
+from ptportal.documents.cautions import NOT_BY_CODE, on_few_results, on_pulled_consensus
 from ptportal.documents.content import ReportLab
 from ptportal.documents.figures import draw_plot, legend
 from ptportal.documents.identity import comment
-from ptportal.documents.marks import CORRECTED_NOTE, PA_NOTE, basis_symbol, class_key, en_cell, run_symbol, verdict_cell
+from ptportal.documents.marks import (
+    CORRECTED_NOTE,
+    LATE_NOTE,
+    PA_NOTE,
+    basis_symbol,
+    class_key,
+    en_cell,
+    has_en_table,
+    run_symbol,
+    verdict_cell,
+)
+from ptportal.documents.run_pages import MOST_IN_CONTENTS, run_pages
+from ptportal.documents.typed import assigned_value
 from ptportal.documents.verdicts import by_basis, en_outcome, outcome
 from ptportal.documents.view import View, grouped, withdrew
-from ptportal.documents.wording import assigned_value, count, laboratories, listed
+from ptportal.documents.wording import count, laboratories, listed
 from ptportal.quantities.names import formula
 from ptportal.quantities.run_words import run_title
-from scoring.display import format_assigned
 from scoring.rows import PublicRunRow, ScoreRow
 
 MOST_RUNS_ACROSS = 11  # in a matrix; more would not leave room for their scores
@@ -29,8 +41,14 @@ NAMED_IN_A_THIRD, NAMED_IN_A_HALF, UNNAMED_IN_A_HALF = 15, 27, 120
 
 def performance(doc: Document, view: View) -> None:
     doc.chapter("Results by measurand")
+    if view.is_by_run:
+        run_pages(doc, view)
+        return
+    if view.is_large:
+        left_out = "score matrices" if view.has_charts else "score matrices, bias plots or peer groups' figures"
+        doc.text(f"With {len(view.counted):,} results, this round has no {left_out} in print.", pointer(view))
     for measurand, runs in view.runs_of.items():
-        doc.section(formula(measurand))
+        doc.section(formula(measurand), listed=len(view.runs_of) <= MOST_IN_CONTENTS)
         scores = view.counted_of.get(measurand, [])
         doc.text(
             f"{laboratories(len({score['lab'] for score in scores}))} reported {count(len(scores), 'result')}",
@@ -39,7 +57,7 @@ def performance(doc: Document, view: View) -> None:
             en_outcome(view, scores),
             on_few_results(view, scores, name_measurands=False),
             on_pulled_consensus(view, scores),
-            leads=bool(scores),
+            leads=bool(scores) and view.has_charts,
         )
         comment(doc, view, measurand=measurand)
         doc.bullets(
@@ -47,17 +65,25 @@ def performance(doc: Document, view: View) -> None:
             for why, alike in grouped(runs, lambda run: run["not_scored_reason"]).items()
             if why
         )
+        if not view.has_charts:
+            continue
         peer_groups.of_measurand(doc, view, measurand)
         if measurand in view.withheld:
-            doc.text("The scores are not given by code, since they would show who uses a rare method.")
+            doc.text(NOT_BY_CODE)
             continue
-        labs = [lab for lab in view.labs if view.entered(lab, measurand)]
-        if any(score["verdict"] for score in scores):
-            _matrices(doc, view, measurand, labs, of_en=False)
-        if with_en := {score["lab"] for score in scores if view.has_en_beside(score)}:
-            without_en = {score["lab"] for score in scores} - with_en
-            _matrices(doc, view, measurand, [lab for lab in labs if lab["label"] not in without_en], of_en=True)
+        if not view.is_large:
+            _scores(doc, view, measurand, scores)
         _bias(doc, view, measurand)
+
+
+def _scores(doc: Document, view: View, measurand: str, scores: Sequence[ScoreRow]) -> None:
+    labs = [lab for lab in view.labs if view.entered(lab, measurand)]
+    if any(score["verdict"] for score in scores):
+        _matrices(doc, view, measurand, labs, of_en=False)
+    if has_en_table(view, scores):
+        with_en = {score["lab"] for score in scores if view.has_en_beside(score)}
+        without_en = {score["lab"] for score in scores} - with_en
+        _matrices(doc, view, measurand, [lab for lab in labs if lab["label"] not in without_en], of_en=True)
 
 
 def _matrices(doc: Document, view: View, measurand: str, labs: Sequence[ReportLab], *, of_en: bool) -> None:
@@ -135,7 +161,7 @@ def _matrix_note(doc: Document, view: View, labs: Sequence[ReportLab], scores: S
     if not of_en and any(score["verdict_basis"] == "limit" for score in scores):
         notes.append(PA_NOTE)
     if any(lab["status"] == "late" for lab in labs):
-        notes.append("† Submitted late.")
+        notes.append(LATE_NOTE)
     if any(map(view.was_corrected, scores)):
         notes.append(CORRECTED_NOTE)
     if any(score["excluded"] for score in scores):
@@ -166,12 +192,12 @@ def _bias(doc: Document, view: View, measurand: str) -> None:
         figures.append(bias_by_lab(run, own, labels, by_verdict=view.en_is_for_information))
         title = run_title(view.run_name(run), view.word)
         if not any(score["group"] for score in own):
-            title += f": X = {format_assigned(run)}"
+            title += f": X = {assigned_value(run)}"
         plots.append(draw_plot(figures[-1], title=title, width=width, height=68 if named else 80))
 
     notes = _bias_notes(view, scores)
     if not named:
-        notes.append("Results are in ascending order; the matrix names them.")
+        notes.append(f"Results are in ascending order; the {'workbook' if view.is_large else 'matrix'} names them.")
     doc.figure(f"Bias x − X for {view.titled(measurand)}", plots, key=legend(figures), note=" ".join(notes))
 
 

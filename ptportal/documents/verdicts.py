@@ -64,6 +64,13 @@ def outcome(view: View, scores: Sequence[ScoreRow]) -> str:
     return " ".join(sentences)
 
 
+def counts_in_short(scores: Sequence[ScoreRow]) -> str:
+    """Such as "28 satisfactory, 1 unsatisfactory, 1 not judged"."""
+    counts = Counter(score["verdict"] for score in scores)
+    parts = [f"{counts[each]} {each or 'not judged'}" for each in (*VERDICTS, None) if counts[each]]
+    return ", ".join(parts) or "No results"
+
+
 def en_outcome(view: View, scores: Iterable[ScoreRow]) -> str:
     """Of the En scores that stand beside a verdict; empty without any."""
     counts = tally(score["en_verdict"] for score in scores if view.has_en_beside(score))

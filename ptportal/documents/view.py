@@ -1,12 +1,13 @@
 """A report's content, indexed for the sections that print it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar, cast
 
 from ptportal.charts.labels import with_unit
 from ptportal.documents.base.tables import words
 from ptportal.documents.content import InformationTable, ReportContent, ReportLab
+from ptportal.documents.layouts import ANALYTES
 from ptportal.quantities.names import formula
 from ptportal.quantities.run_words import RUN, run_label
 from scoring.rows import InRun, PeerGroupRow, PublicRunRow, ScoreRow, as_judged, run_key
@@ -14,6 +15,9 @@ from scoring.rows import InRun, PeerGroupRow, PublicRunRow, ScoreRow, as_judged,
 ALL_RESULTS = "All results"
 # Nobody would read more in a PDF, and Typst holds a whole document in memory: about 150 kB for each result.
 MOST_RESULTS_IN_FULL = 2_500
+MOST_RESULTS_BY_RUN = 4_000  # the same for samples × analytes, where a result is printed only once
+MOST_LABS_ON_A_PAGE = 160  # in a run's table, under its statistics and charts
+MOST_RUNS_CHARTED = 200  # each takes a third of a page or more
 Item = TypeVar("Item")
 GroupKey = TypeVar("GroupKey", bound=Hashable)
 
@@ -65,6 +69,8 @@ class View:
         ]
         self.runs_of = grouped(content["runs"], lambda run: run["measurand"])
         self.runs = {run_key(run): run for runs in self.runs_of.values() for run in runs}
+        self.is_by_run = content["layout"] == ANALYTES
+        self.has_charts = len(self.runs) <= MOST_RUNS_CHARTED
         self.outlying = set(content["outlying"])
         self._corrected = {key for key in content["corrected"] if shown(key[0])}
 
@@ -79,11 +85,19 @@ class View:
         self.counted_of = grouped(self.counted, lambda score: score["measurand"])
         self.scores = [score for score in self.counted if score["measurand"] not in self.withheld]
         # The report then has a workbook with all results, and may leave them out.
-        self.is_large = not self.is_own and len(self.counted) > MOST_RESULTS_IN_FULL
+        self.is_large = not self.is_own and self._is_too_large()
         self._results = {_result_key(score): score for score in self.scores}
         self.of_run = grouped(self.scores, run_key)
         self.of_lab = grouped(self.scores, lambda score: score["lab"])
         self._note_what_is_used()
+
+    def _is_too_large(self) -> bool:
+        if not self.has_charts:
+            return True
+        if not self.is_by_run:
+            return len(self.counted) > MOST_RESULTS_IN_FULL
+        most_labs = max(Counter(map(run_key, self.counted)).values(), default=0)
+        return len(self.counted) > MOST_RESULTS_BY_RUN or most_labs > MOST_LABS_ON_A_PAGE
 
     def _note_what_is_used(self) -> None:
         scored = [run for run in self.runs.values() if not run["not_scored_reason"] or run.get("groups")]
@@ -125,6 +139,11 @@ class View:
 
     def group_name(self, name: str | None) -> str:
         return self.content["group_names"].get(name, "[withheld]") if name else ALL_RESULTS
+
+    def group_tags(self, measurand: str) -> dict[str, str]:
+        """Short names for its peer groups, such as "G1", the same in all its runs."""
+        names = dict.fromkeys(group["name"] for run in self.runs_of[measurand] for group in self.public_groups(run))
+        return {name: f"G{number}" for number, name in enumerate(names, 1)}
 
     def label(self, row: InRun) -> str:
         """Such as "Pb, sample A"."""

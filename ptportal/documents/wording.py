@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from datetime import date, datetime
 
 from ptportal.quantities.names import formula
-from scoring.display import format_assigned, format_number
-from scoring.rows import PublicRunRow
 
 # Not strftime's, which follow the machine's locale.
 MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
@@ -32,22 +30,6 @@ def listed(items: Iterable[str]) -> str:
 
 def formulas(measurands: Iterable[str]) -> str:
     return ", ".join(map(formula, measurands))
-
-
-def signed(text: str) -> str:
-    """A number as it was typed, but with a true minus sign."""
-    return f"−{text[1:]}" if text.startswith("-") else text
-
-
-def replicates(values: Iterable[str | None]) -> str:
-    return ";  ".join(signed(value) for value in values if value)
-
-
-def assigned_value(run: PublicRunRow) -> str:
-    """X, or "<0.1" for an analyte that is absent."""
-    if (limit := run.get("absent_below")) is not None:
-        return f"<{format_number(limit)}"
-    return format_assigned(run)
 
 
 def day(iso: str) -> str:

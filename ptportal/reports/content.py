@@ -23,6 +23,7 @@ from ptportal.documents.content import (
     ReportLab,
     RoundDetails,
 )
+from ptportal.documents.layouts import suited_layout
 from ptportal.documents.view import grouped
 from ptportal.evaluations.information import as_printed, information_tables
 from ptportal.evaluations.models import Evaluation
@@ -33,8 +34,10 @@ from ptportal.reports.changes import changes_since, pass_changes_since
 from ptportal.reports.manuscript import Manuscript
 from ptportal.reports.models import Order, Report
 from ptportal.reports.parts import IN_LABS_REPORTS
+from ptportal.reports.peers import Peers, method_summaries
 from ptportal.reports.remarks import doubtful_precision, limit_rules, outlying_runs, reference_labs
-from ptportal.reports.trends import verdict_shares
+from ptportal.reports.trends import last_rounds, verdict_shares
+from ptportal.reports.typed import add_typed, with_typed_references
 from ptportal.reports.withholding import WITHHELD, confidential_names, number_stem, quotable, withholding
 from ptportal.schemes.models import Round
 from ptportal.text.model import Text
@@ -71,6 +74,7 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
     for score in entries:
         if score["excluded"]:
             score["excluded"] = hide_beside_a_code(score["excluded"])
+    add_typed(entries, evaluation)
     readings = board.scores(informational=True)
     few = set() if round.labs_named else _measured_by_few(board, [*scores, *readings])
     labs = [_report_lab(lab, board, named=round.labs_named) for lab in evaluation.labs]
@@ -97,7 +101,7 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
         reference_labs=reference_labs(board, hide),
         instrument_counts=_instrument_counts(board, few, hide),
         programme=evaluation.programme,
-        runs=[public_run(run) for run in board.runs],
+        runs=with_typed_references(map(public_run, board.runs), evaluation),
         scores=entries,
         repeats=board.repeats,
         summaries=list(board.summaries()),
@@ -114,6 +118,9 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
         ],
         history=[{**row, "label": hide(row["label"])} for row in verdict_shares(round.scheme, before=round)],
         software_version=evaluation.software_version,
+        layout=suited_layout(round.run_word, (measurand for measurand, _ in board.run_keys)),
+        certifies_performance=False,
+        methods=method_summaries(board, hide),
     )
 
 
@@ -233,6 +240,7 @@ def lab_contents(content: ReportContent, evaluation: Evaluation) -> Iterator[tup
     changes = _by_code(content["report"]["changes"])
     summaries = grouped(content["summaries"], lambda summary: summary["lab"])
     comments = {key: text for key, text in content["narrative"].items() if key in IN_LABS_REPORTS}
+    peers, earlier = Peers(content["scores"]), last_rounds(evaluation.round)
     for lab in evaluation.labs:
         itself = _report_lab(lab, board, named=True)
         itself["name"] = lab["name"] or lab["acronym"]
@@ -246,6 +254,9 @@ def lab_contents(content: ReportContent, evaluation: Evaluation) -> Iterator[tup
             "summaries": summaries.get(itself["label"], []),
             "information": _own_information(evaluation, readings[lab["code"]], itself["label"]),
             "instrument_counts": [],
+            "methods": {},
+            "places": peers.places(scores[lab["code"]]),
+            "last_rounds": earlier.get(lab["id"], []),
         }
         yield lab, own
 

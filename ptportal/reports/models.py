@@ -150,6 +150,7 @@ class CertificateFacts(TypedDict, total=False):
     round: str
     scheme: str
     states_pass_marks: bool
+    performance: list[tuple[str, str]]  # each line's title and text; none unless it states performance
 
 
 class LabDocumentQuerySet(ImmutableQuerySet):

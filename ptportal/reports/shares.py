@@ -22,7 +22,8 @@ from ptportal.core.errors import Refused
 from ptportal.core.files import discard, keep_as, new_names
 from ptportal.core.models import Job
 from ptportal.documents.content import ReportContent
-from ptportal.documents.for_lab import reported_measurands
+from ptportal.documents.for_lab import performance_facts, reported_measurands
+from ptportal.documents.view import View
 from ptportal.evaluations.models import Evaluation
 from ptportal.reports.content import lab_contents
 from ptportal.reports.models import CertificateFacts, Order, Share, Status
@@ -124,6 +125,7 @@ def _lab_documents(labs: _Labs) -> Iterator[Typeset]:
                 lab=itself["name"],
                 measurands=measurands,
                 states_pass_marks=any(summary["pass_mark"] is not None for summary in own["summaries"]),
+                performance=performance_facts(View(own, only=itself["label"])),
                 provider=own["provider"]["name"],
                 round=own["round"]["name"],
                 scheme=own["round"]["scheme"],

@@ -6,20 +6,22 @@ from datetime import date
 from typing import TypedDict, cast
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Count, Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from ptportal.accounts.models import Lab, User
 from ptportal.core import audit
+from ptportal.documents.content import LabRound
 from ptportal.evaluations.models import Evaluation, Score
 from ptportal.reports.models import PastRound
 from ptportal.reports.withholding import confidential_names, withholding
 from ptportal.schemes.models import Round, Scheme
 from ptportal.tables.model import Source
 from ptportal.tables.readers.history import read_history
-from scoring.limits import VERDICTS
+from scoring.limits import SATISFACTORY, VERDICTS
 from scoring.rows import TrendScore, VerdictShares
 
+ROUNDS_SHOWN, ROUNDS_SEARCHED = 5, 12  # in a lab's report; a lab may take part in only some of the scheme's rounds
 TREND_FIELDS = (
     *("position", "measurand", "run", "score_kind", "score", "score_verdict", "en", "en_verdict"),
     *("verdict", "verdict_basis", "zeta", "pa", "detection", "not_scored_code"),
@@ -57,11 +59,7 @@ def verdict_shares(scheme: Scheme, before: Round | None = None) -> list[VerdictS
     evaluations, summaries = standing_evaluations(scheme), scheme.past_rounds.all()
     if before and before.deadline:
         summaries = summaries.exclude(ended__gte=_day(before))
-        evaluations = [
-            each
-            for each in evaluations
-            if each.round.deadline and (each.round.deadline, each.round.pk) < (before.deadline, before.pk)
-        ]
+        evaluations = _earlier(evaluations, before)
     dated = [(row.ended or date.min, row.label, [getattr(row, name) for name in VERDICTS]) for row in summaries]
     for each in evaluations:
         own: Counter[str] = Counter()
@@ -77,6 +75,31 @@ def verdict_shares(scheme: Scheme, before: Round | None = None) -> list[VerdictS
         VerdictShares(label=label, satisfactory=satisfactory, questionable=questionable, unsatisfactory=unsatisfactory)
         for _, label, (satisfactory, questionable, unsatisfactory) in dated
     ]
+
+
+def _earlier(evaluations: Iterable[Evaluation], round: Round) -> list[Evaluation]:
+    if round.deadline is None:
+        return []
+    place = round.deadline, round.pk
+    return [each for each in evaluations if each.round.deadline and (each.round.deadline, each.round.pk) < place]
+
+
+def last_rounds(round: Round) -> dict[int, list[LabRound]]:
+    """By the lab's id, its verdicts in the scheme's last rounds before this one, oldest first."""
+    found: dict[int, list[LabRound]] = defaultdict(list)
+    for evaluation in _earlier(standing_evaluations(round.scheme), round)[-ROUNDS_SEARCHED:]:
+        name = withholding(confidential_names(evaluation.round))(evaluation.round.name)
+        own = {lab["code"]: LabRound(name, Counter(), []) for lab in evaluation.labs}
+        judged = _judged([evaluation.pk]).order_by()
+        for code, verdict, count in judged.values_list("code", "verdict").annotate(Count("id")):
+            own[code].verdicts[verdict] = count
+        poor = judged.exclude(verdict=SATISFACTORY).order_by("position").values_list("code", "measurand")
+        for code, measurand in dict.fromkeys(poor):
+            own[code].poor.append(measurand)
+        for lab in evaluation.labs:
+            if own[lab["code"]].verdicts:
+                found[lab["id"]].append(own[lab["code"]])
+    return {lab: rounds[-ROUNDS_SHOWN:] for lab, rounds in found.items()}
 
 
 def _day(round: Round) -> date:

@@ -55,26 +55,27 @@
   })
 }
 
-#let data-table(it) = block(breakable: it.breaks, above: 13pt, below: 13pt, width: 100%, {
-  let it = it
-  set text(size: if it.dense { 7.5pt } else { 8.5pt })
+// `title` is in the header, so that a table which runs on has it on each of its pages. What stands `below` is the
+// footer, which is never parted from the last row.
+#let ruled(it, title, below) = {
+  set text(size: it.size * 1pt)
   set par(leading: 0.45em)
   let count = it.columns.len()
-  let title = caption(it)
-  if it.breaks and it.key.len() > 0 {
-    title += block(above: 6pt, legend(it.key))
-    it.key = ()
-  }
-  let inset = (x: padding, y: if it.dense { 2.9pt } else { 3.7pt })
+  let inset = (x: padding, y: if it.size > 8 { 3.7pt } else { it.size / 7.5 * 2.9pt })
+  let across(body, ..inset) = table.cell(colspan: count, align: left, stroke: none, inset: inset.named(), body)
+  let first = if title == none { 0 } else { 1 }
+  let heights = it.one_line.map(fixed => if fixed { cap-height + 2 * inset.y } else { auto })
   table(
     columns: it.columns.map(column => column.width * 100%),
-    rows: (auto, auto, ..it.one_line.map(fixed => if fixed { cap-height + 2 * inset.y } else { auto }), auto),
+    rows: (auto,) * (first + 1) + heights + (auto,),
     align: it.columns.map(column => sides.at(column.align) + horizon),
     inset: 0pt,
     stroke: (x: none, top: none, bottom: 0.3pt + rule),
-    // The caption and key are in the header, so that a table which runs on has them on each of its pages.
+    ..it.columns.enumerate().filter(((_, column)) => "ruled" in column).map(((x, _)) => table.vline(
+      x: x, start: first, end: first + 1 + heights.len(), stroke: 0.5pt + navy,
+    )),
     table.header(
-      table.cell(colspan: count, align: left, stroke: none, inset: (x: 0pt, top: 0pt, bottom: 6pt), title),
+      ..if title != none { (across(title, bottom: 6pt),) },
       ..it.columns.map(column => table.cell(
         inset: inset,
         fill: pale,
@@ -84,8 +85,31 @@
       )),
     ),
     ..cells(it, inset),
+    ..if below != none { (table.footer(repeat: false, across(below, top: 6pt)),) },
   )
-  remarks(it)
+}
+
+#let data-table(it) = block(breakable: it.breaks, above: 13pt, below: 13pt, width: 100%, {
+  if it.breaks and it.key.len() > 0 {
+    ruled(it, caption(it) + block(above: 6pt, legend(it.key)), remarks((key: (), note: it.note)))
+  } else { ruled(it, caption(it), remarks(it)) }
+})
+
+#let lead-in(it) = block(sticky: true, above: 13pt, below: 6pt, grid(
+  columns: (1fr, auto),
+  column-gutter: 10pt,
+  align: bottom,
+  text(size: 9.5pt, weight: "semibold", it.title),
+  small(it.remark),
+))
+
+#let panel(it) = block(breakable: it.breaks, sticky: it.leads, above: 6pt, below: if it.leads { 4pt } else { 12pt }, {
+  ruled(it, none, remarks((key: (), note: it.note)))
+})
+
+#let strip(it) = block(breakable: false, sticky: it.leads, above: 4pt, below: 6pt, width: 100%, {
+  stack(dir: ltr, ..it.plots.map(plot))
+  block(above: 1pt, par(leading: 0.3em, legend(it.key)))
 })
 
 #let plots(it) = block(breakable: it.rows.len() > 2, above: 13pt, below: 13pt, width: 100%, {
@@ -143,7 +167,7 @@
   en: $E_"n" = (x - X) / sqrt(U(x)^2 + U(X)^2)$,
 )
 
-#let formulas(names) = block(above: 1.3em, below: 1.3em, grid(
+#let formulas(names) = block(sticky: true, above: 1.3em, below: 1.3em, grid(
   columns: names.map(_ => 1fr),
   align: horizon,
   ..names.map(name => math.equation(block: true, equations.at(name).body)),
@@ -160,6 +184,9 @@
   else if kind == "equations" { formulas(it.names) }
   else if kind == "table" { if it.halved { columns(2, gutter: 14pt, data-table(it)) } else { data-table(it) } }
   else if kind == "plots" { plots(it) }
+  else if kind == "lead-in" { lead-in(it) }
+  else if kind == "panel" { panel(it) }
+  else if kind == "strip" { strip(it) }
   else if kind == "facts" { facts(it.rows) }
   else if kind == "notice" { notice(it) }
   else if kind == "masthead" { masthead(it) }

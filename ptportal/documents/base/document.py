@@ -19,16 +19,20 @@ from ptportal.documents.base.tables import (
     Cells,
     Column,
     Key,
+    abreast,
     breakable,
+    folded_to_fit,
     lines,
     table_data,
-    two_abreast,
 )
 from ptportal.text.model import Image, Span
 
 ROWS_ON_A_PAGE = 45
 LETTERS_ACROSS, DENSE_LETTERS_ACROSS = 108, 125  # in a table, about
 TABLE_SIZE, DENSE_TABLE_SIZE, GUTTER = 8.5, 7.5, 14  # points, as blocks.typ has them
+ROW_HEIGHT = 1.44  # ems, of one line in a dense table
+ROSTER_SIZES = (DENSE_TABLE_SIZE, 6.7, 6)
+TALLEST_ROSTER, TALLEST_PANEL = 440, 620  # points; the first leaves room for a run's statistics and charts
 KEPT_WHOLE = 20  # a table of up to this many lines is not split between pages
 MOST_TAGGED = 20_000  # cells; tags for screen readers cost too much memory beyond
 POINTS_PER_PIXEL = 0.75  # as on a screen; a picture is made smaller to fit, but never larger
@@ -185,18 +189,51 @@ class Document:
             return
         # Up to a page, the halves stand level. Beyond, they flow as a newspaper's do.
         halved = narrow and len(rows) > 2 * ROWS_ON_A_PAGE
-        abreast = narrow and len(rows) > MOST_ROWS_IN_ONE_HALF and not halved
-        if abreast:
-            columns, rows = two_abreast(columns, rows)
+        if narrow and len(rows) > MOST_ROWS_IN_ONE_HALF and not halved:
+            columns, rows = abreast(columns, rows, parts=2, gap=0.3)
         letters: float = DENSE_LETTERS_ACROSS if dense else LETTERS_ACROSS
         width: float = WIDTH
         if halved:
             letters, width = letters / 2, (WIDTH - GUTTER) / 2
         breaks = lines(columns, rows, letters) > KEPT_WHOLE
-        layout = {"dense": dense, "breaks": breaks, "halved": halved}
+        layout = {"size": DENSE_TABLE_SIZE if dense else TABLE_SIZE, "breaks": breaks, "halved": halved}
         data = table_data(columns, rows, letters, width / (DENSE_TABLE_SIZE if dense else TABLE_SIZE))
         self._cells += len(data["cells"])
         self.add("table", **self._labels("Table", caption, note, key), **data, **layout)
+
+    def lead_in(self, title: str, remark: str) -> None:
+        """Heads what follows, which then needs no captions: `panel`, `roster` and `plots`."""
+        self.add("lead-in", title=breakable(title, 70), remark=remark)
+
+    def panel(
+        self,
+        columns: Sequence[Column],
+        rows: Sequence[Cells],
+        *,
+        note: str = "",
+        leads: bool = False,
+        size: float = DENSE_TABLE_SIZE,
+    ) -> None:
+        """A table without a caption. It is kept whole if a page can hold it."""
+        if not rows:
+            return
+        letters = DENSE_LETTERS_ACROSS * DENSE_TABLE_SIZE / size
+        height = (lines(columns, rows, letters) + len(note) / LETTERS_ACROSS) * ROW_HEIGHT * size
+        data = table_data(columns, rows, letters, WIDTH / size)
+        self._cells += len(data["cells"])
+        self.add("panel", **data, size=size, breaks=height > TALLEST_PANEL, leads=leads, note=breakable(note, 70))
+
+    def roster(self, columns: Sequence[Column], rows: Sequence[Cells], *, note: str = "") -> None:
+        """A narrow list in as many parts side by side as fit, and in smaller type if the page has no room else."""
+        for size in ROSTER_SIZES:
+            wide, folded = folded_to_fit(columns, rows, WIDTH / size)
+            if len(folded) * ROW_HEIGHT * size <= TALLEST_ROSTER:
+                break
+        self.panel(wide, folded, note=note, size=size)
+
+    def plots(self, plots: Sequence[Plot], *, key: Sequence[Key], leads: bool) -> None:
+        """One row of them, without a caption."""
+        self.add("strip", plots=[plot.data() for plot in plots], key=[entry._asdict() for entry in key], leads=leads)
 
     def figure(self, caption: str, plots: Sequence[Plot], *, note: str = "", key: Sequence[Key] = ()) -> None:
         """Plots of one width, as many to a row as fit."""

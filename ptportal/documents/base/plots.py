@@ -88,8 +88,8 @@ class Plot:
         self.x: Range = x if isinstance(x, tuple) else (-0.6, len(x) - 0.4)
         self._paths: dict[Style, list[Step]] = defaultdict(list)
         self._texts: list[Lettering] = []
-        levels = {value: format_number(value) for value in y_ticks or ticks(*y)}
-        self.left = max(self.left, 6 + LETTER * max(map(len, levels.values())))
+        levels = {value: format_number(value) for value in (ticks(*y) if y_ticks is None else y_ticks)}
+        self.left = max(self.left, 6 + LETTER * max(map(len, levels.values()))) if levels else 10.0
         self.write(self.left, 6, shorten(title, int((self.right - self.left) / 3.7)), "left", size=7.5, bold=True)
         for value, label in levels.items():
             self.level(value, Style(GRID, 0.3))
@@ -103,7 +103,8 @@ class Plot:
 
     def _numbers(self) -> float:
         """Writes them under the axis, and returns the height that they take. So does `_names`."""
-        for value in ticks(*self.x):
+        longest = LETTER * max(len(format_number(value)) for value in ticks(*self.x))
+        for value in ticks(*self.x, most=max(2, min(6, int((self.right - self.left) / (longest + 8))))):
             x = self.at(value, 0)[0]
             self.draw([(x, self.bottom), (x, self.bottom + 2)], Style(MUTED, 0.4))
             self.write(x, self.bottom + 7, format_number(value))

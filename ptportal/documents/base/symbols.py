@@ -46,6 +46,8 @@ def stamp(plot: Plot, point: Point, name: str, colour: str, radius: float) -> No
         plot.draw(dot, Style(colour, 2 * radius, cap="round", layer=MARKS))
         if hollow:
             plot.draw(dot, Style("#ffffff", 2 * (radius - OUTLINE), cap="round", layer=HOLES))
+    elif shape == "line-ns":
+        plot.draw([(x, y), (x, y - 1.5 * radius)], Style(colour, 0.4, layer=MARKS))
     elif shape == "x":
         for side in (radius, -radius):
             plot.draw([(x - side, y - radius), (x + side, y + radius)], Style(colour, 0.65 * radius, layer=MARKS))

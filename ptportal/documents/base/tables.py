@@ -12,14 +12,16 @@ from ptportal.charts.style import INK
 
 T = TypeVar("T")
 MOST_ROWS_IN_ONE_HALF = 12  # a narrow table with more is set in two halves, side by side
+MOST_ABREAST, WIDEST_FITTED = 5, 16  # parts of a list, and ems; a longer text takes a second line
 # In ems, and at most: on both sides of a cell together, and of Source Sans semibold and the fonts that fill in for it.
 PADDING, WIDEST_LETTER = 0.8, 1.2
 LETTER_WIDTHS = {
     **dict.fromkeys(ascii_lowercase, 0.57),
     **dict.fromkeys(ascii_uppercase, 0.68),
     **dict.fromkeys("mwMW%", 0.85),
-    **dict.fromkeys(digits + "−–+<>", 0.52),
+    **dict.fromkeys(digits + "−–+<>±†‡", 0.52),
     **dict.fromkeys(" \xa0.,;:", 0.28),
+    **dict.fromkeys("[]()-/", 0.36),
 }
 
 
@@ -27,6 +29,7 @@ class Column(NamedTuple):
     title: str
     width: float = 1  # a weight
     align: str = "right"
+    is_ruled_off: bool = False  # from the column before it
 
 
 class Cell(NamedTuple):
@@ -82,11 +85,27 @@ def split(items: Sequence[T], most: int) -> list[Sequence[T]]:
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
-def two_abreast(columns: Sequence[Column], rows: Sequence[Cells]) -> tuple[list[Column], list[Cells]]:
-    """A narrow list in two halves, side by side."""
-    half = ceil(len(rows) / 2)
-    pairs = zip_longest(rows[:half], rows[half:], fillvalue=[""] * len(columns))
-    return [*columns, words("", 0.3), *columns], [[*left, "", *right] for left, right in pairs]
+def abreast(
+    columns: Sequence[Column], rows: Sequence[Cells], parts: int, gap: float
+) -> tuple[list[Column], list[Cells]]:
+    """A narrow list in parts, side by side, each read downwards. Without a `gap`, no column stands between them."""
+    height, between = ceil(len(rows) / parts), [words("", gap)] if gap else []
+    pieces = [rows[first : first + height] for first in range(0, len(rows), height)]
+    folded: list[Cells] = []
+    for first, *others in zip_longest(*pieces, fillvalue=[""] * len(columns)):
+        folded.append([*first, *(cell for row in others for cell in (*[""] * len(between), *row))])
+    return [*columns, *[*between, *columns] * (len(pieces) - 1)], folded
+
+
+def folded_to_fit(columns: Sequence[Column], rows: Sequence[Cells], ems: float) -> tuple[list[Column], list[Cells]]:
+    """As many parts as `ems` hold, with each column as wide as its texts. A rule parts them."""
+    fitted = []
+    for at, column in enumerate(columns):
+        texts = [column.title, *(cell if isinstance(cell := row[at], str) else cell.text for row in rows)]
+        fitted.append(column._replace(width=min(max(map(_greatest_width, texts)), WIDEST_FITTED) + PADDING))
+    fitted[0] = fitted[0]._replace(is_ruled_off=True)
+    parts = int(ems // sum(column.width for column in fitted))
+    return abreast(fitted, rows, min(max(parts, 1), MOST_ABREAST), gap=0)
 
 
 def shorten(text: str, most: int) -> str:
@@ -133,6 +152,9 @@ def table_data(columns: Sequence[Column], rows: Sequence[Cells | Band], letters:
         {"title": breakable(column.title, most + 2), "width": column.width / total, "align": column.align}
         for column, most in zip(columns, room, strict=True)
     ]
+    for head, column in zip(heads[1:], columns[1:], strict=True):
+        if column.is_ruled_off:
+            head["ruled"] = True
     widths = [ems * column.width / total for column in columns]
     return {"columns": heads, "cells": cells, "one_line": [_has_one_line(row, widths) for row in rows]}
 

@@ -65,7 +65,7 @@ def run_page(request: Request, slug: str, number: int) -> HttpResponse:
         "has_limits": run["rules"].get("judge_by") == "limit",
         "withheld": WITHHELD_SENTENCE if is_veiled else "",
         "ordered": _ordered(run, nominated, is_veiled),
-        "density": charts.density(_without_limits(run) if run["groups"] else run, counted),
+        "density": charts.density(charts.without_limits(run) if run["groups"] else run, counted),
         "exclusion_url": reverse("round_exclusions", args=[slug], query=about),
         "tests": [{**test, "title": TESTS[test["test"]]} for test in tests],
         "compared_by": run["comparison"] and CONSENSUS_METHODS[run["comparison"]["method"]],
@@ -96,14 +96,9 @@ def _ordered(run: PublicRunRow, scores: list[LinkedScore], is_veiled: bool) -> l
     if None in by_group:
         title = "In no peer group" if ordered else "In order"
         if run["groups"] and (is_veiled or not any(score["verdict"] for score in by_group[None])):
-            run = _without_limits(run)
+            run = charts.without_limits(run)
         ordered.append(Ordered(title, charts.ordered_results(run, by_group[None])))
     return ordered
-
-
-def _without_limits(run: PublicRunRow) -> PublicRunRow:
-    """For a chart of results that are not held against the X of all results."""
-    return {**run, "assigned_value": None}
 
 
 def youden_page(request: Request, slug: str, number: int) -> HttpResponse:

@@ -12,14 +12,15 @@ from ptportal.charts.bias import bias_by_run
 from ptportal.charts.marks import Z, deciding_score
 from ptportal.charts.scores import score_profile
 from ptportal.charts.style import Figure
-from ptportal.charts.verdicts import show_verdict
+from ptportal.charts.verdicts import show_verdict, urgency
+from ptportal.documents.cautions import few_results
 from ptportal.evaluations.rows import LabRow
 from ptportal.evaluations.scoreboard import RunKey, Scoreboard, lab_status
 from ptportal.quantities.names import formula
 from ptportal.reports.repeat_remarks import repeat_remarks
 from ptportal.web.access import Request, get_board, get_participation
 from ptportal.web.dashboard.common import LinkedScore, frame, linked
-from ptportal.web.lab_scores.attention import few_results, needs_attention, resting_on_few, urgency, what_happened
+from ptportal.web.lab_scores.attention import needs_attention, resting_on_few, what_happened
 from ptportal.web.lab_scores.lines import Line, Table, line
 from scoring.display import format_percent
 from scoring.explain import explain

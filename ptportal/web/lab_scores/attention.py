@@ -3,29 +3,17 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ptportal.charts.marks import DECIDING, PA
+from ptportal.charts.marks import PA
 from ptportal.tables.export.scores import reported
 from scoring.display import format_assigned, format_en, format_in_run, format_spread
 from scoring.limits import QUESTIONABLE, UNSATISFACTORY
-from scoring.notes import FEW_RESULTS
 from scoring.rows import PublicRunRow, ScoreRow
-
-URGENCY: dict[str | None, int] = {UNSATISFACTORY: 0, None: 1, QUESTIONABLE: 2}  # then the satisfactory ones
 
 
 def needs_attention(score: ScoreRow) -> bool:
     if score["verdict"] in (QUESTIONABLE, UNSATISFACTORY):
         return True
     return bool(score["limit_contradicted"]) or score["en_verdict"] == UNSATISFACTORY
-
-
-def urgency(score: ScoreRow) -> tuple[int, float]:
-    """To sort by. A verdict that has no score, such as a false negative, comes before those that have one."""
-    rank = URGENCY.get(score["verdict"], len(URGENCY))
-    deciding = DECIDING.get(score["verdict_basis"] or "")
-    if deciding is None:
-        return rank, -float("inf")
-    return rank, -abs(deciding.value(score) or 0) / deciding.limits[-1]
 
 
 def result_text(run: PublicRunRow, score: ScoreRow) -> str:
@@ -53,14 +41,6 @@ def what_happened(run: PublicRunRow, score: ScoreRow) -> str:
     elif score["verdict"] not in (QUESTIONABLE, UNSATISFACTORY):
         sentences.append(f"They differ by more than their uncertainties allow: En = {format_en(score['en'])}.")
     return " ".join(sentences)
-
-
-def few_results(run: PublicRunRow, score: ScoreRow) -> int | None:
-    """How many results are in the consensus on which the verdict rests, if they are few."""
-    size = run.get("consensus_size")
-    if score["verdict"] and size and size < FEW_RESULTS:
-        return size
-    return None
 
 
 @dataclass(frozen=True)

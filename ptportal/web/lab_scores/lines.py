@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from ptportal.charts.marks import PA, ZETA, Z, deciding_score
 from ptportal.charts.verdicts import show_verdict
+from ptportal.documents.cautions import few_results
 from ptportal.web.dashboard.common import LinkedScore
-from ptportal.web.lab_scores.attention import few_results, result_text
+from ptportal.web.lab_scores.attention import result_text
 from ptportal.web.lab_scores.strip import Strip, Value, strip
 from scoring.display import format_assigned, format_in_run, format_measured, format_spread
 from scoring.rows import PublicRunRow, as_judged
