@@ -21,8 +21,10 @@ from ptportal.core import pictures
 from ptportal.core.limits import MAX_ADDRESS, MAX_REPORT_SECTION
 from ptportal.core.models import Picture, Provider
 from ptportal.documents.content import OutlineEntry
-from ptportal.reports import narrative, outline, proofreading
+from ptportal.documents.layouts import AUTOMATIC, LAYOUTS
+from ptportal.reports import narrative, outline, presentation, proofreading
 from ptportal.reports.manuscript import manuscript_of
+from ptportal.reports.models import Attested
 from ptportal.schemes.models import Round
 from ptportal.text.html import as_html
 from ptportal.text.parsing import picture_line
@@ -61,6 +63,9 @@ class PartSerializer(serializers.Serializer):
 
 
 class ManuscriptSerializer(SectionsSerializer):
+    layout = serializers.ChoiceField([AUTOMATIC, *LAYOUTS])
+    layout_in_use = serializers.CharField(help_text="levels or analytes: the one chosen, or else the one that suits.")
+    certificate = serializers.ChoiceField(Attested.values, help_text="What certificates state.")
     parts = PartSerializer(many=True)
     missing = serializers.ListField(child=serializers.CharField(), help_text="What a final report still needs.")
     cautions = serializers.ListField(child=serializers.CharField())
@@ -68,6 +73,8 @@ class ManuscriptSerializer(SectionsSerializer):
 
 class ManuscriptChange(serializers.Serializer):
     texts = serializers.DictField(child=typed_text(), default=dict, help_text="Formatted text, by the parts' keys.")
+    layout = serializers.ChoiceField([AUTOMATIC, *LAYOUTS], required=False)
+    certificate = serializers.ChoiceField(Attested.values, required=False, help_text="What certificates state.")
     carry_from = serializers.SlugField(required=False, help_text="A round whose text is to fill the empty parts.")
     confirmed = serializers.ListField(
         child=serializers.CharField(), default=list, help_text="The keys of carried texts that hold for this round too."
@@ -120,7 +127,7 @@ class ManuscriptView(ReportView):
 
     @extend_schema(responses=ManuscriptSerializer)
     def get(self, request: Request, slug: str) -> Response:
-        """All that the organiser writes for the report, as formatted text."""
+        """All that the organiser writes for the report, as formatted text, and its layout."""
         manuscript, carried = manuscript_of(self.round), narrative.carried(self.round)
         parts = [
             {
@@ -132,7 +139,8 @@ class ManuscriptView(ReportView):
             for part in manuscript.parts(self.round)
         ]
         remarks = {"missing": narrative.missing(self.round), "cautions": proofreading.cautions(self.round)}
-        return self.answer({"sections": manuscript.outline, "parts": parts, **remarks}, ManuscriptSerializer)
+        choices = presentation.choices_of(self.round) | {"layout_in_use": presentation.layout_of(self.round)}
+        return self.answer({"sections": manuscript.outline, "parts": parts, **choices, **remarks}, ManuscriptSerializer)
 
     @extend_schema(request=ManuscriptChange, responses=ManuscriptSerializer)
     def patch(self, request: Request, slug: str) -> Response:
@@ -146,6 +154,8 @@ class ManuscriptView(ReportView):
                 if earlier is None:
                     raise serializers.ValidationError({"carry_from": "There is no such round."})
                 narrative.carry_over(self.user, self.round, earlier)
+            choices = {name: given[name] for name in presentation.CHOICES if name in given}
+            presentation.choose(self.user, self.round, **choices)
             narrative.save_texts(self.user, self.round, given["texts"])
             narrative.confirm(self.user, self.round, given["confirmed"])
         return ManuscriptView.get(self, request, slug)

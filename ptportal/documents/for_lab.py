@@ -38,7 +38,7 @@ def lab_report(content: ReportContent, label: str) -> bytes:
     doc.chapter("Your performance")
     _outcome(doc, view, lab)
     last_rounds(doc, view)
-    lab_results.chart(doc, view, lab, height=70)
+    lab_results.chart(doc, view, lab, height=110 if view.is_by_run else 70)
     lab_results.table(doc, view, lab)
     lab_bias.figure(doc, view, lab, height=70)
     information(doc, view)
@@ -116,7 +116,7 @@ def certificate(content: ReportContent, label: str, code: str, url: str) -> byte
     view = View(content, only=label)
     (lab,) = view.labs
     marks, performance = pass_marks.certificate_facts(view), performance_facts(view)
-    title = "Certificate of participation and performance" if performance else "Certificate of participation"
+    title = "Certificate of performance" if performance else "Certificate of participation"
     doc = start(view, "Certificate", code)
     doc.masthead(view.provider["name"], "Proficiency testing", title, "", size=2.6, space=5)
     caution(doc, view)

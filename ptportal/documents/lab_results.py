@@ -104,6 +104,7 @@ class _Layout(NamedTuple):
 
     dates: bool
     many_replicates: bool  # which need a wide column
+    means: bool  # an x that is not just what was reported
     uncertainties: bool
     symbols: list[str]  # of the scores that give verdicts; several need a column
     places: bool
@@ -120,6 +121,7 @@ def table(doc: Document, view: View, lab: ReportLab) -> None:
     layout = _Layout(
         dates=view.is_own and any(score["date"] for score in entries),
         many_replicates=any(len(score["values"] or ()) > 2 for score in entries),
+        means=any(_is_worked_out(view, score) for score in entries),
         uncertainties=has_uncertainties,
         symbols=sorted({basis_symbol(score["verdict_basis"]) for score in entries if score["verdict"]} - {""}),
         places=bool(view.content.get("places")),
@@ -145,6 +147,10 @@ def table(doc: Document, view: View, lab: ReportLab) -> None:
                 rows.append([view.run_name(run), *_cells(view, entry, footnotes, layout)])
     note = " ".join([*_notes(view, entries, layout), str(footnotes)])
     doc.table(f"Results of {lab['label']}", columns, rows, note=note, dense=True)
+
+
+def _is_worked_out(view: View, score: ScoreRow) -> bool:
+    return score["mean"] is not None and typed.result(score, view.judged_against(score)) != typed.reported(score)
 
 
 def _has_z_beside(score: ScoreRow) -> bool:
@@ -185,7 +191,10 @@ def _columns(view: View, layout: _Layout) -> list[Column]:
     columns = [view.run_column]
     if layout.dates:
         columns.append(words("Date", 1.5))
-    columns += [words("Reported", 2.8 if layout.many_replicates else 2), Column("x")]
+    if layout.means:
+        columns += [words("Reported", 2.8 if layout.many_replicates else 2), Column("x")]
+    else:
+        columns.append(Column("Reported, x", 2))
     if layout.uncertainties:
         columns += [Column("u(x)", 0.9), Column("U(x)", 0.9)]
     columns += [Column("X"), Column("U(X)", 0.9)]
@@ -235,7 +244,9 @@ def _reported(view: View, score: ScoreRow, footnotes: Footnotes) -> str:
 def _cells(view: View, score: ScoreRow, footnotes: Footnotes, layout: _Layout) -> Cells:
     run = view.judged_against(score)
     cells: list[Cell | str] = [score["date"] or ""] if layout.dates else []
-    cells += [_reported(view, score, footnotes), typed.result(score, run)]
+    cells.append(_reported(view, score, footnotes))
+    if layout.means:
+        cells.append(typed.result(score, run))
     if layout.uncertainties:
         standard = typed.uncertainty(score["standard_uncertainty"], score)
         if score["not_fit_for_purpose"]:

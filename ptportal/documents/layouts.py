@@ -3,11 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable
 
-LEVELS, ANALYTES = "levels", "analytes"
-LAYOUTS = {
-    LEVELS: "Levels of a few measurands: score matrices, and an annex with each lab",
-    ANALYTES: "Samples × analytes: statistics, charts and all results, run by run",
-}
+AUTOMATIC, LEVELS, ANALYTES = "automatic", "levels", "analytes"
+LAYOUTS = {LEVELS: "Levels of a few measurands", ANALYTES: "Samples × analytes"}
 # A matrix pays where a few measurands each have a series of levels.
 MOST_MEASURANDS, FEWEST_LEVELS = 6, 3
 

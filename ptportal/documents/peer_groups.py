@@ -38,6 +38,8 @@ def remark_on(group: PublicRunRow, footnotes: Footnotes) -> str:
     if group["not_scored_reason"]:
         return footnotes.mark(f"Not scored. {group['not_scored_reason']}")
     if group["standard_uncertainty"] is None and group["assigned_origin"]:
+        if group.get("robust_sd") == 0:
+            return footnotes.mark("Most results are equal, so X has no u(X).")
         return footnotes.mark(f"X has no u(X) here. {group['assigned_origin'].rstrip('.')}.")
     return ""
 

@@ -7,7 +7,7 @@ from ptportal.documents import run_results, run_statistics
 from ptportal.documents.annex import pointer
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.plots import WIDTH, Plot
-from ptportal.documents.cautions import NOT_BY_CODE, on_few_results, on_pulled_consensus
+from ptportal.documents.cautions import NOT_BY_CODE, on_pulled_consensus
 from ptportal.documents.figures import draw_plot, legend
 from ptportal.documents.identity import comment
 from ptportal.documents.marks import PA_NOTE, marks_in_words
@@ -17,6 +17,7 @@ from ptportal.quantities.names import formula
 from scoring.rows import PublicRunRow, ScoreRow, run_key
 
 PLOT_HEIGHT, DENSITY_WIDTH = 80, 150  # points
+HEIGHT_WITH_GROUPS = 60  # which have longer tables; two runs of 40 labs still share a page
 MOST_NAMED, LONGEST_NAME = 42, 10  # labs under a plot, and letters; beyond either, the table serves better
 MOST_IN_CONTENTS = 40  # measurands
 Part = tuple[PublicRunRow, list[ScoreRow]]  # results that are held against one X
@@ -74,7 +75,7 @@ def _run(doc: Document, view: View, run: PublicRunRow, scores: Sequence[ScoreRow
     """Each part `leads` the next, so that they stay on one page."""
     unit = run["unit"] if run["unit"] != run["measurand"] else ""
     doc.lead_in(f"{view.label(run)} ({unit})" if unit else view.label(run), counts_in_short(scores))
-    cautions = [on_few_results(view, scores, name_measurands=False), on_pulled_consensus(view, scores)]
+    cautions = [on_pulled_consensus(view, scores)]
     if run["not_scored_reason"]:
         cautions.insert(0, f"Not scored{' as a whole' if run.get('groups') else ''}. {run['not_scored_reason']}")
     has_table = bool(scores) and not view.is_large and run["measurand"] not in view.withheld
@@ -97,12 +98,13 @@ def _plots(doc: Document, view: View, run: PublicRunRow, scores: Sequence[ScoreR
         names = [""] * len(names)
     ordered = ordered_in_parts(list(parts.values()))
     width = WIDTH - DENSITY_WIDTH if curve else WIDTH
-    plots = [draw_plot(ordered, height=PLOT_HEIGHT, width=width, title="Results in order", x_title="", names=names)]
+    height = HEIGHT_WITH_GROUPS if any(parts) else PLOT_HEIGHT
+    plots = [draw_plot(ordered, height=height, width=width, title="Results in order", x_title="", names=names)]
     if any(parts):
         _name_parts(plots[0], parts)
     if curve:
-        plots.append(draw_plot(curve, height=PLOT_HEIGHT, width=DENSITY_WIDTH, x_title=""))
-    doc.plots(plots, key=legend([ordered]), leads=leads)
+        plots.append(draw_plot(curve, height=height, width=DENSITY_WIDTH, x_title=""))
+    doc.plots(plots, key=[] if run["measurand"] in view.withheld else legend([ordered]), leads=leads)
 
 
 def _parts(view: View, run: PublicRunRow, scores: Sequence[ScoreRow]) -> dict[str, Part]:
@@ -127,5 +129,6 @@ def _name_parts(plot: Plot, parts: dict[str, Part]) -> None:
     first = 0
     for tag, (_, scores) in parts.items():
         middle, _ = plot.at(first + (len(scores) - 1) / 2, 0)
-        plot.write(middle, plot.top + 1, tag or "no group")
+        plot.write(middle, plot.height + 1, tag or "no group", bold=True)
         first += len(scores)
+    plot.height += 7

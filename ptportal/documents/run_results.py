@@ -18,8 +18,13 @@ def table(doc: Document, view: View, run: PublicRunRow, scores: Sequence[ScoreRo
     bases = [basis for score in scores if score["verdict"] and (basis := score["verdict_basis"] or "") in DECIDING]
     symbols = list(dict.fromkeys(map(basis_symbol, bases)))
     has_groups, has_en = any(score["group"] for score in scores), has_en_table(view, scores)
-    columns = [words("Lab"), *([words("Group")] if has_groups else []), Column("x")]
-    columns.append(Column(" or ".join(sorted(symbols)) or "Verdict"))
+    is_log = run["rules"]["transform"] == "log10" and run.get("absent_below") is None
+    columns = [words("Lab")]
+    if has_groups:
+        columns.append(words("Group"))
+    if is_log:
+        columns.append(Column("Reported"))
+    columns += [Column("x"), Column(" or ".join(sorted(symbols)) or "Verdict")]
     if has_en:
         columns.append(Column("En"))
 
@@ -30,10 +35,12 @@ def table(doc: Document, view: View, run: PublicRunRow, scores: Sequence[ScoreRo
         row: list[str | Cell] = [f"{score['lab']}\xa0†" if score["lab"] in late else score["lab"]]
         if has_groups:
             row.append(tags.get(score["group"] or "", "–"))
+        if is_log:
+            row.append(typed.reported(score, once=True))
         verdict = verdict_cell(score, quiet=True)
         if len(symbols) > 1 and score["verdict"] and score["verdict_basis"] in DECIDING:
             verdict = verdict._replace(text=f"{basis_symbol(score['verdict_basis'])}\xa0{verdict.text}")
-        row += [_result(view, score, footnotes), verdict]
+        row += [_result(view, score, footnotes, is_log=is_log), verdict]
         if has_en:
             row.append(en_cell(score, quiet=True))
         rows.append(row)
@@ -48,8 +55,10 @@ def table(doc: Document, view: View, run: PublicRunRow, scores: Sequence[ScoreRo
     doc.roster(columns, rows, note=" ".join(filter(None, notes)))
 
 
-def _result(view: View, score: ScoreRow, footnotes: Footnotes) -> str:
-    text = typed.result(score, view.judged_against(score)) or typed.reported(score, once=True)
+def _result(view: View, score: ScoreRow, footnotes: Footnotes, *, is_log: bool) -> str:
+    text = typed.result(score, view.judged_against(score))
+    if not text:
+        text = "–" if is_log else typed.reported(score, once=True)
     if score["mean"] is not None and score["expanded_uncertainty"]:
         text += f"\xa0±\xa0{typed.uncertainty(score['expanded_uncertainty'], score)}"
     if view.was_corrected(score):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from ptportal.documents import typed
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, shorten, words
 from ptportal.documents.peer_groups import columns_of, figures_of, note_on, remark_on
@@ -22,12 +23,12 @@ def _columns(view: View, first: str) -> list[Column]:
     return [words(first, 2.9), count._replace(width=0.5), *target, *spread]
 
 
-def _cells(view: View, run: PublicRunRow) -> list[str]:
+def _cells(view: View, run: PublicRunRow, scores: Sequence[ScoreRow]) -> list[str]:
     ends = [end for end in (run.get("minimum"), run.get("maximum")) if end is not None]
     spread = [
         format_in_run(run.get("median"), run),
         format_spread(run.get("robust_sd")),
-        " to ".join(dict.fromkeys(_end(end, run) for end in ends)),
+        " to ".join(dict.fromkeys(_end(end, run, scores) for end in ends)),
     ]
     return [*figures_of(view, run), *(cell or "–" for cell in spread)]
 
@@ -37,35 +38,38 @@ def _satisfactory(scores: Iterable[ScoreRow]) -> str:
     return f"{counts[SATISFACTORY]} of {counts.total()}" if counts else "–"
 
 
-def _end(value: float, run: PublicRunRow) -> str:
-    """A blunder needs none of the run's decimals."""
-    return min(format_in_run(value, run), format_spread(value, 4), key=len)
+def _end(value: float, run: PublicRunRow, scores: Sequence[ScoreRow]) -> str:
+    """An end of the range is somebody's result, and has its digits."""
+    return next((typed.result(score, run) for score in scores if score["mean"] == value), format_in_run(value, run))
 
 
 def table(
     doc: Document, view: View, run: PublicRunRow, scores: Sequence[ScoreRow], cautions: Sequence[str], *, leads: bool
 ) -> None:
-    overall: Cells = [Cell(ALL_RESULTS, bold=True), *_cells(view, run)]
+    overall: Cells = [Cell(ALL_RESULTS, bold=True), *_cells(view, run, scores)]
     groups, footnotes = view.public_groups(run), Footnotes()
     if not groups:
         rows = [overall, *_methods(view, run)]
         columns = _columns(view, "Method" if len(rows) > 1 else "")
     elif run["measurand"] in view.withheld:  # as on the page, without a group's verdicts
         columns = _columns(view, "Peer group")
-        rows = [overall, *(_group(view, run, group, "", footnotes) for group in groups)]
+        rows = [overall, *(_group(view, run, scores, group, "", footnotes) for group in groups)]
     else:
         columns, rows = [*_columns(view, "Peer group"), SATISFACTORY_COLUMN], [[*overall, _satisfactory(scores)]]
         tags, by_group = view.group_tags(run["measurand"]), grouped(scores, lambda score: score["group"])
         for group in groups:
-            cells = _group(view, run, group, f"{tags[group['name']]}\xa0\xa0", footnotes)
+            cells = _group(view, run, scores, group, f"{tags[group['name']]}\xa0\xa0", footnotes)
             rows.append([*cells, _satisfactory(by_group.get(group["name"], ()))])
     note = note_on([run, *(with_group(run, group) for group in groups)], footnotes)
     doc.panel(columns, rows, note=" ".join(filter(None, (*cautions, note))), leads=leads)
 
 
-def _group(view: View, run: PublicRunRow, group: PeerGroupRow, tag: str, footnotes: Footnotes) -> Cells:
+def _group(
+    view: View, run: PublicRunRow, scores: Sequence[ScoreRow], group: PeerGroupRow, tag: str, footnotes: Footnotes
+) -> Cells:
     own = with_group(run, group)
-    return [tag + shorten(view.group_name(group["name"]), LONGEST_NAME) + remark_on(own, footnotes), *_cells(view, own)]
+    name = shorten(view.group_name(group["name"]), LONGEST_NAME)
+    return [tag + name + remark_on(own, footnotes), *_cells(view, own, scores)]
 
 
 def _methods(view: View, run: PublicRunRow) -> list[Cells]:
@@ -87,6 +91,7 @@ def in_short(doc: Document, view: View, runs: Sequence[PublicRunRow]) -> None:
     by_run = grouped(view.counted_of.get(measurand, ()), run_key)
     rows = []
     for run in runs:
+        scores = by_run.get(run_key(run), [])
         name = f"{run['run']} ({run['unit']})" if run["unit"] else run["run"]
-        rows.append([name + remark_on(run, footnotes), *_cells(view, run), _satisfactory(by_run.get(run_key(run), ()))])
+        rows.append([name + remark_on(run, footnotes), *_cells(view, run, scores), _satisfactory(scores)])
     doc.panel([*_columns(view, view.word.capitalize()), SATISFACTORY_COLUMN], rows, note=note_on(runs, footnotes))

@@ -23,7 +23,6 @@ from ptportal.documents.content import (
     ReportLab,
     RoundDetails,
 )
-from ptportal.documents.layouts import suited_layout
 from ptportal.documents.view import grouped
 from ptportal.evaluations.information import as_printed, information_tables
 from ptportal.evaluations.models import Evaluation
@@ -32,9 +31,10 @@ from ptportal.evaluations.scoreboard import Scoreboard, lab_status, public_run
 from ptportal.pipeline.rows import runs_for_information, scored_runs
 from ptportal.reports.changes import changes_since, pass_changes_since
 from ptportal.reports.manuscript import Manuscript
-from ptportal.reports.models import Order, Report
+from ptportal.reports.models import Attested, Order, Report
 from ptportal.reports.parts import IN_LABS_REPORTS
 from ptportal.reports.peers import Peers, method_summaries
+from ptportal.reports.presentation import choices_of, layout_of
 from ptportal.reports.remarks import doubtful_precision, limit_rules, outlying_runs, reference_labs
 from ptportal.reports.trends import last_rounds, verdict_shares
 from ptportal.reports.typed import add_typed, with_typed_references
@@ -118,8 +118,8 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
         ],
         history=[{**row, "label": hide(row["label"])} for row in verdict_shares(round.scheme, before=round)],
         software_version=evaluation.software_version,
-        layout=suited_layout(round.run_word, (measurand for measurand, _ in board.run_keys)),
-        certifies_performance=False,
+        layout=layout_of(round),
+        certifies_performance=choices_of(round)["certificate"] == Attested.PERFORMANCE,
         methods=method_summaries(board, hide),
     )
 

@@ -14,6 +14,7 @@ from ptportal.core.stale import Facts
 from ptportal.core.stored import JsonOf
 from ptportal.documents.annex import annex_name
 from ptportal.documents.content import ChangeRow, OutlineEntry
+from ptportal.documents.layouts import AUTOMATIC
 from ptportal.evaluations.models import Evaluation
 from ptportal.reports.withholding import confidential_names, number_stem, quotable
 from ptportal.schemes.models import Participation, Round, Scheme
@@ -23,6 +24,13 @@ class Status(models.TextChoices):
     DRAFT = "draft"
     PROVISIONAL = "provisional"
     FINAL = "final"
+
+
+class Attested(models.TextChoices):
+    """What a certificate states."""
+
+    PARTICIPATION = "participation", "Participation"
+    PERFORMANCE = "performance", "Participation and performance"
 
 
 class Narrative(models.Model):
@@ -35,6 +43,8 @@ class Narrative(models.Model):
     carried: JsonOf[dict[str, str]] = models.JSONField(default=dict)
     # That of its final report, so that an amendment changes nothing unasked. Until then, the scheme's counts.
     outline: JsonOf[list[OutlineEntry]] = models.JSONField(default=list)
+    layout = models.CharField(max_length=20, default=AUTOMATIC)  # or one of `LAYOUTS`
+    certificate = models.CharField(max_length=20, choices=Attested, default=Attested.PARTICIPATION)
 
     def __str__(self) -> str:
         return f"narrative of {self.round}"

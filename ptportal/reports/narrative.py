@@ -14,6 +14,7 @@ from ptportal.reports.manuscript import CODED, NAMED, Manuscript, manuscript_of
 from ptportal.reports.models import Narrative, Order
 from ptportal.reports.outline import outline_of
 from ptportal.reports.parts import NEEDED, STANDARD_PARTS, Part, parts_in
+from ptportal.reports.presentation import carry_choices
 from ptportal.schemes.models import Round
 from ptportal.schemes.services.rounds import lock_for_change
 from ptportal.text.model import pictures
@@ -112,6 +113,7 @@ def carry_over(actor: User | None, round: Round, earlier: Round) -> None:
     lock_for_change(round)
     texts = carriable(round, earlier)
     _store(actor, round, texts, set(texts) & set(manuscript_of(earlier).formatted), carried_from=earlier.name)
+    carry_choices(actor, round, earlier)
 
 
 def previous_round(round: Round) -> Round | None:

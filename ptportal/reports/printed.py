@@ -8,6 +8,7 @@ from ptportal.evaluations.models import Evaluation
 from ptportal.reports.manuscript import Manuscript, manuscript_of
 from ptportal.reports.models import Report
 from ptportal.reports.outline import outline_facts
+from ptportal.reports.presentation import presentation_facts
 from ptportal.reports.trends import verdict_shares
 from ptportal.schemes.models import Round
 
@@ -34,7 +35,7 @@ def printed(round: Round, evaluation: Evaluation | None, previous: Report | None
         "Protocol": round.instructions,
         "Earlier rounds' shares of verdicts": history,
     }
-    return facts_of(values) | outline_facts(manuscript.outline) | manuscript.facts(round)
+    return facts_of(values) | presentation_facts(round) | outline_facts(manuscript.outline) | manuscript.facts(round)
 
 
 def printed_next(round: Round) -> Facts:

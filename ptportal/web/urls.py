@@ -12,6 +12,7 @@ from ptportal.web.organiser import (
     participations,
     plans,
     provider,
+    report_layout,
     report_text,
     rounds,
     runs,
@@ -79,6 +80,7 @@ participation_urls: Urls = [
 ]
 report_urls: Urls = [
     path("", reports.reports_page, name="reports"),
+    path("layout/", report_layout.layout_page, name="report_layout"),
     path("text/", report_text.text_page, name="report_narrative"),
     path("text/preview/", report_text.text_preview, name="report_preview"),
     path("issue/", reports.issue_page, name="report_issue"),

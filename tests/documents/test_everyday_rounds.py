@@ -87,7 +87,7 @@ def test_a_water_round_counts_false_results_and_says_what_was_not_judged(portal)
     for unused in (" En ", "Run", "take part again", "peer group", "pass mark", "δE", "Nominal", "nominates", "A zero"):
         assert unused not in whole
     own = lab_text(provider, content, "W1")
-    assert "Pb, sample A: you reported <1, but the assigned value is 9.40 µg/L. This is a false negative." in own
+    assert "Pb, sample A: you reported <1, but the assigned value is 9.4 µg/L. This is a false negative." in own
     assert "Hg, sample A: you reported 0.35, but the item holds less than 0.1 µg/L. This is a false positive." in own
 
 
@@ -95,7 +95,7 @@ def test_a_lab_is_told_of_a_contradicted_limit_that_gets_no_verdict(portal):
     provider = water("not_scored")
     content = provider.content()
     own = lab_text(provider, content, "W1")
-    assert "you reported <1, but the assigned value is 9.40 µg/L. Your limit contradicts it" in own
+    assert "you reported <1, but the assigned value is 9.4 µg/L. Your limit contradicts it" in own
     assert "1 result was not judged" in own
     assert "contradicts" not in lab_text(provider, content, "W2")
 
@@ -143,8 +143,8 @@ def test_a_clinical_round_goes_by_limits_within_groups_and_hides_a_rare_method(p
         "6 of 7 laboratories reached the pass mark of 80 % for the whole round",
         "rest on a consensus of only 3 to 7 results",
         "Dry ! 3 250",
-        f"{code['C7']} Dry 100 %",  # exactly on the limit of 25
-        f"{code['C4']} Wet ▲ 200 %",
+        f"{code['C7']} G1 275 100 %",  # exactly on the limit of 25
+        f"{code['C4']} G2 120 ▲ 200 %",
         "A group needs 3 results",
         "Results for Glucose are not given by code",
     ):
@@ -230,7 +230,8 @@ def test_a_calibration_is_judged_by_en_and_has_no_z(portal):
     content = provider.content()
     for printed in (lab_text(provider, content, "K2"), text(documents.round_report(content))):
         assert "1 unsatisfactory" in printed
-        assert "En ▲ 1.94" in printed
+        assert "x − X En" in printed
+        assert "0.097 ▲ 1.94" in printed
         assert "Each result has one verdict, which goes by En." in printed
         for unused in ("σpt", " z ", "z′", "consensus of only"):
             assert unused not in printed

@@ -25,6 +25,7 @@ from tests.world import ALPHA, content, file, pdf_text
 @pytest.fixture
 def large(monkeypatch):
     monkeypatch.setattr(view, "MOST_RESULTS_IN_FULL", 4)
+    monkeypatch.setattr(view, "MOST_RESULTS_BY_RUN", 4)
 
 
 def sheets(data):

@@ -56,7 +56,7 @@ EXPECTED = {
     **always(ORGANISER, "round_measurements measurements_file round_exclusions what_if"),
     **always(ORGANISER, "scheme_measurands round_measurands api:samples api:accept"),
     **always(ROUND, "api:methods"),
-    **always(ORGANISER, "report_narrative report_issue report_action report_draft"),
+    **always(ORGANISER, "report_narrative report_layout report_issue report_action report_draft"),
     **always(ORGANISER, "report_preview scheme_sections picture_new picture"),
     **always(ORGANISER, "api:text api:preview api:sections api:pictures api:picture api:provider api:logo"),
     **once_released(ROUND, "evaluation measurand not_satisfactory download run youden"),

@@ -109,7 +109,7 @@
 
 #let strip(it) = block(breakable: false, sticky: it.leads, above: 4pt, below: 6pt, width: 100%, {
   stack(dir: ltr, ..it.plots.map(plot))
-  block(above: 1pt, par(leading: 0.3em, legend(it.key)))
+  if it.key.len() > 0 { block(above: 1pt, par(leading: 0.3em, legend(it.key))) }
 })
 
 #let plots(it) = block(breakable: it.rows.len() > 2, above: 13pt, below: 13pt, width: 100%, {
@@ -187,7 +187,7 @@
   else if kind == "lead-in" { lead-in(it) }
   else if kind == "panel" { panel(it) }
   else if kind == "strip" { strip(it) }
-  else if kind == "facts" { facts(it.rows) }
+  else if kind == "facts" { block(breakable: it.breaks, sticky: it.leads and not it.breaks, facts(it.rows)) }
   else if kind == "notice" { notice(it) }
   else if kind == "masthead" { masthead(it) }
   else if kind == "contents" { outline(title: "Contents", depth: 2, indent: 1.2em) }

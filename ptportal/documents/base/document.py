@@ -158,7 +158,9 @@ class Document:
             self.add("list", items=found)
 
     def facts(self, rows: Iterable[tuple[str, str]]) -> None:
-        self.add("facts", rows=[(name, breakable(value, 70)) for name, value in rows if value])
+        found = [(name, breakable(value, 70)) for name, value in rows if value]
+        height = lines([Column("", 1), Column("", 4)], found, LETTERS_ACROSS)
+        self.add("facts", rows=found, breaks=height > KEPT_WHOLE, leads=False)
 
     def notice(self, text: str, *, warning: bool = False) -> None:
         self.add("notice", text=breakable(text, 70), warning=warning)
@@ -167,6 +169,8 @@ class Document:
         self.add("page")
 
     def end(self, words: str, note: str = "") -> None:
+        if self.blocks[-1].get("leads") is False:
+            self.blocks[-1]["leads"] = True  # so that these words never have a page to themselves
         self.add("end", text=words, note=note)
 
     def fit_on_one_page(self, size: float) -> None:
