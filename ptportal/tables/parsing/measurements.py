@@ -88,6 +88,8 @@ def finish(body: Body, subject: str, columns: Mapping[str, Sequence[object]], pr
     log.check()
     if not body.numbers:
         log.stop("empty", f"The table has no {subject}.")
+    for column in body.columns:
+        column.cells = ()  # makes room for the frame
     frame = pd.DataFrame(
         {name: pd.Series(cells, dtype=_DTYPES.get(name, "str")) for name, cells in columns.items()}, copy=False
     )

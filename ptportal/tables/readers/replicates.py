@@ -3,6 +3,8 @@
 import re
 from collections import Counter, defaultdict
 
+import numpy as np
+
 from ptportal.problems import Refusal, quoted
 from ptportal.quantities.cells import Cell, text_of
 from ptportal.tables.model import MAX_REPLICATES, Programme
@@ -45,7 +47,8 @@ def _repeated(body: Body, first: int, second: int, acronym: str, key: Key, slot:
 
 def _repeats(acronyms: list[str], keys: list[Key], slots: list[str | None]) -> dict[int, int]:
     """For each row that repeats an earlier one, the position of that one."""
-    if len(set(map(hash, zip(acronyms, keys, strict=True)))) == len(keys):  # then no two rows can be equal
+    hashes = np.fromiter(map(hash, zip(acronyms, keys, strict=True)), dtype=np.int64)
+    if np.diff(np.sort(hashes)).all():  # all differ, so no two rows can be equal
         return {}
     seen: dict[tuple[str, str | None], dict[Key, int]] = defaultdict(dict)
     repeats = {}
