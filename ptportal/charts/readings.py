@@ -14,6 +14,7 @@ MOST_POINTS = 4000
 GAP_PACES = 3  # a longer silence breaks the line
 FAR_OUT = 0.005  # the share of the readings, at either end, that the scale may leave out
 MARGIN = 0.08
+LEAST_WIDTH, WIDTH_A_RUN = 560, 70  # pixels; a narrower screen scrolls
 PALE_RED = "#fbe3e0"
 
 
@@ -30,7 +31,9 @@ class MarkedRun(NamedTuple):
     intervals: Sequence[MarkedInterval]
 
 
-def logger_readings(readings: Sequence[Reading], pace: timedelta, runs: Sequence[MarkedRun], title: str) -> Figure:
+def logger_readings(
+    readings: Sequence[Reading], pace: timedelta, runs: Sequence[MarkedRun], title: str, run_word: str
+) -> Figure:
     """`readings` are in order of time. Times are given to Plotly without a zone, so that it shifts none."""
     intervals = [interval for run in runs for interval in run.intervals]
     first, last = min(run.start for run in runs), max(interval.end for interval in intervals)
@@ -42,15 +45,22 @@ def logger_readings(readings: Sequence[Reading], pace: timedelta, runs: Sequence
     traces = [_line(shown, pace), _means(averaged), _without_mean(short, high - MARGIN * (high - low) / 2)]
     shapes = [_strip(interval) for interval in intervals] + [_start_line(run.start) for run in runs]
     above = {"yref": "paper", "y": 1, "yanchor": "bottom", "xanchor": "left", "showarrow": False}
+    heading = above | {"xref": "paper", "x": 0, "xanchor": "right", "text": plain(run_word.capitalize())}
     return figure(
         [trace for trace in traces if trace["x"]],
         340,
-        xaxis=axis("Time at the site", type="date", showgrid=False, range=[str(begins), str(ends)]),
+        xaxis=axis(
+            "Time at the site",
+            type="date",
+            showgrid=False,
+            tickformat="%H:%M<br>%-d %b",
+            range=[str(begins), str(ends)],
+        ),
         yaxis=axis(title, range=[low, high]),
         shapes=shapes,
-        annotations=[{"x": str(run.start), "text": plain(run.name), **above} for run in runs],
+        annotations=[heading, *({"x": str(run.start), "text": plain(run.name), **above} for run in runs)],
         showlegend=True,
-        meta={"minWidth": 60 * len(runs)},
+        meta={"minWidth": max(LEAST_WIDTH, WIDTH_A_RUN * len(runs))},
     )
 
 

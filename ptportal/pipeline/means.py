@@ -19,6 +19,7 @@ from ptportal.tables.readers.logger import Logger, Series, in_words, read_logger
 USUAL_MINUTES = 30
 LEAST_SHARE = Fraction(3, 4)  # of the readings that the logger's pace implies, without which there is no mean
 _DIGITS = Context(prec=7)  # more than any analyser has, so that rounding a mean changes no score
+_EXTRA_DECIMALS = 2  # which a mean of some tens of readings can still fill
 _DUPLICATES = {"mean": "Their mean", "first": "The first", "last": "The last", "none": "None of them"}
 _FLAGGED = {"leave_out": "Leave them out", "keep": "Count them"}
 
@@ -94,8 +95,13 @@ def logger_means(
     answers: Mapping[str, str] | None = None,
     limits: Limits = IMPORT,
     run_word: str = RUN,
+    *,
+    for_print: bool = False,
 ) -> Means:
-    """Raises InputError. A file that merely misses the runs is not refused, so that its readings can be shown."""
+    """Raises InputError. A file that merely misses the runs is not refused, so that its readings can be shown.
+
+    Means `for_print` get two more decimals than the readings have.
+    """
     log, programme = Log(file.name, answers), list(programme)
     timed = [run for run in programme if is_timed(run)]
     if not timed:
@@ -103,7 +109,7 @@ def logger_means(
     measurands = list(dict.fromkeys(run["measurand"] for run in timed))
     logger = read_logger(file, measurands, [_span(run) for run in timed], limits, log)
     gases = [
-        _gas(measurand, series, [run for run in timed if run["measurand"] == measurand], logger.pace, log)
+        _gas(measurand, series, [run for run in timed if run["measurand"] == measurand], logger.pace, log, for_print)
         for measurand, series in logger.series.items()
     ]
     log.check()
@@ -130,12 +136,15 @@ def _between(times: Sequence[datetime], span: Span) -> Sequence[datetime]:
     return times[bisect_left(times, span[0]) : bisect_left(times, span[1])]
 
 
-def _gas(measurand: str, series: Series, runs: list[ProgrammeRow], pace: timedelta, log: Log) -> Gas:
+def _gas(measurand: str, series: Series, runs: list[ProgrammeRow], pace: timedelta, log: Log, for_print: bool) -> Gas:
     readings = _settled(series, [span for run in runs for span in _intervals(run)], log)
     times = list(readings)
+    # The place of the readings' last digit: −1 for 49.8.
+    last_place = min((int(x.as_tuple().exponent) for values in series.readings.values() for x in values), default=0)
     results = []
     for run in runs:
         (start, end), factor = _span(run), _factor(series, run["unit"], log)
+        place = last_place + factor.adjusted() - _EXTRA_DECIMALS if for_print else None
         intervals = []
         for replicate, span in enumerate(_intervals(run), 1):
             values = [readings[moment] for moment in _between(times, span)]
@@ -147,14 +156,16 @@ def _gas(measurand: str, series: Series, runs: list[ProgrammeRow], pace: timedel
             elif len(values) < needed:
                 lack = f"it has {len(values):,} of the {needed:,} readings that it needs"
             else:
-                mean = _as_text(factor * sum(values) / len(values))
+                mean = _as_text(factor * sum(values) / len(values), place)
             intervals.append(Interval(replicate, *span, len(values), needed, mean, lack))
         results.append(RunMeans(measurand, run["run"], run["unit"] or series.unit, start, end, intervals))
     factor = _factor(series, runs[0]["unit"], log)
     return Gas(measurand, series.column, results[0].unit, {at: factor * x for at, x in readings.items()}, results)
 
 
-def _as_text(mean: Decimal) -> str:
+def _as_text(mean: Decimal, last_place: int | None) -> str:
+    if last_place is not None and max(mean.adjusted() if mean else 0, 0) - last_place < _DIGITS.prec:
+        return f"{mean:z.{max(-last_place, 0)}f}"
     return f"{mean.normalize(_DIGITS):f}" if mean else "0"
 
 

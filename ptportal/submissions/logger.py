@@ -27,7 +27,8 @@ def seems_a_logger_file(upload: Upload) -> bool:
 
 def means_of(entry: Participation, file: File, answers: Mapping[str, str]) -> Means:
     programme = [run.row() for run in entry.runs()]
-    return logger_means(file, programme, {**entry.lab.column_answers, **answers}, LAB_UPLOAD, entry.round.run_word)
+    answers = {**entry.lab.column_answers, **answers}
+    return logger_means(file, programme, answers, LAB_UPLOAD, entry.round.run_word, for_print=True)
 
 
 def results_of(entry: Participation, means: Means, details: Details, answers: Mapping[str, str]) -> list[ResultRow]:
@@ -42,10 +43,12 @@ def results_of(entry: Participation, means: Means, details: Details, answers: Ma
         values = [float(value) if value else "" for value in run.values]  # as numbers, whose mark is beyond doubt
         rows.append([run.measurand, run.run, run.unit, *(added.get(name, "") for name in DETAILS), *values])
     try:
-        return read(entry.round, entry, Rows("means", rows), {"decimal": answers.get(TYPED_DECIMAL, "")}).rows
+        results = read(entry.round, entry, Rows("means", rows), {"decimal": answers.get(TYPED_DECIMAL, "")}).rows
     except InputError as error:
         questions = [replace(each, key=TYPED_DECIMAL) for each in error.questions if each.key == "decimal"]
         raise InputError(error.name, error.problems, questions) from error
+    digits = {(run.measurand, run.run): run.values for run in means.results}  # with the zeros that a float loses
+    return [{**row, "values": digits[row["measurand"], row["run"]]} for row in results]
 
 
 def other_results(entry: Participation, means: Means) -> list[ResultRow]:

@@ -96,6 +96,12 @@ def test_an_interval_needs_three_quarters_of_its_readings():
     assert any('"Calib" (8)' in note for note in found.notes)
 
 
+def test_means_for_print_have_two_more_decimals_than_the_readings():
+    file = log(row="{at},{n}.0", changed={30: 31, **dict.fromkeys(range(60, 90), "-0")})
+    assert values(file)[:2] == ["44.53333", "0"]
+    assert logger_means(file, [RUN], for_print=True).results[0].values == ["44.533", "0.000", "104.500"]
+
+
 def test_other_paces():
     every_five = log(changed={n: None for n, _ in MINUTES if n % 5 or n in (60, 65, 90)})
     assert values(every_five) == ["42.5", "", "105"]  # five of six are needed

@@ -66,7 +66,7 @@ def test_from_the_ordinary_upload_to_the_receipt(timed, browse):
 
     import_runs(timed.organiser, timed.round, file(TIMES.replace("09:00", "08:00")))  # alters nothing previewed
     client.post(preview, {"confirm": ""})
-    assert stored(timed.alpha) == [(["50.5", "50.5"], "1.5"), (["100.5"], ""), (["9.5"], "1")]
+    assert stored(timed.alpha) == [(["50.50", "50.50"], "1.5"), (["100.50"], ""), (["9.5"], "1")]
     assert (
         content(client.get(reverse("submission_file", args=[timed.alpha.submissions.first().receipt]))) == LOG.encode()
     )
@@ -101,7 +101,7 @@ def test_over_rest(timed, api):
     receipt = send({"measurand": "NO2", "run": 2, "expanded_uncertainty": 3}, own).json()
     assert receipt["origin"] == "logger"
     assert any("is left empty" in note for note in receipt["notes"])
-    assert stored(timed.alpha) == [(["50.5", "50.5"], "2.02"), (["100.5"], "3")]
+    assert stored(timed.alpha) == [(["50.50", "50.50"], "2.02"), (["100.50"], "3")]
     assert content(client.get(f"{receipt['url']}file/")) == LOG.encode()
 
 

@@ -62,7 +62,8 @@ def choose_columns(columns: list[LoggerColumn], measurands: Sequence[str], log: 
             chosen[measurand] = candidates[0]
         elif rivals := candidates or [column for column in open_columns if measurand in _mentioned(column, index)]:
             names = listed([quoted(column.label) for column in rivals])
-            log.error("unknown_column", f"It is not clear which column holds your readings of {measurand}: {names}.")
+            which = f"which of the columns {names}" if len(rivals) > 1 else f"whether column {names}"
+            log.error("unknown_column", f"It is not clear {which} holds your readings of {measurand}.")
             doubtful += rivals
     if not chosen and not doubtful:
         doubtful = numeric

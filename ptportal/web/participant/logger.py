@@ -141,9 +141,9 @@ def _chart(gas: Gas, pace: timedelta, run_word: str) -> Figure:
             outcome = f"{each.mean} {run.unit}, from {each.count} readings" if each.mean else each.lack
             hover = f"{title}, {each.start:%H:%M} to {each.end:%H:%M}: {outcome}"
             intervals.append(MarkedInterval(each.start, each.end, gas.plotted(run, each), hover))
-        runs.append(MarkedRun(title, run.start, intervals))
+        runs.append(MarkedRun(run.run, run.start, intervals))
     readings = [(moment, float(value)) for moment, value in gas.readings.items()]
-    return logger_readings(readings, pace, runs, with_unit(formula(gas.measurand), gas.unit))
+    return logger_readings(readings, pace, runs, with_unit(formula(gas.measurand), gas.unit), run_word)
 
 
 def _intervals_table(means: Means) -> ExportTable:
