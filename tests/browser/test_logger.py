@@ -10,16 +10,17 @@ from playwright.sync_api import expect
 
 import ptportal.demo
 from tests.browser.steps import charts_drawn, choose_file, confirm_submission, follow, press, sees
-from tests.processes import serving
+from tests.processes import command
 
 RUNS = Path(ptportal.demo.__file__).parent / "jrc-2024" / "runs.csv"
 CLOCK_AHEAD = timedelta(hours=1)
-
-
-@pytest.fixture
-def address(chromium, tmp_path, clean_environment):
-    with serving(tmp_path, clean_environment, "--demo") as served:
-        yield served
+# The demo without its past round, studies and budgets, which take most of its time to load.
+LOAD_PRACTICE = """
+from unittest.mock import DEFAULT, patch
+from ptportal.demo import load
+with patch.multiple(load, _past_round=DEFAULT, load_studies=DEFAULT, load_budgets=DEFAULT):
+    load.load_demo()
+"""
 
 
 def simulated_log():
@@ -39,7 +40,8 @@ def simulated_log():
 
 
 @pytest.mark.long
-def test_a_logger_file_for_the_practice_round(new_page, tmp_path):
+def test_a_logger_file_for_the_practice_round(new_page, tmp_path, clean_environment):
+    command(clean_environment, "shell", "-c", LOAD_PRACTICE)
     page = new_page("/account/sign-in/")
     passwords = dict(line.split() for line in (tmp_path / "data" / "demo-passwords.txt").read_text().splitlines())
     page.get_by_label("Email").fill("gios@example.org")

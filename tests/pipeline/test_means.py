@@ -55,6 +55,8 @@ def asked(file, runs=(RUN,), **answers):
         ("Stamp,O3", "{at:%Y-%m-%dT%H:%M:%S}+01:00,{n}"),
         ("Stamp|O3", "{at:%d-%b-%Y %H:%M}|{n}"),
         ("Time,O3", "{at:%H:%M},{n}"),
+        ("Date,Time,O3 / ppbv", "{at:%Y%m%d,%H%M},{n}"),
+        ("Year,Month,Day,Hour,Minute,O3", "{at.year},{at.month},{at.day},{at.hour},{at.minute},{n}"),
         ("Station:;North\nDate:;04.03.2026\n\n;O3;T\nDate Time;ppb;°C", "{at:%d.%m.%Y %H:%M};{n};20,5"),
         ("TOA5,Site,CR1000\nTIMESTAMP,RECORD,O3_Avg\nTS,RN,ppb\n,,Avg", '"{at:%Y-%m-%d %H:%M:%S}",1,{n}'),
         ("Time,Parameter,Value,Unit", "{at:%Y-%m-%d %H:%M},O3,{n},ppb\n{at:%Y-%m-%d %H:%M},CO,1,ppm"),
@@ -62,6 +64,11 @@ def asked(file, runs=(RUN,), **answers):
 )
 def test_spellings_of_one_file(header, row):
     assert values(log(header, row, after=[" ", ""])) == MEANS
+
+
+def test_a_date_only_where_it_changes():
+    rows = [f"{at.date() if n in (-5, 60) else ''},{at:%H:%M},{n}" for n, at in MINUTES]
+    assert values(text("Date,Time,O3", *rows), [RUN, RUN | {"run": "2", "start": "2026-03-01 10:00"}]) == MEANS
 
 
 def test_midnight_as_24_00():

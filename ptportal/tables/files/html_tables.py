@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
 
+from ptportal.problems import Refusal
 from ptportal.quantities.cells import Cell
 from ptportal.tables.files.formats import RAISED, UNCALCULATED, is_telling, percent
 from ptportal.tables.files.sheet import NUMBER_LIKE, CellAllowance, Sheet, place, trim
@@ -44,8 +45,11 @@ class _Table:
 
 def read_html(text: str, limits: Limits) -> list[Sheet]:
     page = _Page(CellAllowance(limits))
-    page.feed(_BARE_LESS_THAN.sub("&lt;", text))
-    page.close()
+    # The last tag ends any text. `close` would too, but takes quadratic time over a tag that is left open.
+    page.feed(_BARE_LESS_THAN.sub("&lt;", text) + "<p>")
+    if re.search("<t[dh]", page.rawdata, re.IGNORECASE):  # what the parser could not get to
+        message = f"In line {page.getpos()[0]:,}, a tag or comment opens and never closes. Export the file again."
+        raise Refusal("workbook", message)
     return page.finished_sheets()
 
 

@@ -1,10 +1,9 @@
 """Finds the table in a logger file by its time stamps, since its header may say anything."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
 
 from ptportal.problems import Log, listed, quoted
 from ptportal.quantities.cells import Cell, text_of
@@ -14,11 +13,16 @@ from ptportal.tables.files.sheet import NUMBER_LIKE, Cells, HeaderFit, Sheet, ce
 from ptportal.tables.files.text import read_text
 from ptportal.tables.files.workbook import is_workbook, read_workbook
 from ptportal.tables.model import MEGABYTE, File, Limits
-from ptportal.tables.parsing.stamps import Stamp, read_clock, read_stamp, read_zone
+from ptportal.tables.parsing.stamp_columns import (
+    HEADER_WITHIN,
+    StampColumns,
+    find_stamp_columns,
+    sample_of,
+    with_dates_filled_down,
+    with_parts_joined,
+)
+from ptportal.tables.parsing.stamps import Stamp, read_stamp, read_zone
 
-_SAMPLE_ROWS = 200
-_HEADER_WITHIN = 300  # rows that are not empty
-_STAMP_WITHIN = 12  # columns
 _MAX_COLUMNS = 300
 _MAX_TITLE = 120  # characters
 _TIME_WORD = re.compile(r"date|datum|time|zeit|fecha|heure|hora|\b(?:data|ora|day|tag|start|end)\b", re.IGNORECASE)
@@ -44,29 +48,6 @@ class LoggerTable:
     columns: list[LoggerColumn]  # all but those of the stamps
 
 
-class _StampColumns(NamedTuple):
-    main: int
-    is_dated: bool
-    clock: int | None = None  # if the time of day has a column of its own
-    half: int | None = None  # if AM and PM have
-
-    @property
-    def indexes(self) -> list[int]:
-        return [index for index in (self.main, self.clock, self.half) if index is not None]
-
-    def of(self, row: Cells) -> Stamp | None:
-        cells = [cell_at(row, index) for index in self.indexes]
-        if self.half is not None:
-            cells[-2:] = [" ".join(map(text_of, cells[-2:]))]
-        stamp = read_stamp(cells[0])
-        if stamp is None or bool(stamp.days) != self.is_dated:
-            return None
-        if self.clock is None:
-            return stamp  # a date alone is midnight, as spreadsheets write it
-        clock = read_clock(cells[1])
-        return stamp._replace(clock=clock.clock, zone=clock.zone) if clock else None
-
-
 def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or bool(NUMBER_LIKE.fullmatch(cell) and not _is_spelled_stamp(cell))
 
@@ -78,15 +59,15 @@ def _is_spelled_stamp(cell: Cell) -> bool:
 
 def find_logger_table(file: File, limits: Limits, log: Log) -> LoggerTable:
     sheet = _open(file, limits, log)
-    filled = [(number, row) for number, row in enumerate(sheet.rows, 1) if not is_blank(row)]
-    sample = _sample([row for _, row in filled])
-    if (place := _stamp_columns(sample)) is None:
+    filled = [(number, row) for number, row in enumerate(with_parts_joined(sheet.rows), 1) if not is_blank(row)]
+    sample = sample_of([row for _, row in filled])
+    if (place := find_stamp_columns(sample)) is None:
         log.stop("no_stamps", _NO_STAMPS)
     stamped = [row for row in sample if place.of(row)]
     width = min(max((len(row) for row in stamped), default=0), _MAX_COLUMNS)
     others = [index for index in range(width) if index not in place.indexes]
     numeric = [index for index in others if any(is_number(cell_at(row, index)) for row in stamped)]
-    top = _header_position([row for _, row in filled[:_HEADER_WITHIN]], place, numeric)
+    top = _header_position([row for _, row in filled[:HEADER_WITHIN]], place, numeric)
     header = filled[top][1] if top >= 0 else ()
     first = next((i for i in range(top + 1, len(filled)) if place.of(filled[i][1])), len(filled))
 
@@ -95,6 +76,8 @@ def find_logger_table(file: File, limits: Limits, log: Log) -> LoggerTable:
         log.stop("too_many_rows", f"The file has more than {limits.max_rows:,} rows. Keep only the days of the round.")
     if not rows:
         log.stop("no_stamps", _NO_STAMPS)
+    if not place.is_dated and place.main:
+        stamps = with_dates_filled_down(stamps, rows, place.main - 1)
     beneath = [row for _, row in filled[top + 1 : first]] if header else []
     about_stamps = " ".join(text_of(cell_at(row, index)) for row in (header, *beneath) for index in place.indexes)
     if named := _ZONE_IN_TITLE.search(about_stamps):
@@ -118,7 +101,7 @@ def _open(file: File, limits: Limits, log: Log) -> Sheet:
         log.stop("too_large", f"The file is larger than {limits.max_bytes / MEGABYTE:.3g} MB.")
     if not is_workbook(file.data):
         return read_text(file.data, limits, _fit, log)
-    sheets = [sheet for sheet in read_workbook(file.data, limits, log) if _stamp_columns(_sample(sheet.rows))]
+    sheets = [sheet for sheet in read_workbook(file.data, limits, log) if _has_stamps(sheet)]
     by_name = {quoted(sheet.name, _MAX_TITLE)[1:-1]: sheet for sheet in sheets}
     if not by_name:
         log.stop("no_stamps", _NO_STAMPS)
@@ -132,50 +115,20 @@ def _open(file: File, limits: Limits, log: Log) -> Sheet:
     return by_name[chosen[0]]
 
 
+def _has_stamps(sheet: Sheet) -> bool:
+    return find_stamp_columns(sample_of(with_parts_joined(sheet.rows))) is not None
+
+
 def _fit(rows: list[Cells]) -> HeaderFit:
     """The right delimiter leaves most cells as a stamp or a number."""
-    rows = [row[:_MAX_COLUMNS] for row in _sample(rows) if len(row) > 1]
-    if not _stamp_columns(rows):
+    rows = [row[:_MAX_COLUMNS] for row in sample_of(with_parts_joined(rows)) if len(row) > 1]
+    if not find_stamp_columns(rows):
         return HeaderFit()
     understood = [is_number(cell) or bool(read_stamp(cell)) for row in rows for cell in row if cell != ""]
     return HeaderFit(2, known=100 * sum(understood) // len(understood))
 
 
-def _sample(rows: Sequence[Cells]) -> list[Cells]:
-    filled = [row for row in rows if not is_blank(row)]
-    return filled[:: len(filled) // _SAMPLE_ROWS + 1]
-
-
-def _stamp_columns(sample: list[Cells]) -> _StampColumns | None:
-    def stamps_in(index: int, read: Callable[[Cell], Stamp | None]) -> list[Stamp]:
-        return [stamp for row in sample if (stamp := read(cell_at(row, index)))]
-
-    found = {index: stamps_in(index, read_stamp) for index in range(_STAMP_WITHIN)}
-    least = max(2, max(map(len, found.values())) // 2)
-    dated = {index: days for index, stamps in found.items() if len(days := [s for s in stamps if s.days]) >= least}
-    times = [index for index, stamps in found.items() if sum(not stamp.days for stamp in stamps) >= least]
-    clock = None
-
-    def rank(index: int) -> tuple[bool, bool]:
-        return not dated[index][-1].is_number, any(stamp.clock for stamp in dated[index])
-
-    if dated and not (times and all(stamps[-1].is_number and index > times[0] for index, stamps in dated.items())):
-        main, is_dated = max(dated, key=rank), True
-        if not any(stamp.clock for stamp in dated[main]):
-            beside = [index for index in (*times, main + 1) if len(stamps_in(index, read_clock)) >= least]
-            if not beside:
-                return None
-            clock = beside[0]
-    elif times:
-        main, is_dated = times[0], False
-    else:
-        return None
-    after = (main if clock is None else clock) + 1
-    has_halves = sum(text_of(cell_at(row, after)).upper() in ("AM", "PM") for row in sample) >= least
-    return _StampColumns(main, is_dated, clock, after if has_halves else None)
-
-
-def _header_position(rows: list[Cells], place: _StampColumns, numeric: list[int]) -> int:
+def _header_position(rows: list[Cells], place: StampColumns, numeric: list[int]) -> int:
     """Of the rows above the readings, the one that looks most like their header; −1 if there is none."""
     best, best_position = (False, False, 0), -1
     for position, row in enumerate(rows):
@@ -192,12 +145,12 @@ def _header_position(rows: list[Cells], place: _StampColumns, numeric: list[int]
     return best_position
 
 
-def _heads_stamps(row: Cells, place: _StampColumns) -> bool:
+def _heads_stamps(row: Cells, place: StampColumns) -> bool:
     return all(_TIME_WORD.search(text_of(cell_at(row, index))) for index in (place.main, place.clock or place.main))
 
 
 def _stamped_rows(
-    filled: list[tuple[int, Cells]], place: _StampColumns, header: Cells, delimiter: str, log: Log
+    filled: list[tuple[int, Cells]], place: StampColumns, header: Cells, delimiter: str, log: Log
 ) -> tuple[list[int], list[Stamp], list[Cells]]:
     numbers, stamps, rows, skipped = [], [], [], []
     for number, row in filled:

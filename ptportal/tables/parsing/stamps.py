@@ -18,7 +18,7 @@ _ZONE_NAMES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet":
 _ZONE_NAMES |= {"eet": 2, "eest": 3}
 _ZONE = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?(00|30|45))?")
 _CLOCK = re.compile(
-    r"(?:^|,? |(?<=\d)[t_])(?P<hour>\d\d?)(?:[:h]|(?<=\d{4} \d\d)\.)(?P<minute>[0-5]\d)"
+    r"(?:^|,? |(?<=\d)[t_]|(?<=\d{4}-\d\d-\d\d)-)(?P<hour>\d\d?)(?:[:h]|(?<=\d{4} \d\d)\.)(?P<minute>[0-5]\d)"
     r"(?:[:.](?P<second>[0-5]\d(?:[.,]\d+)?))? ?(?:(?P<half>[ap])\.? ?m\.?)?"
     rf" ?(?P<zone>{'|'.join(_ZONE_NAMES)}|(?:utc|gmt)[+-][\d:]+|\+[\d:]+|(?(second)-[\d:]+|-\d\d:00))?$"
 )
@@ -74,12 +74,14 @@ def read_stamp(cell: Cell) -> Stamp | None:
 
 
 def read_clock(cell: Cell) -> Stamp | None:
-    """For the column beside a date, where 09.30.00 and the fraction 0.396 can only be a time of day."""
+    """For the column beside a date, where 09.30.00, 0930 and the fraction 0.396 can only be a time of day."""
     text = text_of(cell)
     if text in _NO_DAY:
         return Stamp({}, _NO_DAY[text])
     if re.fullmatch(r"0(?:[.,]\d{1,20})?|1", text) and (isinstance(cell, float) or not re.fullmatch(r"0.\d\d", text)):
         return Stamp({}, _whole_seconds(float(text.replace(",", "."))), is_number=True)
+    if digits := re.fullmatch(r"(\d\d)(\d\d)(\d\d)?", text):
+        text = ":".join(digits.groups("00"))
     stamp = read_stamp(re.sub(r"^(\d\d?)\.(\d\d)\.(\d\d)$", r"\1:\2:\3", text))
     return stamp if stamp and not stamp.days else None
 

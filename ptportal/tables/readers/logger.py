@@ -19,6 +19,7 @@ from ptportal.tables.parsing.logger_columns import choose_columns, status_column
 from ptportal.tables.parsing.logger_layout import LoggerColumn, find_logger_table
 from ptportal.tables.parsing.stamps import Span, moments, read_offset
 
+_BY_VOLUME = {"ppmv": "ppm", "ppbv": "ppb"}  # in a gas, a share by volume is one by amount
 _MARKS = {"point": ".", "comma": ","}
 # What loggers write for a missing reading: a row of nines, 8888, the end of a range of integers, or a round negative.
 _SENTINEL = re.compile(r"(?:-?(?:9{3,}(?:\.9+)?|8888|7777|7999|6999|3276[78]|65535)|-99(?:\.9+)?|-[1-9]00+)(?:\.?0*)")
@@ -77,7 +78,7 @@ def read_logger(file: File, measurands: Sequence[str], spans: Sequence[Span], li
     numbers = _read_numbers(list(chosen.values()), table.numbers, log)
     series = {}
     for measurand, column in chosen.items():
-        one = series[measurand] = Series(column.label, column.unit)
+        one = series[measurand] = Series(column.label, _BY_VOLUME.get(column.unit, column.unit))
         readings, missing = defaultdict(list), _sentinels(column.label, numbers[column.label], log)
         for moment, cell in zip(times, column.cells, strict=True):
             if (value := numbers[column.label].get(cell)) is not None and value not in missing:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from uuid import UUID
 
-from django.http import HttpResponseBase
+from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from ptportal.charts.labels import with_unit
@@ -43,6 +43,8 @@ def logger_page(request: Request, pk: UUID) -> HttpResponseBase:
     entry = upload.participation
     if entry is None or upload.origin not in (Origin.FILE, Origin.LOGGER):
         return redirect("upload", pk)
+    if request.method == "HEAD":  # by which the grid's script asks whether the user is still signed in
+        return HttpResponse()
     is_sent, file = request.method == "POST", stored_file(upload)
     answers = posted_answers(request) if is_sent else upload.answers
     typed = posted_cells(request.POST) if is_sent else _stored_details(entry, upload)

@@ -222,6 +222,8 @@ REFUSED = {
     "tall merge": (xml(f'<Row><Cell ss:MergeDown="999999999">{ONE}</Cell></Row>').encode(), "too_many_cells"),
     "overwritten": (xml('<Row><Cell/><Cell ss:Index="1"/></Row>').encode(), "workbook"),
     "wide spans": (b"<table>" + b"<tr><td colspan=99999>" * 4000, "too_many_cells"),
+    "open comment": (b"<table><td>1<!-- <td>2", "workbook"),
+    "open tags": (b"<p>" + b'<a b="' * 50_000, "format"),
     "no table": (b"<html><p>Results follow", "format"),
     "far in xlsb": (zipped(xlsb_parts(FAR_IN_XLSB)), "too_many_cells"),
 }
@@ -247,7 +249,9 @@ def test_damaged_files_give_cells_within_the_limit_or_an_error():
     """The parsers alone, since a process for each case would allow too few. That process names any error."""
     chance, parts = random.Random(13), xlsb_parts(XLSB_SHEET)
     for _ in range(600):
-        found = read_html(damaged(PAGE, chance), LAB_UPLOAD)
+        found = []
+        with contextlib.suppress(Refusal):
+            found += read_html(damaged(PAGE, chance), LAB_UPLOAD)
         with contextlib.suppress(Refusal, ValueError):
             found += read_xml_2003(xml(damaged(XML_ROWS, chance)), LAB_UPLOAD)
         name = chance.choice([name for name in parts if name.endswith(".bin")])
