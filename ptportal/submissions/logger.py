@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ptportal.pipeline.means import Means, is_timed, logger_means
 from ptportal.pipeline.rows import ResultRow
-from ptportal.problems import InputError, Problem, listed
+from ptportal.problems import InputError, Problem, listed, quoted
 from ptportal.schemes.models import Participation
 from ptportal.submissions.models import StoredMeans, Upload
 from ptportal.submissions.reading import read, stored_file
@@ -62,7 +62,7 @@ def other_results(entry: Participation, means: Means) -> list[ResultRow]:
 
 def to_store(means: Means, results: list[ResultRow], kept: list[ResultRow]) -> StoredMeans:
     header, rows = results_table([*results, *kept])
-    notes = [f"{gas.measurand} is the mean of column “{gas.column}”." for gas in means.gases]
+    notes = [f"{gas.measurand} is the mean of column {quoted(gas.column)}." for gas in means.gases]
     notes += [*means.notes, *means.gaps]
     if kept:
         measurands = listed(list(dict.fromkeys(row["measurand"] for row in kept)), 10)

@@ -36,15 +36,27 @@ def test_reference_refusals():
 
 def test_jrc_runs():
     frame = read_runs(sample(f"{JRC}/runs.csv")).frame
-    assert frame.iloc[1].tolist() == [3, "NO", "1", "200", "nmol/mol", 3, datetime(2024, 3, 19, 12), 2.0, False, ""]
+    assert frame.iloc[1].tolist() == [
+        3,
+        "NO",
+        "1",
+        "200",
+        "nmol/mol",
+        3,
+        datetime(2024, 3, 19, 12),
+        2.0,
+        False,
+        "",
+        None,
+    ]
     assert type(frame["start"][1]) is datetime
 
 
 def test_runs_need_only_names():
     table = read_runs(text("measurand,run", "no 2,1", "Zn,A"), Programme(measurands={"NO2": "ppb"}, closed=True))
     assert table.frame.to_numpy().tolist() == [
-        [2, "NO2", "1", "", "ppb", 1, None, None, False, ""],
-        [3, "Zn", "A", "", "", 1, None, None, False, ""],
+        [2, "NO2", "1", "", "ppb", 1, None, None, False, "", None],
+        [3, "Zn", "A", "", "", 1, None, None, False, "", None],
     ]
 
 
