@@ -101,7 +101,7 @@ def _shown(side: ComparedScore | None, field: Field, with_unit: bool) -> str:
         return "–"
     if field == "mean":
         unit = side["unit"] if with_unit else None
-        return f"{format_number(value, 5)} {unit or ''}".strip()
+        return f"{side.get('typed') or format_number(value, 5)} {unit or ''}".strip()
     if field == "pa":
         return PA.format(value)
     if field == "score":

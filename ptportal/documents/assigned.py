@@ -15,7 +15,7 @@ from scoring.rules import CONSENSUS_METHODS
 
 
 def assigned_values(doc: Document, view: View) -> None:
-    doc.annex("Assigned values and test items", new_page=False)
+    doc.annex("Assigned values and test items")
     doc.section("Assigned values")
     notes = Footnotes()
 

@@ -46,6 +46,7 @@ class ComparedScore(TypedDict):
     detection: str | None
     not_scored_code: str | None
     unit: str | None
+    typed: NotRequired[str]  # the mean as it was typed, where it is a single value
 
 
 class ChangeRow(TypedDict):

@@ -87,7 +87,7 @@ def _extent(view: View) -> str:
 def _each_lab(doc: Document, view: View) -> None:
     if view.is_by_run:  # where each result has been printed with its run
         return
-    doc.annex("Results of each laboratory", new_page=False)
+    doc.annex("Results of each laboratory")
     if view.is_large:
         doc.text(
             f"The {len(view.scores):,} results and their scores are too many to print.",
@@ -134,7 +134,7 @@ def _written(doc: Document, view: View, entry: OutlineEntry) -> None:
     if not text and view.report["status"] != "draft":
         return
     if entry["kind"] == "annex":
-        doc.annex(entry["title"], new_page=False)
+        doc.annex(entry["title"])
     else:
         doc.chapter(entry["title"], numbered=entry["kind"] == "chapter")
     if text:

@@ -9,7 +9,7 @@ from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cell, Cells, Column, split, words
 from ptportal.documents.content import InformationTable, Reading
 from ptportal.documents.identity import comment
-from ptportal.documents.typed import replicates
+from ptportal.documents.typed import among, replicates
 from ptportal.documents.view import View
 from ptportal.documents.wording import count, listed
 from ptportal.quantities.names import formula
@@ -76,7 +76,8 @@ def _table(doc: Document, view: View, table: InformationTable, positions: Sequen
         run = table["runs"][position]
         title = run_title(run["run"], view.word)
         if run["limit"] is not None:
-            title += f"\nlimit {format_number(run['limit'])}"
+            typed = (each["limit"] for each in view.content["programme"] if each["measurand"] == table["measurand"])
+            title += f"\nlimit {among(run['limit'], typed) or format_number(run['limit'])}"
         columns += [Column(title, 1.7), Column("Mean", 0.85)]
     rows = _interfering_levels(table, positions, span=2 if named else 1)
     for row in table["rows"]:
@@ -95,6 +96,8 @@ def _reading(reading: Reading | None, limit: float | None) -> Cells:
     mean = format_measured(reading["mean"], limit or reading["mean"], 3)
     if reading["exceeds"] and mean.lstrip("−") == format_measured(limit, limit, 3):
         mean = format_number(reading["mean"], 12)  # so that it cannot be taken for the limit itself
+    if len(reading["values"]) == 1:
+        mean = among(reading["mean"], reading["values"]) or mean
     return [
         replicates(reading["values"]),
         Cell(f"!\xa0{mean}", RED, "#ffffff") if reading["exceeds"] else Cell(mean, bold=True),

@@ -211,7 +211,7 @@ def advice(doc: Document, view: View) -> None:
 
 
 def symbols(doc: Document, view: View) -> None:
-    doc.annex("Symbols and standards", new_page=False)
+    doc.annex("Symbols and standards")
     precision_methods = {figures["method"] for run in view.runs.values() if (figures := run["reproducibility"])}
     facts = [
         ("x, X", "A laboratory's result; the assigned value"),

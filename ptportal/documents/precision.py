@@ -122,7 +122,7 @@ def reproducibility(doc: Document, view: View) -> None:
     if not (levels := _levels(view)):
         return
     series = _series(view, levels)
-    doc.annex("Reproducibility", new_page=False)
+    doc.annex("Reproducibility")
     doc.text(
         "Two laboratories that measure the same item should differ by less than the reproducibility limit R in 19",
         "cases out of 20.",

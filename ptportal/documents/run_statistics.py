@@ -25,6 +25,8 @@ def _columns(view: View, first: str) -> list[Column]:
 
 def _cells(view: View, run: PublicRunRow, scores: Sequence[ScoreRow]) -> list[str]:
     ends = [end for end in (run.get("minimum"), run.get("maximum")) if end is not None]
+    if run["measurand"] in view.withheld:  # a value outside each group's range would be known for a rare method's
+        ends = []
     spread = [
         format_in_run(run.get("median"), run),
         format_spread(run.get("robust_sd")),

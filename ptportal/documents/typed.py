@@ -26,7 +26,7 @@ def _number(text: str) -> float | None:
         return None
 
 
-def _among(value: float | None, texts: Iterable[str]) -> str:
+def among(value: float | None, texts: Iterable[str]) -> str:
     """The text that gives this value. There is none for a value that was converted or derived."""
     for text in texts:
         if value is not None and (number := _number(text)) is not None and isclose(number, value, rel_tol=SAME):
@@ -35,7 +35,7 @@ def _among(value: float | None, texts: Iterable[str]) -> str:
 
 
 def _as_typed(value: float | None, row: Mapping[str, object]) -> str:
-    return _among(value, cast(Iterable[str], row.get(TYPED, ())))
+    return among(value, cast(Iterable[str], row.get(TYPED, ())))
 
 
 def assigned_value(run: PublicRunRow) -> str:
@@ -76,7 +76,7 @@ def result(score: ScoreRow, run: PublicRunRow) -> str:
     if mean is None or _converted_from(score):
         return in_run
     if len(texts) == 1:
-        return _among(mean, texts) or in_run
+        return among(mean, texts) or in_run
     numbers = [number for text in texts if "e" not in text.lower() and (number := _number(text)) is not None]
     if not texts or len(numbers) < len(texts) or not isclose(fmean(numbers), mean, rel_tol=SAME):
         return in_run

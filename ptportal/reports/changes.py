@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import cast
 
 from ptportal.documents.content import ChangeRow, ComparedScore, PassChange
+from ptportal.documents.typed import among
 from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Scoreboard
 from scoring.changes import Change, changes
@@ -56,4 +57,6 @@ def _compared(score: ScoreRow | None, board: Scoreboard) -> ComparedScore | None
         return None
     unit = board.run_by_key[run_key(score)]["unit"]
     kept = {name: score.get(name) for name in (*COMPARED, *ComparedScore.__annotations__)}
-    return cast(ComparedScore, kept | {"unit": unit})
+    values = score["values"] or ()
+    typed = among(score["mean"], values) if len(values) == 1 else ""
+    return cast(ComparedScore, kept | {"unit": unit, "typed": typed})

@@ -78,7 +78,7 @@ def test_a_run_has_all_on_one_page_as_typed_and_names_no_rare_method(lead):
     whole = " ".join(printed)
     for absent in ("Voltammetry", "Results of each laboratory", "En scores for", "8.800"):
         assert absent not in whole
-    assert " En " not in page
+    assert " En " not in page.split("Results in order")[1]
 
 
 def test_a_labs_report_opens_with_what_needs_action_and_gives_its_place(lead):

@@ -86,7 +86,9 @@ def test_a_run_without_statements_gets_that_of_its_sigma_pt(world):
 
 
 def test_a_change_holds_all_that_is_compared_and_only_fields_of_a_score():
-    assert set(COMPARED) <= set(ComparedScore.__annotations__) <= {*(field.name for field in SCORE_ROW), "unit"}
+    assert (
+        set(COMPARED) <= set(ComparedScore.__annotations__) <= {*(field.name for field in SCORE_ROW), "unit", "typed"}
+    )
 
 
 def test_a_report_prints_the_details_that_its_signer_answers_for():

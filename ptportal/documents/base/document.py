@@ -125,11 +125,9 @@ class Document:
         self._places.setdefault(self._begun, f"Chapter {self._chapter}" if numbered else f"“{title}”")
         self._heading(self._chapter, title, 1)
 
-    def annex(self, title: str, *, new_page: bool = True) -> None:
+    def annex(self, title: str) -> None:
         self._chapter = _letters(self._next("annex"))
         self._places.setdefault(self._begun, f"Annex {self._chapter}")
-        if new_page:
-            self.new_page()
         self._heading(f"Annex {self._chapter}", title, 1)
 
     def section(self, title: str, *, listed: bool = True) -> None:
