@@ -43,6 +43,30 @@ class Problem:
 
 
 @dataclass(frozen=True)
+class Piece:
+    """One sheet of several, or the columns of one result in a wide table."""
+
+    sheet: str | None
+    column: str | None  # that of the value, in a wide table
+    labels: Mapping[str, str]  # the header as the user wrote it, for each column of the long table
+
+
+class Origin(int):
+    """The number of a row in a table that was put together from pieces. It lets a problem name the original cell."""
+
+    piece: Piece
+
+    def __new__(cls, number: int, piece: Piece) -> "Origin":
+        origin = super().__new__(cls, number)
+        origin.piece = piece
+        return origin
+
+    def __str__(self) -> str:
+        within = [quoted(name) for name in (self.piece.sheet, self.piece.column) if name]
+        return f"{int(self)} ({', '.join(within)})" if within else str(int(self))
+
+
+@dataclass(frozen=True)
 class Question:
     """Something only the user can settle. Read the input again with `answers={key: value}`."""
 
@@ -148,7 +172,11 @@ class Log:
 
     def error(self, code: str, message: str, row: int | None = None, column: str | None = None) -> None:
         self.count += 1
-        self.problems.append(Problem(code, message, row, column, self.sheet))
+        sheet = self.sheet
+        if isinstance(row, Origin):
+            sheet, column = row.piece.sheet or sheet, row.piece.labels.get(column or "", column) or row.piece.column
+            row = int(row)
+        self.problems.append(Problem(code, message, row, column, sheet))
         if len(self.problems) >= _SORTED_AT:
             self._keep_first()
 

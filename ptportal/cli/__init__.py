@@ -62,7 +62,8 @@ def _run_on_files(module: str, arguments: list[str]) -> int:
         print(error, file=sys.stderr)
         for question in error.questions:
             choices = ", ".join(value for value, _ in question.choices)
-            print(f'{question.text} Add --answer "{question.key}=CHOICE", with one of: {choices}.', file=sys.stderr)
+            how = f'"{question.key}=CHOICE", with one of: {choices}' if choices else f'"{question.key}=NAME"'
+            print(f"{question.text} Add --answer {how}.", file=sys.stderr)
         return 2
     try:
         # UTF-8 whatever the console's code page, which may have no σ or µ.

@@ -114,7 +114,9 @@ def with_exclusions(results: pd.DataFrame, exclusions: Iterable[ExclusionRow]) -
         return results
     keys = zip(*(results[name].tolist() for name in ("lab", "measurand", "run")), strict=True)
     nominated = results["nominated"].tolist() if "nominated" in results else [True] * len(results)
-    excluded = [reasons.get(key) if counts else None for key, counts in zip(keys, nominated, strict=True)]
+    marked = results["excluded"].tolist() if "excluded" in results else [None] * len(results)  # in the table itself
+    rows = zip(keys, nominated, marked, strict=True)
+    excluded = [reasons.get(key, reason) if counts else None for key, counts, reason in rows]
     return results.assign(excluded=pd.Series(excluded, index=results.index, dtype=object))
 
 

@@ -30,6 +30,7 @@ class HeaderFit(NamedTuple):
 
     required: int = 0  # the required columns that it names
     known: int = 0  # its titles that are recognised
+    even: int = 0  # where none is: the rows that split into equally many cells
 
 
 @dataclass

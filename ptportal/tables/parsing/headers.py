@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from ptportal.quantities.units import is_unit, tidy_unit
 from ptportal.tables.model import MAX_REPLICATES
+from ptportal.tables.parsing.synonyms import loose_field
 
 # Compared without case, accents, spaces and punctuation.
 NAMES = {
@@ -39,6 +40,12 @@ NAMES = {
 }
 MAX_TITLE = 120  # characters; a longer text is a sentence, and names no column
 UNCERTAINTIES = ("standard_uncertainty", "expanded_uncertainty")
+ANY_UNCERTAINTY = {  # as keys; they do not say which
+    *("uncertainty", "unc", "measurementuncertainty", "mu", "unsicherheit", "messunsicherheit", "incertitude"),
+    *("incertidumbre", "incertezza", "incerteza"),
+}
+FLAG_FIELDS = ("censored", "detected", "include", "exclude")
+NAMING = ("item", "lab", "measurand", "run", "site", "day", "sampler", "blank", "material")
 _MEASURED = ("value", "nominal", *UNCERTAINTIES)
 _NUMBERED = re.compile(r"(?:x|r|replicate|rep|repeat|step|messung|mesure|determination|(.+?))(?:no)?(\d{1,3})")
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
@@ -54,6 +61,7 @@ class Header:
     unit: str = ""
     coverage_factor: str = ""  # the 2 of "U (k=2)"
     relative: bool = False
+    loose: bool = False  # not one of the usual names, so it gives way to a column that has one
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,10 +76,16 @@ class Schema:
     # Columns that describe a row and change no number, by their names as keys. They play no part in finding the header.
     descriptive: Mapping[str, str] | None = None
     trusted: tuple[str, ...] = ()  # those of them that are never suspected of holding units or qualifiers
+    takes_exclusions: bool = False  # whether a row that is marked to be left out is read all the same
 
     @property
     def fields(self) -> tuple[str, ...]:
         return self.required + self.optional
+
+    @property
+    def naming(self) -> tuple[str, ...]:
+        """The required fields that say whose a value is. The table may give them elsewhere than in a column."""
+        return tuple(field for field in self.required if field in NAMING) if "value" in self.required else ()
 
 
 def header_key(text: str) -> str:
@@ -92,10 +106,13 @@ def _lookup(text: str, schema: Schema) -> Header | None:
         field = (schema.names or {}).get(key) or _FIELDS.get(key)
         if not field and "replicate" in schema.fields and (numbered := _NUMBERED.fullmatch(key)):
             is_value = numbered[1] is None or _FIELDS.get(numbered[1]) == "value"
-            return Header("value", int(numbered[2])) if is_value and 0 < int(numbered[2]) <= MAX_REPLICATES else None
+            if is_value:
+                return Header("value", int(numbered[2])) if 0 < int(numbered[2]) <= MAX_REPLICATES else None
         # The name and the symbol together, as in "Expanded uncertainty U".
         if not field and _FIELDS.get(key.removesuffix("u")) in UNCERTAINTIES:
             field = _FIELDS[key.removesuffix("u")]
+        if field not in schema.fields + schema.silent and (loose := loose_field(key, schema.fields)):
+            return Header(*loose, loose=True)
     return Header(field) if field in schema.fields + schema.silent else None
 
 
@@ -137,7 +154,7 @@ def read_header(text: str, schema: Schema) -> Header:
         header = Header()
     if factor and header.field in UNCERTAINTIES:  # "u (k=2)" contradicts itself
         header = header if header.field == _uncertainty_with(factor) else Header()
-    elif factor and header_key(name) in ("uncertainty", "unc", "measurementuncertainty", "mu") and not remarks:
+    elif factor and header_key(name) in ANY_UNCERTAINTY and not remarks:
         header = _lookup(_uncertainty_with(factor), schema) or Header()
     return replace(header, unit=tidy_unit(units[0]) if units else "", coverage_factor=factor, relative=relative)
 
@@ -151,6 +168,10 @@ def speaks_of_relative_uncertainty(remark: str) -> bool:
     return bool(_RELATIVE.search(remark) and re.search(r"(?i)uncert|unsicher|incert|\bu\b|\brel\b", remark))
 
 
+def without_brackets(text: str) -> str:
+    return " ".join(_BRACKETS.sub(" ", text).split())
+
+
 def bracketed(text: str) -> list[str]:
     return [(one or other).strip() for one, other in _BRACKETS.findall(text)]
 
@@ -158,8 +179,8 @@ def bracketed(text: str) -> list[str]:
 def assigned(text: str, schema: Schema, answer: str | None) -> Header:
     """The header's meaning, with the user's answer if it fits this kind of table."""
     header = read_header(text, schema)
-    if answer == "ignore":
-        return Header("ignore")
+    if answer == "ignore" or (answer in FLAG_FIELDS and "value" in schema.fields):
+        return Header(answer)
     if answer and (chosen := _lookup(answer, schema)):
-        return replace(header, field=chosen.field, replicate=chosen.replicate)
+        return replace(header, field=chosen.field, replicate=chosen.replicate, loose=False)
     return header

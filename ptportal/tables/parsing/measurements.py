@@ -20,6 +20,7 @@ _DTYPES = {  # every other column is text
     "informational": bool,
     "nominated": bool,
     "values": object,
+    "excluded": object,
     "start": object,
     "hours": object,
     "minutes": object,

@@ -22,10 +22,12 @@ def read_titles(sheet: Sheet, top: int, schema: Schema) -> tuple[list[str], int,
             cell_at(row, i) in _NO_UNIT for i in keys
         ):
             upper, lower = min(top, other), max(top, other)
-            joined = _join(_spread(sheet, upper), [text_of(cell) for cell in sheet.rows[lower]], upper == top, schema)
+            joined = _join(
+                spread_merges(sheet, upper), [text_of(cell) for cell in sheet.rows[lower]], upper == top, schema
+            )
             if joined:
                 return joined, upper, lower
-    spread = _spread(sheet, top)
+    spread = spread_merges(sheet, top)
     # "Result" merged over three columns gives three replicates.
     merged = [i for i, title in enumerate(spread) if i >= len(titles) or title != titles[i]]
     for title in {spread[i] for i in merged if read_header(spread[i], schema).field == "value"}:
@@ -35,7 +37,7 @@ def read_titles(sheet: Sheet, top: int, schema: Schema) -> tuple[list[str], int,
     return titles, top, top
 
 
-def _spread(sheet: Sheet, number: int) -> list[str]:
+def spread_merges(sheet: Sheet, number: int) -> list[str]:
     titles = [text_of(cell) for cell in sheet.rows[number]]
     for top, left, _, right in sheet.merges:
         if top == number and left < len(titles) and 0 < right - left < MAX_COLUMNS:

@@ -10,6 +10,7 @@ from ptportal.tables.model import IMPORT, LAB_UPLOAD, MeasurementRow, Programme,
 from ptportal.tables.parsing.cells import UNREADABLE, read_numbers, read_texts
 from ptportal.tables.parsing.dates import read_dates
 from ptportal.tables.parsing.headers import Schema
+from ptportal.tables.parsing.known import Known
 from ptportal.tables.parsing.layout import Body, find_table
 from ptportal.tables.parsing.matching import extend_programme, match_runs, repeats_are_replicates
 from ptportal.tables.parsing.measurements import drop_unfilled, finish
@@ -64,7 +65,7 @@ def read_provider_table(
 ) -> Table:
     """One row for each of the file's, with measurand, run, item, values, unit and the kind's details, all as text."""
     details, schema = KINDS[kind].details, KINDS[kind].schema
-    body = find_table(source, schema, LAB_UPLOAD, Log(source.name, answers))
+    body = find_table(source, schema, LAB_UPLOAD, Log(source.name, answers), Known(programme))
     drop_unfilled(body)
     size = len(body.numbers)
     keys = [("", "")] * size

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from ptportal.problems import Log, quoted
 from ptportal.tables.model import IMPORT, OPEN, Programme, Source, Table
 from ptportal.tables.parsing.headers import UNCERTAINTIES, Schema
+from ptportal.tables.parsing.known import Known
 from ptportal.tables.parsing.layout import Body, find_table
 from ptportal.tables.parsing.matching import check_repeats, extend_programme, match_runs
 from ptportal.tables.parsing.measurements import DETAILS, NO_VALUE, drop_unfilled, finish, read_measurements
@@ -24,7 +25,7 @@ _SCHEMA = Schema(
 
 def read_references(source: Source, programme: Programme = OPEN, *, answers: Mapping[str, str] | None = None) -> Table:
     """One row for each run that has a value. Raises InputError."""
-    body = find_table(source, _SCHEMA, IMPORT, Log(source.name, answers))
+    body = find_table(source, _SCHEMA, IMPORT, Log(source.name, answers), Known(programme))
     drop_unfilled(body)
     keys = match_runs(body, programme)
     check_repeats(body, keys)

@@ -15,6 +15,7 @@ from ptportal.tables.model import IMPORT, OPEN, Limits, Programme, Source, Table
 from ptportal.tables.parsing.cells import read_texts, read_yes_or_no
 from ptportal.tables.parsing.descriptions import read_days, read_description
 from ptportal.tables.parsing.headers import Schema
+from ptportal.tables.parsing.known import Known
 from ptportal.tables.parsing.layout import Body, find_table
 from ptportal.tables.parsing.matching import Key, extend_programme, match_runs
 from ptportal.tables.parsing.measurements import DETAILS, NO_VALUE, drop_unfilled, finish, read_measurements
@@ -41,7 +42,12 @@ UNDESCRIBED = {"entry": "", "nominated": True, "date": "", "comment": ""}
 @cache  # headers are remembered for each schema
 def _schema(*, own_lab: bool, several_entries: bool) -> Schema:
     schema = Schema(
-        "results", ("lab", "measurand", "run", "value"), _OPTIONAL, ("nominal", "replicates"), descriptive=_DESCRIPTIVE
+        "results",
+        ("lab", "measurand", "run", "value"),
+        _OPTIONAL,
+        ("nominal", "replicates"),
+        descriptive=_DESCRIPTIVE,
+        takes_exclusions=True,
     )
     if own_lab:
         schema = replace(schema, required=("measurand", "run", "value"), optional=("lab", *_OPTIONAL))
@@ -67,10 +73,11 @@ def read_results(
     `labs` maps each accepted spelling to its laboratory; None accepts any. With `own_lab`, the table is that
     laboratory's own and needs no lab column. Without `entries`, a laboratory has one result for a run.
 
-    The columns of `UNDESCRIBED` are given only if the table has one of them.
+    The columns of `UNDESCRIBED` are given only if the table has one of them, and `excluded`, with a reason or None,
+    only if it marks results to be left out and is not a laboratory's own.
     """
     schema = _schema(own_lab=bool(own_lab), several_entries=entries is not None)
-    body = find_table(source, schema, limits, Log(source.name, answers))
+    body = find_table(source, schema, limits, Log(source.name, answers), Known(programme, labs))
     body.run_word = run_word
     drop_unfilled(body)
     names = match_labs(body, labs, own_lab)
@@ -99,6 +106,7 @@ def read_results(
         gather(body, groups, keys, replicates, details, programme)
         gather_descriptions([list(group.values()) for group in groups], described, marked)
         firsts = [min(group.values()) for group in groups]
+        _check_exclusions(body, [list(group.values()) for group in groups])
     make_absolute(body, details, replicates)
     for position in () if all(replicates) else firsts:
         if not replicates[position]:
@@ -119,9 +127,23 @@ def read_results(
             "date": described["date"],
             "comment": described["comment"],
         }
+    if excluded := body.one("excluded"):
+        if own_lab:
+            body.log.note("Only the organiser can leave a result out. To withdraw one, delete its row or tell them.")
+        else:
+            columns["excluded"] = [reason or None for reason in excluded.cells]
     if len(firsts) < len(keys):
         columns = {name: [cells[i] for i in firsts] for name, cells in columns.items()}
     return finish(body, "results", columns, programme)
+
+
+def _check_exclusions(body: Body, groups: list[list[int]]) -> None:
+    if column := body.one("excluded"):
+        for positions in groups:
+            marked = [position for position in positions if column.cells[position]]
+            if 0 < len(marked) < len(positions):
+                message = "A result is left out whole. Mark all its replicates, or delete this one."
+                body.error("replicates_differ", message, marked[0], "excluded")
 
 
 def _trimmed(values: tuple[str, ...]) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ from ptportal.tables.model import IMPORT, OPEN, Limits, Programme, Source, Table
 from ptportal.tables.parsing.cells import UNREADABLE, read_column, read_numbers, read_texts
 from ptportal.tables.parsing.dates import read_dates
 from ptportal.tables.parsing.headers import bracketed, header_key
+from ptportal.tables.parsing.known import Known
 from ptportal.tables.parsing.layout import Body, find_table
 from ptportal.tables.parsing.matching import note_stray_stops
 from ptportal.tables.parsing.measurements import drop_unfilled, finish
@@ -56,7 +57,9 @@ def read_study_table(
     `labs` and `own_lab` are as in `read_results`.
     """
     schema, header = SCHEMAS[design, kind, bool(own_lab)], TABLES[design][kind].columns
-    body = find_table(source, schema, limits, Log(source.name, {**_VOLUME_HEADERS, **(answers or {})}))
+    body = find_table(
+        source, schema, limits, Log(source.name, {**_VOLUME_HEADERS, **(answers or {})}), Known(labs=labs)
+    )
     drop_unfilled(body)
     found = {"lab": match_labs(body, labs, own_lab)}
     found |= {field: _read_names(body, field) for field in _NAMES if field in header}
