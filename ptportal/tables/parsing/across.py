@@ -15,7 +15,7 @@ from ptportal.tables.parsing.headers import UNCERTAINTIES, Header, Schema, assig
 from ptportal.tables.parsing.headings import Heading, Tier
 from ptportal.tables.parsing.known import ACROSS, Known, look_like_formulas
 from ptportal.tables.parsing.parts import Column
-from ptportal.tables.parsing.summaries import is_mean
+from ptportal.tables.parsing.summaries import is_mean, is_reference
 from ptportal.tables.parsing.words import halves, naming_field, split_prefix
 
 LONG = "long"
@@ -129,17 +129,25 @@ def _split_tier(tier: Tier, is_alone: bool, missing: list[str], context: Context
     if known.field_of(names, missing) or all(split_prefix(name, context.schema) for name in names):
         return [tier]
     pairs = {name: pair for name in names if (pair := _known_pair(name, missing, context))}
+    if len(pairs) < len(names):
+        pairs = _grid_pairs(names, is_alone, missing, context) or pairs
     if 2 * len(pairs) < len(names):
-        pairs = {name: pair for name in names if (pair := _last_cut(name, context.schema))}
-        lefts, rights = ({pair[side] for pair in pairs.values()} for side in (0, 1))
-        is_grid = len(lefts) > 1 and len(rights) > 1 and len(lefts) * len(rights) == len(names)
-        counts = is_counting(Tier(dict(enumerate(rights)))) and (len(lefts) > 1 or known.has_any(min(lefts)))
-        is_free = is_alone and {"measurand", "run"} <= set(missing) - set(context.stated)
-        if len(pairs) < len(names) or not (counts or (is_grid and is_free)):
-            return [tier]
+        return [tier]
     first = {index: pairs.get(name, (name, ""))[0] for index, name in tier.names.items()}
     second = {index: pairs[name][1] for index, name in tier.names.items() if name in pairs}
     return [replace(tier, names=first), Tier(second)]
+
+
+def _grid_pairs(names: set[str], is_alone: bool, missing: list[str], context: Context) -> dict[str, tuple[str, str]]:
+    """The halves of each name, if the second ones count replicates or every first half has every second."""
+    pairs = {name: pair for name in names if (pair := _last_cut(name, context.schema))}
+    if len(pairs) < len(names):
+        return {}
+    lefts, rights = ({pair[side] for pair in pairs.values()} for side in (0, 1))
+    counts = is_counting(Tier(dict(enumerate(rights)))) and (len(lefts) > 1 or context.known.has_any(min(lefts)))
+    is_grid = len(lefts) > 1 and len(rights) > 1 and len(lefts) * len(rights) == len(names)
+    is_free = is_alone and {"measurand", "run"} <= set(missing) - set(context.stated)
+    return pairs if counts or (is_grid and is_free) else {}
 
 
 def _last_cut(name: str, schema: Schema) -> tuple[str, str] | None:
@@ -248,7 +256,7 @@ def _apply(
             unit = column.header.unit or heading.unit
             column.header = replace(column.header, replicate=column.header.replicate or replicate, unit=unit)
     columns = [heading.column for heading in headings]
-    _promote_means(headings, log)
+    _promote_means(headings, schema, log)
     if not any(column.names for column in columns):
         for column in columns:
             column.word = ""
@@ -260,15 +268,16 @@ def _apply(
         _check_names(headings, context)
 
 
-def _promote_means(headings: list[Heading], log: Log) -> None:
+def _promote_means(headings: list[Heading], schema: Schema, log: Log) -> None:
     """Where a result has a mean and no values, the mean is the result."""
     values = [heading.column for heading in headings if heading.column.header.field == "value"]
-    means = [h for h in headings if h.column.header.field is None and h.has_results and any(map(is_mean, h.words))]
+    is_of_references = {"lab", "item"}.isdisjoint(schema.fields)
+    stands_in = is_reference if is_of_references else is_mean
+    means = [h for h in headings if h.column.header.field is None and h.has_results and any(map(stands_in, h.words))]
     for heading in means:
         column = heading.column
         if not any(column.serves(value.names) for value in values):
-            unit = column.header.unit or heading.unit
-            column.header = Header("value", unit=unit)
+            column.header = Header("value", unit=column.header.unit or heading.unit)
             log.note(f"Column {quoted(column.word or column.label)} was read as the value.")
 
 

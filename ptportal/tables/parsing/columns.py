@@ -236,6 +236,8 @@ def _might_matter(column: Column, sample: set[Cell], used: list[Column], schema:
     if not any(re.fullmatch(r"[-−<>±]? ?[\d.,]+(?:[eE][-+]?\d+)? ?%?", text) for text in texts):
         return None
     if UNCERTAIN.search((column.word or column.label).lower()) and not fields >= set(UNCERTAINTIES):
+        if column.header.relative and column.header.unit != "%":
+            return "relative_uncertainty", 'This may be in per cent or a fraction. Per cent needs "(%)" in the header.'
         return "unknown_column", "It is not clear whether this is a standard or an expanded uncertainty."
     if "replicate" not in schema.fields:
         return None

@@ -12,8 +12,8 @@ from ptportal.quantities.cells import Cell, text_of
 from ptportal.tables.files.sheet import Cells, HeaderFit, cell_at, is_blank
 from ptportal.tables.parsing.columns import MAX_COLUMNS, MAX_WIDE_COLUMNS
 from ptportal.tables.parsing.headers import Schema, assigned, read_header
-from ptportal.tables.parsing.known import Known
-from ptportal.tables.parsing.words import is_identifier, is_word, naming_field, split_prefix, unit_alone
+from ptportal.tables.parsing.known import Known, look_like_formulas
+from ptportal.tables.parsing.words import is_identifier, is_word, naming_field, split_prefix, split_unit, unit_alone
 
 MAX_HEADER_ROWS = 5
 _HEADER_WITHIN = 100  # rows that are not empty
@@ -149,9 +149,12 @@ def _belongs(
     lacks_names = all(text.isdecimal() or is_word(text, schema) or unit_alone(text, known) for text in lower)
     for index, text in beside.items():
         beneath = {read_header(text_of(cell_at(each, index)), schema).field for each in below}
-        is_title = naming_field(text, schema) and beneath <= {None, "unit", "method"}
+        is_title = naming_field(text, schema) if beneath <= {None, "unit", "method"} else None
         is_free = all(cell_at(each, index) in ("", "-") for each in below) or beneath != {None}
-        if is_title and is_free and (lacks_names or len(over_values) != 1):
+        # "Sample, A" is a line of a form, but "Lab, Pb" is not.
+        names = [split_unit(name, known)[0] for name in over_values]
+        is_no_line = is_title != "measurand" and (look_like_formulas(names) or known.field_of(names, ["measurand"]))
+        if is_title and is_free and (lacks_names or len(over_values) != 1 or is_no_line):
             return bool(over_values) or len(beside) > 1
     if not over_values or (beside and len(texts) == _FORM_WIDTH):
         return False

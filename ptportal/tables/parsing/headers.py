@@ -51,6 +51,7 @@ _NUMBERED = re.compile(r"(?:x|r|replicate|rep|repeat|step|messung|mesure|determi
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 _FACTOR = re.compile(r"\bk ?= ?(\d+(?:[.,]\d+)?)", re.IGNORECASE)
 _CONFIDENCE = re.compile(r"(?<![\d.])9[59](?:[.,]\d+)? ?%(?: ?(?:CI|confidence))?", re.IGNORECASE)
+_REL = re.compile(r"rel(?:ative?)?\b\.?", re.IGNORECASE)
 _RELATIVE = re.compile(r"%|(?<![a-z])(?:u?rel|relative?|percent|pct|rsd|cv)(?![a-z])", re.IGNORECASE)
 
 
@@ -140,10 +141,13 @@ def read_header(text: str, schema: Schema) -> Header:
         name, unit = _split_unit(name)
         units += [unit] if unit else []
     header = _lookup(name, schema) or Header()
+    if relative and units == ["%"] and (plain := _lookup(_REL.sub("", name).strip(" ._"), schema)):
+        header = plain if plain.field in UNCERTAINTIES else header
     if header.field == "value" and len(remarks) == 1 and remarks[0].isdecimal() and not header.replicate:
         header = _lookup(f"value {remarks.pop()}", schema) or Header()
     if header.field in _MEASURED:
         harmless = ("optional", "required", "abs", "absolute", "x", "xi", "lab", "")
+        remarks = [remark for remark in remarks if units != ["%"] or _REL.sub("", remark)]
         unsaid = [r for r in remarks if header_key(r) not in harmless and _lookup(r, schema) != Header(header.field)]
         contradicts = has_confidence and header.field != "expanded_uncertainty"
         if unsaid or contradicts or len(set(units)) > 1 or (relative and not units):

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from ptportal.problems import Log
 from ptportal.quantities.amounts import is_result
-from ptportal.quantities.cells import Cell
+from ptportal.quantities.cells import Cell, text_of
 from ptportal.tables.files.sheet import Sheet, letter
 from ptportal.tables.parsing.columns import answer_for, labels_of
 from ptportal.tables.parsing.flags import is_yes_or_no, may_mark
@@ -70,7 +70,7 @@ def read_headings(
     _mark_sides(headings, schema, known, log)
     across = [heading for heading in headings if not heading.is_side]
     _continue_blanks(across, len(grid), schema, known)
-    labels = [_row_label(headings, row, schema) for row in range(len(grid))]
+    labels = [_row_label(headings, row, schema, known, log) for row in range(len(grid))]
     titles = [_title(heading, schema) for heading in headings]
     for heading, label, title in zip(headings, labels_of(titles), titles, strict=True):
         heading.column.label = label
@@ -123,12 +123,26 @@ def _mark_sides(headings: list[Heading], schema: Schema, known: Known, log: Log)
         heading.is_side = True
 
 
-def _row_label(headings: list[Heading], row: int, schema: Schema) -> str | None:
+def _row_label(headings: list[Heading], row: int, schema: Schema, known: Known, log: Log) -> str | None:
     """The field that a row of the header holds, by a label to its left that is not its column's own title."""
+    names = {split_unit(h.texts[row], known)[0] for h in headings if not h.is_side and not h.texts[row].isdecimal()}
     for heading in reversed(headings):
         text = heading.texts[row]
-        if heading.is_side and text and text != _title(heading, schema) and sum(map(bool, heading.texts)) > 1:
-            return read_header(text, schema).field
+        if not heading.is_side or not text:
+            continue
+        label = read_header(text, schema).field
+        # "Analyte" may stand beside Pb and Cd, and over the laboratories.
+        is_of_row = bool(label and known.field_of(names - {""}, [label])) or (
+            log.answers.get("layout") == f"{label}s_across" and any(heading.texts[row + 1 :])
+        )
+        if label and is_of_row and not known.field_of(set(map(text_of, heading.sample)), [label]):
+            heading.texts[row] = ""
+            return label
+        if label == "unit" and any(unit_alone(name, known) for name in names):
+            heading.texts[row] = ""
+            return label
+        if text != _title(heading, schema) and sum(map(bool, heading.texts)) > 1:
+            return label
     return None
 
 
@@ -170,7 +184,7 @@ def _read_row(
             heading.unit = unit or heading.unit
         elif index in units or (is_of_units and not is_word(text, schema)):
             heading.own_unit, name = units.get(index) or text.strip("()[]"), ""
-        elif name in _SYMBOLS or is_word(text, schema) or _is_statistic(name, counts, has_summary, log):
+        elif name in _SYMBOLS or is_word(name, schema) or _is_statistic(name, counts, has_summary, log):
             heading.words.append(text)
             name = ""
         elif found:
@@ -245,7 +259,9 @@ def _is_sound(word: str, name: str, sharing: Counter[str], known: Known) -> bool
 
 def _may_hold_values(heading: Heading, text: str, log: Log) -> bool:
     """A column of prose is not a measurand's, unless the user says so. A name above other titles may be anybody's."""
-    if not _is_lowest(heading, text) or heading.has_results or not heading.sample:
+    if not _is_lowest(heading, text):
         return True
+    if answer := answer_for(heading.column, log):
+        return answer.startswith("value") or sum(map(bool, heading.texts)) > 1
     is_named = any(f"{name}:{letter(heading.column.index)}" in log.answers for name in ACROSS)
-    return is_named or (answer_for(heading.column, log) or "").startswith("value")
+    return is_named or heading.has_results or not heading.sample

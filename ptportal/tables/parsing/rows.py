@@ -92,10 +92,17 @@ def remarks(sheet: Sheet, indexes: list[int], header: range, columns: list[Colum
         if complete and len(keys) > 1 and index < indexes[-1] - _FOOTNOTES_WITHIN:
             continue
         numbers = [text_of(cell_at(row, i)) for i in numeric if cell_at(row, i) != ""]
-        if any(NUMBER_LIKE.fullmatch(text) for text in numbers):
+        has_number = any(NUMBER_LIKE.fullmatch(text) for text in numbers)
+        follows_gap = index > indexes[0] and is_blank(sheet.rows[index - 1])
+        is_label = str(next(cell for cell in row if cell != "")).endswith(":")
+        if is_label and len(keys) < 2 and not is_list and (after_gap or follows_gap or not has_number):
+            after_gap = after_gap or follows_gap
+            yield index  # "Signed:", at the foot of a form
+            continue
+        if has_number:
             continue
         texts = [text_of(cell) for cell in row if cell != ""]
-        after_gap = after_gap or (index > indexes[0] and is_blank(sheet.rows[index - 1]))
+        after_gap = after_gap or follows_gap
         prose = len(texts[0].split()) > _MAX_WORDS_OF_NAME
         if all(_RULE.fullmatch(text) for text in texts):
             remark = True

@@ -13,8 +13,8 @@ from ptportal.tables.parsing import given
 from ptportal.tables.parsing.across import Context, is_counting, layout_of, layouts_for, name_columns, read_words
 from ptportal.tables.parsing.columns import MAX_COLUMNS, MAX_WIDE_COLUMNS, label_columns, roles_of, settle_columns
 from ptportal.tables.parsing.flags import FLAGS
-from ptportal.tables.parsing.header_rows import answered_header, best_header, header_above_numbers
-from ptportal.tables.parsing.headers import Schema
+from ptportal.tables.parsing.header_rows import answered_header, best_header, header_above_numbers, is_number
+from ptportal.tables.parsing.headers import Schema, read_header
 from ptportal.tables.parsing.headings import read_headings
 from ptportal.tables.parsing.known import ACROSS, Known
 from ptportal.tables.parsing.parts import Column, Part, check_size, cut, split
@@ -92,8 +92,8 @@ def read_sheet(
     check_size(len(indexes), 1, limits, log)
     if sheet.delimiter:
         check_split(sheet, indexes, layout.width, columns, log)
-    titles = _note_skipped(sheet, [*above, *sorted(others)], "titles or footnotes", log)
-    skipped = titles + _note_skipped(sheet, sorted(summaries), "summaries", log)
+    kinds = "titles, footnotes or summaries" if summaries else "titles or footnotes"
+    skipped = _note_skipped(sheet, [*above, *sorted(below)], kinds, log)
     if not typed:
         given.fill_down(whole, schema, log)
     parts = split(whole, limits, log)
@@ -173,6 +173,13 @@ def _plain_layout(sheet: Sheet, answered: range | None, schema: Schema, log: Log
     if len(titles) > SHEET_COLUMNS:
         log.stop("too_many_cells", f"The table has more than {MAX_COLUMNS} columns.", header.start + 1)
     columns = label_columns(titles, schema, log)
+    is_numbered = any(is_number(titles[column.index]) for column in columns if column.header.field == "value")
+    if answered is None and is_numbered and not any(read_header(title, schema).field for title in titles):
+        # The user has said which column holds the values, and this row has one there.
+        if any(is_number(title) and not title.isdecimal() for title in titles):
+            return _plain_layout(sheet, range(0), schema, log, typed)
+        log.ask("header", "Is this row the header?", [(str(header.start + 1), "Yes"), ("none", "No, there is none")])
+        log.error("header", "This row may be the header, or the first result. Say which.", header.start + 1)
     for column in columns if log.answers else ():
         if unit := log.answers.get(f"unit:{letter(column.index)}"):
             column.header = replace(column.header, unit=tidy_unit(unit), relative=column.header.relative or unit == "%")

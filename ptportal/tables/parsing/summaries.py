@@ -23,15 +23,17 @@ _KIND = (
     "geometric|consensus|relative?|relativ[ao]|rel|all|labs?|results?|values?|of|valor[e]?|valeur|wert|between|within)"
 )
 _MEAN = "mean|average|avg|mittelwert|mittel|durchschnitt|moyenne|moy|media|medi[oa]|promedio"
+_REFERENCE = (
+    "(?:assigned|reference|consensus|target|certified)value|zugewiesenerwert|sollwert|referenzwert|valeurassignee|"
+    "valeurdereference|valorasignado|valordereferencia|valoreassegnato|valorediriferimento|valor(?:atribuido|designado)"
+)
 _WORDS = (
     f"{_MEAN}|median[aeo]?|standarddeviation|st(?:an)?d?dev(?:iation)?|standarddev|standarderror|standardabweichung|"
     "stdabw|stabw|ecarttype|desviacion(?:estandar|tipica)|desv(?:est|std|pad|tip)|deviazionestandard|devst(?:d|andard)?|"
     "scartotipo|desviopadrao|varian(?:ce|za?|cia)|coef(?:ficient|f)?(?:of|de)?var(?:iation)?|variationskoeffizient|"
     "coef+icientede?i?varia(?:cion|cao|zione)|coefficientedivariazione|minimum|maximum|minimo|maximo|massimo|"
     "spannweite|etendue|count|anzahl|numberof(?:results|labs|laboratories|values|participants)|noof(?:results|labs)|"
-    "(?:assigned|reference|consensus|target|certified)value|zugewiesenerwert|sollwert|referenzwert|valeurassignee|"
-    "valeurdereference|valorasignado|valordereferencia|valoreassegnato|valorediriferimento|valor(?:atribuido|designado)|"
-    "sigmapt|σpt|niqr|(?:detection|quantification|reporting)limit|bestimmungsgrenze|nachweisgrenze"
+    f"{_REFERENCE}|sigmapt|σpt|niqr|(?:detection|quantification|reporting)limit|bestimmungsgrenze|nachweisgrenze"
 )
 _CODES = "sd|s|std|rsd|cv|vk|mw|dp|mad|min|max|n|total|sum|summe|somme|suma|somma|soma|range|rango|lod|loq|xpt|σ"
 _SUMMARY = re.compile(f"{_KIND}{{0,2}}(?:{_WORDS}){_KIND}{{0,2}}|{_KIND}{{1,2}}(?:sd|cv|rsd)")
@@ -82,6 +84,10 @@ def is_summary_code(text: str) -> bool:
 
 def is_mean(text: str) -> bool:
     return bool(_IS_MEAN.fullmatch(summary_key(text)))
+
+
+def is_reference(text: str) -> bool:
+    return bool(re.fullmatch(_REFERENCE, summary_key(text)))
 
 
 def check_closing_rows(part: Part, known: Known, log: Log, *, beside_summaries: bool) -> None:

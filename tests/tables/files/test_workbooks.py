@@ -76,7 +76,7 @@ def test_two_sheets_with_results_are_asked_about():
         sheet.write_row(1, 0, [*ROW[:3], 9])
 
     file = xlsx([HEADER, ROW], edit)
-    assert [value for value, _ in refusal(file).questions[0].choices] == ["Data", "Corrected"]
+    assert [value for value, _ in refusal(file).questions[0].choices] == ["Data", "Corrected", "*"]
     assert values(file, answers={"sheet": "Corrected"}) == [("9",)]
 
 

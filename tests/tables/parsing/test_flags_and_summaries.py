@@ -91,7 +91,7 @@ def test_one_replicate_cannot_be_excluded():
 def test_limits_in_a_wide_table():
     file = text("Lab,Pb,Pb_censored,Cd,Cd_censored", "L1,1,TRUE,2,FALSE")
     programme = Programme({("Pb", "A"): "", ("Cd", "A"): ""}, closed=True)
-    assert [question.key for question in refusal(file, programme).questions][0] == "column:censored"
+    assert refusal(file, programme).questions[0].key == "column:censored"
     assert values(file, programme, answers={"column:censored": "censored"}) == [("<1",), ("2",)]
 
 

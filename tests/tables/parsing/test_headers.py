@@ -36,11 +36,17 @@ def test_a_unit_in_a_title_is_not_skipped():
     assert values(text("All results in ppm", *lines), PPM) == [("930",)]
 
 
-@pytest.mark.parametrize("title", ["U %", "U (%)", "U%", "u [%]", "U rel", "Relative uncertainty", "U (k=2) %", "Urel"])
+@pytest.mark.parametrize("title", ["U %", "U (%)", "U%", "U (k=2) %", "U rel (%)", "Urel %"])
+def test_an_uncertainty_headed_per_cent_is_converted(title):
+    assert float(read_results(text(f"{KEYS};value;{title}", "A;CO;1;9;5")).frame["expanded_uncertainty"][0]) == 0.45
+
+
+@pytest.mark.parametrize("title", ["U rel", "Relative uncertainty", "Urel"])
 def test_a_relative_uncertainty_is_never_absolute(title):
     file = text(f"{KEYS};value;{title}", "A;CO;1;9;5")
-    for answers in (None, {f"column:{title}": "expanded_uncertainty"}):
-        assert places(refusal(file, answers=answers)) == [("relative_uncertainty", 1, title)]
+    assert places(refusal(file)) == [("relative_uncertainty", 1, title)]
+    error = refusal(file, answers={f"column:{title}": "expanded_uncertainty"})
+    assert places(error) == [("relative_uncertainty", 2, title)]
     assert read_results(file, answers={f"column:{title}": "ignore"}).frame["expanded_uncertainty"][0] == ""
 
 

@@ -86,7 +86,7 @@ def workbook(**sheets):
         ("Laborcode;Prüfparameter;Probennummer;Analysenergebnis|L1;Pb;A;10,1|L1;Cd;A;0,52", PB_CD),
         ("Código do laboratório;Analito;Amostra;Resultado final|L1;Pb;A;10,1|L1;Cd;A;0,52", PB_CD),
         ("Codice laboratorio;Analita;Campione;Valore misurato|L1;Pb;A;10,1|L1;Cd;A;0,52", PB_CD),
-        ("Lab,Lab name,Analyte,Sample,Final result,Result|L1,Acme,Pb,A,9,10.1|L1,Acme,Cd,A,9,0.52", PB_CD),
+        ("Lab,Lab name,Analyte,Sample,Sample name,Result|L1,Acme,Pb,A,x y,10.1|L1,Acme,Cd,A,x y,0.52", PB_CD),
         ("Wer,Was,Sample,Result|L1,Pb,A,10.1|L1,Cd,A,0.52", PB_CD),
     ],
 )
@@ -253,7 +253,6 @@ def test_a_refusal_carries_the_guess():
     [
         "Sample,Pb,U,Cd,U|A,10,0.4,0.5,0.1",
         "Analyte,Certified value,U|Pb,10,0.4|Cd,0.5,0.1",
-        "Analyte,Pb,Cd|Unit,mg/kg,mg/kg|Assigned value,10,0.5|U,0.4,0.1",
     ],
 )
 def test_reference_values(table):
