@@ -63,6 +63,20 @@ for (const form of document.querySelectorAll("[data-pointing]")) {
       });
     });
   }
+
+  // Each step loads the page again. Go on where the user was, unless the page now has the next step at its top.
+  const frame = table.parentElement;
+  form.addEventListener("submit", () => {
+    if (anchor) sessionStorage.setItem("pointing", JSON.stringify([[...columns, ...rows].indexOf(anchor), frame.scrollLeft, frame.scrollTop]));
+  });
+  const left = JSON.parse(sessionStorage.getItem("pointing"));
+  sessionStorage.removeItem("pointing");
+  if (left) {
+    const [index, across, down] = left;
+    [...columns, ...rows][index]?.focus({ preventScroll: true });
+    frame.scrollTo(across, down);
+    if (document.querySelector("[role=alert]")) frame.scrollIntoView({ block: "nearest", behavior: "instant" });
+  }
   role.addEventListener("change", show);
   show();
 }

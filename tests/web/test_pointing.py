@@ -155,3 +155,11 @@ def test_a_lab_maps_a_studys_table(world, browse):
         ("S1", "NO3", "0.9"),
         ("S1", "SO4", "1.4"),
     ]
+
+
+def test_the_preview_points_out_a_column_of_yes_and_no(send):
+    cells = send("measurand,run,value,Box 7\nNO2,1,51,no\nCO,1,9,yes\n")
+    assert "Confirm and submit" in cells.page.text
+    assert 'value="censored"' in cells.page.markup
+    cells.page.send("answer:column:Box 7", **{"answer:column:Box 7": "censored"})
+    assert cells.confirm() == {"NO2 1": "51", "CO 1": "<9"}

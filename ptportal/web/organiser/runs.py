@@ -94,7 +94,7 @@ def runs_page(request: Request, slug: str) -> HttpResponse:
         "hides_columns": len(columns) < len(RUN_COLUMNS),
         "leads_with_samples": round.run_word != RUN,
     }
-    return _edit(request, round, "runs", grid, seen, None if is_naming else import_runs, **context)
+    return _edit(request, round, "runs", grid, seen, None if is_naming else import_runs, None, **context)
 
 
 def _in_word(columns: Sequence[Column], round: Round) -> list[Column]:
@@ -186,7 +186,7 @@ def _edit(
     grid: Grid,
     seen: Seen,
     save: Callable[..., Sequence[str]] | None,
-    cells: FileImport | None = None,
+    cells: FileImport | None,
     **context: Any,
 ) -> HttpResponse:
     """A grid replaces the table; a file adds to it. Without `save`, the request is another form's."""

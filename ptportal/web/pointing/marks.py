@@ -112,7 +112,8 @@ def _columns(
         else:
             meaning, style = "Not read", "unread"
         names = [f"{words['run']} {text}" if field == "run" else text for field, text in column.names.items()]
-        columns.append(MarkedColumn(name, column.title, meaning, ", ".join(filter(None, [*names, column.unit])), style))
+        whose = ", ".join(filter(None, [*names, column.unit])) if style == "results" else ""
+        columns.append(MarkedColumn(name, column.title, meaning, whose, style))
     return columns
 
 
