@@ -1,5 +1,6 @@
 """A large round's complete results, as a workbook. It holds what the report of a small round prints, and no more."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ptportal.documents.cautions import few_results, on_withheld
@@ -10,6 +11,7 @@ from ptportal.documents.wording import STATUS, day, instant
 from ptportal.tables.export.scores import reported
 from ptportal.tables.export.writing import write_xlsx
 from scoring.display import format_kind
+from scoring.limits import VERDICTS
 from scoring.rows import PublicRunRow, ScoreRow
 
 Row = Sequence[object]
@@ -20,6 +22,10 @@ RESULT_COLUMNS = (
 RUN_COLUMNS = (
     *("Unit", "Peer group", "Results", "X", "u(X)", "U(X)", "σpt", "δE", "z or z′"),
     *("Median", "Robust SD", "Absent below", "Origin of X", "Origin of σpt", "Not scored because"),
+)
+LAB_COLUMNS = (
+    *("Laboratory", "Name", "Country", "Participation", "Arrived", "Withdrawn"),
+    *(verdict.capitalize() for verdict in VERDICTS),
 )
 SIDE_COLUMNS = ("x", "Unit", "z or z′", "Which", "En", "ζ", "PA (%)", "Verdict")
 
@@ -51,7 +57,7 @@ def results_annex(content: ReportContent) -> bytes | None:
         "About": (("Complete results of report", view.report["number"]), _about(view)),
         "Results": (("Laboratory", "Measurand", word, *RESULT_COLUMNS), _results(view)),
         f"{word}s": (("Measurand", word, *RUN_COLUMNS), _runs(view)),
-        "Laboratories": (("Laboratory", "Name", "Country", "Participation", "Arrived", "Withdrawn"), _labs(view)),
+        "Laboratories": (LAB_COLUMNS, _labs(view)),
     }
     if view.round["named"]:
         sheets["Instruments"] = (("Laboratory", "Measurand", "Instrument and method"), _instruments(view))
@@ -140,7 +146,9 @@ def _methods(view: View) -> Iterator[Row]:
 def _labs(view: View) -> Iterator[Row]:
     for lab in view.labs:
         arrived = instant(lab["arrived_at"]) if lab["arrived_at"] else None
-        yield lab["label"], lab["name"], lab["country"], STATUS[lab["status"]], arrived, "; ".join(lab["withdrawn"])
+        about = lab["label"], lab["name"], lab["country"], STATUS[lab["status"]], arrived, "; ".join(lab["withdrawn"])
+        counts = Counter(score["verdict"] for score in view.of_lab.get(lab["label"], ()))
+        yield *about, *(counts[verdict] for verdict in VERDICTS)
 
 
 def _instruments(view: View) -> Iterator[Row]:

@@ -55,6 +55,8 @@ def test_it_is_issued_and_checksummed_with_the_report_for_those_who_get_that(wor
 
     results = {(row["Laboratory"], row["Measurand"], row["Run"]): row for row in sheets(workbook)["Results"]}
     assert len(results) == 5
+    [alpha] = [row for row in sheets(workbook)["Laboratories"] if row["Laboratory"] == world.alpha.code]
+    assert (alpha["Satisfactory"], alpha["Questionable"], alpha["Unsatisfactory"]) == (2, 0, 1)  # 0.5, z′ −2.0, 3.6
     row = results[world.alpha.code, "NO2", "1"]
     assert (row["Reported"], row["X"], row["Verdict"]) == ("55.1234; 55.5678", 51.7319, "unsatisfactory")
     assert row["z or z′"] == pytest.approx((55.1234 + 55.5678) / 2 - 51.7319)  # σpt is 1

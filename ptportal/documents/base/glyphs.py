@@ -32,7 +32,8 @@ def _each_text(data: object, change: Callable[[str], str]) -> object:
     if isinstance(data, str):
         return change(data)
     if isinstance(data, dict):
-        return {key: _each_text(value, change) for key, value in data.items()}
+        # A plot's steps are many, and all numbers.
+        return {key: value if key == "steps" else _each_text(value, change) for key, value in data.items()}
     if isinstance(data, (list, tuple)):
         return [_each_text(value, change) for value in data]
     return data
