@@ -126,7 +126,10 @@ class LoggerSubmission(SubmissionView):
         if query["dry_run"] or given["dry_run"]:
             reading = read_means(self.round, entry, stored)
             found = {"results": reading.rows, "findings": reading.findings, "intervals": list(_intervals(means))}
-            return self.answer(found | {"notes": reading.notes, "questions": means.questions}, LoggerDryRunSerializer)
+            known = logger.remembered(entry, answers)
+            used = {question.key: known[question.key] for question in means.questions if question.key in known}
+            said = {"notes": reading.notes, "questions": means.questions, "remembered": used}
+            return self.answer(found | said, LoggerDryRunSerializer)
         options = {"answers": answers, "reason": given["reason"], "arrived_at": given.get("arrived_at")}
         [submission] = submit(self.user, self.round, entry, Origin.LOGGER, given["file"], means=stored, **options)
         data = self.get_serializer(submission).data

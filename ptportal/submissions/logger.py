@@ -7,6 +7,7 @@ from ptportal.pipeline.means import Means, is_timed, logger_means
 from ptportal.pipeline.rows import ResultRow
 from ptportal.problems import InputError, Problem, listed, quoted
 from ptportal.schemes.models import Participation
+from ptportal.submissions.memory import USE_MEMORY
 from ptportal.submissions.models import StoredMeans, Upload
 from ptportal.submissions.reading import read, stored_file
 from ptportal.submissions.tables import results_table, stored_results, value_columns
@@ -25,9 +26,16 @@ def seems_a_logger_file(upload: Upload) -> bool:
     return any(is_timed(run.row()) for run in runs) and is_logger_file(stored_file(upload), LAB_UPLOAD)
 
 
+def remembered(entry: Participation, answers: Mapping[str, str]) -> dict[str, str]:
+    """What the lab has said of its columns before, and does not say anew."""
+    if answers.get(USE_MEMORY) == "no":
+        return {}
+    return {key: answer for key, answer in entry.lab.column_answers.items() if key not in answers}
+
+
 def means_of(entry: Participation, file: File, answers: Mapping[str, str]) -> Means:
     programme = [run.row() for run in entry.runs()]
-    answers = {**entry.lab.column_answers, **answers}
+    answers = {**remembered(entry, answers), **answers}
     return logger_means(file, programme, answers, LAB_UPLOAD, entry.round.run_word, for_print=True)
 
 

@@ -103,6 +103,9 @@ def test_over_rest(timed, api):
     assert any("is left empty" in note for note in receipt["notes"])
     assert stored(timed.alpha) == [(["50.50", "50.50"], "2.02"), (["100.50"], "3")]
     assert content(client.get(f"{receipt['url']}file/")) == LOG.encode()
+    again = send(answers="{}", offset="-60", dry_run=True).json()
+    assert again["remembered"] == {"column:Analyser 1": "NO2"}
+    assert send(answers='{"remembered": "no"}', offset="-60").status_code in (400, 422)
 
 
 def test_the_api_shows_a_runs_times(timed, api):
