@@ -76,7 +76,7 @@ def _store(
         return
     before = manuscript_of(round).texts
     narrative, _ = Narrative.objects.get_or_create(round=round)
-    narrative.sections |= texts
+    narrative.sections.update(texts)
     narrative.formatted = sorted({*narrative.formatted} - {*texts} | {*formatted})
     narrative.carried = {key: name for key, name in narrative.carried.items() if key not in texts}
     if carried_from:

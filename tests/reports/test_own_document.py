@@ -217,6 +217,7 @@ def test_the_sections_are_issued_as_signed_and_stay_so_for_an_amendment(ready, m
     assert client.patch(url, {"follow_scheme": True}, JSON).json()["sections"][0]["title"] == "Summary"
 
 
+@pytest.mark.long
 def test_no_size_of_text_table_or_picture_loses_a_word(ready):
     tall, wide = (add_picture(None, File("a.png", drawn(size))).pk for size in ((3, 2400), (2400, 1)))
     texts = {
@@ -226,5 +227,6 @@ def test_no_size_of_text_table_or_picture_loses_a_word(ready):
         "conclusions": "- " + "item " * 2000 + "fourth \U0001f9ea\ue000\n\n# " + "y" * 300,
     }
     narrative.save_texts(None, ready.round, texts)
-    text = pdf_text(content(ready.issue(Status.PROVISIONAL).download())).replace("\u200b", "").replace(" ", "")
-    assert all(word in text for word in ("first", "second", "third", "fourth"))
+    text = pdf_text(content(ready.issue(Status.PROVISIONAL).download()))
+    assert text.count("1234567.890") >= 19  # none is broken
+    assert all(word in re.sub("[ \u200b]", "", text) for word in ("first", "second", "third", "fourth"))

@@ -7,9 +7,10 @@ from ptportal.text.html import encoded
 from ptportal.text.model import Block, Line, Picture, Span, Table, Text, lines, words
 
 TALLEST_PICTURE = 640  # points, which leave room for an annex's heading and a caption
-TYPE_SIZE, SMALLEST_TYPE = 8.5, 5.5  # of a table, in points
+TYPE_SIZE, SMALLEST_TYPE = 8.5, 7  # of a table, in points
 LETTER_WIDTH, CELL_PADDING = 0.55, 6.5  # in ems, about; and in points
 LONGEST_WORD, LONGEST_LINE = 18, 60  # letters in a cell, beyond which they claim no more room
+MOST_STRETCH = 1.5  # a narrow table is not spread over the page
 LONGEST_REPEATED_HEADING = 120  # letters; a longer one could fill each page that repeats it
 LETTERS_KEPT_WHOLE, ROWS_KEPT_WHOLE = 1200, 20  # a table within both is not split between pages
 
@@ -19,8 +20,9 @@ def write(doc: Document, text: Text, *, as_sections: bool = False) -> None:
     for block in text:
         if block["kind"] == "plain":
             doc.prose(words(block["spans"]))
-        else:
-            doc.add("rich", kind=block["kind"], **_fields(doc, block, as_sections))
+            continue
+        for part in _in_parts(block) if block["kind"] == "table" else [block]:
+            doc.add("rich", kind=part["kind"], **_fields(doc, part, as_sections))
 
 
 def _fields(doc: Document, block: Block, as_sections: bool) -> dict[str, object]:
@@ -59,21 +61,46 @@ def _picture(doc: Document, picture: Picture) -> dict[str, object]:
     return {**doc.image(image, WIDTH, TALLEST_PICTURE), "alt": words(picture["spans"]) or "A picture"}
 
 
+def _columns(table: Table) -> list[list[str]]:
+    return [[words(cell) for cell in column] for column in zip(*table["rows"], strict=True)]
+
+
+def _longest_word(column: list[str]) -> int:
+    return min(LONGEST_WORD, max(map(len, " ".join(column).split()), default=1))
+
+
+def _in_parts(table: Table) -> list[Table]:
+    """So that no number is broken, a table too wide for the page goes on below, with its first column again."""
+    widths = [_longest_word(column) * LETTER_WIDTH * SMALLEST_TYPE + CELL_PADDING for column in _columns(table)]
+    parts = [[0]]
+    for at in range(1, len(widths)):
+        if sum(widths[each] for each in (*parts[-1], at)) > WIDTH:
+            parts.append([0])
+        parts[-1].append(at)
+    return [
+        Table(
+            kind="table",
+            spans=table["spans"] if part is parts[0] else [],
+            rows=[[row[at] for at in part] for row in table["rows"]],
+            numeric=[table["numeric"][at] for at in part],
+        )
+        for part in parts
+    ]
+
+
 def _table(doc: Document, table: Table) -> dict[str, object]:
     """Each column gets room for its longest word, and what is left goes to those with longer lines."""
-    columns = [[words(cell) for cell in column] for column in zip(*table["rows"], strict=True)]
-    least = [min(LONGEST_WORD, max(map(len, " ".join(column).split()), default=1)) for column in columns]
+    columns = _columns(table)
+    least = [_longest_word(column) for column in columns]
     most = [min(LONGEST_LINE, max(1, *map(len, column))) for column in columns]
     room = WIDTH - CELL_PADDING * len(columns)
-    size = max(SMALLEST_TYPE, min(TYPE_SIZE, room / (LETTER_WIDTH * sum(least))))
+    size = min(TYPE_SIZE, room / (LETTER_WIDTH * sum(least)))
     across = room / (LETTER_WIDTH * size)
-    if across >= sum(most):
-        letters = [each * min(1.5, across / sum(most)) for each in most]
-    elif across > sum(least):
+    if across >= sum(most) or most == least:
+        letters = [each * min(MOST_STRETCH, across / sum(most)) for each in most]
+    else:
         share = (across - sum(least)) / (sum(most) - sum(least))
         letters = [low + share * (high - low) for low, high in zip(least, most, strict=True)]
-    else:
-        letters = [each * across / sum(least) for each in least]
     longest = [max(1, round(each)) for each in letters]
     everything = "".join(map(words, lines([table])))
     return {
