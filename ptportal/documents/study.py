@@ -57,7 +57,7 @@ def _start(about: AboutStudy, result: StudyResult) -> Document:
         issuer=shorten(provider["name"], 60),
         footer=footer,
     )
-    doc = Document(frame)
+    doc = Document(frame, logo=provider["logo"])
     doc.masthead(provider["name"], "Study summary", about["name"], result["title"], size=2, space=0)
     if about["simulated"]:
         doc.notice("The data of this study are simulated. They describe no real method or laboratory.", warning=True)

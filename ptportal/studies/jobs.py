@@ -5,6 +5,7 @@ from django.utils import timezone
 from ptportal.core import audit, jobs
 from ptportal.core.files import keep
 from ptportal.core.models import Job, Provider
+from ptportal.core.pictures import image_of
 from ptportal.core.revisions import lock
 from ptportal.documents.study import AboutStudy, study_summary
 from ptportal.pipeline.studies.evaluation import evaluate_study
@@ -44,6 +45,7 @@ def evaluate(job: Job) -> None:
             "address": provider.address,
             "contact": provider.contact,
             "accreditation": provider.accreditation,
+            "logo": image_of(provider.logo) if provider.logo else None,
         },
         "number": number,
         "software_version": VERSION,

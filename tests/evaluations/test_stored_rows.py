@@ -92,7 +92,7 @@ def test_a_change_holds_all_that_is_compared_and_only_fields_of_a_score():
 
 
 def test_a_report_prints_the_details_that_its_signer_answers_for():
-    assert list(ProviderDetails.__annotations__) == list(Provider().details())
+    assert list(ProviderDetails.__annotations__) == [*Provider().details(), "logo"]
 
 
 def test_a_measurement_has_the_details_of_each_kind():

@@ -20,7 +20,7 @@ ABOUT = {
     "name": "A #trial <b>",
     "description": "",
     "simulated": True,
-    "provider": {"name": "Provider", "address": "", "contact": "", "accreditation": ""},
+    "provider": {"name": "Provider", "address": "", "contact": "", "accreditation": "", "logo": None},
     "number": 1,
     "created_at": "2026-01-02T10:00:00+00:00",
     "software_version": "1.0",
