@@ -179,6 +179,24 @@ def test_per_cent_of_a_result_in_per_cent_is_asked_about(unit):
     assert first(text(f"{HEADER},U", "A,Zn,1,20,0.5 % rel."), round_in(unit))["expanded_uncertainty"] == "0.1"
 
 
+@pytest.mark.parametrize("title", ["U (%)", "U %", "U (k=2) [%]", "U rel (%)"])
+def test_per_cent_in_the_header(title):
+    table = read_results(xlsx([[*HEADER.split(","), title], ["A", "Zn", 1, 250, 1.125], ["B", "Zn", 1, 50, "4%"]]))
+    assert table.frame["expanded_uncertainty"].tolist() == ["2.8125", "2"]
+    assert "converted from per cent" in notes(table)
+
+
+def test_per_cent_in_the_header_and_as_the_unit():
+    assert "percent" in asked(refusal(text(f"{HEADER},U (%),unit", "A,Zn,1,20,0.5,%")))
+    both = text("lab,measurand,run,value (%),U (%)", "A,Zn,1,20,0.5")
+    table = read_results(both)
+    assert (table.frame["expanded_uncertainty"][0], [question.key for question in table.questions]) == (
+        "0.5",
+        ["percent"],
+    )
+    assert first(both, answers={"percent": "relative"})["expanded_uncertainty"] == "0.1"
+
+
 def test_no_result_and_a_word_with_two_meanings():
     file = sample(f"{DATA}/no-result.csv")
     error = refusal(file)
