@@ -181,7 +181,8 @@ def test_per_cent_of_a_result_in_per_cent_is_asked_about(unit):
 
 @pytest.mark.parametrize("title", ["U (%)", "U %", "U (k=2) [%]", "U rel (%)"])
 def test_per_cent_in_the_header(title):
-    table = read_results(xlsx([[*HEADER.split(","), title], ["A", "Zn", 1, 250, 1.125], ["B", "Zn", 1, 50, "4%"]]))
+    file = xlsx([[*HEADER.split(","), title], ["A", "Zn", 1, 250, 1.125], ["B", "Zn", 1, 50, "4%"]])
+    table = read_results(file, answers={"column:U rel (%)": "expanded_uncertainty"})
     assert table.frame["expanded_uncertainty"].tolist() == ["2.8125", "2"]
     assert "converted from per cent" in notes(table)
 
