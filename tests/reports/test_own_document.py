@@ -52,9 +52,9 @@ def test_a_report_as_the_provider_arranged_it(ready, api):
     url = reverse("api:sections", args=[ready.scheme.slug])
     sections = {entry["key"]: entry for entry in client.get(url).json()["sections"]}
     assert (sections["method"]["is_required"], sections["symbols"]["is_required"]) == (True, False)
-    sections["symbols"]["printed"] = False
+    sections["participants"]["printed"] = False
     first = [{"title": "Introduction"}, {"title": "Certificate", "kind": "annex"}, {"title": "Unwritten"}]
-    assert client.put(url, {"sections": [*first, sections.pop("labs"), *sections.values()]}, JSON).status_code == 200
+    assert client.put(url, {"sections": [*first, sections.pop("symbols"), *sections.values()]}, JSON).status_code == 200
     picture = client.post(reverse("api:pictures"), {"file": upload(drawn((90, 30)), "scan.png")}).json()
     assert client.post(reverse("api:logo"), {"file": upload(drawn(format="JPEG"), "logo.jpg")}).json()["logo"]
     texts = {
@@ -74,10 +74,10 @@ def test_a_report_as_the_provider_arranged_it(ready, api):
     for expected in (
         *("Authors A. Writer Reviewed by R. *Reader*", "1 Introduction 1.1 Aims See Annex A and us.", "2 Organisation"),
         *("Table 1 Cylinders", "<LOQ", "[withheld] 5*3*2", "The CO was steady.", "Our certificate"),
-        *("Annex A Certificate", "Annex B Results of each", "Annex C Assigned values", "Annex C gives them"),
+        *("Annex A Certificate", "Annex B Symbols and", "Annex C Assigned values", "Annex C gives them"),
     ):
         assert expected.replace(" ", "") in text.replace(" ", "")
-    assert not re.search("Unwritten|Symbols and standards|ALPHA", text)
+    assert not re.search("Unwritten|Participants, by code|ALPHA", text)
     printed = pages(report)
     actions = [note.get_object().get("/A", {}) for page in printed for note in page.get("/Annots", ())]
     assert [action["/URI"] for action in actions if "/URI" in action] == ["https://example.org/pt"]
@@ -203,6 +203,7 @@ def test_a_logo_that_was_not_signed_for_stops_the_issue(ready, monkeypatch):
     assert (job.state, "logo" in job.message) == ("failed", True)
 
 
+@pytest.mark.long
 def test_the_sections_are_issued_as_signed_and_stay_so_for_an_amendment(ready, monkeypatch, api):
     arranged(ready, [own("Introduction")])
     narrative.save_texts(None, ready.round, {"own-introduction": "Signed words."})
