@@ -16,6 +16,7 @@ from ptportal.reports.copying import copy_round
 from ptportal.reports.manuscript import manuscript_of
 from ptportal.reports.models import Status
 from ptportal.reports.outline import outline_of, save_outline
+from ptportal.reports.presentation import choose
 from ptportal.reports.services import request_report, start_amendment
 from ptportal.schemes.services import rounds
 from ptportal.tables.model import File
@@ -48,6 +49,7 @@ def ready(world):
 
 
 def test_a_report_as_the_provider_arranged_it(ready, api):
+    choose(ready.organiser, ready.round, layout="levels")
     client = api(ready.organiser)
     url = reverse("api:sections", args=[ready.scheme.slug])
     sections = {entry["key"]: entry for entry in client.get(url).json()["sections"]}
