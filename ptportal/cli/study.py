@@ -10,6 +10,7 @@ from ptportal.pipeline.studies.results import StudyResult
 from ptportal.plans.studies import read_study_plan
 from ptportal.problems import InputError, Problem
 from ptportal.sections.studies import sections
+from ptportal.tables.parsing.answers import answers_for
 from ptportal.tables.readers.designs import DESIGNS, TABLES, StudyRow
 from ptportal.tables.readers.studies import read_study_table, study_rows
 
@@ -32,7 +33,8 @@ def run(arguments: Sequence[str]) -> tuple[bytes, int]:
         if kind not in TABLES[plan.design]:
             message = f"A {DESIGNS[plan.design].lower()} has no such table. Leave out --{kind}."
             raise InputError(path, [Problem("design", message)])
-        table = read_study_table(plan.design, kind, open_file(path), answers=dict(options.answer))
+        answers = answers_for(kind, dict(options.answer), main="data")
+        table = read_study_table(plan.design, kind, open_file(path), answers=answers)
         tell(path, table.notes)
         tables[kind] = [{**row, "file": path} for row in study_rows(table)]
     result = evaluate_study(plan, tables)

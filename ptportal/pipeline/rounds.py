@@ -12,6 +12,7 @@ from ptportal.pipeline.inputs import build_runs, in_run_units, with_exclusions, 
 from ptportal.pipeline.rows import ProgrammeRow, ReferenceRow
 from ptportal.plans.rounds import Plan, read_plan
 from ptportal.tables.model import File, Programme, Table
+from ptportal.tables.parsing.answers import answers_for
 from ptportal.tables.readers.provider import KINDS, read_exclusions, read_provider_table
 from ptportal.tables.readers.references import read_references
 from ptportal.tables.readers.results import read_results
@@ -42,31 +43,34 @@ def read_round(files: Mapping[str, File], answers: Mapping[str, str] | None, tel
         tell(files[name].name, table.notes)
         return table.frame.to_dict("records")
 
+    def of(option: str) -> dict[str, str]:
+        return answers_for(option, answers, main="results")
+
     plan = read_plan(files["plan"].name, files["plan"].data) if "plan" in files else Plan()
     programme = Programme(measurands=plan.units)
     references: list[ReferenceRow] = []
     listed: dict[tuple[str, str], ProgrammeRow] = {}
     if "runs" in files:
-        table = read_runs(files["runs"], programme, answers=answers)
+        table = read_runs(files["runs"], programme, answers=of("runs"))
         programme = replace(table.programme, closed=True, open_units=True)
         listed = {run_key(row): row for row in rows("runs", table)}
         if "replicates" in table.absent:  # then no number of them was asked for
             listed = {key: {**row, "replicates": None} for key, row in listed.items()}
     if "reference" in files:
-        table = read_references(files["reference"], programme, answers=answers)
+        table = read_references(files["reference"], programme, answers=of("reference"))
         programme, references = table.programme, rows("reference", table)
-    results = read_results(files["results"], programme, answers=answers, entries=entries_allowed(plan))
+    results = read_results(files["results"], programme, answers=of("results"), entries=entries_allowed(plan))
     tell(files["results"].name, results.notes)
     units = {key: unit if listed else plan.unit(key[0]) or unit for key, unit in results.programme.runs.items()}
     measurements = {
-        kind: rows(kind, read_provider_table(kind, files[kind], Programme(units, closed=True), answers=answers))
+        kind: rows(kind, read_provider_table(kind, files[kind], Programme(units, closed=True), answers=of(kind)))
         for kind in KINDS
         if kind in files
     }
     frame = with_groups(results.frame, plan)
     if "exclusions" in files:
         frame = with_exclusions(
-            frame, rows("exclusions", read_exclusions(files["exclusions"], results, answers=answers))
+            frame, rows("exclusions", read_exclusions(files["exclusions"], results, answers=of("exclusions")))
         )
 
     tell(plan.name, plan.unused(units))

@@ -26,6 +26,7 @@ from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Participation, Round, Run, State, wholly_withdrawn
 from ptportal.submissions.arrivals import check_arrival, is_late
 from ptportal.submissions.corrections import CORRECTION, read_corrections, with_corrections
+from ptportal.submissions.exclusions import exclude
 from ptportal.submissions.memory import USE_MEMORY, learnt
 from ptportal.submissions.models import (
     STORED_FIELDS,
@@ -332,8 +333,20 @@ def _store(
         Draft.objects.filter(participation=upload.participation, saved_at__lte=upload.created_at).delete()
     if upload.participation and (upload.answers or reading.remembered):
         _remember(actor, upload, upload.participation.lab, reading)
+    _exclude_marked(actor, round, reading, runs)
     revise(round)
     return submissions
+
+
+def _exclude_marked(actor: User | None, round: Round, reading: Reading, runs: RunsByKey) -> None:
+    """An organiser's file may mark results to be left out. The reader gives no such marks for a lab's own."""
+    results = reading.results
+    if "excluded" in results:
+        marked = results[results["excluded"].notna() & results["nominated"]]
+        stored = round.runs.in_bulk()
+        for row in marked.to_dict("records"):
+            run = stored[runs[row["measurand"], row["run"]].pk]
+            exclude(actor, reading.participations[row["lab"]], run, row["excluded"])
 
 
 def _remember(actor: User | None, upload: Upload, lab: Lab, reading: Reading) -> None:

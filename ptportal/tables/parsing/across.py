@@ -25,6 +25,7 @@ LAYOUTS = {
     "labs_across": "The columns are laboratories",
     LONG: "One result, or its replicates, in each row",
 }
+_SHORT = 3  # characters, as in the name of a sample
 _PLURALS = {"measurand": "measurands", "run": "runs", "lab": "laboratories", "method": "methods"}
 
 
@@ -104,11 +105,17 @@ def name_columns(headings: list[Heading], tiers: list[Tier], context: Context) -
     elif open_tiers:
         free = [field for field in missing if field not in {field for _, field in placed}]
         wanted = [field for field in free if field not in context.stated] or free
-        placed.append((open_tiers[0], wanted[0]))
+        placed.append((open_tiers[0], _likeliest(open_tiers[0], wanted)))
         names = listed([quoted(name) for name in dict.fromkeys(open_tiers[0].names.values())], 3)
         log.ask("layout", f"What are the columns {names}?", layouts_for(free))
     _apply(headings, placed, pointed, context, is_settled)
     return is_settled
+
+
+def _likeliest(tier: Tier, fields: list[str]) -> str:
+    names = set(tier.names.values())
+    are_short = max(map(len, names)) <= _SHORT and not tier.has_units and not look_like_formulas(names)
+    return "run" if are_short and "run" in fields else fields[0]
 
 
 def is_counting(tier: Tier) -> bool:

@@ -157,7 +157,8 @@ def _continue_blanks(across: list[Heading], height: int, schema: Schema, known: 
                 continue
             if is_alone or not unit_alone(text, known):  # pH has no unit, and must not borrow its neighbour's
                 is_other_word = is_word(text, schema) and is_word(next(filter(None, heading.texts[row + 1 :])), schema)
-                heading.texts[row] = "" if is_other_word else text
+                is_symbol = split_unit(text, known)[0] in ("U", "K")
+                heading.texts[row] = "" if is_other_word and not is_symbol else text
 
 
 def _read_row(
