@@ -54,8 +54,8 @@ def _statements(row: Cells, schema: Schema, known: Known) -> Iterator[tuple[str 
         if known.has("measurand", name):
             yield from (("measurand", name), ("unit", unit))
         elif prefixed := split_prefix(texts[0], schema):
-            field, bare = prefixed
-            yield field, bare if known.has(field, bare) and not known.has(field, texts[0]) else texts[0]
+            kind, bare = prefixed
+            yield kind, bare if known.has(kind, bare) and not known.has(kind, texts[0]) else texts[0]
     for text, following in pairwise([*texts, ""]):
         label, colon, rest = (piece.strip() for piece in text.partition(":"))
         field = read_header(label, schema).field

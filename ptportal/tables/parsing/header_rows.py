@@ -118,6 +118,18 @@ def _header_among(
     values_from = next((column for column in numbers if column > left), left)
     while above and not _may_be_header(rows[above[-1]], values_from, schema):
         above.pop()
+    # Under "Lab, Pb, Cd", the row "L1, pending, pending" is data, though it has no number.
+    titled = [i for i in above if naming_field(text_of(cell_at(rows[i], left)), schema)]
+    while titled and above[-1] > titled[-1] and len(_filled(rows[titled[-1]])) > _FORM_WIDTH:
+        name, titles = text_of(cell_at(rows[above[-1]], left)), map(text_of, rows[titled[-1]])
+        is_label = name in ("", "-") or is_identifier(name) or is_word(name, schema)
+        if (
+            is_label
+            or any(title.endswith(":") for title in titles)
+            or not all(cell_at(rows[titled[-1]], i) for i in numbers)
+        ):
+            break
+        above.pop()
     if not above:
         return range(0)
     top = bottom = above[-1]

@@ -98,7 +98,7 @@ _FIELDS = {header_key(name): field for field, names in NAMES.items() for name in
 
 def _lookup(text: str, schema: Schema) -> Header | None:
     # The symbols u and U differ by case alone.
-    if symbol := re.fullmatch(r"[±\s]*([uU])[ _]?(?:x|xi|x_i|lab|ref|xpt|x_pt|X)?[*:\s]*", text):
+    if symbol := re.fullmatch(r"[±\s]*([uU])[ _]?(?:x|i|xi|x_i|lab|ref|xpt|x_pt|X)?[*:\s]*", text):
         field: str | None = "expanded_uncertainty" if symbol[1] == "U" else "standard_uncertainty"
     elif text.strip() in ("Uc", "U_c"):
         field = None

@@ -12,7 +12,7 @@ from ptportal.tables.files.sheet import Sheet, letter
 from ptportal.tables.parsing.columns import answer_for, labels_of
 from ptportal.tables.parsing.flags import is_yes_or_no, may_mark
 from ptportal.tables.parsing.headers import Header, Schema, read_header, without_brackets
-from ptportal.tables.parsing.known import ACROSS, Known
+from ptportal.tables.parsing.known import ACROSS, Known, look_like_formulas
 from ptportal.tables.parsing.parts import Column, cut
 from ptportal.tables.parsing.summaries import is_mean, is_summary, is_summary_code
 from ptportal.tables.parsing.titles import spread_merges
@@ -64,16 +64,16 @@ def read_headings(
     headings = []
     for index in range(width):
         sample = set(cut(rows, index)) - {""}
-        texts = ["" if row[index] in NO_UNIT and len(grid) > 1 else row[index] for row in grid]
+        above = ["" if row[index] in NO_UNIT and len(grid) > 1 else row[index] for row in grid]
         has_results = bool(sample) and sum(map(is_result, sample)) >= _SOME * len(sample)
-        headings.append(Heading(Column(index, "", Header()), texts, sample, has_results))
+        headings.append(Heading(Column(index, "", Header()), above, sample, has_results))
     _mark_sides(headings, schema, known, log)
     across = [heading for heading in headings if not heading.is_side]
     _continue_blanks(across, len(grid), schema, known)
     labels = [_row_label(headings, row, schema, known, log) for row in range(len(grid))]
     titles = [_title(heading, schema) for heading in headings]
-    for heading, label, title in zip(headings, labels_of(titles), titles, strict=True):
-        heading.column.label = label
+    for heading, shown, title in zip(headings, labels_of(titles), titles, strict=True):
+        heading.column.label = shown
         if heading.is_side and title:
             heading.words = [title]
 
@@ -115,7 +115,7 @@ def _mark_sides(headings: list[Heading], schema: Schema, known: Known, log: Log)
         if log.answers.get(f"at:{letter(heading.column.index)}", "").startswith("value"):
             break
         is_first = not any(other.sample for other in headings[: heading.column.index])
-        if any(map(known.has_any, heading.texts)) and not is_first:
+        if (any(map(known.has_any, heading.texts)) or look_like_formulas(heading.texts[-1:])) and not is_first:
             break
         is_for_results = not heading.sample and not any(is_word(text, schema) for text in heading.texts)
         if (is_titled and is_for_results) or (heading.has_results and (is_titled or not is_first)):
@@ -265,4 +265,4 @@ def _may_hold_values(heading: Heading, text: str, log: Log) -> bool:
     if answer := answer_for(heading.column, log):
         return answer.startswith("value") or sum(map(bool, heading.texts)) > 1
     is_named = any(f"{name}:{letter(heading.column.index)}" in log.answers for name in ACROSS)
-    return is_named or heading.has_results or not heading.sample
+    return is_named or heading.has_results or not heading.sample or look_like_formulas([text])

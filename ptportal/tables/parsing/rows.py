@@ -48,7 +48,7 @@ def summary_rows(indexes: list[int], columns: list[Column], schema: Schema, know
         worded: set[Cell] = {
             text
             for text in texts
-            if (is_summary(text) if is_free else summary_key(text) in SURELY) and not known.has(field, text)
+            if ((is_free and is_summary(text)) or summary_key(text) in SURELY) and not known.has(field, text)
         }
         if not worded:
             continue

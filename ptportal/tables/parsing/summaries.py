@@ -42,6 +42,7 @@ _IS_CODE = re.compile(_CODES)
 # A measurand or level may well be called "Media" or "Count", so in those columns only these are summaries for sure.
 SURELY = {
     *("mean", "average", "median", "robustmean", "standarddeviation", "stddev", "stdev", "minimum", "maximum"),
+    *("lod", "loq", "mdl"),
     *("assignedvalue", "referencevalue", "consensusvalue", "mittelwert", "standardabweichung", "moyenne", "promedio"),
 }
 

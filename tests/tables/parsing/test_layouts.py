@@ -123,6 +123,7 @@ def test_the_round_settles_the_layout(table, results):
         ("Lab,Pb,Pb,Cd,Cd|L1,1,2,3,4", MEASURANDS | {"run": "A", "repeated": "replicates"}, "L1 Pb A 1/2, L1 Cd A 3/4"),
         ("Lab,Pb,,Cd,|L1,1,2,3,4", MEASURANDS | {"run": "A", "repeated": "replicates"}, "L1 Pb A 1/2, L1 Cd A 3/4"),
         ("Lab,Th,U|L1,1,2", MEASURANDS | {"run": "A", "column:U": "value"}, "L1 Th A 1, L1 U A 2"),
+        ("Lab,Pb,Cd|Unit,mg/kg,mg/kg|LOQ,0.1,0.2|L1,10.1,0.52", MEASURANDS | {"run": "A"}, PB_CD),
         ("lab_code,result|L1,10.1", {"measurand": "Pb", "run": "A"}, "L1 Pb A 10.1"),
         ("Lab,Sample,Pb,Cd|L1,A,1.1,2.1|,B,1.2,2.2", MEASURANDS | {"empty_names": "above"}, FOUR),
         ("Analyte,Result|Pb,10.1|Cd,0.52", {"lab": "L1", "run": "A"}, PB_CD),
@@ -217,6 +218,11 @@ def test_an_error_names_the_original_cell():
         ("not_a_number", 4, "Pb value"),
         ("unknown_lab", 5, "Lab"),
     ]
+
+
+def test_a_first_row_without_numbers_is_not_the_header():
+    error = refusal(lines("Lab,Pb,Cd|L1,pending,pending|L2,1,2"), ONE_SAMPLE)
+    assert places(error) == [("not_a_number", 2, "Pb"), ("not_a_number", 2, "Cd")]
 
 
 def test_limits_hold_after_reshaping():
