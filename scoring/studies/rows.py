@@ -1,6 +1,7 @@
 """The figures of a field trial, as they are returned and stored.
 
 A figure is a fraction of the concentration, unless its comment says "absolute" or it is a concentration itself.
+Evaluations of 0.1.0 lack the fields that are marked NotRequired.
 """
 
 from typing import Literal, NotRequired, TypedDict
@@ -55,6 +56,29 @@ class SiteSummary(TypedDict):
     minimum: float | None
     maximum: float | None
     daily: list[DailyMean]
+    sd: NotRequired[float | None]  # absolute, of the daily means; None for fewer than two
+    lowest_value: NotRequired[float | None]  # of the single values
+    highest_value: NotRequired[float | None]
+
+
+Factor = Literal["site_type", "technique", "sampler", "filter_type"]
+
+
+class Group(TypedDict):
+    """The values that share a site type, a technique, a sampler or a filter type. The levels are of daily means."""
+
+    factor: Factor
+    name: str
+    lab: str | None  # whose sampler it is, where each lab has its own
+    sites: list[str]
+    labs: list[str]
+    days: int  # summed over the sites
+    n: int
+    mean: float
+    median: float
+    minimum: float
+    maximum: float
+    sd: float | None  # absolute
 
 
 # Blanks. These figures are all absolute.
@@ -71,6 +95,15 @@ class PooledLimit(BlankSpread):
     sides: int
     t: float | None
     limit: float | None
+    limit_per_punch: NotRequired[float | None]  # a mass
+    labs: NotRequired[list[str]]  # whose blanks count
+    excluded_labs: NotRequired[list[str]]  # that have blanks of this kind, which the plan leaves out
+
+
+class BlanksOfLab(BlankSpread):
+    lab: str
+    blank: str  # the kind
+    excluded: bool
 
 
 class MethodLimit(BlankSpread):
@@ -169,6 +202,10 @@ class Quartile(LabEffect):
     maximum: float
 
 
+class SharedFilterGroup(Group, LabEffect):
+    bias: float  # the mean of its normalised values
+
+
 class SharedFilterFigures(LabEffect, SamplerEffect, UncertaintyFunction):
     """One measurand."""
 
@@ -180,7 +217,13 @@ class SharedFilterFigures(LabEffect, SamplerEffect, UncertaintyFunction):
     samplers: list[DeviationsOfSampler]
     sites: list[SharedFilterSite]
     quartiles: list[Quartile]
-    detection_limits: list[PooledLimit]
+    detection_limits: list[PooledLimit]  # without the excluded labs
+    detection_limits_of_all_labs: NotRequired[list[PooledLimit]]  # in the same order
+    blanks_by_lab: NotRequired[list[BlanksOfLab]]
+    combined_without_sampler: NotRequired[float | None]
+    required_uncertainty: NotRequired[float | None]
+    passes: NotRequired[bool | None]  # whether `expanded` is within it; None without either
+    groups: NotRequired[list[SharedFilterGroup]]
 
 
 # The parallel-sampler trial
@@ -204,6 +247,64 @@ class RepeatabilityOfLab(Explained):
     repeatability: float | None
 
 
+class OutliersOfLab(TypedDict):
+    lab: str
+    n: int  # before any was dropped
+    outliers: int
+
+
+class Contribution(TypedDict):
+    """One source of uncertainty, as the mean over a site's samplers, or over the sites."""
+
+    source: Literal["scatter", "bias", "volume", "crm"]
+    title: str
+    is_random: bool
+    covers: str  # what it stands for
+    basis: str  # where its figure comes from
+    standard_uncertainty: float | None
+
+
+class Fit(Explained):
+    """The regression of second (y) on first (x)."""
+
+    n: int
+    slope: float | None
+    intercept: float | None  # absolute
+    r_squared: float | None
+    equation: NotRequired[str | None]  # such as "y = 1.02x − 0.31"
+
+
+class FitOfSampler(Fit):
+    lab: str
+    sampler: str
+
+
+class SamplerPoint(TypedDict):
+    day: str
+    lab: str
+    sampler: str
+    first: float  # the mean of the other samplers on that day
+    second: float  # this sampler's value
+
+
+class Correlation(Fit):
+    """A site's samplers, each against the mean of the others. Of just two, the second against the first."""
+
+    first: str  # what x is, in words
+    second: str
+    points: list[SamplerPoint]
+    samplers: list[FitOfSampler]
+
+
+class ParallelSamplersGroup(Group, UncertaintyParts):
+    """Its figures are the plain means over its sites."""
+
+    bias: float | None
+    expanded: float | None
+    repeatability: float | None
+    reproducibility: float | None
+
+
 class ParallelSamplersSite(SiteSummary, UncertaintyParts):
     standard_uncertainty: float | None  # absolute
     expanded: float | None
@@ -212,6 +313,9 @@ class ParallelSamplersSite(SiteSummary, UncertaintyParts):
     samplers: list[SamplerUncertainty]
     labs: list[RepeatabilityOfLab]
     outliers: int
+    outliers_by_lab: NotRequired[list[OutliersOfLab]]
+    contributions: NotRequired[list[Contribution]]
+    correlation: NotRequired[Correlation]
 
 
 class AtLimitValue(Explained):
@@ -242,6 +346,9 @@ class ParallelSamplersFigures(AtLimitValue):
     blank_corrections: list[BlankDecision]
     reagent_limits: list[ReagentLimitOfLab]
     detection_limits: list[MethodLimitOfLab]
+    outliers_by_lab: NotRequired[list[OutliersOfLab]]
+    contributions: NotRequired[list[Contribution]]
+    groups: NotRequired[list[ParallelSamplersGroup]]
 
 
 class Recovered(Explained):
@@ -266,18 +373,14 @@ class Recovery(Recovered):
     labs: list[RecoveredByLab]
 
 
-class PairedTest(Explained):
-    """A t-test of second − first, and the regression of second on first."""
+class PairedTest(Fit):
+    """With a t-test of second − first."""
 
-    n: int
     mean_difference: float | None  # absolute
     t: float | None
     critical: float | None
     p_value: float | None
     significant: bool | None
-    slope: float | None
-    intercept: float | None  # absolute
-    r_squared: float | None
 
 
 class PairedTestAtSite(PairedTest):

@@ -1,12 +1,14 @@
 """A study's result, as `ptportal study` prints it and an evaluation stores it.
 
 It is the figures of `scoring.studies.rows`, with the names and units that they belong to.
+Evaluations of 0.1.0 lack the fields that are marked NotRequired.
 """
 
 from collections.abc import Mapping
 from dataclasses import fields
-from typing import Any, Literal, TypedDict, TypeVar
+from typing import Any, Literal, NotRequired, TypedDict, TypeVar
 
+from scoring.statements import StatementRow
 from scoring.studies import parallel_samplers, shared_filter
 from scoring.studies.rows import ChangedValue, Comparison, ParallelSamplersFigures, Recovery, SharedFilterFigures
 
@@ -22,7 +24,7 @@ class Subject(TypedDict):
 
 
 class SharedFilterEntry(Subject, SharedFilterFigures):
-    pass
+    punch_unit: NotRequired[str | None]  # of the limits per punch, such as "µg"
 
 
 class ParallelSamplersEntry(Subject, ParallelSamplersFigures):
@@ -41,15 +43,72 @@ class ChangeEntry(ChangedValue):
     unit: str | None  # of `value` and `corrected`; None for a reference material
 
 
+class ChangeCount(TypedDict):
+    """How many of `changes` have all this in common."""
+
+    measurand: str | None
+    technique: str | None
+    table: str | None
+    site: str | None
+    lab: str | None
+    action: Literal["dropped", "corrected"]
+    code: str
+    n: int
+
+
+class SharedWarning(TypedDict):
+    """A warning, said once for all the entries that have it."""
+
+    warning: str
+    warning_statement: StatementRow
+    n: int
+    subjects: list[Subject]
+
+
+class SamplerDetails(TypedDict):
+    sampler: str
+    lab: str | None  # None for shared filters, and for a sampler that only the plan names
+    filter_types: list[str]
+
+
+class SiteDetails(TypedDict):
+    """What the plan and the measurements say of a site."""
+
+    site: str
+    type: str | None
+    description: str | None
+    operator: str | None
+    first_day: str | None
+    last_day: str | None
+    days: int
+    samplers: list[SamplerDetails]
+
+
+class TechniqueOfLab(TypedDict):
+    technique: str
+    measurands: list[str]  # empty if the lab has no measurements by it
+
+
+class LabDetails(TypedDict):
+    lab: str
+    description: str | None
+    techniques: list[TechniqueOfLab]
+    filter_types: list[str]
+
+
 class Outline(TypedDict):
     title: str
     rules: dict[str, float | bool | str | list[str] | None]  # the plan's top level; `rules_from` reads it
     labs: list[str]
+    sites: NotRequired[list[SiteDetails]]  # in the plan's order, and then by name
+    lab_details: NotRequired[list[LabDetails]]
 
 
 class Treatment(TypedDict):
     changes: list[ChangeEntry]
     notes: list[str]
+    change_counts: NotRequired[list[ChangeCount]]
+    warnings: NotRequired[list[SharedWarning]]
 
 
 class SharedFilterResult(Outline, Treatment):
