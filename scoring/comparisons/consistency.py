@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from math import sqrt
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from scoring.results import Flags, Floats
 
@@ -91,7 +91,7 @@ def chi_squared_test(values: ArrayLike, uncertainties: ArrayLike) -> ChiSquaredT
     x, u = standardised(*checked(values, uncertainties))
     residuals = (x - np.average(x, weights=u**-2)) / u
     chi_squared, degrees = float(np.sum(residuals**2)), len(x) - 1
-    p_value = float(special.chdtrc(degrees, chi_squared))
+    p_value = float(scipy.special.chdtrc(degrees, chi_squared))
     return ChiSquaredTest(chi_squared, p_value, sqrt(chi_squared / degrees), p_value >= SIGNIFICANCE, len(x))
 
 

@@ -9,6 +9,7 @@ from ptportal.plans.rounds import read_plan
 from ptportal.schemes.models import Round, Scheme
 from ptportal.schemes.presets import GAS
 from tests.jrc import JRC, check_against_the_report
+from tests.web.pages import Forms
 from tests.world import ALPHA, content, upload
 
 
@@ -22,7 +23,7 @@ def jrc_file(name):
 
 
 def grid_of(page):
-    return {cell.name: cell.value for row in page.context["grid"].rows() for cell in row.cells}
+    return {name: values[0] for form in Forms(page.text).forms for name, values in form.items() if "cell-" in name}
 
 
 def test_the_jrc_round_through_the_pages_meets_its_report(organiser, api, world):

@@ -58,8 +58,8 @@ def score_columns(runs: Iterable[Run], scores: pd.DataFrame) -> dict[str, Sequen
     """The same table by its columns, straight from scoring's. A number that does not apply is NaN."""
     columns = {name: _cells(column) for name, column in scores.items()}
     units = {(run.measurand, run.run): scored_unit(run) for run in runs}
-    columns["unit"] = [units[key] for key in zip(columns["measurand"], columns["run"], strict=True)]
-    columns["reported"] = [_in_one_cell(values) for values in columns["values"]]
+    columns["unit"] = list(map(units.__getitem__, zip(columns["measurand"], columns["run"], strict=True)))
+    columns["reported"] = list(map(_in_one_cell, columns["values"]))
     columns["code"] = [None] * len(scores)
     return {name: columns[name] for name in SCORE_COLUMNS}
 
@@ -67,7 +67,7 @@ def score_columns(runs: Iterable[Run], scores: pd.DataFrame) -> dict[str, Sequen
 def _cells(column: pd.Series) -> list[Any]:
     if column.dtype == float and column.isna().all():
         return [None] * len(column)
-    return list(np.asarray(column).tolist())
+    return np.asarray(column).tolist()
 
 
 def reported(score: ScoreRow) -> str:
@@ -75,8 +75,8 @@ def reported(score: ScoreRow) -> str:
     return _in_one_cell(score["values"] or ())
 
 
-def _in_one_cell(values: Iterable[str]) -> str:
-    return "; ".join(filter(None, values))
+def _in_one_cell(values: Sequence[str]) -> str:
+    return "; ".join(filter(None, values) if "" in values else values)
 
 
 def reproducibility_table(runs: Iterable[PublicRunRow]) -> ExportTable:

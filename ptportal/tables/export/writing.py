@@ -124,6 +124,8 @@ def _column_fields(cells: Sequence[object]) -> Iterable[str]:
     kinds = set(map(type, cells)) - {NoneType}
     if kinds == {float}:
         return _number_fields(cast(Sequence[float | None], cells))
+    if kinds == {str} and None not in cells and not _MAY_NEED_CARE.search("".join(cast(Sequence[str], cells))):
+        return cast(Sequence[str], cells)
     if kinds <= {str, bool} or kinds == {int}:
         fields = {cell: _guarded_field(cell) for cell in set(cells)}
         return map(fields.__getitem__, cells)

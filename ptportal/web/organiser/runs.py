@@ -84,7 +84,7 @@ def runs_page(request: Request, slug: str) -> HttpResponse:
     ]
     stored = {str(number): row for number, row in enumerate(rows + [{} for _ in range(SPARE_ROWS)])}
     grid = Grid(columns, typed or stored, grows=True)
-    context = {
+    context: dict[str, Any] = {
         "earlier": earlier,
         "measurands": round.plan.units,
         "samples": samples,
