@@ -25,6 +25,7 @@ _OTHER_NUMBERS = re.compile(
     r"(?:z|zeta|en|z′)scores?|scores?|zeta|zwert|bias|deviation|abweichung|recovery|wiederfindung|rank|year|jahr|"
     r"dilution(?:factor)?|err(?:or|eur|ore)?|fehler|mdl|rl|lod|loq|latitude|longitude"
 )
+_NARROW = str.maketrans("（）［］", "()[]")
 _GAP = re.compile(r"[ _:/,.;|-]+")
 _SHORT_NAME = re.compile(r"\S*\d\S*|[A-Z]{1,3}|[a-z]")  # as samples and laboratories have
 
@@ -74,6 +75,7 @@ def split_unit(text: str, known: Known) -> tuple[str, str]:
     """The name and the unit of "Pb (mg/kg)", "Pb, mg/kg", "Pb in ppm" or "Pb_ppm"."""
     if len(text) > MAX_TITLE or known.has_any(text):
         return text, ""
+    text = text.translate(_NARROW)
     for inner in reversed(bracketed(text)):
         rest = " ".join(re.sub(rf"[(\[] ?{re.escape(inner)} ?[)\]]", " ", text).split()).strip(" ,_")
         if unit := unit_alone(inner, known):
