@@ -248,6 +248,7 @@ SPECTACULAR_SETTINGS = {
         "Verdict": "scoring.limits.VERDICTS",
         "RoundState": "ptportal.schemes.models.State",
         "ReportStatus": "ptportal.reports.models.Status",
+        "KindEnum": "ptportal.cases.models.Kind",
         "JobState": "ptportal.core.models.JobState",
     },
 }

@@ -170,6 +170,8 @@ class Scoreboard:
         run["groups"] = [
             group for group in run["groups"] if group in public or (*run_key(run), group["name"]) in self._own_groups
         ]
+        if run["measurand"] in self.veiled:  # a group's extremes, found among the means, would tell who is in it
+            run["groups"] = [{**group, "minimum": None, "maximum": None} for group in run["groups"]]
         return run
 
     @cached_property

@@ -98,6 +98,8 @@ def test_another_labs_scores_are_alike_whatever_its_group(world, browse, api):
     assert groups_of_pair(users["L1"]) == {"Dry slide": 200, "Wet chemistry": 101}
     assert groups_of_pair(users["L9"]) == groups_of_pair(world.organiser)
     assert groups_of_pair(users["L9"])["Rare-pair"] == 305.5
+    [veiled] = rest.get(world.url("api:runs"), {"measurand": "Outside", "run": "A"}).json()["results"]
+    assert {(group["minimum"], group["maximum"]) for group in veiled["groups"]} == {(None, None)}
 
     # Nor does a filter or a count tell. L4 is the one that is not satisfactory in Wet chemistry.
     board = Scoreboard(evaluation, users["L9"])
