@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 
 from scoring.names import name_key as name_key
 
@@ -11,10 +12,22 @@ NOT_THE_ELEMENT = ("CO", "HF", "PO", "TA", "TC", "TH")
 
 # Only elements that form common molecules, so that isotopes (Cs137) and vitamins (B12, K2) are left alone.
 _ELEMENT = r"(?:Al|As|Ba|Br|Ca|Cl|Cr|Cu|Fe|Li|Mg|Mn|Na|Si|Ti|Zn|[CFHIKNOPS])"
-_FORMULA = re.compile(rf"(?:{_ELEMENT}(?:[2-9]|[12]\d)?)+x?[+-]?")
-_ONE_ELEMENT = re.compile(rf"{_ELEMENT}\d+[+-]?")
+_FORMULA = re.compile(rf"(?:{_ELEMENT}(?:[2-9]|[12]\d)?)+x?")
+_ONE_ELEMENT = re.compile(r"[A-Z][a-z]?\d*")
 _MOLECULES = {"H2", "N2", "O2", "O3", "F2", "Cl2", "Br2", "I2"}
-_SUBSCRIPTS = str.maketrans("0123456789x+-", "₀₁₂₃₄₅₆₇₈₉ₓ⁺⁻")
+# The ions of one atom. Others that look so are blood groups (O+), fractions of oil (C6+) or ambiguous (O2-).
+_METAL = r"(?:A[gls]|B[aei]|C[adeoru]|Fe|Hg|La|M[gno]|Ni|P[bdt]|S[benr]|T[il]|Zn|[UV])"
+_ATOMIC_ION = re.compile(rf"(?:H|Li|Na|K|Rb|Cs|Ag|Cu|Tl)\+|{_METAL}[2-7]\+|(?:F|Cl|Br|I)-|Se?2-")
+_CHARGES = (
+    re.compile(r"(?P<body>.+?)(?: ?[\^(]| )\{?(?P<size>[2-7]?)(?P<sign>[+-])[)}]?"),  # SO4 2-, SO4^2-, SO4(2-)
+    re.compile(r"(?P<body>[A-Z][a-z]?|.+(?:O|F|Cl)[2-8])(?P<size>[2-7])(?P<sign>[+-])"),  # Mg2+, SO42-
+    re.compile(r"(?P<body>[A-Z][a-z]|.+O[347]) ?\^?(?P<sign>[+-])(?P<size>[2-7])"),  # Ca+2, SO4-2
+    re.compile(r"(?P<body>.+?) ?(?P<size>)(?P<sign>\+{1,4}|-{1,4})"),  # NH4+, Ca++, SO4--
+)
+_QUALIFIED = re.compile(r"((?:nss|ss)[- ]?)?(.+?)(-[NPS])?", re.DOTALL)  # non-sea-salt sulphate; nitrate as nitrogen
+_SUBSCRIPTS = str.maketrans("0123456789x", "₀₁₂₃₄₅₆₇₈₉ₓ")
+_SUPERSCRIPTS = str.maketrans("234567+-", "²³⁴⁵⁶⁷⁺⁻")
+_AS_TYPED = str.maketrans("₀₁₂₃₄₅₆₇₈₉−–", "0123456789--")
 
 
 class NameIndex:
@@ -84,14 +97,36 @@ def needs_unit(measurand: str) -> bool:
     return not re.match(r"(?i:ph)$|pH(?![^\W\d])", measurand)
 
 
+@lru_cache(maxsize=4096)
 def formula(name: str) -> str:
-    """The name as a chemist writes it: NO2 becomes NO₂. Anything not clearly a formula is left alone."""
-    if not _FORMULA.fullmatch(name) or (_ONE_ELEMENT.fullmatch(name) and name not in _MOLECULES):
+    """As a chemist writes it: NO₂ for NO2, and SO₄²⁻ for SO4--. What is not clearly a formula is left alone."""
+    if not (parts := _QUALIFIED.fullmatch(name.translate(_AS_TYPED))):
         return name
+    prefix, core, suffix = parts.groups("")
+    written = _ion(core) or _molecule(core)
+    return f"{prefix}{written}{suffix}" if written else name
+
+
+def _molecule(text: str) -> str | None:
+    if not _FORMULA.fullmatch(text) or (_ONE_ELEMENT.fullmatch(text) and text not in _MOLECULES):
+        return None
     # Congeners and organic groups that happen to spell elements: CFC11, PFOS2, HCFC22.
-    if re.search(r"[A-Z]{3}\d\d|[A-Z]{4}\d$", name) and not name.endswith(("O3", "O4")):
-        return name
-    return name.translate(_SUBSCRIPTS)
+    if re.search(r"[A-Z]{3}\d\d|[A-Z]{4}\d$", text) and not text.endswith(("O3", "O4")):
+        return None
+    return text.translate(_SUBSCRIPTS)
+
+
+def _ion(text: str) -> str | None:
+    found = next(filter(None, (pattern.fullmatch(text) for pattern in _CHARGES)), None)
+    if not found:
+        return None
+    body, signs = found["body"], found["sign"]
+    charge = f"{len(signs)}{signs[0]}" if len(signs) > 1 else found["size"] + signs
+    if _ONE_ELEMENT.fullmatch(body):
+        written = body if _ATOMIC_ION.fullmatch(body + charge) else None
+    else:
+        written = _molecule(body)
+    return written and written + charge.translate(_SUPERSCRIPTS)
 
 
 def typed_names(text: str) -> list[str]:

@@ -30,6 +30,32 @@ def test_formulas_get_subscripts():
     assert [formula(name) for name in ("NO2", "O3", "C6H6", "H2SO4", "NOx")] == ["NO₂", "O₃", "C₆H₆", "H₂SO₄", "NOₓ"]
 
 
+@pytest.mark.parametrize(
+    ("written", "spellings"),
+    [
+        ("SO₄²⁻", ["SO4 2-", "SO4--", "SO42-", "SO4^2-", "SO4-2", "SO4(2-)", "SO₄ 2−", "SO₄²⁻"]),
+        ("Ca²⁺", ["Ca2+", "Ca++", "Ca+2", "Ca 2+"]),
+        ("PO₄³⁻", ["PO4 3-", "PO43-", "PO4---"]),
+        ("NH₄⁺", ["NH4+", "NH4 +"]),
+        ("NO₂⁻", ["NO2-"]),
+        ("Fe³⁺", ["Fe3+", "Fe+++"]),
+        ("Cl⁻", ["Cl-"]),
+        ("S²⁻", ["S2-"]),
+        ("H₂PO₄⁻", ["H2PO4-"]),
+        ("Cr₂O₇²⁻", ["Cr2O72-"]),
+        ("NO₃-N", ["NO3-N"]),
+        ("nss-SO₄²⁻", ["nss-SO42-"]),
+    ],
+)
+def test_every_spelling_of_an_ion_is_typeset_alike(written, spellings):
+    assert {formula(name) for name in spellings} == {written}
+
+
+@pytest.mark.parametrize("name", ["C6+", "C10+", "O+", "O2-", "CD4+", "K-40", "S-2", "Co-60", "NO-2", "Ca-2", "", "+"])
+def test_what_only_looks_like_an_ion_is_left_alone(name):
+    assert formula(name) == name
+
+
 @pytest.mark.parametrize("name", ["PCB 28", "PCB28", "PM10", "B12", "Cs137", "K40", "C14", "CFC11", "BOD5", "Zn"])
 def test_other_names_are_left_alone(name):
     assert formula(name) == name
