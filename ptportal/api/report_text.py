@@ -17,16 +17,16 @@ from ptportal.api.access import PortalView
 from ptportal.api.fields import UploadField
 from ptportal.api.reports import ReportView
 from ptportal.api.schemes import SchemeView
-from ptportal.core import pictures
+from ptportal.core import manuscripts, pictures
 from ptportal.core.limits import MAX_ADDRESS, MAX_REPORT_SECTION
 from ptportal.core.models import Picture, Provider
-from ptportal.documents.content import OutlineEntry
 from ptportal.documents.layouts import AUTOMATIC, LAYOUTS
 from ptportal.reports import narrative, outline, presentation, proofreading
 from ptportal.reports.manuscript import manuscript_of
 from ptportal.reports.models import Attested
 from ptportal.schemes.models import Round
 from ptportal.text.html import as_html
+from ptportal.text.manuscript import OutlineEntry
 from ptportal.text.parsing import picture_line
 from ptportal.text.pictures import LIMITS
 
@@ -40,10 +40,10 @@ def typed_text() -> serializers.CharField:
 
 class SectionSerializer(serializers.Serializer):
     key = serializers.CharField(
-        default="", allow_blank=True, max_length=outline.MAX_KEY, help_text="A new one needs none."
+        default="", allow_blank=True, max_length=manuscripts.MAX_KEY, help_text="A new one needs none."
     )
-    title = serializers.CharField(default="", allow_blank=True, max_length=outline.MAX_TITLE)
-    kind = serializers.ChoiceField(list(outline.KINDS), default="chapter")
+    title = serializers.CharField(default="", allow_blank=True, max_length=manuscripts.MAX_TITLE)
+    kind = serializers.ChoiceField(list(manuscripts.KINDS), default="chapter")
     printed = serializers.BooleanField(default=True)
     is_required = serializers.SerializerMethodField(help_text="By ISO/IEC 17043.")
 

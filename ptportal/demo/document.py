@@ -9,11 +9,11 @@ from ptportal.accounts.models import User
 from ptportal.core.models import Provider
 from ptportal.core.pictures import set_logo
 from ptportal.demo.narrative import PROVIDER
-from ptportal.documents.content import OutlineEntry
 from ptportal.reports.narrative import save_texts
 from ptportal.reports.outline import outline_of, save_outline
 from ptportal.schemes.models import Round
 from ptportal.tables.model import File
+from ptportal.text.manuscript import OutlineEntry
 
 INTRODUCTION = OutlineEntry(key="own-introduction", title="Introduction", kind="chapter", printed=True)
 REFERENCES = OutlineEntry(key="own-references", title="References", kind="unnumbered", printed=True)

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Literal, NamedTuple, NotRequired, TypedDict
+from typing import NamedTuple, NotRequired, TypedDict
 
 from ptportal.pipeline.rows import ProgrammeRow
+from ptportal.text.manuscript import OutlineEntry
 from ptportal.text.model import Image, Text
 from scoring.rows import CodedRepeatRow, CodedScoreRow, PublicRunRow, SummaryRow, VerdictShares
 
@@ -17,15 +18,6 @@ class ProviderDetails(TypedDict):
     contact: str
     accreditation: str
     logo: Image | None
-
-
-class OutlineEntry(TypedDict):
-    """A section of the round's report: a standard one, or one of the provider's own."""
-
-    key: str
-    title: str
-    kind: Literal["chapter", "unnumbered", "annex"]
-    printed: bool
 
 
 class ComparedScore(TypedDict):

@@ -10,7 +10,7 @@ from ptportal.documents.assigned import assigned_values
 from ptportal.documents.base import rich
 from ptportal.documents.base.document import Document
 from ptportal.documents.cautions import on_corrections, on_few_results, on_pulled_consensus, on_withheld
-from ptportal.documents.content import OutlineEntry, ReportContent
+from ptportal.documents.content import ReportContent
 from ptportal.documents.identity import caution, dates, finish, issue_facts, narrative, people, start
 from ptportal.documents.information import information
 from ptportal.documents.overview import overview
@@ -20,6 +20,7 @@ from ptportal.documents.verdicts import en_outcome, outcome
 from ptportal.documents.view import View
 from ptportal.documents.wording import STATUS, count, formulas, laboratories
 from ptportal.quantities.run_words import RUN
+from ptportal.text.manuscript import OutlineEntry
 
 MOST_LISTED = 20  # measurands in the summary, or labs in the table of contents; more would crowd it
 

@@ -13,11 +13,12 @@ from ptportal.core.models import Immutable, ImmutableQuerySet
 from ptportal.core.stale import Facts
 from ptportal.core.stored import JsonOf
 from ptportal.documents.annex import annex_name
-from ptportal.documents.content import ChangeRow, OutlineEntry
+from ptportal.documents.content import ChangeRow
 from ptportal.documents.layouts import AUTOMATIC
 from ptportal.evaluations.models import Evaluation
 from ptportal.reports.withholding import confidential_names, number_stem, quotable
 from ptportal.schemes.models import Participation, Round, Scheme
+from ptportal.text.manuscript import OutlineEntry
 
 
 class Status(models.TextChoices):

@@ -1,28 +1,22 @@
 """Writing the parts of a report that only the organiser can write, and what is still missing."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import replace
 
 from django.db import transaction
 
 from ptportal.accounts.models import User
 from ptportal.core import audit
+from ptportal.core.manuscripts import changed_texts, check_picture_count
 from ptportal.core.models import Provider
-from ptportal.core.pictures import faults_of
-from ptportal.problems import InputError, Problem, quoted
 from ptportal.reports.manuscript import CODED, NAMED, Manuscript, manuscript_of
 from ptportal.reports.models import Narrative, Order
 from ptportal.reports.outline import outline_of
-from ptportal.reports.parts import NEEDED, STANDARD_PARTS, Part, parts_in
+from ptportal.reports.parts import NEEDED, STANDARD_PARTS, parts_in
 from ptportal.reports.presentation import carry_choices
 from ptportal.schemes.models import Round
 from ptportal.schemes.services.rounds import lock_for_change
-from ptportal.text.model import pictures
-from ptportal.text.parsing import parse
 
 SECTIONS = {part.key: (part.label, part.hint) for part in STANDARD_PARTS}
-MAX_PEOPLE = 500  # characters for the authors, or for whoever edited, reviewed or approved
-MAX_PICTURES = 30  # in one report, since Typst holds them all in memory
 
 
 def sections_of(round: Round) -> dict[str, str]:
@@ -46,27 +40,8 @@ def save_texts(actor: User | None, round: Round, typed: Mapping[str, str]) -> No
     lock_for_change(round)
     before = manuscript_of(round)
     parts = {part.key: part for part in parts_in(before.outline, round.measurands)}
-    if unknown := [key for key in typed if key not in parts]:
-        raise InputError("text", [Problem("unknown", f"This report has no part {quoted(key)}.") for key in unknown])
-    changed = {
-        key: _trimmed(text) for key, text in typed.items() if _trimmed(text) != _trimmed(before.source(parts[key]))
-    }
-    if problems := [problem for key, text in changed.items() for problem in _faults(parts[key], text)]:
-        raise InputError("text", problems)
+    changed = changed_texts(before, parts, typed)
     _store(actor, round, changed, formatted=[key for key in changed if parts[key].kind != "person"])
-
-
-def _trimmed(text: str) -> str:
-    """A tab at the start is a table's empty corner."""
-    return text.replace("\r\n", "\n").rstrip().lstrip(" \n")
-
-
-def _faults(part: Part, typed: str) -> list[Problem]:
-    if part.kind != "person":
-        return [replace(fault, message=f"{part.label}: {fault.message}") for fault in faults_of(parse(typed))]
-    if len(typed) > MAX_PEOPLE:
-        return [Problem("max_length", f"{part.label}: This may have up to {MAX_PEOPLE} characters.")]
-    return []
 
 
 def _store(
@@ -84,11 +59,7 @@ def _store(
     narrative.save()
     if formatted:
         after = manuscript_of(round)
-        if (
-            sum(len(pictures(after.read(part.key))) for part in parts_in(after.outline, round.measurands))
-            > MAX_PICTURES
-        ):
-            raise InputError("text", [Problem("too_many", f"A report may have up to {MAX_PICTURES} pictures.")])
+        check_picture_count(after.read(part.key) for part in parts_in(after.outline, round.measurands))
     was, reason = {key: before.get(key, "") for key in texts}, carried_from and f"Taken from {carried_from}"
     audit.record(actor, "report.narrative", narrative, round_slug=round.slug, before=was, after=texts, reason=reason)
 

@@ -1,23 +1,12 @@
 """The places in a round's report at which the organiser can write."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
 
-from ptportal.documents.content import OutlineEntry
 from ptportal.documents.identity import PEOPLE, measurand_part
 from ptportal.quantities.names import formula
-from ptportal.reports.outline import is_own
 from ptportal.schemes.models import Round
+from ptportal.text.manuscript import OutlineEntry, Part, is_own
 from scoring.rules import Rules
-
-
-class Part(NamedTuple):
-    key: str
-    label: str
-    section: str  # the key of the one that prints it; empty for the title page
-    hint: str = ""
-    kind: Literal["text", "comment", "person"] = "text"
-
 
 # They take plain text too, as in release 0.1.0. A final report needs each, but for the conclusions.
 STANDARD_PARTS = (

@@ -2,12 +2,12 @@
 
 from django.db.models import Model
 
+from ptportal.core.manuscripts import outline_facts
 from ptportal.core.models import Provider
 from ptportal.core.stale import Facts, facts_of
 from ptportal.evaluations.models import Evaluation
 from ptportal.reports.manuscript import Manuscript, manuscript_of
 from ptportal.reports.models import Report
-from ptportal.reports.outline import outline_facts
 from ptportal.reports.presentation import presentation_facts
 from ptportal.reports.trends import verdict_shares
 from ptportal.schemes.models import Round

@@ -1,6 +1,6 @@
 """What the organiser should know of a report's text before it is issued."""
 
-from ptportal.core.pictures import faults_of
+from ptportal.core.manuscripts import reading_notes
 from ptportal.reports.manuscript import manuscript_of
 from ptportal.reports.narrative import carried
 from ptportal.reports.outline import required_but_left_out
@@ -38,11 +38,7 @@ def cautions(round: Round) -> list[str]:
 def preview(round: Round, typed: str) -> tuple[Text, list[str]]:
     """The text as this round's report would print it, and what there is to say of it."""
     manuscript, names, text = manuscript_of(round), confidential_names(round), parse(typed)
-    notes = [fault.message for fault in faults_of(text)]
-    notes += [
-        f"{reference} refers to a section that is left out, or has no text yet."
-        for reference in manuscript.astray(text)
-    ]
+    notes = reading_notes(manuscript, text)
     if withhold(text, names):
         notes.append(f"This names a lab, so the report prints “{WITHHELD}”. Use the lab's code.")
     if not round.labs_named and pictures(text):

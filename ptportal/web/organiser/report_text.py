@@ -11,12 +11,13 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from ptportal.accounts.permissions import Permission
+from ptportal.core import manuscripts
 from ptportal.core.limits import MAX_REPORT_SECTION
-from ptportal.documents.content import OutlineEntry
 from ptportal.reports import narrative, outline, proofreading
 from ptportal.reports.manuscript import Manuscript, manuscript_of
-from ptportal.reports.parts import Part, unused_places
+from ptportal.reports.parts import unused_places
 from ptportal.schemes.models import Round, Scheme
+from ptportal.text.manuscript import OutlineEntry, Part, is_own
 from ptportal.text.pictures import LIMITS
 from ptportal.web import editor
 from ptportal.web.access import Request, get_round, staff_page
@@ -72,7 +73,7 @@ def text_page(request: Request, slug: str) -> HttpResponse:
 def _field(manuscript: Manuscript, part: Part) -> forms.Field:
     typed = manuscript.source(part)
     if part.kind == "person":
-        return forms.CharField(label=part.label, initial=typed, required=False, max_length=narrative.MAX_PEOPLE)
+        return forms.CharField(label=part.label, initial=typed, required=False, max_length=manuscripts.MAX_PEOPLE)
     return editor.TextField(label=part.label, help_text=part.hint, initial=typed)
 
 
@@ -99,9 +100,9 @@ def text_preview(request: Request, slug: str) -> HttpResponse:
 
 
 class EntryForm(forms.Form):
-    key = forms.CharField(required=False, max_length=outline.MAX_KEY)
-    title = forms.CharField(required=False, max_length=outline.MAX_TITLE)
-    kind = forms.ChoiceField(choices=outline.KINDS)
+    key = forms.CharField(required=False, max_length=manuscripts.MAX_KEY)
+    title = forms.CharField(required=False, max_length=manuscripts.MAX_TITLE)
+    kind = forms.ChoiceField(choices=manuscripts.KINDS)
     printed = forms.BooleanField(required=False)
 
 
@@ -109,7 +110,7 @@ class EntryForm(forms.Form):
 def sections_page(request: Request, scheme_slug: str) -> HttpResponse:
     """Each button saves the whole list, so the page needs no script."""
     scheme = get_object_or_404(Scheme.objects.visible_to(request.user), slug=scheme_slug)
-    seen = Seen(request, lambda: outline.outline_facts(outline.outline_of(scheme)))
+    seen = Seen(request, lambda: manuscripts.outline_facts(outline.outline_of(scheme)))
     entries, form = outline.outline_of(scheme), forms.Form(posted(request))
     new = OutlineEntry(key="", title="", kind="chapter", printed=True)
     if form.is_valid():
@@ -121,18 +122,18 @@ def sections_page(request: Request, scheme_slug: str) -> HttpResponse:
                 messages.success(request, "The sections are saved.")
                 return redirect(request.get_full_path() + _moved(request))
         else:
-            form.add_error(None, f"A title may have up to {outline.MAX_TITLE} characters. Nothing is saved.")
+            form.add_error(None, f"A title may have up to {manuscripts.MAX_TITLE} characters. Nothing is saved.")
     context = {
         "scheme": scheme,
         "tab": "sections",
         "form": form,
         "seen": seen,
-        "entries": [{**entry, "is_own": outline.is_own(entry["key"])} for entry in entries],
+        "entries": [{**entry, "is_own": is_own(entry["key"])} for entry in entries],
         "new": new,
-        "kinds": outline.KINDS.items(),
+        "kinds": manuscripts.KINDS.items(),
         "required": outline.REQUIRED,
         "left_out": outline.required_but_left_out(entries),
-        "max_title": outline.MAX_TITLE,
+        "max_title": manuscripts.MAX_TITLE,
         "from_round": scheme.rounds.filter(slug=request.GET.get("round", "")).first(),
     }
     return render(request, "organiser/sections.html", context)
