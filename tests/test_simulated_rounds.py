@@ -27,8 +27,9 @@ def scores_of(round):
 def test_a_demo_gains_both_rounds_once_and_they_show_what_was_planted(portal, api):
     give_passwords([add_organiser(None, ORGANISER)])
     earlier = demo_passwords()[ORGANISER]
-    simulated.load_simulated_rounds()
+    simulated.add_simulated_users()
     passwords = demo_passwords()
+    simulated.load_simulated_rounds()
     simulated.load_simulated_rounds()
     assert demo_passwords() == passwords
     assert authenticate(email=ORGANISER, password=earlier)

@@ -1,6 +1,7 @@
 """The demo's water round and clinical round. The README in each one's folder says what is planted in it."""
 
 import csv
+import threading
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -9,8 +10,9 @@ from django.db import transaction
 from django.utils import timezone
 
 from ptportal.accounts.models import Lab, User
-from ptportal.accounts.services import add_member, import_labs
+from ptportal.accounts.services import add_member, ensure_user, import_labs
 from ptportal.core import mail
+from ptportal.core.jobs import own_connection
 from ptportal.demo.load import ORGANISER
 from ptportal.demo.passwords import give_passwords
 from ptportal.evaluations.services import evaluate_now, release
@@ -67,15 +69,36 @@ CLINICAL = SimulatedRound(
     lab="clin07",
 )
 
+SIMULATED_ROUNDS = (CLINICAL, WATER)
 
-def load_simulated_rounds() -> None:
-    """Adds those that are not there yet, so that a demo from an earlier release gains them too."""
+
+def _missing() -> list[tuple[User, SimulatedRound]]:
+    """Those that are not there yet, so that a demo from an earlier release gains them too. Each with the organiser."""
     organiser = User.objects.filter(email=ORGANISER).first()
     if organiser is None:  # its address was changed, so the portal is more than a demo
-        return
-    for simulated in (CLINICAL, WATER):
-        if not Round.objects.filter(slug=simulated.slug).exists():
-            load_simulated_round(organiser, simulated)
+        return []
+    return [(organiser, each) for each in SIMULATED_ROUNDS if not Round.objects.filter(slug=each.slug).exists()]
+
+
+@transaction.atomic
+def add_simulated_users() -> None:
+    """So that their passwords can be printed before their rounds are loaded."""
+    give_passwords([ensure_user(organiser, simulated.lab_user) for organiser, simulated in _missing()])
+
+
+def load_simulated_rounds() -> None:
+    for organiser, simulated in _missing():
+        load_simulated_round(organiser, simulated)
+
+
+def load_in_background() -> None:
+    """The portal answers meanwhile. A round that a stop interrupts is loaded at the next start."""
+
+    def load() -> None:
+        with own_connection():
+            load_simulated_rounds()
+
+    threading.Thread(target=load, name="demo", daemon=True).start()
 
 
 @transaction.atomic

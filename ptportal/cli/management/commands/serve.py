@@ -12,7 +12,7 @@ from ptportal.accounts.permissions import STAFF
 from ptportal.core.chunks import MAX_BODY
 from ptportal.demo.load import LAB_USER, ORGANISER, load_demo
 from ptportal.demo.passwords import PASSWORDS_FILE, demo_passwords
-from ptportal.demo.simulated import CLINICAL, WATER, load_simulated_rounds
+from ptportal.demo.simulated import CLINICAL, WATER, add_simulated_users, load_in_background
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
 MAX_CONNECTIONS = 1000  # a browser keeps up to six open; at the limit, waitress accepts no more
@@ -89,7 +89,7 @@ class Command(BaseCommand):
             port = _free_port(host, port)
             _take_address(host, port)
             load_demo()
-            load_simulated_rounds()
+            add_simulated_users()
         if host not in EVERY_ADDRESS and not settings.PRODUCTION:
             settings.ALLOWED_HOSTS.append(host)
 
@@ -111,6 +111,8 @@ class Command(BaseCommand):
         except (OSError, ValueError, OverflowError) as error:
             raise _cannot_listen(host, port, error) from error
         self._announce(host, getattr(server, "effective_port", port), demo)
+        if demo:
+            load_in_background()
         server.run()
 
     def _announce(self, host: str, port: int, demo: bool) -> None:
@@ -123,6 +125,7 @@ class Command(BaseCommand):
                     f"Sign in as {role + ':':15} {email:22} password {passwords.get(email, '(as you set it)')}"
                 )
             lines.append(f"The other gas labs' passwords are in the data folder, in {PASSWORDS_FILE}.")
+            lines.append("At the first start, the simulated rounds appear within the next half minute.")
         elif not User.objects.filter(STAFF).exists():
             lines.append("There is no organiser yet. Create one with: ptportal organiser EMAIL")
         if settings.REDIS_URL:
