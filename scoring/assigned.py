@@ -41,6 +41,12 @@ class Comparison:
     agrees: bool
 
 
+@dataclass(frozen=True)
+class AnswerCount:
+    answer: str
+    n: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Assigned:
     assigned_value: float | None = None
@@ -69,6 +75,10 @@ class Assigned:
     maximum: float | None = None
     pilot: Pilot | None = None  # where X is the pilot lab's
     tau: float | None = None  # the spread between labs that a Mandel-Paule or DerSimonian-Laird mean has found
+    # Of a run that takes answers in words, which has none of the numbers above.
+    assigned_answer: str | None = None
+    agreement: float | None = None  # the per cent who gave it; or, where no consensus holds, who gave the leading one
+    answer_counts: tuple[AnswerCount, ...] = ()
 
 
 def of_runs(assigned: Sequence[Assigned], name: str) -> Floats:

@@ -61,6 +61,8 @@ def format_in_run(value: float | None, run: PublicRunRow) -> str:
 
 def format_assigned(run: PublicRunRow) -> str:
     """A reference value never loses a digit that the provider gave. That of an absent analyte is "<L"."""
+    if answer := run.get("assigned_answer"):
+        return answer
     if run.get("absent_below") is not None:
         return f"<{format_number(run['absent_below'], TYPED_DIGITS)}"
     rounded = format_in_run(run["assigned_value"], run)

@@ -1,11 +1,15 @@
 """The one way to score a round."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
-from typing import cast
+from typing import NamedTuple, cast
 
+import numpy as np
 import pandas as pd
 
+from scoring.answers.findings import answer_findings
+from scoring.answers.judging import judge
+from scoring.answers.right import MethodAnswers
 from scoring.assigned import Assigned, assign
 from scoring.comparisons.notes import comparison_notes
 from scoring.comparisons.shares import Consistency, consistencies, weights_of
@@ -27,6 +31,7 @@ from scoring.table import checked_results
 LAST_OF_RUN = (
     *("assigned_statement", "sigma_pt_statement", "not_scored_statement", "delta_e_origin", "absent_below"),
     *("median", "robust_sd", "minimum", "maximum", "groups", "pilot", "tau", "consistency"),
+    *("assigned_answer", "agreement", "answer_counts", "answers_by_method"),
 )
 
 
@@ -83,6 +88,12 @@ class RunSummary(Assigned, RunKey):
         The spread between labs that a Mandel-Paule or DerSimonian-Laird mean has found.
     consistency : Consistency
         The χ² test of the results, where X or the verdicts rest on the labs' uncertainties.
+    assigned_answer : str
+        The right answer of a run that takes answers in words. Such a run has no X, σpt or other statistic.
+    agreement : float
+        The per cent of the results that gave it. Where no consensus holds, it is that of the leading answer.
+    answer_counts, answers_by_method : tuple
+        How often each answer was given: by all, and by the labs of each method.
 
     References
     ----------
@@ -104,6 +115,7 @@ class RunSummary(Assigned, RunKey):
     rules: Rules
     groups: tuple[PeerGroup, ...] = ()
     consistency: Consistency | None = None
+    answers_by_method: tuple[MethodAnswers, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -173,7 +185,7 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame, *, pass_mark: float | Non
         `expanded_uncertainty` and `coverage_factor`; `method`, by which results are grouped; and `excluded`, with
         the reason why a result is left out of the statistics, or True; `group`, where several methods make one peer
         group; `entry` and `nominated` (True or "yes"), for a lab's several results in a run; `date` and `comment`.
-        Others are ignored.
+        Others are ignored. Where a run's rules have `answers`, its value is one of them.
     pass_mark : float, optional
         For the whole round, where its runs differ in theirs.
 
@@ -207,13 +219,69 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame, *, pass_mark: float | Non
     ([1.0, -3.0], ['satisfactory', 'unsatisfactory'])
     """
     reported = checked_results(runs, table)
+    parts = [_in_words(part) if part.takes_answers.any() else _in_numbers(part) for part in _apart(reported)]
+    by_key = {(run.measurand, run.run): run for part in parts for run in part.runs}
+    scores = _together(reported, [part.scores for part in parts])
+    return Evaluation(
+        tuple(by_key[run.measurand, run.run] for run in runs),
+        scores,
+        tuple(finding for part in parts for finding in part.findings),
+        tuple(repeats(reported, scores)),
+        summarise(reported, scores, pass_mark),
+    )
+
+
+class _Part(NamedTuple):
+    runs: Sequence[RunSummary]
+    scores: pd.DataFrame
+    findings: Sequence[Finding]
+
+
+def _apart(reported: Results) -> Iterator[Results]:
+    """The runs of numbers and then those of answers, so that no statistic of the one can touch the other."""
+    in_words = reported.takes_answers
+    if in_words.all() or not in_words.any():
+        yield reported
+    else:
+        yield from (reported.of_runs(~in_words), reported.of_runs(in_words))
+
+
+def _together(reported: Results, scores: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """The scores of the parts, in the order of the table again."""
+    if len(scores) == 1:
+        return scores[0]
+    positions = np.argsort(reported.takes_answers[reported.run], kind="stable")
+    return pd.concat(scores, ignore_index=True).iloc[np.argsort(positions)].reset_index(drop=True)
+
+
+def _in_words(reported: Results) -> _Part:
+    of_runs, scores = judge(reported)
+    run_summaries = [
+        RunSummary(
+            run.measurand,
+            run.run,
+            None,
+            found.n,
+            **vars(found.assigned),
+            reproducibility=None,
+            distribution=Distribution((None, None), (None, None), None, (), (), ()),
+            rules=run.rules,
+            groups=found.groups,
+            answers_by_method=found.by_method,
+        )
+        for run, found in zip(reported.runs, of_runs, strict=True)
+    ]
+    return _Part(run_summaries, scores, answer_findings(reported, of_runs, scores))
+
+
+def _in_numbers(reported: Results) -> _Part:
     results, assigned, peers, scores = _score(reported)
     distributions, *_ = describe(results)
     precisions = reproducibility(results, assigned)
     weight = weights_of(results) if any(peers.groups) else peers.weight
     agreements = consistencies(results, weight, [target.pilot for target in assigned])
     counts = results.counts().tolist()
-    parts = zip(runs, counts, assigned, precisions, distributions, peers.groups, agreements, strict=True)
+    parts = zip(reported.runs, counts, assigned, precisions, distributions, peers.groups, agreements, strict=True)
     run_summaries = tuple(
         RunSummary(
             run.measurand,
@@ -234,15 +302,14 @@ def evaluate(runs: Sequence[Run], table: pd.DataFrame, *, pass_mark: float | Non
         *notes(results, assigned, distributions, scores, peers),
         *comparison_notes(results, assigned, agreements, scores),
     )
-    return Evaluation(
-        run_summaries, scores, findings, tuple(repeats(results, scores)), summarise(results, scores, pass_mark)
-    )
+    return _Part(run_summaries, scores, findings)
 
 
 def scores_alone(runs: Sequence[Run], table: pd.DataFrame) -> pd.DataFrame:
     """The `scores` of `evaluate`, in a fraction of the time: without findings, outlier tests and summaries."""
-    *_, scores = _score(checked_results(runs, table))
-    return scores
+    reported = checked_results(runs, table)
+    scores = [judge(part)[-1] if part.takes_answers.any() else _score(part)[-1] for part in _apart(reported)]
+    return _together(reported, scores)
 
 
 def _score(reported: Results) -> tuple[Results, list[Assigned], Peers, pd.DataFrame]:
@@ -263,6 +330,8 @@ def _score(reported: Results) -> tuple[Results, list[Assigned], Peers, pd.DataFr
 
 def scored_unit(run: Run) -> str | None:
     """The unit of a run's assigned value and of its results' means."""
+    if run.rules.answers:
+        return None
     if run.is_log:
         return f"log₁₀ {run.unit}".strip()
     return run.unit or None

@@ -3,13 +3,22 @@
 from dataclasses import dataclass, replace
 from math import ceil, isnan, log10
 
+from scoring.answers.explain import judgement, origin_of_answer
 from scoring.assigned import NEGLIGIBLE
 from scoring.censoring import is_censored, limit_of
 from scoring.detection import BELOW_LIMIT, bound_of, given_values
 from scoring.display import format_en, format_kind, format_number, format_score
 from scoring.methods import ASSIGNED_METHODS
 from scoring.results import DEFAULT_COVERAGE_FACTOR
-from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, PublicRunRow, ScoreRow, as_judged, follows_a_line
+from scoring.rows import (
+    FALSE_NEGATIVE,
+    FALSE_POSITIVE,
+    PublicRunRow,
+    ScoreRow,
+    as_judged,
+    follows_a_line,
+    takes_answers,
+)
 
 Z_BANDS = "Satisfactory up to 2 in size, questionable between 2 and 3, unsatisfactory from 3."
 FOR_INFORMATION = "For information only: the verdict does not rest on it."
@@ -33,6 +42,8 @@ def explain(run: PublicRunRow, score: ScoreRow) -> list[Step]:
     """The steps from the lab's values to its verdict. `run` is the whole run, also for a result in a peer group."""
     grouping = _grouping(run, score)
     run = as_judged(run, score)
+    if takes_answers(run):
+        return _answer(run, score, grouping)
     if run.get("absent_below") is not None and score.get("verdict"):
         return _absent(run, score)
     if score["mean"] is None and score.get("limit_score") is not None:
@@ -42,6 +53,20 @@ def explain(run: PublicRunRow, score: ScoreRow) -> list[Step]:
     x = format_number(score["mean"], _digits(run))
     held_against = [*grouping, _assigned(run), *_sigma_pt(run), *_correlation(run, score)]
     return [_mean(run, score, x + _unit(run)), *held_against, *_scores(run, score, x)]
+
+
+def _answer(run: PublicRunRow, score: ScoreRow, grouping: list[Step]) -> list[Step]:
+    given = Step("The lab's answer", result=score["answer"] or "", remark=_standing(score))
+    if score["not_scored_reason"]:
+        return [*([given] if score["answer"] else []), Step("Not scored", remark=score["not_scored_reason"])]
+    right = Step("The right answer", result=run["assigned_answer"] or "", remark=origin_of_answer(run))
+    title, remark = judgement(run, score)
+    return [
+        given,
+        *([] if _is_providers(run) else grouping),
+        right,
+        Step(title, verdict=score["verdict"], remark=remark),
+    ]
 
 
 def _scores(run: PublicRunRow, score: ScoreRow, x: str) -> list[Step]:

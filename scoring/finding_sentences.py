@@ -432,3 +432,25 @@ def no_weight_without_uncertainty() -> str:
 @_finding
 def beyond_pilot_readings() -> str:
     return "This result is dated outside the pilot lab's readings, which may not show how the artefact was then."
+
+
+@_finding
+def few_answers(n: int) -> str:
+    return f"The right answer rests on only {n} results."
+
+
+@_finding
+def answer_differs(right: str, commonest: str, count: int, n: int) -> str:
+    return f"The provider's answer is “{right}”, but {count} of the {n} labs say “{commonest}”. Check it, and the item."
+
+
+@_finding
+def swapped_samples(one: str, other: str) -> str:
+    return f"The answers for {one} and {other} are each right for the other. They may have been exchanged."
+
+
+@_finding
+def shifted_panel(step: int) -> str:
+    """`step` is 1 where each answer belongs to the next sample, and −1 where it belongs to the one before."""
+    neighbour = "the next sample" if step > 0 else "the sample before"
+    return f"Each of the lab's answers is the right one for {neighbour}. The panel may have slipped by one."

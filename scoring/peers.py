@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from scoring.assigned import Assigned, assign, of_runs
+from scoring.assigned import AnswerCount, Assigned, assign, of_runs
 from scoring.comparisons.shares import weights_of
 from scoring.names import method_key
 from scoring.results import Flags, Floats, Ints, Results
@@ -42,6 +42,9 @@ class PeerGroup:
     minimum: float | None
     maximum: float | None
     tau: float | None
+    assigned_answer: str | None = None
+    agreement: float | None = None
+    answer_counts: tuple[AnswerCount, ...] = ()
 
 
 FIGURES = tuple(field.name for field in fields(PeerGroup) if field.name not in ("name", "n"))
@@ -84,7 +87,7 @@ def find_peers(results: Results, assigned: Sequence[Assigned], *, min_size: int 
     falls_back = np.array([rule is not None and rule.fallback == "all" for rule in rules])[results.run]
     needed = np.array([min_size or rule.min_size if rule else 0 for rule in rules])[results.run]
 
-    belongs_to = np.where(is_grouped, _group_names(results), np.array(None))
+    belongs_to = np.where(is_grouped, group_names(results), np.array(None))
     name, names = pd.factorize(belongs_to, sort=True)  # −1 for None
     cell = pd.factorize(results.run * (len(names) + 1) + name, sort=True)[0]  # one for each run and name
     size = np.bincount(cell, results.counted).astype(int)[cell]
@@ -118,7 +121,7 @@ def _is_grouped(run: Run) -> bool:
     return not run.informational and run.absent_below is None
 
 
-def _group_names(results: Results) -> Texts:
+def group_names(results: Results) -> Texts:
     """Each result's `group`, or else its `method`, in the commonest of its spellings."""
     merged = results.texts("group")
     typed = np.where(pd.isna(merged), results.texts("method"), merged).tolist()

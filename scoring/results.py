@@ -133,6 +133,10 @@ class Results:
         cells = table["values"].tolist()
         texts = list(chain.from_iterable(cells))
         owner = np.repeat(np.arange(size), [len(values) for values in cells])
+        takes_answers = np.array([bool(each.rules.answers) for each in runs], dtype=bool)
+        if takes_answers.any():  # a grade is no number, even if it is spelt as one
+            is_answer = takes_answers[run[owner]].tolist()
+            texts = ["" if answer else text for text, answer in zip(texts, is_answer, strict=True)]
         values = numbers(texts)
         censored = np.array([i for i in np.flatnonzero(np.isnan(values)) if texts[i]], dtype=np.intp)
         if substitute:
@@ -186,6 +190,27 @@ class Results:
     def rule(self, name: str) -> NDArray[Any]:
         """One field of `Rules` for each result."""
         return np.array([getattr(run.rules, name) for run in self.runs], dtype=object)[self.run]
+
+    @cached_property
+    def takes_answers(self) -> Flags:
+        """One element a run."""
+        return np.array([bool(run.rules.answers) for run in self.runs], dtype=bool)
+
+    @cached_property
+    def answers(self) -> NDArray[np.object_]:
+        """Each answer as its run's list spells it. None for a number, and for what is not just one of the answers."""
+        cells = self.table["values"].tolist()
+        answers = np.full(len(cells), None)
+        for i in np.flatnonzero(self.takes_answers[self.run]).tolist():
+            listed = self.runs[self.run[i]].rules.answer_list
+            meant = {listed.match(text) for text in cells[i] if text}
+            answers[i] = meant.pop() if len(meant) == 1 else None
+        return answers
+
+    def of_runs(self, chosen: Flags) -> "Results":
+        """As if the round had only these runs. `chosen` has one element a run."""
+        runs = [run for run, is_chosen in zip(self.runs, chosen, strict=True) if is_chosen]
+        return Results.from_table(runs, self.table.loc[chosen[self.run]])
 
     def regrouped(self, chosen: Ints, runs: Sequence["Run"], run: Ints) -> "Results":
         """Some of the results, as if they were of other runs. `chosen` ascends, and `run` indexes `runs` for each."""

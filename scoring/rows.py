@@ -22,7 +22,8 @@ def run_key(row: InRun) -> tuple[str, str]:
     return row["measurand"], row["run"]
 
 
-VERDICT_BASES = ("z", "z'", "en", "zeta", "limit", "censored")
+BY_ANSWER = "answer"
+VERDICT_BASES = ("z", "z'", "en", "zeta", "limit", "censored", BY_ANSWER)
 FALSE_NEGATIVE, FALSE_POSITIVE, CONSISTENT, ABSENT = DETECTIONS = (
     "false_negative",  # "<L" of an analyte that is well above L
     "false_positive",  # a number above the L of an absent analyte, or ">L" of one that is well below L
@@ -83,7 +84,9 @@ class ScoreRow(TypedDict):
     limit_contradicted: Annotated[bool | None, About(help="Whether X contradicts that L; null for another lab.")]
     detection: Annotated[
         str | None,
-        About(max_length=14, choices=DETECTIONS, help="Of a result judged as censored; null for another lab."),
+        About(
+            max_length=14, choices=DETECTIONS, help="Of a censored result, or one of two answers; null for another lab."
+        ),
     ]
     bias_uncertainty: Annotated[
         float | None, About(public=True, help="The expanded uncertainty of D, which En divides by.")
@@ -93,6 +96,10 @@ class ScoreRow(TypedDict):
     ]
     weight: Annotated[
         float | None, About(help="The result's share in a weighted X, from 0 to 1; null for another lab.")
+    ]
+    answer: Annotated[str | None, About(public=True, compared=True, help="In words, as the plan spells it.")]
+    assigned_answer: Annotated[
+        str | None, About(public=True, help="The right answer of the result's peer group, or of its run.")
     ]
 
 
@@ -205,6 +212,17 @@ class DistributionRow(TypedDict):
     groups: Sequence[GroupRow]
 
 
+class AnswerCountRow(TypedDict):
+    answer: str
+    n: int
+
+
+class MethodAnswersRow(TypedDict):
+    method: str
+    n: int
+    counts: Sequence[AnswerCountRow]
+
+
 class PeerGroupRow(TypedDict):
     """A peer group's own figures. All but `name` stand in for the run's of the same name."""
 
@@ -227,6 +245,9 @@ class PeerGroupRow(TypedDict):
     minimum: float | None
     maximum: float | None
     tau: float | None
+    assigned_answer: NotRequired[str | None]
+    agreement: NotRequired[float | None]
+    answer_counts: NotRequired[Sequence[AnswerCountRow]]
 
 
 class ChiSquaredRow(TypedDict):
@@ -282,6 +303,11 @@ class PublicRulesRow(TypedDict):
     pass_mark: NotRequired[float | None]
     en_correlation: NotRequired[bool]
     drift: NotRequired[str]
+    answers: NotRequired[Sequence[str]]
+    near: NotRequired[Mapping[str, Sequence[str]]]
+    ordered: NotRequired[bool]
+    steps: NotRequired[int]
+    agreement: NotRequired[float | None]
 
 
 class PublicRunRow(TypedDict):
@@ -321,6 +347,15 @@ class PublicRunRow(TypedDict):
     tau: NotRequired[float | None]
     pilot: NotRequired[PilotRow | None]
     consistency: NotRequired[ConsistencyRow | None]
+    assigned_answer: NotRequired[str | None]
+    agreement: NotRequired[float | None]
+    answer_counts: NotRequired[Sequence[AnswerCountRow]]
+    answers_by_method: NotRequired[Sequence[MethodAnswersRow]]  # a lab gets only the methods that are not rare
+
+
+def takes_answers(run: PublicRunRow) -> bool:
+    """Whether its results are words."""
+    return bool(run["rules"].get("answers"))
 
 
 def in_group(run: PublicRunRow, group: PeerGroupRow) -> PublicRunRow:
@@ -390,6 +425,14 @@ class SummaryRow(TypedDict):
     unsatisfactory: int
     not_judged: int
     pass_mark: float | None
+    true_positives: int | None
+    false_negatives: int | None
+    true_negatives: int | None
+    false_positives: int | None
+    sensitivity_low: float | None
+    sensitivity_high: float | None
+    specificity_low: float | None
+    specificity_high: float | None
 
 
 class EvaluationRows(TypedDict):

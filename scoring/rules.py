@@ -1,15 +1,20 @@
 """What is to be evaluated, and by which rules. Every number here is in its run's unit."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import inf
 from numbers import Real
+from typing import TypeVar
 
+from scoring.answers.lists import AnswerList, ByAnswer, check_answers, checked_near, checked_synonyms
 from scoring.choices import check_choice
 from scoring.comparisons.pilot import ALLOWANCE, LINEAR
-from scoring.methods import ASSIGNED_METHODS, EXPERTS, consensus
+from scoring.methods import ASSIGNED_METHODS, EXPERTS, MODE, consensus
 from scoring.methods.method import Method
-from scoring.methods.provider import PILOT
+from scoring.methods.provider import CERTIFIED, PILOT, REFERENCE
+
+T = TypeVar("T")
 
 # The choices of each rule, with their labels.
 ASSIGNED_VALUES = {key: method.label for key, method in ASSIGNED_METHODS.items()}
@@ -39,6 +44,8 @@ INHOMOGENEITY = {
     "homogeneity": "Add s_s from the homogeneity test",
     "bench": "Add the bench check's allowance",
 }
+MEDIAN = "median"
+FOR_ANSWERS = (REFERENCE.key, CERTIFIED.key, MODE.key, MEDIAN, EXPERTS.key)  # the methods that can set a right answer
 CHOICES = {
     "assigned_value": ASSIGNED_VALUES,
     "score": SCORES,
@@ -219,11 +226,22 @@ class Rules:
         "largest_subset" and "power_moderated".
     drift : str
         How "pilot" treats the artefact's change: "allowance" adds it to u(X), and "linear" follows it in time.
+    answers : tuple of str
+        With these, results are words and never numbers. Of two, the first is the positive one. `assigned_value` is then
+        "mode" unless it is "reference", "certified", "experts" (their mode), or for ordered answers "median".
+    synonyms, near : mapping of str to sequence of str
+        By answer: other ways to write it; and the answers that are only questionable when it is the right one.
+    ordered : bool
+        Whether the answers are grades, from the lowest to the highest.
+    steps : int
+        How many grades from the right one an answer may lie, and be satisfactory.
+    agreement : float, optional
+        The per cent of the results that must give the mode or median, for the run to be scored.
 
     Raises
     ------
     ValueError
-        For a choice that is not known.
+        For a choice that is not known, or rules that contradict each other.
 
     References
     ----------
@@ -263,11 +281,21 @@ class Rules:
     pass_mark: float | None = None
     en_correlation: bool | None = None
     drift: str = ALLOWANCE
+    answers: tuple[str, ...] = ()
+    synonyms: ByAnswer = field(default_factory=dict, hash=False)
+    near: ByAnswer = field(default_factory=dict, hash=False)
+    ordered: bool = False
+    steps: int = 0
+    agreement: float | None = None
 
     def __post_init__(self) -> None:
         for name, known in CHOICES.items():
             check_choice(name, getattr(self, name), known)
-        if self.sigma_pt is not None:
+        if self.answers:
+            self._settle_answers()
+        elif self.assigned_method is MODE:
+            raise ValueError('assigned_value: "mode" is for answers in words, so give answers as well.')
+        elif self.sigma_pt is not None:
             _check_sigma_pt(self.sigma_pt)
         elif self.judge_by not in BY_UNCERTAINTY:
             object.__setattr__(self, "sigma_pt", "robust")
@@ -283,6 +311,42 @@ class Rules:
             object.__setattr__(self, "en_correlation", self.is_comparison)
         if self.has_pilot and self.drift == LINEAR and self.transform != "none":
             raise ValueError("drift: a line through the pilot's readings cannot be combined with logarithms.")
+
+    def _settle_answers(self) -> None:
+        if isinstance(self.answers, str):
+            raise ValueError('answers: give a sequence, such as ("detected", "not detected").')
+        _under("answers", check_answers, self.answers)
+        settled = {
+            "answers": tuple(self.answers),
+            "synonyms": _under("synonyms", checked_synonyms, self.answers, self.synonyms),
+            "near": _under("near", checked_near, self.answers, self.near),
+            "assigned_value": MODE.key if self.assigned_value == Rules.assigned_value else self.assigned_value,
+            "reproducibility": "none",
+        }
+        for name, value in settled.items():
+            object.__setattr__(self, name, value)
+        if self.assigned_value not in FOR_ANSWERS:
+            choices = ", ".join(FOR_ANSWERS)
+            raise ValueError(
+                f'assigned_value: "{self.assigned_value}" needs numbers. For answers, use one of: {choices}.'
+            )
+        if self.assigned_value == MEDIAN and not self.ordered:
+            raise ValueError("assigned_value: only ordered answers have a median.")
+        if self.steps and not self.ordered:
+            raise ValueError("steps: only ordered answers are steps apart.")
+        if not 0 <= self.steps < len(self.answers) - 1:
+            raise ValueError(f"steps: give 0 to {len(self.answers) - 2}, or no answer could be wrong.")
+        if self.agreement is not None and not 0 <= self.agreement <= 100:
+            raise ValueError(f"agreement: {self.agreement!r} is not a per cent from 0 to 100.")
+
+    @cached_property
+    def answer_list(self) -> AnswerList:
+        return AnswerList(self.answers, self.synonyms)
+
+    @property
+    def positive_answer(self) -> str | None:
+        """The first of two. Other lists have none, and give no sensitivity or specificity."""
+        return self.answers[0] if len(self.answers) == 2 else None
 
     @property
     def assigned_method(self) -> Method:
@@ -314,6 +378,14 @@ class Rules:
         if isinstance(self.assigned_method, consensus.Unweighted):
             return self.assigned_value
         return consensus.ALGORITHM_A.key
+
+
+def _under(name: str, check: Callable[..., T], *arguments: object) -> T:
+    """Puts the rule's name before what `check` has against it."""
+    try:
+        return check(*arguments)
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
 
 
 def _check_sigma_pt(rule: object) -> None:
@@ -390,6 +462,8 @@ class Run:
     measurements : mapping of str to tuple of Measurement
         The provider's own readings, by kind: "homogeneity", "stability", "bench", "analysers", "certified" or
         "pilot". A pilot's reading has its date as its `item`, as in "2026-03-19", and a "standard_uncertainty".
+    right_answer : str, optional
+        The provider's, in place of `reference`, where the rules have answers.
 
     References
     ----------
@@ -411,6 +485,18 @@ class Run:
     replicates: int | None = None
     informational: bool = False
     measurements: Mapping[str, tuple[Measurement, ...]] = field(default_factory=dict)
+    right_answer: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.rules.answers and self.reference is not None:
+            raise ValueError(f"{self.measurand} run {self.run} takes answers, so give right_answer and no reference.")
+        if self.right_answer is None:
+            return
+        typed, listed = str(self.right_answer), self.rules.answer_list
+        if listed.match(typed) is None:
+            advice = listed.advice(typed) if listed.answers else "Its rules have none."
+            raise ValueError(f'"{typed}" is not an answer of {self.measurand} run {self.run}. {advice}')
+        object.__setattr__(self, "right_answer", listed.match(typed))
 
     @property
     def absent_below(self) -> float | None:
@@ -420,4 +506,4 @@ class Run:
     @property
     def is_log(self) -> bool:
         """An absent analyte's results are only held against L, and may well be zero."""
-        return self.rules.transform == "log10" and self.absent_below is None
+        return self.rules.transform == "log10" and self.absent_below is None and not self.rules.answers

@@ -97,6 +97,8 @@ def score(results: Results, assigned: Sequence[Assigned], peers: Peers | None = 
         "bias_uncertainty": np.where(np.isnan(en), np.nan, held.expanded),
         "assigned_uncertainty": u_assigned,
         "weight": np.where(np.isnan(bias), np.nan, peers.weight),
+        "answer": np.full(len(bias), None),
+        "assigned_answer": np.full(len(bias), None),
     }
     keys = results.table[["lab", "measurand", "run", "values"]]
     return keys.assign(**{name: pd.Series(column, dtype=column.dtype) for name, column in columns.items()})

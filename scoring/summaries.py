@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from scoring.answers.rates import rates
 from scoring.limits import ROUNDING, VERDICTS
 from scoring.results import Results
 from scoring.rules import Run
@@ -23,12 +24,21 @@ class Summary(NamedTuple):
     satisfactory: int
     percent: float | None  # of the judged results, from 0 to 100; None if there are none
     passed: bool | None  # None without a pass mark, or with nothing judged
-    sensitivity: float | None  # these two are for answers in words, so a result in numbers has neither
+    sensitivity: float | None  # from 0 to 1. These two come from the runs with two answers, and from no others
     specificity: float | None
     questionable: int
     unsatisfactory: int
     not_judged: int
     pass_mark: float | None
+    # The counts behind sensitivity and specificity, and their 95 % Clopper-Pearson intervals.
+    true_positives: int | None = None
+    false_negatives: int | None = None
+    true_negatives: int | None = None
+    false_positives: int | None = None
+    sensitivity_low: float | None = None
+    sensitivity_high: float | None = None
+    specificity_low: float | None = None
+    specificity_high: float | None = None
 
 
 def summarise(results: Results, scores: pd.DataFrame, pass_mark: float | None = None) -> tuple[Summary, ...]:
@@ -53,6 +63,10 @@ def summarise(results: Results, scores: pd.DataFrame, pass_mark: float | None = 
         for measurand, of_measurand in zip(measurands.tolist(), of_lab.tolist(), strict=True):
             if any(of_measurand):
                 summaries.append(_summary(lab, measurand, of_measurand, marks.get(measurand)))
+    if found := rates(results, scores, included):
+        for place_of_summary, summary in enumerate(summaries):
+            if own := found.get((summary.lab, summary.measurand)):
+                summaries[place_of_summary] = summary._replace(**own._asdict())
     return tuple(summaries)
 
 

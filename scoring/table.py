@@ -175,7 +175,12 @@ def _check_values(results: Results) -> None:
     doubtful = results.n == 0
     doubtful[results.owner[np.isinf(results.replicates)]] = True
     values = results.table["values"].to_numpy()
-    for position in np.flatnonzero(doubtful).tolist():
+    in_words = results.takes_answers[results.run]
+    for position in np.flatnonzero(in_words).tolist():
+        if results.answers[position] is None and (typed := "; ".join(filter(None, values[position]))):
+            advice = results.runs[results.run[position]].rules.answer_list.advice(typed)
+            _doubt(results.table, position, f'"{typed}" is not one answer, so the result is not scored. {advice}')
+    for position in np.flatnonzero(doubtful & ~in_words).tolist():
         for text in filter(None, values[position]):
             if isinf(number(text[1:] if text.startswith(SIGNS) else text)):
                 raise _fault(results.table, position, f'the value "{text}" is not finite.')

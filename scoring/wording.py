@@ -30,6 +30,10 @@ ORIGINS: Wording = {
     "absent": lambda limit: f"The analyte is absent: the provider's reference value is <{limit:.12g}",
     "consensus": lambda method, n: f"{ESTIMATORS[method].label} of {n} results",
     "experts": lambda method, n: f"{ESTIMATORS[method].label} of {n} expert labs",
+    "providers_answer": lambda: "The provider's answer",
+    "mode_answer": lambda n: f"The commonest of {n} answers",
+    "median_answer": lambda n: f"The median of {n} answers",
+    "experts_answer": lambda n: f"The commonest answer of {n} expert labs",
 }
 
 
@@ -92,11 +96,20 @@ REASONS: Wording = {
     "delta_e_not_positive": lambda assigned_value: (
         f"δE is not above zero at the assigned value of {assigned_value:g}. Give it a least amount in the plan."
     ),
+    "no_right_answer": lambda: "The provider has given no right answer.",
+    "too_few_answers": lambda: "A consensus needs at least two answers. Give the provider's right answer.",
+    "tied_answers": lambda tied, count, n: (
+        f"{tied} answers tie as the commonest, each with {count} of the {n} results, so there is no consensus."
+    ),
+    "too_little_agreement": lambda count, n, needed: (
+        f"Only {count} of the {n} results agree, and the plan asks for {needed:g} %, so there is no consensus."
+    ),
     **CAUSES,  # of a comparison with a certified material
     # Of one result.
     "censored": lambda: "A result given as below or above a limit is not scored.",
     "no_logarithm": lambda: "A value of zero or less has no logarithm, so this result is not scored.",
     "no_value": lambda: "This result has no value, so it is not scored.",
+    "unknown_answer": lambda: "This result is not one of the answers, so it is not scored.",
     "zero_is_no_result": lambda: "By the plan, a zero means that nothing was measured, so it is not scored.",
     "small_group": lambda: "This result has no peer group with enough results, so it is not scored.",
     "no_lab_uncertainty": lambda: (

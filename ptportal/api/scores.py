@@ -74,6 +74,17 @@ class SummaryQuery(LabQuery):
     whole_round = serializers.BooleanField(default=False, help_text="Only each lab's row for the whole round.")
 
 
+class AnswerCountSerializer(serializers.Serializer):
+    answer = serializers.CharField()
+    n = serializers.IntegerField()
+
+
+class MethodAnswersSerializer(serializers.Serializer):
+    method = serializers.CharField()
+    n = serializers.IntegerField()
+    counts = AnswerCountSerializer(many=True)
+
+
 class PeerGroupSerializer(serializers.Serializer):
     name = serializers.CharField()
     n = serializers.IntegerField()
@@ -88,6 +99,8 @@ class PeerGroupSerializer(serializers.Serializer):
     robust_sd = number("s*")
     minimum = number()
     maximum = number()
+    assigned_answer = text()
+    agreement = number()
 
 
 class ReproducibilitySerializer(serializers.Serializer):
@@ -162,6 +175,11 @@ class RunSerializer(serializers.Serializer):
     consistency = ConsistencySerializer(allow_null=True, help_text="Where X or the verdicts rest on uncertainties.")
     tau = number("The spread between labs that a Mandel-Paule or DerSimonian-Laird mean has found.")
     pilot = PilotSerializer(allow_null=True)
+    answers = serializers.ListField(child=serializers.CharField(), help_text="To choose from; empty for numbers.")
+    assigned_answer = text("The right answer.")
+    agreement = number("The per cent of the results that gave it.")
+    answer_counts = AnswerCountSerializer(many=True, allow_null=True, help_text="How the answers were spread.")
+    answers_by_method = MethodAnswersSerializer(many=True, allow_null=True, help_text="Methods that you may know of.")
 
 
 def serializer_field(field: Field) -> serializers.Field:
@@ -264,6 +282,7 @@ class RunList(ScoreboardView):
         else:
             programme = beside_their_figures(self.round.run_rows(), board)
         filters = run_filters(query, programme)
+        lists = self.round.plan.answer_lists
         rows = [
             {
                 **row,
@@ -271,6 +290,7 @@ class RunList(ScoreboardView):
                 "nominal": row["nominal"] or None,
                 "limit": row["limit"] or None,
                 "start": row["start"] or None,
+                "answers": found.answers if (found := lists.of(*run_key(row))) else (),
                 **figures.get(run_key(row), {}),
             }
             for position, row in enumerate(programme)

@@ -39,6 +39,7 @@ class ComparedScore(TypedDict):
     not_scored_code: str | None
     unit: str | None
     typed: NotRequired[str]  # the mean as it was typed, where it is a single value
+    answer: str | None
 
 
 class ChangeRow(TypedDict):

@@ -14,7 +14,7 @@ from ptportal.core.ordering import in_order
 from ptportal.core.spelling import folded, meant_by
 from ptportal.evaluations.models import SCORE_FIELDS, SUMMARY_FIELDS, Evaluation
 from ptportal.evaluations.rows import Cell, CodedSummaryRow, LabRow
-from ptportal.evaluations.veil import FEWEST_LABS, WITHHELD, WITHHELD_SENTENCE, Veil, kept_under
+from ptportal.evaluations.veil import FEWEST_LABS, WITHHELD, WITHHELD_SENTENCE, Veil, common_methods, kept_under
 from ptportal.pipeline.rows import runs_for_information
 from ptportal.schemes.models import wholly_withdrawn
 from ptportal.submissions.models import unpack
@@ -23,6 +23,7 @@ from scoring.rows import (
     PRIVATE,
     CodedRepeatRow,
     CodedScoreRow,
+    MethodAnswersRow,
     PeerGroupRow,
     PublicRulesRow,
     PublicRunRow,
@@ -52,6 +53,8 @@ def public_run(run: PublicRunRow) -> PublicRunRow:
     public = {name: value for name, value in run.items() if name in PUBLIC_RUN_FIELDS}
     public["rules"] = {name: value for name, value in run["rules"].items() if name in PUBLIC_RULES}
     public["sigma_pt_statement"] = stored_statement(run)  # for release 0.1.0, it takes the rules that are left behind
+    if "answers_by_method" in run:
+        public["answers_by_method"] = common_methods(run)
     return cast(PublicRunRow, public)
 
 
@@ -159,6 +162,12 @@ class Scoreboard:
             return list(run.get("groups", ()))
         return [group for group in run.get("groups", ()) if group["n"] >= FEWEST_LABS]
 
+    def public_methods(self, run: PublicRunRow) -> list[MethodAnswersRow]:
+        """Of a whole run's spread of answers by method, what every lab may know."""
+        if self.evaluation.round.labs_named:
+            return list(run.get("answers_by_method", ()))
+        return [] if run["measurand"] in self.veiled else common_methods(run)
+
     @cached_property
     def _own_groups(self) -> set[tuple[str, str, str]]:
         own = self.evaluation.scores.filter(code__in=self.own, group__isnull=False)
@@ -166,6 +175,8 @@ class Scoreboard:
 
     def _for_a_lab(self, stored: RunRow) -> PublicRunRow:
         run = public_run(self._as_shown(stored))
+        if stored.get("answers_by_method"):
+            run["answers_by_method"] = self.public_methods(stored)
         public = self.public_groups(run)
         run["groups"] = [
             group for group in run["groups"] if group in public or (*run_key(run), group["name"]) in self._own_groups

@@ -10,13 +10,15 @@ from collections.abc import Iterable
 from enum import StrEnum
 from typing import NamedTuple
 
+from scoring.rows import MethodAnswersRow, PublicRunRow
+
 # Of two labs that use a method, each would know the other.
 FEWEST_LABS = 3
 WITHHELD = "withheld"  # the `not_scored_code` of a veiled result
 WITHHELD_SENTENCE = "Other labs' scores are withheld here, as their peer groups would tell who uses a rare method."
 # What a veiled result keeps. None of it depends on the group.
 IDENTIFYING = ("lab", "code", "position", "measurand", "run", "nominated")
-MEASURED = ("mean", "h")
+MEASURED = ("mean", "h", "answer")
 
 
 class Veil(StrEnum):
@@ -58,3 +60,15 @@ def kept_under(veil: Veil) -> tuple[str, ...]:
     if veil == Veil.SCORES:
         return (*IDENTIFYING, *MEASURED)
     return IDENTIFYING
+
+
+def common_methods(run: PublicRunRow) -> list[MethodAnswersRow]:
+    """The methods whose spread of answers every lab may see.
+
+    The run's own spread, less theirs, is that of all other labs. So those must not be few either.
+    """
+    methods = run.get("answers_by_method", ())
+    shown = sorted((method for method in methods if method["n"] >= FEWEST_LABS), key=lambda method: method["n"])
+    if 0 < run["n"] - sum(method["n"] for method in shown) < FEWEST_LABS:
+        shown = shown[1:]
+    return [method for method in methods if method in shown]

@@ -51,14 +51,21 @@ def build_runs(
         for record in records:
             own[run_key(record)][kind].append(record)
     given = {run_key(row): row for row in references}
-    # That one analyte is absent does not make the others want a reference value.
-    has_values = any(not row["value"].startswith("<") for row in given.values())
+    # That one analyte is absent, or has a right answer, does not make the others want a reference value.
+    lists = plan.answer_lists
+    has_values = any(not row["value"].startswith("<") and not lists.of(*key) for key, row in given.items())
     runs, programme = [], list(programme)
     plan = plan.spelt_as([run_key(row) for row in programme])
     units = Counter(measurand for measurand, _ in {(row["measurand"], row["unit"]) for row in programme if row["unit"]})
     for row in programme:
         measurand, run, unit = row["measurand"], row["run"], row["unit"]
         reference = given.get((measurand, run))
+        is_for_information = row.get("informational", False)
+        if lists.of(measurand, run):
+            rules = plan.rules(measurand, run, "", has_references=reference is not None)
+            right = reference["value"] if reference else None
+            runs.append(Run(measurand, run, rules=rules, informational=is_for_information, right_answer=right))
+            continue
         tables = own["", ""] | own[measurand, run]  # a bench check belongs to no run, and holds for each
         has_references = has_values or reference is not None
         runs.append(
@@ -70,7 +77,7 @@ def build_runs(
                 reference=_reference(reference, unit) if reference else None,
                 nominal=_float(row.get("nominal", "")),
                 replicates=row.get("replicates"),
-                informational=row.get("informational", False),
+                informational=is_for_information,
                 measurements={kind: _measurements(kind, rows, unit) for kind, rows in tables.items()},
             )
         )
@@ -79,7 +86,7 @@ def build_runs(
 
 def in_run_units(results: pd.DataFrame, runs: Sequence[Run]) -> pd.DataFrame:
     """If any is converted, `typed_values` and `typed_unit` keep what was typed, for screening."""
-    units = {(run.measurand, run.run): run.unit for run in runs}
+    units = {(run.measurand, run.run): "" if run.rules.answers else run.unit for run in runs}
     rows = list(zip(*(results[name].tolist() for name in ("measurand", "run", "unit")), strict=True))
     factor_of = {row: conversion_factor(row[2], units[row[:2]]) for row in set(rows)}
     if all(factor == 1 for factor in factor_of.values()):

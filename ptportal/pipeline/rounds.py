@@ -47,7 +47,7 @@ def read_round(files: Mapping[str, File], answers: Mapping[str, str] | None, tel
         return answers_for(option, answers, main="results")
 
     plan = read_plan(files["plan"].name, files["plan"].data) if "plan" in files else Plan()
-    programme = Programme(measurands=plan.units)
+    programme = Programme(measurands=plan.units, answers=plan.answer_lists)
     references: list[ReferenceRow] = []
     listed: dict[tuple[str, str], ProgrammeRow] = {}
     if "runs" in files:

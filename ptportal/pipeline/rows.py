@@ -33,7 +33,7 @@ def scored_runs(programme: Iterable[ProgrammeRow]) -> set[tuple[str, str]]:
 class ReferenceRow(TypedDict):
     measurand: str
     run: str
-    value: str  # or a limit such as "<0.1", for an analyte that is absent
+    value: str  # or a limit such as "<0.1", for an analyte that is absent; or the right answer
     standard_uncertainty: str
     expanded_uncertainty: str
     coverage_factor: str

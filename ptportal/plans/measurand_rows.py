@@ -140,7 +140,7 @@ def _unit(plan: Plan, old_unit: str | None, row: Row) -> str:
         unit = tidy_unit(str(UNIT.kind.read(row["unit"])))
     except ValueError:
         raise _Fault("unit", f"{quoted(row['unit'])} is not a usable unit.") from None
-    if unit or not needs_unit(row["measurand"]):
+    if unit or not needs_unit(row["measurand"]) or plan.answer_lists.of(row["measurand"]):
         return unit
     if general := plan.settings.get(UNIT.name):
         return tidy_unit(general)

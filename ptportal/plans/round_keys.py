@@ -7,8 +7,9 @@ and appears in the rules form, on the plan page, in What if and in the messages 
 from collections.abc import Mapping
 from dataclasses import replace
 
+from ptportal.plans.answers import MAX_ANSWERS, Answers, WordsByAnswer
 from ptportal.plans.keys import Key, Level, by_name
-from ptportal.plans.kinds import Choice, Labs, Quantity, ReportedAmount, Switch, Text, Unit, WholeNumber
+from ptportal.plans.kinds import Choice, Labs, Number, Quantity, ReportedAmount, Switch, Text, Unit, WholeNumber
 from ptportal.plans.methods import MethodGroups, Methods, PeerGroupRule
 from ptportal.plans.percents import AmountOrPercent, PassMark
 from ptportal.plans.sigma_pt import SigmaPt
@@ -142,6 +143,23 @@ _DESCRIBED = (
         is_rare=True,
     ),
     Key("algorithm_a_stop", "Algorithm A stops", Choice(rules.STOPS), is_rare=True),
+    Key("answers", "Answers", Answers()),
+    Key("synonyms", "Synonyms", WordsByAnswer()),
+    Key("near", "Near misses", WordsByAnswer()),
+    Key("ordered", "Order of the answers", Switch(off="None", on="Grades, from the lowest to the highest")),
+    Key(
+        "steps",
+        "Accepted steps",
+        WholeNumber(0, MAX_ANSWERS),
+        "How many grades from the right one an answer may lie, and be satisfactory.",
+        shown_for="ordered=True",
+    ),
+    Key(
+        "agreement",
+        "Required agreement in %",
+        Number((0, 100)),
+        "If fewer labs give the commonest answer or the median, there is no right answer and no verdict.",
+    ),
 )
 KEYS = by_name(*(replace(key, default=getattr(rules.Rules(), key.name)) for key in _DESCRIBED))
 

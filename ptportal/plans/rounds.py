@@ -10,15 +10,17 @@ from typing import Any
 import tomli_w
 
 from ptportal.plans.amounts import Units
+from ptportal.plans.answers import merged_levels, suits
 from ptportal.plans.keys import Level
 from ptportal.plans.levels import TABLES, Layout
 from ptportal.plans.methods import groups_by_key
 from ptportal.plans.round_keys import KEYS, MEASURAND_KEYS
 from ptportal.plans.toml import parse_toml
-from ptportal.problems import InputError, Problem
+from ptportal.problems import InputError, Problem, first_problems
+from ptportal.quantities.answers import AnswerLists
 from ptportal.quantities.names import NameIndex
 from ptportal.quantities.units import tidy_unit
-from scoring.methods import ASSIGNED_METHODS
+from scoring.methods import ASSIGNED_METHODS, MODE
 from scoring.names import method_key
 from scoring.rules import Rules
 
@@ -41,11 +43,46 @@ class Plan:
         return {name: self.unit(name) for name in self.measurands}
 
     def unit(self, measurand: str) -> str:
+        if self.settings_of(measurand).get("answers"):
+            return ""
         return tidy_unit(self.measurands.get(measurand, {}).get("unit", self.settings.get("unit", "")))
 
     def settings_of(self, measurand: str) -> dict[str, Any]:
         """The measurand's own keys, and those that it inherits."""
         return {**self.settings, **self.measurands.get(measurand, {})}
+
+    @cached_property
+    def answer_lists(self) -> AnswerLists:
+        """What labs may answer where results are words. Raises InputError for rules that contradict each other."""
+        places: list[tuple[str | None, str | None]] = [(None, None)]
+        for measurand, own in self.measurands.items():
+            places += [(measurand, run) for run in (None, *own.get("runs", {}))]
+        if not any(self._levels(*place)[-1].keys() & {"answers", "synonyms", "near"} for place in places):
+            return AnswerLists()
+        lists, problems = {}, []
+        for place in places:
+            merged = merged_levels(self._levels(*place))
+            try:
+                lists[place] = _rules_of(merged, Units()).answer_list if merged.get("answers") else None
+            except ValueError as error:
+                path = "".join(f"{table}.{name}." for table, name in zip(TABLES.values(), place, strict=True) if name)
+                problems.append(Problem("plan", f"{path}{error}"))
+        if not problems and not any(lists.values()):
+            stray = {key for place in places for key in ("synonyms", "near") if self._levels(*place)[-1].get(key)}
+            problems = [
+                Problem("plan", f"{key}: there are no answers for these. Give answers too.") for key in sorted(stray)
+            ]
+        if problems:
+            raise InputError(self.name, first_problems(problems))
+        return AnswerLists(lists)
+
+    def _levels(self, measurand: str | None, run: str | None) -> list[Mapping[str, Any]]:
+        """The tables that rule a place, from the top down."""
+        if measurand is None:
+            return [self.settings]
+        own = self.measurands.get(measurand, {})
+        runs = own.get("runs", {})
+        return [self.settings, own, runs[run]] if run in runs else [self.settings, own]
 
     @property
     def pass_mark(self) -> float | None:
@@ -60,7 +97,7 @@ class Plan:
             methods += [
                 table["assigned_value"] for table in (own, *own.get("runs", {}).values()) if "assigned_value" in table
             ]
-        return any(ASSIGNED_METHODS[method].needs_reference for method in methods)
+        return bool(self.answer_lists) or any(ASSIGNED_METHODS[method].needs_reference for method in methods)
 
     def methods(self, measurand: str) -> list[str]:
         """Those that labs are offered."""
@@ -81,18 +118,15 @@ class Plan:
 
     def rules(self, measurand: str, run: str, unit: str, *, has_references: bool, mixed_units: bool = False) -> Rules:
         """The rules of one run, with every quantity in `unit`. A bare number is in the measurand's unit."""
-        own = self.measurands.get(measurand, {})
-        merged = {**self.settings, **own, **own.get("runs", {}).get(run, {})}
-        merged.setdefault("assigned_value", "reference" if has_references else "algorithm_a")
+        merged = merged_levels(self._levels(measurand, run), round_has_answers=bool(self.answer_lists))
+        consensus = MODE.key if merged.get("answers") else "algorithm_a"
+        merged.setdefault("assigned_value", "reference" if has_references else consensus)
         bare: str | None = self.unit(measurand)
         if not bare and mixed_units:
             bare = None
         units = Units(bare, unit, is_log=merged.get("transform") == "log10")
         try:
-            fields: dict[str, Any] = {
-                name: KEYS[name].kind.read(merged[name], units) for name in KEYS if name in merged
-            }
-            rules = Rules(**fields)
+            rules = _rules_of(merged, units)
             if rules.sigma_pt_ceiling and rules.sigma_pt_ceiling < (rules.sigma_pt_floor or 0):
                 raise ValueError("the ceiling for σpt is below its floor.")
         except ValueError as error:
@@ -121,11 +155,15 @@ class Plan:
     def overriding(self, rules: Mapping[str, Any], measurand: str | None = None) -> "Plan":
         """With these rules for one measurand or all, in place of whatever the levels below say."""
 
-        def without(table: Mapping[str, Any]) -> dict[str, Any]:
+        def without(table: Mapping[str, Any], above: Mapping[str, Any] | None = None) -> dict[str, Any]:
+            merged = {**(above or {}), **table}
             kept = {key: value for key, value in table.items() if key not in rules}
+            # A method for numbers leaves the answers' own as it is, and the reverse.
+            if above and "assigned_value" in table.keys() & rules.keys() and not suits(rules["assigned_value"], merged):
+                kept["assigned_value"] = table["assigned_value"]
             for nested in TABLES.values():
                 if nested in table:
-                    kept[nested] = {name: without(own) for name, own in table[nested].items()}
+                    kept[nested] = {name: without(own, merged) for name, own in table[nested].items()}
             return kept
 
         if measurand is None:
@@ -148,6 +186,14 @@ class Plan:
         return tomli_w.dumps(self.settings)
 
 
+def _rules_of(merged: Mapping[str, Any], units: Units) -> Rules:
+    fields: dict[str, Any] = {name: KEYS[name].kind.read(merged[name], units) for name in KEYS if name in merged}
+    rules = Rules(**fields)
+    if rules.assigned_value != fields.get("assigned_value", rules.assigned_value):
+        raise ValueError(f'assigned_value: "{fields["assigned_value"]}" needs numbers. For answers, use "mode".')
+    return rules
+
+
 def read_plan(name: str, text: str | bytes) -> Plan:
     """A text is parsed and checked once. Each caller gets a copy, so none can change another's rules."""
     return deepcopy(_read_plan(name, text))
@@ -160,4 +206,6 @@ def _read_plan(name: str, text: str | bytes) -> Plan:
 
 def checked_plan(name: str, settings: Mapping[str, Any]) -> Plan:
     LAYOUT.check(name, settings)
-    return Plan(settings, name)
+    plan = Plan(settings, name)
+    _ = plan.answer_lists  # which refuses answers that contradict each other
+    return plan

@@ -39,7 +39,7 @@ def import_past_round(
         raise Refused(f"A past round must have ended, between {YEARS.start} and today.")
     # Noon keeps the day the same for readers in most time zones.
     deadline = min(datetime.combine(ended, time(12), timezone.get_default_timezone()), timezone.now())
-    programme = Programme(measurands=scheme.plan.units)
+    programme = Programme(measurands=scheme.plan.units, answers=scheme.plan.answer_lists)
     if reference:
         programme = read_references(reference, programme, answers=answers).programme
     table = read_results(results, programme, answers=answers, entries=entries_allowed(scheme.plan))

@@ -66,7 +66,10 @@ def _refusal(mention: Mention) -> Refused:
 
 
 def _secrets(round: Round) -> Iterator[Secret]:
+    lists = round.plan.answer_lists
     for reference in round.reference_rows():
+        if lists.of(reference["measurand"], reference["run"]):
+            continue
         given = float(reference["value"].lstrip("<"))  # an absent analyte's is "<L"
         yield Secret(reference["measurand"], reference["run"], given, reference["unit"])
     analysers = defaultdict(list)

@@ -14,6 +14,7 @@ from ptportal.pipeline.rows import InstrumentRow, ProgrammeRow, ReferenceRow
 from ptportal.plans.rounds import Plan, read_plan
 from ptportal.quantities.run_words import RUN, RUN_WORDS, run_label
 from ptportal.tables.model import MeasurementRow, Programme
+from scoring.answers.lists import LONGEST_ANSWER
 
 PROGRAMME_FIELDS = tuple(ProgrammeRow.__annotations__)
 REFERENCE_FIELDS = tuple(name for name in ReferenceRow.__annotations__ if name not in ("measurand", "run"))
@@ -145,7 +146,8 @@ class Round(HasPlan):
         return dict(self.provider_tables.order_by("kind").values_list("kind", "rows"))
 
     def programme(self) -> Programme:
-        return Programme({(run.measurand, run.run): run.unit for run in self.runs.all()}, closed=True)
+        units = {(run.measurand, run.run): run.unit for run in self.runs.all()}
+        return Programme(units, closed=True, answers=self.plan.answer_lists)
 
 
 class Run(models.Model):
@@ -187,10 +189,10 @@ class Run(models.Model):
 
 
 class ReferenceValue(models.Model):
-    """Numbers are text, with the digits that were typed."""
+    """Numbers are text, with the digits that were typed. A right answer is spelt as in the plan."""
 
     run = models.OneToOneField(Run, models.PROTECT, related_name="reference")
-    value = models.CharField(max_length=40)
+    value = models.CharField(max_length=LONGEST_ANSWER)
     standard_uncertainty = models.CharField(max_length=40, blank=True)
     expanded_uncertainty = models.CharField(max_length=40, blank=True)
     coverage_factor = models.CharField(max_length=40, blank=True)

@@ -10,6 +10,7 @@ from ptportal.pipeline.inputs import in_run_units
 from ptportal.pipeline.rows import ProgrammeRow
 from ptportal.plans.rounds import Plan
 from ptportal.problems import listed, quoted
+from ptportal.quantities.answers import AnswerLists
 from ptportal.quantities.names import did_you_mean
 from ptportal.schemes.models import Participation
 from scoring import Finding, Rules, Run
@@ -24,7 +25,7 @@ NO_METHOD = "no_method"
 MOST_METHODS_NOTED = 10
 
 
-def announced(programme: Iterable[ProgrammeRow]) -> list[Run]:
+def announced(programme: Iterable[ProgrammeRow], lists: AnswerLists) -> list[Run]:
     """The runs without the plan or the reference values, so that no finding can give those away."""
     rules = Rules(assigned_value="algorithm_a")
     return [
@@ -32,7 +33,7 @@ def announced(programme: Iterable[ProgrammeRow]) -> list[Run]:
             row["measurand"],
             row["run"],
             row["unit"],
-            rules,
+            Rules(answers=found.answers) if (found := lists.of(row["measurand"], row["run"])) else rules,
             nominal=float(row["nominal"]) if row["nominal"] else None,
             replicates=row["replicates"],
             informational=row["informational"],
@@ -55,7 +56,8 @@ def screened(
         for name, further in converted[~nominated].groupby("entry", sort=False):
             for finding in screen_entry(Results.from_table(runs, further), nothing_due):
                 findings.append(_of_further_entry(finding, str(name)))
-    return [*findings, *_zeros(results, runs_without_zeros(plan, [(run.measurand, run.run) for run in runs]))]
+    in_numbers = [(run.measurand, run.run) for run in runs if not run.rules.answers]
+    return [*findings, *_zeros(results, runs_without_zeros(plan, in_numbers))]
 
 
 def unlisted_methods(results: pd.DataFrame, plan: Plan) -> list[str]:

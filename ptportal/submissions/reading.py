@@ -91,7 +91,7 @@ def read(
     def read_with(answers: Mapping[str, str]) -> Table:
         return read_results(
             source,
-            Programme(assumed, closed=True),
+            Programme(assumed, closed=True, answers=plan.answer_lists),
             labs=_spellings(entrants),
             own_lab=participation.lab.acronym if participation else None,
             answers=answers,
@@ -120,7 +120,7 @@ def read(
     ]
     notes += _codes_that_are_acronyms(entrants)
     notes += unlisted_methods(frame, plan)
-    runs = announced(stored_runs.values())
+    runs = announced(stored_runs.values(), plan.answer_lists)
     offered = {run.measurand for run in runs}
     due = {
         acronym: set(entrant.measurands or offered) - set(entrant.withdrawn) for acronym, entrant in by_acronym.items()

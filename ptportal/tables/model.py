@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NotRequired, TypedDict
 
 from ptportal.problems import Guess, Question
+from ptportal.quantities.answers import AnswerLists
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,6 +58,7 @@ class Programme:
     measurands: Mapping[str, str] = field(default_factory=dict)
     closed: bool = False  # whether anything else is an error
     open_units: bool = False  # whether a run that is closed but has no unit takes the one that the table gives
+    answers: AnswerLists = field(default_factory=AnswerLists)  # of the runs whose results are words
 
 
 OPEN = Programme()

@@ -13,5 +13,12 @@ EXPERTS = Method(
     label="Consensus of expert labs",
     description="The consensus of expert laboratories rests only on the results of those that the provider chose.",
 )
+# For answers in words. `scoring.answers.right` finds it.
+MODE = Method(
+    key="mode",
+    label="The commonest answer (mode)",
+    description="The right answer is the one that most participants gave (ISO 13528, 11.3). Where answers tie, or "
+    "fewer agree than the plan asks, there is none.",
+)
 
-ASSIGNED_METHODS: dict[str, Method] = {**PROVIDER_METHODS, **CONSENSUS_METHODS, EXPERTS.key: EXPERTS}
+ASSIGNED_METHODS: dict[str, Method] = {**PROVIDER_METHODS, **CONSENSUS_METHODS, EXPERTS.key: EXPERTS, MODE.key: MODE}

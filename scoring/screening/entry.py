@@ -51,6 +51,15 @@ def screen_entry(
     ...     print(finding.code, finding.numbers["replicate"])
     stray_replicate 102.0
     """
+    in_numbers = results.of_runs(~results.takes_answers) if results.takes_answers.any() else results
+    return [
+        *(_on_numbers(in_numbers, trusted, tolerance) if in_numbers.runs else ()),
+        *about_results(results, results.nominated_by_default, "none_nominated", NOTE),
+        *_missing_runs(results, entered),
+    ]
+
+
+def _on_numbers(results: Results, trusted: Flags | None, tolerance: Floats | None) -> list[Finding]:
     _, expanded = complete_uncertainties(results.u, results.expanded, results.coverage_factor)
     expanded = np.nan_to_num(expanded)  # a lab that gives no uncertainty gets no allowance for one
     return [
@@ -60,8 +69,6 @@ def screen_entry(
         *check_against_nominal(results, expanded, trusted),
         *missing_replicates(results),
         *extra_replicates(results),
-        *about_results(results, results.nominated_by_default, "none_nominated", NOTE),
-        *_missing_runs(results, entered),
     ]
 
 

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from scoring import Finding, Reference, Rules, Run, RunSummary, evaluate, rows
-from scoring.assigned import Comparison
+from scoring.answers.right import MethodAnswers
+from scoring.assigned import AnswerCount, Comparison
 from scoring.changes import changes
 from scoring.comparisons.pilot import Pilot
 from scoring.comparisons.shares import Consistency
@@ -37,6 +38,8 @@ MIRRORS = {
     rows.PeerGroupRow: PeerGroup,
     rows.ConsistencyRow: Consistency,
     rows.PilotRow: Pilot,
+    rows.AnswerCountRow: AnswerCount,
+    rows.MethodAnswersRow: MethodAnswers,
     StatementRow: Statement,
 }
 

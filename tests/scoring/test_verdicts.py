@@ -255,6 +255,8 @@ def test_summaries_count_each_verdict_and_what_was_not_judged():
         **{"lab": "A", "measurand": None, "judged": 6, "satisfactory": 4, "percent": pytest.approx(200 / 3)},
         **{"passed": None, "sensitivity": None, "specificity": None},
         **{"questionable": 1, "unsatisfactory": 1, "not_judged": 1, "pass_mark": None},
+        **dict.fromkeys(["true_positives", "false_negatives", "true_negatives", "false_positives"]),
+        **dict.fromkeys(["sensitivity_low", "sensitivity_high", "specificity_low", "specificity_high"]),
     }
 
 

@@ -69,8 +69,12 @@ def name_samples(
     by_measurand: dict[str, list[ProgrammeRow]] = {name: [] for name in units if name in measurands}
     kept = [row for row in present if row["measurand"] in measurands and row["run"] in samples]
     like = {row["measurand"]: row for row in present}
+    lists = round.plan.answer_lists
     for name, new in by_measurand.items():
-        model = like.get(name) or _new_run(name, "", _unit_for_runs(name, units), _usual_replicates(present))
+        if lists.of(name):
+            model = _new_run(name, "", "", 1)
+        else:
+            model = like.get(name) or _new_run(name, "", _unit_for_runs(name, units), _usual_replicates(present))
         for sample in samples:
             if name not in had_measurands or sample not in had_samples:
                 new.append(_new_run(name, sample, model["unit"], model["replicates"] or 1))

@@ -18,7 +18,16 @@ RUN_COLUMNS = (
     *("measurand", "run", "unit", "n", "assigned_value", "standard_uncertainty", "expanded_uncertainty"),
     *("sigma_pt", "score_kind", "not_scored_reason", "assigned_origin", "sigma_pt_origin"),
 )
-DESCRIPTIVE_COLUMNS = ("delta_e", "median", "robust_sd", "minimum", "maximum", "absent_below")
+DESCRIPTIVE_COLUMNS = (
+    "delta_e",
+    "median",
+    "robust_sd",
+    "minimum",
+    "maximum",
+    "absent_below",
+    "assigned_answer",
+    "agreement",
+)
 PRECISION_COLUMNS = ("method", "p", "mean", "s_r", "s_L", "s_R", "repeatability_limit", "limit", "reference_limit")
 # These lists keep the order of the tables, and never grow: a newer field of ScoreRow follows by itself.
 SCORE_COLUMNS = after_released(

@@ -68,6 +68,10 @@ def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or (any(map(str.isdigit, cell)) and is_result(cell))
 
 
+def _is_value(cell: Cell, known: Known) -> bool:
+    return is_number(cell) or known.is_answer(cell)
+
+
 def _filled(row: Cells) -> list[int]:
     return [index for index, cell in enumerate(row[:MAX_WIDE_COLUMNS]) if cell != ""]
 
@@ -76,7 +80,7 @@ def header_above_numbers(rows: Sequence[Cells], schema: Schema, known: Known) ->
     """The indexes of the header's rows, which are none if numbers come first. None if the sheet has no numbers."""
     first = dict(_first_rows(rows))
     filled = {index: cells for index, row in first.items() if (cells := _filled(row))}
-    numeric = [i for i, cells in filled.items() if any(is_number(first[i][column]) for column in cells)]
+    numeric = [i for i, cells in filled.items() if any(_is_value(first[i][column], known) for column in cells)]
     if not numeric:
         return None
     starts = Counter(filled[index][0] for index in numeric)
@@ -89,7 +93,7 @@ def header_above_numbers(rows: Sequence[Cells], schema: Schema, known: Known) ->
             return False
         if index in numeric:
             return bool(others) or is_number(start)
-        return bool(others) and all(map(is_result, others)) and label != "-" and not is_word(label, schema)
+        return bool(others) and all(map(known.is_result, others)) and label != "-" and not is_word(label, schema)
 
     order = list(filled)
     data = {index for index in order if is_data(index)}
@@ -99,7 +103,7 @@ def header_above_numbers(rows: Sequence[Cells], schema: Schema, known: Known) ->
     for place, index in enumerate(order):
         if index not in data or (place and order[place - 1] in data):
             continue
-        numbers = [column for column in filled[index] if is_result(first[index][column])]
+        numbers = [column for column in filled[index] if known.is_result(first[index][column])]
         above = [i for i in order[:place] if i > max((each for each in data if each < index), default=-1)]
         header = _header_among(rows, above, left, numbers, schema, known)
         named = {read_header(text_of(rows[i][c]), schema).field for i in header for c in filled[i]} & {*schema.required}

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from ptportal.problems import Log
-from ptportal.quantities.amounts import is_result
 from ptportal.quantities.cells import Cell, text_of
 from ptportal.tables.files.sheet import Sheet, letter
 from ptportal.tables.parsing.columns import answer_for, labels_of
@@ -65,7 +64,7 @@ def read_headings(
     for index in range(width):
         sample = set(cut(rows, index)) - {""}
         above = ["" if row[index] in NO_UNIT and len(grid) > 1 else row[index] for row in grid]
-        has_results = bool(sample) and sum(map(is_result, sample)) >= _SOME * len(sample)
+        has_results = bool(sample) and sum(map(known.is_result, sample)) >= _SOME * len(sample)
         headings.append(Heading(Column(index, "", Header()), above, sample, has_results))
     _mark_sides(headings, schema, known, log)
     across = [heading for heading in headings if not heading.is_side]

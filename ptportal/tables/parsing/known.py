@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
+from ptportal.quantities.amounts import is_result
+from ptportal.quantities.cells import Cell, text_of
 from ptportal.quantities.names import NameIndex
 from ptportal.quantities.units import tidy_unit
 from ptportal.tables.model import OPEN, Programme
@@ -44,6 +46,13 @@ class Known:
 
     def has_any(self, text: str) -> bool:
         return any(self.has(field, text) for field in ACROSS)
+
+    def is_answer(self, cell: Cell) -> bool:
+        return bool(self.programme.answers) and self.programme.answers.knows(text_of(cell))
+
+    def is_result(self, cell: Cell) -> bool:
+        """Whether a column of values could hold this."""
+        return self.is_answer(cell) or is_result(cell)
 
     def is_closed(self, field: str) -> bool:
         """Whether a name that is not known is an error."""

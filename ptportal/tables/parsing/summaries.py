@@ -98,7 +98,9 @@ def check_closing_rows(part: Part, known: Known, log: Log, *, beside_summaries: 
     if column is None or value is None:
         return
     labels = column.cells
-    doubted = [label for label in _doubted(part, labels, beside_summaries) if not known.has(field, text_of(label[0]))]
+    doubted = [
+        label for label in _doubted(part, labels, known, beside_summaries) if not known.has(field, text_of(label[0]))
+    ]
     skipped: list[Cell] = []
     for label, is_certain in doubted:
         text, row = text_of(label), part.numbers[labels.index(label)]
@@ -120,7 +122,7 @@ def _shape(label: Cell) -> str:
     return re.sub(r"\d+[a-z]?", "9", text_of(label), flags=re.IGNORECASE)
 
 
-def _doubted(part: Part, labels: Sequence[Cell], beside_summaries: bool) -> list[tuple[Cell, bool]]:
+def _doubted(part: Part, labels: Sequence[Cell], known: Known, beside_summaries: bool) -> list[tuple[Cell, bool]]:
     """The labels that close runs as their statistics would, each with whether that is beyond doubt."""
     last = labels[-_CLOSING:]
     shapes = {_shape(label) for label in (*labels[:1], *last)}
@@ -129,7 +131,10 @@ def _doubted(part: Part, labels: Sequence[Cell], beside_summaries: bool) -> list
     keys = [column.cells for column in part.columns if column.header.field in ("measurand", "run", "site", "day")]
     verdicts: dict[Cell, list[bool]] = {}
     closing: list[Cell] = []
+    values = next(column.cells for column in part.columns if column.header.field == "value")
     for end in _ends_of_runs(keys, len(labels)):
+        if known.is_answer(values[end]):  # grades have no statistics, and would often equal one by chance
+            continue
         positions: Sequence[int] = range(len(labels))
         for cells in keys:
             among = cells if isinstance(positions, range) else map(cells.__getitem__, positions)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ptportal.problems import Log, quoted
 from ptportal.tables.model import IMPORT, OPEN, Programme, Source, Table
+from ptportal.tables.parsing.answer_cells import as_answers, put_answers_aside, without_units
 from ptportal.tables.parsing.headers import UNCERTAINTIES, Schema
 from ptportal.tables.parsing.known import Known
 from ptportal.tables.parsing.layout import Body, find_table
@@ -19,20 +20,24 @@ _SCHEMA = Schema(
     ("measurand", "run", "value"),
     (*DETAILS, "unit"),
     silent=("nominal", "replicates"),
-    names=dict.fromkeys(("reference", "referencevalue", "refvalue", "assignedvalue", "xpt", "xref"), "value"),
+    names=dict.fromkeys(
+        ("reference", "referencevalue", "refvalue", "assignedvalue", "xpt", "xref", "rightanswer"), "value"
+    ),
 )
 
 
 def read_references(source: Source, programme: Programme = OPEN, *, answers: Mapping[str, str] | None = None) -> Table:
     """One row for each run that has a value. Raises InputError."""
     body = find_table(source, _SCHEMA, IMPORT, Log(source.name, answers), Known(programme))
+    put_answers_aside(body, programme)
     drop_unfilled(body)
     keys = match_runs(body, programme)
     check_repeats(body, keys)
-    units = read_units(body, keys, programme)
+    units = without_units(keys, read_units(body, keys, programme), programme)
     programme = extend_programme(body, keys, units, programme)
     (values,), details = read_measurements(body, units_of_rows(keys, units, programme), censored=True)
-    make_absolute(body, details, [(value,) for value in values])
+    rows: list[tuple[str, ...]] = [(value,) for value in values]
+    make_absolute(body, details, rows)
     for position, value in enumerate(values):
         if not value:
             body.error("no_value", NO_VALUE, position, "value")
@@ -41,11 +46,12 @@ def read_references(source: Source, programme: Programme = OPEN, *, answers: Map
         for field in UNCERTAINTIES:
             if (text := details[field][position]).startswith("-") and float(text) < 0:
                 body.error("negative_uncertainty", f"An uncertainty cannot be negative: {text}.", position, field)
+    as_answers(body, keys, rows, programme)
     columns: dict[str, Sequence[object]] = {
         "row": body.numbers,
         "measurand": [key[0] for key in keys],
         "run": [key[1] for key in keys],
-        "value": values,
+        "value": ["".join(row) for row in rows],
         **details,
         "unit": units,
     }

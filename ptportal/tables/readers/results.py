@@ -12,6 +12,7 @@ from ptportal.quantities.names import did_you_mean, without_stops
 from ptportal.quantities.run_words import RUN
 from ptportal.tables.bulk import in_bulk
 from ptportal.tables.model import IMPORT, OPEN, Limits, Programme, Source, Table
+from ptportal.tables.parsing.answer_cells import as_answers, put_answers_aside, without_units
 from ptportal.tables.parsing.cells import read_texts, read_yes_or_no
 from ptportal.tables.parsing.descriptions import read_days, read_description
 from ptportal.tables.parsing.headers import Schema
@@ -68,7 +69,7 @@ def read_results(
     entries: EntriesAllowed | None = None,
     run_word: str = RUN,
 ) -> Table:
-    """One row for each result, with its numbers as typed. Raises InputError.
+    """One row for each result, with its numbers as typed, or its answer as the plan spells it. Raises InputError.
 
     `labs` maps each accepted spelling to its laboratory; None accepts any. With `own_lab`, the table is that
     laboratory's own and needs no lab column. Without `entries`, a laboratory has one result for a run.
@@ -79,10 +80,11 @@ def read_results(
     schema = _schema(own_lab=bool(own_lab), several_entries=entries is not None)
     body = find_table(source, schema, limits, Log(source.name, answers), Known(programme, labs))
     body.run_word = run_word
+    put_answers_aside(body, programme)
     drop_unfilled(body)
     names = match_labs(body, labs, own_lab)
     keys = match_runs(body, programme, names)
-    units = read_units(body, keys, programme)
+    units = without_units(keys, read_units(body, keys, programme), programme)
     programme = extend_programme(body, keys, units, programme)
     values, details = read_measurements(body, units_of_rows(keys, units, programme), censored=True)
     details |= {"unit": units, "method": read_texts(body, "method")}
@@ -108,6 +110,7 @@ def read_results(
         firsts = [min(group.values()) for group in groups]
         _check_exclusions(body, [list(group.values()) for group in groups])
     make_absolute(body, details, replicates)
+    as_answers(body, keys, replicates, programme)
     for position in () if all(replicates) else firsts:
         if not replicates[position]:
             body.error("no_value", NO_VALUE, position, "value")

@@ -56,7 +56,7 @@ def read_runs(source: Source, programme: Programme = OPEN, *, answers: Mapping[s
         "limit": texts.get("limit", [""] * len(keys)),
         "minutes": read_column(body, body.one("minutes"), _minutes, None),
     }
-    table = finish(body, _SCHEMA.subject, columns, Programme(runs, measurands, programme.closed))
+    table = finish(body, _SCHEMA.subject, columns, replace(programme, runs=runs, measurands=measurands))
     absent = [name for name in _SCHEMA.optional if name in columns and not body.all(name)]
     if "unit" in absent and any(given):  # a header gave it
         absent.remove("unit")

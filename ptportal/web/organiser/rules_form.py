@@ -7,6 +7,7 @@ from django import forms
 
 from ptportal.accounts.models import Lab
 from ptportal.plans import sigma_pt
+from ptportal.plans.answers import ANSWER_RULES
 from ptportal.plans.keys import Key, Level
 from ptportal.plans.kinds import MAX_NAME, Quantity
 from ptportal.plans.percents import AmountOrPercent
@@ -29,7 +30,7 @@ class RulesForm(KeyForm):
         """`own` is this level's table. Without `inherited`, an empty field changes nothing."""
         super().__init__(data)
         self.own = own
-        self.keys = [key for key in KEYS.values() if key.may_stand_at(level)]
+        self.keys = [key for key in KEYS.values() if key.may_stand_at(level) and key.name not in ANSWER_RULES]
         after_peer_groups = self.keys.index(KEYS["peer_groups"]) + 1
         self.keys[after_peer_groups:after_peer_groups] = self.method_keys(level)
         if asks_name:

@@ -1,0 +1,1 @@
+"""Answers in words: presence or absence, identification from a list, and ordered grades."""
