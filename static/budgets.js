@@ -1,59 +1,102 @@
-// The budget editor: adds and removes inputs, and shows only the fields that apply.
+// The editors of a budget and of a report: they add and remove rows, and show only the fields that apply.
 "use strict";
 
-{
-  const form = document.querySelector("[data-budget]");
-  const inputs = form.querySelector("[data-inputs]");
-  const add = form.querySelector("[data-add]");
-  let unsaved = "unsaved" in form.dataset;
+function editBudget(form, changed) {
+  const [inputs, pairs] = ["[data-inputs]", "[data-pairs]"].map((list) => form.querySelector(list));
+  const { equation, unit, relative, value, symbol } = form.elements;
+  const show = (field, isShown) => (field.closest(".field").hidden = !isShown);
+  const hasEquation = () => equation.value.trim() !== "";
 
   // A hidden field keeps what was typed in it, in case the choice is changed back.
   const update = () => {
-    const hasEquation = form.elements.equation.value.trim() !== "";
-    const unused = hasEquation ? "-sensitivity" : "-symbol";
-    form.elements.value.closest(".field").hidden = hasEquation;
-    form.querySelector("[data-with-equation]").hidden = !hasEquation;
-    form.querySelector("[data-without-equation]").hidden = hasEquation;
-    [...inputs.children].forEach((row, index) => {
-      const kind = row.querySelector("[name$=-distribution]").value;
+    const unused = hasEquation() ? "-sensitivity" : "-symbol";
+    const isRelative = hasEquation() && relative.checked;
+    show(value, !hasEquation());
+    show(symbol, hasEquation());
+    show(relative, hasEquation());
+    show(unit, !isRelative);
+    form.querySelector("[data-with-equation]").hidden = !hasEquation() || isRelative;
+    form.querySelector("[data-with-relative]").hidden = !isRelative;
+    form.querySelector("[data-without-equation]").hidden = hasEquation();
+    const names = [...inputs.children].map((row, index) => {
+      const field = (name) => row.querySelector(`[name$=-${name}]`);
+      const kind = field("distribution").value;
       row.querySelector("legend").textContent = `Input ${index + 1}`;
-      row.querySelector("[name$=-value]").placeholder = hasEquation && kind !== "budget" ? "" : "optional";
-      row.querySelector("[name$=-unit]").placeholder = hasEquation || kind === "readings" ? "" : form.elements.unit.value;
-      for (const field of row.querySelectorAll("[data-kinds]")) {
-        field.closest(".field").hidden = !field.dataset.kinds.split(" ").includes(kind) || field.name.endsWith(unused);
-      }
+      field("value").placeholder = hasEquation() && !isRelative && kind !== "budget" ? "" : "optional";
+      field("unit").placeholder = hasEquation() || ["readings", "calibration_line"].includes(kind) ? "" : unit.value;
+      for (const each of row.querySelectorAll("[data-kinds]")) show(each, each.dataset.kinds.split(" ").includes(kind) && !each.name.endsWith(unused));
       // In a budget in %, every input is relative already.
-      const relative = row.querySelector("[name$=-relative]");
-      if (!hasEquation && form.elements.unit.value.trim() === "%" && !relative.checked) relative.closest(".field").hidden = true;
+      if (!hasEquation() && unit.value.trim() === "%" && !field("relative").checked) show(field("relative"), false);
+      return [field("name").value || `Input ${index + 1}`, row.querySelector("[name=row]").value];
     });
+    for (const select of pairs.querySelectorAll("select")) {
+      const chosen = select.value;
+      select.replaceChildren(new Option("Choose…", ""), ...names.map(([name, key]) => new Option(name, key, false, key === chosen)));
+    }
+    [...pairs.children].forEach((row, index) => (row.querySelector("legend").textContent = `Correlation ${index + 1}`));
   };
 
-  add.addEventListener("click", () => {
-    let number = inputs.children.length + 1;
-    while (form.elements[`input${number}-name`]) number += 1;
-    const row = form.querySelector("template").content.firstElementChild.cloneNode(true);
-    for (const element of row.querySelectorAll("*")) {
-      for (const attribute of element.attributes) attribute.value = attribute.value.replace("spare-row", `input${number}`);
-    }
-    inputs.append(row);
-    update();
-    row.querySelector("[name$=-name]").focus();
-  });
+  // Numbers are not used again, so that a correlation never passes to another input.
+  let number = 0;
+  for (const [kind, list] of Object.entries({ input: inputs, pair: pairs })) {
+    const add = form.querySelector(`[data-add=${kind}]`);
+    add.addEventListener("click", () => {
+      do number += 1;
+      while (form.querySelector(`[type=hidden][value=${kind}${number}]`));
+      const row = form.querySelector(`template[data-spare=${kind}]`).content.firstElementChild.cloneNode(true);
+      for (const element of row.querySelectorAll("*")) {
+        for (const attribute of element.attributes) attribute.value = attribute.value.replace("spare-row", `${kind}${number}`);
+      }
+      list.append(row);
+      update();
+      row.querySelector(".field :is(input, select)").focus();
+    });
+    list.addEventListener("click", ({ target }) => {
+      if (!target.matches("[data-remove]")) return;
+      target.closest("fieldset").remove();
+      changed();
+      update();
+      add.focus({ preventScroll: true });
+    });
+  }
 
-  inputs.addEventListener("click", ({ target }) => {
-    if (!target.matches("[data-remove]")) return;
-    target.closest("[data-input]").remove();
-    unsaved = true;
-    update();
-    add.focus({ preventScroll: true });
+  // Without an equation, % means relative; with one, it would be the result's unit. So it is never left to change its meaning.
+  let hadEquation = hasEquation();
+  let isUnitOffered = "offeredUnit" in form.dataset;
+  unit.addEventListener("input", () => (isUnitOffered = false));
+  equation.addEventListener("input", () => {
+    if (!hadEquation && hasEquation() && unit.value.trim() === "%") {
+      const hasFigures = [...inputs.querySelectorAll("[name$=_uncertainty], [name$=-half_width]")].some((field) => field.value);
+      if (hasFigures) relative.checked = true;
+      else if (isUnitOffered) unit.value = "";
+      if (hasFigures) for (const row of inputs.children) if (!row.querySelector("[name$=-unit]").value) row.querySelector("[name$=-relative]").checked = true;
+    } else if (hadEquation && !hasEquation() && (relative.checked || (isUnitOffered && !unit.value))) unit.value = "%";
+    hadEquation = hasEquation();
   });
+  relative.addEventListener("input", () => {
+    if (!relative.checked && unit.value.trim() === "%") unit.value = "";
+  });
+  form.addEventListener("input", update);
+  update();
+}
 
-  form.addEventListener("input", () => {
-    unsaved = true;
-    update();
-  });
+{
+  const form = document.querySelector("form[data-owner]");
+  let unsaved = "unsaved" in form.dataset;
+  const changed = () => (unsaved = true);
+  if ("budget" in form.dataset) editBudget(form, changed);
+
+  // A picture belongs to the owner of its text.
+  const tools = form.querySelector("[data-editor-tools]").dataset;
+  const nameOwner = () => {
+    const owner = form.elements.owner?.value ?? form.dataset.owner;
+    for (const url of ["previewUrl", "pictureUrl"]) tools[url] = `${tools[url].split("?")[0]}?owner=${owner}`;
+  };
+  form.elements.owner?.addEventListener("change", nameOwner);
+  nameOwner();
+
+  form.addEventListener("input", changed);
   form.addEventListener("submit", () => (unsaved = false));
   addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
-  update();
   form.querySelector("[aria-invalid]")?.focus();
 }

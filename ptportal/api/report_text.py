@@ -28,9 +28,9 @@ from ptportal.schemes.models import Round
 from ptportal.text.html import as_html
 from ptportal.text.manuscript import OutlineEntry
 from ptportal.text.parsing import picture_line
-from ptportal.text.pictures import LIMITS
+from ptportal.text.pictures import LIMITS, MEDIA_TYPES
 
-IMAGE = {(200, media_type): OpenApiTypes.BINARY for media_type in pictures.MEDIA_TYPES.values()}
+IMAGE = {(200, media_type): OpenApiTypes.BINARY for media_type in MEDIA_TYPES.values()}
 
 
 def typed_text() -> serializers.CharField:
@@ -199,7 +199,7 @@ class PictureList(PortalView):
     @extend_schema(responses=PictureSerializer(many=True))
     def get(self, request: Request) -> Response:
         """The provider's pictures."""
-        return self.paged(Picture.objects.visible_to(self.user), PictureSerializer)
+        return self.paged(Picture.objects.filter(lab=None), PictureSerializer)
 
     @extend_schema(request={"multipart/form-data": PictureInput}, responses={201: PictureSerializer})
     def post(self, request: Request) -> Response:
@@ -209,8 +209,6 @@ class PictureList(PortalView):
 
 @extend_schema(tags=["reports"])
 class PictureFile(PortalView):
-    staff_only = True
-
     @extend_schema(responses=IMAGE, operation_id="pictures_file")
     def get(self, request: Request, pk: int) -> FileResponse:
         """The picture, as it is printed."""

@@ -2,6 +2,7 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from ptportal.api import (
+    budget_reports,
     budgets,
     cases,
     evaluations,
@@ -79,6 +80,7 @@ urlpatterns = [
     path("rounds/<slug:slug>/", include(round_urls)),
     *studies.urlpatterns,
     *budgets.urlpatterns,
+    *budget_reports.urlpatterns,
     path("jobs/<uuid:pk>/", evaluations.JobDetail.as_view(), name="job"),
     path("audit/", labs.Audit.as_view(), name="audit"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),

@@ -3,7 +3,7 @@ from typing import Self
 from django.db import models
 
 from ptportal.accounts.models import Lab, Membership, User
-from ptportal.plans.budget_keys import Definition
+from ptportal.plans.budget_keys import Definition, ReportDefinition
 from scoring.budgets import Result
 
 
@@ -46,3 +46,23 @@ class Budget(models.Model):
 
     def used_by(self) -> list["Budget"]:
         return [other for other in Budget.objects.filter(lab=self.lab).defer("result") if self.pk in other.nested_ids]
+
+    def printed_in(self) -> list["BudgetReport"]:
+        return [each for each in BudgetReport.objects.filter(lab=self.lab) if self.pk in each.definition["budgets"]]
+
+
+class BudgetReport(models.Model):
+    """Several budgets of one owner, with a text around them."""
+
+    lab = models.ForeignKey(Lab, models.CASCADE, null=True, blank=True, related_name="+")  # None: the provider's
+    title = models.CharField(max_length=200)
+    definition: "models.JSONField[ReportDefinition, ReportDefinition]" = models.JSONField()  # each budget is its id
+    updated_at = models.DateTimeField(auto_now=True)
+
+    objects = BudgetQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["title", "id"]
+
+    def __str__(self) -> str:
+        return self.title

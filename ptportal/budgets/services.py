@@ -1,20 +1,21 @@
 """Saving, deleting and applying uncertainty budgets."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.db import transaction
 
 from ptportal.accounts.models import Lab, User
-from ptportal.budgets.models import Budget
+from ptportal.budgets.models import Budget, BudgetReport
 from ptportal.core import audit
 from ptportal.core.errors import Refused
-from ptportal.plans.budget_keys import Definition
-from ptportal.plans.budgets import evaluate_definition
+from ptportal.core.pictures import faults_of
+from ptportal.plans.budget_keys import TEXTS, Definition
+from ptportal.plans.budgets import BudgetProblem, Evaluated, Find, evaluate_definition
 from ptportal.problems import InputError, listed, quoted
 from ptportal.quantities.units import UnitError, conversion_factor
-from scoring.budgets import Result
+from ptportal.text.parsing import parse
 
 MAX_ID = 10**9  # beyond any budget's, and within both databases' integers
 
@@ -31,9 +32,16 @@ def owners(user: User) -> list[Lab | None]:
     return [None, *labs] if user.may_edit else [*labs]
 
 
-def evaluate(lab: Lab | None, definition: object, own_id: int | None = None) -> tuple[Definition, Result]:
+def evaluate(lab: Lab | None, definition: object, own_id: int | None = None) -> Evaluated:
     """Stores nothing. The definition may nest the owner's budgets by id, and comes back with them written out."""
+    return evaluate_definition("the budget", definition, finder(lab), own_id)
 
+
+def written_out(budget: Budget) -> Evaluated:
+    return evaluate(budget.lab, budget.definition, budget.pk)
+
+
+def finder(lab: Lab | None) -> Find:
     def find(reference: object, within: Hashable) -> tuple[Hashable, object]:
         if isinstance(reference, str):
             raise ValueError("The portal cannot open another file. Write the nested budget into this one.")
@@ -44,7 +52,14 @@ def evaluate(lab: Lab | None, definition: object, own_id: int | None = None) -> 
             raise ValueError("The owner of this budget has no such budget.")
         return found.pk, found.definition
 
-    return evaluate_definition("the budget", definition, find, own_id)
+    return find
+
+
+def check_texts(name: str, lab: Lab | None, definition: Mapping[str, object]) -> None:
+    texts = {key: parse(str(definition.get(key, ""))) for key in TEXTS}
+    faults = [(key, fault) for key, text in texts.items() for fault in faults_of(text, lab)]
+    if faults:
+        raise InputError(name, [BudgetProblem(fault.code, fault.message, None, key) for key, fault in faults])
 
 
 @transaction.atomic
@@ -68,7 +83,11 @@ def delete_budget(actor: User, budget: Budget) -> None:
     lock_budgets(actor, budget.lab, budget)
     if outer := budget.used_by():
         raise Refused(f"This budget is an input of {listed([quoted(each) for each in outer])}. Remove it there first.")
-    _record(actor, "budget.delete", budget, budget.definition, None)
+    if reports := budget.printed_in():
+        raise Refused(
+            f"This budget is in the report {listed([quoted(each) for each in reports])}. Remove it there first."
+        )
+    record(actor, "budget.delete", budget, budget.definition, None)
     budget.delete()
 
 
@@ -109,22 +128,23 @@ def lock_budgets(actor: User, lab: Lab | None, budget: Budget | None = None) -> 
 def _store(actor: User, budget: Budget, definition: Any) -> Budget:
     """`definition` is as it was sent: only there can a nested table be told from the id of a saved budget."""
     tidied, result = evaluate(budget.lab, definition, budget.pk)
+    check_texts("the budget", budget.lab, tidied)
     for row, given in zip(tidied["inputs"], definition["inputs"], strict=True):
-        if isinstance(written_out := row.get("budget"), dict):
+        if isinstance(in_full := row.get("budget"), dict):
             inner = given["budget"]
-            row["budget"] = _store_nested(actor, budget, inner, written_out) if isinstance(inner, dict) else inner
+            row["budget"] = store_within(actor, budget, inner, in_full) if isinstance(inner, dict) else inner
     action, before = ("budget.change", budget.definition) if budget.pk else ("budget.create", None)
     budget.name, budget.definition, budget.result = tidied["name"], tidied, result.as_dict()
     budget.save()
-    _record(actor, action, budget, before, tidied)
+    record(actor, action, budget, before, tidied)
     return budget
 
 
-def _store_nested(actor: User, outer: Budget, definition: object, written_out: Definition) -> int:
+def store_within(actor: User, outer: Budget, definition: object, in_full: Definition) -> int:
     """A budget written inside another is stored on its own, where the editor can reach it, unless it is already."""
-    for twin in Budget.objects.filter(lab=outer.lab, name=written_out["name"]):
+    for twin in Budget.objects.filter(lab=outer.lab, name=in_full["name"]):
         try:
-            if twin != outer and evaluate(outer.lab, twin.definition, outer.pk)[0] == written_out:
+            if twin != outer and evaluate(outer.lab, twin.definition, outer.pk).definition == in_full:
                 return twin.pk
         except InputError:  # it contains the outer budget
             continue
@@ -133,15 +153,15 @@ def _store_nested(actor: User, outer: Budget, definition: object, written_out: D
 
 def _refresh(budget: Budget) -> Budget:
     try:
-        budget.result = evaluate(budget.lab, budget.definition, budget.pk)[1].as_dict()
+        budget.result = written_out(budget).result.as_dict()
     except InputError as error:
         raise Refused(f"This would break {quoted(budget)}, which uses it. There, {error.problems[0]}") from error
     budget.save(update_fields=["result", "updated_at"])
     return budget
 
 
-def _record(actor: User, action: str, budget: Budget, before: Definition | None, after: Definition | None) -> None:
+def record(actor: User, action: str, budget: Budget | BudgetReport, before: object, after: object) -> None:
     if budget.lab:  # organisers read the trail
-        audit.record(actor, action, f"a budget of {budget.lab}")
+        audit.record(actor, action, f"a {budget._meta.verbose_name} of {budget.lab}")
     else:
         audit.record(actor, action, budget, before=before, after=after)

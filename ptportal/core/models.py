@@ -117,13 +117,15 @@ class Validation(Immutable):
 
 class PictureQuerySet(ImmutableQuerySet):
     def visible_to(self, user: Any) -> Self:
-        """Labs see a picture only within a document."""
-        return self.all() if user.may_see_all else self.none()
+        """Labs see the provider's only within a document. A lab's own are hidden even from organisers."""
+        own = models.Q(lab__in=user.memberships.values("lab"))
+        return self.filter(own | models.Q(lab=None) if user.may_see_all else own)
 
 
 class Picture(Immutable):
-    """The provider's logo, or a picture for its texts. Since it never changes, its id stands for what is printed."""
+    """The provider's logo, or a picture for a text. Since it never changes, its id stands for what is printed."""
 
+    lab = models.ForeignKey("accounts.Lab", models.CASCADE, null=True, related_name="+")  # None: the provider's
     name = models.CharField(max_length=200)  # of the file that was uploaded
     file = models.FileField()
     sha256 = models.CharField(max_length=64)

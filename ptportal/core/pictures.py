@@ -1,6 +1,7 @@
 """Stores pictures, and gets them for the texts that show them."""
 
 import io
+from typing import Any
 
 from django.db import transaction
 from django.http import FileResponse
@@ -11,12 +12,10 @@ from ptportal.core.models import Picture, Provider
 from ptportal.problems import InputError, Problem, Refusal
 from ptportal.tables.model import File
 from ptportal.text import model, parsing
-from ptportal.text.pictures import LONGEST_SIDE, LONGEST_SIDE_OF_LOGO, redraw
-
-MEDIA_TYPES = {"png": "image/png", "jpg": "image/jpeg"}
+from ptportal.text.pictures import LONGEST_SIDE, LONGEST_SIDE_OF_LOGO, MEDIA_TYPES, redraw
 
 
-def add_picture(actor: object, upload: File, longest_side: int = LONGEST_SIDE) -> Picture:
+def add_picture(actor: object, upload: File, longest_side: int = LONGEST_SIDE, *, lab: Any = None) -> Picture:
     """The uploaded file itself is not kept: its metadata may say who took it, and where."""
     try:
         drawn = redraw(upload.data, longest_side)
@@ -25,13 +24,17 @@ def add_picture(actor: object, upload: File, longest_side: int = LONGEST_SIDE) -
     stored = keep(drawn.data)
     with transaction.atomic():
         picture = Picture.objects.create(
+            lab=lab,
             name=printable_name(upload.name),
             extension=drawn.extension,
             width=drawn.width,
             height=drawn.height,
             **stored,
         )
-        audit.record(actor, "picture.add", picture, after={"sha256": picture.sha256})
+        if lab:  # organisers read the trail
+            audit.record(actor, "picture.add", f"a picture of {lab}")
+        else:
+            audit.record(actor, "picture.add", picture, after={"sha256": picture.sha256})
     return picture
 
 
@@ -57,10 +60,10 @@ def image_of(picture: Picture) -> model.Image:
     )
 
 
-def faults_of(text: model.Text) -> list[Problem]:
-    """What would keep it from being printed."""
+def faults_of(text: model.Text, lab: Any = None) -> list[Problem]:
+    """What would keep it from being printed. A text may show only its owner's pictures: a lab's, or the provider's."""
     named = {block["id"] for block in model.pictures(text)}
-    unknown = named - set(Picture.objects.filter(pk__in=named).values_list("pk", flat=True))
+    unknown = named - set(Picture.objects.filter(pk__in=named, lab=lab).values_list("pk", flat=True))
     faults = [Problem("unknown_picture", f"There is no picture {id}. Upload it first.") for id in sorted(unknown)]
     if not parsing.tables_fit(text):
         most = f"{parsing.MAX_COLUMNS} columns and {parsing.MAX_ROWS} rows"

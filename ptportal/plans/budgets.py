@@ -1,18 +1,34 @@
 """Reads a budget's definition, which is the same in TOML, in JSON and from the editor, and writes it as TOML."""
 
 from collections.abc import Callable, Collection, Hashable, Mapping
+from dataclasses import fields as fields_of
+from dataclasses import replace
 from datetime import date
-from typing import Any, cast
+from functools import lru_cache
+from typing import Any, NamedTuple, cast
 
 import tomli_w
 
-from ptportal.plans.budget_keys import BUDGET_KEYS, DISTRIBUTIONS, INPUT_KEYS, Definition, InputDefinition
+from ptportal.plans.budget_keys import (
+    BUDGET_KEYS,
+    DISTRIBUTIONS,
+    INPUT_KEYS,
+    REPORT_KEYS,
+    Definition,
+    InputDefinition,
+    ReportDefinition,
+)
+from ptportal.plans.budget_warnings import warnings_about
+from ptportal.plans.calibration_table import entries
 from ptportal.plans.keys import Keys, Reading, read_table
 from ptportal.plans.toml import parse_toml
 from ptportal.problems import InputError, Problem, quoted
 from ptportal.quantities.units import conversion_factor
 from ptportal.tables.model import File, Limits
 from scoring import budgets
+from scoring.budgets.estimates import DIVISORS
+from scoring.budgets.model import PERCENT
+from scoring.budgets.monte_carlo import SEED
 
 # Given a reference and the identity of the budget that makes it: the identity and definition of the one it names.
 Find = Callable[[object, Hashable], tuple[Hashable, object]]
@@ -29,6 +45,20 @@ class BudgetProblem(Problem):
         return ", ".join(filter(None, parts))
 
 
+class Evaluated(NamedTuple):
+    definition: Definition  # with every nested budget written out
+    result: budgets.Result
+
+    def nested(self) -> list["Evaluated"]:
+        """Those within it, at any depth, each once."""
+        found: list[Evaluated] = []
+        for given, row in zip(self.definition["inputs"], self.result.inputs, strict=True):
+            if isinstance(definition := given.get("budget"), dict):
+                inner = Evaluated(definition, budgets.Result.from_dict(row.details["budget"]))
+                found += [each for each in (inner, *inner.nested()) if each not in found]
+        return found
+
+
 def read_toml(file: File) -> dict[str, object]:
     """The file's tables, not yet checked."""
     if len(file.data) > BUDGET_FILE.max_bytes:
@@ -36,7 +66,7 @@ def read_toml(file: File) -> dict[str, object]:
     return parse_toml(file.name, file.data, "budget")
 
 
-def write_toml(definition: Definition) -> bytes:
+def write_toml(definition: Definition | ReportDefinition) -> bytes:
     return tomli_w.dumps(definition).encode()
 
 
@@ -49,15 +79,45 @@ def checked_definition(name: str, given: object, find: Find = no_references, ide
     return _Reader(name, find).budget(given, (identity,))
 
 
-def evaluate_definition(
-    name: str, given: object, find: Find = no_references, identity: Hashable = None
-) -> tuple[Definition, budgets.Result]:
-    """The checked definition, and its result. Raises InputError."""
+def evaluate_definition(name: str, given: object, find: Find = no_references, identity: Hashable = None) -> Evaluated:
+    """Raises InputError."""
     definition = checked_definition(name, given, find, identity)
     try:
-        return definition, budgets.evaluate(_for_scoring(definition), _convert)
+        result = budgets.evaluate(_for_scoring(definition), _convert)
     except budgets.BudgetError as error:
         raise InputError(name, [BudgetProblem("budget", str(error), error.number, error.key)]) from error
+    return Evaluated(definition, replace(result, warnings=warnings_about(result)))
+
+
+def evaluate_report(
+    name: str, given: object, find: Find = no_references, identity: Hashable = None
+) -> tuple[ReportDefinition, list[Evaluated]]:
+    """The report with its budgets written out, and their results. Raises InputError."""
+    if not isinstance(given, dict):
+        raise InputError(name, [BudgetProblem("budget", "A report is a table with a title and budgets.")])
+    values, faults = _read(given, REPORT_KEYS, ["title", "budgets"])
+    evaluated = []
+    for number, each in enumerate(values.get("budgets", ()), 1):
+        try:
+            own, table = (identity, each) if isinstance(each, dict) else find(each, identity)
+            evaluated.append(evaluate_definition(name, table, find, own))
+        except InputError as error:
+            faults.setdefault("budgets", f"In budget {number}: {error.problems[0]}")
+        except ValueError as error:
+            faults.setdefault("budgets", f"Budget {number}: {error}")
+    if faults:
+        raise InputError(name, [BudgetProblem("budget", message, None, key) for key, message in faults.items()])
+    return cast(ReportDefinition, values | {"budgets": [each.definition for each in evaluated]}), evaluated
+
+
+def monte_carlo(definition: Definition) -> budgets.MonteCarlo:
+    """Of a definition that has been evaluated."""
+    return _simulate(_for_scoring(definition), definition.get("seed", SEED))
+
+
+@lru_cache(maxsize=32)  # a page and its PDF ask for the same
+def _simulate(budget: budgets.Budget, seed: int) -> budgets.MonteCarlo:
+    return budgets.simulate(budget, _convert, seed=seed)
 
 
 def _convert(source: str, target: str) -> float:
@@ -122,7 +182,9 @@ def _read(table: Mapping[str, object], keys: Keys, required: Collection[str], ne
     """In the order of `keys`, and without what is null, empty or switched off. A fault is a sentence of its own."""
     given = {name: value for name, value in table.items() if value is not None or name not in keys}
     read, clauses = read_table(given, keys, nested=nested)
-    values = {name: read[name] for name in keys if name in read and read[name] != "" and read[name] is not False}
+    values = {
+        name: read[name] for name in keys if name in read and read[name] not in ("", []) and read[name] is not False
+    }
     faults = {name: clause[:1].upper() + clause[1:] for name, clause in clauses.items()}
     for name in required:
         if name not in values:
@@ -136,12 +198,22 @@ def _head(table: Mapping[str, object]) -> Reading:
         faults["coverage_probability"] = "Give a coverage factor or a coverage probability, not both."
     if "value" in values and "equation" in values:
         faults["value"] = "The equation gives the value, so leave this out."
+    if "relative" in values and values.setdefault("unit", PERCENT) != PERCENT:
+        faults["unit"] = "A relative budget is in %, so leave this out."
     return Reading(values, faults)
 
 
+def _implied(row: Mapping[str, object], has_equation: bool) -> str:
+    """The distribution of an input that names none."""
+    if has_equation and "value" in row and row.keys() <= set(DISTRIBUTIONS["constant"].keys):
+        return "constant"
+    return next((key for key in ("readings", "budget", "calibrations") if key in row), "normal")
+
+
 def _input(row: Mapping[str, object], has_equation: bool) -> Reading:
-    implied = next((key for key in ("readings", "budget") if key in row), "normal")
-    chosen = _read({"distribution": row.get("distribution") or implied}, INPUT_KEYS, [])
+    if "budget" in row and row.get("distribution") in list(DIVISORS):
+        row = {"taken_as": row["distribution"], **row, "distribution": "budget"}
+    chosen = _read({"distribution": row.get("distribution") or _implied(row, has_equation)}, INPUT_KEYS, [])
     if chosen.faults:
         return chosen
     name = chosen.values["distribution"]
@@ -155,7 +227,7 @@ def _input(row: Mapping[str, object], has_equation: bool) -> Reading:
     if name == "normal":
         stated = values.keys() | faults.keys()
         if ("standard_uncertainty" in stated) == ("expanded_uncertainty" in stated):
-            faults.setdefault("standard_uncertainty", "Give either u, or U with its k.")
+            faults.setdefault("standard_uncertainty", "Give either u, or U with its k. An exact constant needs none.")
         elif ("expanded_uncertainty" in stated) != ("coverage_factor" in stated):
             faults.setdefault("coverage_factor", "U needs its k, and u needs none.")
     if has_equation and "sensitivity" in values:
@@ -165,7 +237,13 @@ def _input(row: Mapping[str, object], has_equation: bool) -> Reading:
 
 def _for_scoring(definition: Definition) -> budgets.Budget:
     """A key has the name of its field in `scoring`."""
-    fields: dict[str, Any] = {**definition, "inputs": tuple(map(_input_for_scoring, definition["inputs"]))}
+    calculated = {field.name for field in fields_of(budgets.Budget)}
+    fields: dict[str, Any] = {key: value for key, value in definition.items() if key in calculated}
+    fields["inputs"] = tuple(map(_input_for_scoring, definition["inputs"]))
+    fields["correlations"] = tuple(
+        budgets.Correlation((pair["between"][0], pair["between"][1]), pair["coefficient"])
+        for pair in definition.get("correlations", ())
+    )
     return budgets.Budget(**fields)
 
 
@@ -173,10 +251,26 @@ def _input_for_scoring(row: InputDefinition) -> budgets.Input:
     fields: dict[str, Any] = {key: tuple(value) if isinstance(value, list) else value for key, value in row.items()}
     if "budget" in fields:
         fields["budget"] = _for_scoring(fields["budget"])
+    for key in fields.keys() & {"start", "end", "date"}:
+        fields[key] = date.fromisoformat(fields[key])
+    if "calibrations" in row:
+        fields["calibrations"] = _calibrations(row)
+        fields.pop("nominal", None)
     if row["distribution"] == "drift":
         own = (*DISTRIBUTIONS["drift"].required, *DISTRIBUTIONS["drift"].optional)
-        drift = {key: fields.pop(key) for key in own if key in fields}
-        for key in drift.keys() & {"start", "end", "date"}:
-            drift[key] = date.fromisoformat(drift[key])
-        fields["drift"] = budgets.Drift(**drift)
+        fields["drift"] = budgets.Drift(**{key: fields.pop(key) for key in own if key in fields})
     return budgets.Input(**fields)
+
+
+def _calibrations(row: InputDefinition) -> tuple[budgets.Calibration, ...]:
+    """The table has responses if there is a nominal one, and else deviations in %."""
+    return tuple(
+        budgets.Calibration(
+            instrument=entry.instrument,
+            occasion=entry.occasion,
+            response=entry.figure / row["nominal"] if "nominal" in row else 1 + entry.figure / 100,
+            date=entry.date,
+            is_after_adjustment=entry.is_after_adjustment,
+        )
+        for entry in entries(row["calibrations"])
+    )

@@ -180,6 +180,12 @@ def _parse(text: str) -> _Unit | None:
     return _Unit(size, net, None if net else numerator)
 
 
+def size_and_dimension(unit: str) -> tuple[float, Dimension] | None:
+    """In base units, for multiplying units. None unless it is a plain product."""
+    found = _parse(without_basis(unit))
+    return (found.size, found.dimension) if found else None
+
+
 def _obstacle(source: _Unit, target: _Unit) -> str:
     """Why two units do not convert, or "" when they do."""
     if source.dimension == target.dimension:

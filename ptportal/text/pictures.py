@@ -14,6 +14,7 @@ LONGEST_SIDE = 2400  # pixels, which fill a page at over 240 dpi
 LONGEST_SIDE_OF_LOGO = 600  # it is small in print, and every lab's documents hold it
 LARGEST_PNG = 1_000_000  # bytes; beyond, it is a photograph or a scan, which JPEG suits
 FORMATS = ("PNG", "JPEG", "GIF", "WEBP", "TIFF", "BMP")
+MEDIA_TYPES = {"png": "image/png", "jpg": "image/jpeg"}  # of what it becomes
 LIMITS = f"PNG, JPEG, GIF, WebP, TIFF or BMP, of up to {MAX_BYTES >> 20} MB and {MAX_PIXELS // 10**6} million pixels"
 _TOO_MANY_PIXELS = f"The picture has more than {MAX_PIXELS // 10**6} million pixels. Save it at a smaller size."
 

@@ -1,6 +1,6 @@
 """The editor of formatted text, its preview and its pictures, for any page that includes parts/editor.html."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from django import forms
@@ -8,6 +8,7 @@ from django.http import HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_POST
 
+from ptportal.accounts.models import Lab
 from ptportal.accounts.permissions import Permission
 from ptportal.core import pictures
 from ptportal.core.errors import Refused
@@ -47,9 +48,13 @@ def posted_picture(request: Request, field: str) -> File:
 @staff_page(to_post=Permission.EDIT)
 @require_POST
 def new_picture(request: Request) -> HttpResponse:
-    """Gives editor.js the line to insert, or else what to say."""
+    return uploaded_picture(request, lambda: None)
+
+
+def uploaded_picture(request: Request, owner: Callable[[], Lab | None]) -> HttpResponse:
+    """Gives editor.js the line to insert, or else what to say. `owner` may refuse too."""
     try:
-        picture = pictures.add_picture(request.user, posted_picture(request, "file"))
+        picture = pictures.add_picture(request.user, posted_picture(request, "file"), lab=owner())
     except (Refused, InputError) as refused:
         return JsonResponse({"refusal": as_input_error(refused).problems[0].message})
     return JsonResponse({"line": picture_line(picture.pk)})

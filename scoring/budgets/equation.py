@@ -14,7 +14,7 @@ SYMBOL = re.compile(r"[^\W\d][^\W²³]*")
 _NUMBER = re.compile(r"(?:[0-9]+(?:[.,][0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _TOKEN = re.compile(rf"{_NUMBER.pattern}|[²³]|{SYMBOL.pattern}|\*\*|\S")
 _SPELLINGS = {"**": "^", "×": "*", "·": "*", "−": "-", "–": "-", "÷": "/"}
-_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
 class Step(NamedTuple):
@@ -30,7 +30,7 @@ class _Parser:
     """Recursive descent, writing the steps in postfix order."""
 
     def __init__(self, text: str) -> None:
-        self.tokens = [_SPELLINGS.get(token, token) for token in reversed(_TOKEN.findall(text))]
+        self.tokens = tokens(text)[::-1]
         self.steps: list[Step] = []
 
     def take(self, *wanted: str) -> str:
@@ -91,6 +91,11 @@ class _Parser:
         _refuse(f'"{shown}" is not expected here. Join numbers and symbols with + - * / ^ and brackets.')
 
 
+def tokens(text: str) -> list[str]:
+    """Its numbers, names and signs, each sign in one spelling."""
+    return [_SPELLINGS.get(token, token) for token in _TOKEN.findall(text)]
+
+
 def parse(text: str) -> list[Step]:
     if len(text) > MAX_LENGTH:
         _refuse(f"The equation is longer than {MAX_LENGTH} characters. Move a part into a budget of its own.")
@@ -110,7 +115,7 @@ def calculate(steps: list[Step], quantities: Mapping[str, Any]) -> Any:
         for kind, text in steps:
             if kind == "operator":
                 right = stack.pop()
-                operation: Callable[[Any, Any], Any] = _OPERATORS.get(text, _power)
+                operation: Callable[[Any, Any], Any] = OPERATORS.get(text, _power)
                 result = operation(stack.pop(), right)
             elif kind == "function":
                 result = _function(text, stack.pop())

@@ -1,10 +1,11 @@
 """Each kind of input as a value, a standard uncertainty and degrees of freedom."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import sqrt
 from statistics import fmean, stdev
 
 from scoring.budgets import corrections
+from scoring.budgets.calibrations import correction
 from scoring.budgets.model import PERCENT, DatedFactor, Details, Drift, FittedLine, Input, Result
 
 DIVISORS = {"rectangular": sqrt(3), "triangular": sqrt(6)}  # GUM 4.3.7 and 4.3.9
@@ -18,27 +19,42 @@ class Estimate:
     unit: str
     in_percent: bool = False  # u is in % of the value, not in its unit
     details: Details = field(default_factory=Details)
+    divisor: float = 1.0  # by which the stated figure became u
+    shape: str = "normal"  # or one of DIVISORS
+
+
+def _within(half_width: float, shape: str, found: Estimate) -> Estimate:
+    return replace(found, u=half_width / DIVISORS[shape], divisor=DIVISORS[shape], shape=shape)
 
 
 def estimate(given: Input) -> Estimate:
     if given.drift:
         return _drift(given.drift)
+    if given.calibrations:
+        factor, half_width, details = correction(given)
+        return _within(half_width, "rectangular", Estimate(factor, 0.0, None, "", in_percent=True, details=details))
     if given.standards:
         return _calibration(given)
     if given.readings:  # GUM 4.2
         n = len(given.readings)
-        u = stdev(given.readings) / (1 if given.single_reading else sqrt(n))
-        return Estimate(fmean(given.readings), u, n - 1, given.unit)
+        divisor = 1.0 if given.single_reading else sqrt(n)
+        return Estimate(fmean(given.readings), stdev(given.readings) / divisor, n - 1, given.unit, divisor=divisor)
+    u = given.standard_uncertainty or 0.0
+    found = Estimate(given.value, u, given.degrees_of_freedom, given.unit, given.relative)
     if given.half_width is not None:
-        u = given.half_width / DIVISORS[given.distribution]
-    elif given.expanded_uncertainty is not None and given.coverage_factor:  # GUM 4.3.3
-        u = given.expanded_uncertainty / given.coverage_factor
-    else:
-        u = given.standard_uncertainty or 0.0
-    return Estimate(given.value, u, given.degrees_of_freedom, given.unit, given.relative)
+        return _within(given.half_width, given.distribution, found)
+    if given.expanded_uncertainty is not None and given.coverage_factor:  # GUM 4.3.3
+        return replace(found, u=given.expanded_uncertainty / given.coverage_factor, divisor=given.coverage_factor)
+    return found
 
 
 def nested_estimate(given: Input, inner: Result, in_percent: bool) -> Estimate:
+    """Its standard uncertainty may be taken as a half-width, as NPL report DQL-AS 037 does in section 4."""
+    found = _nested(given, inner, in_percent)
+    return _within(found.u, given.taken_as, found) if given.taken_as in DIVISORS else found
+
+
+def _nested(given: Input, inner: Result, in_percent: bool) -> Estimate:
     """A budget in % with no value of its own stands for a factor of 1."""
     value = given.value if given.value is not None else inner.value
     u, details = inner.standard_uncertainty, Details(budget=inner.as_dict())
@@ -68,7 +84,8 @@ def _drift(drift: Drift) -> Estimate:
     factor = corrections.drift_factor(drift, day)
     factors = [DatedFactor(date=str(each), factor=value) for each, value in corrections.monthly_factors(drift).items()]
     u = 100 * corrections.drift_uncertainty(drift)
-    return Estimate(factor, u, None, "", in_percent=True, details=Details(date=str(day), factors=factors))
+    details, shape = Details(date=str(day), factors=factors), "rectangular"
+    return Estimate(factor, u, None, "", in_percent=True, details=details, divisor=DIVISORS[shape], shape=shape)
 
 
 def uncertainty_unit(found: Estimate) -> str:

@@ -80,6 +80,69 @@ class Drift:
 
 
 @dataclass(frozen=True)
+class Calibration:
+    """One instrument's response on one occasion.
+
+    Attributes
+    ----------
+    instrument, occasion : str
+    response : float
+        Over the nominal one: a deviation of −38 % is 0.62.
+    date : datetime.date, optional
+    is_after_adjustment : bool
+        Whether the change since the calibration before is a service's doing, and no drift.
+
+    References
+    ----------
+    NPL report DQL-AS 037 (2007), Tables 1 and 3.
+
+    Examples
+    --------
+    Halfway from 1 to 0.6 the response is 0.8, so a result is multiplied by 1.25.
+
+    >>> from scoring.budgets import evaluate
+    >>> history = (Calibration("A", "2005", 1.0), Calibration("A", "2006", 0.6))
+    >>> evaluate(Budget("Span", (Input("Drift", "calibrations", calibrations=history),), unit="%")).inputs[0].value
+    1.25
+    """
+
+    instrument: str
+    occasion: str
+    response: float
+    date: datetime.date | None = None
+    is_after_adjustment: bool = False
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """The correlation of two inputs of one budget.
+
+    Attributes
+    ----------
+    between : tuple of two str
+        Their symbols or names.
+    coefficient : float
+        r, from −1 to 1.
+
+    References
+    ----------
+    JCGM 100:2008 (GUM), 5.2.2.
+
+    Examples
+    --------
+    With r = 1, uncertainties of 3 and 4 add up to 7.
+
+    >>> from scoring.budgets import evaluate
+    >>> inputs = (Input("a", standard_uncertainty=3.0), Input("b", standard_uncertainty=4.0))
+    >>> evaluate(Budget("Sum", inputs, correlations=(Correlation(("a", "b"), 1.0),))).standard_uncertainty
+    7.0
+    """
+
+    between: tuple[str, str]
+    coefficient: float
+
+
+@dataclass(frozen=True)
 class Input:
     """One source of uncertainty. Give the fields of its distribution, and no others.
 
@@ -88,7 +151,8 @@ class Input:
     name, symbol : str
         In an equation it goes by its symbol, or else by its name.
     distribution : str
-        "normal", "rectangular", "triangular", "readings", "calibration_line", "drift" or "budget".
+        "normal", "rectangular", "triangular", "readings", "calibration_line", "drift", "calibrations", "budget" or
+        "constant".
     value : float, optional
         Needed in an equation, and to make an uncertainty relative or absolute.
     unit : str
@@ -110,6 +174,13 @@ class Input:
     drift : Drift, optional
     budget : Budget, optional
         Another budget, whose result is this input.
+    taken_as : str
+        "rectangular" or "triangular", to take that budget's standard uncertainty as the half-width of one.
+    calibrations : tuple of Calibration
+        In the order of time. The factor is that of `instrument` on `date`, or else halfway through its last period.
+        With several instruments and none chosen, it is 1. `half_width_percent` is as in `Drift`.
+    note : str
+        Where the figure comes from.
 
     References
     ----------
@@ -143,6 +214,12 @@ class Input:
     responses: tuple[float, ...] = ()
     drift: Drift | None = None
     budget: Budget | None = None
+    taken_as: str = ""
+    calibrations: tuple[Calibration, ...] = ()
+    instrument: str = ""
+    date: datetime.date | None = None
+    half_width_percent: float | None = None
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -153,7 +230,7 @@ class Budget:
     ----------
     name, note : str
     inputs : tuple of Input
-        They are taken to be independent.
+        They are taken to be independent, but for `correlations`.
     unit : str
         Of the result. Without an equation, "%" makes the budget relative.
     equation : str
@@ -163,6 +240,10 @@ class Budget:
     coverage_factor : float
     coverage_probability : float, optional
         A fraction. If given, it decides the coverage factor.
+    correlations : tuple of Correlation
+    relative : bool
+        With an equation and the unit "%": whether the uncertainty is given in % of the result. An input that is only
+        a factor then needs no value.
 
     References
     ----------
@@ -186,6 +267,8 @@ class Budget:
     coverage_factor: float = 2.0
     coverage_probability: float | None = None
     note: str = ""
+    correlations: tuple[Correlation, ...] = ()
+    relative: bool = False
 
     @property
     def in_percent(self) -> bool:
@@ -204,6 +287,28 @@ class DatedFactor(TypedDict):
     factor: float
 
 
+class Period(TypedDict):
+    """Between two calibrations of one instrument."""
+
+    instrument: str
+    start: str
+    end: str
+    drift: float  # the change in response, in % of the nominal one
+    factor: float  # halfway
+    half_width_percent: float  # half the change, in % of the response halfway
+
+
+class CorrelationTerm(TypedDict):
+    between: list[str]
+    coefficient: float
+    share: float | None  # 2 r c₁u₁ c₂u₂ over the combined variance; it may be negative
+
+
+class Caution(TypedDict):
+    code: str
+    message: str
+
+
 class Details(TypedDict, total=False):
     """What lies behind a calculated input, as JSON."""
 
@@ -211,6 +316,8 @@ class Details(TypedDict, total=False):
     line: FittedLine
     date: str  # for which a drift is corrected
     factors: list[DatedFactor]
+    periods: list[Period]
+    instrument: str  # whose factor it is
 
 
 @dataclass(frozen=True)
@@ -234,7 +341,10 @@ class Contribution:
     share : float or None
         Of the combined variance, as a fraction. None if that is zero.
     details : dict
-        A nested "budget", a fitted "line", or a drift's "date" and "factors".
+        A nested "budget", a fitted "line", or a drift's "date", "factors", "periods" and "instrument".
+    stated, divisor : float or None
+        The figure that was given, such as U, a half-width or the readings' s, and what it is divided by. It is in
+        `stated_unit`. Both are None for a constant.
 
     References
     ----------
@@ -263,6 +373,9 @@ class Contribution:
     contribution: float
     share: float | None
     details: Details = field(default_factory=Details)
+    stated: float | None = None
+    stated_unit: str = ""
+    divisor: float | None = None
 
 
 @dataclass(frozen=True)
@@ -271,7 +384,7 @@ class Result:
 
     Attributes
     ----------
-    name, unit, equation, coverage_probability
+    name, unit, equation, coverage_probability, relative
         As in the `Budget`. The equation is None if there is none.
     value : float or None
         From the equation, or else as stated.
@@ -282,6 +395,10 @@ class Result:
     relative_standard_uncertainty : float or None
         A fraction; None where the value is zero or unknown.
     inputs : list of Contribution
+    correlations : list of dict
+        Each with its "between", "coefficient" and "share". With the inputs' shares, these add up to 1.
+    warnings : list of dict
+        Each with a "code" and a "message". `evaluate` knows no units, and leaves this to its caller.
 
     References
     ----------
@@ -310,6 +427,9 @@ class Result:
     degrees_of_freedom: float | None
     relative_standard_uncertainty: float | None
     inputs: list[Contribution]
+    relative: bool = False
+    correlations: list[CorrelationTerm] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
 
     @property
     def in_percent(self) -> bool:
@@ -332,4 +452,4 @@ class Result:
 
 def _in_percent(budget: Budget | Result) -> bool:
     """Whether its uncertainties are in % of the value. An equation's result in %, such as a recovery, is an amount."""
-    return budget.unit == PERCENT and not budget.equation
+    return budget.unit == PERCENT and (budget.relative or not budget.equation)

@@ -1,12 +1,12 @@
-"""The law of propagation for independent inputs (GUM 5.1.2), and Welch-Satterthwaite (GUM G.4.1), both by GTC."""
+"""The law of propagation (GUM 5.1.2 and 5.2.2), and Welch-Satterthwaite (GUM G.4.1), both by GTC."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from math import floor, inf, isfinite
-from typing import Any
+from math import floor, inf, isclose, isfinite
+from typing import Any, NamedTuple
 
-from scoring.budgets import equation
+from scoring.budgets import correlation, equation
 from scoring.budgets.estimates import Estimate, estimate, nested_estimate, uncertainty_unit
 from scoring.budgets.model import PERCENT, Budget, BudgetError, Contribution, Input, Result
 
@@ -16,13 +16,22 @@ OUT_OF_RANGE = "These numbers are too large or too small to work with. Choose ot
 ROUNDING = 1e-9  # so that 4 degrees of freedom, calculated as 3.9999999999, are not truncated to 3
 
 
-def _no_conversion(source: str, target: str) -> float:
+class Term(NamedTuple):
+    """An input, ready for the budget's model."""
+
+    stated: Estimate  # as it was given
+    found: Estimate  # with u in the unit of the budget's table
+    value: float  # for the model
+    step: float = 1.0  # how far one of that unit moves the value
+
+
+def no_conversion(source: str, target: str) -> float:
     if source != target:
         raise ValueError(f"{source} is not {target}.")
     return 1.0
 
 
-def evaluate(budget: Budget, convert: Convert = _no_conversion) -> Result:
+def evaluate(budget: Budget, convert: Convert = no_conversion) -> Result:
     """Combines a budget's inputs into a standard and an expanded uncertainty.
 
     Parameters
@@ -55,22 +64,28 @@ def evaluate(budget: Budget, convert: Convert = _no_conversion) -> Result:
     >>> result.value, round(result.standard_uncertainty, 6), round(result.expanded_uncertainty, 6)
     (50.0, 2.5, 5.0)
     """
-    estimates, weights = [], []
+    terms, model = prepare(budget, convert)
+    with _blaming(None):
+        return _propagate(budget, terms, model)
+
+
+def prepare(budget: Budget, convert: Convert) -> tuple[list[Term], Model]:
+    """The inputs, and the function that combines them: the equation, or else a weighted sum."""
+    terms, weights = [], []
     for number, given in enumerate(budget.inputs, 1):
         with _blaming(number):
-            found = _estimate(given, convert)
+            stated = _estimate(given, convert)
             if budget.equation:
-                found = _absolute(found)
+                terms.append(_relative_term(stated) if budget.in_percent else _absolute_term(stated))
             else:
-                found, weight = _weighted(budget, given, found, convert)
+                found, weight = _weighted(budget, given, stated, convert)
+                terms.append(Term(stated, found, found.value or 0.0))
                 weights.append(weight)
-            estimates.append(found)
 
     def weighted_sum(quantities: Sequence[Any]) -> Any:
         return sum(weight * quantity for weight, quantity in zip(weights, quantities, strict=True))
 
-    with _blaming(None):
-        return _propagate(budget, estimates, _equation(budget) if budget.equation else weighted_sum)
+    return terms, _equation(budget) if budget.equation else weighted_sum
 
 
 @contextmanager
@@ -100,8 +115,25 @@ def _absolute(found: Estimate) -> Estimate:
     return replace(found, u=found.u * abs(found.value) / 100, in_percent=False) if found.in_percent else found
 
 
+def _absolute_term(stated: Estimate) -> Term:
+    found = _absolute(stated)
+    return Term(stated, found, found.value or 0.0)
+
+
+def _relative_term(stated: Estimate) -> Term:
+    """An input without a value is a factor of 1, whose uncertainty is in %."""
+    if stated.value is None:
+        if stated.u and not stated.in_percent and (stated.details or stated.unit not in ("", PERCENT)):
+            raise BudgetError("To turn this uncertainty into %, the input needs a value.", "value")
+        stated = replace(stated, in_percent=True)
+    value = 1.0 if stated.value is None else stated.value
+    return Term(stated, stated, value, abs(value) / 100 if stated.in_percent else 1.0)
+
+
 def _weighted(budget: Budget, given: Input, found: Estimate, convert: Convert) -> tuple[Estimate, float]:
     """Without an equation: the stated coefficient, or else what brings the input into the budget's unit."""
+    if given.distribution == "constant":
+        return found, 1.0
     if given.relative and given.value is not None and not budget.in_percent:
         found = _absolute(found)
     if given.sensitivity is not None:
@@ -115,7 +147,7 @@ def _weighted(budget: Budget, given: Input, found: Estimate, convert: Convert) -
         return replace(found, unit=budget.unit), 1.0
     unit = uncertainty_unit(found)
     # An equation's result in %, such as a recovery, is an amount like any other.
-    is_share = unit == PERCENT and not (given.budget and given.budget.equation)
+    is_share = unit == PERCENT and not (given.budget and not given.budget.in_percent)
     if budget.in_percent:
         if is_share:
             return found, 1.0
@@ -152,26 +184,66 @@ def _equation(budget: Budget) -> Model:
     return lambda quantities: equation.calculate(steps, dict(zip(symbols, quantities, strict=True)))
 
 
-def _propagate(budget: Budget, estimates: list[Estimate], model: Model) -> Result:
-    from GTC import dof, reporting, uncertainty, ureal, value  # slow to load
+def _linearised(budget: Budget, terms: list[Term], model: Model) -> tuple[float, list[float]]:
+    """The model's value, and the sensitivity coefficients."""
+    from GTC import reporting, ureal, value  # slow to load
 
-    # Unit uncertainties first, because GTC gives no coefficient for an input that is exact.
-    probes = [ureal(found.value or 0.0, 1.0) for found in estimates]
+    # Unit uncertainties, because GTC gives no coefficient for an input that is exact.
+    probes = [ureal(term.value, 1.0) for term in terms]
     y = model(probes)
     slopes = [float(reporting.sensitivity(y, probe)) if hasattr(y, "u") else 0.0 for probe in probes]
-    parts = [abs(slope) * found.u for slope, found in zip(slopes, estimates, strict=True)]
+    if budget.equation and budget.in_percent:
+        if not value(y):
+            raise BudgetError("The equation gives zero, so there is no uncertainty in %. Check the values.", "equation")
+        slopes = [100 * term.step * slope / abs(value(y)) for slope, term in zip(slopes, terms, strict=True)]
+    return float(value(y)), slopes
+
+
+def _check_factors(budget: Budget, terms: list[Term], model: Model) -> None:
+    """An input can do without a value only if no value would change the relative coefficients."""
+    # Unlike one another and unlike 1, so that no difference or logarithm vanishes by chance.
+    trial = [
+        term._replace(value=1.1 + at / 997, step=(1.1 + at / 997) / 100) if term.found.value is None else term
+        for at, term in enumerate(terms)
+    ]
+    for at, term in enumerate(terms):
+        if term.found.value is not None:
+            continue
+        moved = term._replace(value=1.3 * trial[at].value, step=1.3 * trial[at].step)
+        before, after = (
+            _linearised(budget, each, model)[1] for each in (trial, [*trial[:at], moved, *trial[at + 1 :]])
+        )
+        if not all(isclose(*pair, rel_tol=ROUNDING, abs_tol=ROUNDING) for pair in zip(before, after, strict=True)):
+            raise BudgetError("This input is not just a factor in the equation, so it needs a value.", "value", at + 1)
+
+
+def _propagate(budget: Budget, terms: list[Term], model: Model) -> Result:
+    from GTC import dof, uncertainty, ureal  # slow to load
+
+    lacks_values = bool(budget.equation) and any(term.found.value is None for term in terms)
+    if lacks_values:
+        _check_factors(budget, terms, model)
+    y, slopes = _linearised(budget, terms, model)
+    signed = [slope * term.found.u for slope, term in zip(slopes, terms, strict=True)]
+    parts = [abs(part) for part in signed]
     if not all(part <= equation.MAX_SIZE for part in parts):
         raise OverflowError
     # Scaled to the largest, so that the fourth powers in the degrees of freedom neither overflow nor vanish.
     scale = max(parts) or 1.0
-    total = sum(ureal(0.0, part / scale, found.dof or inf) for part, found in zip(parts, estimates, strict=True))
+    pairs, scaled = correlation.pairs_of(budget), [part / scale for part in signed]
+    # Welch-Satterthwaite holds for independent terms, so a correlated group is one, with its fewest degrees of freedom.
+    total = sum(
+        ureal(0.0, correlation.combined(group, scaled, pairs), _fewest(terms, parts, group))
+        for group in correlation.groups(len(terms), pairs)
+    )
     u = scale * uncertainty(total)
     freedom = float(dof(total)) if u else inf
     coverage_factor = budget.coverage_factor
-    if budget.coverage_probability:  # truncated to a whole number, as in GUM G.6.4
-        whole = max(1, floor(freedom + ROUNDING)) if isfinite(freedom) else inf
-        coverage_factor = reporting.k_factor(whole, 100 * budget.coverage_probability)
-    result = float(value(y)) if budget.equation else budget.value
+    if budget.coverage_probability:
+        coverage_factor = coverage_for(budget.coverage_probability, freedom)
+    result = budget.value
+    if budget.equation:
+        result = None if lacks_values else y
     inputs = [
         Contribution(
             name=given.name,
@@ -186,8 +258,11 @@ def _propagate(budget: Budget, estimates: list[Estimate], model: Model) -> Resul
             contribution=part,
             share=(part / u) ** 2 if u else None,
             details=found.details,
+            stated=None if given.distribution == "constant" else stated.u * stated.divisor,
+            stated_unit=uncertainty_unit(stated) or uncertainty_unit(found),
+            divisor=None if given.distribution == "constant" else stated.divisor,
         )
-        for given, found, slope, part in zip(budget.inputs, estimates, slopes, parts, strict=True)
+        for given, (stated, found, *_), slope, part in zip(budget.inputs, terms, slopes, parts, strict=True)
     ]
     return Result(
         name=budget.name,
@@ -201,7 +276,22 @@ def _propagate(budget: Budget, estimates: list[Estimate], model: Model) -> Resul
         degrees_of_freedom=freedom if isfinite(freedom) else None,
         relative_standard_uncertainty=_relative(budget, u, result),
         inputs=inputs,
+        relative=budget.relative,
+        correlations=correlation.terms(budget, pairs, signed, u),
     )
+
+
+def coverage_for(probability: float, freedom: float) -> float:
+    """Student's t, with the degrees of freedom truncated to a whole number, as in GUM G.6.4."""
+    from GTC import reporting  # slow to load
+
+    whole = max(1, floor(freedom + ROUNDING)) if isfinite(freedom) else inf
+    return float(reporting.k_factor(whole, 100 * probability))
+
+
+def _fewest(terms: list[Term], parts: list[float], group: list[int]) -> float:
+    """Degrees of freedom, among the inputs that contribute."""
+    return min((terms[at].found.dof or inf for at in group if parts[at]), default=inf)
 
 
 def _relative(budget: Budget, u: float, value: float | None) -> float | None:

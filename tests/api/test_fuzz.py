@@ -21,7 +21,7 @@ from ptportal.cases.models import Kind
 from ptportal.cases.services import open_case
 from ptportal.reports.models import Status
 from ptportal.submissions.exclusions import exclude
-from tests.budgets.routes import make_budget
+from tests.budgets.routes import make_budget, make_report
 
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "6"))
@@ -49,7 +49,11 @@ def real_objects(world, user):
     names = {"slug": "spring", "scheme_slug": "gases", "study": world.study().slug, "code": entry.code}
     names |= {"number": 1, "revision": 1, "kind": "homogeneity", "member": entry.lab.memberships.get().pk}
     names |= {"receipt": entry.submissions.first().receipt}
-    names["budget"] = make_budget(user, None if user.is_organiser else entry.lab).pk
+    owner = None if user.is_organiser else entry.lab
+    names["budget"], names["budget_report"] = (
+        make_budget(user, owner).pk,
+        make_report(user, make_budget(user, owner)).pk,
+    )
     return lambda path: names | {"id": next((pk for part, pk in by_prefix.items() if part in path), entry.lab_id)}
 
 

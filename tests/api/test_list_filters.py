@@ -16,6 +16,7 @@ from tests.world import ALPHA, BETA
 # Besides format, page_size and after, which every list has.
 PARAMETERS = {
     "audit/": {"round", "actor", "action", "changed_since"},
+    "budget-reports/": {"changed_since"},
     "budgets/": {"changed_since"},
     "labs/": {"acronym", "country", "changed_since"},
     "labs/{id}/members/": set(),

@@ -27,4 +27,11 @@ EVERY_KIND = [
     {"name": "e", "distribution": "drift", "start": date(2025, 1, 1), "end": date(2025, 3, 1)}
     | {"start_response": 1, "end_response": 1.1, "nominal": 1},
     nested(budget(normal("x", 1), unit="%"), "f"),
+    nested(budget(normal("x", 2), unit="%"), "g", taken_as="triangular", note="As agreed"),
+    {"name": "h", "distribution": "constant", "value": 2.5},
+    {"name": "i", "calibrations": [["", "2025-01-01", "2025-03-01"], ["A; old", 1, -2.5], ["B", 0, ""]]},
 ]
+
+
+def correlated(first, second, coefficient):
+    return {"between": [first, second], "coefficient": coefficient}

@@ -5,7 +5,7 @@ from ptportal.accounts.services import add_member
 from ptportal.budgets.models import Budget
 from ptportal.budgets.services import create_budget
 from tests.budgets.cases import EVERY_KIND, budget, normal
-from tests.budgets.routes import EXPECTED, make_budget
+from tests.budgets.routes import EXPECTED, make_budget, make_report
 from tests.world import content, upload
 
 TYPED = {
@@ -28,11 +28,15 @@ def test_the_editor_keeps_what_was_typed_and_saves_it_once_it_is_right(world, br
 
 def test_every_kind_survives_the_editor_and_a_file(world, browse):
     client = browse(world.alpha_user)
-    definition = budget(*EVERY_KIND, equation="a*b*c*d*e*f", coverage_probability=0.9545, note="Mine")
+    definition = budget(*EVERY_KIND, equation="a*b*c*d*e*f*g*h*i", coverage_probability=0.9545, note="Mine")
+    definition |= {"correlations": [{"between": ["b", "a"], "coefficient": -0.5}], "relative": True, "seed": 7}
+    definition |= {"symbol": "y_0", "authors": "Us", "text": "\tLow\nPb\t1\n", "discussion": "# Sound"}
     stored = create_budget(world.alpha_user, world.alpha.lab, definition)
     page = client.get(f"/budgets/{stored.pk}/edit/").context
-    typed = {field.html_name: field.value() or "" for form in (page["form"], *page["rows"]) for field in form}
-    typed["row"] = [row.prefix for row in page["rows"]]
+    typed = {
+        field.html_name: field.value() or "" for form in (page["form"], *page["rows"], *page["pairs"]) for field in form
+    }
+    typed |= {"row": [row.prefix for row in page["rows"]], "pair": [pair.prefix for pair in page["pairs"]]}
     assert client.post(f"/budgets/{stored.pk}/edit/", typed).status_code == 302
     assert Budget.objects.get(pk=stored.pk).definition == stored.definition
     file = upload(content(client.get(f"/budgets/{stored.pk}/budget.toml")), "budget.toml")
@@ -55,19 +59,24 @@ def test_templates_files_and_deleting(world, browse):
 
 def test_only_the_lab_gets_in(world, browse, api):
     stored = make_budget(world.alpha_user, world.alpha.lab)
-    for user in (world.alpha_user, world.beta_user, world.organiser):
-        page, rest, is_owner = browse(user), api(user), user == world.alpha_user
-        assert page.get(f"/budgets/new/?copy={stored.pk}").status_code == (200 if is_owner else 404)
-        for name, who in EXPECTED.items():
+    report = make_report(world.alpha_user, stored)
+    for user in (world.beta_user, world.organiser):
+        page, rest = browse(user), api(user)
+        assert page.get(f"/budgets/new/?copy={stored.pk}").status_code == 404
+        for name in (name for name, who in EXPECTED.items() if who == "OWNING_LAB"):
             client = rest if name.startswith("api:") else page
-            if who == "SIGNED_IN":
-                assert ("Private budget" in client.get(reverse(name)).text) == is_owner
-                continue
-            url = reverse(name, args=[stored.pk, *["xlsx"] * (name == "budget_table")])
-            assert client.get(url).status_code == (200 if is_owner else 404)
-            if not is_owner:
-                answers = [client.post(url, {"delete": ""}), client.put(url), client.delete(url)]
-                assert {answer.status_code for answer in answers} <= {404, 405}
+            url = reverse(
+                name, args=[(report if "report" in name else stored).pk, *["xlsx"] * (name == "budget_table")]
+            )
+            assert client.get(url).status_code == 404
+            answers = [client.post(url, {"delete": ""}), client.put(url), client.delete(url)]
+            assert {answer.status_code for answer in answers} <= {404, 405}
+    for user in (world.alpha_user, world.beta_user, world.organiser):
+        lists = [browse(user).get(url).text for url in ("/budgets/", "/budgets/new/", "/budgets/reports/new/")]
+        lists += [api(user).get(f"/api/v1/{url}/").text for url in ("budgets", "budget-reports")]
+        lists.append(content(browse(user).get("/budgets/budgets.csv")).decode())
+        assert {"Private budget" in text for text in lists} == {user == world.alpha_user}
+    assert browse(world.alpha_user).get(f"/budgets/new/?copy={stored.pk}").status_code == 200
 
 
 def test_rest(world, api):

@@ -13,7 +13,7 @@ from tests.budgets.cases import EVERY_KIND, budget, nested, normal, result_of
 
 
 def test_what_is_written_reads_back():
-    first = evaluate_definition("test", budget(*EVERY_KIND, equation="a*b*c*d*e*f"))
+    first = evaluate_definition("test", budget(*EVERY_KIND, equation="a*b*c*d*e*f*g*h*i"))
     assert evaluate_definition("test", read_toml(File("test", write_toml(first[0])))) == first
 
 
@@ -51,9 +51,16 @@ SCALARS = st.one_of(
 
 @settings(max_examples=300, deadline=None)
 @given(
-    st.integers(0, 5),
+    st.integers(0, len(EVERY_KIND) - 1),
     st.dictionaries(st.sampled_from(list(INPUT_KEYS)), SCALARS | st.lists(SCALARS, max_size=3), max_size=2),
-    st.sampled_from([{"unit": "%"}, {"unit": "g", "value": 1e100}, {"equation": "a*b/c+d^e-f"}]),
+    st.sampled_from(
+        [
+            {"unit": "%"},
+            {"unit": "g", "value": 1e100},
+            {"equation": "a*b*c*d*e*f*g*h/i", "relative": True},
+            {"equation": "a*b/c+d^e-f*g*h*i"},
+        ]
+    ),
 )
 def test_any_value_gives_a_result_or_a_refusal(position, changes, head):
     rows = [row | changes if number == position else row for number, row in enumerate(EVERY_KIND)]

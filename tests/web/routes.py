@@ -10,7 +10,7 @@ from ptportal.reports.services import request_report
 from ptportal.submissions.models import Origin
 from ptportal.submissions.services import receive, save_draft
 from ptportal.tables.model import File
-from tests.budgets.routes import make_budget
+from tests.budgets.routes import make_budget, make_report
 from tests.text.pictures import drawn
 from tests.world import ALPHA, file
 
@@ -61,7 +61,8 @@ def addresses_of(world):
     keys |= {"lab_trends": world.alpha.lab_id, "case": query.pk}
     request_report(world.organiser, world.round, Status.DRAFT)
     study = world.study()
-    values |= {"study": study.slug, "budget": make_budget(world.alpha_user, world.alpha.lab).pk}
+    budget = make_budget(world.alpha_user, world.alpha.lab)
+    values |= {"study": study.slug, "budget": budget.pk, "budget_report": make_report(world.alpha_user, budget).pk}
     keys["study_file"] = keys["api:study_withdrawal"] = study.submissions.get(lab=world.alpha.lab).pk
     keys |= dict.fromkeys(["api:lab", "api:members", "api:member", "api:lab_trend"], world.alpha.lab_id)
     keys |= {"api:case_messages": query.pk, "api:decision": 1, "api:exclusion": 1, "api:document_file": 0}

@@ -13,6 +13,7 @@ from ptportal.reports.models import Status
 from ptportal.reports.services import request_report
 from ptportal.submissions.models import Draft, Upload
 from tests.budgets.routes import EXPECTED as BUDGET_ROUTES
+from tests.budgets.routes import NO_GET as BUDGET_POSTS
 from tests.web.routes import addresses_of, routes
 from tests.world import pdf_text
 
@@ -97,6 +98,7 @@ NO_GET = {"round_state", "round_import", "upload_new", "evaluate", "report_actio
 NO_GET |= {"api:past_rounds", "api:arrival", "api:accept"}
 NO_GET |= {"report_preview", "picture_new", "api:preview", "api:logo"}
 NO_GET |= {"api:logger"}
+NO_GET |= BUDGET_POSTS
 NO_GET |= {
     f"api:{name}"
     for name in ["member", "measurements", "decision", "exclusion", "release", "study_withdrawal", "case_messages"]

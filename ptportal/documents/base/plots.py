@@ -111,7 +111,7 @@ class Plot:
         return 13
 
     def _names(self, names: Sequence[str]) -> float:
-        names = [shorten(name, 16) for name in names]
+        names = [shorten(name, max(16, int((self.step - 1) / LETTER))) for name in names]
         longest = LETTER * max(map(len, names), default=0)
         upright = longest <= self.step - 1
         for i, name in enumerate(names):

@@ -13,12 +13,13 @@ from ptportal.budgets.examples import templates
 from ptportal.budgets.models import Budget
 from ptportal.core.errors import Refused
 from ptportal.core.stale import Facts, facts_of
-from ptportal.plans.budget_keys import BUDGET_KEYS, INPUT_KEYS, Definition
+from ptportal.plans.budget_keys import BUDGET_KEYS, INPUT_KEYS, MAX_CORRELATIONS, Definition
 from ptportal.plans.budgets import BUDGET_FILE
 from ptportal.plans.keys import labels_of
 from ptportal.problems import InputError
+from ptportal.text.pictures import LIMITS
 from ptportal.web.access import Request
-from ptportal.web.budgets.forms import BudgetForm, InputForm
+from ptportal.web.budgets.forms import BudgetForm, CorrelationForm, InputForm
 from ptportal.web.budgets.pages import get_budget
 from ptportal.web.rendering import posted
 from ptportal.web.seen import Seen
@@ -55,35 +56,54 @@ def _edit(request: Request, budget: Budget | None, start: Definition, owners: li
         # One row over the limit, so that the reader refuses rather than the rest being dropped.
         prefixes = list(dict.fromkeys(request.POST.getlist("row")))[: BUDGET_FILE.max_rows + 1]
         rows = [InputForm(request.POST, prefix, nestable) for prefix in prefixes]
-        if all(each.is_valid() for each in (form, *rows)) and (saved := _save(request, budget, seen, form, rows)):
+        prefixes = list(dict.fromkeys(request.POST.getlist("pair")))[: MAX_CORRELATIONS + 1]
+        pairs = [CorrelationForm(request.POST, prefix, rows) for prefix in prefixes]
+        pairs = [pair for pair in pairs if pair.has_changed()]
+        is_valid = all(each.is_valid() for each in (form, *rows, *pairs))
+        if is_valid and (saved := _save(request, budget, seen, form, rows, pairs)):
             messages.success(request, "The budget is saved.")
             return redirect("budget", saved.pk)
     else:
         rows = [InputForm(None, f"input{number}", nestable, row) for number, row in enumerate(start["inputs"], 1)]
+        stored_pairs = enumerate(start.get("correlations", ()), 1)
+        pairs = [CorrelationForm(None, f"pair{number}", rows, pair) for number, pair in stored_pairs]
     context = {
         "budget": budget,
         "seen": seen,
         "form": form,
         "rows": rows,
         "spare": InputForm(None, "spare-row", nestable),
+        "pairs": pairs,
+        "spare_pair": CorrelationForm(None, "spare-row", []),
+        "is_blank": start is BLANK and not form.is_bound,
+        "picture_limits": LIMITS,
     }
     return render(request, "budgets/editor.html", context)
 
 
 def _facts(definition: Definition) -> Facts:
-    general = {key: value for key, value in definition.items() if key != "inputs"}
+    general = {key: value for key, value in definition.items() if key not in ("inputs", "correlations")}
+    for pair in definition.get("correlations", ()):
+        general[f"Correlation of {' and '.join(pair['between'])}"] = pair["coefficient"]
     inputs = {f"Input {number}": row for number, row in enumerate(definition["inputs"], 1)}
     return facts_of(general, labels_of(BUDGET_KEYS)) | facts_of(inputs, labels_of(INPUT_KEYS))
 
 
 def _save(
-    request: Request, budget: Budget | None, seen: Seen, form: BudgetForm, rows: Sequence[InputForm]
+    request: Request,
+    budget: Budget | None,
+    seen: Seen,
+    form: BudgetForm,
+    rows: Sequence[InputForm],
+    pairs: Sequence[CorrelationForm],
 ) -> Budget | None:
     """Or else puts each problem beside its field."""
     definition = form.table()
     typed = [(row, row.table("equation" in definition)) for row in rows]
     filled = [(row, given) for row, given in typed if given.keys() != {"distribution"}]
     definition["inputs"] = [given for _, given in filled]
+    names = {row.prefix: given.get("symbol") or given.get("name", "") for row, given in filled}
+    definition["correlations"] = [pair.table(names) for pair in pairs]
     try:
         if budget:
             with transaction.atomic():

@@ -27,6 +27,34 @@ def test_npl_totals(key):
     assert (result.value, result.degrees_of_freedom, result.coverage_factor) == (None, None, 2)
 
 
+def test_npls_mass_difference_is_a_nested_budget_taken_as_a_half_width():
+    inner = hypot(5, 1.2, 1, 0.25, 0.25)  # section 4, each figure over its k = 2
+    assert round(inner, 1) == 5.3
+    for spelling, divisor in (({"distribution": "rectangular"}, sqrt(3)), ({"taken_as": "triangular"}, sqrt(6))):
+        row = result_of(nested(templates()["ion-mass"], **spelling), unit="%").inputs[0]
+        assert (row.stated, row.divisor, row.contribution) == pytest.approx((inner, divisor, inner / divisor))
+
+
+def test_a_relative_equation_needs_values_only_where_they_matter():
+    head = {"equation": "m / d^2 * (1 - w)", "relative": True}
+    result = result_of(normal("m", 3), normal("d", 2), normal("w", 0.096, 0.2), **head)
+    assert [row.sensitivity for row in result.inputs] == pytest.approx([1, -2, -100 / 0.8])
+    assert (result.value, result.unit, result.standard_uncertainty) == (None, "%", pytest.approx(13))
+    with pytest.raises(InputError, match=r"input 3.*not just a factor"):
+        result_of(normal("m", 3), normal("d", 2), normal("w", 1), **head)
+    outer = result_of(
+        normal("x", 0, 50), nested(budget(normal("m", 3), equation="m^2", relative=True), "F"), equation="x * F"
+    )
+    assert outer.standard_uncertainty == pytest.approx(3)
+
+
+def test_an_exact_constant_needs_no_uncertainty():
+    result = result_of(normal("V", 2, 50), {"name": "c", "value": 0.493}, equation="V * c")
+    assert (result.standard_uncertainty, result.inputs[1].distribution) == (pytest.approx(0.986), "constant")
+    with pytest.raises(InputError, match="Give either u"):  # a forgotten uncertainty is no constant
+        result_of({"name": "c", "value": 0.493, "relative": True}, equation="c")
+
+
 @pytest.mark.parametrize("nm", [1, 1e-9], ids=["in nm", "in m"])
 def test_the_end_gauge_of_gum_h1(nm):
     difference = budget(
