@@ -41,7 +41,11 @@ class StudySerializer(serializers.ModelSerializer):
     labs = LabField(
         slug_field="acronym", queryset=Lab.objects.all(), many=True, required=False, help_text="Shown to organisers."
     )
-    plan = serializers.CharField(source="plan_text", required=False, help_text="TOML. Shown to organisers.")
+    plan = serializers.CharField(
+        source="plan_text",
+        required=False,
+        help_text="TOML, with the sites and the labs' techniques. Shown to organisers.",
+    )
 
     class Meta:
         model = Study
@@ -65,16 +69,17 @@ class StudySerializer(serializers.ModelSerializer):
 
 
 class StudySubmissionSerializer(serializers.ModelSerializer):
-    lab = serializers.CharField(source="lab_name")
+    lab = serializers.CharField(source="lab_name", help_text="Empty for volumes that the organiser sent.")
+    site = serializers.CharField(help_text="Whose volumes they are. Empty for the other tables.")
 
     class Meta:
         model = StudySubmission
-        fields = ["id", "kind", "lab", "row_count", "created_at"]
+        fields = ["id", "kind", "lab", "row_count", "created_at", "site"]
 
 
 class NewStudySubmission(serializers.Serializer):
     file = UploadField()
-    kind = serializers.CharField(default="data", help_text="data, blanks or recovery.")
+    kind = serializers.CharField(default="data", help_text="data, blanks, recovery or volumes.")
     lab = serializers.CharField(required=False, help_text="For a file of one lab, if you can act for several.")
     answers = AnswersField()
 
@@ -177,7 +182,7 @@ class StudySubmissions(StudyView):
 
     @extend_schema(request=NewStudySubmission, responses={201: StudyReceipt})
     def post(self, request: Request, study: str) -> Response:
-        """Uploads a table. It replaces that table's rows of each lab in it."""
+        """Uploads a table. It replaces that table's rows of each lab in it, or the volumes of each site in it."""
         labs = self.study.labs.visible_to(self.user)
         given = self.body(NewStudySubmission)
         lab = None
@@ -196,7 +201,7 @@ class Withdrawal(StudyView):
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, study: str, pk: int) -> Response:
-        """Leaves a lab's rows of one table out of later evaluations. Every version is kept."""
+        """Leaves a lab's rows of one table, or a site's volumes, out of later evaluations. Every version is kept."""
         services.withdraw(self.user, get_object_or_404(self.study.submissions.current(), pk=pk))
         return Response(status=204)
 

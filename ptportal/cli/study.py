@@ -21,13 +21,14 @@ def run(arguments: Sequence[str]) -> tuple[bytes, int]:
     parser.add_argument("--plan", metavar="FILE", required=True, help="the design and its rules, in TOML")
     parser.add_argument("--blanks", metavar="FILE", help="blanks, for detection limits and the blank correction")
     parser.add_argument("--recovery", metavar="FILE", help="results for reference materials (parallel samplers)")
+    parser.add_argument("--volumes", metavar="FILE", help="the sampled volumes, by site, day and sampler")
     parser.add_argument("--format", choices=["table", "json"], default="table")
     add_answers(parser)
     options = parser.parse_args(arguments)
 
     plan = read_study_plan(options.plan, open_file(options.plan).data)
     tables: dict[str, list[StudyRow]] = {}
-    for kind in ("data", "blanks", "recovery"):
+    for kind in ("data", "blanks", "recovery", "volumes"):
         if (path := getattr(options, kind)) is None:
             continue
         if kind not in TABLES[plan.design]:

@@ -17,5 +17,6 @@ def load_studies(organiser: User) -> None:
         )
         services.set_plan(organiser, study, read_study_plan("plan.toml", (folder / "plan.toml").read_bytes()))
         for kind in TABLES[design]:
-            services.submit(organiser, study, kind, File(f"{kind}.csv", (folder / f"{kind}.csv").read_bytes()))
+            if (path := folder / f"{kind}.csv").exists():
+                services.submit(organiser, study, kind, File(path.name, path.read_bytes()))
         jobs.run_now(services.request_evaluation(organiser, study))

@@ -2,7 +2,8 @@
 
 from ptportal.plans.amounts import NO_UNITS, Units
 from ptportal.plans.keys import Key, Keys, Level, by_name
-from ptportal.plans.kinds import MAX_UNIT, Choice, Labs, Number, Switch, is_name
+from ptportal.plans.kinds import MAX_UNIT, Choice, Labs, Number, Switch, Text, is_name
+from ptportal.plans.study_kinds import Fraction, Name, Samplers, SiteType, Techniques
 from ptportal.quantities.units import tidy_unit
 from ptportal.tables.readers.designs import PARALLEL_SAMPLERS, SHARED_FILTER, SHARES, VOLUMES
 from scoring.studies import parallel_samplers, shared_filter
@@ -16,9 +17,9 @@ class UnitChoice(Choice):
 
 
 _SHARED, _PARALLEL = shared_filter.Rules(), parallel_samplers.Rules()
-_SIGNIFICANCE = Number((1e-6, 0.5))
+_SIGNIFICANCE = Fraction((1e-6, 0.5))
 _COVERAGE = Number((1, 100))
-_UP_TO_HALF = Number((0, 0.5))
+_UP_TO_HALF = Fraction((0, 0.5))
 _UNIT = Key(
     "unit",
     "Unit",
@@ -27,9 +28,22 @@ _UNIT = Key(
     default="",
 )
 _VOLUME = Key(
-    "volume", "Sampled volume (m³)", Number(VOLUMES), "For masses whose row gives no volume.", deepest=Level.TOP
+    "volume",
+    "Sampled volume (m³)",
+    Number(VOLUMES),
+    "For masses that have none in their row or among the volumes.",
+    deepest=Level.TOP,
 )
-_SHARE = "The analysed part of the filter, as a fraction, for masses whose row gives none."
+_SHARE = "The analysed part of the filter, such as 8 % or 0.08, for masses whose row gives none."
+_EXCLUSIONS = [
+    Key(name, f"Exclude {blanks} of", Labs(is_name), help_text, default=(), deepest=Level.TOP)
+    for name, blanks, help_text in (
+        ("exclude_blanks_of", "all blanks", "The detection limits are shown without these labs, and with them."),
+        ("exclude_laboratory_blanks_of", "the laboratory blanks", "Their field blanks count."),
+        ("exclude_field_blanks_of", "the field blanks", "Their laboratory blanks count."),
+    )
+]
+EXCLUSION_KEYS = [key.name for key in _EXCLUSIONS]
 
 _SHARED_FILTER_KEYS = by_name(
     Key(
@@ -72,17 +86,16 @@ _SHARED_FILTER_KEYS = by_name(
         default=_SHARED.detection_t,
         deepest=Level.TOP,
     ),
-    Key(
-        "exclude_blanks_of",
-        "Exclude the blanks of",
-        Labs(is_name),
-        "These labs' blanks are left out of the detection limits.",
-        default=(),
-        deepest=Level.TOP,
-    ),
+    *_EXCLUSIONS,
     _VOLUME,
-    Key("punch_share", "Punch share", Number(SHARES), _SHARE, deepest=Level.TOP),
+    Key("punch_share", "Punch share", Fraction(SHARES), _SHARE, deepest=Level.TOP),
     _UNIT,
+    Key(
+        "required_uncertainty",
+        "Required uncertainty",
+        Fraction((1e-6, 1)),
+        "The largest expanded uncertainty allowed for a single result, such as 30 % or 0.3.",
+    ),
 )
 _PARALLEL_SAMPLERS_KEYS = by_name(
     Key(
@@ -97,7 +110,7 @@ _PARALLEL_SAMPLERS_KEYS = by_name(
         "volume_tolerance",
         "Volume tolerance",
         _UP_TO_HALF,
-        "The half-width of a rectangular distribution, as a fraction: 0.05 is ±5 %.",
+        "The half-width of a rectangular distribution, such as 5 % or 0.05.",
         default=_PARALLEL.volume_tolerance,
         deepest=Level.TOP,
     ),
@@ -118,21 +131,40 @@ _PARALLEL_SAMPLERS_KEYS = by_name(
         deepest=Level.TOP,
     ),
     _VOLUME,
-    Key("punch_share", "Analysed share", Number(SHARES), f"{_SHARE} Otherwise the whole filter.", deepest=Level.TOP),
+    Key("punch_share", "Analysed share", Fraction(SHARES), f"{_SHARE} Otherwise the whole filter.", deepest=Level.TOP),
     _UNIT,
     Key("limit_value", "Limit value", Number((1e-30, 1e30)), "In the measurand's unit."),
     Key(
         "required_uncertainty",
         "Required uncertainty",
-        Number((1e-6, 1)),
-        "The largest expanded uncertainty allowed at the limit value, as a fraction: 0.25 is 25 %.",
+        Fraction((1e-6, 1)),
+        "The largest expanded uncertainty allowed at the limit value, such as 25 % or 0.25.",
     ),
     Key(
         "crm_uncertainty",
         "Uncertainty of the reference material",
         _UP_TO_HALF,
-        "The standard uncertainty of the certified value, as a fraction: 0.01 is 1 %.",
+        "The standard uncertainty of the certified value, such as 1 % or 0.01.",
         default=_PARALLEL.crm_uncertainty,
     ),
 )
 STUDY_KEYS: dict[str, Keys] = {SHARED_FILTER: _SHARED_FILTER_KEYS, PARALLEL_SAMPLERS: _PARALLEL_SAMPLERS_KEYS}
+
+MAX_DESCRIPTION = 1000  # characters
+_DESCRIPTION = Text(MAX_DESCRIPTION, is_paragraph=True)
+# Of [sites.NAME] and [labs.NAME], in both designs. What a row of the measurements says itself comes first.
+DETAIL_KEYS: dict[str, Keys] = {
+    "sites": by_name(
+        Key("type", "Type", SiteType(), "Rural, urban, industrial, or a word of your own."),
+        Key("samplers", "Samplers", Samplers(), 'With their filter types, as in "A: quartz; B: membrane".'),
+        Key(
+            "operator", "Operator", Name(), "If it is the acronym of one of the labs, that lab can upload the volumes."
+        ),
+        Key("description", "Description", _DESCRIPTION, "Such as its position and surroundings."),
+    ),
+    "labs": by_name(
+        Key("techniques", "Techniques", Techniques(), 'One for all, or by measurand, as in "IC; AAS: Na, K".'),
+        Key("filter_type", "Filter type", Name(), "If all its filters are of one type."),
+        Key("description", "Description", _DESCRIPTION, "Such as its full name and city."),
+    ),
+}

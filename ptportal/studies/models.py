@@ -59,19 +59,26 @@ class StudySubmissionQuerySet(ImmutableQuerySet):
             return self.all()
         return self.filter(study__in=Study.objects.visible_to(user), lab__in=Lab.objects.visible_to(user))
 
+    def of_labs(self) -> Self:
+        return self.exclude(kind="volumes")
+
     def current(self) -> Self:
-        """Each lab's newest version of each table."""
+        """Each lab's newest version of each table, and each site's of the volumes."""
         same = {name: models.OuterRef(name) for name in ("study", "kind", "owner")}
         return self.filter(~models.Exists(StudySubmission.objects.filter(pk__gt=models.OuterRef("pk"), **same)))
 
 
 class StudySubmission(Immutable):
-    """One version of one lab's rows of one table. A version without rows withdraws the earlier ones."""
+    """One version of one lab's rows of one table, or of one site's volumes. One without rows withdraws the others.
+
+    The `lab` of volumes is the site's operator, if that sent them.
+    """
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="submissions")
     kind = models.CharField(max_length=20)
     lab = models.ForeignKey(Lab, models.PROTECT, null=True, related_name="+")  # None for one that has no account here
     lab_name = models.CharField(max_length=60)
+    site = models.CharField(max_length=60, blank=True, default="")  # of volumes only
     owner = models.CharField(max_length=70)  # the same for all of a lab's versions, even if it is renamed
     rows: JsonOf[list[StudyRow]] = models.JSONField()
     row_count = models.PositiveIntegerField()
@@ -88,7 +95,7 @@ class StudySubmission(Immutable):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return f"{self.kind} of {self.lab_name} in {self.study}"
+        return f"{self.kind} of {self.site or self.lab_name} in {self.study}"
 
     @property
     def title(self) -> str:

@@ -14,7 +14,7 @@ REAGENT_FACTOR = 3  # WG 14, equation 2
 POOLED_CONFIDENCE = 0.99  # EN 16913 validation, equation 18
 
 
-def _spread(blanks: Sequence[float], kind: str, *limits: str) -> BlankSpread:
+def blank_spread(blanks: Sequence[float], kind: str, *limits: str) -> BlankSpread:
     """The count, mean and SD; without an SD, the reason for it and for the `limits` that rest on it."""
     spread: BlankSpread = {"n": len(blanks), "mean": fmean(blanks) if blanks else None, "sd": None, "reasons": {}}
     if len(blanks) < 2:
@@ -51,7 +51,7 @@ def pooled_limit(blanks: Sequence[float], kind: str, sides: int) -> PooledLimit:
     >>> round(pooled_limit([1, 2, 3], "field", sides=1)["limit"], 3)
     6.965
     """
-    spread = _spread(blanks, kind, "t", "limit")
+    spread = blank_spread(blanks, kind, "t", "limit")
     t = limit = None
     if spread["sd"] is not None:
         t = student(POOLED_CONFIDENCE, len(blanks) - 1, sides=sides)
@@ -84,7 +84,7 @@ def method_limit(blanks: Sequence[float]) -> MethodLimit:
     >>> round(found["limit_95"], 3), round(found["limit_99"], 3)
     (4.303, 9.925)
     """
-    spread = _spread(blanks, "filter", "limit_95", "limit_99")
+    spread = blank_spread(blanks, "filter", "limit_95", "limit_99")
     if spread["sd"] is None:
         return {**spread, "limit_95": None, "limit_99": None}
     degrees_of_freedom = len(blanks) - 1
@@ -120,7 +120,7 @@ def reagent_limit(blanks: Sequence[float]) -> ReagentLimit:
     >>> reagent_limit([1])["reasons"]["limit"]
     'There is only one usable reagent blank.'
     """
-    spread = _spread(blanks, "reagent", "limit")
+    spread = blank_spread(blanks, "reagent", "limit")
     if spread["sd"] is None:
         return {**spread, "limit": None}
     return {**spread, "limit": REAGENT_FACTOR * spread["sd"]}

@@ -10,13 +10,12 @@ from scipy import special
 from scoring.limits import exceeds
 from scoring.statements import Statement
 from scoring.studies.effects import sd, student
-from scoring.studies.fits import line
+from scoring.studies.fits import fitted
 from scoring.studies.reasons import explain
 from scoring.studies.rows import Comparison, PairedMeans, PairedTest, PairedTestAtSite
 from scoring.studies.values import Value, daily_means, grouped
 
 _TEST = ("t", "critical", "p_value", "significant")
-_LINE = ("slope", "intercept", "r_squared")
 
 
 def compare(values: Sequence[Value], factor: str, significance: float) -> list[Comparison]:
@@ -98,19 +97,15 @@ def paired(first: Sequence[float], second: Sequence[float], significance: float)
     """
     n = len(first)
     found: PairedTest = {
-        "n": n,
+        **fitted(first, second),
         "mean_difference": None,
         "t": None,
         "critical": None,
         "p_value": None,
         "significant": None,
-        "slope": None,
-        "intercept": None,
-        "r_squared": None,
-        "reasons": {},
     }
     if n < 2:
-        explain(found, Statement("few_pairs"), "mean_difference", *_TEST, *_LINE)
+        explain(found, Statement("few_pairs"), "mean_difference", *_TEST)
         return found
 
     differences = [y - x for x, y in zip(first, second, strict=True)]
@@ -124,10 +119,4 @@ def paired(first: Sequence[float], second: Sequence[float], significance: float)
         found.update({"t": t, "critical": critical, "p_value": p_value, "significant": abs(t) > critical})
     else:
         explain(found, Statement("equal_differences"), *_TEST)
-
-    fit = line(first, second)
-    if fit is None or fit.r_squared is None:
-        explain(found, Statement("equal_means"), *_LINE)
-    else:
-        found.update({"slope": fit.slope, "intercept": fit.intercept, "r_squared": fit.r_squared})
     return found

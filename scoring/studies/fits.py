@@ -6,7 +6,14 @@ from math import sqrt
 
 import numpy as np
 
+from scoring.display import format_number
 from scoring.limits import exceeds
+from scoring.statements import Statement
+from scoring.studies.reasons import explain
+from scoring.studies.rows import Fit
+
+EQUATION_DIGITS = 4
+_LINE = ("slope", "intercept", "r_squared", "equation")
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,21 @@ def line(x: Sequence[float], y: Sequence[float]) -> Line | None:
     if exceeds(max(y), min(y)):
         r_squared = min(1.0, float(slope * (dx @ dy) / (dy @ dy)))  # rounding can take it past 1
     return Line(slope, float(np.mean(y) - slope * np.mean(x)), r_squared)
+
+
+def fitted(first: Sequence[float], second: Sequence[float]) -> Fit:
+    """The `line` of second on first as a result has it, with its equation or the reason why there is none."""
+    fit: Fit = {"n": len(first), "slope": None, "intercept": None, "r_squared": None, "equation": None, "reasons": {}}
+    found = line(first, second)
+    if found is None or found.r_squared is None:
+        explain(fit, Statement("few_pairs" if len(first) < 2 else "equal_means"), *_LINE)
+        return fit
+    fit.update({"slope": found.slope, "intercept": found.intercept, "r_squared": found.r_squared})
+    fit["equation"] = f"y = {format_number(found.slope, EQUATION_DIGITS)}x"
+    if exceeds(abs(found.intercept), 0.0, len(second) * max(map(abs, second))):
+        sign = "+" if found.intercept > 0 else "−"
+        fit["equation"] = f"{fit['equation']} {sign} {format_number(abs(found.intercept), EQUATION_DIGITS)}"
+    return fit
 
 
 def uncertainty_function(levels: Sequence[float], relative: Sequence[float]) -> tuple[float, float] | None:

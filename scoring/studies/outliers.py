@@ -1,7 +1,9 @@
 """The two designs' outlier rules. Each takes the values that should agree, and is applied once."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import lru_cache
+from math import sqrt
 from statistics import fmean, median
 
 from scoring.limits import exceeds
@@ -11,6 +13,10 @@ from scoring.studies.effects import sd
 from scoring.studies.values import Changes, Value, numbers
 
 MAD_TO_SD = 1.483  # for a normal distribution
+COARSEST_STEP = 1e30  # so that its square is finite, even for a zero that was typed as "0e300"
+# A slipped decimal point must not hide behind coarse rounding, as in 20, 20 and 2. Both thresholds are ours.
+GROSS_FACTOR = 2
+GROSS_STEPS = 10
 FEWEST_FOR_GRUBBS = 3  # two values are always equally far from their mean
 
 
@@ -22,7 +28,7 @@ def by_modified_z(values: Sequence[Value], limit: float, changes: Changes) -> li
     values : sequence of Value
         The punches of one filter; at least one.
     limit : float
-        The source takes 3.5. A value on the limit is kept.
+        The EN 16913 validation takes 3.5. A value on the limit is kept.
     changes : Changes
         Gets each dropped value.
 
@@ -68,12 +74,16 @@ def _grubbs_limit(n: int, significance: float) -> float:
 def by_grubbs(values: Sequence[Value], significance: float, changes: Changes) -> list[Value]:
     """Drops the value farthest from the mean, if Grubbs' two-sided test finds it. There is never a second test.
 
+    Where the other values tie, the statistic is at its maximum however close the last one is. So their variance is
+    taken to be at least that of their rounding, step²/12, unless the last value is off by a factor of two and by ten
+    steps. A value without a `step` counts as rounded to its last decimal, and to at least one.
+
     Parameters
     ----------
     values : sequence of Value
         The values of one site and day. Fewer than three are not tested.
     significance : float
-        The level of the test. The source takes 0.01.
+        The level of the test. WG 14 takes 0.01.
     changes : Changes
         Gets the dropped value.
 
@@ -84,7 +94,7 @@ def by_grubbs(values: Sequence[Value], significance: float, changes: Changes) ->
 
     References
     ----------
-    WG 14, equation 3. The critical values are those of ISO 5725-2, Table 5.
+    WG 14, equation 3. The critical values are those of ISO 5725-2, Table 5. The allowance for rounding is ours.
 
     Examples
     --------
@@ -96,6 +106,8 @@ def by_grubbs(values: Sequence[Value], significance: float, changes: Changes) ->
     [10, 10, 10]
     >>> changes.entries[0]["reason"]
     "Grubbs' statistic is 1.500, above 1.496 for 4 values at 1 %."
+    >>> [len(by_grubbs([Value("A", x) for x in (20.1, 20.1, third)], 0.01, changes)) for third in (20.2, 30.2)]
+    [3, 2]
     """
     found = numbers(values)
     if len(found) < FEWEST_FOR_GRUBBS or not exceeds(max(found), min(found)):
@@ -104,8 +116,39 @@ def by_grubbs(values: Sequence[Value], significance: float, changes: Changes) ->
     worst = max(values, key=lambda each: abs(each.value - mean))
     statistic = abs(worst.value - mean) / sd(found)
     limit = _grubbs_limit(len(found), significance)
+    others = [each for each in values if each is not worst]
     if statistic <= limit:
+        return list(values)
+    if _with_rounding(worst, others) <= limit and not _is_gross(worst, others):
         return list(values)
     test = {"statistic": statistic, "critical": limit, "n": len(found), "significance": significance}
     changes.drop(worst, "outlier", Statement("grubbs", test))
-    return [each for each in values if each is not worst]
+    return others
+
+
+def _with_rounding(worst: Value, others: Sequence[Value]) -> float:
+    """Grubbs' statistic, if the other values scatter at least as much as their rounding hides (GUM, F.2.2.1)."""
+    n = len(others) + 1
+    variance = max(sd(numbers(others)) ** 2, fmean(_step(each) ** 2 for each in others) / 12)
+    distance = abs(worst.value - fmean(numbers(others)))
+    squares = (n - 2) * variance + distance**2 * (n - 1) / n
+    return distance * (n - 1) / n / sqrt(squares / (n - 1))
+
+
+def _is_gross(worst: Value, others: Sequence[Value]) -> bool:
+    """Whether it differs from the others' mean by `GROSS_FACTOR` and by `GROSS_STEPS`, or more."""
+    centre = fmean(numbers(others))
+    larger = max(abs(worst.value), abs(centre))
+    needed = max(larger - larger / GROSS_FACTOR, GROSS_STEPS * max(map(_step, others)))
+    return not exceeds(needed, abs(worst.value - centre), larger)
+
+
+def _step(value: Value) -> float:
+    if value.step is not None:
+        return value.step
+    return min(0.1, last_digit(f"{value.value:.12g}"))  # twelve digits leave out the noise of binary arithmetic
+
+
+def last_digit(number: str) -> float:
+    """What the last digit of a typed number is worth: 0.01 for "20.10"."""
+    return min(float(f"1e{Decimal(number).as_tuple().exponent}"), COARSEST_STEP)

@@ -1,32 +1,27 @@
 """The parallel-sampler trial of CEN/TC 264 WG 14: each lab runs its own samplers beside the others'."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from math import hypot, sqrt
-from statistics import fmean
 
-from scoring.limits import exceeds
 from scoring.statements import Statement
 from scoring.studies.blanks import correct, method_limit, of_kind, reagent_limit
-from scoring.studies.effects import effect, sd, student
+from scoring.studies.effects import student
 from scoring.studies.limit_value import at_limit_value
 from scoring.studies.outliers import by_grubbs
 from scoring.studies.reasons import explain, warn
 from scoring.studies.rows import (
     AtLimitValue,
     MethodLimitOfLab,
+    OutliersOfLab,
     ParallelSamplersFigures,
     ParallelSamplersSite,
-    RepeatabilityOfLab,
-    SamplerUncertainty,
-    UncertaintyParts,
 )
-from scoring.studies.values import Changes, Value, grouped, numbers, site_summary
+from scoring.studies.sampler_figures import group_figures, mean_contributions, mean_of_known, site_figures
+from scoring.studies.values import Changes, Value, grouped
 
 COVERAGE_PROBABILITY = 0.95  # that the coverage factor is meant to give
-_PARTS = ("random", "non_random", "combined")
-_UNCERTAINTY = (*_PARTS, "standard_uncertainty", "expanded")
-_PRECISION = ("repeatability", "reproducibility")
+SITES_NAMED = 5  # in a warning that holds for many
 
 
 @dataclass(frozen=True)
@@ -109,13 +104,14 @@ def evaluate(
     'The line needs uncertainties from two sites with different means.'
     """
     corrected, decisions = correct(values, blanks, changes)
-    sites, remaining = [], []
+    sites, remaining, not_outliers = [], [], []
     for name, own in grouped(corrected, lambda v: v.site).items():
         days = grouped(own, lambda v: v.day).values()
         screened = [by_grubbs(day, rules.outlier_significance, changes) for day in days]
-        outliers = len(own) - sum(map(len, screened))
+        left = [each for day in screened for each in day]
         kept = _in_company(screened, changes)
-        sites.append(_site(name, kept, outliers, rules))
+        sites.append(site_figures(name, kept, _outliers_by_lab(own, left), rules))
+        not_outliers += left
         remaining += kept
 
     by_lab = grouped(blanks, lambda v: v.lab)
@@ -127,14 +123,17 @@ def evaluate(
         "n": len(remaining),
         "outliers": sum(site["outliers"] for site in sites),
         **_at_limit_value(sites, rules),
-        "repeatability": _mean_of_known(site["repeatability"] for site in sites),
-        "reproducibility": _mean_of_known(site["reproducibility"] for site in sites),
+        "repeatability": mean_of_known(site["repeatability"] for site in sites),
+        "reproducibility": mean_of_known(site["reproducibility"] for site in sites),
         "sites": sites,
         "blank_corrections": decisions if blanks else [],
         "reagent_limits": [
             {"lab": acronym, **reagent_limit(of_kind(own, "reagent"))} for acronym, own in by_lab.items()
         ],
         "detection_limits": detection_limits,
+        "outliers_by_lab": _outliers_by_lab(corrected, not_outliers),
+        "contributions": mean_contributions(sites, rules),
+        "groups": list(group_figures(remaining, sites, rules)),
     }
     if figures["repeatability"] is None:
         explain(figures, Statement("at_no_site"), "repeatability")
@@ -153,93 +152,9 @@ def _in_company(days: Sequence[list[Value]], changes: Changes) -> list[Value]:
     return [each for day in days if len(day) > 1 for each in day]
 
 
-def _no_parts() -> UncertaintyParts:
-    return {"random": None, "non_random": None, "combined": None, "reasons": {}}
-
-
-def _site(name: str, values: Sequence[Value], outliers: int, rules: Rules) -> ParallelSamplersSite:
-    site: ParallelSamplersSite = {
-        **site_summary(name, values),
-        **_no_parts(),
-        "standard_uncertainty": None,
-        "expanded": None,
-        "repeatability": None,
-        "reproducibility": None,
-        "samplers": [],
-        "labs": [],
-        "outliers": outliers,
-    }
-    level = site["mean"]
-    if level is None or site["n"] == site["days"]:
-        explain(site, Statement("no_parallel_values"), *_UNCERTAINTY, *_PRECISION)
-    elif not exceeds(level, 0.0, max(map(abs, numbers(values)))):
-        explain(site, Statement("site_not_positive"), *_UNCERTAINTY, *_PRECISION)
-    else:
-        _add_uncertainty(site, values, level, rules)
-        _add_precision(site, values, level)
-    return site
-
-
-def _add_uncertainty(site: ParallelSamplersSite, values: Sequence[Value], level: float, rules: Rules) -> None:
-    """A site's figures are the plain means of its samplers'."""
-    daily_means = {day["day"]: day["mean"] for day in site["daily"]}
-    samplers = site["samplers"]
-    for (acronym, name), own in grouped(values, lambda v: (v.lab, v.sampler)).items():
-        deviations = [(each.value - daily_means[each.day]) / level for each in own]
-        samplers.append(_sampler(acronym, name, deviations, rules))
-    combined = _mean_of_known(sampler["combined"] for sampler in samplers)
-    if combined is None:
-        explain(site, Statement("one_day_per_sampler"), *_UNCERTAINTY)
-        return
-    site["random"] = _mean_of_known(sampler["random"] for sampler in samplers)
-    site["non_random"] = _mean_of_known(sampler["non_random"] for sampler in samplers)
-    site["combined"] = combined
-    site["standard_uncertainty"] = combined * level
-    site["expanded"] = combined * rules.coverage_factor
-
-
-def _sampler(acronym: str, name: str, deviations: Sequence[float], rules: Rules) -> SamplerUncertainty:
-    """u² = s²/N + d̄² + tolerance²/3 + u_CRM², from deviations that are relative to the site's mean."""
-    sampler: SamplerUncertainty = {
-        "lab": acronym,
-        "sampler": name,
-        "days": len(deviations),
-        "bias": fmean(deviations),
-        **_no_parts(),
-    }
-    if len(deviations) < 2:
-        explain(sampler, Statement("one_day"), *_PARTS)
-        return sampler
-    random = sd(deviations) / sqrt(len(deviations))
-    non_random = hypot(sampler["bias"], rules.volume_tolerance / sqrt(3), rules.crm_uncertainty)
-    sampler.update({"random": random, "non_random": non_random, "combined": hypot(random, non_random)})
-    return sampler
-
-
-def _add_precision(site: ParallelSamplersSite, values: Sequence[Value], level: float) -> None:
-    for acronym, own in grouped(values, lambda v: v.lab).items():
-        lab: RepeatabilityOfLab = {"lab": acronym, "repeatability": _within_days(own, level), "reasons": {}}
-        if lab["repeatability"] is None:
-            explain(lab, Statement("no_pair_in_lab"), "repeatability")
-        site["labs"].append(lab)
-    site["repeatability"] = _mean_of_known(lab["repeatability"] for lab in site["labs"])
-    if site["repeatability"] is None:
-        explain(site, Statement("no_pair_in_any_lab"), "repeatability")
-    if len(site["labs"]) == 1:
-        explain(site, Statement("one_lab"), "reproducibility")
-    else:
-        site["reproducibility"] = _within_days(values, level)
-
-
-def _within_days(values: Sequence[Value], level: float) -> float | None:
-    """√(ΣΣd² / (values − days)): equation 20, and for one lab's pairs the √(Σ(x₁ − x₂)² / 2N) of equation 19."""
-    within = effect([numbers(own) for own in grouped(values, lambda v: v.day).values()]).within
-    return None if within is None else within / level
-
-
-def _mean_of_known(figures: Iterable[float | None]) -> float | None:
-    known = [figure for figure in figures if figure is not None]
-    return fmean(known) if known else None
+def _outliers_by_lab(before: Sequence[Value], after: Sequence[Value]) -> list[OutliersOfLab]:
+    given, kept = Counter(each.lab for each in before), Counter(each.lab for each in after)
+    return [{"lab": acronym, "n": n, "outliers": n - kept[acronym]} for acronym, n in sorted(given.items())]
 
 
 def _at_limit_value(sites: Sequence[ParallelSamplersSite], rules: Rules) -> AtLimitValue:
@@ -261,11 +176,16 @@ def _warnings(sites: Sequence[ParallelSamplersSite], rules: Rules) -> Iterator[S
         return
     if not rules.crm_uncertainty:
         yield Statement("no_crm_uncertainty")
-    for site in sites:
-        if len(site["labs"]) == 1:
-            yield Statement("site_with_one_lab", {"site": site["site"]})
+    with_one_lab = [site["site"] for site in sites if len(site["labs"]) == 1]
+    if len(with_one_lab) == 1:
+        yield Statement("site_with_one_lab", {"site": with_one_lab[0]})
+    elif with_one_lab:
+        names = ", ".join(with_one_lab[:SITES_NAMED])
+        if len(with_one_lab) > SITES_NAMED:
+            names += f" and {len(with_one_lab) - SITES_NAMED} more"
+        yield Statement("sites_with_one_lab", {"n": len(with_one_lab), "sites": names})
     days = min(site["days"] for site in sites)
     t = student(COVERAGE_PROBABILITY, days - 1, sides=2)
-    # To one decimal, as the source gives its 2.1.
+    # To one decimal, as WG 14 gives its 2.1.
     if round(t, 1) > round(rules.coverage_factor, 1):
         yield Statement("few_days", {"days": days, "t": t})

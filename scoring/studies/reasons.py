@@ -4,11 +4,25 @@ from scoring.display import format_number, format_score
 from scoring.statements import Statement, StatementRow, Wording
 from scoring.studies.rows import AtLimitValue, Explained
 
+
+def _told_apart(statistic: float, critical: float) -> str:
+    """With three values, even the largest possible statistic has the critical value's first four decimals."""
+    decimals = 3
+    while f"{statistic:.{decimals}f}" == f"{critical:.{decimals}f}" and statistic != critical:
+        decimals += 1
+    if decimals > 3:
+        decimals += 1  # so that the difference is more than one of rounding
+    return f"{statistic:.{decimals}f}, above {critical:.{decimals}f}"
+
+
 # Why a figure is None.
 _LACKING: Wording = {
     "no_blank": lambda kind: f"There is no usable {kind} blank.",
     "one_blank": lambda kind: f"There is only one usable {kind} blank.",
+    "own_mean": lambda: "The group has all the values of its days, so it cannot deviate from their means.",
     # Shared filters
+    "no_punch": lambda: "A limit per punch needs the blanks' masses, or a volume and a punch share.",
+    "one_lab_in_group": lambda: "The group has only one lab.",
     "no_shared_filter": lambda: "No filter has usable values from two labs.",
     "no_single_sampler_site": lambda: "No site has a single sampler; see the figures by site.",
     "one_filter_per_lab": lambda: "No lab has values for two filters.",
@@ -47,7 +61,7 @@ _CHANGES: Wording = {
         f"Its modified z is {format_score(score, (limit,))}, beyond ±{format_number(limit)}."
     ),
     "grubbs": lambda statistic, critical, n, significance: (
-        f"Grubbs' statistic is {statistic:.3f}, above {critical:.3f} "
+        f"Grubbs' statistic is {_told_apart(statistic, critical)} "
         f"for {n} values at {format_number(100 * significance)} %."
     ),
     "alone_on_filter": lambda: "It is the only usable value of its filter.",
@@ -78,6 +92,9 @@ _WARNINGS: Wording = {
     ),
     "no_crm_uncertainty": lambda: "The plan gives no uncertainty for the reference material, so none is included.",
     "site_with_one_lab": lambda site: f"Site {site} has only one lab, so its uncertainty leaves out that lab's bias.",
+    "sites_with_one_lab": lambda n, sites: (
+        f"{n} sites have only one lab, so their uncertainties leave out that lab's bias: {sites}."
+    ),
     "few_days": lambda days, t: (
         f"A site has only {days} days, for which Student's t is {t:.1f}, more than the coverage factor."
     ),

@@ -203,7 +203,7 @@ class Quartile(LabEffect):
 
 
 class SharedFilterGroup(Group, LabEffect):
-    bias: float  # the mean of its normalised values
+    bias: float | None  # the mean of its normalised values
 
 
 class SharedFilterFigures(LabEffect, SamplerEffect, UncertaintyFunction):
@@ -299,19 +299,22 @@ class Correlation(Fit):
 class ParallelSamplersGroup(Group, UncertaintyParts):
     """Its figures are the plain means over its sites."""
 
-    bias: float | None
+    bias: float | None  # its samplers' mean deviation from the daily means
     expanded: float | None
     repeatability: float | None
     reproducibility: float | None
 
 
-class ParallelSamplersSite(SiteSummary, UncertaintyParts):
+class FiguresAtSite(UncertaintyParts):
     standard_uncertainty: float | None  # absolute
     expanded: float | None
     repeatability: float | None
     reproducibility: float | None
     samplers: list[SamplerUncertainty]
     labs: list[RepeatabilityOfLab]
+
+
+class ParallelSamplersSite(SiteSummary, FiguresAtSite):
     outliers: int
     outliers_by_lab: NotRequired[list[OutliersOfLab]]
     contributions: NotRequired[list[Contribution]]

@@ -1,6 +1,6 @@
 """The shared-filter trial, as in the validation of EN 16913: every lab analyses a punch of each filter."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from math import hypot
 from statistics import fmean, median
@@ -10,18 +10,21 @@ import numpy as np
 
 from scoring.limits import exceeds
 from scoring.statements import Statement
-from scoring.studies.blanks import of_kind, pooled_limit
 from scoring.studies.effects import Effect, effect, sd
 from scoring.studies.fits import uncertainty_function
+from scoring.studies.groups import groups_of, has_whole_days
 from scoring.studies.outliers import by_modified_z
+from scoring.studies.pooled_blanks import detection_limits
 from scoring.studies.reasons import WORDING, explain, reasons_of
 from scoring.studies.rows import (
     Combination,
     Deviations,
+    Explained,
     LabEffect,
     Quartile,
     SamplerEffect,
     SharedFilterFigures,
+    SharedFilterGroup,
     SharedFilterSite,
     UncertaintyFunction,
 )
@@ -30,7 +33,7 @@ from scoring.studies.values import Changes, Value, grouped, numbers, site_summar
 NO_FILTER = WORDING["no_shared_filter"]()  # a released name
 BINS = 4
 FEWEST_FILTERS = 2 * BINS  # the variability within a lab needs two filters in each bin
-_LAB_FIELDS = ("within_lab", "between_lab", "between_lab_estimate", "lab_p_value", "combined", "expanded")
+_BETWEEN_LAB_FIELDS = ("between_lab", "between_lab_estimate", "lab_p_value", "combined", "expanded")
 _SAMPLER_FIELDS = ("between_sampler", "between_sampler_estimate", "sampler_p_value")
 
 
@@ -47,11 +50,15 @@ class Rules:
     coverage_factor : float
         k, which expands the combined uncertainty.
     include_between_sampler : bool
-        Whether the sampler effect is part of the combined uncertainty. The source left it out.
+        Whether the sampler effect is part of the combined uncertainty. The EN 16913 validation left it out.
     detection_t : str
-        "one-sided" or "two-sided", for the detection limits. The source does not say which it took.
+        "one-sided" or "two-sided", for the detection limits. The EN 16913 validation does not say which.
     exclude_blanks_of : collection of str
         The labs whose blanks are left out of the detection limits.
+    exclude_laboratory_blanks_of, exclude_field_blanks_of : collection of str
+        The same for one kind of blank.
+    required_uncertainty : float or None
+        The largest expanded uncertainty of a single result that passes, as a fraction.
 
     References
     ----------
@@ -69,6 +76,9 @@ class Rules:
     include_between_sampler: bool = True
     detection_t: str = "one-sided"
     exclude_blanks_of: Collection[str] = ()
+    exclude_laboratory_blanks_of: Collection[str] = ()
+    exclude_field_blanks_of: Collection[str] = ()
+    required_uncertainty: float | None = None
 
 
 class Normalised(NamedTuple):
@@ -126,6 +136,7 @@ def evaluate(values: Sequence[Value], blanks: Sequence[Value], rules: Rules, cha
         lab_effect = _lab_effect(single, rules)
     sampler_effect = _sampler_effect(parallel, rules)
     between_sampler = sampler_effect["between_sampler"] if rules.include_between_sampler else None
+    without_sampler = lab_effect["combined"]
     within_lab, between_lab = lab_effect["within_lab"], lab_effect["between_lab"]
     if within_lab is not None and between_lab is not None and between_sampler is not None:
         total = combine(rules.coverage_factor, within_lab, between_lab, between_sampler)
@@ -135,22 +146,32 @@ def evaluate(values: Sequence[Value], blanks: Sequence[Value], rules: Rules, cha
     function = _fit(quartiles)
     by_lab = grouped(single or points, lambda p: p.source.lab)
     by_sampler = grouped(parallel, lambda p: p.source.sampler)
-    usable = _usable_blanks(blanks, rules, changes)
-    sides = 1 if rules.detection_t == "one-sided" else 2
+    excluded = {
+        "laboratory": {*rules.exclude_blanks_of, *rules.exclude_laboratory_blanks_of},
+        "field": {*rules.exclude_blanks_of, *rules.exclude_field_blanks_of},
+    }
+    limits = detection_limits(blanks, excluded, 1 if rules.detection_t == "one-sided" else 2, changes)
+    passes, verdict = _verdict(lab_effect, rules)
     return {
         "n": len(points),
         "outliers": outliers,
         **lab_effect,
         **sampler_effect,
         **function,
-        **reasons_of(lab_effect, sampler_effect, function),
+        **reasons_of(lab_effect, sampler_effect, function, verdict),
         "coverage_factor": rules.coverage_factor,
         "includes_between_sampler": between_sampler is not None,
         "labs": [{"lab": acronym, **_deviations(own)} for acronym, own in by_lab.items()],
         "samplers": [{"sampler": name, **_deviations(own)} for name, own in by_sampler.items()],
         "sites": [_site(site, at_site.get(site, []), rules) for site in sorted({each.site for each in values})],
         "quartiles": quartiles,
-        "detection_limits": [pooled_limit(of_kind(usable, kind), kind, sides) for kind in ("laboratory", "field")],
+        "detection_limits": limits.without_excluded,
+        "detection_limits_of_all_labs": limits.of_all_labs,
+        "blanks_by_lab": limits.by_lab,
+        "combined_without_sampler": without_sampler,
+        "required_uncertainty": rules.required_uncertainty,
+        "passes": passes,
+        "groups": list(_groups(points, rules)),
     }
 
 
@@ -180,18 +201,22 @@ def combine(coverage_factor: float, *components: float) -> Combination:
     return {"combined": combined, "expanded": coverage_factor * combined}
 
 
+def _verdict(figures: LabEffect, rules: Rules) -> tuple[bool | None, Explained]:
+    why: Explained = {"reasons": {}}
+    if figures["expanded"] is None:
+        explain(why, Statement(**figures["reason_statements"]["expanded"]), "passes", "combined_without_sampler")
+    elif rules.required_uncertainty is None:
+        explain(why, Statement("no_requirement"), "passes")
+    else:
+        return not exceeds(figures["expanded"], rules.required_uncertainty), why
+    return None, why
+
+
 def _without_zeros(values: Sequence[Value], changes: Changes) -> list[Value]:
     for each in values:
         if not each.value:
             changes.drop(each, "zero", Statement("zero"))
     return [each for each in values if each.value]
-
-
-def _usable_blanks(blanks: Sequence[Value], rules: Rules, changes: Changes) -> list[Value]:
-    for each in blanks:
-        if each.lab in rules.exclude_blanks_of:
-            changes.drop(each, "excluded_blank", Statement("excluded_blank"))
-    return _without_zeros([each for each in blanks if each.lab not in rules.exclude_blanks_of], changes)
 
 
 def _filter(value: Value) -> tuple[str, str, str]:
@@ -252,9 +277,9 @@ def _lab_effect(points: Sequence[Normalised], rules: Rules) -> LabEffect:
     }
 
 
-def _no_lab_effect(reason: Statement) -> LabEffect:
+def _no_lab_effect(reason: Statement, within_lab: float | None = None) -> LabEffect:
     figures: LabEffect = {
-        "within_lab": None,
+        "within_lab": within_lab,
         "between_lab": None,
         "between_lab_estimate": None,
         "lab_p_value": None,
@@ -262,7 +287,9 @@ def _no_lab_effect(reason: Statement) -> LabEffect:
         "expanded": None,
         "reasons": {},
     }
-    explain(figures, reason, *_LAB_FIELDS)
+    explain(figures, reason, *_BETWEEN_LAB_FIELDS)
+    if within_lab is None:
+        explain(figures, reason, "within_lab")
     return figures
 
 
@@ -285,6 +312,23 @@ def _sampler_effect(points: Sequence[Normalised], rules: Rules) -> SamplerEffect
 def _site(site: str, points: Sequence[Normalised], rules: Rules) -> SharedFilterSite:
     summary = site_summary(site, [p.source for p in points])
     return {**summary, "samplers": _sampler_count(points), **_lab_effect(points, rules)}
+
+
+def _groups(points: Sequence[Normalised], rules: Rules) -> Iterator[SharedFilterGroup]:
+    """The values stay normalised by the means of all labs, so a group's bias is its distance from those."""
+    point_of = {p.source: p for p in points}
+    for group, values in groups_of([p.source for p in points], samplers_of_labs=False):
+        own = [point_of[each] for each in values]
+        if len(group["labs"]) == 1 and len(own) > 1:
+            lab_effect = _no_lab_effect(Statement("one_lab_in_group"), within_lab=sd([p.y for p in own]))
+        else:
+            lab_effect = _lab_effect(own, rules)
+        figures: SharedFilterGroup = {**group, **lab_effect, "bias": None}
+        if has_whole_days(values, [p.source for p in points]):
+            explain(figures, Statement("own_mean"), "bias")
+        else:
+            figures["bias"] = fmean(p.y for p in own)
+        yield figures
 
 
 def _deviations(points: Sequence[Normalised]) -> Deviations:

@@ -7,6 +7,7 @@ from statistics import fmean, median
 from typing import Literal, NamedTuple, TypeVar
 
 from scoring.statements import Statement
+from scoring.studies.effects import sd
 from scoring.studies.reasons import WORDING, stored
 from scoring.studies.rows import ChangedValue, DailyMean, SiteSummary
 
@@ -32,6 +33,12 @@ class Value(NamedTuple):
         for parallel samplers.
     measurand, table, row, reported
         Where it came from, and how it was typed. These are only copied to the record of changes.
+    site_type : str
+        Such as "rural". The results are also grouped by it.
+    step : float or None
+        To what it was rounded, in the unit of `value`: 0.1 for 20.1. See `outliers.by_grubbs`.
+    air : float or None
+        Of a blank: the volume of air that its punch stands for, so that value × air is its mass.
 
     Examples
     --------
@@ -51,6 +58,9 @@ class Value(NamedTuple):
     table: str = "data"
     row: int | None = None
     reported: str = ""
+    site_type: str = ""
+    step: float | None = None
+    air: float | None = None
 
 
 @dataclass
@@ -130,6 +140,7 @@ def daily_means(values: Iterable[Value]) -> dict[tuple[str, str], float]:
 def site_summary(site: str, values: Iterable[Value]) -> SiteSummary:
     """The level of one site, from its daily means."""
     days = grouped(values, lambda v: v.day)
+    single = [each.value for own in days.values() for each in own]
     daily: list[DailyMean] = [{"day": day, "n": len(own), "mean": fmean(numbers(own))} for day, own in days.items()]
     means = [day["mean"] for day in daily]
     return {
@@ -141,6 +152,9 @@ def site_summary(site: str, values: Iterable[Value]) -> SiteSummary:
         "minimum": min(means, default=None),
         "maximum": max(means, default=None),
         "daily": daily,
+        "sd": sd(means) if len(means) > 1 else None,
+        "lowest_value": min(single, default=None),
+        "highest_value": max(single, default=None),
     }
 
 

@@ -12,7 +12,8 @@ import pytest
 import ptportal
 from ptportal.documents.study import study_summary
 from ptportal.pipeline.studies.evaluation import evaluate_study
-from ptportal.pipeline.studies.gathering import GatheredRow, Remarks, gather
+from ptportal.pipeline.studies.gathering import gather
+from ptportal.pipeline.studies.remarks import GatheredRow, Remarks
 from ptportal.pipeline.studies.results import ParallelSamplersResult, SharedFilterResult
 from ptportal.plans.studies import checked_study_plan, read_study_plan
 from ptportal.sections.studies import sections
@@ -68,7 +69,7 @@ def objects(item):
 @cache
 def demo_input(design):
     folder = DEMO / design
-    files = {kind: File(f"{kind}.csv", (folder / f"{kind}.csv").read_bytes()) for kind in TABLES[design]}
+    files = {path.stem: File(path.name, path.read_bytes()) for path in sorted(folder.glob("*.csv"))}
     tables = {kind: study_rows(read_study_table(design, kind, file)) for kind, file in files.items()}
     return read_study_plan("plan.toml", (folder / "plan.toml").read_bytes()), tables
 

@@ -69,7 +69,7 @@ EXPECTED = {
     **always(SIGNED_IN, "studies api:studies"),
     **always(ROUND, "study study_template api:study api:study_submissions api:study_evaluations"),
     **always(OWNER, "study_file"),
-    **always(ORGANISER, "study_new study_settings study_plan study_evaluate"),
+    **always(ORGANISER, "study_new study_settings study_plan study_details study_evaluate"),
     **always(ORGANISER, "study_evaluation study_summary api:study_result api:study_summary"),
     **always(SIGNED_IN, "api:labs"),
     **always(ROUND, "api:registrations api:participations api:cases api:documents api:summaries"),

@@ -3,18 +3,20 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import lru_cache
 from math import isclose, nan
-from statistics import fmean
+from statistics import fmean, median_low
 from typing import Literal, NamedTuple
 
-from ptportal.pipeline.studies.gathering import GatheredRow, Remarks
+from ptportal.pipeline.studies.remarks import GatheredRow, Remarks, filter_name
 from ptportal.plans.studies import StudyPlan
 from ptportal.quantities.units import UnitError, conversion_factor, tidy_unit
 from ptportal.tables.readers.designs import PARALLEL_SAMPLERS
 from scoring.display import format_number
 from scoring.statements import Statement
-from scoring.studies.values import Changes, Value
+from scoring.studies.outliers import last_digit
+from scoring.studies.values import Changes, Value, grouped
 
 _NUMBER = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?")
 
@@ -84,7 +86,7 @@ def concentrations(rows: Sequence[GatheredRow], plan: StudyPlan, remarks: Remark
     )
     mixed = _several_units(rows)
     values = []
-    for row in rows:
+    for row, step in zip(rows, _steps(rows), strict=True):
         if not row["unit"] and (row["volume"] or row["punch_share"]):
             remarks.refuse(row, "unit", "the unit is missing, so this may be a mass or a concentration.", "unit")
         elif not row["unit"] and mixed and not planned_unit:
@@ -92,8 +94,34 @@ def concentrations(rows: Sequence[GatheredRow], plan: StudyPlan, remarks: Remark
         factor = _factor(row, unit, remarks)
         if _mass_unit(row["unit"]):
             factor /= _air(row, divisors, plan.design, remarks)
-        values += as_value(row, factor, changes)
+        air = _air_of_blank(row, divisors) if row["table"] == "blanks" and punch_unit(unit) else None
+        values += [each._replace(step=step * factor, air=air) for each in as_value(row, factor, changes)]
     return Concentrations(values, unit)
+
+
+def punch_unit(unit: str) -> str:
+    """The µg of "µg/m³"; empty for what is not a mass in a cubic metre."""
+    return _mass_unit(unit.removesuffix("/m³")) if unit.endswith("/m³") else ""
+
+
+def _steps(rows: Sequence[GatheredRow]) -> list[float]:
+    """To what each was rounded. A spreadsheet writes 20.0 as 20, so the lab's other numbers of that size have a say."""
+    texts = [str(row["value"]) if _NUMBER.fullmatch(str(row["value"])) else "0" for row in rows]
+    steps = [last_digit(text) for text in texts]
+    kinds = [(row["lab"], row["unit"], str(Decimal(text).adjusted())) for row, text in zip(rows, texts, strict=True)]
+    alike = grouped(range(len(rows)), kinds.__getitem__)
+    usual = {kind: median_low(steps[position] for position in positions) for kind, positions in alike.items()}
+    return [min(step, usual[kind]) for step, kind in zip(steps, kinds, strict=True)]
+
+
+def _air_of_blank(row: GatheredRow, divisors: Sequence[_Divisor]) -> float | None:
+    """As `_air` finds it, but also for a blank that is given as a concentration, and so may lack it."""
+    air = 1.0
+    for column, in_plan, mean_of_samples in divisors:
+        if not (found := float(row[column] or 0) or in_plan or mean_of_samples):
+            return None
+        air *= found
+    return air
 
 
 def _mean(typed: Sequence[str]) -> float | None:
@@ -102,16 +130,16 @@ def _mean(typed: Sequence[str]) -> float | None:
 
 
 def _factor(row: GatheredRow, unit: str, remarks: Remarks) -> float:
-    given = _unit(row)
+    given, whose = _unit(row), f"{row['measurand']} from {row['lab']}"
     try:
         factor = conversion_factor(given, unit)
     except UnitError as error:
         remarks.refuse(row, "unit", f"{error} Give the numbers in {unit}.", "unit")
         return 1.0
     if unit and not given:
-        remarks.note(f"Numbers for {row['measurand']} from {row['lab']} that have no unit were taken to be in {unit}.")
+        remarks.note_of(f"Numbers for {{}} that have no unit were taken to be in {unit}.", whose)
     elif factor != 1:
-        remarks.note(f"{row['measurand']} from {row['lab']} was converted from {given} to {unit}.")
+        remarks.note_of(f"Numbers for {{}} were converted from {given} to {unit}.", whose)
     return factor
 
 
@@ -124,17 +152,27 @@ def _air(row: GatheredRow, divisors: Sequence[_Divisor], design: str, remarks: R
             air *= float(row[column])
         elif in_plan:
             air *= in_plan
-            remarks.note(f"Masses whose row gives no {words} took the plan's, {format_number(in_plan)}.")
+            taken = f"Masses that have no {words} took the plan's, {format_number(in_plan)}"
+            if column == "volume" and row["table"] == "data":
+                remarks.note_of(f"{taken} m³, at {{}}.", filter_name(row))
+            else:
+                remarks.note(f"{taken}.")
         elif mean_of_samples and row["table"] == "blanks":
             # A blank has sampled no air, so it is expressed for a typical sample.
             air *= mean_of_samples
             shown = format_number(mean_of_samples, 4)
-            remarks.note(f"Blanks of {row['measurand']} took the samples' mean {words}, {shown}.")
+            remarks.note_of(f"Blanks of {{}} took the samples' mean {words}, {shown}.", row["measurand"])
         elif column == "punch_share" and design == PARALLEL_SAMPLERS:
             remarks.note("Masses whose row gives no punch share were taken to be of the whole filter.")
+        elif column == "volume" and row["table"] == "data":
+            message = (
+                f"a mass needs its volume, and there is none for {filter_name(row)}. "
+                "Give it among the volumes, in this column, or in the plan."
+            )
+            remarks.refuse(row, "missing", message, column, once_for=filter_name(row))
         else:
             remarks.refuse(row, "missing", f"a mass needs its {words}. Give it in this column, or in the plan.", column)
-    remarks.note(f"Masses of {row['measurand']} became concentrations: mass / (volume × punch share).")
+    remarks.note_of("Masses of {} became concentrations: mass / (volume × punch share).", row["measurand"])
     return air
 
 
@@ -154,6 +192,7 @@ def as_value(row: GatheredRow, factor: float, changes: Changes) -> list[Value]:
         measurand=row["measurand"],
         table=row["table"],
         row=row["row"],
+        site_type=row["site_type"],
         reported=f"{text} {row['unit']}".strip(),
     )
     if is_number:

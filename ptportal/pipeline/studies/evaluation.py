@@ -1,12 +1,14 @@
 """Evaluates a study from its rows. The command line and the portal both call this."""
 
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from math import isfinite
 from typing import Any
 
-from ptportal.pipeline.studies.amounts import Concentrations, concentrations, material
-from ptportal.pipeline.studies.gathering import GatheredRow, Remarks, gather
+from ptportal.pipeline.studies.amounts import Concentrations, concentrations, material, punch_unit
+from ptportal.pipeline.studies.counts import change_counts, shared_warnings
+from ptportal.pipeline.studies.details import describe_labs, describe_sites, note_stray_details
+from ptportal.pipeline.studies.gathering import gather
+from ptportal.pipeline.studies.remarks import GatheredRow, Remarks
 from ptportal.pipeline.studies.results import (
     ChangeEntry,
     ComparisonEntry,
@@ -16,9 +18,11 @@ from ptportal.pipeline.studies.results import (
     SharedFilterEntry,
     StudyResult,
     Subject,
+    Treatment,
     rules_from,
 )
 from ptportal.plans.studies import StudyPlan
+from ptportal.plans.study_keys import EXCLUSION_KEYS
 from ptportal.problems import MAX_PROBLEMS, InputError, Problem, listed
 from ptportal.quantities.names import NameIndex, did_you_mean
 from ptportal.tables.readers.designs import DESIGNS, PARALLEL_SAMPLERS, SHARED_FILTER, StudyRow
@@ -35,7 +39,14 @@ def evaluate_study(plan: StudyPlan, tables: Mapping[str, Iterable[StudyRow]]) ->
     measurands, recoveries = _amounts(plan, rows, remarks, changes)
     _note_strays(plan, rows, remarks)
     labs = sorted({row["lab"] for row in rows})
-    outline: Outline = {"title": DESIGNS[plan.design], "rules": plan.rules(), "labs": labs}
+    data = [row for row in rows if row["table"] == "data"]
+    outline: Outline = {
+        "title": DESIGNS[plan.design],
+        "rules": plan.rules(),
+        "labs": labs,
+        "sites": list(describe_sites(plan, data)),
+        "lab_details": list(describe_labs(plan, data)),
+    }
 
     result: StudyResult
     if plan.design == SHARED_FILTER:
@@ -45,8 +56,7 @@ def evaluate_study(plan: StudyPlan, tables: Mapping[str, Iterable[StudyRow]]) ->
             "measurands": list(_shared_filter(plan, measurands, labs, changes)),
             "comparisons": [],
             "recovery": [],
-            "changes": list(_with_units(changes, measurands)),
-            "notes": list(remarks.notes),
+            **_treatment(changes, measurands, remarks, []),
         }
     else:
         entries, comparisons = _parallel_samplers(plan, measurands, changes)
@@ -56,8 +66,7 @@ def evaluate_study(plan: StudyPlan, tables: Mapping[str, Iterable[StudyRow]]) ->
             "measurands": entries,
             "comparisons": comparisons,
             "recovery": recoveries,
-            "changes": list(_with_units(changes, measurands)),
-            "notes": list(remarks.notes),
+            **_treatment(changes, measurands, remarks, entries),
         }
     return _as_json(result)
 
@@ -101,11 +110,12 @@ def _shared_filter(
 ) -> Iterator[SharedFilterEntry]:
     spellings = NameIndex(labs)
     for name, (values, unit) in measurands.items():
-        rules = rules_from(shared_filter.Rules, plan.rules(name))
-        excluded = [acronym for typed in rules.exclude_blanks_of if (acronym := spellings.match(typed))]
+        settings = plan.rules(name)
+        for key in EXCLUSION_KEYS:
+            settings[key] = [acronym for typed in settings[key] if (acronym := spellings.match(typed))]
         data, blanks = _data_and_blanks(values)
-        figures = shared_filter.evaluate(data, blanks, replace(rules, exclude_blanks_of=excluded), changes)
-        yield {**_subject(name, unit), **figures}
+        figures = shared_filter.evaluate(data, blanks, rules_from(shared_filter.Rules, settings), changes)
+        yield {**_subject(name, unit), **figures, "punch_unit": punch_unit(unit) or None}
 
 
 def _parallel_samplers(
@@ -168,6 +178,20 @@ def _recoveries(rows: Sequence[GatheredRow], remarks: Remarks, changes: Changes)
             }
 
 
+def _treatment(
+    changes: Changes,
+    measurands: Mapping[str, Concentrations],
+    remarks: Remarks,
+    entries: Sequence[ParallelSamplersEntry],
+) -> Treatment:
+    return {
+        "changes": list(_with_units(changes, measurands)),
+        "change_counts": change_counts(changes.entries),
+        "notes": remarks.sentences(),
+        "warning_counts": shared_warnings(entries),
+    }
+
+
 def _with_units(changes: Changes, measurands: Mapping[str, Concentrations]) -> Iterator[ChangeEntry]:
     for change in changes.entries:
         unit = ""
@@ -182,6 +206,7 @@ def _note_strays(plan: StudyPlan, rows: Sequence[GatheredRow], remarks: Remarks)
     if not data:
         remarks.note("There are no measurements.")
         return
+    note_stray_details(plan, data, remarks)
     measured = {row["measurand"] for row in data}
     for name in plan.measurands:
         if name not in measured:
@@ -192,7 +217,7 @@ def _note_strays(plan: StudyPlan, rows: Sequence[GatheredRow], remarks: Remarks)
         if strays := sorted({row[column] for row in blanks} - {row[column] for row in data} - {""}):
             remarks.note(f"The blanks name a {column} that has no measurements: {listed(strays)}.")
     with_blanks = NameIndex({row["lab"] for row in blanks})
-    for acronym in plan.rules().get("exclude_blanks_of", ()):
+    for acronym in (acronym for key in EXCLUSION_KEYS for acronym in plan.settings.get(key, ())):
         if not with_blanks.match(acronym):
             remarks.note(f"The plan excludes the blanks of {acronym}, which has none.")
     techniques = {row["technique"] for row in data}

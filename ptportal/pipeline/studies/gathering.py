@@ -1,80 +1,42 @@
 """Brings the rows of several files to one spelling of each name, and finds what conflicts between them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Literal, TypedDict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal
 
+from ptportal.pipeline.studies.details import fill_details
+from ptportal.pipeline.studies.remarks import GatheredRow, Remarks
+from ptportal.pipeline.studies.volumes import fill_volumes
 from ptportal.plans.studies import StudyPlan
-from ptportal.problems import MAX_PROBLEMS, InputError, Problem, quoted
+from ptportal.problems import quoted
 from ptportal.quantities.names import NameIndex
 from ptportal.tables.readers.designs import TABLES, StudyRow
 from ptportal.tables.readers.studies import IdentityColumn, identity
 from scoring.names import name_key
 
 NameColumn = Literal["measurand", "site", "sampler", "technique", "filter_type", "material"]
-_SPELLED: tuple[NameColumn, ...] = ("measurand", "site", "sampler", "technique", "filter_type", "material")
-
-
-class GatheredRow(TypedDict):
-    """A `StudyRow` among those of all tables. The columns that its own table lacks are empty."""
-
-    table: str  # "data", "blanks" or "recovery"
-    file: str  # for messages: the file's name, or else the table's title
-    row: int | None
-    lab: str
-    measurand: str
-    value: str
-    unit: str
-    technique: str
-    site: str
-    volume: str
-    punch_share: str
-    day: str
-    sampler: str
-    filter_type: str
-    blank: str
-    material: str
-    certified: str
-    certified_uncertainty: str
-
-
-@dataclass
-class Remarks:
-    """Notes for the result, and conflicts that prevent one."""
-
-    labs: Container[str] | None = None  # if given, the conflicts of no others are kept
-    notes: dict[str, None] = field(default_factory=dict)
-    problems: dict[str, list[Problem]] = field(default_factory=lambda: defaultdict(list))
-
-    def note(self, text: str) -> None:
-        self.notes[text] = None
-
-    def refuse(self, row: GatheredRow, code: str, message: str, column: str | None = None) -> None:
-        if self.labs is not None and row["lab"] not in self.labs:
-            return
-        problem = Problem(code, f"{row['lab']}, {row['measurand']}: {message}", row["row"], column)
-        # Stored rows have no row number, so many of them can give the very same message.
-        if len(found := self.problems[row["file"]]) < MAX_PROBLEMS and problem not in found:
-            found.append(problem)
-
-    def check(self) -> None:
-        for name, problems in self.problems.items():
-            raise InputError(name, problems)
 
 
 def gather(plan: StudyPlan, tables: Mapping[str, Iterable[StudyRow]], remarks: Remarks) -> list[GatheredRow]:
-    """The rows of all tables, with one spelling of each name. Raises InputError for rows that conflict."""
+    """The labs' rows, with their volumes and one spelling of each name. Raises InputError for rows that conflict."""
     rows: list[GatheredRow] = []
     for kind, template in TABLES[plan.design].items():
         rows += [_filled(row, kind, template.title) for row in tables.get(kind, ())]
-    for name in _SPELLED:
-        _unify(rows, name, plan.measurands if name == "measurand" else (), remarks)
     data = [row for row in rows if row["table"] == "data"]
-    _fill_samplers(data, remarks)
+    volumes = [row for row in rows if row["table"] == "volumes"]
+    _unify(rows, "measurand", plan.measurands, remarks)
+    _unify(rows, "site", plan.details("sites"), remarks)
+    _unify(rows, "sampler", (), remarks)
+    _fill_samplers(plan, [*data, *volumes], remarks)
+    fill_details(plan, rows, remarks)
+    _unify(rows, "technique", (), remarks)
+    _unify(rows, "filter_type", (), remarks)
+    _unify(rows, "material", (), remarks)
     _check_repeats(data, identity(plan.design), remarks)
+    if volumes:
+        fill_volumes(data, volumes, plan.design, remarks)
     remarks.check()
-    return rows
+    return [row for row in rows if row["table"] != "volumes"]
 
 
 def _filled(row: StudyRow, kind: str, title: str) -> GatheredRow:
@@ -82,7 +44,11 @@ def _filled(row: StudyRow, kind: str, title: str) -> GatheredRow:
         "table": kind,
         "file": title,
         "row": None,
+        "lab": "",
+        "measurand": "",
+        "value": "",
         "unit": "",
+        "site_type": "",
         "technique": "",
         "site": "",
         "volume": "",
@@ -114,12 +80,15 @@ def _unify(rows: Sequence[GatheredRow], column: NameColumn, known: Iterable[str]
         row[column] = names[row[column]]
 
 
-def _fill_samplers(rows: Sequence[GatheredRow], remarks: Remarks) -> None:
+def _fill_samplers(plan: StudyPlan, rows: Sequence[GatheredRow], remarks: Remarks) -> None:
     """Where a site has one sampler, a lab need not name it."""
     named = defaultdict(set)
     for row in rows:
         if row["sampler"]:
             named[row["site"]].add(row["sampler"])
+    for site, details in plan.details("sites").items():
+        if not named[site] and len(details.get("samplers", ())) == 1:
+            named[site].update(details["samplers"])
     for row in rows:
         if row["sampler"]:
             continue

@@ -108,7 +108,7 @@ class Treatment(TypedDict):
     changes: list[ChangeEntry]
     notes: list[str]
     change_counts: NotRequired[list[ChangeCount]]
-    warnings: NotRequired[list[SharedWarning]]
+    warning_counts: NotRequired[list[SharedWarning]]
 
 
 class SharedFilterResult(Outline, Treatment):

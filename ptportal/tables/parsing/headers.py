@@ -78,6 +78,7 @@ class Schema:
     descriptive: Mapping[str, str] | None = None
     trusted: tuple[str, ...] = ()  # those of them that are never suspected of holding units or qualifiers
     takes_exclusions: bool = False  # whether a row that is marked to be left out is read all the same
+    value_column: str = "value"  # what the template calls it
 
     @property
     def fields(self) -> tuple[str, ...]:

@@ -250,16 +250,16 @@ def _settle_names(layout: _Layout, whole: Part, schema: Schema, known: Known, lo
             lacking.remove("run")
             log.note("The table names no run, so each measurand's only one was taken.")
     if not layout.is_settled:
-        log.error(
-            "missing_column", 'The table has no column "value". If its columns hold values, say whose.', layout.top
-        )
+        message = f'The table has no column "{schema.value_column}". If its columns hold values, say whose.'
+        log.error("missing_column", message, layout.top)
     for name in lacking:
         can_ask = name in schema.naming and name != "item" and layout.may_ask_names
         if can_ask:
             given.ask_for(name, known, log)
         if layout.is_settled:
             hint = f" If all its rows have the same {given.WORDS.get(name, name)}, say which." if can_ask else ""
-            log.error("missing_column", f'The table needs a column "{name}".{hint}', layout.top)
+            title = schema.value_column if name == "value" else name
+            log.error("missing_column", f'The table needs a column "{title}".{hint}', layout.top)
     for line in layout.lines:
         where = _SOURCES.get(line.index) or f"row {line.index + 1}"
         log.note(f"The {given.WORDS.get(line.field, line.field)} {quoted(line.text)} was taken from {where}.")

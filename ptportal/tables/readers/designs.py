@@ -1,6 +1,6 @@
 """The two designs, and the columns of their tables."""
 
-from typing import Final, NamedTuple, Required, TypedDict
+from typing import Final, NamedTuple, TypedDict
 
 from ptportal.tables.parsing.headers import Schema, header_key
 
@@ -15,16 +15,16 @@ SHARES = (1e-6, 1.0)  # of a filter
 class StudyRow(TypedDict, total=False):
     """A row of any of a study's tables, with its numbers as typed. It has the columns of its table's `Template`."""
 
-    lab: Required[str]
-    measurand: Required[str]
-    value: Required[str]
+    lab: str
+    measurand: str
+    value: str
     unit: str
     technique: str
-    # Of measurements and blanks
+    # Of measurements, blanks and volumes
     site: str
     volume: str
     punch_share: str
-    # Of measurements
+    # Of measurements and volumes
     day: str
     sampler: str
     filter_type: str
@@ -48,10 +48,12 @@ _AMOUNT = ("value", "unit", "volume", "punch_share")
 _DATA = ("site", "day", "sampler", "lab", "measurand", *_AMOUNT, "technique", "filter_type")
 _BLANKS = ("lab", "measurand", "blank", "site", *_AMOUNT, "technique")
 _RECOVERY = ("lab", "measurand", "material", "value", "certified", "certified_uncertainty", "unit", "technique")
+_VOLUMES = ("site", "day", "sampler", "volume", "unit")
 _BOTH = {"data": Template("Measurements", _DATA), "blanks": Template("Blanks", _BLANKS)}
 TABLES: dict[str, dict[str, Template]] = {
-    SHARED_FILTER: _BOTH,
-    PARALLEL_SAMPLERS: _BOTH | {"recovery": Template("Reference materials", _RECOVERY)},
+    SHARED_FILTER: _BOTH | {"volumes": Template("Volumes", _VOLUMES)},
+    PARALLEL_SAMPLERS: _BOTH
+    | {"recovery": Template("Reference materials", _RECOVERY), "volumes": Template("Volumes", (*_VOLUMES, "lab"))},
 }
 
 # Besides the names that every table knows.
@@ -61,7 +63,7 @@ _NAMES = {
     "sampler": "sampler id, sampler no, sampler name, sampler code, instrument, sammler, probenehmer",
     "measurand": "ion, metal",
     "value": "mass, mass per punch, found, found value, blank value",
-    "volume": "volume m3, sampled volume, sample volume, air volume, volumen",
+    "volume": "volume m3, sampled volume, sample volume, air volume, volumen, vol, volume of air, probenvolumen",
     "punch_share": "punch fraction, filter fraction, area fraction, share",
     "technique": "method, analytical technique, analytical method, methode, verfahren",
     "filter_type": "filter material, type of filter",
@@ -77,6 +79,11 @@ _REQUIRED = {"lab", "measurand", "value", "day", "blank", "material", "certified
 
 def _schema(design: str, kind: str, own_lab: bool) -> Schema:
     title, columns = TABLES[design][kind]
+    if kind == "volumes":
+        # Its volumes are read as the values, which may then have their unit in the header or stand in a wide table.
+        names = {key: "value" if field == "volume" else field for key, field in _KEYS.items() if field != "value"}
+        optional = tuple(name for name in columns if name not in ("site", "day", "volume"))
+        return Schema("volumes", ("site", "day", "value"), optional, ("row",), names, value_column="volume")
     needed = set(_REQUIRED)
     if own_lab:
         needed.remove("lab")

@@ -1,6 +1,6 @@
 """Reads one table of a study."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from itertools import product
 from typing import Literal
@@ -20,6 +20,7 @@ from ptportal.tables.parsing.measurements import drop_unfilled, finish
 from ptportal.tables.parsing.row_units import read_units
 from ptportal.tables.readers.designs import BLANK_KINDS, PARALLEL_SAMPLERS, SCHEMAS, SHARES, TABLES, VOLUMES, StudyRow
 from ptportal.tables.readers.results import match_labs
+from ptportal.tables.readers.volumes import check_volumes, in_cubic_metres
 from scoring.names import name_key
 
 IdentityColumn = Literal["site", "day", "sampler", "lab", "measurand", "technique"]
@@ -34,10 +35,11 @@ _RANGES = {
     "certified_uncertainty": (0, 1e30, "An uncertainty cannot be negative"),
 }
 # A header with a unit is otherwise recognised only over values.
+_VOLUME_UNITS = ("m3", "m³", "L", "l", "dm3", "dm³", "mL", "ml")
 _VOLUME_HEADERS = {
-    f"column:{name} {unit}": "volume"
-    for name, unit in product(
-        ("volume", "Volume", "sampled volume", "Sampled volume"), ("(m3)", "(m³)", "[m3]", "[m³]")
+    f"column:{name} {brackets.format(unit)}": "volume"
+    for name, unit, brackets in product(
+        ("volume", "Volume", "sampled volume", "Sampled volume"), _VOLUME_UNITS, ("({})", "[{}]")
     )
 }
 
@@ -57,6 +59,8 @@ def read_study_table(
     `labs` and `own_lab` are as in `read_results`.
     """
     schema, header = SCHEMAS[design, kind, bool(own_lab)], TABLES[design][kind].columns
+    if kind == "volumes":
+        return _read_volumes(find_table(source, schema, limits, Log(source.name, answers)), header)
     body = find_table(
         source, schema, limits, Log(source.name, {**_VOLUME_HEADERS, **(answers or {})}), Known(labs=labs)
     )
@@ -72,6 +76,25 @@ def read_study_table(
         found["blank"] = _read_blank_kinds(body, design)
     columns = {name: found.get(name, [""] * len(body.numbers)) for name in header}
     return finish(body, schema.subject, {"row": body.numbers, **columns}, OPEN)
+
+
+def _read_volumes(body: Body, header: Sequence[str]) -> Table:
+    drop_unfilled(body)
+    found = {field: _read_names(body, field) for field in ("site", "sampler", "lab") if field in header}
+    found["unit"] = read_units(body, [("volume", "")] * len(body.numbers), Programme())
+    (found["volume"],) = read_numbers(body, body.all("value")[:1], censored=False)
+    if not any(found["unit"]):
+        _check_titles(body, lambda word: word.lower() in ("l", "ml", "litres", "liters"), "the volumes have no unit")
+    check_volumes(body, found["volume"], found["unit"])
+    found["day"] = _read_days(body)
+    first: dict[tuple[str, ...], int] = {}
+    for position, number in enumerate(body.numbers):
+        site, day = found["site"][position], found["day"][position]
+        names = (name_key(found[field][position]).casefold() for field in ("site", "sampler", "lab") if field in found)
+        if site and day and (earlier := first.setdefault((day, *names), number)) != number:
+            message = f"Rows {earlier} and {number} both give the volume at {site} on {day}"
+            body.log.error("repeated_row", f"{message}, for the same sampler. Delete one.", number)
+    return finish(body, body.schema.subject, {"row": body.numbers, **{name: found[name] for name in header}}, OPEN)
 
 
 def study_rows(table: Table) -> list[StudyRow]:
@@ -97,7 +120,7 @@ def _read_names(body: Body, field: str) -> list[str]:
 
 def _heading(body: Body) -> str:
     """A title right above the header may have been joined to each column's name, in brackets."""
-    return body.all("measurand")[0].label
+    return body.all("measurand" if "measurand" in body.schema.fields else "day")[0].label
 
 
 def _read_numbers(body: Body) -> dict[str, list[str]]:
@@ -107,6 +130,10 @@ def _read_numbers(body: Body) -> dict[str, list[str]]:
         field = str(column.header.field)
         low, high, rule = _RANGES[field]
         remarks = set(bracketed(column.label)) - set(bracketed(_heading(body)))
+        if field == "volume" and len(units := remarks.intersection(_VOLUME_UNITS)) == 1:
+            remarks -= units
+            (unit,) = units
+            found[field] = [text if text in ("", UNREADABLE) else in_cubic_metres(text, unit) for text in found[field]]
         if any(header_key(remark) not in ("m3", "optional", "fraction") for remark in remarks):
             message = "The brackets may change what these numbers mean. Check them against the template's header."
             body.log.error("unknown_column", message, column=column.label)
@@ -120,15 +147,18 @@ def _read_numbers(body: Body) -> dict[str, list[str]]:
 
 def _read_units(body: Body, measurands: list[str]) -> list[str]:
     units = read_units(body, [(name, "") for name in measurands], Programme())
-    if all(units):
-        return units
-    # Rows without a unit take the study's, so a title that gives another must not be skipped.
+    if not all(units):
+        _check_titles(body, lambda word: "/" in word and is_unit(word), "some rows have no unit")
+    return units
+
+
+def _check_titles(body: Body, names_unit: Callable[[str], bool], lack: str) -> None:
+    """Rows without a unit take the usual one, so a title that gives another must not be skipped."""
     for number, text in [*body.remarks, (None, _heading(body))]:
         words = (word.strip(".,;:()[]") for word in text[:_MAX_TITLE].split())
-        if named := [word for word in words if "/" in word and is_unit(word)]:
-            message = f'A title mentions {tidy_unit(named[0])}, but some rows have no unit. Add a column "unit".'
+        if named := [word for word in words if names_unit(word)]:
+            message = f'A title mentions {tidy_unit(named[0])}, but {lack}. Add a column "unit".'
             body.log.error("unit_conflict", message, number)
-    return units
 
 
 def _read_days(body: Body) -> list[str]:

@@ -27,7 +27,8 @@ from ptportal.web.seen import CHOOSE_AGAIN, SEND_AGAIN, Seen
 from ptportal.web.studies.study import get_study
 
 
-def _names(known: Iterable[str], found: Iterable[str]) -> list[str]:
+def with_found(known: Iterable[str], found: Iterable[str]) -> list[str]:
+    """The known names, and then those found that are no other spelling of one."""
     index = NameIndex(list(known))
     for name in dict.fromkeys(found):
         if not index.match(name):
@@ -43,12 +44,12 @@ class StudyPlanForm(KeyForm):
         self.plan, keys = study.plan, STUDY_KEYS[study.design].values()
         self.general_keys = [key for key in keys if not key.may_stand_at(Level.MEASURAND)]
         self.measurand_keys = [key for key in keys if key.may_stand_at(Level.MEASURAND)]
-        submissions = list(study.submissions.current())
+        submissions = list(study.submissions.current().of_labs())
         labs = [(each.lab_name, each.lab_name) for each in submissions]
-        present = _names(self.plan.measurands, (row["measurand"] for each in submissions for row in each.rows))
+        present = with_found(self.plan.measurands, (row["measurand"] for each in submissions for row in each.rows))
         # The fields are numbered by position, which an upload must not shift while the form is open.
         shown = data.getlist("measurand") if data else []
-        self.measurands = _names(shown, present) if shown else present
+        self.measurands = with_found(shown, present) if shown else present
         self.suffixes = {name: f"-{position}" for position, name in enumerate(self.measurands)}
         for key in self.general_keys:
             self.add_key(key, self.plan.settings.get(key.name), offered=labs)
@@ -77,6 +78,7 @@ class StudyPlanForm(KeyForm):
 
 
 def _facts(study: Study) -> Facts:
+    """Also of the sites and labs, which a plan file replaces."""
     general = dict(study.plan.settings)
     own = general.pop("measurands", {})
     return facts_of(general | own, labels_of(STUDY_KEYS[study.design]))

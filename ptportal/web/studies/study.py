@@ -85,7 +85,13 @@ def study_page(request: Request, study: str) -> HttpResponse:
     submissions = StudySubmission.objects.visible_to(user).filter(study=found).select_related("study").defer("rows")
     # An organiser has one form for each table, which takes any labs' rows.
     labs: list[Lab | None] = [None] if user.may_edit else list(found.labs.visible_to(user))
-    forms_by_key = {f"{kind}-{lab.pk if lab else 0}": (kind, lab) for lab in labs for kind in TABLES[found.design]}
+    operated = {lab: services.operated_sites(found, lab) for lab in labs if lab}
+    forms_by_key = {
+        f"{kind}-{lab.pk if lab else 0}": (kind, lab)
+        for lab in labs
+        for kind in TABLES[found.design]
+        if kind != "volumes" or lab is None or operated[lab]
+    }
     key, error = request.GET.get("to"), None
     if "withdraw" in request.POST and user.may_edit:
         services.withdraw(user, get_object_or_404(submissions, pk=posted_id(request, "withdraw")))
@@ -123,6 +129,7 @@ def study_page(request: Request, study: str) -> HttpResponse:
                 "kind": kind,
                 "title": TABLES[found.design][kind].title,
                 "lab": lab if len(labs) > 1 else None,
+                "sites": operated[lab] if lab else [],
                 "error": error if own == key else None,
             }
             for own, (kind, lab) in forms_by_key.items()

@@ -1,12 +1,13 @@
 from django.urls import path
 
-from ptportal.web.studies import dashboard, plan, study
+from ptportal.web.studies import dashboard, details, plan, study
 
 urlpatterns = [
     path("", study.study_list, name="studies"),
     path("new/", study.new_study, name="study_new"),
     path("<slug:study>/", study.study_page, name="study"),
     path("<slug:study>/settings/", study.settings_page, name="study_settings"),
+    path("<slug:study>/sites/", details.details_page, name="study_details"),
     path("<slug:study>/plan/", plan.plan_page, name="study_plan"),
     path("<slug:study>/evaluate/", study.evaluate, name="study_evaluate"),
     path("<slug:study>/template/<slug:kind>.<extension:extension>", study.template_file, name="study_template"),
