@@ -473,3 +473,4 @@ class TrendScore(TypedDict):
     pa: float | None
     detection: str | None
     not_scored_code: str | None
+    answer: str | None

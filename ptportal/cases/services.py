@@ -26,13 +26,14 @@ from scoring.rows import run_key
 
 # A finding's own message may quote the assigned value or name another lab, and even its kind hints at the value.
 NEUTRAL_QUERY = (
-    "Please check this result against your records: that it belongs to this {word} and measurand, and that its unit, "
-    "sign and decimal point are right. Then confirm it, or send a correction."
+    "Please check this result against your records: that it belongs to this {word} and measurand, and that {check}. "
+    "Then confirm it, or send a correction."
 )
 NEUTRAL_QUERY_OF_SEVERAL = (
-    "Please check these results against your records: that each belongs to its {word} and measurand, and that its "
-    "unit, sign and decimal point are right. Then confirm them, or send corrections."
+    "Please check these results against your records: that each belongs to its {word} and measurand, and that {check}. "
+    "Then confirm them, or send corrections."
 )
+CHECK_OF_NUMBERS, CHECK_OF_ANSWERS = "its unit, sign and decimal point are right", "it was entered as it was found"
 
 Cells = Mapping[str, str]  # a result, by column
 Answers = Mapping[str, str] | None  # to the reader's questions
@@ -46,10 +47,12 @@ def suggested_query(participation: Participation, *runs: Run) -> str:
         if finding["severity"] == BLUNDER:
             blunders[run_key(finding)].append(finding["message"])
     word = participation.round.run_word
+    lists = participation.round.plan.answer_lists
+    check = CHECK_OF_ANSWERS if any(lists.of(run.measurand, run.run) for run in runs) else CHECK_OF_NUMBERS
     if len(runs) == 1:
-        return " ".join([*blunders[runs[0].measurand, runs[0].run], NEUTRAL_QUERY.format(word=word)])
+        return " ".join([*blunders[runs[0].measurand, runs[0].run], NEUTRAL_QUERY.format(word=word, check=check)])
     lines = [f"{run}: {message}" for run in runs for message in blunders[run.measurand, run.run]]
-    return "\n".join([*lines, NEUTRAL_QUERY_OF_SEVERAL.format(word=word)])
+    return "\n".join([*lines, NEUTRAL_QUERY_OF_SEVERAL.format(word=word, check=check)])
 
 
 def runs_in_open_cases(participation: Participation, kind: Kind) -> set[int]:

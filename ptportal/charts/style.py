@@ -42,6 +42,12 @@ WITHOUT_SCORE = {
     QUESTIONABLE: ScoreClass("questionable", "Questionable", PALE_AMBER, "◆"),
     UNSATISFACTORY: ScoreClass("unsatisfactory", "Unsatisfactory", RED, "✖"),
 }
+ANSWER_CLASSES = {
+    SATISFACTORY: WITHOUT_SCORE[SATISFACTORY]._replace(label="Right"),
+    QUESTIONABLE: WITHOUT_SCORE[QUESTIONABLE]._replace(label="Near", mark="≈"),
+    UNSATISFACTORY: WITHOUT_SCORE[UNSATISFACTORY]._replace(label="Wrong"),
+    None: NOT_JUDGED,
+}
 VERDICT_COLOURS = {SATISFACTORY: "#4c9a63", QUESTIONABLE: "#e39a1f", UNSATISFACTORY: RED, None: MUTED}
 
 

@@ -1,11 +1,11 @@
 """Charts across rounds."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from ptportal.charts import style
 from ptportal.charts.marks import DECIDING, VERDICT_MARKS, Point, link_of
-from ptportal.charts.scores import between_limits
+from ptportal.charts.scores import between_limits, verdict_bars
 from ptportal.charts.style import Figure, Trace, axis, figure, named_axis, plain
 from ptportal.quantities.shares import percent
 from scoring.limits import QUESTIONABLE, UNSATISFACTORY
@@ -38,6 +38,18 @@ def score_trend(scores: Sequence[TrendScore]) -> Figure | None:
             hover = f"{score['round_name']}, {score['run_word']} {score['run']}: {text}"
             points.append(Point(x, value, mark, hover, link_of(score), label=text))
     return between_limits(points, deciding, named_axis([own[0]["round_name"] for own in by_round.values()]))
+
+
+def answer_trend(scores: Sequence[TrendScore]) -> Figure | None:
+    """How many of a lab's answers in words were right, near and wrong, round by round. None if it gave none."""
+    by_round: dict[str, list[TrendScore]] = defaultdict(list)
+    for score in scores:
+        if score["answer"]:
+            by_round[score["round"]].append(score)
+    if not by_round:
+        return None
+    names = [own[0]["round_name"] for own in by_round.values()]
+    return verdict_bars(names, [Counter(score["verdict"] for score in own) for own in by_round.values()])
 
 
 def verdict_shares(shares: Sequence[VerdictShares]) -> Figure:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ptportal.charts.marks import DECIDING, ScoreType, Z
-from ptportal.charts.style import NOT_JUDGED, WITHHELD, WITHOUT_SCORE, ScoreClass, score_class
+from ptportal.charts.style import ANSWER_CLASSES, NOT_JUDGED, WITHHELD, WITHOUT_SCORE, ScoreClass, score_class
 from scoring.display import format_kind
 from scoring.limits import QUESTIONABLE, UNSATISFACTORY
 from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, ScoreRow
@@ -18,6 +18,7 @@ class Shown(NamedTuple):
     name: str = ""  # of the score, such as "z′"
     number: str = ""
     remark: str = ""  # what stands in for a score, such as "false negative"
+    is_answer: bool = False  # the remark is then an answer in words
 
     @property
     def text(self) -> str:
@@ -43,9 +44,15 @@ def show(verdict: str | None, basis: str | None, value: float | None) -> Shown:
     return Shown(score_class(value, verdict), name, score_type.format(value))
 
 
+def show_answer(verdict: str | None, answer: str) -> Shown:
+    return Shown(ANSWER_CLASSES[verdict], remark=answer, is_answer=True)
+
+
 def show_verdict(score: ScoreRow) -> Shown:
     if score["not_scored_code"] == IS_WITHHELD:
         return Shown(WITHHELD)
+    if answer := score.get("answer"):
+        return show_answer(score["verdict"], answer)
     basis = score["verdict_basis"] or ""
     if basis in DECIDING:
         return show(score["verdict"], basis, DECIDING[basis].value(score))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ptportal.charts.verdicts import urgency
-from ptportal.documents import pass_marks, typed
+from ptportal.documents import lab_answers, pass_marks, typed
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cells, Column, words
 from ptportal.documents.cautions import on_limits
@@ -22,7 +22,9 @@ ADVICE = {UNSATISFACTORY: "find the cause and correct it", QUESTIONABLE: "check 
 
 def actions(doc: Document, view: View) -> None:
     poor = sorted((score for score in view.scores if score["verdict"] in ADVICE), key=urgency)
-    limits = on_limits(view, [entry for score in view.scores for entry in (score, *view.further_entries(score))])
+    limits = on_limits(
+        view, [entry for score in view.numbers.scores for entry in (score, *view.further_entries(score))]
+    )
     high_en = [
         score
         for score in view.scores
@@ -55,6 +57,10 @@ def _poor(doc: Document, view: View, poor: Sequence[ScoreRow]) -> None:
         f"{count(counts[each], 'result is', 'results are')} {each}: {ADVICE[each]}." for each in ADVICE if counts[each]
     ]
     doc.text(*told, leads=True)
+    answers, poor = [score for score in poor if score["answer"]], [score for score in poor if not score["answer"]]
+    doc.bullets(lab_answers.concerns(view, answers[:MOST_TOLD]))
+    if len(answers) > MOST_TOLD:
+        doc.text(f"The table of your answers marks all {len(answers)} that are not right.")
     rows: list[Cells] = []
     for score in poor[:MOST_TOLD]:
         run, verdict = view.judged_against(score), verdict_cell(score)

@@ -1,6 +1,6 @@
 """What an amendment changed."""
 
-from typing import Literal
+from typing import Final, Literal
 
 from ptportal.charts.marks import PA
 from ptportal.documents.annex import pointer
@@ -17,6 +17,7 @@ from ptportal.quantities.run_words import RUN
 from scoring.display import format_en, format_kind, format_number, format_score
 
 MOST_CHANGES_PRINTED = 200  # in the report of a large round
+ANSWER_FIELDS: Final = ("answer", "assigned_answer")
 Field = Literal["mean", "pa", "score", "en", "zeta"]
 COLUMNS: dict[Field, Column] = {
     "mean": Column("Result", 1.7, "center"),
@@ -45,14 +46,36 @@ def amendment(doc: Document, view: View, *, own: bool = False) -> None:
         return
     whose = "" if own else f" of {laboratories(len({change['lab'] for change in changes}))}"
     flipped = sum(bool(change["verdicts"]) for change in changes)
-    doc.text(f"The scores changed for {count(len(changes), 'result')}{whose}, and a verdict for {flipped or 'none'}.")
+    what = "An answer or its judgement" if all(map(_is_of_answers, changes)) else "The scores"
+    doc.text(f"{what} changed for {count(len(changes), 'result')}{whose}, and a verdict for {flipped or 'none'}.")
     shown = [change for change in changes if change["measurand"] not in view.withheld]
     if len(shown) < len(changes):
         doc.text(on_withheld(view))
     if view.is_large and len(shown) > MOST_CHANGES_PRINTED:
         doc.text("The changes are too many to print.", pointer(view))
     else:
-        _table(doc, view, shown, names_labs=not own)
+        of_answers = [change for change in shown if _is_of_answers(change)]
+        _answers(doc, view, of_answers, names_labs=not own)
+        _table(doc, view, [change for change in shown if not _is_of_answers(change)], names_labs=not own)
+
+
+def _is_of_answers(change: ChangeRow) -> bool:
+    return any(side and side.get("answer") for side in (change["before"], change["after"]))
+
+
+def _answers(doc: Document, view: View, changes: list[ChangeRow], *, names_labs: bool) -> None:
+    columns = [words("Laboratory", 1.1)] if names_labs else []
+    columns += [words("Measurand", 1.5), view.run_column, words("Answer", 2.4), words("Right answer", 2.4)]
+    rows = []
+    for change in changes:
+        row = [change["lab"]] if names_labs else []
+        row += [formula(change["measurand"]), change["run"]]
+        for field in ANSWER_FIELDS:
+            sides = (side[field] or "none" if side else "no result" for side in (change["before"], change["after"]))
+            row.append(" → ".join(dict.fromkeys(sides)))
+        rows.append([*row, "\n".join(change["verdicts"]) or "unchanged"])
+    caption = "Every change among the answers, from the replaced report to this one"
+    doc.table(caption, [*columns, words("Verdicts", 3)], rows, dense=True)
 
 
 def _table(doc: Document, view: View, changes: list[ChangeRow], *, names_labs: bool) -> None:

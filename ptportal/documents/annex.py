@@ -1,8 +1,9 @@
 """A large round's complete results, as a workbook. It holds what the report of a small round prints, and no more."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
+from ptportal.documents.answer_sheets import Row, Sheets, answer_sheets
 from ptportal.documents.cautions import few_results, on_withheld
 from ptportal.documents.content import ComparedScore, ReportContent
 from ptportal.documents.marks import DETECTIONS, basis_symbol
@@ -14,7 +15,6 @@ from scoring.display import format_kind
 from scoring.limits import VERDICTS
 from scoring.rows import PublicRunRow, ScoreRow
 
-Row = Sequence[object]
 RESULT_COLUMNS = (
     *("Unit", "Reported", "x", "u(x)", "U(x)", "Peer group", "X", "x − X"),
     *("z or z′", "Which", "En", "ζ", "PA (%)", "Verdict", "Rests on", "Verdict by En", "Remarks"),
@@ -27,7 +27,7 @@ LAB_COLUMNS = (
     *("Laboratory", "Name", "Country", "Participation", "Arrived", "Withdrawn"),
     *(verdict.capitalize() for verdict in VERDICTS),
 )
-SIDE_COLUMNS = ("x", "Unit", "z or z′", "Which", "En", "ζ", "PA (%)", "Verdict")
+SIDE_COLUMNS = ("x", "Unit", "z or z′", "Which", "En", "ζ", "PA (%)")
 
 
 def annex_name(number: str) -> str:
@@ -52,13 +52,16 @@ def results_annex(content: ReportContent) -> bytes | None:
     if not view.is_large:
         return None
     word = view.word.capitalize()
-    changed = [f"{title} {side}" for side in ("before", "after") for title in SIDE_COLUMNS]
-    sheets: dict[str, tuple[Sequence[str], Iterator[Row]]] = {
+    changed = [f"{title} {side}" for side in ("before", "after") for title in _side_columns(view)]
+    sheets: Sheets = {
         "About": (("Complete results of report", view.report["number"]), _about(view)),
-        "Results": (("Laboratory", "Measurand", word, *RESULT_COLUMNS), _results(view)),
-        f"{word}s": (("Measurand", word, *RUN_COLUMNS), _runs(view)),
-        "Laboratories": (LAB_COLUMNS, _labs(view)),
     }
+    if view.has_numbers:
+        sheets["Results"] = (("Laboratory", "Measurand", word, *RESULT_COLUMNS), _results(view.numbers))
+        sheets[f"{word}s"] = (("Measurand", word, *RUN_COLUMNS), _runs(view.numbers))
+    if view.has_answers:
+        sheets |= answer_sheets(view.answers, _remarks)
+    sheets["Laboratories"] = (LAB_COLUMNS, _labs(view))
     if view.round["named"]:
         sheets["Instruments"] = (("Laboratory", "Measurand", "Instrument and method"), _instruments(view))
     if content["methods"]:
@@ -80,8 +83,8 @@ def _about(view: View) -> Iterator[Row]:
         "Date": day(report["issued_at"]),
         "Replaces": report["replaces"],
         "Results": "One row for each nominated result. Numbers are not rounded.",
-        "Symbols": "x is a laboratory's result and X the assigned value.",
-        "Uncertainties": "u is a standard uncertainty and U an expanded one.",
+        "Symbols": "x is a laboratory's result and X the assigned value." if view.has_numbers else "",
+        "Uncertainties": "u is a standard uncertainty and U an expanded one." if view.has_numbers else "",
         "Rules": "The report says how the scores were calculated.",
         "Left out": on_withheld(view),
     }
@@ -165,15 +168,28 @@ def _repeats(view: View) -> Iterator[Row]:
 def _changes(view: View) -> Iterator[Row]:
     for change in view.changes:
         if change["measurand"] not in view.withheld:
-            sides = *_side(change["before"]), *_side(change["after"])
+            sides = *_side(view, change["before"]), *_side(view, change["after"])
             yield change["lab"], change["measurand"], change["run"], *sides, "; ".join(change["verdicts"])
 
 
-def _side(side: ComparedScore | None) -> Row:
+def _side_columns(view: View) -> list[str]:
+    columns = [*SIDE_COLUMNS] if view.has_numbers else []
+    if view.has_answers:
+        columns += ["Answer", "Right answer"]
+    return [*columns, "Verdict"]
+
+
+def _side(view: View, side: ComparedScore | None) -> Row:
     if side is None:
-        return [None] * len(SIDE_COLUMNS)
+        return [None] * len(_side_columns(view))
+    cells = [*_scores(side)] if view.has_numbers else []
+    if view.has_answers:
+        cells += [side["answer"], side["assigned_answer"]]
+    return [*cells, side["verdict"]]
+
+
+def _scores(side: ComparedScore) -> Row:
     return (
         *(side["mean"], side["unit"], side["score"], format_kind(side["score_kind"]), side["en"], side["zeta"]),
         side["pa"] if side["verdict_basis"] == "limit" else None,
-        side["verdict"],
     )

@@ -5,6 +5,7 @@ from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, words
 from ptportal.documents.item_checks import item_checks
 from ptportal.documents.marks import run_symbol
+from ptportal.documents.panels import right_answers
 from ptportal.documents.run_tables import by_run
 from ptportal.documents.typed import assigned_uncertainty, assigned_value
 from ptportal.documents.view import View
@@ -15,7 +16,14 @@ from scoring.rules import CONSENSUS_METHODS
 
 
 def assigned_values(doc: Document, view: View) -> None:
-    doc.annex("Assigned values and test items")
+    doc.annex("Assigned values and test items" if view.has_numbers else "Right answers")
+    if view.has_answers:
+        right_answers(doc, view.answers)
+    if view.has_numbers:
+        _of_numbers(doc, view.numbers)
+
+
+def _of_numbers(doc: Document, view: View) -> None:
     doc.section("Assigned values")
     notes = Footnotes()
 

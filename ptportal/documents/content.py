@@ -37,9 +37,10 @@ class ComparedScore(TypedDict):
     pa: float | None
     detection: str | None
     not_scored_code: str | None
+    answer: str | None
+    assigned_answer: str | None
     unit: str | None
     typed: NotRequired[str]  # the mean as it was typed, where it is a single value
-    answer: str | None
 
 
 class ChangeRow(TypedDict):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ptportal.documents import lab_bias, lab_results, method, participants, pass_marks, peer_groups
+from ptportal.documents import lab_answers, lab_bias, lab_results, method, participants, pass_marks, peer_groups
 from ptportal.documents.actions import actions
 from ptportal.documents.amendment import amendment
 from ptportal.documents.base.document import Document
@@ -38,20 +38,22 @@ def lab_report(content: ReportContent, label: str) -> bytes:
     doc.chapter("Your performance")
     _outcome(doc, view, lab)
     last_rounds(doc, view)
-    lab_results.chart(doc, view, lab, height=110 if view.is_by_run else 70)
-    lab_results.table(doc, view, lab)
-    lab_bias.figure(doc, view, lab, height=70)
+    lab_answers.rates(doc, view.answers)
+    lab_answers.table(doc, view.answers, lab)
+    lab_results.chart(doc, view.numbers, lab, height=110 if view.is_by_run else 70)
+    lab_results.table(doc, view.numbers, lab)
+    lab_bias.figure(doc, view.numbers, lab, height=70)
     information(doc, view)
     pass_marks.of_lab(doc, view)
-    peer_groups.of_lab(doc, view, view.scores)
+    peer_groups.of_lab(doc, view.numbers, view.numbers.scores)
     if view.scores:
-        doc.chapter("How the scores were calculated")
+        doc.chapter("How the scores were calculated" if view.has_numbers else "How the answers were judged")
         if view.has_sigma_pt:
             doc.text("X is the assigned value, and σpt the standard deviation for proficiency assessment.")
-        else:
+        elif view.has_numbers:
             doc.text("X is the assigned value, with the standard and expanded uncertainties u(X) and U(X).")
         method.scores(doc, view)
-        doc.chapter("How to read the scores")
+        doc.chapter("How to read the scores" if view.has_numbers else "How to read the verdicts")
         method.advice(doc, view)
     doc.chapter("About this report")
     doc.facts(
@@ -66,6 +68,8 @@ def lab_report(content: ReportContent, label: str) -> bytes:
         ]
     )
     how = "how X and σpt were set, and their" if view.has_sigma_pt else "how X was set, and its"
+    if not view.has_numbers:
+        how = "how the right answers were set, and their"
     closing = [
         f"Read this report with the round report {number}, which describes the test items, {how}",
         "traceability. To question a score or appeal against it, contact the provider.",
@@ -131,6 +135,7 @@ def certificate(content: ReportContent, label: str, code: str, url: str) -> byte
             ("Results reported for", formulas(reported_measurands(view.scores))),
             *performance,
             *marks,
+            *(lab_answers.certificate_facts(view.answers) if performance or marks else ()),
             ("Report", view.report["number"]),
             *(fact for fact in issue_facts(view) if fact[0] not in ("Status", "Replaces")),
         ]

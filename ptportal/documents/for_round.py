@@ -86,9 +86,12 @@ def _extent(view: View) -> str:
 
 
 def _each_lab(doc: Document, view: View) -> None:
-    if view.is_by_run:  # where each result has been printed with its run
+    if view.is_by_run or not view.has_numbers:  # where each result has been printed with its run
         return
     doc.annex("Results of each laboratory")
+    if view.has_answers:
+        doc.text(doc.refer("results", "{} has each laboratory's answers in words."))
+    view = view.numbers
     if view.is_large:
         doc.text(
             f"The {len(view.scores):,} results and their scores are too many to print.",

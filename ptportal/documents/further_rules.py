@@ -28,7 +28,7 @@ FALLBACKS = {"all": "are held against all results", "not_scored": "are not score
 
 
 def further_rules(view: View) -> list[str]:
-    return [*_on_limits(view), *_on_special_results(view), *_on_peer_groups(view), *_on_verdicts(view)]
+    return [*_on_limits(view.numbers), *_on_special_results(view), *_on_peer_groups(view), *_on_verdicts(view)]
 
 
 def _each_rule(view: View, sentence_for: Callable[[PublicRunRow], str]) -> list[str]:
@@ -60,7 +60,7 @@ def _on_special_results(view: View) -> list[str]:
     points = []
     if any(score["not_scored_code"] == "zero_is_no_result" for score in view.counted):
         points.append("A zero means that nothing was measured. It counts in no statistic, and is not judged.")
-    if any(run["rules"]["transform"] == "log10" for run in view.runs.values()):
+    if any(run["rules"]["transform"] == "log10" for run in view.numbers.runs.values()):
         points.append(
             "Where the unit begins with log₁₀, the logarithm of each replicate was taken first: x, X, σpt and the "
             "uncertainties are then logarithmic, and replicates are shown as reported."
@@ -88,7 +88,8 @@ def _on_peer_groups(view: View) -> list[str]:
 
     if not (rules := _each_rule(view, sentence)):
         return []
-    lead = "Results by the same method form a peer group, which gets its own X, u(X) and limits by the same rules."
+    own = "X, u(X) and limits" if view.has_numbers else "consensus"
+    lead = f"Results by the same method form a peer group, which gets its own {own} by the same rules."
     return [f"{lead} {rules[0]}"] if len(rules) == 1 else [lead, *rules]
 
 
@@ -107,7 +108,8 @@ def _on_verdicts(view: View) -> list[str]:
             "One unsatisfactory or two questionable verdicts for a measurand oblige a laboratory to take part again "
             f"for it{alone}."
         )
-    points.append(
-        "Scores and verdicts come from unrounded numbers. A score close to a limit is printed with more decimals."
-    )
+    if view.has_numbers:
+        points.append(
+            "Scores and verdicts come from unrounded numbers. A score close to a limit is printed with more decimals."
+        )
     return points

@@ -134,7 +134,7 @@ def table(doc: Document, view: View, lab: ReportLab) -> None:
         if not view.entered(lab, measurand) or measurand in view.withheld:
             continue
         scores = [view.result(lab, run) for run in runs]
-        rows.append(_heading(view, lab, measurand, [score for score in scores if score]))
+        rows.append(heading(view, lab, measurand, [score for score in scores if score]))
         absent = "withdrawn" if withdrew(lab, measurand) else "no result"
         if not any(scores):
             rows.append([Cell(absent, ink=MUTED, span=len(columns))])
@@ -157,7 +157,7 @@ def _has_z_beside(score: ScoreRow) -> bool:
     return score["score"] is not None and score["verdict_basis"] != score["score_kind"]
 
 
-def _heading(view: View, lab: ReportLab, measurand: str, scores: Sequence[ScoreRow]) -> str:
+def heading(view: View, lab: ReportLab, measurand: str, scores: Sequence[ScoreRow]) -> str:
     """Only the lab itself reads its method. Others read its peer group."""
     parts = [view.titled(measurand)]
     if view.is_own:
@@ -215,9 +215,8 @@ def _columns(view: View, layout: _Layout) -> list[Column]:
     return columns
 
 
-def _reported(view: View, score: ScoreRow, footnotes: Footnotes) -> str:
-    """The values as they were given, with a mark for each remark."""
-    text = typed.reported(score)
+def as_reported(view: View, score: ScoreRow, footnotes: Footnotes, text: str) -> str:
+    """The `text` of a result, with a mark for each remark."""
     if view.was_corrected(score):
         text += "\xa0‡"
     if not score["verdict"]:
@@ -244,7 +243,7 @@ def _reported(view: View, score: ScoreRow, footnotes: Footnotes) -> str:
 def _cells(view: View, score: ScoreRow, footnotes: Footnotes, layout: _Layout) -> Cells:
     run = view.judged_against(score)
     cells: list[Cell | str] = [score["date"] or ""] if layout.dates else []
-    cells.append(_reported(view, score, footnotes))
+    cells.append(as_reported(view, score, footnotes, typed.reported(score)))
     if layout.means:
         cells.append(typed.result(score, run))
     if layout.uncertainties:

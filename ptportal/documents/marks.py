@@ -3,17 +3,27 @@
 from collections.abc import Iterable, Sequence
 
 from ptportal.charts.marks import DECIDING
-from ptportal.charts.style import EN_CLASSES, INK, MUTED, NOT_SCORED, RED, Z_CLASSES, ScoreClass, score_class
+from ptportal.charts.style import (
+    ANSWER_CLASSES,
+    EN_CLASSES,
+    INK,
+    MUTED,
+    NOT_SCORED,
+    RED,
+    Z_CLASSES,
+    ScoreClass,
+    score_class,
+)
 from ptportal.documents.base.tables import Cell, Key
 from ptportal.documents.view import View, judge_by
 from scoring.display import format_en, format_kind
-from scoring.limits import QUESTIONABLE
-from scoring.rows import ABSENT, CONSISTENT, FALSE_NEGATIVE, FALSE_POSITIVE, PublicRunRow, ScoreRow
+from scoring.limits import QUESTIONABLE, SATISFACTORY
+from scoring.rows import ABSENT, BY_ANSWER, CONSISTENT, FALSE_NEGATIVE, FALSE_POSITIVE, PublicRunRow, ScoreRow
 
 PA_NOTE = "PA is x − X as a share of the limit δE, and is satisfactory up to 100\xa0% in size."
 CORRECTED_NOTE = "‡ Corrected after the deadline."
 LATE_NOTE = "† Submitted late."
-SYMBOLS = {"en": "En", "zeta": "ζ", "limit": "PA", "censored": ""}
+SYMBOLS = {"en": "En", "zeta": "ζ", "limit": "PA", "censored": "", BY_ANSWER: ""}
 DETECTIONS = {FALSE_NEGATIVE: "false negative", FALSE_POSITIVE: "false positive", ABSENT: "not found"}
 WITHOUT_WARNING = ("en", "limit")  # these bases know no questionable verdict
 
@@ -70,8 +80,25 @@ def _cell(kind: ScoreClass, text: str, quiet: bool) -> Cell:
     return Cell(text) if quiet and not kind.mark else Cell(text, kind.colour, _ink(kind))
 
 
+def answer_cell(verdict: str | None, answer: str, *, quiet: bool = False) -> Cell:
+    if verdict is None:
+        return Cell(answer, NOT_SCORED.colour, MUTED)
+    if quiet and verdict == SATISFACTORY:
+        return Cell(answer)
+    return _cell(ANSWER_CLASSES[verdict], answer, quiet)
+
+
+def answer_key(scores: Iterable[ScoreRow]) -> list[Key]:
+    """For a table of `quiet` answers."""
+    verdicts = {score["verdict"] for score in scores} - {SATISFACTORY}
+    kinds = [(verdict, kind) for verdict, kind in ANSWER_CLASSES.items() if verdict in verdicts]
+    return [Key(kind.label, kind.mark if verdict else "", kind.colour, _ink(kind)) for verdict, kind in kinds]
+
+
 def verdict_cell(score: ScoreRow, *, quiet: bool = False) -> Cell:
     """What the verdict rests on. A `quiet` cell is coloured only if something is wrong."""
+    if answer := score.get("answer"):
+        return answer_cell(score["verdict"], answer, quiet=quiet)
     if not score["verdict"]:
         return Cell("consistent" if score["detection"] == CONSISTENT else "not judged", NOT_SCORED.colour, MUTED)
     direction, text = _deciding(score)

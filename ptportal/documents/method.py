@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from ptportal.documents import answer_rules
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import split, words
 from ptportal.documents.further_rules import further_rules
@@ -21,6 +22,18 @@ Z_BANDS = "is satisfactory up to 2 in size, questionable between 2 and 3, and un
 
 def method(doc: Document, view: View) -> None:
     doc.chapter("Method of evaluation")
+    if view.has_answers:
+        answer_rules.right_answers(doc, view.answers)
+    if view.has_numbers:
+        _assigned_values(doc, view.numbers)
+    narrative(doc, view, "traceability", "Metrological traceability")
+    doc.section("Scores" if view.has_numbers else "Verdicts")
+    scores(doc, view)
+    doc.section("How to read the scores" if view.has_numbers else "How to read the verdicts")
+    advice(doc, view)
+
+
+def _assigned_values(doc: Document, view: View) -> None:
     doc.section("Assigned values and σpt" if view.has_sigma_pt else "Assigned values")
     doc.text(*_on_assigned_values(view), doc.refer("assigned", f"{{}} gives them for every {view.word}."))
     used = [ASSIGNED_METHODS[key] for key in dict.fromkeys(rules["assigned_value"] for rules in _rules(view))]
@@ -35,11 +48,6 @@ def method(doc: Document, view: View) -> None:
             columns.append(words(symbol, 3.6))
             symbols.append(symbol)
     doc.table(f"How {listed(symbols)} {'were' if len(symbols) > 1 else 'was'} set", columns, _how_set(view), dense=True)
-    narrative(doc, view, "traceability", "Metrological traceability")
-    doc.section("Scores")
-    scores(doc, view)
-    doc.section("How to read the scores")
-    advice(doc, view)
 
 
 def _on_assigned_values(view: View) -> list[str]:
@@ -97,6 +105,9 @@ def scores(doc: Document, view: View) -> None:
     if not view.judged_by and not any(score["verdict"] for score in view.counted):
         doc.text(f"No {view.word} could be scored.")
         return
+    if not view.has_numbers:
+        doc.bullets([*answer_rules.verdicts(view), *further_rules(view)])
+        return
     if any(len(row["values"] or ()) > 1 for row in view.counted):
         terms = ["A laboratory's result x is the mean of its replicates."]
     else:
@@ -112,7 +123,8 @@ def scores(doc: Document, view: View) -> None:
     if equations:
         doc.text(*terms, "Its deviation from the assigned value is scored as follows.", leads=True)
         doc.add("equations", names=equations)
-    doc.bullets([*_on_basis(view), *_on_z(view), *_on_uncertainties(view), *further_rules(view)])
+    of_numbers = [*_on_basis(view), *_on_z(view.numbers), *_on_uncertainties(view.numbers)]
+    doc.bullets([*of_numbers, *answer_rules.verdicts(view.answers), *further_rules(view)])
 
 
 def _uses_en(view: View) -> bool:
@@ -180,6 +192,17 @@ def _en_limit(view: View) -> str:
 
 
 def advice(doc: Document, view: View) -> None:
+    points = _advice_on_scores(view) if view.has_numbers else []
+    if view.has_answers:
+        points.append(answer_rules.ADVICE)
+    points.append(
+        f"{'Scores' if view.has_numbers else 'Verdicts'} describe these items on these days. They do not rank "
+        "laboratories, and are best read beside those of earlier rounds."
+    )
+    doc.bullets(points)
+
+
+def _advice_on_scores(view: View) -> list[str]:
     points = ["The sign gives the direction: a positive score is a result above the assigned value."]
     if "z" in view.judged_by:
         points.append(
@@ -203,20 +226,16 @@ def advice(doc: Document, view: View) -> None:
             f"En tests the uncertainty that a laboratory claims. An unsatisfactory En with a satisfactory {view.z} "
             "suggests that it is too small. A large uncertainty makes En easy to pass, so read the two together."
         )
-    points.append(
-        "Scores describe these items on these days. They do not rank laboratories, and are best read beside those "
-        "of earlier rounds."
-    )
-    doc.bullets(points)
+    return points
 
 
 def symbols(doc: Document, view: View) -> None:
-    doc.annex("Symbols and standards")
+    doc.annex("Symbols and standards" if view.has_numbers else "Standards")
     precision_methods = {figures["method"] for run in view.runs.values() if (figures := run["reproducibility"])}
-    facts = [
-        ("x, X", "A laboratory's result; the assigned value"),
-        ("u, U", "Standard uncertainty; expanded uncertainty"),
-    ]
+    facts = []
+    if view.has_numbers:
+        facts.append(("x, X", "A laboratory's result; the assigned value"))
+        facts.append(("u, U", "Standard uncertainty; expanded uncertainty"))
     if view.has_sigma_pt:
         facts.append(("σpt", "Standard deviation for proficiency assessment"))
     if view.has_limit:

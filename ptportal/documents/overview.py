@@ -15,14 +15,14 @@ from ptportal.documents.close_repeats import judged, on_close_repeat
 from ptportal.documents.figures import common_range, draw_plot, legend
 from ptportal.documents.identity import comment
 from ptportal.documents.marks import WITHOUT_WARNING, basis_symbol, en_cell, verdict_cell
-from ptportal.documents.verdicts import bases, by_basis, tally
+from ptportal.documents.verdicts import by_basis, tally
 from ptportal.documents.view import View, grouped
 from ptportal.documents.wording import count, formulas, laboratories
 from ptportal.quantities.names import formula
 from ptportal.quantities.run_words import RUN
 from ptportal.quantities.shares import percent
 from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY, VERDICTS
-from scoring.rows import ScoreRow, VerdictShares
+from scoring.rows import BY_ANSWER, ScoreRow, VerdictShares
 
 BARS_IN_A_PLOT = 40  # more would leave no room for their names
 MOST_LABS_CHARTED = 2 * BARS_IN_A_PLOT  # beyond that, the table serves better
@@ -80,8 +80,7 @@ def _counts(doc: Document, view: View, what: str, groups: Sequence[tuple[str, Se
         shares = [_share(counts, verdict) for verdict in possible] + [_share(en_counts, verdict) for verdict in by_en]
         return [name, str(len(scores)), str(len(scores) - counts.total()), *shares]
 
-    names = list(bases(view, every))
-    basis = names[0].removeprefix("the ") if len(names) == 1 else ""
+    basis = by_basis(view, every).removeprefix(" by ").removeprefix("the ")
     columns = [words(what, 1.2), Column("Results", 0.6), Column("Not judged", 0.6)]
     columns += [Column(f"{basis}\n{verdict}" if basis else verdict.capitalize(), 1.1) for verdict in possible]
     columns += [Column(f"En\n{verdict}", 1.1) for verdict in by_en]
@@ -155,7 +154,10 @@ def _list_poor(doc: Document, view: View, poor: Sequence[ScoreRow], rows: Sequen
     doc.text(sentence, leads=True)
     run = words(view.word.capitalize(), 0.6 if view.word == RUN else 1)
     columns = [words("Laboratory", 1.3), words("Measurand", 1.35), run, Column("Score", 1.15), words("Verdict", 2.1)]
-    has_words = any(score["verdict_basis"] == "censored" for score in poor)  # which half a page has no room for
+    if any(score["answer"] for score in poor):
+        columns[3] = words("Score or answer" if view.has_numbers else "Answer", 3)
+    # Half a page has no room for words.
+    has_words = any(score["verdict_basis"] in ("censored", BY_ANSWER) for score in poor)
     doc.table(f"Not satisfactory{by}", columns, rows, dense=True, narrow=not has_words)
 
 

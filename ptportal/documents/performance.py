@@ -24,6 +24,7 @@ from ptportal.documents.marks import (
     run_symbol,
     verdict_cell,
 )
+from ptportal.documents.panels import panel
 from ptportal.documents.run_pages import MOST_IN_CONTENTS, run_pages
 from ptportal.documents.typed import assigned_value
 from ptportal.documents.verdicts import by_basis, en_outcome, outcome
@@ -41,12 +42,20 @@ NAMED_IN_A_THIRD, NAMED_IN_A_HALF, UNNAMED_IN_A_HALF = 15, 27, 120
 
 def performance(doc: Document, view: View) -> None:
     doc.chapter("Results by measurand")
-    if view.is_by_run:
+    if view.is_by_run or not view.has_numbers:
         run_pages(doc, view)
         return
     if view.is_large:
         left_out = "score matrices" if view.has_charts else "score matrices, bias plots or peer groups' figures"
         doc.text(f"With {len(view.counted):,} results, this round has no {left_out} in print.", pointer(view))
+    for measurand in view.answers.runs_of:
+        doc.section(formula(measurand), listed=len(view.runs_of) <= MOST_IN_CONTENTS)
+        comment(doc, view, measurand=measurand)
+        panel(doc, view.answers, measurand)
+    _levels(doc, view.numbers)
+
+
+def _levels(doc: Document, view: View) -> None:
     for measurand, runs in view.runs_of.items():
         doc.section(formula(measurand), listed=len(view.runs_of) <= MOST_IN_CONTENTS)
         scores = view.counted_of.get(measurand, [])

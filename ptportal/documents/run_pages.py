@@ -11,6 +11,7 @@ from ptportal.documents.cautions import NOT_BY_CODE, on_pulled_consensus
 from ptportal.documents.figures import draw_plot, legend
 from ptportal.documents.identity import comment
 from ptportal.documents.marks import PA_NOTE, marks_in_words
+from ptportal.documents.panels import panel
 from ptportal.documents.verdicts import counts_in_short
 from ptportal.documents.view import MOST_RUNS_CHARTED, View, grouped, with_group
 from ptportal.quantities.names import formula
@@ -24,13 +25,23 @@ Part = tuple[PublicRunRow, list[ScoreRow]]  # results that are held against one 
 
 
 def run_pages(doc: Document, view: View) -> None:
-    _how_to_read(doc, view)
-    for measurand, runs in view.runs_of.items():
+    if view.has_answers:
+        doc.text(
+            "A measurand with answers in words has the right answers, how the answers were spread, and what each",
+            f"laboratory gave for each {view.word}.",
+            leads=True,
+        )
+    if view.has_numbers:
+        _how_to_read(doc, view.numbers, "Each measurand in numbers" if view.has_answers else "Each measurand")
+    for measurand in view.runs_of:
         doc.section(formula(measurand), listed=len(view.runs_of) <= MOST_IN_CONTENTS)
         comment(doc, view, measurand=measurand)
         if measurand in view.withheld:
             doc.text(NOT_BY_CODE, leads=True)
-        if not view.has_charts:
+        if measurand in view.answers.runs_of:
+            panel(doc, view.answers, measurand)
+        runs = view.numbers.runs_of.get(measurand, [])
+        if runs and not view.has_charts:
             run_statistics.in_short(doc, view, runs)
             continue
         by_run = grouped(view.counted_of.get(measurand, ()), run_key)
@@ -38,7 +49,7 @@ def run_pages(doc: Document, view: View) -> None:
             _run(doc, view, run, by_run.get(run_key(run), []))
 
 
-def _how_to_read(doc: Document, view: View) -> None:
+def _how_to_read(doc: Document, view: View, subject: str) -> None:
     terms = "n results count in the statistics. s* is their robust standard deviation."
     if not view.has_charts:
         doc.text(
@@ -49,7 +60,7 @@ def _how_to_read(doc: Document, view: View) -> None:
         )
         return
     doc.text(
-        f"Each measurand has, for each {view.word}, its statistics, the results in ascending order against the limits,",
+        f"{subject} has, for each {view.word}, its statistics, the results in ascending order against the limits,",
         "and their density.",
         terms,
         "For a method it is the scaled median absolute deviation." if view.content["methods"] else "",

@@ -7,13 +7,14 @@ from ptportal.documents.view import View
 from ptportal.documents.wording import count, listed
 from ptportal.quantities.shares import percent
 from scoring.limits import VERDICTS
-from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, ScoreRow, SummaryRow
+from scoring.rows import BY_ANSWER, FALSE_NEGATIVE, FALSE_POSITIVE, ScoreRow, SummaryRow
 
 BASES = {
     "en": "En",
     "zeta": "ζ",
     "limit": "the limit δE",
     "censored": "the rules for “<”, “>” and absent analytes",
+    BY_ANSWER: "the right answer",
 }
 
 
@@ -28,9 +29,9 @@ def bases(view: View, scores: Iterable[ScoreRow]) -> Counter[str]:
 
 
 def by_basis(view: View, scores: Iterable[ScoreRow]) -> str:
-    """Such as " by En", to follow a noun. It is empty unless all the verdicts have the same basis."""
+    """Such as " by En", to follow a noun. It is empty unless all the verdicts rest on the same score."""
     names = list(bases(view, scores))
-    return f" by {names[0]}" if len(names) == 1 else ""
+    return f" by {names[0]}" if len(names) == 1 and names != [BASES[BY_ANSWER]] else ""
 
 
 def tally(verdicts: Iterable[str | None]) -> Counter[str]:
@@ -47,7 +48,9 @@ def outcome(view: View, scores: Sequence[ScoreRow]) -> str:
     counts, names = tally(score["verdict"] for score in scores), bases(view, scores)
     judged = count(counts.total(), "result")
     sentences = []
-    if len(names) == 1:
+    if list(names) == [BASES[BY_ANSWER]]:
+        sentences.append(f"Of {count(counts.total(), 'answer')} judged: {_shares(counts)}.")
+    elif len(names) == 1:
         sentences.append(f"By {next(iter(names))}, of {judged} judged: {_shares(counts)}.")
     elif names:
         sentences.append(f"Of {judged} judged: {_shares(counts)}.")

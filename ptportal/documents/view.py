@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable
+from functools import cached_property
 from typing import TypeVar, cast
 
 from ptportal.charts.labels import with_unit
@@ -10,7 +11,7 @@ from ptportal.documents.content import InformationTable, ReportContent, ReportLa
 from ptportal.documents.layouts import ANALYTES
 from ptportal.quantities.names import formula
 from ptportal.quantities.run_words import RUN, run_label
-from scoring.rows import InRun, PeerGroupRow, PublicRunRow, ScoreRow, as_judged, run_key
+from scoring.rows import InRun, PeerGroupRow, PublicRunRow, ScoreRow, as_judged, run_key, takes_answers
 
 ALL_RESULTS = "All results"
 # Nobody would read more in a PDF, and Typst holds a whole document in memory: about 150 kB for each result.
@@ -55,6 +56,7 @@ class View:
         self.round = content["round"]
         self.word = self.round["run_word"]
         self.run_column = words(self.word.capitalize(), 0.9)
+        self._only = only
         self.is_own = only is not None
         self.withheld = set() if self.is_own else set(content["veiled"])
         self.labs = [lab for lab in content["labs"] if shown(lab["label"])]
@@ -69,6 +71,8 @@ class View:
         ]
         self.runs_of = grouped(content["runs"], lambda run: run["measurand"])
         self.runs = {run_key(run): run for runs in self.runs_of.values() for run in runs}
+        self.has_answers = any(map(takes_answers, self.runs.values()))
+        self.has_numbers = not self.has_answers or not all(map(takes_answers, self.runs.values()))
         self.is_by_run = content["layout"] == ANALYTES
         self.has_charts = len(self.runs) <= MOST_RUNS_CHARTED
         self.outlying = set(content["outlying"])
@@ -91,6 +95,25 @@ class View:
         self.of_lab = grouped(self.scores, lambda score: score["lab"])
         self._note_what_is_used()
 
+    @cached_property
+    def numbers(self) -> "View":
+        """Of the runs whose results are numbers. What speaks of X, σpt or scores is given this."""
+        if not self.has_answers:
+            return self
+        return self._of([run for run in self.runs.values() if not takes_answers(run)])
+
+    @cached_property
+    def answers(self) -> "View":
+        """Of the runs whose results are answers in words."""
+        return self._of([run for run in self.runs.values() if takes_answers(run)])
+
+    def _of(self, runs: list[PublicRunRow]) -> "View":
+        keys = set(map(run_key, runs))
+        scores = [score for score in self.content["scores"] if run_key(score) in keys]
+        part = View({**self.content, "runs": runs, "scores": scores}, self._only)
+        part.is_large, part.has_charts = self.is_large, self.has_charts
+        return part
+
     def _is_too_large(self) -> bool:
         if not self.has_charts:
             return True
@@ -100,10 +123,11 @@ class View:
         return len(self.counted) > MOST_RESULTS_BY_RUN or most_labs > MOST_LABS_ON_A_PAGE
 
     def _note_what_is_used(self) -> None:
-        scored = [run for run in self.runs.values() if not run["not_scored_reason"] or run.get("groups")]
+        in_numbers = [run for run in self.runs.values() if not takes_answers(run)]
+        scored = [run for run in in_numbers if not run["not_scored_reason"] or run.get("groups")]
         self.judged_by = list(dict.fromkeys(judge_by(run) for run in scored if run.get("absent_below") is None))
         self.has_limit = "limit" in self.judged_by
-        self.has_sigma_pt = not scored or any(run["sigma_pt"] is not None for run in scored)
+        self.has_sigma_pt = any(run["sigma_pt"] is not None for run in scored) if scored else self.has_numbers
         self.has_en = any(self.has_en_beside(score) for score in self.counted)
         # A gas round reads En together with z, and marks its bias plots by En.
         self.en_is_for_information = self.word != RUN or self.judged_by != ["z"]

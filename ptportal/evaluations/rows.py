@@ -74,3 +74,4 @@ class Cell(NamedTuple):
     basis: str | None  # the `verdict_basis`, or "withheld"
     value: float | None  # the z, z′, En, ζ or PA that the verdict rests on
     group: str | None
+    answer: str | None

@@ -29,6 +29,7 @@ from scoring.rows import (
     PublicRunRow,
     RunRow,
     run_key,
+    takes_answers,
 )
 from scoring.sigma import stored_statement
 
@@ -280,7 +281,7 @@ class Scoreboard:
     def cells(self, **filters: Any) -> list[Cell]:
         """Several times as quick as `scores`. They come in no particular order."""
         selected = self.select(**filters).order_by()
-        fields = ("code", "measurand", "run", "position", "verdict", "verdict_basis", DECIDING_SCORE, "group")
+        fields = ("code", "measurand", "run", "position", "verdict", "verdict_basis", DECIDING_SCORE, "group", "answer")
         cells = list(map(Cell._make, selected.values_list(*fields)))
         if self.sees_all or not self.veiled:
             return cells
@@ -288,7 +289,7 @@ class Scoreboard:
 
     def _as_seen(self, cell: Cell) -> Cell:
         if cell.measurand in self.veiled and cell.code not in self.own:
-            return cell._replace(verdict=None, basis=WITHHELD, value=None, group=None)
+            return cell._replace(verdict=None, basis=WITHHELD, value=None, group=None, answer=None)
         return cell
 
     def means(self, **filters: Any) -> dict[RunKey, list[tuple[float, str | None]]]:
@@ -299,6 +300,15 @@ class Scoreboard:
             is_veiled = measurand in self.veiled and not self.sees_all
             found[measurand, run].append((mean, None if is_veiled else group))
         return found
+
+    @cached_property
+    def with_answers(self) -> set[RunKey]:
+        """The runs whose results are answers in words."""
+        return {run_key(run) for run in self.evaluation.runs if takes_answers(run)}
+
+    @property
+    def has_numbers(self) -> bool:
+        return len(self.with_answers) < len(self.evaluation.runs) or not self.with_answers
 
     def codes_with(self, **filters: Any) -> set[str]:
         """The labs that have such a result."""

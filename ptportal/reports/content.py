@@ -41,7 +41,7 @@ from ptportal.reports.typed import add_typed, with_typed_references
 from ptportal.reports.withholding import WITHHELD, confidential_names, number_stem, quotable, withholding
 from ptportal.schemes.models import Round
 from ptportal.text.model import Text
-from scoring.rows import CodedRepeatRow, CodedScoreRow
+from scoring.rows import CodedRepeatRow, CodedScoreRow, PublicRunRow, takes_answers
 
 Coded = TypeVar("Coded", CodedScoreRow, CodedRepeatRow, ChangeRow)
 # A report says which codes measured what. Of two such labs, each knows its own instrument, and so the other's.
@@ -101,7 +101,7 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
         reference_labs=reference_labs(board, hide),
         instrument_counts=_instrument_counts(board, few, hide),
         programme=evaluation.programme,
-        runs=with_typed_references(map(public_run, board.runs), evaluation),
+        runs=with_typed_references((_public(run, board, hide) for run in board.runs), evaluation),
         scores=entries,
         repeats=board.repeats,
         summaries=list(board.summaries()),
@@ -122,6 +122,13 @@ def report_content(order: Order, evaluation: Evaluation, previous: Report | None
         certifies_performance=choices_of(round)["certificate"] == Attested.PERFORMANCE,
         methods=method_summaries(board, hide),
     )
+
+
+def _public(run: PublicRunRow, board: Scoreboard, hide: Callable[[str], str]) -> PublicRunRow:
+    public = public_run(run)
+    if takes_answers(run):
+        public["answers_by_method"] = [{**each, "method": hide(each["method"])} for each in board.public_methods(run)]
+    return public
 
 
 def _narrative(manuscript: Manuscript, round: Round, names: set[str]) -> dict[str, Text]:

@@ -24,7 +24,7 @@ from scoring.rows import TrendScore, VerdictShares
 ROUNDS_SHOWN, ROUNDS_SEARCHED = 5, 12  # in a lab's report; a lab may take part in only some of the scheme's rounds
 TREND_FIELDS = (
     *("position", "measurand", "run", "score_kind", "score", "score_verdict", "en", "en_verdict"),
-    *("verdict", "verdict_basis", "zeta", "pa", "detection", "not_scored_code"),
+    *("verdict", "verdict_basis", "zeta", "pa", "detection", "not_scored_code", "answer"),
 )
 
 

@@ -13,11 +13,13 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 
+from ptportal.charts.answers import JudgedCount
 from ptportal.charts.marks import EN, Z
-from ptportal.charts.verdicts import Shown, show_score, show_verdict
+from ptportal.charts.verdicts import Shown, show_answer, show_score, show_verdict
 from ptportal.core import limits
 from ptportal.core.models import AuditEntry, Provider
 from ptportal.core.ordering import in_order
+from ptportal.documents import answer_words
 from ptportal.problems import Question
 from ptportal.quantities import shares
 from ptportal.quantities.names import formula
@@ -38,6 +40,9 @@ register.filter("in_run", display.format_in_run)
 register.filter("assigned", display.format_assigned)
 register.filter("spread", display.format_spread)
 register.filter("measured", display.format_measured)
+register.filter("agreement", answer_words.agreement)
+register.filter("sensitivity", answer_words.sensitivity)
+register.filter("specificity", answer_words.specificity)
 
 
 @register.filter
@@ -121,6 +126,11 @@ def verdict_badge(score: ScoreRow) -> str:
 
 
 @register.simple_tag
+def answer_badge(count: JudgedCount) -> str:
+    return _badge(show_answer(count["verdict"], count["answer"]), None)
+
+
+@register.simple_tag
 def z_badge(score: ScoreRow) -> str:
     return _badge(show_score(score, Z), score.get("url"))
 
@@ -133,6 +143,8 @@ def en_badge(score: ScoreRow) -> str:
 def _badge(shown: Shown, url: object) -> str:
     """A link, if the score has the address of its explanation."""
     parts = {"key": shown.kind.key, "label": shown.kind.label, "text": f"{shown.text} {shown.remark}".strip()}
+    if shown.is_answer:
+        parts["key"] += " answer"
     if url:
         return format_html('<a class="score score-{key}" title="{label}" href="{url}">{text}</a>', url=url, **parts)
     return format_html('<span class="score score-{key}" title="{label}">{text}</span>', **parts)

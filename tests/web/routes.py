@@ -23,6 +23,7 @@ TABLES = [
     "poor-en",
     "runs",
     "statistics",
+    "answers",
     "reproducibility",
     "repeats",
     "verdicts-by-lab",
@@ -39,11 +40,11 @@ def routes(resolver=None, prefix="", parameters=()):
             yield f"{prefix}{entry.name}", own
 
 
-def addresses_of(world):
+def addresses_of(world, results=ALPHA):
     """Makes one of each kind of object, all ALPHA's. Gives a function that lists each route's name and address."""
     evaluation = world.submit_and_evaluate()
     save_draft(world.alpha, {str(world.round.runs.first().pk): {"value_1": "draft-only"}})
-    pending = receive(world.alpha_user, world.round, world.alpha, Origin.FILE, file(ALPHA))
+    pending = receive(world.alpha_user, world.round, world.alpha, Origin.FILE, file(results))
     values = {
         "slug": world.round.slug,
         "scheme_slug": world.scheme.slug,

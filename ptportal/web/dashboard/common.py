@@ -12,7 +12,7 @@ from ptportal.evaluations.models import Evaluation
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.web.access import Request
 from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY
-from scoring.rows import CodedScoreRow, PublicRunRow, as_judged, run_key
+from scoring.rows import CodedScoreRow, PublicRunRow, as_judged, run_key, takes_answers
 
 LABS_PER_PAGE = 40
 MOST_MEASURAND_TABS = 8  # more would fill a phone's first screen
@@ -52,7 +52,7 @@ class Uses:
 
 def uses_of(board: Scoreboard) -> Uses:
     runs = [run for run in board.evaluation.runs if run_key(run) not in board.informational]
-    deciding = list(dict.fromkeys(map(deciding_score, runs)))
+    deciding = list(dict.fromkeys(deciding_score(run) for run in runs if not takes_answers(run)))
     has_en = any(row["en_verdict"] for row in board.evaluation.tallies)
     return Uses(deciding, has_en and deciding != [EN], any(run["rules"]["repeat_rule"] for run in runs))
 
@@ -61,6 +61,8 @@ def is_round_of_samples(board: Scoreboard) -> bool:
     """Whether it has many measurands on a few items. A gas round has a few measurands at many levels."""
     if not board.run_keys:
         return False
+    if board.with_answers:
+        return True
     if board.evaluation.round.run_word == "sample" or len(board.measurands) > MOST_MEASURAND_TABS:
         return True
     return len(board.measurands) > len({run for _, run in board.run_keys})
@@ -82,6 +84,8 @@ def frame(request: Request, board: Scoreboard, section: str) -> dict[str, object
         "measurand_tabs": board.measurands if len(board.measurands) <= MOST_MEASURAND_TABS else None,
         "own_labs": own,
         "section": section,
+        "has_answers": bool(board.with_answers),
+        "has_numbers": board.has_numbers,
     }
 
 

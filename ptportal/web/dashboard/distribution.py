@@ -7,7 +7,7 @@ from typing import cast
 
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from ptportal.charts import distribution as charts
@@ -19,10 +19,11 @@ from ptportal.evaluations.veil import WITHHELD_SENTENCE
 from ptportal.quantities.names import formula
 from ptportal.quantities.run_words import run_label
 from ptportal.web.access import Request, get_board
+from ptportal.web.dashboard.answers import answer_run_page
 from ptportal.web.dashboard.common import LABS_PER_PAGE, LinkedScore, Verdicts, frame, linked
 from ptportal.web.dashboard.statistics import Line, statistics_lines
 from scoring.distribution import TESTS, correlation
-from scoring.rows import PublicRunRow, RunRow, in_group, run_key
+from scoring.rows import PublicRunRow, RunRow, in_group, run_key, takes_answers
 from scoring.rules import CONSENSUS_METHODS
 
 # A column of the table is shown if a result has a value for it.
@@ -45,6 +46,8 @@ def run_page(request: Request, slug: str, number: int) -> HttpResponse:
     )
     if run is None:
         raise Http404
+    if takes_answers(run):
+        return answer_run_page(request, board, run)
     scores = linked(board, board.scores(informational=None, entries=True, measurand=run["measurand"], run=run["run"]))
     scores.sort(key=lambda score: inf if score["mean"] is None else score["mean"])
     nominated = [score for score in scores if score["nominated"]]
@@ -107,6 +110,8 @@ def youden_page(request: Request, slug: str, number: int) -> HttpResponse:
     with_z = (run_key(run) for run in board.evaluation.runs if run["score_kind"] and not run["not_scored_reason"])
     keys = [key for key in with_z if key not in board.informational]
     names = [run_label(formula(measurand), run, board.evaluation.round.run_word) for measurand, run in keys]
+    if not board.has_numbers:
+        return redirect("evaluation", slug, number)
     context: dict[str, object] = {"names": list(enumerate(names))}
     if len(keys) > 1:
         of_measurand = [i for i, (measurand, _) in enumerate(keys) if measurand == request.GET.get("measurand")]

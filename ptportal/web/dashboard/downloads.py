@@ -9,6 +9,7 @@ from ptportal.evaluations.models import FINDING_FIELDS, SUMMARY_FIELDS
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.tables.export.scores import ExportTable, plain_table, reproducibility_table, runs_table, scores_table
 from ptportal.web.access import Request, get_board, staff_page
+from ptportal.web.dashboard.answers import spreads_table
 from ptportal.web.dashboard.statistics import statistics_table
 from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY, VERDICTS
 from scoring.rows import PublicRunRow, RunRow, run_key
@@ -50,6 +51,8 @@ def download(request: Request, slug: str, number: int, table: str, extension: st
             export = runs_table(runs)
         case "statistics":
             export = statistics_table(board, runs)
+        case "answers":
+            export = spreads_table(runs)
         case "reproducibility":
             export = reproducibility_table(runs)
         case "repeats":

@@ -13,8 +13,9 @@ from ptportal.charts.marks import Z, deciding_score
 from ptportal.charts.scores import score_profile
 from ptportal.charts.style import Figure
 from ptportal.charts.verdicts import show_verdict, urgency
+from ptportal.documents.answer_words import has_rates
 from ptportal.documents.cautions import few_results
-from ptportal.evaluations.rows import LabRow
+from ptportal.evaluations.rows import CodedSummaryRow, LabRow
 from ptportal.evaluations.scoreboard import RunKey, Scoreboard, lab_status
 from ptportal.quantities.names import formula
 from ptportal.reports.repeat_remarks import repeat_remarks
@@ -67,12 +68,15 @@ def lab_scores(request: Request, slug: str, number: int, code: str) -> HttpRespo
     }
     summary = next(iter(board.summaries(code=code, whole_round=True)), None)
     repeats = [repeat for repeat in board.repeats if repeat["code"] == code]
+    panels = _panels(board, code)
     context = {
         "lab": lab,
         "status": lab_status(lab, board.measurands),
         "summary": summary,
         "percent": format_percent(summary["percent"], summary["pass_mark"]) if summary else "",
         "has_warning_limits": any(score["verdict_basis"] in ("z", "z'", "zeta") for score in nominated),
+        "panels": panels,
+        "has_rates": has_rates(panels),
         "failed": board.summaries(code=code, measurand__isnull=False, passed=False),
         "en": Counter(score["en_verdict"] for score in nominated if score["verdict_basis"] != "en"),
         "repeats": repeats,
@@ -88,6 +92,12 @@ def lab_scores(request: Request, slug: str, number: int, code: str) -> HttpRespo
     }
     results = _results(request, board, lab, views, entries)
     return render(request, "dashboard/lab.html", frame(request, board, code) | context | results)
+
+
+def _panels(board: Scoreboard, code: str) -> list[CodedSummaryRow]:
+    """The lab's summaries of the measurands that have answers."""
+    measurands = {measurand for measurand, _ in board.with_answers}
+    return board.summaries(code=code, measurand__in=measurands) if measurands else []
 
 
 def _few_behind(board: Scoreboard, scores: Sequence[CodedScoreRow]) -> list[int | None]:

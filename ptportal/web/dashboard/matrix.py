@@ -1,21 +1,23 @@
-"""Labs × analytes for one sample: which of them the reader asked for, in what order, and their cells."""
+"""Labs × analytes for a sample, or labs × samples for a panel: which are asked for, their order, and their cells."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from django.core.paginator import Page, Paginator
 from django.http import Http404, QueryDict
 from django.utils.safestring import SafeString, mark_safe
 
 from ptportal.charts.style import ScoreClass
-from ptportal.charts.verdicts import show
+from ptportal.charts.verdicts import show, show_answer
+from ptportal.documents.answer_words import has_rates
 from ptportal.evaluations.rows import Cell, CodedSummaryRow
-from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.evaluations.scoreboard import RunKey, Scoreboard
 from ptportal.quantities.names import formula
 from ptportal.web.dashboard.common import POOR, evaluation_url, lab_url
+from scoring.display import format_assigned
 from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY
 from scoring.names import name_key
 
@@ -62,7 +64,7 @@ class Row:
     is_own: bool
     cells: SafeString
     poor: int  # how many of its results, on all pages of analytes, are not satisfactory
-    summary: CodedSummaryRow | None  # of the whole round, if the user may see it
+    summary: CodedSummaryRow | None  # of the whole round or the panel, if the user may see it
 
 
 @dataclass(frozen=True)
@@ -71,13 +73,18 @@ class Matrix:
     samples: list[str]
     methods: list[str]
     labs: Page
-    analytes: Page
+    analytes: Page  # its columns, which in a panel are the samples
     rows: list[Row]
     key: list[ScoreClass]  # those that its cells have
+    right_answers: list[str]  # for each column; empty if none has answers
+
+    @property
+    def has_rates(self) -> bool:
+        return has_rates(row.summary for row in self.rows if row.summary)
 
     @property
     def has_upright_names(self) -> bool:
-        return any(len(name) > LONGEST_LEVEL_NAME for name in self.analytes)
+        return not self.right_answers and any(len(name) > LONGEST_LEVEL_NAME for name in self.analytes)
 
     @property
     def fits_a_wide_screen(self) -> bool:
@@ -90,17 +97,37 @@ class Matrix:
 
 def sample_matrix(board: Scoreboard, query: QueryDict) -> Matrix:
     samples = list(dict.fromkeys(run for _, run in board.run_keys))
+    sample = query.get("sample") or samples[0]
+    if sample not in samples:
+        raise Http404
+    keys = {measurand: (measurand, run) for measurand, run in board.run_keys if run == sample}
+    return _matrix(board, query, keys, "measurand", {"run": sample}, samples)
+
+
+def panel_matrix(board: Scoreboard, query: QueryDict, measurand: str, samples: Sequence[str]) -> Matrix:
+    keys = {sample: (measurand, sample) for sample in samples}
+    return _matrix(board, query, keys, "run", {"measurand": measurand}, [])
+
+
+def _matrix(
+    board: Scoreboard,
+    query: QueryDict,
+    keys: Mapping[str, RunKey],
+    across: Literal["measurand", "run"],
+    shared: Mapping[str, str],
+    samples: list[str],
+) -> Matrix:
+    """`keys` has the run of each column, by its name. The columns differ in `across`, and have `shared` in common."""
     methods = _methods(board)
-    choice = _choice(query, samples, methods)
-    analytes = [measurand for measurand, run in board.run_keys if run == choice.sample]
-    codes, analytes = _searched(board, choice.search, analytes)
+    choice = _choice(query, shared.get("run", ""), methods)
+    codes, analytes = _searched(board, choice.search, list(keys))
 
     wanted = _wanted(board, choice)
-    scope: dict[str, Any] = {"run": choice.sample}
+    scope: dict[str, Any] = dict(shared)
     if choice.search:
-        scope |= {"code__in": codes, "measurand__in": analytes}
+        scope |= {"code__in": codes, f"{across}__in": analytes}
     if wanted:
-        matching = board.select(**scope, **wanted).order_by().values_list("code", "measurand")
+        matching = board.select(**scope, **wanted).order_by().values_list("code", across)
         with_lab, with_analyte = {code for code, _ in matching}, {name for _, name in matching}
         codes = [code for code in codes if code in with_lab]
         analytes = [name for name in analytes if name in with_analyte]
@@ -109,7 +136,7 @@ def sample_matrix(board: Scoreboard, query: QueryDict) -> Matrix:
     poor = board.select(**scope, **_of_method(board, choice.method), verdict__in=POOR).order_by()
     poor_by_lab: dict[str, Counter[str]] = defaultdict(Counter)
     poor_by_analyte: dict[str, Counter[str]] = defaultdict(Counter)
-    for code, name, verdict in poor.values_list("code", "measurand", "verdict"):
+    for code, name, verdict in poor.values_list("code", across, "verdict"):
         poor_by_lab[code][verdict] += 1
         poor_by_analyte[name][verdict] += 1
     if choice.worst_first:
@@ -119,21 +146,25 @@ def sample_matrix(board: Scoreboard, query: QueryDict) -> Matrix:
 
     labs = Paginator(codes, LABS_PER_PAGE, orphans=LABS_PER_PAGE // 3).get_page(query.get("page"))
     columns = Paginator(analytes, ANALYTES_PER_PAGE).get_page(query.get("analytes"))
-    cells = board.cells(run=choice.sample, code__in=list(labs), measurand__in=list(columns), **wanted)
+    cells = board.cells(code__in=list(labs), **shared, **{f"{across}__in": list(columns)}, **wanted)
     drawn, key = _draw(board, cells)
-    summaries = {row["code"]: row for row in board.summaries(whole_round=True, code__in=list(labs))}
+    summaries = {row["code"]: row for row in board.summaries(measurand=shared.get("measurand"), code__in=list(labs))}
+    shown = [keys[name] for name in columns.object_list]
     rows = [
         Row(
             label=board.labels[code],
             url=lab_url(board, code),
             is_own=code in board.own and not board.sees_all,
-            cells=mark_safe("".join(drawn.get((code, name), NO_RESULT) for name in columns.object_list)),
+            cells=mark_safe("".join(drawn.get((code, *run), NO_RESULT) for run in shown)),
             poor=poor_by_lab[code].total(),
             summary=summaries.get(code),
         )
         for code in labs
     ]
-    return Matrix(choice, samples, methods, labs, columns, rows, key)
+    right = []
+    if board.with_answers.intersection(shown):
+        right = [format_assigned(board.run_by_key[run]) or "–" for run in shown]
+    return Matrix(choice, samples, methods, labs, columns, rows, key, right)
 
 
 def _methods(board: Scoreboard) -> list[str]:
@@ -144,16 +175,15 @@ def _methods(board: Scoreboard) -> list[str]:
     return sorted(methods, key=str.casefold)
 
 
-def _choice(query: QueryDict, samples: Sequence[str], methods: Sequence[str]) -> Choice:
+def _choice(query: QueryDict, sample: str, methods: Sequence[str]) -> Choice:
     choice = Choice(
-        sample=query.get("sample") or samples[0],
+        sample=sample,
         search=query.get("search", "").strip(),
         method=query.get("method", ""),
         verdict=query.get("verdict", ""),
         worst_first=query.get("sort") == "worst",
     )
-    is_known = choice.method in ("", *methods) and choice.verdict in ("", *VERDICT_FILTERS)
-    if choice.sample not in samples or not is_known:
+    if choice.method not in ("", *methods) or choice.verdict not in ("", *VERDICT_FILTERS):
         raise Http404
     return choice
 
@@ -210,21 +240,24 @@ def _worst_first(names: list[str], counts: Mapping[str, Counter[str]]) -> list[s
     return sorted(names, key=lambda name: (-counts[name][UNSATISFACTORY], -counts[name][QUESTIONABLE]))
 
 
-def _draw(board: Scoreboard, cells: Sequence[Cell]) -> tuple[dict[tuple[str, str], str], list[ScoreClass]]:
-    """Each cell's HTML, by code and analyte, and their classes. A template's loop takes several times as long."""
+def _draw(board: Scoreboard, cells: Sequence[Cell]) -> tuple[dict[tuple[str, str, str], str], list[ScoreClass]]:
+    """Each cell's HTML, by code and run, and their classes. A template's loop takes several times as long."""
     base = evaluation_url(board)
     names = {name: formula(name) for name in {cell.measurand for cell in cells}}
     drawn, classes = {}, set()
     for cell in cells:
-        shown = show(cell.verdict, cell.basis, cell.value)
+        shown = show_answer(cell.verdict, cell.answer) if cell.answer else show(cell.verdict, cell.basis, cell.value)
         classes.add(shown.kind)
         title = f"{board.labels[cell.code]}, {names[cell.measurand]}: {shown.outcome}"
         if cell.group:
             title += f", in the group {cell.group}"
-        attributes = f'class="score score-{shown.kind.key}" title="{escape(title)}"'  # only the title has users' text
+        kind, text = shown.kind.key, shown.text
+        if shown.is_answer:
+            kind, text = f"{kind} answer", f"{text}&nbsp;{escape(shown.remark)}"
+        attributes = f'class="score score-{kind}" title="{escape(title)}"'
         if cell.code in board.own:
-            content = f'<a {attributes} href="{base}scores/{cell.position}/">{shown.text}</a>'
+            content = f'<a {attributes} href="{base}scores/{cell.position}/">{text}</a>'
         else:
-            content = f"<span {attributes}>{shown.text}</span>"
-        drawn[cell.code, cell.measurand] = f"<td>{content}</td>"
+            content = f"<span {attributes}>{text}</span>"
+        drawn[cell.code, cell.measurand, cell.run] = f"<td>{content}</td>"
     return drawn, sorted(classes, key=lambda kind: (kind.label, kind.mark))

@@ -19,9 +19,10 @@ from ptportal.evaluations.veil import WITHHELD_SENTENCE
 from ptportal.quantities.names import formula
 from ptportal.quantities.run_words import RUN
 from ptportal.web.access import Request, get_board
+from ptportal.web.dashboard.answers import panel
 from ptportal.web.dashboard.common import frame, is_round_of_samples, linked, page_of_labs, runs_of
 from ptportal.web.dashboard.statistics import statistics_lines
-from scoring.rows import PublicRunRow, RunRow, ScoreRow
+from scoring.rows import PublicRunRow, RunRow, ScoreRow, takes_answers
 from scoring.wording import singles_sentence
 
 MANDEL_STATISTICS: dict[Literal["h", "k"], str] = {"h": "between labs", "k": "within each lab"}
@@ -34,14 +35,20 @@ def measurand_page(request: Request, slug: str, number: int) -> HttpResponse:
     runs, word = runs_of(board, name), board.evaluation.round.run_word
     if name not in board.measurands:
         raise Http404
+    shared = frame(request, board, "measurand") | {"measurands": [(each, formula(each)) for each in board.measurands]}
+    if with_answers := list(filter(takes_answers, runs)):
+        shared |= panel(request, board, with_answers)
+        runs = [run for run in runs if not takes_answers(run)]
+        if not runs:
+            return render(request, "dashboard/measurand_answers.html", shared | {"runs": with_answers})
     page = page_of_labs(request, board)
     scores = linked(board, board.scores(measurand=name, code__in=list(page)))
+    scores = [score for score in scores if not takes_answers(score["summary"])]
     labels = list(dict.fromkeys(score["lab"] for score in scores))
     found = {(score["lab"], score["run"]): score for score in scores}
     by_verdict = word != RUN or any(deciding_score(run) is not Z for run in runs)
     context = {
         "measurand": name,
-        "measurands": [(other, formula(other)) for other in board.measurands],
         "page": page,
         "runs": [_with_remarks(run) for run in runs],
         "lines": statistics_lines(board, runs),
@@ -61,7 +68,7 @@ def measurand_page(request: Request, slug: str, number: int) -> HttpResponse:
     if board.sees_all:  # so the runs are whole
         context["biases"] = _biases(runs, scores, by_verdict)
         context["mandel"] = _mandel(labels, cast(list[RunRow], runs), scores, word)
-    return render(request, "dashboard/measurand.html", frame(request, board, "measurand") | context)
+    return render(request, "dashboard/measurand.html", shared | context)
 
 
 def _with_remarks(run: PublicRunRow) -> dict[str, object]:

@@ -14,6 +14,7 @@ from ptportal.evaluations.veil import WITHHELD_SENTENCE
 from ptportal.quantities.names import formula
 from ptportal.reports.repeat_remarks import repeat_remarks
 from ptportal.web.access import Request, get_board
+from ptportal.web.dashboard.answers import panel
 from ptportal.web.dashboard.common import (
     POOR,
     Verdicts,
@@ -27,7 +28,7 @@ from ptportal.web.dashboard.common import (
 )
 from ptportal.web.dashboard.matrix import VERDICT_FILTERS, sample_matrix
 from ptportal.web.dashboard.statistics import statistics_lines
-from scoring.rows import run_key
+from scoring.rows import run_key, takes_answers
 
 RESULTS_PER_PAGE = 50
 REPEATS_SHOWN = 60  # by follow_up.html
@@ -66,6 +67,9 @@ def overview(request: Request, slug: str, number: int) -> HttpResponse:
         ],
         "withheld": _withheld(board),
     }
+    if len(board.measurands) == 1 and board.runs and not board.has_numbers:
+        context |= panel(request, board, board.runs) | _of_labs(board, board.codes)
+        return render(request, "dashboard/one_panel.html", context)
     if is_round_of_samples(board):
         return render(request, "dashboard/samples.html", context | _of_samples(request, board))
     return render(request, "dashboard/overview.html", context | _of_levels(request, board))
@@ -78,7 +82,8 @@ def _of_samples(request: Request, board: Scoreboard) -> dict[str, object]:
         "matrix": matrix,
         "page": matrix.labs,
         "verdict_filters": VERDICT_FILTERS,
-        "lines": statistics_lines(board, runs),
+        "lines": statistics_lines(board, [run for run in runs if not takes_answers(run)]),
+        "answer_lines": statistics_lines(board, filter(takes_answers, runs)),
         "has_sigma_pt": any(run["sigma_pt"] for run in runs),
         "has_limits": any(run["rules"].get("judge_by") == "limit" for run in runs),
         **_of_labs(board, list(matrix.labs)),

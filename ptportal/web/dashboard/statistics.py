@@ -1,10 +1,11 @@
 """The runs' statistics, for a page's table and for its download."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from urllib.parse import urlencode
 
+from ptportal.charts.answers import JudgedCount, spreads_of
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.tables.export.scores import ExportTable
 from ptportal.web.dashboard.common import Verdicts, evaluation_url
@@ -15,6 +16,7 @@ FIGURES = (
     *("n", "assigned_value", "standard_uncertainty", "robust_sd", "sigma_pt", "delta_e"),
     *("median", "minimum", "maximum"),
 )
+ANSWER_FIGURES = ("assigned_answer", "agreement", "assigned_origin")
 
 
 @dataclass
@@ -36,6 +38,10 @@ class Line:
         return self.run.get("median")
 
     @property
+    def answers(self) -> Sequence[JudgedCount]:
+        return spreads_of(self.run)[0].counts
+
+    @property
     def range(self) -> str:
         ends = (self.run.get("minimum"), self.run.get("maximum"))
         return " to ".join(format_in_run(end, self.run) for end in ends if end is not None)
@@ -53,6 +59,7 @@ def statistics_lines(board: Scoreboard, runs: Iterable[PublicRunRow]) -> list[Li
 
 def statistics_table(board: Scoreboard, runs: Iterable[PublicRunRow]) -> ExportTable:
     header = ["measurand", "run", "group", "unit", *FIGURES, "judged", "satisfactory", "percent", "not_judged"]
+    of_answers = ANSWER_FIGURES if board.with_answers else ()
     rows = []
     for line in statistics_lines(board, runs):
         counts: list[object] = [None, None, None, None]
@@ -60,5 +67,7 @@ def statistics_table(board: Scoreboard, runs: Iterable[PublicRunRow]) -> ExportT
             percent = 100 * verdicts.satisfactory / verdicts.judged if verdicts.judged else None
             counts = [verdicts.judged, verdicts.satisfactory, percent, verdicts.not_judged]
         figures = [line.run.get(name) for name in FIGURES]
-        rows.append([*run_key(line.run), line.group, line.run["unit"], *figures, *counts])
-    return header, rows
+        rows.append(
+            [*run_key(line.run), line.group, line.run["unit"], *figures, *counts, *map(line.run.get, of_answers)]
+        )
+    return [*header, *of_answers], rows

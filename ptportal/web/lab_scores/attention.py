@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ptportal.charts.marks import PA
+from ptportal.documents import answer_words
 from ptportal.tables.export.scores import reported
 from scoring.display import format_assigned, format_en, format_in_run, format_spread
 from scoring.limits import QUESTIONABLE, UNSATISFACTORY
-from scoring.rows import PublicRunRow, ScoreRow
+from scoring.rows import PublicRunRow, ScoreRow, takes_answers
 
 
 def needs_attention(score: ScoreRow) -> bool:
@@ -24,6 +25,8 @@ def result_text(run: PublicRunRow, score: ScoreRow) -> str:
 
 def what_happened(run: PublicRunRow, score: ScoreRow) -> str:
     """`run` is as the score was judged."""
+    if takes_answers(run):
+        return answer_words.what_happened(run, score)
     unit = f"\N{NO-BREAK SPACE}{run['unit']}" if run["unit"] else ""
     whose = "your peer group's" if score["group"] else "the"
     result, assigned = result_text(run, score), format_assigned(run)

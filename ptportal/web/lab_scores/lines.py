@@ -10,7 +10,7 @@ from ptportal.web.dashboard.common import LinkedScore
 from ptportal.web.lab_scores.attention import result_text
 from ptportal.web.lab_scores.strip import Strip, Value, strip
 from scoring.display import format_assigned, format_in_run, format_measured, format_spread
-from scoring.rows import PublicRunRow, as_judged
+from scoring.rows import PublicRunRow, as_judged, takes_answers
 
 ALL_FIGURES = ("U(x)", "U(X)", "σpt", "δE", "D %", Z.name, ZETA.name)
 USUAL_FIGURES = ("U(x)", "σpt", "δE", "D %")
@@ -100,7 +100,9 @@ class Table:
     """It has only the columns that some line fills. A table of one measurand has room for more of them."""
 
     def __init__(self, lines: Iterable[Line], *, of_one_measurand: bool = False) -> None:
-        self.lines = list(lines)
+        every = list(lines)
+        self.answers = [line for line in every if takes_answers(line.run)]  # which have a table of their own
+        self.lines = [line for line in every if not takes_answers(line.run)]
         scores = [line.score for line in self.lines if line.score]
         self.has_en = any(score["en"] is not None and score["verdict_basis"] != "en" for score in scores)
         self.has_groups = any(line.all_results["rules"].get("peer_groups") for line in self.lines)

@@ -29,7 +29,7 @@ from ptportal.web.organiser.by_method import by_method
 from ptportal.web.organiser.rules_form import RulesForm
 from ptportal.web.rendering import errors_into, posted, posted_file
 from scoring.changes import Change, changes
-from scoring.rows import EvaluationRows, RunRow, ScoreRow
+from scoring.rows import EvaluationRows, RunRow, ScoreRow, takes_answers
 
 
 class WhatIfForm(RulesForm):
@@ -102,9 +102,11 @@ def _compare(round: Round, plan: Plan) -> dict[str, Any]:
     changed = [change for change in changes(now["scores"], other["scores"]) if change.verdicts]
     totals = [_totals("The present plan", now), _totals("The other plan", other)]
     grouped = {run["measurand"] for run in (*now["runs"], *other["runs"]) if run["rules"]["peer_groups"]}
+    pairs = list(zip(now["runs"], other["runs"], strict=True))
     return {
         "plan_text": plan.to_toml(),
-        "runs": [(*pair, _groups_beside(*pair)) for pair in zip(now["runs"], other["runs"], strict=True)],
+        "runs": [(*pair, _groups_beside(*pair)) for pair in pairs if not any(map(takes_answers, pair))],
+        "answer_runs": [pair for pair in pairs if any(map(takes_answers, pair))],
         "changed": sorted(changed, key=lambda change: not _changes_the_verdict(change)),
         "verdict_count": sum(map(_changes_the_verdict, changed)),
         "other_count": sum(not _changes_the_verdict(change) for change in changed),

@@ -28,7 +28,7 @@ from scoring.rows import TrendScore
 
 SCORE_COLUMNS = (
     *("round_name", "measurand", "run", "score_kind", "score", "score_verdict", "en", "en_verdict"),
-    *("verdict", "verdict_basis", "zeta", "pa"),
+    *("verdict", "verdict_basis", "zeta", "pa", "answer"),
 )
 
 
@@ -112,9 +112,12 @@ def lab_trends(request: Request, scheme_slug: str, pk: int) -> HttpResponseBase:
     context = {
         "scheme": scheme,
         "lab": lab,
-        "groups": [(name, own, charts.score_trend(own)) for name, own in by_measurand.items()],
+        "groups": [
+            (name, own, charts.score_trend(own) or charts.answer_trend(own)) for name, own in by_measurand.items()
+        ],
         # Their tables start open, or a false negative would go unseen.
         "not_all_charted": {name for name, own in by_measurand.items() if _has_several_bases(own)},
+        "has_numbers": not scores or not all(score["answer"] for score in scores),
         "has_en": any(score["en"] is not None and score["verdict_basis"] != "en" for score in scores),
         "owed": [
             (row, _on_close_repeat(row, scores)) for row in trends.owed_repeats(scheme) if row["lab_id"] == lab.pk
