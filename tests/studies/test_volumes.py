@@ -99,6 +99,6 @@ def test_sites_and_labs_are_edited_in_a_form(world, browse, study):
             "South": {"type": "kerbside", "samplers": {"A": "quartz", "B": "quartz", "C": ""}},
             "East": {},
         },
-        "labs": {"BETA": {"techniques": "IC"}, "ALPHA": {"techniques": {"IC": [], "AAS": ["Na", "K"]}}},
+        "labs": {"BETA": {"techniques": ["IC"]}, "ALPHA": {"techniques": {"IC": [], "AAS": ["Na", "K"]}}},
     }
     assert "has changed since you opened" in organiser.post(url, typed).text

@@ -167,7 +167,7 @@ def _air(row: GatheredRow, divisors: Sequence[_Divisor], design: str, remarks: R
         elif column == "volume" and row["table"] == "data":
             message = (
                 f"a mass needs its volume, and there is none for {filter_name(row)}. "
-                "Give it among the volumes, in this column, or in the plan."
+                "It may come with the site's volumes, in the row's own column \"volume\", or from the plan."
             )
             remarks.refuse(row, "missing", message, column, once_for=filter_name(row))
         else:

@@ -79,6 +79,7 @@ class Schema:
     trusted: tuple[str, ...] = ()  # those of them that are never suspected of holding units or qualifiers
     takes_exclusions: bool = False  # whether a row that is marked to be left out is read all the same
     value_column: str = "value"  # what the template calls it
+    units: tuple[str, ...] = ()  # of its values, that are too short to be taken for units elsewhere
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -118,10 +119,10 @@ def _lookup(text: str, schema: Schema) -> Header | None:
     return Header(field) if field in schema.fields + schema.silent else None
 
 
-def _split_unit(text: str) -> tuple[str, str]:
+def _split_unit(text: str, known: tuple[str, ...]) -> tuple[str, str]:
     """Splits "Result / ppb", "Result in ppb" and "value_ppb"."""
     for gap in re.finditer(r"(?: in |[ ,_/])+|(?=%)", text):
-        if gap.start() and is_unit(text[gap.end() :]):
+        if gap.start() and (is_unit(text[gap.end() :]) or text[gap.end() :] in known):
             return text[: gap.start()], text[gap.end() :]
     return text, ""
 
@@ -136,10 +137,10 @@ def read_header(text: str, schema: Schema) -> Header:
     relative = bool(_RELATIVE.search(text))
     remarks = [(one or other).strip(" ,;").removeprefix("in ") for one, other in _BRACKETS.findall(text)]
     name = _BRACKETS.sub(" ", text).strip(" ,")
-    units = [remark for remark in remarks if is_unit(remark)]
+    units = [remark for remark in remarks if is_unit(remark) or remark in schema.units]
     remarks = [remark for remark in remarks if remark and remark not in units]
     if "%" in name or "‰" in name or not _lookup(name, schema):
-        name, unit = _split_unit(name)
+        name, unit = _split_unit(name, schema.units)
         units += [unit] if unit else []
     header = _lookup(name, schema) or Header()
     if relative and units == ["%"] and (plain := _lookup(_REL.sub("", name).strip(" ._"), schema)):

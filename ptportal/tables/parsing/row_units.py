@@ -22,7 +22,9 @@ def read_units(body: Body, keys: list[Key], programme: Programme) -> list[str]:
     """Each row's unit: from its own cell, the header, or beside its numbers. It is taken out of those."""
     typed = read_texts(body, "unit")
     tidied = {text: tidy_unit(text) if text != "-" else "" for text in set(typed)}
-    known = {tidy_unit(unit) for unit in (*programme.runs.values(), *programme.measurands.values())} - {""}
+    known = {
+        tidy_unit(unit) for unit in (*programme.runs.values(), *programme.measurands.values(), *body.schema.units)
+    } - {""}
     headed = _units_of_headers(body, known)
     # A header's unit is the row's only if it stands over the values. Elsewhere it has to agree with the row's.
     default = next((unit for column, unit in headed if column.header.field not in UNCERTAINTIES), "")

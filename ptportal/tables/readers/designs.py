@@ -9,6 +9,7 @@ PARALLEL_SAMPLERS: Final = "parallel-samplers"
 DESIGNS = {SHARED_FILTER: "Shared-filter trial", PARALLEL_SAMPLERS: "Parallel-sampler trial"}
 
 VOLUMES = (1e-6, 1e9)  # the least and the most, in m³
+LITRES = ("L", "l", "litre", "litres", "liter", "liters")
 SHARES = (1e-6, 1.0)  # of a filter
 
 
@@ -83,7 +84,8 @@ def _schema(design: str, kind: str, own_lab: bool) -> Schema:
         # Its volumes are read as the values, which may then have their unit in the header or stand in a wide table.
         names = {key: "value" if field == "volume" else field for key, field in _KEYS.items() if field != "value"}
         optional = tuple(name for name in columns if name not in ("site", "day", "volume"))
-        return Schema("volumes", ("site", "day", "value"), optional, ("row",), names, value_column="volume")
+        required = ("site", "day", "value")
+        return Schema("volumes", required, optional, ("row",), names, value_column="volume", units=LITRES)
     needed = set(_REQUIRED)
     if own_lab:
         needed.remove("lab")

@@ -18,7 +18,16 @@ from ptportal.tables.parsing.layout import Body, find_table
 from ptportal.tables.parsing.matching import note_stray_stops
 from ptportal.tables.parsing.measurements import drop_unfilled, finish
 from ptportal.tables.parsing.row_units import read_units
-from ptportal.tables.readers.designs import BLANK_KINDS, PARALLEL_SAMPLERS, SCHEMAS, SHARES, TABLES, VOLUMES, StudyRow
+from ptportal.tables.readers.designs import (
+    BLANK_KINDS,
+    LITRES,
+    PARALLEL_SAMPLERS,
+    SCHEMAS,
+    SHARES,
+    TABLES,
+    VOLUMES,
+    StudyRow,
+)
 from ptportal.tables.readers.results import match_labs
 from ptportal.tables.readers.volumes import check_volumes, in_cubic_metres
 from scoring.names import name_key
@@ -84,7 +93,7 @@ def _read_volumes(body: Body, header: Sequence[str]) -> Table:
     found["unit"] = read_units(body, [("volume", "")] * len(body.numbers), Programme())
     (found["volume"],) = read_numbers(body, body.all("value")[:1], censored=False)
     if not any(found["unit"]):
-        _check_titles(body, lambda word: word.lower() in ("l", "ml", "litres", "liters"), "the volumes have no unit")
+        _check_titles(body, lambda word: word.lower() in (*LITRES, "ml", "dm3", "dm³"), "the volumes have no unit")
     check_volumes(body, found["volume"], found["unit"])
     found["day"] = _read_days(body)
     first: dict[tuple[str, ...], int] = {}

@@ -7,11 +7,11 @@ from ptportal.quantities.units import UnitError, conversion_factor
 from ptportal.tables.parsing.cells import UNREADABLE
 from ptportal.tables.parsing.headers import header_key
 from ptportal.tables.parsing.layout import Body
-from ptportal.tables.readers.designs import VOLUMES
+from ptportal.tables.readers.designs import LITRES, VOLUMES
 
 CUBIC_METRES = "m³"
 _IN_WORDS = {
-    **dict.fromkeys(("litre", "litres", "liter", "liters", "ltr"), "L"),
+    **dict.fromkeys(LITRES, "L"),
     **dict.fromkeys(("cubicmetre", "cubicmetres", "cubicmeter", "cubicmeters", "cbm"), CUBIC_METRES),
 }
 
