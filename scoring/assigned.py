@@ -45,6 +45,7 @@ class Comparison:
 class AnswerCount:
     answer: str
     n: int
+    verdict: str | None = None  # of those who gave it
 
 
 @dataclass(frozen=True, kw_only=True)

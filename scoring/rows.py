@@ -215,6 +215,7 @@ class DistributionRow(TypedDict):
 class AnswerCountRow(TypedDict):
     answer: str
     n: int
+    verdict: str | None
 
 
 class MethodAnswersRow(TypedDict):

@@ -132,7 +132,7 @@ def _record(name: str, row: dict[str, object], number: int) -> dict[str, object]
     for column, cell in record.items():
         if isinstance(cell, dict | list):
             raise InputError(name, [Problem("bad_cell", "Send a number, text or null.", number, column)])
-        if isinstance(cell, bool):
+        if isinstance(cell, bool) and not column.startswith(("value", "answer")):  # an answer is TRUE, as in a workbook
             record[column] = "yes" if cell else "no"
     return record
 

@@ -77,6 +77,7 @@ class SummaryQuery(LabQuery):
 class AnswerCountSerializer(serializers.Serializer):
     answer = serializers.CharField()
     n = serializers.IntegerField()
+    verdict = verdict()
 
 
 class MethodAnswersSerializer(serializers.Serializer):
@@ -282,7 +283,7 @@ class RunList(ScoreboardView):
         else:
             programme = beside_their_figures(self.round.run_rows(), board)
         filters = run_filters(query, programme)
-        lists = self.round.plan.answer_lists
+        lists = self.round.answer_lists
         rows = [
             {
                 **row,

@@ -198,7 +198,10 @@ def _say(actor: User, case: Case, text: str, event: str) -> None:
     if not text.strip():
         raise Refused("Write a few words to explain.")
     if actor.is_staff:
-        check_keeps_secrets(entry.round, text, runs=case.runs, known=_known_to_the_lab(case))
+        given = Result.objects.filter(submission__participation=entry).values_list(
+            "run__measurand", "run__run", "replicates"
+        )
+        check_keeps_secrets(entry.round, text, runs=case.runs, known=_known_to_the_lab(case), given=given)
     case.messages.create(author=str(actor), from_organiser=actor.is_staff, text=text.strip())
     audit.record(actor, f"{case.kind}.{event}", case, round_slug=entry.round.slug, reason=text.strip())
     subject = f"{entry.round}: {case.get_kind_display().lower()} on {case.run}{case.and_more}"

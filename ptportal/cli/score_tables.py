@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from ptportal.charts.reproducibility import is_inflated
 from ptportal.cli.files import text_table
+from ptportal.problems import listed
 from ptportal.tables.export.scores import reported
 from scoring.display import (
     format_assigned,
@@ -30,6 +31,7 @@ from scoring.rows import (
     as_judged,
     in_group,
     run_key,
+    takes_answers,
 )
 from scoring.wording import singles_sentence
 
@@ -37,20 +39,25 @@ Row = dict[str, str]  # by column
 
 NUMERIC = {
     *("n", "X", "u(X)", "U(X)", "σpt", "δE", "R", "R ref", "Result", "Score", "PA %", "ζ", "En"),
-    *("Judged", "Satisfactory", "Questionable", "Unsatisfactory", "Not judged", "%", "Pass mark"),
+    *("Judged", "Satisfactory", "Questionable", "Unsatisfactory", "Not judged", "%", "Pass mark", "Agreement %"),
 }
 # These are shown only if a row has something in them.
-OPTIONAL = {"δE", "Entry", "Group", "PA %", "By", "Pass mark", "Passed", "Failed in"}
+OPTIONAL = {"δE", "Entry", "Group", "PA %", "By", "Pass mark", "Passed", "Failed in", "Sensitivity", "Specificity"}
 BASES = {"en": "En", "zeta": "ζ", "z'": "z′"}
 
 
 def tables(data: EvaluationRows) -> Iterator[str]:
     runs = {run_key(run): run for run in data["runs"]}
-    yield _table("Runs", [_run_row(run) for run in runs.values()], numeric=NUMERIC - {"Score"})
-    yield _table("Peer groups", [_group_row(run, group) for run in runs.values() for group in run["groups"]])
-    all_by_z = all(score["verdict"] == score["score_verdict"] for score in data["scores"])
-    all_by_z = all_by_z and all(run["rules"]["judge_by"] == "z" for run in runs.values())
-    yield _table("Scores", [_score_row(score, runs[run_key(score)], all_by_z) for score in data["scores"]])
+    in_numbers = [run for run in runs.values() if not takes_answers(run)]
+    in_words = [run for run in runs.values() if takes_answers(run)]
+    yield _table("Runs", [_run_row(run) for run in in_numbers], numeric=NUMERIC - {"Score"})
+    yield _table("Peer groups", [_group_row(run, group) for run in in_numbers for group in run["groups"]])
+    yield _table("Runs with answers", [row for run in in_words for row in _right_answer_rows(run)])
+    scores = [score for score in data["scores"] if not takes_answers(runs[run_key(score)])]
+    all_by_z = all(score["verdict"] == score["score_verdict"] for score in scores)
+    all_by_z = all_by_z and all(run["rules"]["judge_by"] == "z" for run in in_numbers)
+    yield _table("Scores", [_score_row(score, runs[run_key(score)], all_by_z) for score in scores])
+    yield _table("Answers", [_answer_row(score) for score in data["scores"] if takes_answers(runs[run_key(score)])])
     yield _table("Summary", _summary_rows(data["summaries"]))
     rows = [
         [repeat["lab"], repeat["measurand"], str(repeat["unsatisfactory"]), str(repeat["questionable"])]
@@ -104,6 +111,43 @@ def _run_row(run: RunRow) -> Row:
 def _group_row(run: RunRow, group: PeerGroupRow) -> Row:
     names = {"Measurand": run["measurand"], "Run": run["run"], "Group": group["name"]}
     return {**names, **_figures(in_group(run, group)), "Remark": group["not_scored_reason"] or ""}
+
+
+def _right_answer_rows(run: RunRow) -> Iterator[Row]:
+    """The run, and then each of its peer groups."""
+    for name, figures in (("", run), *((group["name"], in_group(run, group)) for group in run["groups"])):
+        commonest_first = sorted(figures["answer_counts"], key=lambda count: -count["n"])
+        yield {
+            "Measurand": run["measurand"],
+            "Run": run["run"],
+            "Group": name,
+            "n": str(figures["n"]),
+            "Right answer": figures["assigned_answer"] or "",
+            "Agreement %": format_percent(figures["agreement"], run["rules"]["agreement"]),
+            "Given": listed([f"{count['answer']} ({count['n']})" for count in commonest_first]),
+            "Remark": figures["not_scored_reason"] or figures["assigned_origin"] or "",
+        }
+
+
+def _answer_row(score: ScoreRow) -> Row:
+    return {
+        "Lab": score["lab"],
+        "Measurand": score["measurand"],
+        "Run": score["run"],
+        "Entry": score["entry"] or "",
+        "Group": score["group"] or "",
+        "Answer": score["answer"] or "",
+        "Right answer": score["assigned_answer"] or "",
+        "Verdict": score["verdict"] or "",
+        "Remark": ", ".join(_remarks(score)),
+    }
+
+
+def _rate(right: int | None, wrong: int | None, low: float | None, high: float | None) -> str:
+    """With its 95 % interval."""
+    if right is None or wrong is None or low is None or high is None:
+        return ""
+    return f"{right}/{right + wrong} = {100 * right / (right + wrong):.0f} % ({100 * low:.0f} to {100 * high:.0f})"
 
 
 def _score_row(score: ScoreRow, run: RunRow, all_by_z: bool) -> Row:
@@ -169,6 +213,18 @@ def _summary_rows(summaries: Sequence[SummaryRow]) -> list[Row]:
             "%": format_percent(summary["percent"], summary["pass_mark"]),
             "Pass mark": format_number(summary["pass_mark"]),
             "Passed": {True: "yes", False: "no", None: ""}[summary["passed"]],
+            "Sensitivity": _rate(
+                summary["true_positives"],
+                summary["false_negatives"],
+                summary["sensitivity_low"],
+                summary["sensitivity_high"],
+            ),
+            "Specificity": _rate(
+                summary["true_negatives"],
+                summary["false_positives"],
+                summary["specificity_low"],
+                summary["specificity_high"],
+            ),
             "Failed in": ", ".join(failed[summary["lab"]]),
         }
         for summary in summaries

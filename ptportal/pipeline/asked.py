@@ -53,6 +53,9 @@ def runs_with_peer_groups(plan: Plan, runs: Collection[Key]) -> set[Key]:
 
 def uses_uncertainties(plan: Plan) -> bool:
     """Whether the labs' uncertainties are asked for. Against reference values they are, since those give En."""
+    lists = plan.answer_lists
+    if lists and all(lists.of(measurand) for measurand in plan.measurands):
+        return False
     for table in _tables(plan):
         if table.get("judge_by") in ("en", "zeta"):
             return True

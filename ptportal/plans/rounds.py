@@ -199,6 +199,11 @@ def read_plan(name: str, text: str | bytes) -> Plan:
     return deepcopy(_read_plan(name, text))
 
 
+def answer_lists_of(text: str) -> AnswerLists:
+    """Without the cost of copying the plan."""
+    return _read_plan("plan", text).answer_lists
+
+
 @lru_cache(maxsize=16)
 def _read_plan(name: str, text: str | bytes) -> Plan:
     return checked_plan(name, parse_toml(name, text, "plan"))

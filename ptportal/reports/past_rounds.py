@@ -39,14 +39,17 @@ def import_past_round(
         raise Refused(f"A past round must have ended, between {YEARS.start} and today.")
     # Noon keeps the day the same for readers in most time zones.
     deadline = min(datetime.combine(ended, time(12), timezone.get_default_timezone()), timezone.now())
-    programme = Programme(measurands=scheme.plan.units, answers=scheme.plan.answer_lists)
+    programme = Programme(measurands=scheme.plan.units, answers=scheme.answer_lists)
     if reference:
         programme = read_references(reference, programme, answers=answers).programme
     table = read_results(results, programme, answers=answers, entries=entries_allowed(scheme.plan))
     # The files do not say how many replicates were asked for, so it is what most labs gave.
     given = table.frame["values"].map(len).groupby([table.frame["measurand"], table.frame["run"]])
     usual = given.agg(mode).to_dict()
-    listed = [[*key, unit or "1", str(usual.get(key, 1))] for key, unit in table.programme.runs.items()]
+    listed = [
+        [*key, "" if programme.answers.of(*key) else unit or "1", str(usual.get(key, 1))]
+        for key, unit in table.programme.runs.items()
+    ]
     with transaction.atomic(), mail.muted():
         round = rounds.create_round(actor, scheme, name=name, deadline=timezone.now(), labs_named=labs_named)
         runs.import_runs(actor, round, Rows(results.name, [["measurand", "run", "unit", "replicates"], *listed]))

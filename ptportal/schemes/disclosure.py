@@ -11,6 +11,8 @@ from ptportal.core.errors import Refused
 from ptportal.quantities.units import UnitError, conversion_factor
 from ptportal.schemes.mentions import Mention, mentions
 from ptportal.schemes.models import Round, Run
+from ptportal.schemes.told_answers import Key, SecretAnswer, told_answer
+from scoring.answers.lists import FEWEST_ANSWERS
 from scoring.screening.gases import unit_mix_up
 
 # The significant digits from which a number counts. With fewer, nearly any number would match one run or another.
@@ -29,13 +31,27 @@ class Secret(NamedTuple):
 
 
 def check_keeps_secrets(
-    round: Round, text: str, *, run: Run | None = None, runs: Iterable[Run] = (), known: Iterable[str] = ()
+    round: Round,
+    text: str,
+    *,
+    run: Run | None = None,
+    runs: Iterable[Run] = (),
+    known: Iterable[str] = (),
+    given: Iterable[tuple[str, str, str]] = (),
 ) -> None:
-    """The text is about `run`, or about `runs`. `known` has texts whose numbers the reader has anyway."""
-    found = list(mentions(text))
-    if round.is_released or not found:
+    """The text is about `run`, or about `runs`. `known` has texts whose numbers the reader has anyway.
+
+    `given` has the reader's own results, each with its measurand and run.
+    """
+    if round.is_released or not text.strip():
         return
     about = {(each.measurand, each.run) for each in (run, *runs) if each}
+    if round.answer_lists:
+        known = list(known)
+        _check_answers(round, text, about, known, given)
+    found = list(mentions(text))
+    if not found:
+        return
     announced = round.runs.values_list("measurand", "run", "nominal", "limit")
     harmless = "; ".join({*known, round.name, *(cell for row in announced for cell in row)})
     numbers = {mention.number for mention in mentions(harmless)}
@@ -61,12 +77,39 @@ def check_keeps_secrets(
                 raise _refusal(mention)
 
 
+def _check_answers(
+    round: Round, text: str, about: set[Key], known: Iterable[str], given: Iterable[tuple[str, str, str]]
+) -> None:
+    own = defaultdict(set)
+    for measurand, run, answer in given:
+        own[measurand, run].add(answer)
+    # An answer is known for the run that it was given in, and not for others.
+    texts = [each for each in known if not round.answer_lists.knows(each)]
+    harmless = "\n".join([*texts, round.name, *round.measurands])
+    if answer := told_answer(text, list(_secret_answers(round)), about, harmless, own):
+        raise Refused(f"The text gives away a right answer ({answer}), which the lab must not know yet.")
+
+
+def _secret_answers(round: Round) -> Iterator[SecretAnswer]:
+    plan = round.plan
+    right = {(row["measurand"], row["run"], row["value"]) for row in round.reference_rows()}
+    for runs in round.evaluations.values_list("runs", flat=True).iterator(chunk_size=1):
+        for run in runs:
+            found = (each.get("assigned_answer") for each in (run, *run.get("groups", ())))
+            right |= {(run["measurand"], run["run"], answer) for answer in found if answer}
+    for measurand, name, text in sorted(right):
+        among = plan.answer_lists.of(measurand, name)
+        if among and (answer := among.match(text)):
+            is_identification = len(among.answers) > FEWEST_ANSWERS and not plan.settings_of(measurand).get("ordered")
+            yield SecretAnswer((measurand, name), answer, among, is_identification and answer[0].isupper())
+
+
 def _refusal(mention: Mention) -> Refused:
     return Refused(f"The text gives away an assigned value ({mention.typed}), which the lab must not know yet.")
 
 
 def _secrets(round: Round) -> Iterator[Secret]:
-    lists = round.plan.answer_lists
+    lists = round.answer_lists
     for reference in round.reference_rows():
         if lists.of(reference["measurand"], reference["run"]):
             continue

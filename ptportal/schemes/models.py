@@ -11,7 +11,8 @@ from django.utils import timezone
 from ptportal.accounts.models import Lab, User
 from ptportal.core.stored import JsonOf
 from ptportal.pipeline.rows import InstrumentRow, ProgrammeRow, ReferenceRow
-from ptportal.plans.rounds import Plan, read_plan
+from ptportal.plans.rounds import Plan, answer_lists_of, read_plan
+from ptportal.quantities.answers import AnswerLists
 from ptportal.quantities.run_words import RUN, RUN_WORDS, run_label
 from ptportal.tables.model import MeasurementRow, Programme
 from scoring.answers.lists import LONGEST_ANSWER
@@ -41,6 +42,10 @@ class HasPlan(models.Model):
     @property
     def plan(self) -> Plan:
         return read_plan("plan", self.plan_text)
+
+    @property
+    def answer_lists(self) -> AnswerLists:
+        return answer_lists_of(self.plan_text)
 
 
 class OrganisersOnly(models.QuerySet):
@@ -147,7 +152,7 @@ class Round(HasPlan):
 
     def programme(self) -> Programme:
         units = {(run.measurand, run.run): run.unit for run in self.runs.all()}
-        return Programme(units, closed=True, answers=self.plan.answer_lists)
+        return Programme(units, closed=True, answers=self.answer_lists)
 
 
 class Run(models.Model):

@@ -150,6 +150,73 @@ CLINICAL = Plan(
     }
 )
 
+
+def _presence(methods: list[str]) -> Table:
+    synonyms = {
+        "detected": ["present", "positive", "pos", "+", "yes", "TRUE", "1"],
+        "not detected": ["absent", "negative", "neg", "-", "no", "FALSE", "0", "n.d.", "nd"],
+    }
+    return {"answers": list(synonyms), "synonyms": synonyms, "methods": methods}
+
+
+def _count() -> Table:
+    return {"unit": "CFU/g", "transform": "log10", "sigma_pt": 0.25, "methods": ["Pour plate", "Spread plate", "Film"]}
+
+
+_SPECIES = {
+    "Bacillus": ["cereus", "subtilis"],
+    "Campylobacter": ["coli", "jejuni"],
+    "Citrobacter": ["freundii"],
+    "Clostridium": ["perfringens"],
+    "Cronobacter": ["sakazakii"],
+    "Enterococcus": ["faecalis", "faecium"],
+    "Escherichia": ["coli"],
+    "Klebsiella": ["oxytoca", "pneumoniae"],
+    "Listeria": ["innocua", "ivanovii", "monocytogenes"],
+    "Proteus": ["mirabilis"],
+    "Pseudomonas": ["aeruginosa", "fluorescens"],
+    "Salmonella": ["enterica"],
+    "Staphylococcus": ["aureus", "epidermidis"],
+    "Vibrio": ["parahaemolyticus"],
+    "Yersinia": ["enterocolitica"],
+}
+
+
+def _identification() -> Table:
+    """To name only the genus is a near miss."""
+    answers, synonyms, near = [], {}, {}
+    for genus, epithets in _SPECIES.items():
+        for epithet in epithets:
+            species = f"{genus} {epithet}"
+            answers.append(species)
+            synonyms[species], near[species] = [f"{genus[0]}. {epithet}"], [f"{genus} spp."]
+        answers.append(f"{genus} spp.")
+        synonyms[f"{genus} spp."] = [f"{genus} sp."]
+    return {
+        "answers": answers,
+        "synonyms": synonyms,
+        "near": near,
+        "methods": ["MALDI-TOF", "Biochemical", "Sequencing"],
+    }
+
+
+_DETECTION = ["Culture", "PCR", "Immunoassay"]
+# The σpt of the counts is a round figure to start from. 42 CFR 493 asks for an agreement and a pass mark of 80 %.
+MICROBIOLOGY = Plan(
+    {
+        **CONSENSUS,
+        "agreement": 80,
+        "pass_mark": 80,
+        "measurands": {
+            "Salmonella": _presence(_DETECTION),
+            "Listeria": _presence(_DETECTION),
+            "Organism": _identification(),
+            "Aerobic count": _count(),
+            "Enterobacteriaceae": _count(),
+        },
+    }
+)
+
 PRESETS = {
     "gas": Preset("Gases in ambient air: SO₂, CO, O₃, NO and NO₂ against reference values", GAS),
     "water": Preset("Water chemistry: ions and metals against the consensus, with σpt as a per cent", WATER, "sample"),
@@ -159,6 +226,9 @@ PRESETS = {
         CLINICAL,
         "sample",
         f"Routine chemistry, with the acceptance limits of {CLIA}.",
+    ),
+    "microbiology": Preset(
+        "Microbiology: detected or not, identification from a list, and counts on the log scale", MICROBIOLOGY, "sample"
     ),
     "calibration": Preset(
         "Calibration: your own measurands, judged by En against reference values",

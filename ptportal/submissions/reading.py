@@ -16,6 +16,7 @@ from ptportal.core.spelling import folded
 from ptportal.pipeline.asked import entries_allowed
 from ptportal.pipeline.rows import ProgrammeRow, ResultRow
 from ptportal.problems import MAX_PROBLEMS, Guess, InputError, Problem, Question
+from ptportal.quantities.answers import AnswerLists
 from ptportal.quantities.run_words import run_label
 from ptportal.quantities.units import UnitError, conversion_factor
 from ptportal.schemes.models import PROGRAMME_FIELDS, Participation, Round
@@ -42,6 +43,7 @@ class Reading:
     run_units: Mapping[tuple[str, str], str]  # as they were during the reading
     guess: Guess | None = None
     remembered: Mapping[str, str] = field(default_factory=dict)  # the answers used that came from the lab's memory
+    answer_lists: AnswerLists = field(default_factory=AnswerLists)  # as they were during the reading
 
     @property
     def rows(self) -> list[ResultRow]:
@@ -130,7 +132,8 @@ def read(
     findings += _withdrawn(frame, by_acronym)
     guess = table.guess if isinstance(source, File) else None
     participations = {acronym: by_acronym[acronym] for acronym in frame["lab"].unique()}
-    return Reading(frame, participations, findings, [*table.notes, *notes], table.questions, units, guess, remembered)
+    notes = [*table.notes, *notes]
+    return Reading(frame, participations, findings, notes, table.questions, units, guess, remembered, plan.answer_lists)
 
 
 def _misfits(

@@ -273,12 +273,18 @@ def _store(
     labs_as_read = {entry.pk: (entry.measurands, entry.withdrawn) for entry in reading.participations.values()}
     labs_stand = labs_as_read == {pk: (measurands, withdrawn) for pk, measurands, withdrawn, _ in current}
     runs_stand = all(key in runs and runs[key].unit == reading.run_units[key] for key in reading.runs)
-    if not (labs_stand and runs_stand):
+    if not (labs_stand and runs_stand and reading.answer_lists == round.answer_lists):
         raise Refused(
             "The organiser has just changed this round's runs or labs. Check your results and send them again."
         )
     if actor and actor.is_staff:  # the lab reads the reason on its receipt
-        check_keeps_secrets(round, reason, known=(text for values in reading.results["values"] for text in values))
+        known = (text for values in reading.results["values"] for text in values)
+        given = (
+            ((row["measurand"], row["run"], row["values"][0]) for row in reading.rows)
+            if upload.participation and reason
+            else ()
+        )
+        check_keeps_secrets(round, reason, known=known, given=given)
     findings = defaultdict(list)
     for finding in reading.findings:
         findings[finding.lab].append(cast(FindingRow, asdict(finding)))

@@ -37,20 +37,33 @@ def _columns(entry: Participation, plan: Plan, runs: Sequence[Run]) -> Iterator[
     yield entry.round.run_word.capitalize(), [FormCell("given", run.run) for run in runs]
     if any(run.nominal for run in runs):
         yield "Nominal", [FormCell("given", run.nominal) for run in runs]
-    most = max((run.replicates for run in runs), default=1)
+    in_numbers = _in_numbers(plan, runs)
+    most = max((run.replicates for run in in_numbers), default=1)
     for number in range(1, most + 1):
-        cells = [FormCell("number" if number <= run.replicates else "given") for run in runs]
-        yield f"Value {number}" if most > 1 else "Value", cells
-    if any(run.unit for run in runs):
-        yield "Unit", [FormCell("text", run.unit) for run in runs]
-    if uses_uncertainties(plan):
+        yield f"Value {number}" if most > 1 else "Value", [_value(plan, run, number) for run in runs]
+    is_number = [not plan.answer_lists.of(run.measurand, run.run) for run in runs]
+    if any(run.unit for run in in_numbers):
+        units = zip(runs, is_number, strict=True)
+        yield "Unit", [FormCell("text", run.unit) if is_asked else FormCell("given") for run, is_asked in units]
+    if in_numbers and uses_uncertainties(plan):
         for title in UNCERTAINTY_TITLES:
-            yield title, [FormCell("number")] * len(runs)
+            yield title, [FormCell("number" if is_asked else "given") for is_asked in is_number]
     if _asks_for_methods(entry, plan, runs):
         yield "Method", [_method(entry, plan, run.measurand) for run in runs]
     if _most_entries(plan, runs) > 1:
         yield "Entry", [FormCell("text")] * len(runs)
         yield "Nominated", [FormCell("text", choices=("yes", "no"))] * len(runs)
+
+
+def _in_numbers(plan: Plan, runs: Sequence[Run]) -> list[Run]:
+    return [run for run in runs if not plan.answer_lists.of(run.measurand, run.run)]
+
+
+def _value(plan: Plan, run: Run, number: int) -> FormCell:
+    """An answer's cell is text, so that a spreadsheet takes neither "+" for a formula nor "1:16" for a time."""
+    if found := plan.answer_lists.of(run.measurand, run.run):
+        return FormCell("text", choices=found.answers) if number == 1 else FormCell("given")
+    return FormCell("number" if number <= run.replicates else "given")
 
 
 def _method(entry: Participation, plan: Plan, measurand: str) -> FormCell:
@@ -65,15 +78,11 @@ def _method(entry: Participation, plan: Plan, measurand: str) -> FormCell:
 def _instructions(entry: Participation, plan: Plan, runs: Sequence[Run]) -> Iterator[str]:
     word = entry.round.run_word
     yield f"Each row of the sheet Results is one measurand in one {word}. If you have no result, leave it empty."
-    if any(run.replicates > 1 for run in runs):
-        yield "Give each replicate in its own Value column, and not their mean. A grey cell needs no value."
-    yield "Write a value below your limit with its sign, as in <0.5. A decimal point and a decimal comma both work."
-    if runs_without_zeros(plan, _keys(runs)):
-        yield "A 0 is taken as no result. If you looked and found none, write your limit."
-    if any(run.unit for run in runs):
-        yield "If you report in another unit of the same kind, such as mg/L for µg/L, write that unit in the row."
-    if uses_uncertainties(plan):
-        yield "Give u, U or both, in the unit of the value. The coverage factor k is U / u; if you give none, it is 2."
+    in_numbers = _in_numbers(plan, runs)
+    if len(in_numbers) < len(runs):
+        yield "Where a Value cell has a list, pick your answer from it, or type it. Case and spacing do not matter."
+    if in_numbers:
+        yield from _on_numbers(plan, in_numbers)
     if any(plan.methods(run.measurand) for run in runs):
         yield "Pick your method from the list in its cell, or write your own."
     if runs_with_peer_groups(plan, _keys(runs)):
@@ -86,6 +95,18 @@ def _instructions(entry: Participation, plan: Plan, runs: Sequence[Run]) -> Iter
     yield "If you wish, add a column headed Date or Comment."
     yield "Upload this file on your page of the round. Nothing counts until you confirm it and get a receipt."
     yield "A new version replaces the previous one whole, so send all your results each time."
+
+
+def _on_numbers(plan: Plan, runs: Sequence[Run]) -> Iterator[str]:
+    if any(run.replicates > 1 for run in runs):
+        yield "Give each replicate in its own Value column, and not their mean. A grey cell needs no value."
+    yield "Write a value below your limit with its sign, as in <0.5. A decimal point and a decimal comma both work."
+    if runs_without_zeros(plan, _keys(runs)):
+        yield "A 0 is taken as no result. If you looked and found none, write your limit."
+    if any(run.unit for run in runs):
+        yield "If you report in another unit of the same kind, such as mg/L for µg/L, write that unit in the row."
+    if uses_uncertainties(plan):
+        yield "Give u, U or both, in the unit of the value. The coverage factor k is U / u; if you give none, it is 2."
 
 
 def _asks_for_methods(entry: Participation, plan: Plan, runs: Sequence[Run]) -> bool:

@@ -34,6 +34,8 @@ def fill(request: Request, budgets: QuerySet[Budget], grid: Grid, rows: list[Map
         if request.POST.get("budget_for") not in ("", row["measurand"]):
             continue
         key = ids[row["row"] - FIRST_ROW]
+        if key in grid.answer_rows:
+            continue
         values = numbers(filter(None, row.get("values", [row.get("value")])))  # a lab's replicates, or one reference
         typed, mean = grid.cells[key], float(values.mean())
         figures = apply(budget, mean, row["unit"] or typed["unit"])

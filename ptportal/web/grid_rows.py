@@ -8,6 +8,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from ptportal.quantities.names import formula
 from ptportal.web.grids import Column, Grid, unbroken
+from scoring.answers.lists import AnswerList
 
 register = template.Library()
 
@@ -35,6 +36,8 @@ def _row(grid: Grid, number: int, row_id: str, faults: Mapping[str, str]) -> str
             further = ""
             if choices := grid.list_ids.get((row_id, column.key)):
                 further += f' list="{escape(choices)}"'
+            if row_id in grid.answer_rows:
+                further += _for_answers(grid.answer_rows[row_id], column, text)
             if fault := faults.get(name):
                 further += f' aria-invalid="true" title="{escape(fault)}"'
             parts.append(
@@ -52,7 +55,26 @@ def _row(grid: Grid, number: int, row_id: str, faults: Mapping[str, str]) -> str
     return "".join(parts) + "</tr>"
 
 
+def _for_answers(list_id: str, column: Column, text: str) -> str:
+    if column.takes_answer:
+        return f' list="{list_id}" data-answers'
+    return ' readonly tabindex="-1"' if column.is_for_numbers and not text else ""
+
+
+@register.simple_tag
+def answer_options(answer_list: AnswerList) -> SafeString:
+    """Each with its synonyms, by which the search finds it too."""
+    also = {answer: escape("\t".join(words)) for answer, words in answer_list.synonyms.items()}
+    options = (
+        f'<option value="{escape(answer)}" data-also="{also.get(answer, "")}"></option>'
+        for answer in answer_list.answers
+    )
+    return mark_safe("".join(options))
+
+
 def _classes(grid: Grid, row_id: str, column: Column) -> str:
+    if row_id in grid.answer_rows and column.is_for_numbers:
+        return f"{column.classes} spare"
     if column.replicate and column.replicate > grid.replicates_asked[row_id]:
         return f"{column.classes} spare"
     return column.classes

@@ -12,6 +12,7 @@ from django.http import QueryDict
 from ptportal.problems import InputError
 from ptportal.quantities.run_words import RUN, run_label, run_title
 from ptportal.tables.model import Rows
+from scoring.answers.lists import AnswerList
 
 Cells = dict[str, dict[str, str]]  # by row id, then by column
 MAX_CELL = 300  # characters; more than the readers take in any column, so they still refuse what is too long
@@ -23,7 +24,7 @@ CELL = re.compile(r"cell-(\d{1,12}(?:_\d{1,2})?)-([a-z_0-9]{1,30})")
 class Column:
     key: str
     label: str
-    style: str = "number"  # "number", "text" or "wide"; "fixed" for one that is only shown
+    style: str = "number"  # "number", "text", "wide" or "words"; "fixed" for one that is only shown
     hint: str = ""
     fold: str = ""  # the key of the `Fold` that keeps it out of the way
 
@@ -39,6 +40,14 @@ class Column:
     def replicate(self) -> int:
         """The number of the value that it holds; 0 for any other column."""
         return int(self.key.removeprefix("value_")) if self.key.startswith("value_") else 0
+
+    @cached_property
+    def takes_answer(self) -> bool:
+        return self.key in ("value", "value_1")
+
+    @cached_property
+    def is_for_numbers(self) -> bool:
+        return self.replicate > 1 or any(self.key == column.key for column in UNCERTAINTY_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -71,6 +80,14 @@ def posted_cells(data: QueryDict) -> Cells:
     return dict(cells)
 
 
+def whole_cells(data: QueryDict) -> Cells:
+    """In full: a list of methods or synonyms may be longer than `posted_cells` lets a cell be."""
+    return {
+        number: {column: str(data[f"cell-{number}-{column}"]) for column in row}
+        for number, row in posted_cells(data).items()
+    }
+
+
 @dataclass(frozen=True)
 class GridProblem:
     message: str
@@ -90,6 +107,11 @@ class Grid:
     lists: Mapping[str, Sequence[str]] = field(default_factory=dict)  # of choices, by id
     list_ids: Mapping[tuple[str, str], str] = field(default_factory=dict)  # by row id and column
     room_for_entry: Collection[str] = ()  # the ids of the rows after which a further entry may be added
+    answer_lists: Mapping[str, AnswerList] = field(default_factory=dict)  # by id
+    answer_rows: Mapping[str, str] = field(default_factory=dict)  # the id of its list, for each row that takes answers
+
+    def has_numbers(self) -> bool:
+        return len(self.answer_rows) < len(self.cells)
 
     def folds(self) -> Iterator[Fold]:
         for key, label in self.folded.items():

@@ -5,6 +5,7 @@ from ptportal.core import converters  # noqa: F401
 from ptportal.web import editor
 from ptportal.web.dashboard import distribution, downloads, findings, lab, measurand, overview
 from ptportal.web.organiser import (
+    answers,
     evaluations,
     labs,
     measurands,
@@ -49,6 +50,7 @@ scheme_urls: Urls = [
     path("", plans.plan_page, name="scheme_plan"),
     path("edit/", schemes.edit_scheme, name="scheme_edit"),
     path("measurands/", measurands.measurands_page, name="scheme_measurands"),
+    path("answers/", answers.answers_page, name="scheme_answers"),
     path("rules/", plans.rules_page, name="scheme_rules"),
     path("plan.toml", plans.plan_file, name="scheme_plan_file"),
     path("sections/", report_text.sections_page, name="scheme_sections"),
@@ -98,6 +100,7 @@ round_urls: Urls = [
     path("register/", registration.register_page, name="register"),
     path("plan/", plans.plan_page, name="round_plan"),
     path("plan/measurands/", measurands.measurands_page, name="round_measurands"),
+    path("plan/answers/", answers.answers_page, name="round_answers"),
     path("plan/rules/", plans.rules_page, name="round_rules"),
     path("plan.toml", plans.plan_file, name="round_plan_file"),
     path("runs/", runs.runs_page, name="round_runs"),

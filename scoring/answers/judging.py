@@ -8,13 +8,12 @@ from math import nan
 import numpy as np
 import pandas as pd
 
-from scoring.answers.right import MethodAnswers, assign_answer, spread
+from scoring.answers.right import MethodAnswers, assign_answer, spread, verdict_of
 from scoring.assigned import Assigned
-from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY
 from scoring.peers import FIGURES, UNSCORED, PeerGroup, Texts, group_names
 from scoring.results import Ints, Results
 from scoring.rows import BY_ANSWER, FALSE_NEGATIVE, FALSE_POSITIVE, SCORE_ROW
-from scoring.rules import Rules, Run
+from scoring.rules import Run
 from scoring.wording import REASONS
 
 
@@ -24,13 +23,6 @@ class RunAnswers:
     assigned: Assigned
     groups: tuple[PeerGroup, ...]
     by_method: tuple[MethodAnswers, ...]
-
-
-def verdict_of(rules: Rules, answer: str, right: str) -> str:
-    ranks = rules.answer_list.ranks
-    if abs(ranks[answer] - ranks[right]) <= rules.steps:
-        return SATISFACTORY
-    return QUESTIONABLE if answer in rules.near.get(right, ()) else UNSATISFACTORY
 
 
 def judge(results: Results) -> tuple[list[RunAnswers], pd.DataFrame]:
@@ -52,12 +44,13 @@ def judge(results: Results) -> tuple[list[RunAnswers], pd.DataFrame]:
         groups, by_method = [], []
         for name, of_method in _by_method(members, methods).items():
             given = answers[of_method[counted[of_method]]].tolist()
-            if given:
-                by_method.append(MethodAnswers(name, len(given), spread(run.rules, given)))
             if rule and len(given) >= rule.min_size:
                 own = assigned_by(run, of_method)
                 held[of_method], group[of_method] = own, name
                 groups.append(PeerGroup(name, len(given), **{figure: getattr(own, figure) for figure in FIGURES}))
+            if given:
+                counts = spread(run.rules, given, held[of_method[0]].assigned_answer)
+                by_method.append(MethodAnswers(name, len(given), counts))
         of_runs.append(RunAnswers(int(counted[members].sum()), assigned, tuple(groups), tuple(by_method)))
     return of_runs, _scores(results, held.tolist(), group)
 

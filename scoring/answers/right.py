@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from scoring.assigned import AnswerCount, Assigned
 from scoring.consensus import FEWEST_RESULTS
-from scoring.limits import ROUNDING
+from scoring.limits import QUESTIONABLE, ROUNDING, SATISFACTORY, UNSATISFACTORY
 from scoring.methods import EXPERTS
 from scoring.rules import MEDIAN, Rules, Run
 from scoring.statements import Statement
@@ -23,11 +23,19 @@ class MethodAnswers:
     counts: tuple[AnswerCount, ...]
 
 
-def spread(rules: Rules, answers: Iterable[str]) -> tuple[AnswerCount, ...]:
+def verdict_of(rules: Rules, answer: str, right: str) -> str:
+    ranks = rules.answer_list.ranks
+    if abs(ranks[answer] - ranks[right]) <= rules.steps:
+        return SATISFACTORY
+    return QUESTIONABLE if answer in rules.near.get(right, ()) else UNSATISFACTORY
+
+
+def spread(rules: Rules, answers: Iterable[str], right: str | None = None) -> tuple[AnswerCount, ...]:
     """The answers that were given, in the order of the list."""
     counts = Counter(answers)
     return tuple(
-        AnswerCount(answer, counts[answer]) for answer in sorted(counts, key=rules.answer_list.ranks.__getitem__)
+        AnswerCount(answer, counts[answer], verdict_of(rules, answer, right) if right else None)
+        for answer in sorted(counts, key=rules.answer_list.ranks.__getitem__)
     )
 
 
@@ -53,6 +61,7 @@ def assign_answer(run: Run, given: Sequence[tuple[str, str]]) -> Assigned:
             )
     except NotScored as reason:
         return replace(found, not_scored_reason=str(reason), not_scored_statement=reason.statement)
+    found = replace(found, answer_counts=spread(rules, (answer for _, answer in given), right))
     return replace(found, assigned_answer=right, assigned_origin=origin.sentence(ORIGINS), assigned_statement=origin)
 
 

@@ -21,6 +21,8 @@ def test_answers_are_judged_beside_a_count(panel):
         ("A", "+++", "satisfactory"),
         ("B", "2", "unsatisfactory"),
     ]
-    assert {row["verdict_basis"] for row in board.scores(measurand="Count")} == {"z'"}
+    assert [row["mean"] for row in board.scores(measurand="Count", run="A")] == pytest.approx(
+        [3.07918, 3.17609], abs=1e-5
+    )
     [summary] = board.summaries(code=panel.beta.code, whole_round=True)
     assert (summary["sensitivity"], summary["specificity"], summary["passed"]) == (0, 1, False)

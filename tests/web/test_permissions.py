@@ -55,7 +55,7 @@ EXPECTED = {
     **always(ORGANISER, "runs_file round_references references_file round_labs participation_edit round_import"),
     **always(ORGANISER, "evaluate job findings release bundle api:job labs provider outbox audit validation"),
     **always(ORGANISER, "round_measurements measurements_file round_exclusions what_if"),
-    **always(ORGANISER, "scheme_measurands round_measurands api:samples api:accept"),
+    **always(ORGANISER, "scheme_measurands round_measurands scheme_answers round_answers api:samples api:accept"),
     **always(ROUND, "api:methods"),
     **always(ORGANISER, "report_narrative report_layout report_issue report_action report_draft"),
     **always(ORGANISER, "report_preview scheme_sections picture_new picture"),

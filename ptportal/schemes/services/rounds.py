@@ -17,6 +17,7 @@ from ptportal.plans.rounds import Plan
 from ptportal.quantities.run_words import RUN
 from ptportal.schemes.disclosure import check_keeps_secrets
 from ptportal.schemes.models import Round, Scheme, State
+from ptportal.schemes.services.answers import check_meaning_is_kept
 
 SETTINGS = (
     *("name", "instructions", "terms", "labs_named", "capacity"),
@@ -109,6 +110,7 @@ def set_plan(actor: User | None, owner: Scheme | Round, plan: Plan) -> None:
         audit.change(actor, "scheme.plan", owner, fields)
         return
     lock_for_change(owner)
+    check_meaning_is_kept(owner, plan)
     build_runs(plan, owner.run_rows())  # refuses a quantity that does not convert to its run's unit
     if audit.change(actor, "round.plan", owner, fields, round_slug=owner.slug):
         revise(owner)

@@ -79,7 +79,7 @@ def _import_runs(actor: User | None, round: Round, name: str, table: Table, *, r
         if earlier := stored.get(run_key(row)):
             row |= _kept(earlier, table.absent, row["unit"])
     message = f'This {round.run_word} needs a unit. Write "1" for a pure number.'
-    lists = round.plan.answer_lists
+    lists = round.answer_lists
     lacking = [row for row in rows if not row["unit"] and needs_unit(row["measurand"]) and not lists.of(*run_key(row))]
     if problems := [Problem("missing_unit", message, row["row"], "unit") for row in lacking]:
         raise InputError(name, problems)

@@ -12,12 +12,14 @@ from ptportal.core.revisions import lock, revise
 from ptportal.pipeline.rows import ProgrammeRow
 from ptportal.plans import measurand_rows
 from ptportal.plans.kinds import MAX_NAME, is_name
+from ptportal.plans.rounds import Plan
 from ptportal.problems import listed, quoted
 from ptportal.quantities.names import NameIndex, needs_unit
 from ptportal.schemes.models import Round, Scheme
 from ptportal.schemes.services.rounds import lock_for_change, set_plan
 from ptportal.schemes.services.runs import in_unit, save_runs
 from ptportal.tables.model import MAX_REPLICATES
+from scoring.rows import run_key
 
 MAX_RUNS = 10_000  # that naming samples may make
 
@@ -49,7 +51,7 @@ def name_samples(
 
     The runs of samples and measurands that are not named are removed; the others stay as they are, and so do gaps
     among them. Without `measurands`, those that have runs are taken, or at first all the plan's. `replicates` holds
-    for every run; without it, a new run has as many as the others of its measurand.
+    for every run of numbers; without it, a new run has as many as the others of its measurand.
     """
     lock_for_change(round)
     word, units, present = round.run_word, units_of(round), round.run_rows()
@@ -69,7 +71,7 @@ def name_samples(
     by_measurand: dict[str, list[ProgrammeRow]] = {name: [] for name in units if name in measurands}
     kept = [row for row in present if row["measurand"] in measurands and row["run"] in samples]
     like = {row["measurand"]: row for row in present}
-    lists = round.plan.answer_lists
+    lists = round.answer_lists
     for name, new in by_measurand.items():
         if lists.of(name):
             model = _new_run(name, "", "", 1)
@@ -80,7 +82,7 @@ def name_samples(
                 new.append(_new_run(name, sample, model["unit"], model["replicates"] or 1))
     rows = _with_new_runs(kept, by_measurand)
     if replicates is not None:
-        rows = [{**row, "replicates": replicates} for row in rows]
+        rows = [row if lists.of(*run_key(row)) else {**row, "replicates": replicates} for row in rows]
     return save_runs(actor, round, rows, replace=True, may_rename=False)
 
 
@@ -104,6 +106,18 @@ def set_measurands(actor: User | None, owner: Scheme | Round, rows: Sequence[mea
     if audit.change(actor, "round.plan", owner, {"plan_text": edited.plan.to_toml()}, round_slug=owner.slug):
         revise(owner)
     return notes + save_runs(actor, owner, runs, replace=True, may_rename=bool(edited.renamed))
+
+
+@transaction.atomic
+def set_plan_with_runs(actor: User | None, owner: Scheme | Round, plan: Plan) -> list[str]:
+    """As `set_plan`, and a measurand that the plan adds gets a run in each of a round's samples. Returns notes."""
+    before = units_of(owner)
+    set_plan(actor, owner, plan)
+    added = [name for name in plan.measurands if name not in before]
+    if not (added and isinstance(owner, Round) and (samples := samples_of(owner))):
+        return []
+    notes = name_samples(actor, owner, samples, [*owner.measurands, *added])
+    return [f"{listed(added)} is added to every {owner.run_word}.", *notes]
 
 
 def _following(round: Round, before: Mapping[str, str], edited: measurand_rows.Edited) -> list[ProgrammeRow]:

@@ -12,7 +12,7 @@ from ptportal.tables.parsing.dates import read_dates
 from ptportal.tables.parsing.headers import Schema
 from ptportal.tables.parsing.known import Known
 from ptportal.tables.parsing.layout import Body, find_table
-from ptportal.tables.parsing.matching import extend_programme, match_runs, repeats_are_replicates
+from ptportal.tables.parsing.matching import NO_RUN, extend_programme, match_runs, repeats_are_replicates
 from ptportal.tables.parsing.measurements import drop_unfilled, finish
 from ptportal.tables.parsing.row_units import read_units
 from scoring.provider import ANALYSER_BUDGET
@@ -75,6 +75,7 @@ def read_provider_table(
         items = [moment.date().isoformat() if moment else "" for moment in read_dates(body, "item")]
     if kind != "bench":  # which holds for the whole round, and may test a port twice
         keys = match_runs(body, programme)
+        _refuse_answers(body, keys, programme)
         units = read_units(body, keys, programme)
         programme = extend_programme(body, keys, units, programme)
     if kind not in STANDING_ALONE:
@@ -102,6 +103,13 @@ def read_provider_table(
         "unit": [unit or programme.runs.get(key, "") for key, unit in zip(keys, units, strict=True)],
     }
     return finish(body, schema.subject, columns | found, programme)
+
+
+def _refuse_answers(body: Body, keys: Sequence[tuple[str, str]], programme: Programme) -> None:
+    for position, key in enumerate(keys if programme.answers else ()):
+        if key != NO_RUN and programme.answers.of(*key):
+            message = f"{key[0]} takes answers in words, and these checks need numbers. Describe yours in the report."
+            body.log.stop("takes_answers", message, body.numbers[position])
 
 
 def provider_table(kind: str, rows: Sequence[MeasurementRow]) -> ExportTable:

@@ -41,7 +41,7 @@ UNDESCRIBED = {"entry": "", "nominated": True, "date": "", "comment": ""}
 
 
 @cache  # headers are remembered for each schema
-def _schema(*, own_lab: bool, several_entries: bool) -> Schema:
+def _schema(*, own_lab: bool, several_entries: bool, has_answers: bool) -> Schema:
     schema = Schema(
         "results",
         ("lab", "measurand", "run", "value"),
@@ -50,6 +50,8 @@ def _schema(*, own_lab: bool, several_entries: bool) -> Schema:
         descriptive=_DESCRIPTIVE,
         takes_exclusions=True,
     )
+    if has_answers:
+        schema = replace(schema, names={"answer": "value"})
     if own_lab:
         schema = replace(schema, required=("measurand", "run", "value"), optional=("lab", *_OPTIONAL))
     if several_entries:
@@ -77,7 +79,7 @@ def read_results(
     The columns of `UNDESCRIBED` are given only if the table has one of them, and `excluded`, with a reason or None,
     only if it marks results to be left out and is not a laboratory's own.
     """
-    schema = _schema(own_lab=bool(own_lab), several_entries=entries is not None)
+    schema = _schema(own_lab=bool(own_lab), several_entries=entries is not None, has_answers=bool(programme.answers))
     body = find_table(source, schema, limits, Log(source.name, answers), Known(programme, labs))
     body.run_word = run_word
     put_answers_aside(body, programme)

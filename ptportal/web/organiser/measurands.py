@@ -1,7 +1,7 @@
 """The grid of a scheme's or a round's measurands, with their units, rules and methods."""
 
 from django.contrib import messages
-from django.http import HttpResponse, QueryDict
+from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from ptportal.accounts.permissions import Permission
@@ -15,7 +15,7 @@ from ptportal.problems import InputError
 from ptportal.schemes.models import Round, Scheme
 from ptportal.schemes.services.samples import set_measurands, units_of
 from ptportal.web.access import Request, staff_page
-from ptportal.web.grids import Cells, Column, Grid, posted_cells
+from ptportal.web.grids import Column, Grid, whole_cells
 from ptportal.web.organiser.plans import PlanOwner
 from ptportal.web.rendering import as_input_error
 from ptportal.web.seen import Seen
@@ -28,7 +28,7 @@ def measurands_page(request: Request, **address: str) -> HttpResponse:
     owner = PlanOwner(request, **address)
     seen = Seen(request, lambda: _facts(owner.object))
     rows = _rows(owner.object) + [{} for _ in range(SPARE_ROWS)]
-    typed = _typed(request.POST)
+    typed = whole_cells(request.POST)
     has_limits = _has_limits(owner.plan) or any("delta_e" in row for row in typed.values())
     stored = {str(number): row for number, row in enumerate(rows)}
     grid = Grid(_columns(owner.plan, has_limits=has_limits), typed or stored, grows=True)
@@ -41,15 +41,8 @@ def measurands_page(request: Request, **address: str) -> HttpResponse:
         except (InputError, Refused) as refused:
             grid.error = as_input_error(refused)
     context = {"grid": grid, "seen": seen, "back": owner.url("plan"), "has_limits": has_limits}
+    context["new_answers"] = owner.url("answers", new="1")
     return render(request, "organiser/measurands.html", owner.context() | context)
-
-
-def _typed(data: QueryDict) -> Cells:
-    """In full: a list of methods may be longer than `posted_cells` lets a cell be."""
-    return {
-        number: {column: str(data[f"cell-{number}-{column}"]) for column in row}
-        for number, row in posted_cells(data).items()
-    }
 
 
 def _rows(owner: Scheme | Round) -> list[dict[str, str]]:

@@ -15,6 +15,7 @@ from django.urls import reverse
 from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import as_download
 from ptportal.core.stale import Facts, Stale
+from ptportal.plans.answers import suits
 from ptportal.plans.keys import Key, Level
 from ptportal.plans.round_keys import KEYS, MEASURAND_KEYS, rule_in_words
 from ptportal.plans.rounds import Plan, checked_plan, read_plan
@@ -89,6 +90,8 @@ def plan_page(request: Request, **address: str) -> HttpResponse:
         "page": page,
         "rows": [row for name in page for row in _rows(owner, name, columns)],
         "urls": {"rules": owner.url("rules"), "grid": owner.url("measurands"), "file": owner.url("plan_file")},
+        "new_answers": owner.url("answers", new="1"),
+        "general_answers": owner.url("answers") if owner.plan.settings.get("answers") else "",
         "error": error,
         "seen": seen,
     }
@@ -123,10 +126,11 @@ def _rows(owner: PlanOwner, measurand: str, columns: Sequence[Key]) -> list[Leve
     """The measurand, and those of its runs that have rules of their own."""
     own = owner.plan.measurands.get(measurand, {})
     merged = {**owner.plan.settings, **own}
-    url = owner.url("rules", measurand=measurand)
+    lists = owner.plan.answer_lists
+    url = owner.url("answers" if lists.of(measurand) else "rules", measurand=measurand)
     rows = [LevelRow(_summary(merged, own, columns), url, measurand=measurand, unit=owner.units[measurand])]
     for run, rules in own.get("runs", {}).items():
-        url = owner.url("rules", measurand=measurand, run=run)
+        url = owner.url("answers" if lists.of(measurand, run) else "rules", measurand=measurand, run=run)
         rows.append(LevelRow(_summary(merged | rules, rules, columns), url, run=run_title(run, owner.object.run_word)))
     return rows
 
@@ -139,11 +143,16 @@ def _with_unit(key: Key, merged: Mapping[str, object]) -> str:
 
 def _summary(merged: Mapping[str, object], own: Mapping[str, object], columns: Sequence[Key]) -> list[str]:
     """The main rules, inherited or not, and last the level's other rules."""
-    others = [ALL_KEYS[name] for name in own if name in ALL_KEYS and name not in (*COLUMNS, "unit")]
-    return [
-        *(_with_unit(key, merged) for key in columns),
-        "; ".join(f"{key.label}: {key.describe(own)}" for key in others),
-    ]
+    others = [ALL_KEYS[name] for name in own if name in ALL_KEYS and name not in (*COLUMNS, "unit", "synonyms", "near")]
+    cells = [_with_unit(key, merged) if _applies(key, merged) else "" for key in columns]
+    return [*cells, "; ".join(f"{key.label}: {key.describe(own)}" for key in others)]
+
+
+def _applies(key: Key, merged: Mapping[str, object]) -> bool:
+    """Rules for numbers say nothing of answers in words."""
+    if not merged.get("answers") or key.name in MEASURAND_KEYS:
+        return True
+    return key.name == "assigned_value" and suits(str(merged.get(key.name)), merged)
 
 
 @staff_page(to_post=Permission.EDIT)
@@ -202,7 +211,14 @@ def rules_page(request: Request, **address: str) -> HttpResponse:
     # A measurand that was removed while its form was open makes the form stale instead.
     if "measurand" in request.GET and part.measurand not in owner.units and not seen.sent:
         raise Http404
-    form = RulesForm(posted(request), part.own, part.inherited, part.level, asks_name=part.is_new)
+    form = RulesForm(
+        posted(request),
+        part.own,
+        part.inherited,
+        part.level,
+        asks_name=part.is_new,
+        has_answers=bool(owner.plan.answer_lists),
+    )
     if form.is_valid():
         with errors_into(form), seen.unchanged(owner.object):
             owner.read()  # the other levels may have changed before the lock was taken
@@ -223,6 +239,7 @@ def rules_page(request: Request, **address: str) -> HttpResponse:
         "seen": seen,
         "title": part.title,
         "back": owner.url("plan"),
+        "answers_url": owner.url("answers", measurand=part.measurand) if part.measurand and not part.run else "",
         "removable": bool(part.key) and part.key in part.parent,
         "runs": [(name, owner.url("rules", measurand=part.measurand, run=name)) for name in runs],
     }

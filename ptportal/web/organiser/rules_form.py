@@ -1,7 +1,7 @@
 """The form for one level of a round's plan: the whole of it, a measurand, or a run."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 
@@ -13,6 +13,7 @@ from ptportal.plans.kinds import MAX_NAME, Quantity
 from ptportal.plans.percents import AmountOrPercent
 from ptportal.plans.round_keys import KEYS, MEASURAND_KEYS, UNIT, rule_in_words
 from ptportal.web.key_forms import EMPTY, KeyForm
+from scoring.methods import MODE
 
 
 class RulesForm(KeyForm):
@@ -26,6 +27,7 @@ class RulesForm(KeyForm):
         level: Level = Level.TOP,
         *,
         asks_name: bool = False,
+        has_answers: bool = False,
     ) -> None:
         """`own` is this level's table. Without `inherited`, an empty field changes nothing."""
         super().__init__(data)
@@ -42,6 +44,9 @@ class RulesForm(KeyForm):
         for key in self.keys:
             blank = "As now" if inherited is None else f"Default: {rule_in_words(key, inherited)}"
             self.add_key(key, own.get(key.name), blank=blank, offered=labs)
+        if not has_answers and own.get("assigned_value") != MODE.key:
+            field = cast(forms.ChoiceField, self.fields["assigned_value"])
+            field.choices = [choice for choice in cast(list[tuple[str, str]], field.choices) if choice[0] != MODE.key]
 
     def method_keys(self, level: Level) -> list[Key]:
         return [key for key in MEASURAND_KEYS.values() if key is not UNIT and key.may_stand_at(level)]

@@ -23,6 +23,7 @@ from ptportal.tables.export.scores import plain_table
 from ptportal.tables.model import IMPORT
 from ptportal.tables.readers.references import read_references
 from ptportal.web.access import Request, get_round, posted_id, staff_page
+from ptportal.web.answer_grids import with_answers
 from ptportal.web.budget_fill import budgets_of, fill
 from ptportal.web.grids import UNCERTAINTY_COLUMNS, Cells, Column, Grid, posted_cells
 from ptportal.web.organiser.samples_form import SamplesForm, sample_facts
@@ -118,7 +119,7 @@ def references_page(request: Request, slug: str) -> HttpResponse:
         request,
         round,
         "references",
-        Grid(columns, cells, run_word=round.run_word),
+        with_answers(Grid(columns, cells, run_word=round.run_word), round.answer_lists),
         seen,
         import_references,
         FileImport(

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections import Counter
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from django import forms
@@ -17,10 +18,11 @@ from ptportal.core.errors import Refused
 from ptportal.core.revisions import lock
 from ptportal.evaluations.jobs import inputs_of, snapshot
 from ptportal.plans.keys import Key, Level
-from ptportal.plans.round_keys import METHOD_GROUPS
+from ptportal.plans.round_keys import KEYS, METHOD_GROUPS
 from ptportal.plans.rounds import Plan, read_plan
 from ptportal.quantities.names import formula
 from ptportal.schemes.models import Round
+from ptportal.schemes.services.answers import check_meaning_is_kept
 from ptportal.schemes.services.rounds import set_plan
 from ptportal.tables.export.scores import changes_table
 from ptportal.tables.model import LAB_UPLOAD
@@ -34,7 +36,12 @@ from scoring.rows import EvaluationRows, RunRow, ScoreRow, takes_answers
 
 class WhatIfForm(RulesForm):
     def __init__(self, data: Any, round: Round) -> None:
-        super().__init__(data, {}, None)
+        super().__init__(data, {}, None, has_answers=bool(round.answer_lists))
+        if round.answer_lists:
+            for key in (KEYS["agreement"], replace(KEYS["steps"], shown_for="")):
+                self.keys.append(key)
+                self.add_key(key, None, blank="As now")
+            self.order_fields(["assigned_value", "experts", "expert_method", "drift", "agreement", "steps"])
         scopes = [("", "All measurands"), *((name, formula(name)) for name in round.measurands)]
         self.fields = {"scope": forms.ChoiceField(label="For", choices=scopes, required=False), **self.fields}
 
@@ -94,6 +101,7 @@ def _adopt(request: Request, round: Round, plan: Plan) -> HttpResponse:
 
 
 def _compare(round: Round, plan: Plan) -> dict[str, Any]:
+    check_meaning_is_kept(round, plan)
     present = snapshot(round)
     present_plan = read_plan("plan", present.plan_text)
     now, other = (

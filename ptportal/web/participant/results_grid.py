@@ -9,6 +9,7 @@ from ptportal.plans.rounds import Plan
 from ptportal.quantities.run_words import RUN
 from ptportal.schemes.models import Run
 from ptportal.submissions.tables import MAX_REPLICATES, row_ids, value_columns
+from ptportal.web.answer_grids import with_answers
 from ptportal.web.grids import UNCERTAINTY_COLUMNS, Cells, Column, Grid
 
 YES_OR_NO = "yes-or-no"  # the id of a list of choices
@@ -55,7 +56,7 @@ def results_grid(
         has_groups=has_groups,
     )
     lists, list_ids = _choices(plan, cells, has_entries=has_entries)
-    return Grid(
+    grid = Grid(
         columns,
         cells,
         replicates_asked=replicates,
@@ -65,6 +66,7 @@ def results_grid(
         list_ids=list_ids,
         room_for_entry=room,
     )
+    return with_answers(grid, plan.answer_lists)
 
 
 def _entries(run: Run, typed: Cells, most: int, *, add: bool) -> Cells:

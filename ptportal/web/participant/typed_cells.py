@@ -37,8 +37,11 @@ def earlier_cells(understood: Understood, result: ResultRow) -> SafeString:
 def _typed(understood: Understood, result: ResultRow, mean: str) -> str:
     """`mean` is HTML already."""
     numbers = [replicates(result["values"]), *(str(result.get(name)) for name in understood.uncertainties)]
-    cells = [f'<td class="num">{escape(text)}</td>' for text in numbers]
-    cells.append(f'<td class="text-nowrap">{escape(result["unit"])}</td>')
+    if understood.has_numbers:
+        cells = [f'<td class="num">{escape(text)}</td>' for text in numbers]
+        cells.append(f'<td class="text-nowrap">{escape(result["unit"])}</td>')
+    else:
+        cells = [f"<td>{escape(text)}</td>" for text in numbers]
     if understood.has_means:
         cells.append(f'<td class="num">{mean}</td>')
     if understood.has_methods:

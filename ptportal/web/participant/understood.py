@@ -64,6 +64,7 @@ class Understood:
     uncertainties: list[str]  # the fields that get a column
     has_means: bool  # that say more than the values do
     has_methods: bool
+    has_numbers: bool  # and not only answers in words
     to_check: list[ToCheck]
     folded: list[Line]  # alike notes, which are said once and not in each row
     missing: int  # runs that are due and have no result
@@ -145,6 +146,7 @@ def understood(
         uncertainties=[name for name in UNCERTAINTY_FIELDS if asks_for_all or any(row.get(name) for row in shown)],
         has_means=any(len(row.result["values"]) > 1 or row.result["unit"] != row.unit for row in rows if row.result),
         has_methods=any(row["method"] for row in shown),
+        has_numbers=not all(run.rules.answers for run in runs),
         to_check=[_to_check(line) for line in lines if line.code not in UNREMARKABLE],
         folded=[line for line in lines if line.code in UNREMARKABLE and line.count > 1],
         missing=missing,
@@ -162,14 +164,17 @@ def _to_check(line: Line) -> ToCheck:
 
 
 def _announced_runs(entry: Participation, plan: Plan) -> list[Run]:
-    """With no rule of the plan but that for zeros, which changes a mean."""
+    """With no rule of the plan but those that change a mean: that for zeros, and answers, which have none."""
     asked = list(entry.round.runs.values_list("measurand", "run", "unit"))
     without_zeros = runs_without_zeros(plan, [(measurand, run) for measurand, run, _ in asked])
     usual, zeros_left_out = Rules(), Rules(zeros="no_result")
-    return [
-        Run(measurand, run, unit, rules=zeros_left_out if (measurand, run) in without_zeros else usual)
-        for measurand, run, unit in asked
-    ]
+    runs = []
+    for measurand, run, unit in asked:
+        if found := plan.answer_lists.of(measurand, run):
+            runs.append(Run(measurand, run, unit, rules=Rules(answers=found.answers)))
+        else:
+            runs.append(Run(measurand, run, unit, rules=zeros_left_out if (measurand, run) in without_zeros else usual))
+    return runs
 
 
 def _by_entry(results: pd.DataFrame) -> dict[EntryKey, ResultRow]:
