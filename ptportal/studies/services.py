@@ -24,6 +24,7 @@ from ptportal.studies.models import Study, StudySubmission
 from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Table
 from ptportal.tables.readers.designs import TABLES, StudyRow
 from ptportal.tables.readers.studies import read_study_table, study_rows
+from ptportal.tables.readers.volumes import CUBIC_METRES
 from scoring.names import name_key
 
 
@@ -151,6 +152,23 @@ def tables_of(submissions: Iterable[StudySubmission]) -> dict[str, list[StudyRow
         for row in (row for each in volumes for row in each.rows):
             tables["volumes"].append({**row, "lab": names.get(folded(row.get("lab", "")), row.get("lab", ""))})
     return dict(tables)
+
+
+def volumes_to_fill(study: Study) -> list[StudyRow]:
+    """The volumes that count, and a row without one for each filter of the measurements that they lack."""
+
+    def key(row: StudyRow, sampler: str) -> tuple[str, str, str]:
+        return name_key(row["site"]).casefold(), row["day"], name_key(sampler).casefold()
+
+    tables = tables_of(study.submissions.current().select_related("lab"))
+    rows = tables.get("volumes", [])
+    known = {key(row, sampler) for row in rows for sampler in (row["sampler"], "")}
+    of_whole_site = {key(row, "") for row in rows if not row["sampler"]}
+    for row in tables.get("data", ()):
+        if key(row, row["sampler"]) not in known and key(row, "") not in of_whole_site:
+            known.add(key(row, row["sampler"]))
+            rows.append({"site": row["site"], "day": row["day"], "sampler": row["sampler"], "unit": CUBIC_METRES})
+    return sorted(rows, key=lambda row: key(row, row["sampler"]))
 
 
 def of_guests(study: Study) -> QuerySet[StudySubmission]:

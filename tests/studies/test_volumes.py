@@ -75,6 +75,15 @@ def test_only_a_sites_operator_sends_its_volumes_and_no_lab_sees_anothers(world,
     assert sorted(current.values_list("kind", "row_count")) == [("data", 1), ("volumes", 1)]
 
 
+def test_the_organisers_template_has_each_filter_and_reads_back(world, api, browse, study):
+    send(api(world.organiser), "site,day,volume (L)\nnorth,2025-03-01,5000\n")
+    url = reverse("study_template", args=["t", "volumes", "csv"])
+    template = content(browse(world.organiser).get(url)).decode("utf-8-sig")
+    assert template.splitlines()[1:] == ["north,2025-03-01,,5000,L", "South,2025-03-01,,,m³"]
+    assert send(api(world.organiser), template.replace(",,m³", ",20,m³")).json()["conflicts"] == []
+    assert len(content(browse(world.beta_user).get(url)).splitlines()) == 1
+
+
 def test_the_plan_follows_a_new_acronym(world, study):
     for lab, acronym in ((world.alpha.lab, "A2"), (world.beta.lab, "B2")):
         taking_acronym.send(None, actor=world.organiser, lab=lab, acronym=acronym)
@@ -99,6 +108,6 @@ def test_sites_and_labs_are_edited_in_a_form(world, browse, study):
             "South": {"type": "kerbside", "samplers": {"A": "quartz", "B": "quartz", "C": ""}},
             "East": {},
         },
-        "labs": {"BETA": {"techniques": ["IC"]}, "ALPHA": {"techniques": {"IC": [], "AAS": ["Na", "K"]}}},
+        "labs": {"BETA": {"techniques": "IC"}, "ALPHA": {"techniques": {"IC": [], "AAS": ["Na", "K"]}}},
     }
     assert "has changed since you opened" in organiser.post(url, typed).text

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 
 from ptportal.pipeline.studies.remarks import GatheredRow, Remarks, filter_name
 from ptportal.plans.studies import StudyPlan
+from ptportal.problems import listed
 from ptportal.quantities.units import UnitError, conversion_factor, tidy_unit
 from ptportal.tables.readers.designs import PARALLEL_SAMPLERS
 from scoring.display import format_number
@@ -18,6 +19,7 @@ from scoring.statements import Statement
 from scoring.studies.outliers import last_digit
 from scoring.studies.values import Changes, Value, grouped
 
+DAYS_NAMED = 10  # of a sampler that lacks volumes
 _NUMBER = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?")
 
 
@@ -69,6 +71,22 @@ def common_unit(rows: Sequence[GatheredRow]) -> str:
 
 def _several_units(rows: Sequence[GatheredRow]) -> bool:
     return len(set(map(_unit, rows)) - {""}) > 1
+
+
+def check_volumes(rows: Sequence[GatheredRow], plan: StudyPlan, remarks: Remarks) -> None:
+    """Names the masses that have no volume, once for each site and sampler."""
+    if plan.rules()["volume"]:
+        return
+    masses = [row for row in rows if row["table"] == "data" and _mass_unit(row["unit"])]
+    lacking = [row for row in masses if not row["volume"] and remarks.concerns(row)]
+    for (site, sampler), own in grouped(lacking, lambda row: (row["site"], row["sampler"])).items():
+        filters = f"{site} on {listed(sorted({row['day'] for row in own}), DAYS_NAMED)}"
+        if sampler:
+            filters += f" (sampler {sampler})"
+        advice = 'Give it among the volumes, in a column "volume", or in the plan.'
+        remarks.refuse(
+            own[0], "missing", f"a mass needs its volume, and there is none for {filters}. {advice}", "volume"
+        )
 
 
 def concentrations(rows: Sequence[GatheredRow], plan: StudyPlan, remarks: Remarks, changes: Changes) -> Concentrations:
@@ -164,13 +182,7 @@ def _air(row: GatheredRow, divisors: Sequence[_Divisor], design: str, remarks: R
             remarks.note_of(f"Blanks of {{}} took the samples' mean {words}, {shown}.", row["measurand"])
         elif column == "punch_share" and design == PARALLEL_SAMPLERS:
             remarks.note("Masses whose row gives no punch share were taken to be of the whole filter.")
-        elif column == "volume" and row["table"] == "data":
-            message = (
-                f"a mass needs its volume, and there is none for {filter_name(row)}. "
-                "It may come with the site's volumes, in the row's own column \"volume\", or from the plan."
-            )
-            remarks.refuse(row, "missing", message, column, once_for=filter_name(row))
-        else:
+        elif column == "punch_share" or row["table"] == "blanks":  # `check_volumes` has named the others
             remarks.refuse(row, "missing", f"a mass needs its {words}. Give it in this column, or in the plan.", column)
     remarks.note_of("Masses of {} became concentrations: mass / (volume × punch share).", row["measurand"])
     return air

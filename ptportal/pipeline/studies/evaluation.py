@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from math import isfinite
 from typing import Any
 
-from ptportal.pipeline.studies.amounts import Concentrations, concentrations, material, punch_unit
+from ptportal.pipeline.studies.amounts import Concentrations, check_volumes, concentrations, material, punch_unit
 from ptportal.pipeline.studies.counts import change_counts, shared_warnings
 from ptportal.pipeline.studies.details import describe_labs, describe_sites, note_stray_details
 from ptportal.pipeline.studies.gathering import gather
@@ -87,6 +87,7 @@ def _amounts(
     plan: StudyPlan, rows: Sequence[GatheredRow], remarks: Remarks, changes: Changes
 ) -> tuple[dict[str, Concentrations], list[RecoveryEntry]]:
     """Each measurand's values, and the recoveries."""
+    check_volumes(rows, plan, remarks)
     samples = [row for row in rows if row["table"] != "recovery"]
     by_name = grouped(samples, lambda row: row["measurand"])
     # In the order in which the data first give them.

@@ -61,11 +61,14 @@ class Remarks:
             for text, subjects in self.notes.items()
         ]
 
+    def concerns(self, row: GatheredRow) -> bool:
+        return self.labs is None or row["lab"] in self.labs
+
     def refuse(
         self, row: GatheredRow, code: str, message: str, column: str | None = None, once_for: Hashable = None
     ) -> None:
         """`once_for` names a cause that many rows share. Only the first of them is then blamed."""
-        if self.labs is not None and row["lab"] not in self.labs:
+        if not self.concerns(row):
             return
         if once_for is not None:
             if (code, once_for) in self.refused:

@@ -65,7 +65,7 @@ class DetailsForm(KeyForm):
                 Row(f"-{subject}-{position}", bool(known.candidates(name))) for position, name in enumerate(names)
             ]
             for row, name in zip(self.rows[subject], names, strict=True):
-                self._add_row(subject, row, name, {} if data else stored.get(name, {}))
+                self._add_row(subject, row, name, stored.get(name, {}))
 
     def _add_row(self, subject: str, row: Row, name: str, stored: dict[str, object]) -> None:
         field = self.fields[f"name{row.suffix}"] = forms.CharField(required=False, initial=name, max_length=MAX_NAME)

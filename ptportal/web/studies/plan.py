@@ -58,7 +58,9 @@ class StudyPlanForm(KeyForm):
                 self.add_key(key, self.plan.measurands.get(name, {}).get(key.name), suffix=suffix, offered=labs)
 
     def general(self) -> list[forms.BoundField]:
-        return [self[key.name] for key in self.general_keys]
+        """Without the choices of labs, while there is none to choose."""
+        fields = [self[key.name] for key in self.general_keys]
+        return [each for each in fields if not isinstance(each.field, forms.MultipleChoiceField) or each.field.choices]
 
     def by_measurand(self) -> list[tuple[str, list[forms.BoundField]]]:
         return [

@@ -113,8 +113,10 @@ def study_page(request: Request, study: str) -> HttpResponse:
             )
             count = sum(each.row_count for each in stored)
             messages.success(request, " ".join([f"{count:,} row{pluralize(count)} received.", *notes]))
-            for obstacle in services.obstacles(found, stored)[:OBSTACLES_SHOWN]:
-                messages.warning(request, f"The study cannot be evaluated until this is put right. {obstacle}")
+            if obstacles := services.obstacles(found, stored):
+                messages.warning(request, f"The study cannot be evaluated until this is put right. {obstacles[0]}")
+            for obstacle in obstacles[1:OBSTACLES_SHOWN]:
+                messages.warning(request, obstacle)
             return redirect("study", study)
         except InputError as refused:
             if refused.guess:
@@ -149,10 +151,16 @@ def evaluate(request: Request, study: str) -> HttpResponse:
 
 
 def template_file(request: Request, study: str, kind: str, extension: str) -> HttpResponseBase:
-    tables = TABLES[get_study(request, study).design]
+    """An organiser's template of volumes has a row for each filter, with the volumes that are known."""
+    found = get_study(request, study)
+    tables = TABLES[found.design]
     if kind not in tables:
         raise Http404
-    return table_download(f"{study}-{kind}", (tables[kind].columns, []), extension)
+    columns = tables[kind].columns
+    rows = services.volumes_to_fill(found) if kind == "volumes" and request.user.may_see_all else []
+    return table_download(
+        f"{study}-{kind}", (columns, [[row.get(name, "") for name in columns] for row in rows]), extension
+    )
 
 
 def submission_file(request: Request, study: str, pk: int) -> HttpResponseBase:
