@@ -7,7 +7,7 @@ from math import hypot
 import numpy as np
 import pandas as pd
 
-from scoring.comparisons.pilot import Pilot
+from scoring.comparisons.pilot import LINEAR, Pilot
 from scoring.comparisons.shares import inside_reference
 from scoring.consensus import FEWEST_RESULTS, Consensus, estimate
 from scoring.limits import exceeds
@@ -143,13 +143,20 @@ def _assign_run(
     """Fills in as much as can be known, up to the first reason not to score."""
     rules = run.rules
     found = replace(described, items=check_items(run, None))
+    if rules.is_calibration:
+        found = replace(found, robust_sd=None)
+    if (
+        rules.has_pilot and rules.drift == LINEAR
+    ):  # the results are of different days, and an extreme would tell its own
+        found = replace(found, median=None, minimum=None, maximum=None)
     try:
         if run.informational:
             raise NotScored.because(Statement("informational"))
         if run.absent_below is not None:
             return _absent(found, run.absent_below)
         own = own_value(run)
-        found = replace(found, comparison=_compare(own, everyone), pilot=pilot_of(run) if rules.has_pilot else None)
+        compared = None if rules.is_calibration else _compare(own, everyone)
+        found = replace(found, comparison=compared, pilot=pilot_of(run) if rules.has_pilot else None)
 
         if rules.assigned_method.is_providers:
             value = _providers_value(run, own)

@@ -1,14 +1,17 @@
 """Numbers as a chemist reads them."""
 
-from math import floor, isfinite, log10
+from decimal import Decimal
+from math import floor, isclose, isfinite, log10
 
 from scoring.limits import EN_LIMITS, Z_LIMITS
-from scoring.rows import PublicRunRow
+from scoring.rows import PublicRunRow, is_calibration
 
 WHOLE_SCORES_FROM = 1000  # the decimals of such a blunder tell nothing
 SCORE_EXPONENT_FROM = 1e6  # and such a one would not fit its column
 EXPONENT_FROM = 1e15  # a float holds no more digits than these
 MOST_DECIMALS = 9  # beyond them, an exponent is easier to read than a row of zeros
+USUAL_DIGITS, FLOAT_DIGITS = 6, 15
+A_HAIR = 2e-5  # relative
 TYPED_DIGITS = 12  # more than a provider gives, and too few to show a float's rounding error
 
 
@@ -34,7 +37,7 @@ def format_en(en: float | None) -> str:
     return format_score(en, EN_LIMITS)
 
 
-def format_number(value: float | None, digits: int = 6) -> str:
+def format_number(value: float | None, digits: int = USUAL_DIGITS) -> str:
     """Up to `digits` significant digits, and never fewer than stand before the point."""
     if value is None or not isfinite(value):
         return ""
@@ -43,19 +46,45 @@ def format_number(value: float | None, digits: int = 6) -> str:
     return _typeset(f"{value:.{digits}g}")
 
 
+def format_plain(value: float | None, digits: int = USUAL_DIGITS) -> str:
+    """The same, but 0.0000004 and not 4e-07, so that it can be held against 10.0000123."""
+    text = format_number(value, digits)
+    if value is None or not 10**-MOST_DECIMALS <= abs(value) < 1:
+        return text
+    return _typeset(f"{Decimal(f'{value:.{digits}g}'):f}")
+
+
+def format_result(value: float | None, digits: int = 4) -> str:
+    """A result or target whose uncertainty is not at hand. It gets more than `digits` where it is clearly precise.
+
+    That is so if it was typed with many, or if it is a hair from a round number, as a standard of 10 V is.
+    """
+    if value is None or not isfinite(value):
+        return ""
+    shortest = len(Decimal(f"{value:.{TYPED_DIGITS + 2}g}").normalize().as_tuple().digits)
+    if USUAL_DIGITS < shortest <= TYPED_DIGITS or isclose(value, float(f"{value:.2g}"), rel_tol=A_HAIR):
+        return format_number(value, TYPED_DIGITS)
+    return format_number(value, digits)
+
+
 def format_measured(value: float | None, uncertainty: float | None, digits: int = 2) -> str:
     """Rounded to the place of the uncertainty's second significant digit (GUM, 7.2.6)."""
     if value is None or not isfinite(value) or not uncertainty or not isfinite(uncertainty):
         return format_number(value)
     decimals = max(0, digits - 1 - floor(log10(abs(uncertainty))))
-    if decimals > MOST_DECIMALS or abs(value) >= EXPONENT_FROM:
+    if abs(value) >= EXPONENT_FROM or (not value and decimals > MOST_DECIMALS):
         return format_number(value)
+    if decimals > MOST_DECIMALS:
+        needed = floor(log10(abs(value))) + 1 + decimals
+        return format_number(value, min(max(needed, USUAL_DIGITS), FLOAT_DIGITS))
     return _typeset(f"{value:.{decimals}f}")
 
 
 def format_in_run(value: float | None, run: PublicRunRow) -> str:
     """A result or assigned value, with the same decimals throughout its run: enough for both u(X) and σpt."""
     scales = [scale for scale in (run["standard_uncertainty"], run["sigma_pt"]) if scale]
+    if not scales and is_calibration(run):
+        return format_number(value, TYPED_DIGITS)
     return format_measured(value, min(scales, default=None))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
+from math import nan
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -31,7 +32,12 @@ from scoring.table import checked_results
 LAST_OF_RUN = (
     *("assigned_statement", "sigma_pt_statement", "not_scored_statement", "delta_e_origin", "absent_below"),
     *("median", "robust_sd", "minimum", "maximum", "groups", "pilot", "tau", "consistency"),
-    *("assigned_answer", "agreement", "answer_counts", "answers_by_method"),
+    *("assigned_answer", "agreement", "answer_counts", "answers_by_method", "calibration"),
+)
+
+
+NO_DISTRIBUTION = Distribution(
+    h_critical=(None, None), k_critical=(None, None), pooled_sd=None, tests=(), peaks=(), groups=()
 )
 
 
@@ -94,6 +100,9 @@ class RunSummary(Assigned, RunKey):
         The per cent of the results that gave it. Where no consensus holds, it is that of the leading answer.
     answer_counts, answers_by_method : tuple
         How often each answer was given: by all, and by the labs of each method.
+    calibration : bool
+        Whether En alone judges, against the provider's X or a weighted mean. Such a run has no s*, reproducibility,
+        outlier tests or Mandel's statistics.
 
     References
     ----------
@@ -116,6 +125,7 @@ class RunSummary(Assigned, RunKey):
     groups: tuple[PeerGroup, ...] = ()
     consistency: Consistency | None = None
     answers_by_method: tuple[MethodAnswers, ...] = ()
+    calibration: bool = False
 
 
 @dataclass(frozen=True)
@@ -264,7 +274,7 @@ def _in_words(reported: Results) -> _Part:
             found.n,
             **vars(found.assigned),
             reproducibility=None,
-            distribution=Distribution((None, None), (None, None), None, (), (), ()),
+            distribution=NO_DISTRIBUTION,
             rules=run.rules,
             groups=found.groups,
             answers_by_method=found.by_method,
@@ -278,6 +288,9 @@ def _in_numbers(reported: Results) -> _Part:
     results, assigned, peers, scores = _score(reported)
     distributions, *_ = describe(results)
     precisions = reproducibility(results, assigned)
+    for place, run in enumerate(reported.runs):
+        if run.rules.is_calibration:  # its labs differ in their uncertainties, and share no distribution
+            distributions[place], precisions[place] = NO_DISTRIBUTION, None
     weight = weights_of(results) if any(peers.groups) else peers.weight
     agreements = consistencies(results, weight, [target.pilot for target in assigned])
     counts = results.counts().tolist()
@@ -294,6 +307,7 @@ def _in_numbers(reported: Results) -> _Part:
             rules=run.rules,
             groups=groups,
             consistency=consistency,
+            calibration=run.rules.is_calibration and run.absent_below is None,
         )
         for run, n, target, precision, spread, groups, consistency in parts
     )
@@ -322,6 +336,8 @@ def _score(reported: Results) -> tuple[Results, list[Assigned], Peers, pd.DataFr
     peers = find_peers(results, assigned)
     scores = score(results, assigned, peers)
     mandel_h, mandel_k = mandel_statistics(results.cube)
+    in_calibration = [run.rules.is_calibration for run in results.runs]
+    mandel_h[in_calibration] = mandel_k[in_calibration] = nan
     after_excluded = scores.columns.get_loc("excluded") + 1
     scores.insert(after_excluded, "h", mandel_h[results.run, results.column])
     scores.insert(after_excluded + 1, "k", mandel_k[results.run, results.column])

@@ -7,7 +7,7 @@ from scoring.answers.explain import judgement, origin_of_answer
 from scoring.assigned import NEGLIGIBLE
 from scoring.censoring import is_censored, limit_of
 from scoring.detection import BELOW_LIMIT, bound_of, given_values
-from scoring.display import format_en, format_kind, format_number, format_score
+from scoring.display import FLOAT_DIGITS, USUAL_DIGITS, format_en, format_kind, format_plain, format_score
 from scoring.methods import ASSIGNED_METHODS
 from scoring.results import DEFAULT_COVERAGE_FACTOR
 from scoring.rows import (
@@ -17,14 +17,14 @@ from scoring.rows import (
     ScoreRow,
     as_judged,
     follows_a_line,
+    is_calibration,
     takes_answers,
 )
+from scoring.wording import OUTSIDE
 
 Z_BANDS = "Satisfactory up to 2 in size, questionable between 2 and 3, unsatisfactory from 3."
 FOR_INFORMATION = "For information only: the verdict does not rest on it."
 TITLES: dict[str | None, str] = {FALSE_NEGATIVE: "False negative", FALSE_POSITIVE: "False positive"}
-USUAL_DIGITS = 6  # enough while X is at most 100 σpt
-MOST_DIGITS = 15  # that a float holds
 PA_LIMITS = (100.0,)
 
 
@@ -50,7 +50,7 @@ def explain(run: PublicRunRow, score: ScoreRow) -> list[Step]:
         return [_limit_given(run, score), *grouping, _assigned(run), *_sigma_pt(run), _limit_judged(run, score)]
     if score["not_scored_reason"]:
         return [Step("Not scored", remark=score["not_scored_reason"])]
-    x = format_number(score["mean"], _digits(run))
+    x = format_plain(score["mean"], _digits(run))
     held_against = [*grouping, _assigned(run), *_sigma_pt(run), *_correlation(run, score)]
     return [_mean(run, score, x + _unit(run)), *held_against, *_scores(run, score, x)]
 
@@ -76,6 +76,8 @@ def _scores(run: PublicRunRow, score: ScoreRow, x: str) -> list[Step]:
     steps = {"en": _en(run, score, difference), "zeta": _zeta(run, score, difference)}
     if run["score_kind"]:
         steps = {"z": _z(run, score, difference), **steps}
+    if is_calibration(run):
+        del steps["zeta"]  # it would only repeat En
     if judge_by == "z":
         return [*steps.values(), _deviation(run, score)]
 
@@ -100,11 +102,11 @@ def _digits(run: PublicRunRow) -> int:
     if not assigned_value or not scale:
         return USUAL_DIGITS
     tenfolds = ceil(log10(max(abs(assigned_value) / scale, 100))) - 2
-    return min(USUAL_DIGITS + tenfolds, MOST_DIGITS)
+    return min(USUAL_DIGITS + tenfolds, FLOAT_DIGITS)
 
 
 def _assigned_value(run: PublicRunRow) -> str:
-    return format_number(run["assigned_value"], _digits(run))
+    return format_plain(run["assigned_value"], _digits(run))
 
 
 def _grouping(run: PublicRunRow, score: ScoreRow) -> list[Step]:
@@ -131,7 +133,7 @@ def _assigned(run: PublicRunRow) -> Step:
 def _sigma_pt(run: PublicRunRow) -> list[Step]:
     if run["sigma_pt"] is None:
         return []
-    result = format_number(run["sigma_pt"]) + _unit(run)
+    result = format_plain(run["sigma_pt"]) + _unit(run)
     return [
         Step("Standard deviation for proficiency assessment", "σpt", "", result, remark=run["sigma_pt_origin"] or "")
     ]
@@ -139,17 +141,17 @@ def _sigma_pt(run: PublicRunRow) -> list[Step]:
 
 def _permitted(run: PublicRunRow) -> Step:
     origin = run.get("delta_e_origin") or ""
-    return Step("Permitted deviation", "δE", result=format_number(run["delta_e"]) + _unit(run), remark=origin)
+    return Step("Permitted deviation", "δE", result=format_plain(run["delta_e"]) + _unit(run), remark=origin)
 
 
 def _against_limit(run: PublicRunRow, score: ScoreRow, difference: str) -> Step:
     assigned_value, delta_e, digits = run["assigned_value"] or 0.0, run["delta_e"] or 0.0, _digits(run)
-    low, high = format_number(assigned_value - delta_e, digits), format_number(assigned_value + delta_e, digits)
+    low, high = format_plain(assigned_value - delta_e, digits), format_plain(assigned_value + delta_e, digits)
     return Step(
         "Deviation against the limit",
         "|x − X|",
         f"|{difference[1:-1]}|",
-        format_number(abs(score["bias"] or 0.0)) + _unit(run),
+        format_plain(abs(score["bias"] or 0.0)) + _unit(run),
         score["verdict"],
         "The plan judges by this limit. Satisfactory up to δE, and exactly on it too: "
         f"from {low} to {high}{_unit(run)}.",
@@ -161,7 +163,7 @@ def _given(run: PublicRunRow, score: ScoreRow) -> list[str]:
 
 
 def _absent(run: PublicRunRow, score: ScoreRow) -> list[Step]:
-    limit = format_number(run["absent_below"]) + _unit(run)
+    limit = format_plain(run["absent_below"]) + _unit(run)
     given = _given(run, score)
     rule = f"A result above {limit} is a false positive. Any other number, a “<” or “n.d.” is satisfactory."
     if len(given) > 1:
@@ -177,7 +179,7 @@ def _absent(run: PublicRunRow, score: ScoreRow) -> list[Step]:
 def _bound(run: PublicRunRow, score: ScoreRow) -> tuple[int, str]:
     rules = run["rules"]
     side, limit = bound_of(_given(run, score), rules.get("reporting_limit"), rules["transform"] == "log10")
-    return side, format_number(limit, _digits(run))
+    return side, format_plain(limit, _digits(run))
 
 
 def _limit_given(run: PublicRunRow, score: ScoreRow) -> Step:
@@ -215,18 +217,20 @@ def _limit_judged(run: PublicRunRow, score: ScoreRow) -> Step:
 def _scale_of_limit(run: PublicRunRow) -> tuple[str, str]:
     """The denominator of t, as a symbol and in numbers."""
     if run["score_kind"] == "z":
-        return "σpt", format_number(run["sigma_pt"])
+        return "σpt", format_plain(run["sigma_pt"])
     if run["score_kind"]:
         return "√(σpt² + u(X)²)", _root(run["sigma_pt"], run["standard_uncertainty"])
     if run["rules"].get("judge_by") == "limit":
-        return "(δE / 3)", f"({format_number(run['delta_e'])} / 3)"
-    return "u(X)", format_number(run["standard_uncertainty"])
+        return "(δE / 3)", f"({format_plain(run['delta_e'])} / 3)"
+    return "u(X)", format_plain(run["standard_uncertainty"])
 
 
 def _standing(score: ScoreRow) -> str:
     """Why a result is scored without counting, if so."""
     if score.get("nominated") is False:
         return "This entry is not the nominated one: it is scored, but counts in no statistic and no summary."
+    if score["excluded"] == OUTSIDE:
+        return f"{OUTSIDE} It is judged like any other result."
     if score["excluded"]:
         return f"Left out of the statistics, but still scored: {score['excluded']}"
     return ""
@@ -237,7 +241,7 @@ def _bracket(text: str) -> str:
 
 
 def _root(a: float | None, b: float | None) -> str:
-    return f"√({format_number(a)}² + {format_number(b)}²)"
+    return f"√({format_plain(a)}² + {format_plain(b)}²)"
 
 
 def _mean(run: PublicRunRow, score: ScoreRow, result: str) -> Step:
@@ -269,8 +273,8 @@ def _origin(run: PublicRunRow) -> str:
         return f"{run['assigned_origin']}. So many of them are tied that u(X) is not known."
     if run["standard_uncertainty"] is None:
         return f"{run['assigned_origin']}, given without an uncertainty."
-    u, expanded = format_number(run["standard_uncertainty"]), format_number(run["expanded_uncertainty"])
-    parts = ", ".join(f"{name} {format_number(part, 3)}" for name, part in run["budget"].items())
+    u, expanded = format_plain(run["standard_uncertainty"]), format_plain(run["expanded_uncertainty"])
+    parts = ", ".join(f"{name} {format_plain(part, 3)}" for name, part in run["budget"].items())
     if follows_a_line(run):
         parts += ", and the uncertainty of the line's slope over the days from the readings' mean date"
     budget = f" u(X) adds these in quadrature: {parts}." if len(run["budget"]) > 1 else ""
@@ -283,18 +287,21 @@ def _is_providers(run: PublicRunRow) -> bool:
 
 def _deviation(run: PublicRunRow, score: ScoreRow) -> Step:
     remarks = []
-    if score["d_percent"] is not None:
-        remarks.append(f"D % = 100 D / X = {format_number(score['d_percent'], 3)} %.")
+    if score["d_percent"] is not None and not is_calibration(run):
+        remarks.append(f"D % = 100 D / X = {format_plain(score['d_percent'], 3)} %.")
     if score["pa"] is not None:
-        pa, delta_e = format_score(score["pa"], PA_LIMITS), format_number(run["delta_e"])
+        pa, delta_e = format_score(score["pa"], PA_LIMITS), format_plain(run["delta_e"])
         remarks.append(f"PA = 100 D / δE = {pa} % of the permitted δE = {delta_e}.")
-    return Step("Deviation", "D = x − X", result=format_number(score["bias"]) + _unit(run), remark=" ".join(remarks))
+    symbol = "d" if is_calibration(run) else "D"
+    return Step(
+        "Deviation", f"{symbol} = x − X", result=format_plain(score["bias"]) + _unit(run), remark=" ".join(remarks)
+    )
 
 
 def _z(run: PublicRunRow, score: ScoreRow, difference: str) -> Step:
     kind, u, sigma_pt = format_kind(run["score_kind"]), run["standard_uncertainty"], run["sigma_pt"]
     if kind == "z":
-        formula, numbers = "z = (x − X) / σpt", f"{difference} / {format_number(sigma_pt)}"
+        formula, numbers = "z = (x − X) / σpt", f"{difference} / {format_plain(sigma_pt)}"
     else:
         formula, numbers = "z′ = (x − X) / √(σpt² + u(X)²)", f"{difference} / {_root(sigma_pt, u)}"
     if run["rules"]["score"] != "auto":
@@ -304,8 +311,8 @@ def _z(run: PublicRunRow, score: ScoreRow, difference: str) -> Step:
     else:
         relation, so = ("is below", "can be neglected") if kind == "z" else ("is not below", "must be allowed for")
         why = (
-            f"The score is {kind} because u(X) = {format_number(u)} {relation} {NEGLIGIBLE} σpt = "
-            f"{format_number(NEGLIGIBLE * sigma_pt)}, so the uncertainty of the assigned value {so}."
+            f"The score is {kind} because u(X) = {format_plain(u)} {relation} {NEGLIGIBLE} σpt = "
+            f"{format_plain(NEGLIGIBLE * sigma_pt)}, so the uncertainty of the assigned value {so}."
         )
     remark = f"{why} {Z_BANDS}"
     return Step(f"{kind} score", formula, numbers, format_score(score["score"]), score["score_verdict"], remark)
@@ -320,7 +327,7 @@ def _missing(run: PublicRunRow, score: ScoreRow) -> str:
 
 
 def _u_of_difference(score: ScoreRow) -> str:
-    return format_number((score["bias_uncertainty"] or 0.0) / DEFAULT_COVERAGE_FACTOR)
+    return format_plain((score["bias_uncertainty"] or 0.0) / DEFAULT_COVERAGE_FACTOR)
 
 
 def _correlation(run: PublicRunRow, score: ScoreRow) -> list[Step]:
@@ -328,15 +335,17 @@ def _correlation(run: PublicRunRow, score: ScoreRow) -> list[Step]:
     u, u_assigned = score["standard_uncertainty"], run["standard_uncertainty"]
     if not run["rules"].get("en_correlation") or score["en"] is None or u is None or u_assigned is None:
         return []
-    weight, own, own_numbers = score["weight"] or 0.0, "u(x)²", f"{format_number(u)}²"
-    remark = f"This result has the weight w = {format_number(weight, 4)} in X, so the two share part of their error."
+    weight, own, own_numbers = score["weight"] or 0.0, "u(x)²", f"{format_plain(u)}²"
+    remark = f"This result has the weight w = {format_plain(weight, 4)} in X, so the two share part of their error."
     if not weight:
         remark = "This result has no share in X, so w = 0."
+    if (test := run.get("consistency")) and score["lab"] in test["left_out"]:
+        remark = "This result is outside the largest consistent subset, so w = 0."
     if tau := run.get("tau"):
-        own, own_numbers = "(u(x)² + τ²)", f"({format_number(u)}² + {format_number(tau)}²)"
+        own, own_numbers = "(u(x)² + τ²)", f"({format_plain(u)}² + {format_plain(tau)}²)"
         remark += " τ is the spread between the labs that their uncertainties do not explain."
     formula = f"u(d) = √((1 − 2w) {own} + u(X)²)"
-    numbers = f"√((1 − 2 × {format_number(weight)}) × {own_numbers} + {format_number(u_assigned)}²)"
+    numbers = f"√((1 − 2 × {format_plain(weight)}) × {own_numbers} + {format_plain(u_assigned)}²)"
     return [Step("Uncertainty of the difference", formula, numbers, _u_of_difference(score) + _unit(run), None, remark)]
 
 

@@ -7,6 +7,7 @@ changes once it is released. docs/findings.md says when each finding is made.
 from collections.abc import Callable
 from typing import TypeVar
 
+from scoring.display import TYPED_DIGITS, format_result
 from scoring.display import format_number as show
 from scoring.distribution import TESTS
 from scoring.rules import CONSENSUS_METHODS
@@ -95,9 +96,9 @@ def uncertainty_too_large(expanded_uncertainty: float, compared_with: str) -> st
 def stray_replicate(replicate: float, other: float | None) -> str:
     """Of only two replicates either may be the stray one. Then `replicate` is the lower, and `other` the higher."""
     if other is None:
-        what = f"The replicate {show(replicate)} is far from the others"
+        what = f"The replicate {show(replicate, TYPED_DIGITS)} is far from the others"
     else:
-        what = f"The replicates {show(replicate)} and {show(other)} are far apart"
+        what = f"The replicates {show(replicate, TYPED_DIGITS)} and {show(other, TYPED_DIGITS)} are far apart"
     return f"{what}. A number may be mistyped, or the cells shifted."
 
 
@@ -114,7 +115,8 @@ def far_from_nominal(
     if limit is not None:
         return limit_rules_out(limit, "the nominal level", "the limit and its unit")
     return (
-        f"The result {show(result, 4)} is far from the nominal level of {with_unit(show(nominal), unit)}. "
+        f"The result {format_result(result)} is far from the nominal level of "
+        f"{with_unit(show(nominal, TYPED_DIGITS), unit)}. "
         "Check that it belongs here, and its unit, sign and decimal point."
     )
 
@@ -159,7 +161,7 @@ def swapped_runs(result: float, unit: str, other_measurand: str, other_run: str)
 def swapped_with(result: float, unit: str, other: str) -> str:
     """For a caller that knows the scheme's word for a run, and so can name the `other` as "Pb, sample B"."""
     return (
-        f"The result {with_unit(show(result, 4), unit)} fits {other}, and the result given there fits here. "
+        f"The result {with_unit(format_result(result), unit)} fits {other}, and the result given there fits here. "
         "The two were probably swapped."
     )
 
@@ -174,7 +176,7 @@ def mass_units(result: float, target: float, unit: str, factor: float, as_mass: 
     how_sure = "probably" if probable else "possibly"
     reported_as = "a mass concentration" if as_mass else "an amount fraction"
     return (
-        f"Divided by {factor:.4g}, the result {show(result, 4)} fits {show(target, 4)}. "
+        f"Divided by {factor:.4g}, the result {format_result(result)} fits {format_result(target)}. "
         f"It was {how_sure} reported as {reported_as}, where {unit} was asked."
     )
 
@@ -186,7 +188,7 @@ def wrong_basis(
     how_sure = "probably" if probable else "possibly"
     undone = f"Divided by {factor:.3g}" if factor > 1 else f"Multiplied by {1 / factor:.3g}"
     return (
-        f"{undone}, the result {with_unit(show(result, 4), unit)} fits {show(target, 4)}. "
+        f"{undone}, the result {with_unit(format_result(result), unit)} fits {format_result(target)}. "
         f"It was {how_sure} reported as {reported_as}, where {asked_as} was asked."
     )
 
@@ -194,7 +196,7 @@ def wrong_basis(
 @_finding
 def wrong_unit(result: float, target: float, unit: str, typed: str, fits_unit: str) -> str:
     return (
-        f"The result {_as_given(result, unit, typed)} is far from {with_unit(show(target, 4), unit)}, "
+        f"The result {_as_given(result, unit, typed)} is far from {with_unit(format_result(target), unit)}, "
         f"but fits as {fits_unit}: the unit is probably wrong."
     )
 
@@ -229,7 +231,7 @@ def power_of_ten(
     given = _as_given(result, unit, typed)
     if not shows_power and not log_scale:
         return f"The lab's other results for this measurand are {too}, and {given} may be so too: {cause}."
-    return f"The result {given} is {too} for {with_unit(show(target, 4), unit if is_converted else '')}: {cause}."
+    return f"The result {given} is {too} for {with_unit(format_result(target), unit if is_converted else '')}: {cause}."
 
 
 def _is_about(value: float, other: float) -> bool:
@@ -238,7 +240,7 @@ def _is_about(value: float, other: float) -> bool:
 
 def _as_given(result: float, unit: str, typed: str | None) -> str:
     """As the lab typed it, and in the run's unit too if that is another."""
-    converted = with_unit(show(result, 4), unit)
+    converted = with_unit(format_result(result), unit)
     if typed is None:
         return converted
     return typed if typed.endswith(f" {unit}".rstrip()) else f"{typed} ({converted})"
@@ -247,7 +249,7 @@ def _as_given(result: float, unit: str, typed: str | None) -> str:
 @_finding
 def zero_result(others: float, unit: str) -> str:
     return (
-        f"The result is 0 where about {with_unit(show(others, 4), unit)} is found, so it may mean “not done”. "
+        f"The result is 0 where about {with_unit(format_result(others), unit)} is found, so it may mean “not done”. "
         "If so, exclude it, or let the plan take zeros as no result."
     )
 
@@ -257,13 +259,14 @@ def wrong_sign(result: float | None = None, target: float | None = None, unit: s
     """A negative count is wrong whatever the target is, and has no numbers."""
     if result is None:
         return "A count cannot be negative. Check the sign."
-    return f"The result {with_unit(show(result, 4), unit)} would fit {show(target, 4)} with the other sign."
+    return f"The result {with_unit(format_result(result), unit)} would fit {format_result(target)} with the other sign."
 
 
 @_finding
 def far_from_assigned(result: float, target: float, unit: str) -> str:
     return (
-        f"The result {with_unit(show(result, 4), unit)} is too far from {show(target, 4)} for a measurement error. "
+        f"The result {with_unit(format_result(result), unit)} is too far from {format_result(target)} "
+        "for a measurement error. "
         "It may be mistyped, or belong to another sample."
     )
 
@@ -328,7 +331,7 @@ def outlier(test: str, statistic: float) -> str:
 @_finding
 def reference_suspect(reference: float, consensus: float) -> str:
     return (
-        f"The labs agree on about {show(consensus, 4)}, far from {show(reference, 4)}. "
+        f"The labs agree on about {format_result(consensus)}, far from {format_result(reference)}. "
         "Check the reference value and its unit."
     )
 
@@ -369,7 +372,7 @@ def no_reference_uncertainty() -> str:
 @_finding
 def reference_differs(reference: float, consensus: float, method: str) -> str:
     return (
-        f"The reference value {show(reference, 5)} and the consensus {show(consensus, 5)} "
+        f"The reference value {format_result(reference, 5)} and the consensus {format_result(consensus, 5)} "
         f"({CONSENSUS_METHODS[method]}) differ by more than twice their uncertainty."
     )
 
@@ -381,7 +384,9 @@ def expert_missing(experts: str) -> str:
 
 @_finding
 def two_peaks(lower: float, upper: float) -> str:
-    return f"The results have two peaks, near {show(lower, 4)} and {show(upper, 4)}. A consensus may mislead."
+    return (
+        f"The results have two peaks, near {format_result(lower)} and {format_result(upper)}. A consensus may mislead."
+    )
 
 
 @_finding

@@ -56,7 +56,9 @@ def _on_single_replicates(results: Results) -> list[Finding]:
     has_replicates = np.bincount(results.run[results.counted & (results.n > 1)], minlength=len(results.runs)) > 0
     has_precision = np.array(
         [
-            run.rules.reproducibility == "iso5725" and not run.informational and run.absent_below is None
+            run.rules.reproducibility == "iso5725"
+            and not (run.informational or run.rules.is_calibration)
+            and run.absent_below is None
             for run in results.runs
         ],
         dtype=bool,
@@ -90,7 +92,8 @@ def _on_groups(run: Run, groups: Sequence[PeerGroup]) -> Iterator[Finding]:
 def _on_assigned(run: Run, assigned: Assigned) -> Iterator[Finding]:
     if assigned.not_scored_reason:
         return
-    if assigned.consensus_size and assigned.consensus_size < FEW_RESULTS:
+    rests_on_scatter = not run.rules.is_comparison or run.rules.sigma_pt_is_from_results
+    if rests_on_scatter and assigned.consensus_size and assigned.consensus_size < FEW_RESULTS:
         yield about_run(run, "few_results", NOTE, n=assigned.consensus_size)
     if assigned.standard_uncertainty is None:
         yield about_run(run, "no_reference_uncertainty", NOTE)

@@ -94,9 +94,7 @@ class ScoreRow(TypedDict):
     assigned_uncertainty: Annotated[
         float | None, About(public=True, help="u(X) of the result's peer group or run, on the result's date.")
     ]
-    weight: Annotated[
-        float | None, About(help="The result's share in a weighted X, from 0 to 1; null for another lab.")
-    ]
+    weight: Annotated[float | None, About(public=True, help="The result's share in a weighted X, from 0 to 1.")]
     answer: Annotated[str | None, About(public=True, compared=True, help="In words, as the plan spells it.")]
     assigned_answer: Annotated[
         str | None, About(public=True, help="The right answer of the result's peer group, or of its run.")
@@ -352,6 +350,7 @@ class PublicRunRow(TypedDict):
     agreement: NotRequired[float | None]
     answer_counts: NotRequired[Sequence[AnswerCountRow]]
     answers_by_method: NotRequired[Sequence[MethodAnswersRow]]  # a lab gets only the methods that are not rare
+    calibration: NotRequired[bool]
 
 
 def takes_answers(run: PublicRunRow) -> bool:
@@ -376,6 +375,11 @@ def as_judged(run: PublicRunRow, score: ScoreRow) -> PublicRunRow:
         dated = {"assigned_value": score["assigned_value"], "standard_uncertainty": u, "expanded_uncertainty": 2 * u}
         return cast(PublicRunRow, {**run, **dated})
     return run
+
+
+def is_calibration(run: PublicRunRow) -> bool:
+    """Whether En alone judges it, against the provider's X or a weighted mean."""
+    return run.get("calibration", False)
 
 
 def follows_a_line(run: PublicRunRow) -> bool:

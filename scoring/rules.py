@@ -363,6 +363,13 @@ class Rules:
         return isinstance(self.estimating_method, consensus.OfComparison)
 
     @property
+    def is_calibration(self) -> bool:
+        """Whether En alone judges, against the provider's X or a weighted mean, so that no scatter matters."""
+        method = self.estimating_method
+        is_plain = self.sigma_pt is None and not (self.peer_groups or self.answers) and self.transform == "none"
+        return self.judge_by == "en" and is_plain and (method.is_providers or isinstance(method, consensus.Weighted))
+
+    @property
     def has_pilot(self) -> bool:
         return self.assigned_method is PILOT
 

@@ -18,6 +18,7 @@ from scoring.wording import REASONS
 
 CENSORED = REASONS["censored"]()
 NO_LOGARITHM = REASONS["no_logarithm"]()
+CLEAR_OF_ZERO = 20  # times u(X): a smaller X of a calibration is a deviation itself, and a per cent of it says nothing
 PERMITTED_LIMITS = (1.0,)  # of D / δE, where PA is 100 %
 # AQUILA's rule: this many verdicts for one measurand mean taking part again.
 UNSATISFACTORY_FOR_REPEAT = 1
@@ -62,12 +63,13 @@ def score(results: Results, assigned: Sequence[Assigned], peers: Peers | None = 
     verdict, basis = _one_verdict(results.rule("judge_by"), verdicts, kind, detections)
     code, reason = _why_not_scored(results, peers, detections, held, lacks_all=pd.isna(verdict) & np.isnan(z))
 
+    is_about_zero = results.rule("is_calibration").astype(bool) & (np.abs(value) < CLEAR_OF_ZERO * u_assigned)
     columns = {
         "mean": results.mean,
         "standard_uncertainty": u,
         "expanded_uncertainty": expanded,
         "bias": bias,
-        "d_percent": ratio(100 * bias, np.abs(value), size, ()) * np.sign(value),
+        "d_percent": np.where(is_about_zero, np.nan, ratio(100 * bias, np.abs(value), size, ()) * np.sign(value)),
         "pa": 100 * of_permitted,
         "score_kind": kind,
         "score": z,

@@ -7,6 +7,9 @@ from scoring.methods.consensus import ESTIMATORS, OfComparison, Unweighted, Weig
 from scoring.statements import Statement, Wording
 from scoring.unusable import CAUSES
 
+# The reason of an exclusion that only says who sets a comparison's reference value. It is no fault of the lab's.
+OUTSIDE = "Outside the reference value, by the organiser's choice."
+
 
 def _analysers(n: int) -> str:
     if n == 1:
@@ -38,12 +41,12 @@ ORIGINS: Wording = {
 
 
 def _too_few_results(method: str, n: int) -> str:
-    needed = "numeric results"
-    if isinstance(ESTIMATORS[method], OfComparison):
-        needed = "results with an uncertainty"
-    elif isinstance(ESTIMATORS[method], Weighted):
-        needed = "results with an uncertainty or differing replicates"
     present = "there is only one" if n else "there are none"
+    if isinstance(ESTIMATORS[method], OfComparison):
+        return f"A reference value needs at least two results inside it that have an uncertainty, and {present}."
+    needed = "numeric results"
+    if isinstance(ESTIMATORS[method], Weighted):
+        needed = "results with an uncertainty or differing replicates"
     return f"A consensus needs at least two {needed}, and {present}. Use a reference value and a fixed σpt."
 
 

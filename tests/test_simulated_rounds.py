@@ -35,7 +35,7 @@ def test_a_demo_gains_both_rounds_once_and_they_show_what_was_planted(portal, ap
     assert authenticate(email=ORGANISER, password=earlier)
     assert not Mail.objects.exists()
 
-    water, clinical = Round.objects.all()
+    water, clinical = (Round.objects.get(slug=f"simulated-{name}") for name in ("water", "clinical"))
     for round, email, labs in ((water, "aqua07@example.org", 30), (clinical, "clin07@example.org", 40)):
         assert "simulated" in round.name
         assert (round.state, round.participations.count()) == ("provisional", labs)

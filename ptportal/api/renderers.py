@@ -20,7 +20,7 @@ class CsvRenderer(BaseRenderer):
         header = list(dict.fromkeys(name for row in rows for name in row))
         # A later row can bring dotted columns, which must not lose their released place to the first row's newer ones.
         last = getattr((renderer_context or {}).get("view"), "last_columns", ())
-        header.sort(key=lambda name: name in last)
+        header.sort(key=lambda name: name.partition(".")[0] in last)
         return write_csv(header, ([row.get(name) for name in header] for row in rows))
 
 

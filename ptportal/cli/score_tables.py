@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
+from ptportal.charts.equivalence import scale_of
 from ptportal.charts.reproducibility import is_inflated
 from ptportal.cli.files import text_table
 from ptportal.problems import listed
+from ptportal.sections.comparisons import TEST_COLUMNS, degree, reference_line
 from ptportal.tables.export.scores import reported
 from scoring.display import (
     format_assigned,
@@ -30,6 +32,7 @@ from scoring.rows import (
     SummaryRow,
     as_judged,
     in_group,
+    is_calibration,
     run_key,
     takes_answers,
 )
@@ -43,6 +46,10 @@ NUMERIC = {
 }
 # These are shown only if a row has something in them.
 OPTIONAL = {"δE", "Entry", "Group", "PA %", "By", "Pass mark", "Passed", "Failed in", "Sensitivity", "Specificity"}
+OF_COMPARISONS = {*TEST_COLUMNS, "d", "U(d)", "Weight"}
+NUMERIC |= OF_COMPARISONS
+OPTIONAL |= OF_COMPARISONS
+NOT_IN_A_COMPARISON = ("σpt", "Score", "R", "R ref", "", "By", "ζ", "En verdict")
 BASES = {"en": "En", "zeta": "ζ", "z'": "z′"}
 
 
@@ -50,13 +57,14 @@ def tables(data: EvaluationRows) -> Iterator[str]:
     runs = {run_key(run): run for run in data["runs"]}
     in_numbers = [run for run in runs.values() if not takes_answers(run)]
     in_words = [run for run in runs.values() if takes_answers(run)]
-    yield _table("Runs", [_run_row(run) for run in in_numbers], numeric=NUMERIC - {"Score"})
+    without = NOT_IN_A_COMPARISON if all(map(is_calibration, in_numbers)) else ()
+    yield _table("Runs", [_run_row(run) for run in in_numbers], NUMERIC - {"Score"}, without)
     yield _table("Peer groups", [_group_row(run, group) for run in in_numbers for group in run["groups"]])
     yield _table("Runs with answers", [row for run in in_words for row in _right_answer_rows(run)])
     scores = [score for score in data["scores"] if not takes_answers(runs[run_key(score)])]
     all_by_z = all(score["verdict"] == score["score_verdict"] for score in scores)
     all_by_z = all_by_z and all(run["rules"]["judge_by"] == "z" for run in in_numbers)
-    yield _table("Scores", [_score_row(score, runs[run_key(score)], all_by_z) for score in scores])
+    yield _table("Scores", [_score_row(score, runs[run_key(score)], all_by_z) for score in scores], without=without)
     yield _table("Answers", [_answer_row(score) for score in data["scores"] if takes_answers(runs[run_key(score)])])
     yield _table("Summary", _summary_rows(data["summaries"]))
     rows = [
@@ -67,10 +75,11 @@ def tables(data: EvaluationRows) -> Iterator[str]:
     yield _table("Findings", [_finding_row(line) for line in fold(data["findings"])])
 
 
-def _table(title: str, rows: Sequence[Row], numeric: Collection[str] = NUMERIC) -> str:
+def _table(title: str, rows: Sequence[Row], numeric: Collection[str] = NUMERIC, without: Collection[str] = ()) -> str:
     if not rows:
         return ""
     header = [name for name in rows[0] if name not in OPTIONAL or any(row[name] for row in rows)]
+    header = [name for name in header if name not in without]
     cells = [[row[name] for name in header] for row in rows]
     return text_table(title, header, cells, [i for i, name in enumerate(header) if name in numeric])
 
@@ -97,11 +106,14 @@ def _run_row(run: RunRow) -> Row:
             remarks.append("R is inflated by a far result that still counts.")
         if precision["excluded"]:
             remarks.append(f"R leaves out {', '.join(precision['excluded'])}")
+    line = reference_line(run)
+    remarks.insert(0, line.agreement and f"{line.agreement}.")
     return {
         "Measurand": run["measurand"],
         "Run": run["run"],
         "Unit": run["unit"] or "",
         **_figures(run),
+        **dict(zip(TEST_COLUMNS, line.test, strict=True)),
         "R": format_spread(limit, 3),
         "R ref": format_spread(reference_limit, 3),
         "Remark": run["not_scored_reason"] or " ".join(filter(None, remarks)),
@@ -159,6 +171,7 @@ def _score_row(score: ScoreRow, run: RunRow, all_by_z: bool) -> Row:
         "Entry": score["entry"] or "",
         "Group": score["group"] or "",
         "Result": format_in_run(score["mean"], as_judged(run, score)) or reported(score),
+        **_degree(score, run),
         "": format_kind(score["score_kind"]),
         "Score": format_score(score["score"]),
         "PA %": format_score(score["pa"], PA_LIMITS) if run["rules"]["judge_by"] == "limit" else "",
@@ -169,6 +182,15 @@ def _score_row(score: ScoreRow, run: RunRow, all_by_z: bool) -> Row:
         "En verdict": score["en_verdict"] or "",
         "Remark": ", ".join(_remarks(score)),
     }
+
+
+def _degree(score: ScoreRow, run: RunRow) -> Row:
+    if not is_calibration(run):
+        return {"d": "", "U(d)": "", "Weight": ""}
+    own, scale = degree(run, score), scale_of(run)
+    amounts = {"d": own.deviation, "U(d)": own.deviation_uncertainty}
+    cells = {name: text and scale.with_unit(text) for name, text in amounts.items()} | {"Weight": own.share}
+    return {name: text.replace("\xa0", " ") for name, text in cells.items()} | {"Result": own.result}
 
 
 def _remarks(score: ScoreRow) -> Iterator[str]:

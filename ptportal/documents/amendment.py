@@ -14,7 +14,7 @@ from ptportal.documents.view import View
 from ptportal.documents.wording import count, laboratories
 from ptportal.quantities.names import formula
 from ptportal.quantities.run_words import RUN
-from scoring.display import format_en, format_kind, format_number, format_score
+from scoring.display import format_en, format_kind, format_result, format_score
 
 MOST_CHANGES_PRINTED = 200  # in the report of a large round
 ANSWER_FIELDS: Final = ("answer", "assigned_answer")
@@ -124,7 +124,7 @@ def _shown(side: ComparedScore | None, field: Field, with_unit: bool) -> str:
         return "–"
     if field == "mean":
         unit = side["unit"] if with_unit else None
-        return f"{side.get('typed') or format_number(value, 5)} {unit or ''}".strip()
+        return f"{side.get('typed') or format_result(value, 5)} {unit or ''}".strip()
     if field == "pa":
         return PA.format(value)
     if field == "score":

@@ -3,6 +3,7 @@
 from ptportal.charts.style import RED
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, words
+from ptportal.documents.comparison import reference_values
 from ptportal.documents.item_checks import item_checks
 from ptportal.documents.marks import run_symbol
 from ptportal.documents.panels import right_answers
@@ -52,6 +53,8 @@ def _of_numbers(doc: Document, view: View) -> None:
     columns += [Column("Score", 0.9, "center"), words("Origin of X", 3)]
     rows = by_run(view, value)
     doc.table(caption, columns, rows, note=str(notes), dense=True)
+    if not view.is_comparison:  # whose results open with this table
+        reference_values(doc, view)
     _budget(doc, view)
     _comparison(doc, view)
     item_checks(doc, view)

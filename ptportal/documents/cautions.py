@@ -11,7 +11,7 @@ from scoring.limits import QUESTIONABLE, Z_LIMITS
 from scoring.methods import ASSIGNED_METHODS
 from scoring.methods.consensus import ESTIMATORS
 from scoring.notes import FEW_RESULTS
-from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, PublicRunRow, ScoreRow, run_key
+from scoring.rows import FALSE_NEGATIVE, FALSE_POSITIVE, PublicRunRow, ScoreRow, is_calibration, run_key
 
 NOT_BY_CODE = "The scores are not given by code, since they would show who uses a rare method."
 MOST_NAMED = 12  # measurands in one sentence; the tables mark them all
@@ -30,6 +30,8 @@ def few_results(run: PublicRunRow, score: ScoreRow) -> int | None:
 
 def _rests_on_consensus(run: PublicRunRow) -> bool:
     """Beside the provider's X, only σpt can be a consensus. En, ζ and a limit that the plan gives do not take it."""
+    if is_calibration(run):  # a mean by the stated uncertainties needs no number of labs, but an estimate of τ does
+        return run.get("tau") is not None
     if not ASSIGNED_METHODS[run["rules"]["assigned_value"]].is_providers:
         return True
     if judge_by(run) == "limit":
@@ -51,6 +53,17 @@ def on_few_results(view: View, scores: Iterable[ScoreRow], *, name_measurands: b
     verb, them = ("rests", "it") if len(few) == 1 else ("rest", "them")
     where = " in a peer group" if all(score["group"] for score, _ in few) else ""
     return f"{subject} {verb} on a consensus of only {span} results{where}. That is few: read {them} with care."
+
+
+def on_inconsistency(view: View) -> str:
+    """Of the runs whose results scatter more than their uncertainties explain."""
+    runs = [
+        view.label(run) for run in view.runs.values() if (test := run.get("consistency")) and not test["consistent"]
+    ]
+    if not runs:
+        return ""
+    where = "; ".join(runs) if len(runs) <= MOST_NAMED else count(len(runs), view.word)
+    return f"The results scatter more than their uncertainties explain for {where}."
 
 
 def _is_pulled(view: View, run: PublicRunRow) -> bool:

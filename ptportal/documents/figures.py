@@ -51,11 +51,14 @@ def draw_plot(
     if names is None:
         names = [unescape(name) for name in x_axis.get("ticktext", ())]
     x = list(names) or tuple(x_axis.get("range", ())) or padded(value for trace in traces for value in trace["x"])
+    x_labels = None
+    if (ticks := x_axis.get("tickvals")) and ticks != list(range(len(ticks))):  # as dates are, on an axis of days
+        x, x_labels = tuple(x_axis["range"]), dict(zip(ticks, names, strict=True))
     y = y_range or common_range([figure])
     y_ticks = _multiples(y_axis["dtick"], y) if "dtick" in y_axis else None
     if y_axis.get("showticklabels") is False:
         y_ticks = []
-    plot = Plot(title, x, y, width=width, height=height, x_title=x_title, y_ticks=y_ticks)
+    plot = Plot(title, x, y, width=width, height=height, x_title=x_title, y_ticks=y_ticks, x_labels=x_labels)
     for shape in sorted(layout.get("shapes", ()), key=lambda shape: shape.get("layer") != "below"):
         _shape(plot, shape)
     tops: dict[float, float] = defaultdict(float)

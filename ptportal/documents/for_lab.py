@@ -2,7 +2,16 @@
 
 from collections.abc import Iterable
 
-from ptportal.documents import lab_answers, lab_bias, lab_results, method, participants, pass_marks, peer_groups
+from ptportal.documents import (
+    comparison,
+    lab_answers,
+    lab_bias,
+    lab_results,
+    method,
+    participants,
+    pass_marks,
+    peer_groups,
+)
 from ptportal.documents.actions import actions
 from ptportal.documents.amendment import amendment
 from ptportal.documents.base.document import Document
@@ -40,9 +49,12 @@ def lab_report(content: ReportContent, label: str) -> bytes:
     last_rounds(doc, view)
     lab_answers.rates(doc, view.answers)
     lab_answers.table(doc, view.answers, lab)
-    lab_results.chart(doc, view.numbers, lab, height=110 if view.is_by_run else 70)
-    lab_results.table(doc, view.numbers, lab)
-    lab_bias.figure(doc, view.numbers, lab, height=70)
+    if view.is_comparison:
+        comparison.of_lab(doc, view)
+    else:
+        lab_results.chart(doc, view.numbers, lab, height=110 if view.is_by_run else 70)
+        lab_results.table(doc, view.numbers, lab)
+        lab_bias.figure(doc, view.numbers, lab, height=70)
     information(doc, view)
     pass_marks.of_lab(doc, view)
     peer_groups.of_lab(doc, view.numbers, view.numbers.scores)

@@ -9,7 +9,13 @@ from ptportal.documents.annex import annex_facts, pointer
 from ptportal.documents.assigned import assigned_values
 from ptportal.documents.base import rich
 from ptportal.documents.base.document import Document
-from ptportal.documents.cautions import on_corrections, on_few_results, on_pulled_consensus, on_withheld
+from ptportal.documents.cautions import (
+    on_corrections,
+    on_few_results,
+    on_inconsistency,
+    on_pulled_consensus,
+    on_withheld,
+)
 from ptportal.documents.content import ReportContent
 from ptportal.documents.identity import caution, dates, finish, issue_facts, narrative, people, start
 from ptportal.documents.information import information
@@ -71,6 +77,7 @@ def _summary(doc: Document, view: View) -> None:
     if repeating := len({repeat["lab"] for repeat in view.repeats}):
         bullets.append(f"{laboratories(repeating)} must take part again for at least one measurand.")
     bullets += [on_few_results(view, view.counted), on_pulled_consensus(view, view.counted)]
+    bullets.append(on_inconsistency(view))
     bullets += [on_corrections(view, view.counted), on_withheld(view)]
     doc.bullets(bullets)
     precision.in_summary(doc, view)
@@ -86,7 +93,7 @@ def _extent(view: View) -> str:
 
 
 def _each_lab(doc: Document, view: View) -> None:
-    if view.is_by_run or not view.has_numbers:  # where each result has been printed with its run
+    if view.is_by_run or view.is_comparison or not view.has_numbers:  # where each result has been printed with its run
         return
     doc.annex("Results of each laboratory")
     if view.has_answers:

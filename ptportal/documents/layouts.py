@@ -1,10 +1,10 @@
-"""The two ways in which a report can lay out its results, and which of them suits a round."""
+"""The ways in which a report can lay out its results, and which of them suits a round."""
 
 from collections import Counter
 from collections.abc import Iterable
 
-AUTOMATIC, LEVELS, ANALYTES = "automatic", "levels", "analytes"
-LAYOUTS = {LEVELS: "Levels of a few measurands", ANALYTES: "Samples × analytes"}
+AUTOMATIC, LEVELS, ANALYTES, COMPARISON = "automatic", "levels", "analytes", "comparison"
+LAYOUTS = {LEVELS: "Levels of a few measurands", ANALYTES: "Samples × analytes", COMPARISON: "Calibration comparison"}
 # A matrix pays where a few measurands each have a series of levels.
 MOST_MEASURANDS, FEWEST_LEVELS = 6, 3
 

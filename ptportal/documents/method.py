@@ -9,7 +9,7 @@ from ptportal.documents.further_rules import further_rules
 from ptportal.documents.identity import narrative
 from ptportal.documents.typed import assigned_value
 from ptportal.documents.view import View, grouped
-from ptportal.documents.wording import listed
+from ptportal.documents.wording import formulas, listed
 from ptportal.quantities.run_words import RUN
 from scoring.methods import ASSIGNED_METHODS
 from scoring.rows import PublicRulesRow, PublicRunRow, run_key
@@ -114,10 +114,11 @@ def scores(doc: Document, view: View) -> None:
         terms = ["x is the result that a laboratory reported."]
     equations = ["limit"] if view.has_limit else []
     equations += [kind.replace("'", "_prime") for kind in view.kinds]
+    variants = sorted({"_correlated" if rules.get("en_correlation") else "" for rules in _rules(view)})
     if "zeta" in view.judged_by:
-        equations.append("zeta")
+        equations += [f"zeta{variant}" for variant in variants]
     if _uses_en(view):
-        equations.append("en")
+        equations += [f"en{variant}" for variant in variants]
     if _uses_en(view) or "zeta" in view.judged_by:
         terms.append("u(x) and U(x) are the standard and expanded uncertainties that it gave.")
     if equations:
@@ -174,12 +175,27 @@ def _on_uncertainties(view: View) -> list[str]:
         points.append(f"ζ {Z_BANDS}")
     if _uses_en(view):
         points.append(f"En is satisfactory {_en_limit(view)} in size, and otherwise unsatisfactory.")
+    if points and any(rules.get("en_correlation") for rules in _rules(view)):
+        points.append(_on_correlation(view))
     if points:
         points.append(
             "Where only u(x) or U(x) was given, the other follows from the coverage factor, which is 2 unless stated. "
             "A negative uncertainty counts by its size."
         )
     return points
+
+
+def _on_correlation(view: View) -> str:
+    sentence = (
+        "A result that helps to set X lies closer to it than its uncertainty suggests. The formula with w allows for "
+        "that (Cox, 2002): w is the result's weight in X, and 0 if it is outside the reference."
+    )
+    names = dict.fromkeys(run["measurand"] for run in view.runs.values() if run["rules"].get("en_correlation"))
+    if not all(rules.get("en_correlation") for rules in _rules(view)):
+        sentence += f" It is used for {formulas(names)}."
+    if any(run.get("tau") for run in view.runs.values()):
+        sentence += " Where X allows for a spread τ between laboratories, u(x)² + τ² takes the place of u(x)²."
+    return sentence
 
 
 def _en_limit(view: View) -> str:
@@ -248,6 +264,10 @@ def symbols(doc: Document, view: View) -> None:
         facts.append(("z′", "Deviation from X, in units of σpt and u(X) combined"))
     if _uses_en(view):
         facts.append(("En", "Deviation from X, in units of its expanded uncertainty"))
+    if view.is_comparison:
+        facts.append(("d, U(d)", "Degree of equivalence x − X; its expanded uncertainty"))
+    if any(run.get("consistency") for run in view.runs.values()):
+        facts.append(("χ², Birge ratio", "Σ(x − weighted mean)² / u(x)² of n results; the root of χ² / (n − 1)"))
     if precision_methods:
         facts.append(("p, s_R, R", "Number of values; reproducibility standard deviation and limit"))
     if "boxplot" in precision_methods:

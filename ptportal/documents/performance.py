@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from ptportal.charts.bias import MOST_LABS_NAMED, bias_by_lab
 from ptportal.charts.style import MUTED
-from ptportal.documents import peer_groups
+from ptportal.documents import comparison, peer_groups
 from ptportal.documents.annex import pointer
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.plots import WIDTH
@@ -56,6 +56,8 @@ def performance(doc: Document, view: View) -> None:
 
 
 def _levels(doc: Document, view: View) -> None:
+    if view.is_comparison:
+        comparison.introduction(doc, view)
     for measurand, runs in view.runs_of.items():
         doc.section(formula(measurand), listed=len(view.runs_of) <= MOST_IN_CONTENTS)
         scores = view.counted_of.get(measurand, [])
@@ -82,7 +84,11 @@ def _levels(doc: Document, view: View) -> None:
             continue
         if not view.is_large:
             _scores(doc, view, measurand, scores)
-        _bias(doc, view, measurand)
+        if view.is_comparison:
+            for run in runs:
+                comparison.point(doc, view, run)
+        else:
+            _bias(doc, view, measurand)
 
 
 def _scores(doc: Document, view: View, measurand: str, scores: Sequence[ScoreRow]) -> None:
@@ -174,7 +180,7 @@ def _matrix_note(doc: Document, view: View, labs: Sequence[ReportLab], scores: S
     if any(map(view.was_corrected, scores)):
         notes.append(CORRECTED_NOTE)
     if any(score["excluded"] for score in scores):
-        notes.append("* Excluded from the statistics.")
+        notes.append("* Outside the reference value." if view.is_comparison else "* Excluded from the statistics.")
     if not all(score["verdict"] for score in scores):
         notes.append(doc.refer("labs", "{} says why a result is not judged."))
     if of_en and any(score["verdict"] and not score["en_verdict"] for score in scores):

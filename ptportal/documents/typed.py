@@ -5,7 +5,7 @@ from math import isclose
 from statistics import fmean
 from typing import cast
 
-from scoring.display import format_assigned, format_in_run, format_measured, format_number, format_spread
+from scoring.display import format_assigned, format_in_run, format_measured, format_number, format_plain, format_spread
 from scoring.rows import PublicRunRow, ScoreRow
 
 # The key under which a report's score or run has the texts that were typed for it, and that its floats have lost.
@@ -52,7 +52,7 @@ def assigned_uncertainty(value: float | None, run: PublicRunRow) -> str:
 
 def uncertainty(value: float | None, score: ScoreRow) -> str:
     """u(x) or U(x)."""
-    return _as_typed(value, score) or format_number(value, 3)
+    return _as_typed(value, score) or format_plain(value, 3)
 
 
 def replicates(values: Iterable[str | None]) -> str:

@@ -7,11 +7,23 @@ from typing import TypeVar, cast
 
 from ptportal.charts.labels import with_unit
 from ptportal.documents.base.tables import words
-from ptportal.documents.content import InformationTable, ReportContent, ReportLab
-from ptportal.documents.layouts import ANALYTES
+from ptportal.documents.content import ComparedScore, InformationTable, ReportContent, ReportLab
+from ptportal.documents.layouts import ANALYTES, COMPARISON
+from ptportal.documents.typed import CONVERTED, TYPED
 from ptportal.quantities.names import formula
 from ptportal.quantities.run_words import RUN, run_label
-from scoring.rows import InRun, PeerGroupRow, PublicRunRow, ScoreRow, as_judged, run_key, takes_answers
+from scoring.comparisons.undated import rounded_scores, undated
+from scoring.rows import (
+    InRun,
+    PeerGroupRow,
+    PublicRunRow,
+    ScoreRow,
+    as_judged,
+    follows_a_line,
+    is_calibration,
+    run_key,
+    takes_answers,
+)
 
 ALL_RESULTS = "All results"
 # Nobody would read more in a PDF, and Typst holds a whole document in memory: about 150 kB for each result.
@@ -44,7 +56,7 @@ class View:
         """What a document may not print is dropped here, so that no section can print it.
 
         With `only`, a lab's label, that is every other lab. Without, it is the entries that are not nominated, and the
-        results of the `withheld` measurands, which remain only in `counted`.
+        results of the `withheld` measurands, which remain only in `counted`. Under codes, it is also what tells a date.
         """
 
         def shown(label: str) -> bool:
@@ -74,11 +86,17 @@ class View:
         self.has_answers = any(map(takes_answers, self.runs.values()))
         self.has_numbers = not self.has_answers or not all(map(takes_answers, self.runs.values()))
         self.is_by_run = content["layout"] == ANALYTES
+        self.is_comparison = content["layout"] == COMPARISON and all(map(is_calibration, self.runs.values()))
+        self.undated: set[tuple[str, str]] = set()
+        if not (self.is_own or self.round["named"]):
+            self._withhold_dates()
         self.has_charts = len(self.runs) <= MOST_RUNS_CHARTED
         self.outlying = set(content["outlying"])
         self._corrected = {key for key in content["corrected"] if shown(key[0])}
 
         entries: list[ScoreRow] = [score for score in content["scores"] if shown(score["lab"])]
+        if self.undated:
+            entries = [_undated(score) if run_key(score) in self.undated else score for score in entries]
         nominated = {_result_key(score): score for score in entries if self.is_nominated(score)}
         further = [score for score in entries if self.is_own and not self.is_nominated(score)]
         self._further = grouped(further, _result_key)
@@ -113,6 +131,18 @@ class View:
         part = View({**self.content, "runs": runs, "scores": scores}, self._only)
         part.is_large, part.has_charts = self.is_large, self.has_charts
         return part
+
+    def _withhold_dates(self) -> None:
+        """Where an artefact goes from lab to lab, a date beside a code names its lab."""
+        self.undated = {key for key, run in self.runs.items() if follows_a_line(run)}
+        if any(is_calibration(run) or run.get("pilot") for run in self.runs.values()):
+            self.labs = [{**lab, "arrived_at": None} for lab in self.labs]
+        self.changes = [
+            {**change, "before": _undated_side(change["before"]), "after": _undated_side(change["after"])}
+            if run_key(change) in self.undated
+            else change
+            for change in self.changes
+        ]
 
     def _is_too_large(self) -> bool:
         if not self.has_charts:
@@ -195,6 +225,14 @@ class View:
     def run_name(self, run: PublicRunRow) -> str:
         """With its unit, where the measurand's title cannot give it."""
         return run["run"] if self.unit(run["measurand"]) else with_unit(run["run"], run["unit"])
+
+
+def _undated(score: ScoreRow) -> ScoreRow:
+    return cast(ScoreRow, {**undated(score), TYPED: (), CONVERTED: None})
+
+
+def _undated_side(side: ComparedScore | None) -> ComparedScore | None:
+    return side and cast(ComparedScore, {**side, **rounded_scores(side), "mean": None, "typed": ""})
 
 
 def _result_key(score: ScoreRow) -> tuple[str, str, str]:

@@ -18,6 +18,7 @@ from ptportal.evaluations.veil import FEWEST_LABS, WITHHELD, WITHHELD_SENTENCE, 
 from ptportal.pipeline.rows import runs_for_information
 from ptportal.schemes.models import wholly_withdrawn
 from ptportal.submissions.models import unpack
+from scoring.comparisons.undated import undated
 from scoring.provider import ANALYSER_BUDGET
 from scoring.rows import (
     PRIVATE,
@@ -28,6 +29,7 @@ from scoring.rows import (
     PublicRulesRow,
     PublicRunRow,
     RunRow,
+    follows_a_line,
     run_key,
     takes_answers,
 )
@@ -37,6 +39,7 @@ PUBLIC_RUN_FIELDS = tuple(PublicRunRow.__annotations__)
 PUBLIC_RULES = tuple(PublicRulesRow.__annotations__)
 # The parts of u(X), in the order in which they are added.
 BUDGET_PARTS = ("reference", "certificate", "consensus", "comparison", "pilot", *ANALYSER_BUDGET, "instability")
+OPEN_IN_A_COMPARISON = ("standard_uncertainty", "expanded_uncertainty", "date")
 KEY_SEPARATOR = "\n"  # which no name of a measurand or run has
 # The number that a verdict rests on. A censored result has none.
 DECIDING_SCORE = Case(
@@ -131,6 +134,27 @@ class Scoreboard:
         self.informational = runs_for_information(evaluation.programme)
         # The measurands in which a lab does not see another's scores. Where labs are named, so are their methods.
         self.veiled = {} if evaluation.round.labs_named else {name: Veil(v) for name, v in evaluation.veils.items()}
+
+    @cached_property
+    def undated(self) -> set[RunKey]:
+        """The runs in which the user must not learn another lab's date from the artefact's drift."""
+        if self.sees_all or self.evaluation.round.labs_named:
+            return set()
+        return {run_key(run) for run in self.evaluation.runs if follows_a_line(run)}
+
+    @property
+    def has_pairs(self) -> bool:
+        """Whether the user may see the differences between labs, which take their uncertainties."""
+        return self.sees_all or self.evaluation.round.labs_named
+
+    def compared(self, **filters: Any) -> list[CodedScoreRow]:
+        """A comparison's scores. Where it names its labs, each has its uncertainty and date, as in the report."""
+        scores = self.scores(**filters)
+        if self.sees_all or not self.has_pairs:
+            return scores
+        selected = self.select(**filters).order_by().values("position", *OPEN_IN_A_COMPARISON)
+        opened = {row["position"]: row for row in selected}
+        return [cast(CodedScoreRow, {**score, **opened[score["position"]]}) for score in scores]
 
     @cached_property
     def codes(self) -> list[str]:
@@ -267,6 +291,8 @@ class Scoreboard:
             row = {"lab": self.labels[code], "code": code, "values": unpack(stored["replicates"]), **stored}
             del row["replicates"]
             if code not in self.own:
+                if (row["measurand"], row["run"]) in self.undated:
+                    row = dict(undated(cast(CodedScoreRow, row)))
                 row |= hidden
                 if veil := self.veiled.get(row["measurand"]):
                     row = _veiled(row, veil)
@@ -297,6 +323,8 @@ class Scoreboard:
         selected = self.select(mean__isnull=False, **filters).order_by()
         found = defaultdict(list)
         for measurand, run, mean, group in selected.values_list("measurand", "run", "mean", "group"):
+            if (measurand, run) in self.undated:
+                continue
             is_veiled = measurand in self.veiled and not self.sees_all
             found[measurand, run].append((mean, None if is_veiled else group))
         return found

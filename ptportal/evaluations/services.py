@@ -1,5 +1,5 @@
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from django.db import transaction
 from django.db.models import Q
@@ -23,7 +23,7 @@ from ptportal.schemes.services.rounds import move
 from ptportal.submissions.exclusions import exclusions_of
 from ptportal.submissions.models import Result
 from scoring.findings import BLUNDER
-from scoring.rows import run_key
+from scoring.rows import InRun, is_calibration, run_key
 
 MOST_LISTED = 20  # names in one concern; the rest are counted
 
@@ -68,6 +68,7 @@ def concerns(evaluation: Evaluation, *, with_blunders: bool = True) -> list[str]
             if run["not_scored_reason"] and not asked["informational"]
         ],
     }
+    named |= _of_a_comparison(evaluation)
     if with_blunders:
         named["Suspected blunders still count in the statistics"] = [
             f"{blunder.lab} ({run_label(blunder.measurand, blunder.run, round.run_word)})"
@@ -77,6 +78,31 @@ def concerns(evaluation: Evaluation, *, with_blunders: bool = True) -> list[str]
     if blunders := evaluation.findings.filter(severity=BLUNDER).count():
         found.append(f"Findings that point to a possible mistake: {blunders}.")
     return found
+
+
+def _of_a_comparison(evaluation: Evaluation) -> dict[str, Collection[str]]:
+    def runs(chosen: Iterable[InRun]) -> list[str]:
+        return [run_label(run["measurand"], run["run"], evaluation.round.run_word) for run in chosen]
+
+    def labs(reason: str) -> list[str]:
+        codes = set(evaluation.scores.filter(not_scored_code=reason, nominated=True).values_list("code", flat=True))
+        return [lab["acronym"] for lab in evaluation.labs if lab["code"] in codes]
+
+    compared = [run for run in evaluation.runs if is_calibration(run) or run.get("pilot")]
+    if not compared:
+        return {}
+    beyond = evaluation.findings.filter(code="beyond_pilot_readings").values_list("lab", flat=True)
+    return {
+        "The results are inconsistent": runs(
+            run for run in compared if (test := run.get("consistency")) and not test["consistent"]
+        ),
+        "The pilot has made only one reading, so no drift is allowed for": runs(
+            run for run in compared if (pilot := run.get("pilot")) and len(pilot["readings"]) == 1
+        ),
+        "The pilot's readings do not span the dates of": [lab for lab in beyond if lab],
+        "Results without a date are not scored, of": labs("no_date"),
+        "Results without an uncertainty are not judged, of": labs("no_lab_uncertainty"),
+    }
 
 
 def _with_surplus(evaluation: Evaluation) -> list[str]:

@@ -9,7 +9,10 @@ import pandas as pd
 
 from ptportal.plans.rounds import Plan
 from ptportal.tables.readers.results import EntriesAllowed
+from scoring.comparisons.pilot import FEWEST_FOR_A_LINE, LINEAR
 from scoring.methods.consensus import CONSENSUS_METHODS, Unweighted, Weighted
+from scoring.methods.provider import PILOT
+from scoring.rules import BY_UNCERTAINTY
 
 Key = tuple[str, str]  # measurand and run
 
@@ -51,16 +54,38 @@ def runs_with_peer_groups(plan: Plan, runs: Collection[Key]) -> set[Key]:
     return {key for key, groups in _for_each(plan, runs, "peer_groups", "none").items() if groups != "none"}
 
 
+def runs_with_dates(plan: Plan, runs: Collection[Key]) -> set[Key]:
+    """Those in which a result needs its date, since the artefact drifts along a line."""
+    methods, drifts = _for_each(plan, runs, "assigned_value", ""), _for_each(plan, runs, "drift", "")
+    return {key for key in runs if methods[key] == PILOT.key and drifts[key] == LINEAR}
+
+
+def runs_judged_by_uncertainty(plan: Plan, runs: Collection[Key]) -> set[Key]:
+    return {key for key, basis in _for_each(plan, runs, "judge_by", "z").items() if basis in BY_UNCERTAINTY}
+
+
+def readings_needed(plan: Plan, runs: Collection[Key]) -> dict[Key, int]:
+    """How many readings each run that has a pilot needs at least."""
+    methods, dated = _for_each(plan, runs, "assigned_value", ""), runs_with_dates(plan, runs)
+    return {key: FEWEST_FOR_A_LINE if key in dated else 1 for key in runs if methods[key] == PILOT.key}
+
+
+def has_pilot(plan: Plan) -> bool:
+    return any(table.get("assigned_value") == PILOT.key for table in _tables(plan))
+
+
+def weighs_labs(plan: Plan) -> bool:
+    """Whether some X is a mean of the labs' results, weighted by their uncertainties."""
+    return any(isinstance(CONSENSUS_METHODS.get(table.get("assigned_value", "")), Weighted) for table in _tables(plan))
+
+
 def uses_uncertainties(plan: Plan) -> bool:
     """Whether the labs' uncertainties are asked for. Against reference values they are, since those give En."""
     lists = plan.answer_lists
     if lists and all(lists.of(measurand) for measurand in plan.measurands):
         return False
-    for table in _tables(plan):
-        if table.get("judge_by") in ("en", "zeta"):
-            return True
-        if isinstance(CONSENSUS_METHODS.get(table.get("assigned_value", "")), Weighted):
-            return True
+    if weighs_labs(plan) or any(table.get("judge_by") in BY_UNCERTAINTY for table in _tables(plan)):
+        return True
     by_consensus = isinstance(CONSENSUS_METHODS.get(plan.settings.get("assigned_value", "")), Unweighted)
     return not (by_consensus or plan.settings.get("judge_by") == "limit")
 

@@ -15,6 +15,7 @@ _LONGEST = 100  # characters: two numbers and their units
 _NUMBER_AND_REST = re.compile(r"((?:[^\w%‰°]|[\d⁰¹²³⁴-⁹]|[eE](?=[-+−]?\d)|x(?= ?10))++)(.+)")
 # "mg/kg", "mg N/100 g" or "mg/kg dry matter", but not "to 12 mg/kg", "U mg/kg" or "mg/kg (n=3)".
 _QUOTIENT = re.compile(r"[^\W\d_]+(?: [A-Z][\w+-]*)?/(?:10+ ?)?[^\W\d_]+(?:[ /][^\W\d_][\w .+-]*)?")
+_LONE_LETTERS = ("V", "K")  # elsewhere these are elements, but not after a number
 _NAME_OF_LIMIT = re.compile(rf"(?<=[^\d ]) ?\({LIMIT_NAME}\)$", re.IGNORECASE)  # after a unit
 _PLUS_MINUS = re.compile(r" ?(?:±|\+ ?/ ?[-−]|\+-) ?")
 _BRACKETED = re.compile(r"\(([^()]+)\) ?([^()]*)")
@@ -43,7 +44,7 @@ def split_unit(text: str, known: Container[str] = ()) -> tuple[str, str]:
         is_plain_unit = is_unit(in_sensible_case(unit)) and (
             "/" not in unit or unit[0] == "%" or _QUOTIENT.fullmatch(unit)
         )
-        if (is_plain_unit or caseless_unit(unit) in known) and _is_number(number):
+        if (is_plain_unit or unit in _LONE_LETTERS or caseless_unit(unit) in known) and _is_number(number):
             return number, unit
     return text, ""
 

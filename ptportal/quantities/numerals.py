@@ -21,6 +21,7 @@ _POWER = re.compile(r" ?[x×·*] ?10(?:\^([+-]?[0-9]+)|([⁻⁺]?[⁰¹²³⁴-�
 _BARE_POWER = re.compile(r"^(?=10(?:\^|[⁻⁰⁴-⁹]))")  # 10¹, 10² and 10³ may be a ten with a footnote
 _NUMBER = re.compile(r"([+-]?) ?([0-9.,][0-9.,' ]*?)([eE][+-]?[0-9]{1,4})?")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_SPACED_DECIMALS = re.compile(r"([0-9 ]*[.,])((?:[0-9]{3} )+[0-9]{1,4})")  # 10.000 012 3, as the SI Brochure has it
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\2[0-9]{3})*|[0-9]*)(?:(?!\2)([.,])([0-9]*))?")
 RELATIVE = "This looks like a relative uncertainty. Give it in the unit of the result, without a % sign."
 _NAMED_LIMIT = re.compile(rf"([<>≤≥].*\d) ?\({LIMIT_NAME}\)", re.IGNORECASE)  # <0.5 (LOQ)
@@ -73,6 +74,8 @@ def _parse(text: str, typed: str) -> Number | None:
         whole, mark, fraction = digits[:-4], digits[-4], digits[-3:]
         decimal = _in_range(f"{sign}{whole}.{fraction}{exponent}", typed)
         return Number(decimal, mark, "" if exponent else sign + whole + fraction)
+    if spaced := _SPACED_DECIMALS.fullmatch(digits):
+        digits = spaced[1] + spaced[2].replace(" ", "")
     if not (parts := _GROUPED.fullmatch(digits)) or not (parts[1] or parts[4]):
         return None
     whole, group, mark, fraction = parts.groups("")

@@ -21,8 +21,16 @@ class UnitError(ValueError):
 # picohenry and hbar as Planck's constant.
 _TAKE_PREFIXES = "g|mol|L|m|M|s|Bq|Ci|S|Pa|bar|J|cal|Gy|Sv|W|V|Hz"
 _UNPREFIXED = re.compile(rf"{_TAKE_PREFIXES}|K|t|min|h|d")
-_SYMBOL = re.compile(rf"{_UNPREFIXED.pattern}|[fpnµmcdhk](?:{_TAKE_PREFIXES})|M(?:Bq|Pa|J|W|Hz)|mK")
+_SYMBOL = re.compile(rf"{_UNPREFIXED.pattern}|[fpnµmcdhk](?:{_TAKE_PREFIXES})|M(?:Bq|Pa|J|W|Hz)|[nµm]K")
 _PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "µ": 1e-6, "m": 1e-3, "c": 1e-2, "d": 0.1, "h": 100, "k": 1e3, "M": 1e6}
+_PREFIXES |= {"G": 1e9, "T": 1e12}
+# Each is a kind of its own, and never reaches pint: alone, most of these letters are elements, as in "mg N/L".
+_OF_CALIBRATIONS = re.compile(r"(?!pH)([pnµmk]?|[MGT](?=Ω)|M(?=N))([ΩAFHN])")
+CELSIUS = "°C"
+_SMALL_DEGREES = ("mK", "µK", "nK")  # beside °C, these can only be differences
+_STEPS_DOWN = ("G", "M", "k", "", "m", "µ", "n", "p")  # each a thousandth of the one before
+_STEPPED = re.compile(r"([GMkmµnp]?)(V|Ω|A|F|W|Hz|K|m|g|s|Pa|N|V/V)")
+LEAST_HANDY = 0.01  # a smaller uncertainty reads better in a smaller unit
 # In base units a sievert is a gray and a becquerel is a hertz, but they measure different things.
 _OWN_KINDS = {"Sv": (1.0, "[dose equivalent]"), "Bq": (1.0, "[radioactivity]"), "Ci": (3.7e10, "[radioactivity]")}
 _FACTOR = re.compile(r"(?:(10{1,3}) ?)?([^\W\d_²³]+)([²³]?)")
@@ -61,7 +69,7 @@ class _Unit(NamedTuple):
 
 
 def _tidy_word(match: re.Match[str]) -> str:
-    word = re.sub(r"^(?:u|mc)(?=(?:g|mol|[lLmMS]|Bq|Sv)$)|^U(?=(?i:g|mol)$)", "µ", match[0])
+    word = re.sub(r"^(?:u|mc)(?=(?:g|mol|[lLmMSVAFHKΩ]|Bq|Sv)$)|^U(?=(?i:g|mol)$)", "µ", match[0])
     # Mg may be a megagram or a capitalised milligram, so it stays as it is and converts to neither.
     return word if word == "Mg" else _ANY_CASE.get(word.lower(), word)
 
@@ -73,6 +81,8 @@ def tidy_unit(text: str) -> str:
     text = " ".join(unicodedata.normalize("NFKC", text).split())
     text = text.translate(str.maketrans("μΜ−–⁄∕", "µµ--//"))
     text = re.sub(r" ?/ ?", "/", text)
+    text = re.sub(r"^([nuµmkMGT]?)[oO]hms?$", r"\1Ω", text)
+    text = re.sub(r"^(?:° |o|deg ?)C$", CELSIUS, text)
     text = re.sub(r"(?i)^(?:% ?vol\.?|vol\.?[ -]?%)$", "% v/v", text)
     if "/" not in text:
         text = re.sub(r"[ .·⋅*]([^\W\d_]+)(?:\^|\*\*)?-(?:1|([23]))$", r"/\1\2", text)
@@ -86,6 +96,8 @@ def is_unit(text: str) -> bool:
     if len(text) > MAX_LENGTH or not text.isprintable():
         return False
     if _RATIO.fullmatch(text) or text in ("ppt", "°C", "NTU", "FNU", "dB"):
+        return True
+    if text == "Ω" or (len(text) > 1 and _OF_CALIBRATIONS.fullmatch(text)):
         return True
     words = re.findall(r"[^\W\d_²³]+", text)
     if "/" in text:
@@ -150,9 +162,9 @@ def _product(text: str) -> tuple[float, Counter[str]] | None:
             magnitude, exponents = _symbol(symbol)
             size *= magnitude**power
             dimension.update({name: exponent * power for name, exponent in exponents.items()})
-        elif activity := _ACTIVITY.fullmatch(symbol):
-            size *= _PREFIXES.get(activity[1], 1) ** power
-            dimension[activity[2]] += power
+        elif own := _ACTIVITY.fullmatch(symbol) or _OF_CALIBRATIONS.fullmatch(symbol):
+            size *= _PREFIXES.get(own[1], 1) ** power
+            dimension[own[2]] += power
         else:
             dimension[symbol] += power
     return size, dimension
@@ -225,6 +237,8 @@ def conversion_factor(source: str, target: str) -> float:
     source, target = tidy_unit(source), tidy_unit(target)
     if not source or not target or source == target:
         return 1.0
+    if CELSIUS in (source, target) and (source in _SMALL_DEGREES or target in _SMALL_DEGREES):
+        return difference_factor(source, target)
     (plain_source, source_basis), (plain_target, target_basis) = _split_basis(source), _split_basis(target)
     if source_basis == target_basis:
         one, other = _parse(plain_source), _parse(plain_target)
@@ -232,8 +246,29 @@ def conversion_factor(source: str, target: str) -> float:
         one, other = _parse(source), _parse(target)
     if "ppt" in (source, target):
         reason = "ppt may mean parts per thousand or per trillion"
+    elif {source, target} == {CELSIUS, "K"}:
+        reason = "a temperature would need 273.15 added, and a difference would not. Give a difference in mK or °C"
     elif one is None or other is None:
         reason = "they are not known to differ by a plain factor"
     elif not (reason := _obstacle(one, other)):
         return float(f"{one.size / other.size:.13g}")  # drops the binary noise, so that 1000 is exactly 1000
     raise UnitError(f"{source[:MAX_LENGTH]} cannot be converted to {target[:MAX_LENGTH]}: {reason}.")
+
+
+def difference_factor(source: str, target: str) -> float:
+    """The same for a difference or an uncertainty, of which 1 °C is 1 K."""
+    source, target = ("K" if tidy_unit(unit) == CELSIUS else unit for unit in (source, target))
+    return conversion_factor(source, target)
+
+
+def handy_unit(unit: str, uncertainty: float) -> tuple[str, float]:
+    """The unit in which such an uncertainty has no row of zeros, and the factor to it: µV for 0.0000004 V."""
+    stepped = _STEPPED.fullmatch("K" if unit == CELSIUS else unit)
+    if not stepped or not 0 < uncertainty < LEAST_HANDY:
+        return unit, 1.0
+    handy, factor = unit, 1.0
+    for prefix in _STEPS_DOWN[_STEPS_DOWN.index(stepped[1]) + 1 :]:
+        handy, factor = prefix + stepped[2], 1000 * factor
+        if uncertainty * factor >= LEAST_HANDY:
+            break
+    return handy, factor

@@ -5,7 +5,9 @@ from django.db import transaction
 from ptportal.accounts.models import User
 from ptportal.core import audit
 from ptportal.core.stale import Facts
-from ptportal.documents.layouts import AUTOMATIC, LAYOUTS, suited_layout
+from ptportal.documents.layouts import AUTOMATIC, COMPARISON, LAYOUTS, suited_layout
+from ptportal.pipeline.asked import runs_judged_by_uncertainty
+from ptportal.pipeline.inputs import build_runs
 from ptportal.reports.models import Attested, Narrative
 from ptportal.schemes.models import Round
 from ptportal.schemes.services.rounds import lock_for_change
@@ -20,7 +22,12 @@ def choices_of(round: Round) -> dict[str, str]:
 
 def layout_for(round: Round) -> str:
     """The one that suits it, whatever is chosen."""
-    return suited_layout(round.run_word, round.runs.filter(informational=False).values_list("measurand", flat=True))
+    scored = list(round.runs.filter(informational=False).values_list("measurand", "run"))
+    if runs_judged_by_uncertainty(round.plan, scored):
+        runs = build_runs(round.plan, round.run_rows(), round.reference_rows())
+        if all(run.rules.is_calibration or run.informational for run in runs):
+            return COMPARISON
+    return suited_layout(round.run_word, [measurand for measurand, _ in scored])
 
 
 def layout_of(round: Round) -> str:

@@ -115,11 +115,13 @@ def _secrets(round: Round) -> Iterator[Secret]:
             continue
         given = float(reference["value"].lstrip("<"))  # an absent analyte's is "<L"
         yield Secret(reference["measurand"], reference["run"], given, reference["unit"])
-    analysers = defaultdict(list)
-    for row in round.measurement_rows().get("analysers", ()):
+    measured, analysers = round.measurement_rows(), defaultdict(list)
+    for row in measured.get("analysers", ()):
         analysers[row["measurand"], row["run"], row["unit"]].append(fmean(map(float, row["values"])))
     for (measurand, name, unit), means in analysers.items():
         yield Secret(measurand, name, fmean(means), unit)
+    for row in measured.get("pilot", ()):
+        yield Secret(row["measurand"], row["run"], fmean(map(float, row["values"])), row["unit"])
     # An earlier evaluation's value is close enough to give the later one away.
     for programme, runs in round.evaluations.values_list("programme", "runs").iterator(chunk_size=1):
         for asked, run in zip(programme, runs, strict=True):

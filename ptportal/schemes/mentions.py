@@ -63,6 +63,7 @@ def _plain(text: str) -> str:
     visible = (each for each in text if unicodedata.category(each) != "Cf")
     text = "".join(str(unicodedata.decimal(each, each)) for each in visible).translate(_MARKS)
     text = re.sub(r"(?<=10)[⁻⁺]?[⁰¹²³⁴-⁹]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), text)
+    text = re.sub(r"[.,](?:\d{3}\s)+\d{1,4}\b", lambda spaced: "".join(spaced[0].split()), text)  # 10.000 012 3
     text = re.sub(r"(?<=\d)·(?=\d)(?!10[\^*])", ".", text)
     return " ".join(text.split())
 

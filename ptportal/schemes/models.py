@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Iterable
 from datetime import datetime
 from typing import Self
@@ -10,12 +11,14 @@ from django.utils import timezone
 
 from ptportal.accounts.models import Lab, User
 from ptportal.core.stored import JsonOf
+from ptportal.pipeline import asked
 from ptportal.pipeline.rows import InstrumentRow, ProgrammeRow, ReferenceRow
 from ptportal.plans.rounds import Plan, answer_lists_of, read_plan
 from ptportal.quantities.answers import AnswerLists
 from ptportal.quantities.run_words import RUN, RUN_WORDS, run_label
 from ptportal.tables.model import MeasurementRow, Programme
 from scoring.answers.lists import LONGEST_ANSWER
+from scoring.rows import InRun, run_key
 
 PROGRAMME_FIELDS = tuple(ProgrammeRow.__annotations__)
 REFERENCE_FIELDS = tuple(name for name in ReferenceRow.__annotations__ if name not in ("measurand", "run"))
@@ -139,6 +142,23 @@ class Round(HasPlan):
     def uses_references(self) -> bool:
         """Whether it has reference values, or a plan that may ask for them."""
         return self.plan.may_need_references or ReferenceValue.objects.filter(run__round=self).exists()
+
+    @property
+    def has_pilot(self) -> bool:
+        return asked.has_pilot(self.plan)
+
+    @property
+    def weighs_labs(self) -> bool:
+        return asked.weighs_labs(self.plan)
+
+    def lacking_readings(self) -> list[InRun]:
+        """The runs that cannot be scored for want of the pilot's readings."""
+        if not self.has_pilot:
+            return []
+        given = Counter(map(run_key, self.measurement_rows().get("pilot", ())))
+        scored = list(self.runs.filter(informational=False).values_list("measurand", "run"))
+        needed = asked.readings_needed(self.plan, scored)
+        return [InRun(measurand=key[0], run=key[1]) for key, fewest in needed.items() if given[key] < fewest]
 
     def run_rows(self) -> list[ProgrammeRow]:
         return [run.row() for run in Run.objects.filter(round=self)]

@@ -150,6 +150,8 @@ CLINICAL = Plan(
     }
 )
 
+COMPARISON = Plan({"assigned_value": "weighted_mean", "judge_by": "en", "repeat_rule": False})
+
 
 def _presence(methods: list[str]) -> Table:
     synonyms = {
@@ -233,6 +235,11 @@ PRESETS = {
     "calibration": Preset(
         "Calibration: your own measurands, judged by En against reference values",
         Plan({"assigned_value": "reference", "judge_by": "en", **EVERYDAY}),
+        "point",
+    ),
+    "comparison": Preset(
+        "Calibration comparison: one artefact, judged by En against the labs' weighted mean or a pilot lab",
+        COMPARISON,
         "point",
     ),
     "reference": Preset(

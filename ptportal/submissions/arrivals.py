@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import datetime
+from operator import itemgetter
 
 from django.db import transaction
 
@@ -10,6 +11,7 @@ from ptportal.core import audit
 from ptportal.core.errors import Refused
 from ptportal.core.mail import instant
 from ptportal.core.revisions import revise
+from ptportal.pipeline.asked import runs_with_dates
 from ptportal.schemes.models import Participation, Round
 from ptportal.schemes.services.rounds import lock_for_change
 from ptportal.submissions.models import Arrival, Submission
@@ -83,10 +85,11 @@ def corrected_after_deadline(round: Round) -> set[tuple[int, str, str]]:
 
 
 def _meanings(round: Round, participations: dict[int, str]) -> dict[tuple[int, str, str], list[str | float]]:
-    """Of the nominated results. The method is left out: the mark is for a change of the numbers."""
+    """Of the nominated results. The method is left out: the mark is for a change of what is scored."""
     rows = stored_results(round, participations).to_dict("records")
-    return {
-        (int(row["lab"]), row["measurand"], row["run"]): meaning(row | {"method": ""})
-        for row in rows
-        if row["nominated"]
-    }
+    dated = runs_with_dates(round.plan, {(row["measurand"], row["run"]) for row in rows})
+    meanings = {}
+    for row in filter(itemgetter("nominated"), rows):
+        key = row["measurand"], row["run"]
+        meanings[int(row["lab"]), *key] = [*meaning(row | {"method": ""}), row["date"] if key in dated else ""]
+    return meanings

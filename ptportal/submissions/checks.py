@@ -5,7 +5,12 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ptportal.pipeline.asked import runs_with_peer_groups, runs_without_zeros
+from ptportal.pipeline.asked import (
+    runs_judged_by_uncertainty,
+    runs_with_dates,
+    runs_with_peer_groups,
+    runs_without_zeros,
+)
 from ptportal.pipeline.inputs import in_run_units
 from ptportal.pipeline.rows import ProgrammeRow
 from ptportal.plans.rounds import Plan
@@ -14,7 +19,7 @@ from ptportal.quantities.answers import AnswerLists
 from ptportal.quantities.names import did_you_mean
 from ptportal.schemes.models import Participation
 from scoring import Finding, Rules, Run
-from scoring.findings import NOTE
+from scoring.findings import BLUNDER, NOTE
 from scoring.names import method_key
 from scoring.results import Results, number
 from scoring.screening import screen_entry
@@ -22,6 +27,8 @@ from scoring.screening import screen_entry
 # The codes of findings.
 ZERO_DROPPED = "zero_is_no_result"
 NO_METHOD = "no_method"
+NO_DATE = "no_date"
+NO_UNCERTAINTY = "no_uncertainty"
 MOST_METHODS_NOTED = 10
 
 
@@ -57,7 +64,24 @@ def screened(
             for finding in screen_entry(Results.from_table(runs, further), nothing_due):
                 findings.append(_of_further_entry(finding, str(name)))
     in_numbers = [(run.measurand, run.run) for run in runs if not run.rules.answers]
-    return [*findings, *_zeros(results, runs_without_zeros(plan, in_numbers))]
+    scored = [(run.measurand, run.run) for run in runs if not (run.informational or run.rules.answers)]
+    return [*findings, *_zeros(results, runs_without_zeros(plan, in_numbers)), *_unjudgeable(results, plan, scored)]
+
+
+def _unjudgeable(results: pd.DataFrame, plan: Plan, runs: Collection[tuple[str, str]]) -> Iterator[Finding]:
+    """The results that lack what the plan needs to judge them."""
+    dated, by_uncertainty = runs_with_dates(plan, runs), runs_judged_by_uncertainty(plan, runs)
+    if not (dated or by_uncertainty):
+        return
+    for row in results.to_dict("records"):
+        key, lacking = (row["measurand"], row["run"]), {}
+        if key in dated and not row.get("date"):
+            lacking[NO_DATE] = "No date is given. The artefact drifts, so without the date this result is not scored."
+        if key in by_uncertainty and not (row["standard_uncertainty"] or row["expanded_uncertainty"]):
+            lacking[NO_UNCERTAINTY] = "No uncertainty is given. Without one, this result cannot be judged."
+        for code, message in lacking.items():
+            finding = Finding(row["lab"], *key, code, message, BLUNDER if code == NO_DATE else NOTE)
+            yield finding if row["nominated"] else _of_further_entry(finding, row["entry"])
 
 
 def unlisted_methods(results: pd.DataFrame, plan: Plan) -> list[str]:

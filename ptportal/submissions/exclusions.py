@@ -1,7 +1,10 @@
 """The organiser's decisions to leave a result out of the statistics."""
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Case, Exists, OuterRef, QuerySet, When
 
 from ptportal.accounts.models import User
 from ptportal.core import audit
@@ -11,6 +14,7 @@ from ptportal.pipeline.rows import ExclusionRow
 from ptportal.schemes.models import Participation, Round, Run
 from ptportal.schemes.services.rounds import lock_for_change
 from ptportal.submissions.models import Exclusion, Result, Submission
+from scoring.wording import OUTSIDE
 
 
 @transaction.atomic
@@ -39,12 +43,13 @@ def include(actor: User | None, exclusion: Exclusion) -> None:
 
 def exclusions_of(round: Round) -> QuerySet:
     """Each with `holds`: whether the values that were excluded still stand."""
-    same = {name: OuterRef(name) for name in ("run", "replicates", "unit")}
     current = Submission.objects.filter(participation__round=round).current()
-    standing = Result.objects.filter(
-        submission__in=current, submission__participation=OuterRef("participation"), nominated=True, **same
+    results = Result.objects.filter(
+        submission__in=current, submission__participation=OuterRef("participation"), nominated=True, run=OuterRef("run")
     )
-    return Exclusion.objects.filter(run__round=round).annotate(holds=Exists(standing)).order_by("id")
+    unchanged = results.filter(replicates=OuterRef("replicates"), unit=OuterRef("unit"))
+    holds = Case(When(replicates="", then=Exists(results)), default=Exists(unchanged))
+    return Exclusion.objects.filter(run__round=round).annotate(holds=holds).order_by("id")
 
 
 def exclusion_rows(round: Round) -> list[ExclusionRow]:
@@ -54,3 +59,52 @@ def exclusion_rows(round: Round) -> list[ExclusionRow]:
         ExclusionRow(lab=acronym, measurand=measurand, run=run, reason=reason)
         for acronym, measurand, run, reason in rows
     ]
+
+
+class Standing(NamedTuple):
+    """Whether a lab's result for a run is inside the reference."""
+
+    participation_id: int
+    code: str
+    acronym: str
+    run_id: int
+    measurand: str
+    run: str
+    inside: bool
+
+    @property
+    def key(self) -> str:
+        return f"{self.participation_id}-{self.run_id}"
+
+
+def standings(round: Round) -> list[Standing]:
+    """Of each result that counts, in the order of the runs."""
+    outside = set(exclusions_of(round).filter(holds=True).values_list("participation", "run"))
+    current = Submission.objects.filter(participation__round=round).current()
+    results = Result.objects.filter(submission__in=current, nominated=True, run__informational=False)
+    lab = (f"submission__participation{field}" for field in ("", "__code", "__lab__acronym"))
+    rows = results.order_by("run__position", "submission__participation__code").values_list(
+        *lab, "run", "run__measurand", "run__run"
+    )
+    return [
+        Standing(entry, code, acronym, run_id, measurand, run, (entry, run_id) not in outside)
+        for entry, code, acronym, run_id, measurand, run in rows
+    ]
+
+
+@transaction.atomic
+def set_inside(actor: User | None, round: Round, chosen: Mapping[Standing, bool]) -> int:
+    """Gives how many results changed sides. One that is outside already keeps its reason."""
+    lock_for_change(round)
+    changed = [each for each, inside in chosen.items() if inside != each.inside]
+    for each in changed:
+        place = {"participation_id": each.participation_id, "run_id": each.run_id}
+        if chosen[each]:
+            for exclusion in Exclusion.objects.filter(**place):
+                include(actor, exclusion)
+            continue
+        choice = {"reason": OUTSIDE, "replicates": "", "unit": ""}
+        exclusion, _ = Exclusion.objects.update_or_create(**place, defaults=choice)
+        audit.record(actor, "result.exclude", exclusion, round_slug=round.slug, reason=OUTSIDE)
+        revise(round)
+    return len(changed)

@@ -184,7 +184,10 @@ class Draft(models.Model):
 
 
 class Exclusion(models.Model):
-    """A result that is left out of the statistics, though still scored. It lapses if the lab changes the values."""
+    """A result that is left out of the statistics, though still scored. It lapses if the lab changes the values.
+
+    One without `replicates` only puts the result outside a comparison's reference, and holds whatever the values.
+    """
 
     participation = models.ForeignKey(Participation, models.PROTECT, related_name="exclusions")
     run = models.ForeignKey(Run, models.PROTECT, related_name="exclusions")

@@ -3,7 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from ptportal.core.mail import instant
-from ptportal.pipeline.asked import entries_of, runs_with_peer_groups, runs_without_zeros, uses_uncertainties
+from ptportal.pipeline.asked import (
+    entries_of,
+    runs_with_dates,
+    runs_with_peer_groups,
+    runs_without_zeros,
+    uses_uncertainties,
+)
 from ptportal.plans.rounds import Plan
 from ptportal.schemes.models import Participation, Run
 from ptportal.tables.export.form import Form, FormCell
@@ -48,6 +54,8 @@ def _columns(entry: Participation, plan: Plan, runs: Sequence[Run]) -> Iterator[
     if in_numbers and uses_uncertainties(plan):
         for title in UNCERTAINTY_TITLES:
             yield title, [FormCell("number" if is_asked else "given") for is_asked in is_number]
+    if runs_with_dates(plan, _keys(runs)):
+        yield "Date", [FormCell("text")] * len(runs)
     if _asks_for_methods(entry, plan, runs):
         yield "Method", [_method(entry, plan, run.measurand) for run in runs]
     if _most_entries(plan, runs) > 1:
@@ -92,7 +100,11 @@ def _instructions(entry: Participation, plan: Plan, runs: Sequence[Run]) -> Iter
             f"You may give up to {most} results for a {word}. Copy its row, name the analyst or instrument of each "
             "under Entry, and write yes under Nominated for the one that counts."
         )
-    yield "If you wish, add a column headed Date or Comment."
+    if runs_with_dates(plan, _keys(runs)):
+        yield "Give the date of each measurement, like 2026-03-19. The artefact drifts, and is compared on that day."
+        yield "If you wish, add a column headed Comment."
+    else:
+        yield "If you wish, add a column headed Date or Comment."
     yield "Upload this file on your page of the round. Nothing counts until you confirm it and get a receipt."
     yield "A new version replaces the previous one whole, so send all your results each time."
 

@@ -10,7 +10,7 @@ from typing import TypedDict
 import scoring
 from ptportal import pipeline, plans, quantities, tables
 from ptportal.tables.export.scores import ExportTable
-from ptportal.validation import answers, closed_form, published
+from ptportal.validation import answers, closed_form, comparisons, published
 from ptportal.validation.figures import Answer, Case, Figure
 from ptportal.version import VERSION
 
@@ -58,7 +58,7 @@ def versions() -> dict[str, str]:
 
 
 def validate() -> ValidationRecord:
-    cases = [_run(case) for case in (*published.CASES, *closed_form.CASES, *answers.CASES)]
+    cases = [_run(case) for case in (*published.CASES, *closed_form.CASES, *answers.CASES, *comparisons.CASES)]
     passes = [figure["passed"] for case in cases for figure in case["figures"]]
     return {
         "date": datetime.now(UTC).isoformat(timespec="seconds"),

@@ -6,6 +6,7 @@ from ptportal.web import editor
 from ptportal.web.dashboard import distribution, downloads, findings, lab, measurand, overview
 from ptportal.web.organiser import (
     answers,
+    comparison,
     evaluations,
     labs,
     measurands,
@@ -110,6 +111,8 @@ round_urls: Urls = [
     path("measurements/", provider.measurements_page, name="round_measurements"),
     path("measurements/<slug:kind>.<extension:extension>", provider.measurements_file, name="measurements_file"),
     path("exclusions/", evaluations.exclusions_page, name="round_exclusions"),
+    path("pilot/", comparison.pilot_page, name="round_pilot"),
+    path("inside/", comparison.inside_page, name="round_inside"),
     path("what-if/", what_if.what_if_page, name="what_if"),
     path("labs/", participations.round_labs, name="round_labs"),
     path("labs/<slug:code>/", include(participation_urls)),

@@ -75,6 +75,9 @@ def between(one: ScoreRow, other: ScoreRow) -> Pair | None:
     It is worked out from their deviations from X, so that a drifting artefact's change between their dates drops out.
     """
     u_one, u_other = one["standard_uncertainty"], other["standard_uncertainty"]
-    if one["bias"] is None or other["bias"] is None or u_one is None or u_other is None:
+    first, second = one["bias"], other["bias"]
+    if one["not_scored_code"] == "no_consistent_subset":  # there is no X, but the pairs show who is nearest to whom
+        first, second = one["mean"], other["mean"]
+    if first is None or second is None or u_one is None or u_other is None:
         return None
-    return Pair(one["bias"] - other["bias"], DEFAULT_COVERAGE_FACTOR * hypot(u_one, u_other))
+    return Pair(first - second, DEFAULT_COVERAGE_FACTOR * hypot(u_one, u_other))

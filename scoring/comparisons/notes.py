@@ -22,19 +22,24 @@ def comparison_notes(
 ) -> list[Finding]:
     findings: list[Finding] = []
     for run, consistency in zip(results.runs, consistencies, strict=True):
-        if consistency and (run.rules.is_comparison or run.rules.has_pilot):
+        if consistency and (run.rules.is_comparison or run.rules.has_pilot or run.rules.is_calibration):
             findings += _on_consistency(run, consistency)
     if not any(run.rules.is_comparison or run.rules.has_pilot for run in results.runs):
         return findings
     is_comparison = results.rule("is_comparison").astype(bool)
     weight = scores["weight"].to_numpy()
     inside = np.bincount(results.run, weight > 0, len(results.runs))[results.run]
-    most = np.where(inside >= FEWEST_FOR_DOMINANCE, DOMINANT_WEIGHT, DOMINANT_OF_TWO)
+    most = np.array([dominant_weight(count) for count in inside])
     findings += about_results(results, is_comparison & (weight > most), "dominant_lab", NOTE, weight=weight)
     lacks_uncertainty = ~(scores["standard_uncertainty"].to_numpy() > 0)
     is_left_out = is_comparison & results.counted & lacks_uncertainty & (weight == 0)
     findings += about_results(results, is_left_out, "no_weight_without_uncertainty", NOTE)
     return findings + about_results(results, _beyond_readings(results, assigned), "beyond_pilot_readings", NOTE)
+
+
+def dominant_weight(labs_inside: int) -> float:
+    """The weight beyond which one lab dominates."""
+    return DOMINANT_WEIGHT if labs_inside >= FEWEST_FOR_DOMINANCE else DOMINANT_OF_TWO
 
 
 def _on_consistency(run: Run, consistency: Consistency) -> Iterator[Finding]:

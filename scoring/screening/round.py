@@ -31,6 +31,9 @@ EXPLANATIONS = (shifts, swaps, zeros, mass_units, wrong_bases, wrong_units, powe
 FAR_TOO_LOW = 0.2  # of the target: twice what a slipped decimal point leaves
 CLEAR_OF_ZERO = 2.2  # scales: from here on, a tenth of the target scores about 2 or more
 
+# A calibration's results are often deviations around zero, where an honest one may have either sign and any ratio to X.
+FAR_IN_A_CALIBRATION = 10  # scales, or times the lab's own u if that is larger
+
 # A gap between replicates that the organiser is not told of.
 TOLERATED_GAP = 2  # scales: it moves the score of their mean by 1 at most
 TOLERATED_GAP_OF_COUNTS = 0.9  # of the largest replicate: counts may honestly differ by up to tenfold
@@ -124,7 +127,14 @@ def _poor_results(targets: Targets) -> Flags:
     """Those with a poor score, and those far below a target that is clearly not zero."""
     is_clear_of_zero = np.abs(targets.value) >= CLEAR_OF_ZERO * targets.scale
     is_far_too_low = is_clear_of_zero & (targets.x / targets.value < FAR_TOO_LOW)
-    return (targets.z >= POOR_SCORE) | is_far_too_low
+    is_poor = (targets.z >= POOR_SCORE) | is_far_too_low
+    results = targets.results
+    in_calibration = results.rule("is_calibration").astype(bool)
+    if not in_calibration.any():
+        return is_poor
+    u, _ = complete_uncertainties(results.u, results.expanded, results.coverage_factor)
+    is_far = np.abs(targets.x - targets.value) >= FAR_IN_A_CALIBRATION * np.fmax(targets.scale, u)
+    return np.where(in_calibration, is_far, is_poor)
 
 
 def _vast_uncertainties(results: Results, targets: Targets, earlier: list[Finding]) -> list[Finding]:

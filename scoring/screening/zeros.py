@@ -33,6 +33,7 @@ def zeros(results: Results, targets: Targets, poor: Flags) -> Outcome:
     if targets.group_value is not None:  # the run's other results may be of methods that differ widely
         is_clear_in_group = ~np.isnan(targets.group_value) & is_clear
         others, is_alone = np.where(is_clear_in_group, targets.value, others), is_alone | is_clear_in_group
+    is_alone &= ~results.rule("is_calibration").astype(bool)  # a deviation of 0 is a result like any other
     is_suspect = is_zero & (is_alone | poor)
 
     numbers = {"others": np.where(is_alone, others, targets.value), "unit": targets.unit}

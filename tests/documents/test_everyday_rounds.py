@@ -230,8 +230,8 @@ def test_a_calibration_is_judged_by_en_and_has_no_z(portal):
     content = provider.content()
     for printed in (lab_text(provider, content, "K2"), text(documents.round_report(content))):
         assert "1 unsatisfactory" in printed
-        assert "x − X En" in printed
-        assert "0.097 ▲ 1.94" in printed
+        assert "d (g) U(d) (g) En" in printed
+        assert "0.097 0.050 ▲ 1.94" in printed
         assert "Each result has one verdict, which goes by En." in printed
         for unused in ("σpt", " z ", "z′", "consensus of only"):
             assert unused not in printed

@@ -60,7 +60,7 @@ def test_factors_are_exact(source, target, factor):
         ("Mg/L", "mg/L", "same kind"),
         ("mg N/L", "mg/L", "same kind"),
         ("log CFU/g", "log CFU/kg", "plain factor"),
-        ("°C", "K", "plain factor"),
+        ("°C", "K", "273.15"),
         ("9**9**9**9", "g", "plain factor"),
     ],
 )

@@ -40,6 +40,10 @@ class Lab:
 
 
 class Walk:
+    plans = PLANS
+    details = {}  # that each result has besides its values
+    reference_details = {}
+
     def __init__(self, world, browse, api, random):
         self.world, self.round, self.random = world, world.round, random
         self.pages, self.rest = browse(world.organiser), api(world.organiser)
@@ -123,7 +127,7 @@ class Walk:
         return self.organise("POST", "references", {"rows": [row]})
 
     def change_plan(self):
-        return self.organise("PUT", "plan", {"plan": self.random.choice(PLANS)})
+        return self.organise("PUT", "plan", {"plan": self.random.choice(self.plans)})
 
     def change_entry(self):
         lab, offered = self.random.choice(self.labs), self.round.measurands
@@ -200,7 +204,7 @@ class Walk:
     def submit(self, client=None):
         lab = self.random.choice(self.labs)
         rows, amounts = self.results(lab)
-        body = {"results": rows, "lab": lab.code}
+        body = {"results": [row | self.details for row in rows], "lab": lab.code}
         response = self.send(client or lab.rest, "POST", self.world.url("api:submissions"), body)
         if response.status_code == 201:
             self.meant[response.json()["receipt"]] = amounts
@@ -287,16 +291,20 @@ class Walk:
             lab.draft[run.pk] = amounts
         return True
 
+    def own_edits(self):
+        """The weights of further steps, in a walk of another kind of round."""
+        return {}
+
     def make_scorable(self):
         """Whatever has gone before, gives the round a result with a score, so that it can be reported."""
         self.amend()
         lab, run, value = self.labs[0], {"measurand": "Zn", "run": "last"}, self.number()
         lab.secrets.add(value)
-        assert self.organise("PUT", "plan", {"plan": PLANS[0]})
+        assert self.organise("PUT", "plan", {"plan": self.plans[0]})
         assert self.organise("POST", "runs", {"rows": [run | {"unit": "ppm"}]})
-        assert self.organise("POST", "references", {"rows": [run | {"value": "50"}]})
+        assert self.organise("POST", "references", {"rows": [run | {"value": "50"} | self.reference_details]})
         assert self.organise("PATCH", "participation", {"measurands": []}, lab.code)
-        body = {"lab": lab.code, "results": [run | {"values": [value]}]}
+        body = {"lab": lab.code, "results": [run | {"values": [value]} | self.details]}
         receipt = self.send(self.rest, "POST", self.world.url("api:submissions"), body).json()["receipt"]
         self.meant[receipt] = {self.round.runs.get(**run).pk: [amount(value, "ppm")]}
         return True
@@ -322,6 +330,7 @@ class Walk:
         edits += [self.remove_and_add_lab, self.exclude, self.enter_for_lab, self.evaluate, self.query_or_appeal]
         entries = [self.submit, self.preview, self.confirm, self.type_a_row, self.check_the_grid, self.withdraw]
         weights = dict.fromkeys(edits, 1.0) | dict.fromkeys(entries, 2.0 if self.round.state == "open" else 0.3)
+        weights |= self.own_edits()
         weights[self.change_unit] = 5
         weights[self.close_or_open] = 8 if self.round.state == "review" else 0.3
         weights[self.release] = weights[self.issue] = 2 if progress > 0.5 else 0.05

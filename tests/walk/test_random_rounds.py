@@ -17,6 +17,7 @@ from ptportal.evaluations.models import Evaluation
 from ptportal.reports.models import LabDocument
 from ptportal.schemes.models import Run
 from ptportal.submissions.models import Submission
+from tests.walk.comparison import ComparisonWalk
 from tests.walk.steps import Walk, amount
 from tests.world import content, pdf_text
 
@@ -81,6 +82,7 @@ class Checks:
     def no_lab_sees_what_it_should_not(self):
         for evaluation in Evaluation.objects.filter(release__isnull=False):
             self.walk.unreleased -= {reference["value"] for reference in evaluation.references}
+            self.walk.unreleased -= {row["values"][0] for row in evaluation.measurements.get("pilot", ())}
         for lab in self.walk.labs:
             others = {secret for other in self.walk.labs if other is not lab for secret in other.secrets}
             seen = list(self._browse(lab.pages, self.world.url("participation", lab.code)))
@@ -118,7 +120,19 @@ class Checks:
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_round_can_be_trusted_after_any_honest_steps(world, browse, api, seed):
-    walk = Walk(world, browse, api, Random(seed))
+    take(Walk(world, browse, api, Random(seed)))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", SEEDS if "WALKS" in os.environ else [0])
+def test_so_can_a_comparison(world, browse, api, seed):
+    walk = ComparisonWalk(world, browse, api, Random(seed))
+    assert walk.change_plan()
+    take(walk)
+    assert "WALKS" in os.environ or {"set_readings", "choose_inside"} <= set(walk.done)
+
+
+def take(walk):
     checks = Checks(walk)
     for step in walk.steps(STEPS):
         before = AuditEntry.objects.count()

@@ -26,6 +26,7 @@ TABLES = [
     "answers",
     "reproducibility",
     "repeats",
+    "pilot",
     "verdicts-by-lab",
     "verdicts-by-measurand",
 ]

@@ -57,6 +57,8 @@ EXPECTED = {
     **always(ORGANISER, "round_measurements measurements_file round_exclusions what_if"),
     **always(ORGANISER, "scheme_measurands round_measurands scheme_answers round_answers api:samples api:accept"),
     **always(ROUND, "api:methods"),
+    # test_comparisons.py says who gets the pairs where a round names its labs.
+    **always(ORGANISER, "round_pilot round_inside api:inside api:pairs"),
     **always(ORGANISER, "report_narrative report_layout report_issue report_action report_draft"),
     **always(ORGANISER, "report_preview scheme_sections picture_new picture"),
     **always(ORGANISER, "api:text api:preview api:sections api:pictures api:picture api:provider api:logo"),
@@ -187,7 +189,7 @@ def test_a_lab_cannot_post_where_it_may_only_read(world, api):
     assert not world.round.evaluations.exists()
 
 
-@pytest.mark.parametrize("table", ["findings", "outlier-tests", "groups"])
+@pytest.mark.parametrize("table", ["findings", "outlier-tests", "groups", "pairs"])
 def test_the_organisers_tables_do_not_download_for_a_lab(world, browse, table):
     url = world.url("download", world.released().number, table, "csv")
     assert browse(world.organiser).get(url).status_code == 200

@@ -165,6 +165,8 @@
   zeta: $zeta = (x - X) / sqrt(u(x)^2 + u(X)^2)$,
   limit: $P_"A" = (x - X) / delta_"E" times 100 thin %$,
   en: $E_"n" = (x - X) / sqrt(U(x)^2 + U(X)^2)$,
+  en_correlated: $E_"n" = (x - X) / (2 sqrt((1 - 2 w) u(x)^2 + u(X)^2))$,
+  zeta_correlated: $zeta = (x - X) / sqrt((1 - 2 w) u(x)^2 + u(X)^2)$,
 )
 
 #let formulas(names) = block(sticky: true, above: 1.3em, below: 1.3em, grid(

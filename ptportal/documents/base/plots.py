@@ -1,13 +1,13 @@
 """Plots laid out as paths and lettering, which plot.typ draws. Lengths are points."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import ceil, floor, log10
 from typing import NamedTuple, TypedDict
 
 from ptportal.charts.style import GRID, MUTED
 from ptportal.documents.base.tables import shorten
-from scoring.display import format_number
+from scoring.display import TYPED_DIGITS, format_number
 
 WIDTH = 480
 LETTER = 3.5  # the width of a tick label's letter, about
@@ -81,14 +81,15 @@ class Plot:
         height: float = 110,
         x_title: str = "",
         y_ticks: Sequence[float] | None = None,
+        x_labels: Mapping[float, str] | None = None,
     ) -> None:
-        """`x` is a range as a tuple, or a list of names that stand at 0, 1, 2 …"""
+        """`x` is a range as a tuple, or a list of names that stand at 0, 1, 2 … A range may have `x_labels`."""
         self.width, self.y = width, y
         self.left, self.right, self.top, self.bottom = 28.0, width - 6, 14.0, 14 + height
         self.x: Range = x if isinstance(x, tuple) else (-0.6, len(x) - 0.4)
         self._paths: dict[Style, list[Step]] = defaultdict(list)
         self._texts: list[Lettering] = []
-        levels = {value: format_number(value) for value in (ticks(*y) if y_ticks is None else y_ticks)}
+        levels = {value: format_number(value, TYPED_DIGITS) for value in (ticks(*y) if y_ticks is None else y_ticks)}
         self.left = max(self.left, 6 + LETTER * max(map(len, levels.values()))) if levels else 10.0
         self.write(self.left, 6, shorten(title, int((self.right - self.left) / 3.7)), "left", size=7.5, bold=True)
         for value, label in levels.items():
@@ -96,18 +97,21 @@ class Plot:
             self.write(self.left - 3, self.at(0, value)[1], label, "right")
         corners = [(self.left, self.top), (self.left, self.bottom), (self.right, self.bottom)]
         self.draw(corners, Style(MUTED, 0.4))
-        self.height = self.bottom + (self._numbers() if isinstance(x, tuple) else self._names(x))
+        self.height = self.bottom + (self._numbers(x_labels) if isinstance(x, tuple) else self._names(x))
         if x_title:
             self.write((self.left + self.right) / 2, self.height + 3, shorten(x_title, int(width / 4)))
             self.height += 10
 
-    def _numbers(self) -> float:
+    def _numbers(self, labels: Mapping[float, str] | None) -> float:
         """Writes them under the axis, and returns the height that they take. So does `_names`."""
-        longest = LETTER * max(len(format_number(value)) for value in ticks(*self.x))
-        for value in ticks(*self.x, most=max(2, min(6, int((self.right - self.left) / (longest + 8))))):
+        if labels is None:
+            longest = LETTER * max(len(format_number(value, TYPED_DIGITS)) for value in ticks(*self.x))
+            most = max(2, min(6, int((self.right - self.left) / (longest + 8))))
+            labels = {value: format_number(value, TYPED_DIGITS) for value in ticks(*self.x, most=most)}
+        for value, label in labels.items():
             x = self.at(value, 0)[0]
             self.draw([(x, self.bottom), (x, self.bottom + 2)], Style(MUTED, 0.4))
-            self.write(x, self.bottom + 7, format_number(value))
+            self.write(x, self.bottom + 7, label)
         return 13
 
     def _names(self, names: Sequence[str]) -> float:

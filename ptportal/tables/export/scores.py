@@ -28,6 +28,7 @@ DESCRIPTIVE_COLUMNS = (
     "assigned_answer",
     "agreement",
 )
+CONSISTENCY_COLUMNS = ("chi_squared", "p_value", "birge_ratio", "consistent", "left_out")
 PRECISION_COLUMNS = ("method", "p", "mean", "s_r", "s_L", "s_R", "repeatability_limit", "limit", "reference_limit")
 # These lists keep the order of the tables, and never grow: a newer field of ScoreRow follows by itself.
 SCORE_COLUMNS = after_released(
@@ -52,8 +53,17 @@ def plain_table(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) ->
 
 
 def runs_table(runs: Iterable[PublicRunRow]) -> ExportTable:
+    runs = list(runs)
     lacking = dict.fromkeys(DESCRIPTIVE_COLUMNS)  # in an evaluation of release 0.1.0
-    return plain_table((*RUN_COLUMNS, *DESCRIPTIVE_COLUMNS), ({**lacking, **run} for run in runs))
+    tested = CONSISTENCY_COLUMNS if any(run.get("consistency") for run in runs) else ()
+    rows = ({**lacking, **run, **_consistency(run)} for run in runs)
+    return plain_table((*RUN_COLUMNS, *DESCRIPTIVE_COLUMNS, *tested), rows)
+
+
+def _consistency(run: PublicRunRow) -> dict[str, object]:
+    test = run.get("consistency")
+    cells = {**test, "left_out": "; ".join(test["left_out"])} if test else {}
+    return {name: cells.get(name) for name in CONSISTENCY_COLUMNS}
 
 
 def scores_table(runs: Iterable[PublicRunRow], scores: Iterable[ScoreRow]) -> ExportTable:

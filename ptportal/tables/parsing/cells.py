@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from functools import partial
 from itertools import islice
 from statistics import median
@@ -36,6 +37,7 @@ _OUT_OF_SCALE = {"value": 30, **dict.fromkeys(UNCERTAINTIES, 1000)}
 # Nearly all cells are empty or like this, and need no more than a point for their comma.
 _PLAIN = r"-?[0-9]{1,15}+(?:[.,][0-9]{1,20}+)?+"
 _EITHER_WAY = r"[<>]?-?[1-9][0-9]{0,2}[.,][0-9]{3}\n"  # as 1,234
+_LONGEST_PLAIN = 13  # zeros before or after the digits; with more, a converted number gets an exponent
 UNREADABLE = "?"  # not empty, so that the row is not also reported as having no value
 
 
@@ -157,7 +159,23 @@ def read_numbers(body: Body, columns: Sequence[Column], *, censored: bool = Fals
         body.log.note(f"The comma was read as the decimal mark, as in {quoted(evidence[','])}.")
     if doubts:
         _settle(body, doubts, evidence)
+    for column, found in zip(columns, texts, strict=True):
+        for position, factor in column.factors.items():
+            found[position] = _converted(body, column, position, found[position], factor)
     return texts
+
+
+def _converted(body: Body, column: Column, position: int, text: str, factor: float) -> str:
+    """In decimal, so that 0.40 µV is exactly 0.00000040 V."""
+    if text in ("", UNREADABLE):
+        return text
+    converted = Decimal(text) * Decimal(repr(factor)).normalize()
+    written = f"{converted:f}" if abs(converted.adjusted()) < _LONGEST_PLAIN else str(converted)
+    try:
+        return read_number(written).text
+    except Refusal as refusal:
+        body.log.error(refusal.code, refusal.message, body.numbers[position], column.label)
+        return UNREADABLE
 
 
 def _read_plain(cells: Sequence[Cell], takes_limits: bool) -> tuple[list[str], list[int]]:

@@ -1,7 +1,7 @@
 """Finds the table in a file, whatever its layout, and gives it as one long table."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ptportal.problems import InputError, Log, Origin, Piece, listed, quoted
 from ptportal.quantities.run_words import RUN, run_label
@@ -17,6 +17,7 @@ from ptportal.tables.parsing.sources import AmbiguousSheets, open_sheets, sheet_
 from ptportal.tables.parsing.summaries import check_closing_rows
 
 _NOTHING_KNOWN = Known()
+ONE_LETTER_UNITS = ("V", "K", "A", "F", "N", "W", "g", "m", "s")  # in a header, only where the round uses them
 
 
 @dataclass
@@ -56,6 +57,8 @@ class Body:
 def find_table(source: Source, schema: Schema, limits: Limits, log: Log, known: Known = _NOTHING_KNOWN) -> Body:
     """`known` has the round's own names, which spare the user questions."""
     typed = isinstance(source, Rows)
+    if short := set(known.programme.runs.values()).intersection(ONE_LETTER_UNITS):
+        schema = replace(schema, units=(*schema.units, *sorted(short)))
     try:
         sheets = open_sheets(source, schema, limits, known, log)
     except AmbiguousSheets as doubt:

@@ -24,6 +24,8 @@ class Column:
     # In a wide table:
     names: Mapping[str, str] = field(default_factory=dict)  # whose numbers it holds: {"measurand": "Pb"}
     word: str = ""  # the piece of the header that says what they are: the "U" of "Pb U"
+    # By position, what brings an uncertainty in a unit of its own into that of its value.
+    factors: dict[int, float] = field(default_factory=dict, init=False)
 
     def serves(self, names: Mapping[str, str]) -> bool:
         return self.names.items() <= names.items()

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from ptportal.problems import listed, quoted
-from ptportal.quantities.units import caseless_unit, in_sensible_case, is_unit, tidy_unit
+from ptportal.quantities.units import UnitError, caseless_unit, difference_factor, in_sensible_case, is_unit, tidy_unit
 from ptportal.tables.model import Programme
 from ptportal.tables.parsing.additions import AMOUNTS, CellUnit, take_additions
 from ptportal.tables.parsing.cells import MAX_LENGTHS, is_empty, read_texts
@@ -46,10 +46,11 @@ def read_units(body: Body, keys: list[Key], programme: Programme) -> list[str]:
         if set(units) != {stated}:
             for position, cell in enumerate(column.cells):
                 if cell != "" and keys[position] != NO_RUN:
-                    _check_same(body, "header", stated, unit_of(position), position, column)
+                    _reconcile(body, "header", stated, unit_of(position), position, column, bool(units[position]))
     for each in in_cells:
         if keys[each.position] != NO_RUN:
-            _check_same(body, "cell", each.unit, unit_of(each.position), each.position, each.column)
+            is_stated = bool(units[each.position])
+            _reconcile(body, "cell", each.unit, unit_of(each.position), each.position, each.column, is_stated)
     _check_bare_values(body, in_cells, {i: (units[i], expected_unit(programme, keys[i])) for i in from_cells})
     if body.remarks:
         _check_remarks(body, keys, units, programme)
@@ -77,11 +78,28 @@ def _check_lengths(body: Body, units: list[str]) -> None:
                 body.error("too_long", message, position, "unit")
 
 
-def _check_same(body: Body, source: str, stated: str, unit: str, position: int, column: Column) -> None:
-    if not (unit and same_unit(in_sensible_case(stated, unit), unit)):
-        other = f"the row is in {unit}" if unit else "the value has no unit"
-        message = f"The {source} says {stated}, but {other}. Give all the numbers of a row in one unit."
-        body.log.error("unit_conflict", message, body.numbers[position], column.label)
+def _reconcile(body: Body, source: str, stated: str, unit: str, position: int, column: Column, is_stated: bool) -> None:
+    """An uncertainty may have a unit of its own, if the row states the value's. Else that might be the value's too."""
+    stated = in_sensible_case(stated, unit)
+    if unit and same_unit(stated, unit):
+        return
+    other = f"the row is in {unit}" if unit else "the value has no unit"
+    advice = "Give all the numbers of a row in one unit."
+    if unit and column.header.field in UNCERTAINTIES and (factor := _factor(stated, unit)):
+        advice = "State the value's unit too."
+        if is_stated and column.factors.setdefault(position, factor) == factor:
+            body.log.note(f"Uncertainties in {stated} were converted to {unit}, the unit of their values.")
+            return
+    message = f"The {source} says {stated}, but {other}. {advice}"
+    body.log.error("unit_conflict", message, body.numbers[position], column.label)
+
+
+def _factor(stated: str, unit: str) -> float | None:
+    """None for a per cent, which may be relative, and for what does not convert."""
+    try:
+        return None if stated.startswith(("%", "‰", "pp")) else difference_factor(stated, unit)
+    except UnitError:
+        return None
 
 
 def _check_bare_values(body: Body, in_cells: list[CellUnit], rows: dict[int, tuple[str, str]]) -> None:

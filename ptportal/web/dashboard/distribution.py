@@ -18,12 +18,14 @@ from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.evaluations.veil import WITHHELD_SENTENCE
 from ptportal.quantities.names import formula
 from ptportal.quantities.run_words import run_label
+from ptportal.sections.comparisons import inconsistency, reference_line
 from ptportal.web.access import Request, get_board
 from ptportal.web.dashboard.answers import answer_run_page
 from ptportal.web.dashboard.common import LABS_PER_PAGE, LinkedScore, Verdicts, frame, linked
+from ptportal.web.dashboard.comparison import point_page
 from ptportal.web.dashboard.statistics import Line, statistics_lines
 from scoring.distribution import TESTS, correlation
-from scoring.rows import PublicRunRow, RunRow, in_group, run_key, takes_answers
+from scoring.rows import PublicRunRow, RunRow, in_group, is_calibration, run_key, takes_answers
 from scoring.rules import CONSENSUS_METHODS
 
 # A column of the table is shown if a result has a value for it.
@@ -48,6 +50,8 @@ def run_page(request: Request, slug: str, number: int) -> HttpResponse:
         raise Http404
     if takes_answers(run):
         return answer_run_page(request, board, run)
+    if is_calibration(run) and run_key(run) not in board.informational:
+        return point_page(request, board, run)
     scores = linked(board, board.scores(informational=None, entries=True, measurand=run["measurand"], run=run["run"]))
     scores.sort(key=lambda score: inf if score["mean"] is None else score["mean"])
     nominated = [score for score in scores if score["nominated"]]
@@ -71,6 +75,8 @@ def run_page(request: Request, slug: str, number: int) -> HttpResponse:
         "density": charts.density(charts.without_limits(run) if run["groups"] else run, counted),
         "exclusion_url": reverse("round_exclusions", args=[slug], query=about),
         "tests": [{**test, "title": TESTS[test["test"]]} for test in tests],
+        "line": reference_line(run),
+        "inconsistency": inconsistency(run),
         "compared_by": run["comparison"] and CONSENSUS_METHODS[run["comparison"]["method"]],
     }
     return render(request, "dashboard/run.html", frame(request, board, "measurand") | context)
@@ -108,7 +114,7 @@ def youden_page(request: Request, slug: str, number: int) -> HttpResponse:
     """`x` and `y` are positions among the runs that have z or z′; `measurand` picks the first two of one."""
     board = get_board(request, slug, number)
     with_z = (run_key(run) for run in board.evaluation.runs if run["score_kind"] and not run["not_scored_reason"])
-    keys = [key for key in with_z if key not in board.informational]
+    keys = [key for key in with_z if key not in board.informational and key not in board.undated]
     names = [run_label(formula(measurand), run, board.evaluation.round.run_word) for measurand, run in keys]
     if not board.has_numbers:
         return redirect("evaluation", slug, number)

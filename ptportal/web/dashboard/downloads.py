@@ -6,7 +6,9 @@ from ptportal.accounts.permissions import Permission
 from ptportal.core.downloads import as_download, table_download
 from ptportal.evaluations.bundle import bundle
 from ptportal.evaluations.models import FINDING_FIELDS, SUMMARY_FIELDS
+from ptportal.evaluations.pairs import pairs
 from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.sections.comparisons import PAIR_COLUMNS
 from ptportal.tables.export.scores import ExportTable, plain_table, reproducibility_table, runs_table, scores_table
 from ptportal.web.access import Request, get_board, staff_page
 from ptportal.web.dashboard.answers import spreads_table
@@ -55,6 +57,10 @@ def download(request: Request, slug: str, number: int, table: str, extension: st
             export = spreads_table(runs)
         case "reproducibility":
             export = reproducibility_table(runs)
+        case "pairs" if board.has_pairs:
+            export = plain_table(PAIR_COLUMNS, pairs(board, **filters))
+        case "pilot":
+            export = _readings(runs)
         case "repeats":
             repeats = [repeat for repeat in board.repeats if measurand in (None, repeat["measurand"])]
             export = plain_table(("lab", "measurand", "unsatisfactory", "questionable"), repeats)
@@ -94,6 +100,11 @@ def _outlier_tests(runs: Iterable[RunRow]) -> ExportTable:
 def _peer_groups(runs: Iterable[PublicRunRow]) -> ExportTable:
     rows = [{**run, **group, "group": group["name"]} for run in runs for group in run["groups"]]
     return plain_table(PEER_GROUP_COLUMNS, rows)
+
+
+def _readings(runs: Iterable[PublicRunRow]) -> ExportTable:
+    rows = [{**run, **reading} for run in runs if (pilot := run.get("pilot")) for reading in pilot["readings"]]
+    return plain_table(("measurand", "run", "date", "value", "standard_uncertainty", "unit"), rows)
 
 
 def _groups(runs: Iterable[RunRow]) -> ExportTable:

@@ -9,6 +9,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from ptportal.charts.bias import bias_by_run
+from ptportal.charts.equivalence import degrees_by_run
 from ptportal.charts.marks import Z, deciding_score
 from ptportal.charts.scores import score_profile
 from ptportal.charts.style import Figure
@@ -25,7 +26,7 @@ from ptportal.web.lab_scores.attention import needs_attention, resting_on_few, w
 from ptportal.web.lab_scores.lines import Line, Table, line
 from scoring.display import format_percent
 from scoring.explain import explain
-from scoring.rows import CodedScoreRow, as_judged, run_key
+from scoring.rows import CodedScoreRow, as_judged, is_calibration, run_key
 
 RUNS_PER_PAGE = 40
 MOST_CONCERNS = 6  # which a phone shows on about one screen; a link leads to all
@@ -45,6 +46,7 @@ class Section:
     profile: Figure | None = None
     bias: Figure | None = None
     is_by_z: bool = True
+    degrees: Figure | None = None  # of a comparison, in place of the other two
 
 
 def lab_scores(request: Request, slug: str, number: int, code: str) -> HttpResponse:
@@ -153,13 +155,17 @@ def _by_measurand(lines: Sequence[Line], word: str) -> list[Section]:
         groups[each.run["measurand"], each.run["unit"] or ""].append(each)
     sections = []
     for (measurand, unit), own in groups.items():
-        profile = bias = None
+        profile = bias = degrees = None
         deciding = deciding_score(own[0].run)
         scored = [(each.run, each.score) for each in own if each.score and each.score["nominated"]]
-        if any(deciding.value(score) is not None for _, score in scored):
+        if all(is_calibration(each.run) for each in own):
+            degrees = degrees_by_run(scored, word)
+        elif any(deciding.value(score) is not None for _, score in scored):
             profile = score_profile([score for _, score in scored], word=word)
             bias = bias_by_run([(run, score) for run, score in scored if score["bias"] is not None], word)
-        sections.append(Section(Table(own, of_one_measurand=True), measurand, unit, profile, bias, deciding is Z))
+        sections.append(
+            Section(Table(own, of_one_measurand=True), measurand, unit, profile, bias, deciding is Z, degrees)
+        )
     return sections
 
 

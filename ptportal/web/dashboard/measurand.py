@@ -21,6 +21,7 @@ from ptportal.quantities.run_words import RUN
 from ptportal.web.access import Request, get_board
 from ptportal.web.dashboard.answers import panel
 from ptportal.web.dashboard.common import frame, is_round_of_samples, linked, page_of_labs, runs_of
+from ptportal.web.dashboard.comparison import is_comparison, points_page
 from ptportal.web.dashboard.statistics import statistics_lines
 from scoring.rows import PublicRunRow, RunRow, ScoreRow, takes_answers
 from scoring.wording import singles_sentence
@@ -36,6 +37,8 @@ def measurand_page(request: Request, slug: str, number: int) -> HttpResponse:
     if name not in board.measurands:
         raise Http404
     shared = frame(request, board, "measurand") | {"measurands": [(each, formula(each)) for each in board.measurands]}
+    if is_comparison(board, name):
+        return points_page(request, board, shared, name)
     if with_answers := list(filter(takes_answers, runs)):
         shared |= panel(request, board, with_answers)
         runs = [run for run in runs if not takes_answers(run)]

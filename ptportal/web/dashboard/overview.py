@@ -26,6 +26,7 @@ from ptportal.web.dashboard.common import (
     page_of_labs,
     uses_of,
 )
+from ptportal.web.dashboard.comparison import is_comparison, points_page
 from ptportal.web.dashboard.matrix import VERDICT_FILTERS, sample_matrix
 from ptportal.web.dashboard.statistics import statistics_lines
 from scoring.rows import run_key, takes_answers
@@ -70,6 +71,8 @@ def overview(request: Request, slug: str, number: int) -> HttpResponse:
     if len(board.measurands) == 1 and board.runs and not board.has_numbers:
         context |= panel(request, board, board.runs) | _of_labs(board, board.codes)
         return render(request, "dashboard/one_panel.html", context)
+    if is_comparison(board):
+        return points_page(request, board, context | _of_labs(board, list(page_of_labs(request, board))))
     if is_round_of_samples(board):
         return render(request, "dashboard/samples.html", context | _of_samples(request, board))
     return render(request, "dashboard/overview.html", context | _of_levels(request, board))

@@ -3,12 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ptportal.charts.equivalence import scale_of
 from ptportal.charts.marks import PA
 from ptportal.documents import answer_words
+from ptportal.sections.comparisons import degree
 from ptportal.tables.export.scores import reported
 from scoring.display import format_assigned, format_en, format_in_run, format_spread
 from scoring.limits import QUESTIONABLE, UNSATISFACTORY
-from scoring.rows import PublicRunRow, ScoreRow, takes_answers
+from scoring.rows import PublicRunRow, ScoreRow, is_calibration, takes_answers
 
 
 def needs_attention(score: ScoreRow) -> bool:
@@ -18,6 +20,8 @@ def needs_attention(score: ScoreRow) -> bool:
 
 
 def result_text(run: PublicRunRow, score: ScoreRow) -> str:
+    if is_calibration(run):
+        return degree(run, score).result
     if score["mean"] is None or run["assigned_value"] is None:
         return "; ".join(dict.fromkeys(reported(score).split("; ")))
     return format_in_run(score["mean"], run)
@@ -36,6 +40,10 @@ def what_happened(run: PublicRunRow, score: ScoreRow) -> str:
         sentences = [f"Your limit {result} contradicts {whose} assigned value of {assigned}{unit}."]
     else:
         sentences = [f"Your result is {result}{unit}, and {whose} assigned value is {assigned}."]
+    if is_calibration(run) and score["verdict"] and score["bias_uncertainty"]:
+        own, scale = degree(run, score), scale_of(run)
+        apart, allowed = scale.with_unit(own.deviation.lstrip("−")), scale.with_unit(own.deviation_uncertainty)
+        sentences.append(f"They are {apart} apart, and their uncertainties allow {allowed}.")
     if score["verdict_basis"] == "limit":
         permitted = format_spread(run["delta_e"], 3)
         sentences.append(f"The difference is {PA.format(abs(score['pa'] or 0))} of the permitted {permitted}.")

@@ -3,17 +3,19 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from ptportal.charts.equivalence import scale_of
 from ptportal.charts.marks import PA, ZETA, Z, deciding_score
 from ptportal.charts.verdicts import show_verdict
 from ptportal.documents.cautions import few_results
+from ptportal.sections.comparisons import degree, own_remarks
 from ptportal.web.dashboard.common import LinkedScore
 from ptportal.web.lab_scores.attention import result_text
 from ptportal.web.lab_scores.strip import Strip, Value, strip
 from scoring.display import format_assigned, format_in_run, format_measured, format_spread
-from scoring.rows import PublicRunRow, as_judged, takes_answers
+from scoring.rows import PublicRunRow, as_judged, is_calibration, takes_answers
 
-ALL_FIGURES = ("U(x)", "U(X)", "σpt", "δE", "D %", Z.name, ZETA.name)
-USUAL_FIGURES = ("U(x)", "σpt", "δE", "D %")
+ALL_FIGURES = ("U(x)", "U(X)", "σpt", "δE", "D %", Z.name, ZETA.name, "d", "U(d)", "Weight in X")
+USUAL_FIGURES = ("U(x)", "σpt", "δE", "D %", "d", "U(d)")
 MOST_OTHER_COLUMNS = 10
 
 
@@ -60,7 +62,9 @@ class Line:
             remarks.append(score["not_scored_reason"])
         if score["limit_contradicted"]:
             remarks.append("The limit contradicts X.")
-        if score["excluded"]:
+        if is_calibration(self.run):
+            remarks += own_remarks(self.run, score)
+        elif score["excluded"]:
             remarks.append("Left out of the statistics.")
         if score["not_fit_for_purpose"]:
             remarks.append("u(x) is larger than σpt, so not fit for purpose.")
@@ -73,6 +77,8 @@ class Line:
         run, score = self.run, self.score
         deciding = deciding_score(run)
         figures = dict.fromkeys(ALL_FIGURES, "")
+        if is_calibration(run):
+            return figures | self._degree()
         if score:
             figures["U(x)"] = format_spread(score["expanded_uncertainty"])
             if run["rules"]["transform"] == "none":  # a per cent of a logarithm would mislead
@@ -86,6 +92,15 @@ class Line:
             figures[other.name] = other.text(score) if score and other is not deciding else ""
         return figures
 
+    def _degree(self) -> dict[str, str]:
+        """Each amount has its unit, which may be a smaller one than the result's."""
+        if not self.score:
+            return {}
+        own, scale = degree(self.all_results, self.score), scale_of(self.all_results)
+        amounts = {"U(x)": own.uncertainty, "U(X)": own.assigned_uncertainty}
+        amounts |= {"d": own.deviation, "U(d)": own.deviation_uncertainty}
+        return {name: text and scale.with_unit(text) for name, text in amounts.items()} | {"Weight in X": own.share}
+
 
 def line(
     run: PublicRunRow, score: LinkedScore | None, results: Sequence[Value], *, is_withdrawn: bool, is_corrected: bool
@@ -93,7 +108,8 @@ def line(
     if score is None:
         return Line(run, run, None, None, is_withdrawn, is_corrected=False)
     judged = as_judged(run, score)
-    return Line(judged, run, score, strip(judged, score, results), is_withdrawn, is_corrected)
+    among_others = None if is_calibration(run) else strip(judged, score, results)  # each of those has its own U
+    return Line(judged, run, score, among_others, is_withdrawn, is_corrected)
 
 
 class Table:

@@ -21,6 +21,7 @@ class Progress:
     missing_to_open: list[str]
     running_job: Job | None  # that evaluates it
     newest: Evaluation | None
+    lacking_readings: int = 0  # runs that have too few of the pilot's
 
     @property
     def takes_results(self) -> bool:
@@ -78,6 +79,8 @@ def _advice_before_opening(progress: Progress) -> Advice:
         detail = "The labs then see the round and can submit."
         if round.uses_references:
             detail += " Reference values can follow later."
+        if progress.lacking_readings:
+            detail += " The pilot's readings can follow later."
         return Advice(headline="Ready to open.", detail=detail)
     needs = f"To open for results, it needs {' and '.join(progress.missing_to_open)}."
     if round.state == State.PLANNING:
@@ -96,6 +99,12 @@ def _advice_after_opening(progress: Progress) -> Advice:
         return Advice(headline="An evaluation is under way.", closing_link=link)
     if round.is_locked:
         return Advice(headline="This round is final.", detail="Only an amendment can change it.")
+    if (lacking := progress.lacking_readings) and (newest or not progress.takes_results) and not round.is_released:
+        return Advice(
+            headline_link=Link("The pilot's readings", reverse("round_pilot", args=[round.slug])),
+            headline=f"are too few for {lacking} {round.run_word}{pluralize(lacking)}.",
+            detail="Without them there is no reference value. Enter them, and then evaluate.",
+        )
     if newest and newest.is_outdated:
         return Advice(
             headline="The round has changed since it was last evaluated.",

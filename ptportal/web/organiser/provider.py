@@ -29,7 +29,6 @@ HINTS = {
     "bench": "Each port's difference from a reference analyser. It holds for the whole round; the limit is 0.5 %.",
     "analysers": "Readings, with the standard uncertainties from calibration, repeatability, drift and inhomogeneity.",
     "certified": "Test items measured in pairs with a certified material, whose value goes under Reference values.",
-    "pilot": "The artefact as the pilot lab found it before, during and after its journey, each with its date and u.",
 }
 
 
@@ -56,10 +55,10 @@ class TableCard:
 def measurements_page(request: Request, slug: str) -> HttpResponse:
     round, kind, error = get_round(request, slug), request.GET.get("kind", ""), None
     seen = {
-        key: Seen(request, partial(_table_facts, round, key), advice=CHOOSE_AGAIN, may_be_sent=key == kind)
-        for key in KINDS
+        key: Seen(request, partial(table_facts, round, key), advice=CHOOSE_AGAIN, may_be_sent=key == kind)
+        for key in HINTS  # the pilot's readings have a page of their own
     }
-    if request.method == "POST" and kind in KINDS:
+    if request.method == "POST" and kind in HINTS:
         cells = FileImport(
             request,
             f"{round}: {KINDS[kind].title}",
@@ -91,6 +90,7 @@ def measurements_page(request: Request, slug: str) -> HttpResponse:
     kinds = [
         TableCard(key, each.title, HINTS[key], seen[key], len(stored.get(key, ())), error if key == kind else None)
         for key, each in KINDS.items()
+        if key in HINTS
     ]
     context = {
         "round": round,
@@ -102,7 +102,7 @@ def measurements_page(request: Request, slug: str) -> HttpResponse:
     return render(request, "organiser/measurements.html", context)
 
 
-def _table_facts(round: Round, kind: str) -> Facts:
+def table_facts(round: Round, kind: str) -> Facts:
     rows = round.provider_tables.filter(kind=kind).values_list("rows", flat=True).first() or []
     return {f"Row {number}": facts_of(row) for number, row in enumerate(rows, 1)}
 

@@ -27,7 +27,8 @@ def layout_page(request: Request, slug: str) -> HttpResponse:
         label=LABELS["layout"],
         choices={AUTOMATIC: f"As suits the round ({suited.lower()})", **LAYOUTS},
         help_text="Levels have a matrix of scores for each measurand, and an annex with each lab's results. With "
-        f"samples × analytes, each {round.run_word} of a measurand has its statistics, charts and results together.",
+        f"samples × analytes, each {round.run_word} of a measurand has its statistics, charts and results together. "
+        "A comparison has degrees of equivalence, and needs a round that En alone judges.",
     )
     form.fields["certificate"] = forms.ChoiceField(
         label=LABELS["certificate"],

@@ -186,6 +186,7 @@ def overview(request: Request, slug: str) -> HttpResponse:
         missing_to_open=rounds.missing_to_open(round),
         running_job=next(iter(under_way("evaluate", round.pk)), None),
         newest=evaluations[0] if evaluations else None,
+        lacking_readings=len(round.lacking_readings()),
     )
     context = {
         "round": round,
@@ -196,6 +197,7 @@ def overview(request: Request, slug: str) -> HttpResponse:
         "has_many_measurands": len(asked) > MOST_COLUMNS,
         "lab_count": progress.lab_count,
         "submitted_count": progress.submitted_count,
+        "lacking_readings": progress.lacking_readings,
         "references_needed": len(need_reference),
         "references_given": sum(run.reference is not None for run in need_reference),
         "evaluations": evaluations,

@@ -95,7 +95,7 @@ def runs_page(request: Request, slug: str) -> HttpResponse:
         "hides_columns": len(columns) < len(RUN_COLUMNS),
         "leads_with_samples": round.run_word != RUN,
     }
-    return _edit(request, round, "runs", grid, seen, None if is_naming else import_runs, None, **context)
+    return edit_table(request, round, "runs", grid, seen, None if is_naming else import_runs, None, **context)
 
 
 def _in_word(columns: Sequence[Column], round: Round) -> list[Column]:
@@ -115,7 +115,7 @@ def references_page(request: Request, slug: str) -> HttpResponse:
     columns = _in_word(REFERENCE_COLUMNS, round)
     if not any(row["nominal"] for row in cells.values()):
         columns = [column for column in columns if column.key != "nominal"]
-    return _edit(
+    return edit_table(
         request,
         round,
         "references",
@@ -180,7 +180,7 @@ def _row_facts(columns: Sequence[Column], rows: Iterable[Mapping[str, Any]], wor
     }
 
 
-def _edit(
+def edit_table(
     request: Request,
     round: Round,
     tab: str,

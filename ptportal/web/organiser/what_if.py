@@ -28,10 +28,11 @@ from ptportal.tables.export.scores import changes_table
 from ptportal.tables.model import LAB_UPLOAD
 from ptportal.web.access import Request, get_round, staff_page
 from ptportal.web.organiser.by_method import by_method
+from ptportal.web.organiser.by_reference import by_reference
 from ptportal.web.organiser.rules_form import RulesForm
 from ptportal.web.rendering import errors_into, posted, posted_file
 from scoring.changes import Change, changes
-from scoring.rows import EvaluationRows, RunRow, ScoreRow, takes_answers
+from scoring.rows import EvaluationRows, RunRow, ScoreRow, is_calibration, takes_answers
 
 
 class WhatIfForm(RulesForm):
@@ -71,6 +72,8 @@ def what_if_page(request: Request, slug: str) -> HttpResponseBase:
             context |= _compare(round, plan)
             if (extension := request.POST.get("download")) in ("csv", "xlsx"):
                 return table_download(f"{slug}-what-if", changes_table(context["changed"]), str(extension))
+    if request.method == "GET":
+        context["ways"], context["by_reference"] = by_reference(round)
     return render(request, "organiser/what_if.html", context)
 
 
@@ -119,6 +122,7 @@ def _compare(round: Round, plan: Plan) -> dict[str, Any]:
         "verdict_count": sum(map(_changes_the_verdict, changed)),
         "other_count": sum(not _changes_the_verdict(change) for change in changed),
         "totals": totals,
+        "has_sigma_pt": not all(map(is_calibration, (*now["runs"], *other["runs"]))),
         "has_repeats": any(run["rules"]["repeat_rule"] for run in (*now["runs"], *other["runs"])),
         "has_pass_mark": any(each.failed is not None for each in totals),
         "methods": by_method(now["scores"], other["scores"], grouped),

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ptportal.pipeline.asked import entries_of, runs_with_peer_groups, uses_uncertainties
+from ptportal.pipeline.asked import entries_of, runs_with_dates, runs_with_peer_groups, uses_uncertainties
 from ptportal.pipeline.rows import InstrumentRow
 from ptportal.plans.rounds import Plan
 from ptportal.quantities.run_words import RUN
@@ -44,7 +44,8 @@ def results_grid(
             room.add(str(run.pk))
 
     folded = {} if uses_uncertainties(plan) else {"uncertainties": "Uncertainties"}
-    folded["remarks"] = "Date and comment"
+    needs_dates = bool(runs_with_dates(plan, [(run.measurand, run.run) for run in runs]))
+    folded["remarks"] = "Comment" if needs_dates else "Date and comment"
     has_entries = len(cells) > len(runs) or any(row.get("entry") for row in cells.values())
     has_groups = bool(runs_with_peer_groups(plan, [(run.measurand, run.run) for run in runs]))
     columns = _columns(
@@ -55,6 +56,8 @@ def results_grid(
         has_entries=has_entries,
         has_groups=has_groups,
     )
+    if needs_dates:
+        columns = _with_date_asked(columns)
     lists, list_ids = _choices(plan, cells, has_entries=has_entries)
     grid = Grid(
         columns,
@@ -109,6 +112,14 @@ def _columns(
         Column("comment", "Comment", "wide", fold="remarks"),
     ]
     return columns
+
+
+def _with_date_asked(columns: Sequence[Column]) -> list[Column]:
+    """It is unfolded, and follows the unit."""
+    others = [column for column in columns if column.key != "date"]
+    after_unit = [column.key for column in others].index("unit") + 1
+    others.insert(after_unit, Column("date", "Date", "wide", "of measuring, like 2026-03-19"))
+    return others
 
 
 def _choices(

@@ -10,7 +10,7 @@ from ptportal.quantities.run_words import run_title
 from ptportal.web.grid_rows import name_cell
 from ptportal.web.participant.understood import Understood, UnderstoodRow
 from ptportal.web.tags import replicates
-from scoring.display import format_number
+from scoring.display import FLOAT_DIGITS, USUAL_DIGITS, format_plain
 
 register = template.Library()
 
@@ -25,7 +25,9 @@ def current_cells(understood: Understood, row: UnderstoodRow, run_word: str) -> 
         return mark_safe(cells)
     mean = "–"
     if row.mean is not None:
-        mean = f'{format_number(row.mean)} <span class="text-secondary">{escape(row.unit)}</span>'
+        longest = max(sum(map(str.isdigit, text.lstrip("-0."))) for text in row.result["values"])
+        digits = min(max(longest + 1, USUAL_DIGITS), FLOAT_DIGITS)
+        mean = f'{format_plain(row.mean, digits)} <span class="text-secondary">{escape(row.unit)}</span>'
     return mark_safe(cells + _typed(understood, row.result, mean))
 
 
