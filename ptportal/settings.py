@@ -213,6 +213,7 @@ JOB_HANDLERS = {
     "report": "ptportal.reports.jobs.build",
     "report_share": "ptportal.reports.shares.typeset_share",
     "study": "ptportal.studies.jobs.evaluate",
+    "study_report": "ptportal.studies.jobs.print_again",
     "mail": "ptportal.core.mail.deliver",
 }
 AFTER_FAILED_JOBS = {"report": "ptportal.reports.shares.clear_abandoned"}

@@ -27,6 +27,7 @@ from ptportal.reports.models import Attested
 from ptportal.schemes.models import Round
 from ptportal.text.html import as_html
 from ptportal.text.manuscript import OutlineEntry
+from ptportal.text.model import Text
 from ptportal.text.parsing import picture_line
 from ptportal.text.pictures import LIMITS, MEDIA_TYPES
 
@@ -121,6 +122,10 @@ class LetterheadSerializer(serializers.ModelSerializer):
         extra_kwargs = {"name": {"allow_blank": False}, "address": {"max_length": MAX_ADDRESS}}
 
 
+def previewed(request: Request, text: Text, notes: list[str]) -> Response:
+    return Response({"html": as_html(text, lambda id: reverse("api:picture", [id], request=request)), "notes": notes})
+
+
 class ManuscriptView(ReportView):
     staff_only = True
     has_etag = True
@@ -168,10 +173,7 @@ class Preview(ReportView):
     @extend_schema(request=PreviewInput, responses=PreviewSerializer)
     def post(self, request: Request, slug: str) -> Response:
         """A formatted text as this round's report would print it."""
-        text, notes = proofreading.preview(self.round, self.body(PreviewInput)["text"])
-        return Response(
-            {"html": as_html(text, lambda id: reverse("api:picture", [id], request=request)), "notes": notes}
-        )
+        return previewed(request, *proofreading.preview(self.round, self.body(PreviewInput)["text"]))
 
 
 @extend_schema(tags=["reports"])

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import path
 from django_filters import FilterSet
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 from rest_framework.parsers import MultiPartParser
@@ -25,6 +25,7 @@ from ptportal.core.spelling import named
 from ptportal.plans.studies import read_study_plan
 from ptportal.studies import services
 from ptportal.studies.models import Study, StudyEvaluation, StudySubmission
+from ptportal.studies.writing import result_for
 from ptportal.tables.readers.designs import DESIGNS
 
 
@@ -224,14 +225,18 @@ class StudyResult(StudyView):
     @extend_schema(responses=StudyResultSerializer)
     def get(self, request: Request, study: str, number: int) -> Response:
         """An evaluation, with the `result` that `ptportal study` prints."""
-        return Response(StudyResultSerializer(self.evaluation()).data)
+        evaluation = self.evaluation()
+        return Response({**StudyResultSerializer(evaluation).data, "result": result_for(self.user, evaluation)})
 
 
 class StudySummary(StudyView):
-    @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
+    @extend_schema(
+        parameters=[OpenApiParameter("edition", int, description="For organisers: an earlier one, from 1.")],
+        responses={(200, "application/pdf"): OpenApiTypes.BINARY},
+    )
     def get(self, request: Request, study: str, number: int) -> FileResponse:
-        """An evaluation's summary, as PDF/A."""
-        return self.evaluation().download()
+        """An evaluation's report in its newest edition, as PDF/A."""
+        return self.evaluation().download(request.query_params.get("edition") if self.user.may_see_all else None)
 
 
 urlpatterns = [

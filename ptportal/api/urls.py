@@ -16,6 +16,7 @@ from ptportal.api import (
     schemes,
     scores,
     studies,
+    study_reports,
     submissions,
 )
 from ptportal.core import converters  # noqa: F401
@@ -82,6 +83,7 @@ urlpatterns = [
     path("rounds/", rounds.RoundList.as_view(), name="rounds"),
     path("rounds/<slug:slug>/", include(round_urls)),
     *studies.urlpatterns,
+    *study_reports.urlpatterns,
     *budgets.urlpatterns,
     *budget_reports.urlpatterns,
     path("jobs/<uuid:pk>/", evaluations.JobDetail.as_view(), name="job"),

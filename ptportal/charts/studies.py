@@ -1,200 +1,222 @@
-"""The charts of a study. A section may have several that look alike, so each carries its title."""
+"""The panels of a study's charts. Sections choose what goes into them, and give them their captions."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import cycle
-from math import hypot
+from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
+from math import ceil, hypot
+from statistics import median
 from typing import Any, NamedTuple
 
 from ptportal.charts.labels import show_amount, show_percent, with_unit
-from ptportal.charts.style import BLUE, INK, MUTED, RED, Figure, axis, figure, level, named_axis, plain
-from scoring.studies.rows import (
-    Comparison,
-    Deviations,
-    ParallelSamplersFigures,
-    SharedFilterFigures,
-    SharedFilterSite,
-    SiteSummary,
+from ptportal.charts.scales import Window
+from ptportal.charts.study_panels import (
+    DOT,
+    LOG_HEADROOM,
+    Look,
+    Spot,
+    arrowheads,
+    line,
+    log_axis,
+    looks,
+    marks,
+    panel,
+    scale_for,
+    scaled_axis,
+    straight,
 )
-from scoring.studies.values import grouped
+from ptportal.charts.style import BLUE, INK, MUTED, RED, Figure, axis, level, named_axis, plain
+from scoring.studies.rows import DailyMean, Deviations, Fit, ParallelSamplersFigures, SharedFilterFigures
 
-HEIGHT = 340
-# Colour and shape change together. Four shapes and five colours give twenty pairs.
-COLOURS = (BLUE, "#c96a00", "#2e7d4f", "#8a4f9e", INK)
-SYMBOLS = ("circle", "square", "diamond", "triangle-up")
-LOG_SCALE_RATIO = 10  # between the sites' means; beyond it, an industrial site would press the others flat
+LOG_SCALE_RATIO = 10  # between the measurands' levels; beyond it, the highest would press the others flat
+LOG_REACH = 100  # times the highest level, and a part of the lowest
+SITES_RATIO = 25  # an industrial site may well lie that far above the others and the limit value
+MOST_DATES = 4  # on a time axis
+MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
 # The fitted function is drawn a little beyond the quartiles, from and to these multiples of their medians.
 CURVE_FROM, CURVE_TO = 0.7, 1.15
 CURVE_STEPS = 60
-HEADROOM = 1.1  # the limit value's line reaches this far above the highest point
+EXPANDED = "Expanded uncertainty (%)"
 
 
-class _Look(NamedTuple):
-    colour: str
-    symbol: str
+class Bar(NamedTuple):
+    name: str
+    expanded: float | None
+    required: float | None = None
 
 
-def _figure(
-    title: str, traces: list[dict[str, Any]], x: dict[str, Any], y: dict[str, Any], **layout: Any
-) -> list[Figure]:
-    legend = any(trace.get("name") for trace in traces)
-    heading = {"text": plain(title), "x": 0, "xref": "paper", "font": {"size": 13}}
-    return [figure(traces, HEIGHT, xaxis=x, yaxis=y, showlegend=legend, title=heading, **layout)]
+def daily(sites: Mapping[str, Mapping[str, Sequence[DailyMean]]], unit: str | None) -> list[Figure]:
+    """A panel for each site, with its own time axis, and a line for each of its series."""
+    look_of = looks(name for series in sites.values() for name in series)
+    panels = []
+    for site, series in sites.items():
+        series = {name: days for name, days in series.items() if days}
+        if not series:
+            continue
+        scale, y = _concentration_axis([[day["mean"] for day in days] for days in series.values()], unit)
+        traces = []
+        for name, days in series.items():
+            spots = [Spot(day["day"], day["mean"], f"{name}, {day['day']}: {show_amount(day['mean'])}") for day in days]
+            inside, *beyond = marks(name if len(look_of) > 1 else "", spots, look_of[name], 5, scale)
+            traces += [inside | {"mode": "lines+markers", "line": {"color": look_of[name].colour, "width": 1}}, *beyond]
+        panels.append(panel(site, traces, _time_axis([day["day"] for days in series.values() for day in days]), y))
+    return panels
 
 
-def _markers(
-    name: str, x: list[float] | list[str], y: list[float], hover: list[str], look: _Look, size: int
-) -> dict[str, Any]:
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "name": plain(name),
-        "x": x,
-        "y": y,
-        "marker": {"color": look.colour, "symbol": look.symbol, "size": size},
-        "hovertext": [plain(text) for text in hover],
-        "hoverinfo": "text",
-    }
+def _concentration_axis(series: Sequence[Sequence[float]], unit: str | None) -> tuple[Window, dict[str, Any]]:
+    title, means = with_unit("Daily mean", unit), [mean for each in series for mean in each]
+    levels = [middle for each in series if (middle := median(each)) > 0]
+    if not levels or max(levels) <= LOG_SCALE_RATIO * min(levels):
+        scale = scale_for(means)
+        return scale, scaled_axis(title, scale)
+    shown = [*levels, *(mean for mean in means if min(levels) / LOG_REACH <= mean <= max(levels) * LOG_REACH)]
+    scale = Window(min(shown) / LOG_HEADROOM, max(shown) * LOG_HEADROOM)
+    return scale, log_axis(title, scale)
 
 
-def _line(name: str, x: list[float], y: list[float], colour: str, dash: str = "solid") -> dict[str, Any]:
-    line = {"color": colour, "width": 1.5, "dash": dash}
-    return {"type": "scatter", "mode": "lines", "name": plain(name), "x": x, "y": y, "line": line, "hoverinfo": "skip"}
+def _time_axis(days: Sequence[str]) -> dict[str, Any]:
+    first, last = date.fromisoformat(min(days)), date.fromisoformat(max(days))
+    length = (last - first).days
+    ticks = [first + timedelta(n) for n in range(0, length + 1, ceil((length + 1) / MOST_DATES))]
+    labels = [f"{tick.day} {MONTHS[tick.month - 1]}" for tick in ticks]
+    years = str(first.year) if first.year == last.year else f"{first.year} to {last.year}"
+    if last.year > first.year + 1:
+        labels = [f"{MONTHS[tick.month - 1]} {tick.year}" for tick in ticks]
+    return axis(years, type="date", tickvals=[tick.isoformat() for tick in ticks], ticktext=labels)
 
 
-def _looks() -> Iterator[_Look]:
-    return map(_Look, cycle(COLOURS), cycle(SYMBOLS))
+def bars(groups: Mapping[str, Sequence[Bar]]) -> list[Figure]:
+    """Expanded uncertainties: a panel for each group, and one scale for all."""
+    every = [bar for own in groups.values() for bar in own]
+    demands = [100 * bar.required for bar in every if bar.required]
+    scale = scale_for((100 * bar.expanded for bar in every if bar.expanded is not None), also=demands)
+    panels = []
+    for title, own in groups.items():
+        spots = [
+            Spot(at, 100 * bar.expanded, f"{bar.name}: {show_percent(bar.expanded)}")
+            for at, bar in enumerate(own)
+            if bar.expanded is not None
+        ]
+        if not spots:
+            continue
+        trace = {
+            "type": "bar",
+            "x": [spot.x for spot in spots],
+            "y": [scale.clip(spot.y) for spot in spots],
+            "width": 0.5,
+            "marker": {"color": BLUE},
+            "hovertext": [plain(spot.hover) for spot in spots],
+            "hoverinfo": "text",
+        }
+        traces = [trace, *arrowheads(spots, scale)]
+        for at, bar in enumerate(own):
+            if bar.required:
+                traces.append(line("Required", [at - 0.4, at + 0.4], [100 * bar.required] * 2, RED))
+        panels.append(panel(title, traces, named_axis([bar.name for bar in own]), scaled_axis(EXPANDED, scale)))
+    return panels
 
 
-def daily(sites: Sequence[SiteSummary], unit: str | None, title: str) -> list[Figure]:
-    sampled = [site for site in sites if site["daily"]]
-    if not sampled:
-        return []
-    traces = []
-    for site, look in zip(sampled, _looks(), strict=False):
-        days = [day["day"] for day in site["daily"]]
-        means = [day["mean"] for day in site["daily"]]
-        hover = [f"{site['site']}, {day['day']}: {show_amount(day['mean'])}" for day in site["daily"]]
-        joined = {"mode": "lines+markers", "line": {"color": look.colour, "width": 0.7}}
-        traces.append(_markers(site["site"], days, means, hover, look, 6) | joined)
-    levels = [site["mean"] for site in sampled if site["mean"] is not None]
-    all_positive = all(day["mean"] > 0 for site in sampled for day in site["daily"])
-    if all_positive and max(levels) > LOG_SCALE_RATIO * min(levels):
-        y = axis(with_unit("Daily mean", unit) + ", log scale", type="log", minorloglabels="complete")
-    else:
-        y = axis(with_unit("Daily mean", unit), rangemode="tozero")
-    return _figure(title, traces, axis("Day", type="date"), y)
-
-
-def boxes(groups: Mapping[str, Deviations], factor: str) -> list[Figure]:
+def boxes(title: str, groups: Mapping[str, Deviations]) -> list[Figure]:
     """A box for each lab or sampler. Whiskers reach the extremes, because the outliers are gone already."""
     if not groups:
         return []
+    ends = [
+        Spot(at, 100 * end, f"{name}: {show_percent(end)}")
+        for at, (name, group) in enumerate(groups.items())
+        for end in (group["minimum"], group["maximum"])
+    ]
+    scale = scale_for(end.y for end in ends)
     trace = {
-        "lowerfence": [100 * group["minimum"] for group in groups.values()],
-        "q1": [100 * group["q1"] for group in groups.values()],
-        "median": [100 * group["median"] for group in groups.values()],
-        "q3": [100 * group["q3"] for group in groups.values()],
-        "upperfence": [100 * group["maximum"] for group in groups.values()],
+        "lowerfence": [scale.clip(100 * group["minimum"]) for group in groups.values()],
+        "q1": [scale.clip(100 * group["q1"]) for group in groups.values()],
+        "median": [scale.clip(100 * group["median"]) for group in groups.values()],
+        "q3": [scale.clip(100 * group["q3"]) for group in groups.values()],
+        "upperfence": [scale.clip(100 * group["maximum"]) for group in groups.values()],
         "type": "box",
         "x": list(range(len(groups))),
         "line": {"color": BLUE, "width": 1.5},
         "hoverinfo": "y",
     }
-    x = named_axis(list(groups), factor.capitalize())
-    y = axis("Deviation from the day's mean (%)", hoverformat=".1f")
-    return _figure(f"Normalised values by {factor}", [trace], x, y, shapes=[level(0, MUTED)])
+    y = scaled_axis("Deviation from the day's mean (%)", scale, hoverformat=".1f")
+    return [panel(title, [trace, *arrowheads(ends, scale)], named_axis(list(groups)), y, shapes=[level(0, MUTED)])]
 
 
-def by_site(sites: Sequence[SharedFilterSite], title: str) -> list[Figure]:
-    expanded = {site["site"]: site["expanded"] for site in sites if site["expanded"] is not None}
-    if not expanded:
+def quartile_scale(measurands: Sequence[SharedFilterFigures]) -> Window:
+    shares = [each["expanded"] for found in measurands for each in found["quartiles"]]
+    return scale_for(100 * share for share in shares if share is not None)
+
+
+def by_quartile(title: str, found: SharedFilterFigures, unit: str | None, scale: Window) -> list[Figure]:
+    spots = [
+        Spot(
+            each["median"], 100 * share, f"Q{each['quartile']}: {show_percent(share)} at {show_amount(each['median'])}"
+        )
+        for each in found["quartiles"]
+        if (share := each["expanded"]) is not None
+    ]
+    if not spots:
         return []
-    trace = {
-        "type": "bar",
-        "x": list(range(len(expanded))),
-        "y": [100 * share for share in expanded.values()],
-        "width": 0.5,
-        "marker": {"color": BLUE},
-        "hovertext": [plain(f"{name}: {show_percent(share)}") for name, share in expanded.items()],
-        "hoverinfo": "text",
-    }
-    y = axis("Expanded uncertainty (%)", rangemode="tozero")
-    return _figure(title, [trace], named_axis(list(expanded), "Site"), y)
-
-
-def by_quartile(found: SharedFilterFigures, unit: str | None) -> list[Figure]:
-    levels, percentages, hover = [], [], []
-    for each in found["quartiles"]:
-        if each["expanded"] is not None:
-            levels.append(each["median"])
-            percentages.append(100 * each["expanded"])
-            hover.append(f"Q{each['quartile']}: {show_percent(each['expanded'])} at {show_amount(each['median'])}")
-    if not levels:
-        return []
+    low, high = CURVE_FROM * min(spot.x for spot in spots), CURVE_TO * max(spot.x for spot in spots)
     traces = []
     alpha, beta = found["alpha"], found["beta"]
     if alpha is not None and beta is not None:
-        low, high = CURVE_FROM * min(levels), CURVE_TO * max(levels)
-        x = [low * (high / low) ** (step / CURVE_STEPS) for step in range(CURVE_STEPS + 1)]
-        y = [100 * found["coverage_factor"] * hypot(alpha / c, beta) for c in x]
-        traces.append(_line("Fitted function", x, y, MUTED))
-    traces.append(_markers("Quartile, at its median", levels, percentages, hover, _Look(BLUE, "circle"), 10))
-    x_axis = axis(with_unit("Concentration", unit), rangemode="tozero")
-    y_axis = axis("Expanded uncertainty (%)", rangemode="tozero")
-    return _figure("Uncertainty against concentration", traces, x_axis, y_axis)
+        levels = [low * (high / low) ** (step / CURVE_STEPS) for step in range(CURVE_STEPS + 1)]
+        curve = {c: 100 * found["coverage_factor"] * hypot(alpha / c, beta) for c in levels}
+        curve = {c: percent for c, percent in curve.items() if scale.holds(percent)}
+        traces.append(line("Fitted function", list(curve), list(curve.values())))
+    traces += marks("Quartile, at its median", spots, DOT, 9, scale)
+    x = scaled_axis(with_unit("Concentration", unit), Window(0, high))
+    return [panel(title, traces, x, scaled_axis(EXPANDED, scale))]
 
 
-def to_limit_value(found: ParallelSamplersFigures, unit: str | None, title: str) -> list[Figure]:
-    means, uncertainties, hover = [], [], []
-    for site in found["sites"]:
-        mean, uncertainty = site["mean"], site["standard_uncertainty"]
-        if mean is not None and uncertainty is not None:
-            means.append(mean)
-            uncertainties.append(uncertainty)
-            hover.append(f"{site['site']}: {show_amount(uncertainty)} at {show_amount(mean)}")
-    if not means:
+def to_limit_value(title: str, found: ParallelSamplersFigures, unit: str | None) -> list[Figure]:
+    spots = [
+        Spot(mean, u, f"{site['site']}: {show_amount(u)} at {show_amount(mean)}")
+        for site in found["sites"]
+        if (mean := site["mean"]) is not None and (u := site["standard_uncertainty"]) is not None
+    ]
+    if not spots:
         return []
+    limit, at_limit = found["limit_value"] or 0.0, found["standard_at_limit"]
+    allowed = limit * (found["required_uncertainty"] or 0.0) / found["coverage_factor"]
+    x = scale_for((spot.x for spot in spots), also=[limit], ratio=SITES_RATIO)
+    y = scale_for([*(spot.y for spot in spots), at_limit or 0.0], also=[allowed], ratio=SITES_RATIO)
     traces = []
-    limit, slope, intercept = found["limit_value"], found["slope"], found["intercept"]
-    if slope is not None and intercept is not None:
-        traces.append(_regression(slope, intercept, [*means, limit] if limit else means))
-    if limit:
-        required = found["required_uncertainty"]
-        allowed = limit * required / found["coverage_factor"] if required else 0.0
-        at_limit = found["standard_at_limit"] or 0.0
-        top = HEADROOM * max(*uncertainties, allowed, at_limit)
-        traces.append(_line("Limit value", [limit, limit], [0, top], RED, "dash"))
-        if at_limit:
-            traces.append(_mark("At the limit value", limit, at_limit, _Look(INK, "diamond")))
-        if allowed:
-            traces.append(_mark("Largest allowed", limit, allowed, _Look(RED, "square")))
-    traces.append(_markers("Sites", means, uncertainties, hover, _Look(BLUE, "circle"), 9))
-    x = axis(with_unit("Mean concentration", unit), rangemode="tozero")
-    y = axis(with_unit("Standard uncertainty", unit), rangemode="tozero")
-    return _figure(title, traces, x, y)
-
-
-def _regression(slope: float, intercept: float, covered: Sequence[float]) -> dict[str, Any]:
-    ends = [min(covered), max(covered)]
-    return _line("Regression", ends, [intercept + slope * x for x in ends], MUTED)
-
-
-def _mark(name: str, x: float, y: float, look: _Look) -> dict[str, Any]:
-    return _markers(name, [x], [y], [f"{name}: {show_amount(y)}"], look, 9)
-
-
-def comparison(found: Comparison, unit: str | None, title: str) -> list[Figure]:
-    points = found["points"]
-    if not points:
-        return []
-    firsts, seconds = [p["first"] for p in points], [p["second"] for p in points]
-    ends = [min(0.0, *firsts, *seconds), max(0.0, *firsts, *seconds)]
-    traces = [_line("1:1", ends, ends, INK, "dash")]
     if found["slope"] is not None and found["intercept"] is not None:
-        traces.append(_regression(found["slope"], found["intercept"], firsts))
-    for (site, own), look in zip(grouped(points, lambda point: point["site"]).items(), _looks(), strict=False):
-        hover = [f"{site}, {p['day']}: {show_amount(p['first'])} and {show_amount(p['second'])}" for p in own]
-        traces.append(_markers(site, [p["first"] for p in own], [p["second"] for p in own], hover, look, 6))
-    x = axis(with_unit(found["first"], unit), rangemode="tozero")
-    y = axis(with_unit(found["second"], unit), rangemode="tozero")
-    return _figure(title, traces, x, y)
+        traces += straight("Regression", found["slope"], found["intercept"], x, y)
+    if limit:
+        traces.append(line("Limit value", [limit, limit], list(y), RED, "dash"))
+    for name, u, look in (
+        ("At the limit value", at_limit, Look(INK, "diamond")),
+        ("Allowed", allowed, Look(RED, "square")),
+    ):
+        if u:
+            traces += marks(name, [Spot(limit, u, f"{name}: {show_amount(u)}")], look, 9, y)
+    traces += marks("Sites", spots, DOT, 8, y, x)
+    axes = (
+        scaled_axis(with_unit("Mean concentration", unit), x),
+        scaled_axis(with_unit("Standard uncertainty", unit), y),
+    )
+    return [panel(title, traces, *axes, remark=equation(found))]
+
+
+def correlation(
+    title: str, fit: Fit, series: Mapping[str, Sequence[Spot]], x_title: str, y_title: str, look_of: Mapping[str, Look]
+) -> list[Figure]:
+    """Both axes have one scale, so that agreement is the diagonal."""
+    if not any(series.values()):
+        return []
+    scale = scale_for(max(spot.x, spot.y, key=abs) for spots in series.values() for spot in spots)
+    traces = straight("1:1", 1, 0, scale, scale, colour=INK, dash="dash")
+    if fit["slope"] is not None and fit["intercept"] is not None:
+        traces += straight("Regression", fit["slope"], fit["intercept"], scale, scale, colour=RED)
+    for name, spots in series.items():
+        traces += marks(name, spots, look_of.get(name, DOT), 6, scale, scale)
+    return [panel(title, traces, scaled_axis(x_title, scale), scaled_axis(y_title, scale), remark=equation(fit))]
+
+
+def equation(fit: Fit | ParallelSamplersFigures) -> str:
+    """From the slope and intercept, which evaluations of every release have."""
+    slope, intercept, r_squared = fit["slope"], fit["intercept"], fit["r_squared"]
+    if slope is None or intercept is None:
+        return "No line can be fitted"
+    written = f"y = {show_amount(slope)}x {'−' if intercept < 0 else '+'} {show_amount(abs(intercept))}"
+    return written if r_squared is None else f"{written}, R² = {r_squared:.3f}"

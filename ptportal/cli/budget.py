@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from ptportal.cli.files import as_json, open_file, tell, text_table
+from ptportal.cli.files import as_json, open_file, tell, text_table, write_pdf
 from ptportal.plans.budget_keys import ReportDefinition
 from ptportal.plans.budgets import Evaluated, evaluate_definition, evaluate_report, monte_carlo, read_toml
 from ptportal.problems import InputError, Problem, Refusal
@@ -56,10 +56,7 @@ def _write_pdf(target: str, source: str, report: ReportDefinition | None, budget
         raise InputError(target, [Problem("unwritable", "This would overwrite a budget. Name a PDF after --pdf.")])
     issue = Issue("", datetime.now().astimezone(), partial(_fetch_pictures, source))
     pdf = report_pdf(report, budgets, issue) if report else budget_pdf(budgets[0], issue)
-    try:
-        Path(target).write_bytes(pdf)
-    except OSError as error:
-        raise InputError(target, [Problem("unwritable", f"Cannot be written: {error.strerror}.")]) from error
+    write_pdf(target, pdf)
 
 
 def _fetch_pictures(source: str, text: model.Text) -> None:

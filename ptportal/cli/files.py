@@ -54,3 +54,14 @@ def text_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]],
         for row in (header, *rows)
     )
     return "\n".join([title, *lines]) + "\n\n"
+
+
+def write_pdf(target: str, pdf: bytes) -> None:
+    """Never over another kind of file, which may be the input."""
+    path = Path(target)
+    if path.suffix.lower() != ".pdf" and path.is_file() and path.stat().st_size:
+        raise InputError(target, [Problem("unwritable", "This file exists, and is no PDF. Name a PDF after --pdf.")])
+    try:
+        path.write_bytes(pdf)
+    except OSError as error:
+        raise InputError(target, [Problem("unwritable", f"Cannot be written: {error.strerror}.")]) from error

@@ -3,8 +3,9 @@
 import argparse
 import textwrap
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 
-from ptportal.cli.files import add_answers, as_json, open_file, tell, text_table
+from ptportal.cli.files import add_answers, as_json, open_file, tell, text_table, write_pdf
 from ptportal.pipeline.studies.evaluation import evaluate_study
 from ptportal.pipeline.studies.results import StudyResult
 from ptportal.plans.studies import read_study_plan
@@ -13,6 +14,9 @@ from ptportal.sections.studies import sections
 from ptportal.tables.parsing.answers import answers_for
 from ptportal.tables.readers.designs import DESIGNS, TABLES, StudyRow
 from ptportal.tables.readers.studies import read_study_table, study_rows
+from ptportal.version import VERSION
+
+LINE = 100  # letters
 
 
 def run(arguments: Sequence[str]) -> tuple[bytes, int]:
@@ -23,6 +27,7 @@ def run(arguments: Sequence[str]) -> tuple[bytes, int]:
     parser.add_argument("--recovery", metavar="FILE", help="results for reference materials (parallel samplers)")
     parser.add_argument("--volumes", metavar="FILE", help="the sampled volumes, by site, day and sampler")
     parser.add_argument("--format", choices=["table", "json"], default="table")
+    parser.add_argument("--pdf", metavar="FILE", help="write the report too")
     add_answers(parser)
     options = parser.parse_args(arguments)
 
@@ -40,14 +45,27 @@ def run(arguments: Sequence[str]) -> tuple[bytes, int]:
         tables[kind] = [{**row, "file": path} for row in study_rows(table)]
     result = evaluate_study(plan, tables)
     tell(options.data, result["notes"])
+    if options.pdf:
+        _write_report(options.pdf, result)
     if options.format == "json":
         return as_json(result), 0
     return "".join(_text(result)).replace("\xa0", " ").encode(), 0
 
 
+def _write_report(target: str, result: StudyResult) -> None:
+    from ptportal.documents.study import AboutStudy, study_report  # slow to load
+
+    write_pdf(target, study_report(AboutStudy(result["title"], datetime.now().astimezone(), VERSION), result))
+
+
 def _text(result: StudyResult) -> Iterator[str]:
     for section in sections(result):
         heading = f"{section.measurand or result['title']}: {section.title}"
-        yield f"{heading}\n{'=' * len(heading)}\n{textwrap.fill(section.text, 100)}\n\n"
+        lines = [textwrap.fill(section.text, LINE)]
+        lines += [textwrap.fill(f"- {point}", LINE, subsequent_indent="  ") for point in section.points]
+        yield "\n".join(filter(None, [heading, "=" * len(heading), *lines])) + "\n\n"
         for table in section.tables:
-            yield text_table(table.title, table.header, table.shown, table.numeric)
+            if table.use != "list":
+                yield text_table(table.title, table.header, table.shown, table.numeric)
+                if table.note:
+                    yield textwrap.fill(table.note, LINE) + "\n\n"

@@ -7,13 +7,15 @@ is passed over.
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from datetime import date
 from html import unescape
-from math import ceil, floor
+from math import ceil, floor, log10
 
 from ptportal.charts.style import Figure, Shape, Trace
 from ptportal.documents.base.plots import WIDTH, Plot, Point, Range, Style, padded
 from ptportal.documents.base.symbols import letter, stamp
 from ptportal.documents.base.tables import Key, shorten
+from scoring.display import format_number
 
 # From the screen's pixels to points.
 LINE_SCALE = 0.5
@@ -25,6 +27,7 @@ CROWDED = 5  # points between neighbours; any closer, and dark error bars would 
 FAINT = Style("#c3c8d0", 0.3)
 MOST_UNTHINNED, FINEST = 100, 2  # marks in a trace, and the points between two that stay apart
 MOST_IN_A_CURVE = 70  # corners
+FEW_DECADES, MOST_DECADES = 3, 6  # on a log scale: with ticks between them, and with a tick at each
 LONGEST_KEY = 70  # letters
 DASHES = {"solid": None, "dash": "dashed", "dot": "dotted"}
 BOX_PARTS = ("lowerfence", "q1", "median", "q3", "upperfence")
@@ -39,9 +42,10 @@ def draw_plot(
     x_title: str | None = None,
     names: Sequence[str] | None = None,
     y_range: Range | None = None,
+    remarks: Sequence[str] = (),
 ) -> Plot:
     """The titles, names and range are the figure's unless given. The title above the plot is that of its y axis."""
-    figure = _upright(figure)
+    figure = _with_logarithms(_with_day_numbers(_upright(figure)))
     traces, layout = figure["data"], figure["layout"]
     x_axis, y_axis = layout["xaxis"], layout["yaxis"]
     if title is None:
@@ -58,7 +62,17 @@ def draw_plot(
     y_ticks = _multiples(y_axis["dtick"], y) if "dtick" in y_axis else None
     if y_axis.get("showticklabels") is False:
         y_ticks = []
-    plot = Plot(title, x, y, width=width, height=height, x_title=x_title, y_ticks=y_ticks, x_labels=x_labels)
+    plot = Plot(
+        title,
+        x,
+        y,
+        width=width,
+        height=height,
+        x_title=x_title,
+        y_ticks=y_axis.get("labels", y_ticks),
+        x_labels=x_labels,
+        remarks=remarks,
+    )
     for shape in sorted(layout.get("shapes", ()), key=lambda shape: shape.get("layer") != "below"):
         _shape(plot, shape)
     tops: dict[float, float] = defaultdict(float)
@@ -123,6 +137,31 @@ def _upright(figure: Figure) -> Figure:
         "data": [trace | {"orientation": "v", "x": trace["y"], "y": trace["x"]} for trace in traces],
         "layout": layout | {"xaxis": layout["yaxis"], "yaxis": layout["xaxis"]},
     }
+
+
+def _with_day_numbers(figure: Figure) -> Figure:
+    """In place of dates."""
+    x_axis = figure["layout"]["xaxis"]
+    if x_axis.get("type") != "date":
+        return figure
+    traces = [trace | {"x": [date.fromisoformat(day).toordinal() for day in trace["x"]]} for trace in figure["data"]]
+    days = [day for trace in traces for day in trace["x"]]
+    ticks = [date.fromisoformat(day).toordinal() for day in x_axis["tickvals"]]
+    x_axis = x_axis | {"range": (min(days) - 1, max(days) + 1), "tickvals": ticks}
+    return {"data": traces, "layout": figure["layout"] | {"xaxis": x_axis}}
+
+
+def _with_logarithms(figure: Figure) -> Figure:
+    """On a log scale of y, whose range Plotly has in logarithms already."""
+    y_axis = figure["layout"]["yaxis"]
+    if y_axis.get("type") != "log":
+        return figure
+    traces = [trace | {"y": [log10(y) for y in trace["y"]]} for trace in figure["data"]]
+    low, high = y_axis["range"]
+    powers = range(floor(low), ceil(high), ceil((high - low) / MOST_DECADES))
+    levels = [factor * 10.0**power for power in powers for factor in ((1, 3) if high - low < FEW_DECADES else (1,))]
+    labels = {log10(level): format_number(level) for level in levels if low <= log10(level) <= high}
+    return {"data": traces, "layout": figure["layout"] | {"yaxis": y_axis | {"labels": labels}}}
 
 
 def _multiples(step: float, within: Range) -> list[float]:

@@ -1,5 +1,6 @@
 """Who issued a document, when, and with what standing."""
 
+from collections.abc import Mapping
 from datetime import datetime
 
 from ptportal.documents.base import rich
@@ -7,7 +8,7 @@ from ptportal.documents.base.document import Document, Frame
 from ptportal.documents.base.tables import shorten
 from ptportal.documents.view import View
 from ptportal.documents.wording import day, period
-from ptportal.text.model import words
+from ptportal.text.model import Text, words
 
 PEOPLE = {"authors": "Authors", "editor": "Edited by", "reviewer": "Reviewed by", "approver": "Approved by"}
 CAUTIONS = {
@@ -57,7 +58,10 @@ def issue_facts(view: View) -> list[tuple[str, str]]:
 
 
 def people(view: View) -> list[tuple[str, str]]:
-    texts = view.content["narrative"]
+    return named_people(view.content["narrative"])
+
+
+def named_people(texts: Mapping[str, Text]) -> list[tuple[str, str]]:
     return [(label, words(block["spans"])) for key, label in PEOPLE.items() for block in texts.get(key, ())]
 
 

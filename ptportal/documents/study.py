@@ -1,112 +1,110 @@
-"""The summary of a field trial."""
+"""The report of a field trial, from its title page to its last annex."""
 
+from collections.abc import Mapping, Sequence
 from datetime import datetime
-from typing import TypedDict
+from typing import NamedTuple
 
+from ptportal.documents.base import rich
 from ptportal.documents.base.document import Document, Frame
-from ptportal.documents.base.tables import Column, shorten
+from ptportal.documents.base.tables import shorten
 from ptportal.documents.content import ProviderDetails
-from ptportal.documents.study_plots import draw
-from ptportal.documents.wording import day
+from ptportal.documents.identity import named_people
+from ptportal.documents.study_parts import print_chart, print_table
+from ptportal.documents.wording import day, period
 from ptportal.pipeline.studies.results import StudyResult
-from ptportal.quantities.names import formula
-from ptportal.sections.studies import ResultTable, Section, sections
+from ptportal.sections.studies import Section, measurands_of
+from ptportal.sections.studies.chapters import chapters_of, standard_outline
+from ptportal.sections.studies.common import at_sites
+from ptportal.sections.studies.readings import typeset
+from ptportal.text.manuscript import OutlineEntry
+from ptportal.text.model import Text
 
-# The points behind the charts, and one line for each corrected value, are left to the downloads.
-_LEFT_OUT = ("daily", "pairs", "corrected", "function", "uncertainty")
-_MOST_ROWS = 500
-_WIDEST_CELL = 48  # in letters; a longer cell is a sentence, and wraps
-_CELL_MARGIN = 3  # in letters
+KIND = "Field trial report"
+NO_PROVIDER = ProviderDetails(name="", address="", contact="", accreditation="", logo=None)
 
 
-class AboutStudy(TypedDict):
-    """What the summary says beside the result."""
+class AboutStudy(NamedTuple):
+    """What the report says beside the result."""
 
     name: str
-    description: str
-    simulated: bool
-    provider: ProviderDetails
-    number: int  # of the evaluation
+    printed_at: datetime  # in the provider's time zone
     software_version: str
-    created_at: str  # ISO 8601, in the provider's time zone
+    description: str = ""
+    simulated: bool = False
+    provider: ProviderDetails = NO_PROVIDER
+    evaluation: str = ""  # such as "Evaluation 2, edition 3"
+    texts: Mapping[str, Text] = {}  # the organiser's, by their parts' keys
+    outline: Sequence[OutlineEntry] = ()  # without one, the standard
 
 
-def study_summary(about: AboutStudy, result: StudyResult) -> bytes:
-    """PDF/A. The same evaluation gives the same bytes."""
-    doc = _start(about, result)
-    measurand = None
-    doc.chapter("Overview")
-    for section in sections(result):
-        if section.measurand and section.measurand != measurand:
-            measurand = section.measurand
-            doc.chapter(formula(measurand))
-        _section(doc, section)
-    doc.end("End of the summary")
-    return doc.pdf(datetime.fromisoformat(about["created_at"]))
+def study_report(about: AboutStudy, result: StudyResult) -> bytes:
+    """PDF/A. The same input gives the same bytes."""
+    result = typeset(result)
+    doc = _title_page(about, result)
+    doc.new_page()
+    doc.add("contents")
+    doc.new_page()
+    chapters = {chapter.key: chapter for chapter in chapters_of(result["design"])}
+    for entry in about.outline or standard_outline(result["design"]).values():
+        if entry["printed"]:
+            sections = chapters[entry["key"]].sections(result) if entry["key"] in chapters else []
+            _chapter(doc, entry, about.texts.get(entry["key"], []), sections)
+    doc.end("End of report", f"Printed with ptportal {about.software_version}.")
+    return doc.pdf(about.printed_at.replace(microsecond=0))
 
 
-def _start(about: AboutStudy, result: StudyResult) -> Document:
-    provider, date = about["provider"], day(about["created_at"])
-    footer = f"Study summary · Evaluation {about['number']} · {date}"
-    if about["simulated"]:
-        footer += " · Simulated data"
+def _title_page(about: AboutStudy, result: StudyResult) -> Document:
+    provider, date = about.provider, day(about.printed_at.isoformat())
+    footer = filter(None, (KIND, about.evaluation, date, "Simulated data" if about.simulated else ""))
     frame = Frame(
-        title=f"Study summary: {about['name']}",
+        title=f"{KIND}: {about.name}",
         author=provider["name"],
-        header=shorten(about["name"], 60),
+        header=shorten(about.name, 60),
         issuer=shorten(provider["name"], 60),
-        footer=footer,
+        footer=" · ".join(footer),
     )
     doc = Document(frame, logo=provider["logo"])
-    doc.masthead(provider["name"], "Study summary", about["name"], result["title"], size=2, space=0)
-    if about["simulated"]:
+    days = [each["day"] for each in at_sites(result["measurands"], "daily")]
+    sampled = period(min(days, default=None), max(days, default=None))
+    doc.masthead(provider["name"], KIND, about.name, sampled, size=2.6, space=11)
+    if about.simulated:
         doc.notice("The data of this study are simulated. They describe no real method or laboratory.", warning=True)
+    doc.prose(about.description)
     doc.facts(
         [
-            ("Evaluation", f"{about['number']}, of {date}"),
-            ("Measurands", ", ".join(dict.fromkeys(formula(each["measurand"]) for each in result["measurands"]))),
-            ("Laboratories", ", ".join(result["labs"])),
+            ("Design", result["title"]),
+            ("Measurands", ", ".join(measurands_of(result))),
+            *named_people(about.texts),
+            ("Version", about.evaluation),
+            ("Date", date),
             ("Provider", "\n".join(filter(None, (provider["name"], provider["address"])))),
             ("Contact", provider["contact"]),
             ("Accreditation", provider["accreditation"]),
-            ("Software", f"ptportal {about['software_version']}"),
         ]
     )
-    doc.prose(about["description"])
+    doc.fit_on_one_page(10.5)
     return doc
 
 
-def _section(doc: Document, section: Section) -> None:
-    doc.section(section.title, listed=False)
-    doc.text(section.text, leads=bool(section.tables))
-    if any(table.key == "corrected" for table in section.tables):
-        doc.text("The table of blank corrections gives what was subtracted; the study's downloads list each value.")
-    suffix = f": {formula(section.measurand)}" if section.measurand else ""
-    for table in section.tables:
-        if table.key not in _LEFT_OUT:
-            _table(doc, table, suffix)
-    for figure in section.figures:
-        title, plots, key = draw(figure)
-        doc.figure(title + suffix, plots, key=key)
-
-
-def _table(doc: Document, table: ResultTable, suffix: str) -> None:
-    shown = table.shown[:_MOST_ROWS]
-    columns: list[Column] = []
-    cells: list[list[str]] = []
-    for position, title in enumerate(table.header):
-        texts = [row[position] for row in shown]
-        if table.fields[position] == "measurand":
-            texts = [formula(text) for text in texts]
-        numeric = position in table.numeric
-        if not numeric and position - 1 in table.numeric:  # or the words would touch the numbers
-            columns.append(Column("", 1))
-            cells.append([""] * len(shown))
-        # A title may wrap between its words; a cell wraps only if it is a sentence.
-        letters = max(*map(len, title.split()), *(min(len(text), _WIDEST_CELL) for text in texts))
-        columns.append(Column(title.replace(" (", "\n("), letters + _CELL_MARGIN, "right" if numeric else "left"))
-        cells.append(texts)
-    rows = list(zip(*cells, strict=True))
-    more = len(table.shown) - len(rows)
-    note = f"The study's downloads have the other {more:,} rows." if more else ""
-    doc.table(table.title + suffix, columns, rows, note=note, dense=True)
+def _chapter(doc: Document, entry: OutlineEntry, text: Text, sections: Sequence[Section]) -> None:
+    """The organiser's words lead. Nothing is printed where there are neither words nor results."""
+    if not text and not sections:
+        return
+    doc.begin(entry["key"])
+    if entry["kind"] == "annex":
+        doc.annex(entry["title"])
+    else:
+        doc.chapter(entry["title"], numbered=entry["kind"] == "chapter")
+    rich.write(doc, text, as_sections=True)
+    for section in sections:
+        if len(sections) > 1:
+            doc.section(section.title)
+        tables = [table for table in section.tables if table.use == "report"]
+        doc.text(section.text, leads=bool(tables))
+        doc.bullets(section.points)
+        for table in tables:
+            print_table(doc, table)
+        for chart in section.charts:
+            print_chart(doc, chart)
+    if entry["key"] == "conclusions":  # a page that can be handed on by itself
+        doc.new_page()

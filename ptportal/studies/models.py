@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import Self
 
 from django.db import models
-from django.http import FileResponse
+from django.http import FileResponse, Http404
 from django.utils import timezone
 
 from ptportal.accounts.models import Lab, User
@@ -14,6 +14,7 @@ from ptportal.core.stored import JsonOf
 from ptportal.pipeline.studies.results import StudyResult
 from ptportal.plans.studies import StudyPlan, read_study_plan
 from ptportal.tables.readers.designs import DESIGNS, TABLES, StudyRow
+from ptportal.text.manuscript import OutlineEntry
 
 
 class StudyQuerySet(models.QuerySet):
@@ -113,7 +114,7 @@ class StudyEvaluation(Snapshot):
     study = models.ForeignKey(Study, models.PROTECT, related_name="evaluations")
     submissions: JsonOf[list[int]] = models.JSONField()  # ids
     result: JsonOf[StudyResult] = models.JSONField()  # as `ptportal study` prints it
-    file = models.FileField()  # the PDF summary
+    file = models.FileField()  # the first edition of its report
     sha256 = models.CharField(max_length=64)
 
     objects = StudyEvaluationQuerySet.as_manager()  # type: ignore[misc]
@@ -126,5 +127,39 @@ class StudyEvaluation(Snapshot):
     def is_outdated(self) -> bool:
         return self.revision != self.study.revision
 
-    def download(self) -> FileResponse:
-        return as_download(fetch(self.file), f"{self.study.slug}-{self.number}.pdf", "application/pdf")
+    def download(self, edition: str | None = None) -> FileResponse:
+        """The newest edition of its report, unless one is named."""
+        files = {"1": self.file} | {str(each.edition): each.file for each in self.reports.all()}
+        if edition and edition not in files:
+            raise Http404
+        file = files[edition or str(len(files))]
+        return as_download(fetch(file), f"{self.study.slug}-{self.number}.pdf", "application/pdf")
+
+
+class StudyText(models.Model):
+    """What the organiser has written and chosen for a study's report."""
+
+    study = models.OneToOneField(Study, models.CASCADE, related_name="text")
+    texts: JsonOf[dict[str, str]] = models.JSONField(default=dict)  # by their parts' keys
+    outline: JsonOf[list[OutlineEntry]] = models.JSONField(default=list)
+    updated_at = models.DateTimeField(auto_now=True)
+
+    def __str__(self) -> str:
+        return f"text of {self.study}"
+
+
+class StudyReport(Immutable):
+    """A later edition of an evaluation's report, with the text as it then stood."""
+
+    evaluation = models.ForeignKey(StudyEvaluation, models.PROTECT, related_name="reports")
+    edition = models.PositiveIntegerField()  # from 2
+    file = models.FileField()
+    sha256 = models.CharField(max_length=64)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-edition"]
+        constraints = [models.UniqueConstraint(fields=["evaluation", "edition"], name="study_report_unique")]
+
+    def __str__(self) -> str:
+        return f"{self.evaluation}, edition {self.edition}"

@@ -2,29 +2,22 @@
 
 import json
 import random
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
 
 import ptportal
 from ptportal.cli import main
-from ptportal.documents.study import study_summary
-from ptportal.documents.study_plots import draw
+from ptportal.documents.study import AboutStudy, study_report
+from ptportal.documents.study_parts import draw
 from ptportal.pipeline.studies.evaluation import evaluate_study
 from ptportal.plans.studies import checked_study_plan
 from ptportal.sections.studies import sections
 from ptportal.tables.readers.designs import DESIGNS
 
 DEMO = Path(ptportal.__file__).parent / "demo" / "studies"
-ABOUT = {
-    "name": "A #trial <b>",
-    "description": "",
-    "simulated": True,
-    "provider": {"name": "Provider", "address": "", "contact": "", "accreditation": "", "logo": None},
-    "number": 1,
-    "created_at": "2026-01-02T10:00:00+00:00",
-    "software_version": "1.0",
-}
+ABOUT = AboutStudy("A #trial <b>", datetime(2026, 1, 2, 10, tzinfo=UTC), "1.0", simulated=True)
 
 
 def trial(design, rng, sites=2, days=5, labs=3, samplers=2, value=None, kept=1.0):
@@ -55,15 +48,17 @@ def trial(design, rng, sites=2, days=5, labs=3, samplers=2, value=None, kept=1.0
 @pytest.mark.parametrize("design", DESIGNS)
 def test_every_chart_is_there_and_escaped(design):
     result = trial(design, random.Random(0))
-    figures = [figure for section in sections(result) if section.tables for figure in section.figures]
-    titles = " ".join(figure["layout"]["title"]["text"] for figure in figures)
+    found = sections(result)
+    assert all(section.tables for section in found if section.charts)
+    charts = [chart for section in found for chart in section.charts]
+    figures, titles = [chart.panels for chart in charts], " ".join(chart.title for chart in charts)
     wanted = ["Daily concentrations by site", "Uncertainty against concentration"]
     wanted += ["by lab", "by sampler", "Uncertainty by site"] if design == "shared-filter" else ["T1 ag", "F1 ag"]
     assert [title for title in wanted if title not in titles] == []
     assert "<b>" not in json.dumps(figures)
-    pdf = study_summary(ABOUT, result)
+    pdf = study_report(ABOUT, result)
     assert b"pdfaid" in pdf
-    assert pdf == study_summary(ABOUT, json.loads(json.dumps(result)))
+    assert pdf == study_report(ABOUT, json.loads(json.dumps(result)))
 
 
 @pytest.mark.parametrize("design", DESIGNS)
@@ -82,14 +77,15 @@ def test_sparse_and_odd_data_give_figures_or_reasons(design):
         keys = [(section.measurand, table.key) for section in found for table in section.tables]
         assert len(keys) == len(set(keys))
         for section in found:
-            json.dumps([plot.data() for figure in section.figures for plot in draw(figure)[1]], allow_nan=False)
+            panels = [panel for chart in section.charts for panel in chart.panels]
+            json.dumps([panels, [draw(panel, 2).data() for panel in panels]], allow_nan=False)
 
 
 @pytest.mark.parametrize("design", DESIGNS)
 def test_a_study_without_tables(design):
     result = evaluate_study(checked_study_plan("plan", {"design": design}), {})
     assert (result["measurands"], result["notes"]) == ([], ["There are no measurements."])
-    assert study_summary(ABOUT, result).startswith(b"%PDF")
+    assert study_report(ABOUT, result).startswith(b"%PDF")
 
 
 def command(design, *tables):

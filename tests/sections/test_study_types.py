@@ -10,7 +10,7 @@ from typing import Literal, Union, get_args, get_origin, get_type_hints, is_type
 import pytest
 
 import ptportal
-from ptportal.documents.study import study_summary
+from ptportal.documents.study import study_report
 from ptportal.pipeline.studies.evaluation import evaluate_study
 from ptportal.pipeline.studies.gathering import gather
 from ptportal.pipeline.studies.remarks import GatheredRow, Remarks
@@ -164,4 +164,4 @@ def test_a_result_without_codes_shows_and_prints_the_same(design):
     assert released != result
     assert set(misfits(released, RESULTS[design])) == set()
     assert sections(released) == sections(result)
-    assert study_summary(ABOUT, released) == study_summary(ABOUT, result)
+    assert study_report(ABOUT, released) == study_report(ABOUT, result)

@@ -72,6 +72,8 @@ EXPECTED = {
     **always(ROUND, "study study_template api:study api:study_submissions api:study_evaluations"),
     **always(OWNER, "study_file"),
     **always(ORGANISER, "study_new study_settings study_plan study_details study_evaluate"),
+    **always(ORGANISER, "study_text study_preview study_sections"),
+    **always(ORGANISER, "api:study_text api:study_preview api:study_sections api:study_print"),
     **always(ORGANISER, "study_evaluation study_summary api:study_result api:study_summary"),
     **always(SIGNED_IN, "api:labs"),
     **always(ROUND, "api:registrations api:participations api:cases api:documents api:summaries"),
@@ -99,6 +101,7 @@ NEED_A_FACTOR = {
 NO_GET = {"round_state", "round_import", "upload_new", "evaluate", "report_action", "study_evaluate"}
 NO_GET |= {"api:past_rounds", "api:arrival", "api:accept"}
 NO_GET |= {"report_preview", "picture_new", "api:preview", "api:logo"}
+NO_GET |= {"study_preview", "api:study_preview", "api:study_print"}
 NO_GET |= {"api:logger"}
 NO_GET |= BUDGET_POSTS
 NO_GET |= {

@@ -64,23 +64,33 @@
   let inset = (x: padding, y: if it.size > 8 { 3.7pt } else { it.size / 7.5 * 2.9pt })
   let across(body, ..inset) = table.cell(colspan: count, align: left, stroke: none, inset: inset.named(), body)
   let first = if title == none { 0 } else { 1 }
+  let groups = it.columns.filter(column => "group" in column)
+  let heads = if groups.len() > 0 { 2 } else { 1 }
   let heights = it.one_line.map(fixed => if fixed { cap-height + 2 * inset.y } else { auto })
   table(
     columns: it.columns.map(column => column.width * 100%),
-    rows: (auto,) * (first + 1) + heights + (auto,),
+    rows: (auto,) * (first + heads) + heights + (auto,),
     align: it.columns.map(column => sides.at(column.align) + horizon),
     inset: 0pt,
     stroke: (x: none, top: none, bottom: 0.3pt + rule),
     ..it.columns.enumerate().filter(((_, column)) => "ruled" in column).map(((x, _)) => table.vline(
-      x: x, start: first, end: first + 1 + heights.len(), stroke: 0.5pt + navy,
+      x: x, start: first, end: first + heads + heights.len(), stroke: 0.5pt + if heads > 1 { rule } else { navy },
     )),
     table.header(
       ..if title != none { (across(title, bottom: 6pt),) },
+      ..groups.map(column => table.cell(
+        colspan: column.span,
+        inset: (..inset, bottom: 0pt),
+        fill: pale,
+        align: center + bottom,
+        stroke: (top: 0.5pt + navy, bottom: none),
+        text(weight: "semibold", fill: navy, column.group),
+      )),
       ..it.columns.map(column => table.cell(
         inset: inset,
         fill: pale,
         align: sides.at(column.align) + bottom,
-        stroke: (y: 0.5pt + navy),
+        stroke: (top: if heads == 1 { 0.5pt + navy }, bottom: 0.5pt + navy),
         text(weight: "semibold", fill: navy, symbols(column.title)),
       )),
     ),

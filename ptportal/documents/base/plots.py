@@ -11,6 +11,7 @@ from scoring.display import TYPED_DIGITS, format_number
 
 WIDTH = 480
 LETTER = 3.5  # the width of a tick label's letter, about
+REMARK_HEIGHT = 8
 Point = tuple[float, float]
 Range = tuple[float, float]
 Step = tuple[bool, float, float]  # whether the pen is down on its way there, and where to
@@ -80,18 +81,24 @@ class Plot:
         width: float = WIDTH,
         height: float = 110,
         x_title: str = "",
-        y_ticks: Sequence[float] | None = None,
+        y_ticks: Sequence[float] | Mapping[float, str] | None = None,
         x_labels: Mapping[float, str] | None = None,
+        remarks: Sequence[str] = (),  # lines under the title
     ) -> None:
         """`x` is a range as a tuple, or a list of names that stand at 0, 1, 2 … A range may have `x_labels`."""
         self.width, self.y = width, y
-        self.left, self.right, self.top, self.bottom = 28.0, width - 6, 14.0, 14 + height
+        self.left, self.right, self.top = 28.0, width - 6, 14.0 + REMARK_HEIGHT * len(remarks)
+        self.bottom = self.top + height
         self.x: Range = x if isinstance(x, tuple) else (-0.6, len(x) - 0.4)
         self._paths: dict[Style, list[Step]] = defaultdict(list)
         self._texts: list[Lettering] = []
         levels = {value: format_number(value, TYPED_DIGITS) for value in (ticks(*y) if y_ticks is None else y_ticks)}
+        if isinstance(y_ticks, Mapping):
+            levels = dict(y_ticks)
         self.left = max(self.left, 6 + LETTER * max(map(len, levels.values()))) if levels else 10.0
         self.write(self.left, 6, shorten(title, int((self.right - self.left) / 3.7)), "left", size=7.5, bold=True)
+        for line, remark in enumerate(remarks, 1):
+            self.write(self.left, 6 + line * REMARK_HEIGHT, shorten(remark, int((width - self.left) / 2.7)), "left")
         for value, label in levels.items():
             self.level(value, Style(GRID, 0.3))
             self.write(self.left - 3, self.at(0, value)[1], label, "right")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 from math import ceil, inf
 from string import ascii_lowercase, ascii_uppercase, digits
 from typing import NamedTuple, TypedDict, TypeVar
@@ -30,6 +30,7 @@ class Column(NamedTuple):
     width: float = 1  # a weight
     align: str = "right"
     is_ruled_off: bool = False  # from the column before it
+    group: str = ""  # a heading over it, which its neighbours may share
 
 
 class Cell(NamedTuple):
@@ -102,7 +103,7 @@ def folded_to_fit(columns: Sequence[Column], rows: Sequence[Cells], ems: float) 
     fitted = []
     for at, column in enumerate(columns):
         texts = [column.title, *(cell if isinstance(cell := row[at], str) else cell.text for row in rows)]
-        fitted.append(column._replace(width=min(max(map(_greatest_width, texts)), WIDEST_FITTED) + PADDING))
+        fitted.append(column._replace(width=min(max(map(greatest_width, texts)), WIDEST_FITTED) + PADDING))
     fitted[0] = fitted[0]._replace(is_ruled_off=True)
     parts = int(ems // sum(column.width for column in fitted))
     return abreast(fitted, rows, min(max(parts, 1), MOST_ABREAST), gap=0)
@@ -155,6 +156,12 @@ def table_data(columns: Sequence[Column], rows: Sequence[Cells | Band], letters:
     for head, column in zip(heads[1:], columns[1:], strict=True):
         if column.is_ruled_off:
             head["ruled"] = True
+    at = 0
+    for group, own in groupby(columns, key=lambda column: column.group):
+        count = len(list(own))
+        if any(column.group for column in columns):
+            heads[at] |= {"group": breakable(group, sum(room[at : at + count])), "span": count}
+        at += count
     widths = [ems * column.width / total for column in columns]
     return {"columns": heads, "cells": cells, "one_line": [_has_one_line(row, widths) for row in rows]}
 
@@ -165,12 +172,12 @@ def _has_one_line(row: Cells | Band, widths: Sequence[float]) -> bool:
     at = 0
     for cell in row:
         text, span = (cell, 1) if isinstance(cell, str) else (cell.text, cell.span)
-        if _greatest_width(text) + PADDING > sum(widths[at : at + span]):
+        if greatest_width(text) + PADDING > sum(widths[at : at + span]):
             return False
         at += span
     return True
 
 
 @lru_cache(maxsize=4096)
-def _greatest_width(text: str) -> float:
+def greatest_width(text: str) -> float:
     return sum(LETTER_WIDTHS.get(letter, inf if letter.isspace() else WIDEST_LETTER) for letter in text)

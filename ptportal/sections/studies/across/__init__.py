@@ -1,0 +1,1 @@
+"""The sections that have all measurands side by side, as the reports of field trials do."""
