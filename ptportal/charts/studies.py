@@ -87,6 +87,8 @@ def bars(groups: Mapping[str, Sequence[Bar]]) -> list[Figure]:
     """Expanded uncertainties: a panel for each group, and one scale for all."""
     every = [bar for own in groups.values() for bar in own]
     demands = [100 * bar.required for bar in every if bar.required]
+    if len(every) < 2 and not demands:  # there is nothing to compare
+        return []
     scale = scale_for((100 * bar.expanded for bar in every if bar.expanded is not None), also=demands)
     panels = []
     for title, own in groups.items():
@@ -123,7 +125,8 @@ def boxes(title: str, groups: Mapping[str, Deviations]) -> list[Figure]:
         for at, (name, group) in enumerate(groups.items())
         for end in (group["minimum"], group["maximum"])
     ]
-    scale = scale_for(end.y for end in ends)
+    hinges = [100 * hinge for group in groups.values() for hinge in (group["q1"], group["q3"])]
+    scale = scale_for([*(end.y for end in ends), *hinges])
     trace = {
         "lowerfence": [scale.clip(100 * group["minimum"]) for group in groups.values()],
         "q1": [scale.clip(100 * group["q1"]) for group in groups.values()],
@@ -173,7 +176,7 @@ def to_limit_value(title: str, found: ParallelSamplersFigures, unit: str | None)
         for site in found["sites"]
         if (mean := site["mean"]) is not None and (u := site["standard_uncertainty"]) is not None
     ]
-    if not spots:
+    if len(spots) < 2:
         return []
     limit, at_limit = found["limit_value"] or 0.0, found["standard_at_limit"]
     allowed = limit * (found["required_uncertainty"] or 0.0) / found["coverage_factor"]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ptportal.charts.labels import show_amount
 from ptportal.charts.scales import MOST_STRAYS, STRAY_SHARE, Window
-from ptportal.charts.style import BLUE, INK, MUTED, RED, Figure, Trace, axis, figure, plain
+from ptportal.charts.style import BLUE, INK, MUTED, PRINT_TEXT, RED, Figure, Trace, axis, figure, plain
 
 HEIGHT = 320
 # Colour and shape change together. Seven colours and four shapes give 28 pairs.
@@ -108,6 +108,7 @@ def arrowheads(spots: Sequence[Spot], y: Window, x: Window | None = None) -> lis
     return [
         _markers(BEYOND, [edge for edge, _ in own], Look(RED, f"triangle-{way}"), 9)
         | {"mode": "markers+text", "text": [show_amount(value) for _, value in own], "textposition": inwards}
+        | {"meta": PRINT_TEXT}
         for (way, inwards), own in by_way.items()
     ]
 

@@ -13,6 +13,7 @@ Shape = dict[str, Any]
 
 INK, MUTED, GRID, BLUE, RED = "#1f2937", "#6b7280", "#e5e7eb", "#1d5a9e", "#b3261e"
 PALE_BLUE, PALE_AMBER = "#dbe7f5", "#fcc878"
+PRINT_TEXT = "print text"  # as a trace's meta: paper too shows the values beside its marks
 LONGEST_TICK = 24  # letters; a longer name would take the room of the plot
 
 

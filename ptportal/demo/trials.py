@@ -2,8 +2,9 @@ from pathlib import Path
 
 from ptportal.accounts.models import User
 from ptportal.core import jobs
+from ptportal.demo.trial_texts import TEXTS
 from ptportal.plans.studies import read_study_plan
-from ptportal.studies import services
+from ptportal.studies import services, writing
 from ptportal.tables.model import File
 from ptportal.tables.readers.designs import DESIGNS, TABLES
 
@@ -19,4 +20,5 @@ def load_studies(organiser: User) -> None:
         for kind in TABLES[design]:
             if (path := folder / f"{kind}.csv").exists():
                 services.submit(organiser, study, kind, File(path.name, path.read_bytes()))
+        writing.save_texts(organiser, study, TEXTS[design])
         jobs.run_now(services.request_evaluation(organiser, study))

@@ -11,7 +11,7 @@ from datetime import date
 from html import unescape
 from math import ceil, floor, log10
 
-from ptportal.charts.style import Figure, Shape, Trace
+from ptportal.charts.style import PRINT_TEXT, Figure, Shape, Trace
 from ptportal.documents.base.plots import WIDTH, Plot, Point, Range, Style, padded
 from ptportal.documents.base.symbols import letter, stamp
 from ptportal.documents.base.tables import Key, shorten
@@ -210,6 +210,11 @@ def _scatter(plot: Plot, trace: Trace) -> None:
         marker = trace["marker"]
         for point in _thinned(plot, points):
             stamp(plot, point, marker["symbol"], marker["color"], marker["size"] * RADIUS_SCALE)
+    if trace.get("meta") == PRINT_TEXT:
+        for point, text in zip(points, trace["text"], strict=True):
+            x, y = plot.at(*point)
+            is_on_the_right = x > (plot.left + plot.right) / 2
+            plot.write(x + (-4 if is_on_the_right else 4), y + 3, text, "right" if is_on_the_right else "left")
 
 
 def _bars(plot: Plot, trace: Trace, tops: dict[float, float]) -> None:

@@ -14,6 +14,7 @@ from ptportal.sections.studies import ResultTable
 
 MOST_ROWS, FEW_ROWS = 500, 14
 ROWS_UNDER_A_BAND = 4  # on average, at least
+MOST_STRETCH = 2  # or a narrow table's numbers would stand far from their names
 WIDEST_CELL = 20  # ems; a longer cell is a sentence, and wraps
 HEIGHTS = {1: 110, 2: 105, 3: 100, 4: 85}  # of a plot, in points, by how many stand in a row
 
@@ -52,7 +53,11 @@ def print_table(doc: Document, table: ResultTable) -> None:
             rows += [["" if n and at == 0 and table.lead > 1 else row[at] for at in part] for n, row in enumerate(own)]
         caption = f"{table.title} (part {number} of {len(parts)})" if len(parts) > 1 else table.title
         is_dense = len(parts) > 1 or len(shown) > FEW_ROWS or _width(columns, part) > WIDTH / TABLE_SIZE
-        doc.table(caption, [columns[at] for at in part], rows, note=note if part is parts[-1] else "", dense=is_dense)
+        printed = [columns[at] for at in part]
+        if (spare := WIDTH / TABLE_SIZE / MOST_STRETCH - _width(columns, part)) > 0:
+            printed.append(Column("", spare))
+            rows = [row if isinstance(row, Band) else [*row, ""] for row in rows]
+        doc.table(caption, printed, rows, note=note if part is parts[-1] else "", dense=is_dense)
 
 
 def _column(table: ResultTable, at: int, shown: Sequence[Sequence[str]]) -> Column:

@@ -18,10 +18,12 @@ def test_a_study_is_created_filled_and_read(new_page, clean_environment):
     page.get_by_role("button", name="Upload").first.click()
     sees(page, "3,816 rows received")
     press(page, "Evaluate")
-    expect(page.get_by_role("row").filter(has_text="Na").first).to_contain_text("16.5")  # combined, from expected.json
+    expect(page.get_by_role("row").filter(has_text="Na").first).to_contain_text(
+        "33.0"
+    )  # twice the combined, from expected.json
     follow(page, "NH₄")
     charts_drawn(page)
     assert page.locator(".js-plotly-plot").count() >= 4
     with page.expect_download() as download:
-        follow(page, "Summary (PDF)")
+        follow(page, "Report (PDF)")
     assert download.value.path().read_bytes().startswith(b"%PDF")

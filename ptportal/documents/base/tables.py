@@ -22,6 +22,7 @@ LETTER_WIDTHS = {
     **dict.fromkeys(digits + "−–+<>±†‡", 0.52),
     **dict.fromkeys(" \xa0.,;:", 0.28),
     **dict.fromkeys("[]()-/", 0.36),
+    **dict.fromkeys("µ²³⁺⁻₀₁₂₃₄₅₆₇₈₉", 0.61),
 }
 
 

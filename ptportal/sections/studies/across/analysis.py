@@ -147,6 +147,7 @@ def recovery(result: ParallelSamplersResult) -> list[Section]:
             [TECHNIQUE, LAB],
             "measurand",
             figures,
+            order=order,
         )
     return filled(Section(None, "Recovery", RECOVERY_RULE, tables))
 

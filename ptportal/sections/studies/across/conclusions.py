@@ -6,7 +6,6 @@ from ptportal.charts import studies as figures
 from ptportal.charts.labels import show_percent
 from ptportal.charts.study_panels import chart
 from ptportal.pipeline.studies.results import ParallelSamplersResult, SharedFilterResult, StudyResult, Subject
-from ptportal.problems import listed
 from ptportal.sections.studies.common import (
     MEASURAND,
     REQUIRED,
@@ -18,10 +17,10 @@ from ptportal.sections.studies.common import (
     site_names,
     subject,
 )
-from ptportal.sections.studies.parts import Section, amount, cross, given, if_any, percent, sentences, table
+from ptportal.sections.studies.parts import Column, Section, amount, cross, given, if_any, percent, sentences, table
 from scoring.display import format_number
 
-MOST_NAMED = 24
+MOST_NAMED = 4  # measurands, where all are meant
 MOST_WARNINGS = 6  # that a first page has room for; the chapter on uncertainty has them all
 
 
@@ -34,12 +33,10 @@ def sections(result: StudyResult) -> list[Section]:
 def _of_shared_filter(result: SharedFilterResult) -> Section:
     entries, rows = result["measurands"], []
     for entry in entries:
-        at_sites = [site["expanded"] for site in entry["sites"] if site["expanded"] is not None]
         limit = next((each["limit"] for each in entry["detection_limits"] if each["blank"] == "laboratory"), None)
-        rows.append({**entry, "lowest": min(at_sites, default=None), "highest": max(at_sites, default=None)})
-        rows[-1] |= {"limit": limit, "unit": entry["unit"] if limit is not None else None}
+        rows.append(_with_sites(entry) | {"limit": limit, "unit": entry["unit"] if limit is not None else None})
     columns = [MEASURAND, if_any(VERDICT), percent("expanded", "Expanded uncertainty"), if_any(REQUIRED)]
-    columns += [percent("lowest", "At the best site"), percent("highest", "At the worst site")]
+    columns += _of_sites(result)
     columns += [if_any(amount("limit", "Detection limit")), UNIT]
     bars = [figures.Bar(each["measurand"], each["expanded"], each.get("required_uncertainty")) for each in entries]
     what = "The expanded uncertainty of a single result"
@@ -56,6 +53,9 @@ def _of_shared_filter(result: SharedFilterResult) -> Section:
 def _of_parallel_samplers(result: ParallelSamplersResult) -> Section:
     entries, what = result["measurands"], "The expanded uncertainty at the limit value"
     shown = [percent("expanded_at_limit", "Expanded"), if_any(VERDICT)]
+    rows = [_with_sites(entry) | {"unit": entry["unit"] if entry["limit_value"] else None} for entry in entries]
+    if all(entry["expanded_at_limit"] is None for entry in entries):
+        shown = [percent("expanded_at_limit", "At the limit value"), *_of_sites(result)]
     demands = [if_any(given("limit_value", "Limit value")), UNIT, if_any(REQUIRED)]
     bars = {
         own[0]["technique"] or "All measurands": [
@@ -67,11 +67,20 @@ def _of_parallel_samplers(result: ParallelSamplersResult) -> Section:
     doubts = warnings(result)
     if len(doubts) > MOST_WARNINGS:
         doubts = [f"There are {len(doubts)} warnings about these figures. They stand under “Uncertainty”."]
-    tables = cross(
-        "conclusions", what, entries, [MEASURAND], "technique", shown, after=demands, note=_coverage(entries)
-    )
+    tables = cross("conclusions", what, rows, [MEASURAND], "technique", shown, after=demands, note=_coverage(entries))
     charts = chart(what, figures.bars(bars), across=min(len(bars), 2))
     return Section(None, "Conclusions", _extent(result), tables, charts, points + doubts)
+
+
+def _with_sites(entry: Entry) -> dict[str, object]:
+    shares = [site["expanded"] for site in entry["sites"] if site["expanded"] is not None]
+    return {**entry, "lowest": min(shares, default=None), "highest": max(shares, default=None)}
+
+
+def _of_sites(result: StudyResult) -> list[Column]:
+    if len(site_names(result)) == 1:
+        return [percent("lowest", "At the site")]
+    return [percent("lowest", "At the best site"), percent("highest", "At the worst site")]
 
 
 def warnings(result: ParallelSamplersResult) -> list[str]:
@@ -100,7 +109,10 @@ def _named(some: Sequence[Subject], entries: Sequence[Subject]) -> str:
         else each["measurand"]
         for each in some
     ]
-    return listed(list(dict.fromkeys(names)), MOST_NAMED)
+    *first, last = dict.fromkeys(names)
+    if not others and len(first) >= MOST_NAMED:
+        return f"all {len(first) + 1} measurands"
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def _verdicts(what: str, entries: Sequence[Entry], uncertainties: Sequence[float | None]) -> list[str]:
