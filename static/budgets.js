@@ -15,6 +15,7 @@ function editBudget(form, changed) {
     show(symbol, hasEquation());
     show(relative, hasEquation());
     show(unit, !isRelative);
+    form.querySelector("#id_unit_helptext").textContent = hasEquation() ? "Such as mg/L" : "% if relative";
     form.querySelector("[data-with-equation]").hidden = !hasEquation() || isRelative;
     form.querySelector("[data-with-relative]").hidden = !isRelative;
     form.querySelector("[data-without-equation]").hidden = hasEquation();
@@ -67,9 +68,11 @@ function editBudget(form, changed) {
   equation.addEventListener("input", () => {
     if (!hadEquation && hasEquation() && unit.value.trim() === "%") {
       const hasFigures = [...inputs.querySelectorAll("[name$=_uncertainty], [name$=-half_width]")].some((field) => field.value);
-      if (hasFigures) relative.checked = true;
-      else if (isUnitOffered) unit.value = "";
-      if (hasFigures) for (const row of inputs.children) if (!row.querySelector("[name$=-unit]").value) row.querySelector("[name$=-relative]").checked = true;
+      if (isUnitOffered) unit.value = "";
+      else if (hasFigures) {
+        relative.checked = true;
+        for (const row of inputs.children) row.querySelector("[name$=-relative]").checked ||= !row.querySelector("[name$=-unit]").value;
+      }
     } else if (hadEquation && !hasEquation() && (relative.checked || (isUnitOffered && !unit.value))) unit.value = "%";
     hadEquation = hasEquation();
   });

@@ -48,7 +48,7 @@ class Budget(models.Model):
         return [other for other in Budget.objects.filter(lab=self.lab).defer("result") if self.pk in other.nested_ids]
 
     def printed_in(self) -> list["BudgetReport"]:
-        return [each for each in BudgetReport.objects.filter(lab=self.lab) if self.pk in each.definition["budgets"]]
+        return [each for each in BudgetReport.objects.filter(lab=self.lab) if self.pk in each.budget_ids]
 
 
 class BudgetReport(models.Model):
@@ -66,3 +66,7 @@ class BudgetReport(models.Model):
 
     def __str__(self) -> str:
         return self.title
+
+    @property
+    def budget_ids(self) -> list[int]:
+        return [each for each in self.definition["budgets"] if isinstance(each, int)]

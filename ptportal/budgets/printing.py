@@ -26,7 +26,7 @@ def budget_download(budget: Budget) -> FileResponse:
 
 
 def report_download(report: BudgetReport) -> FileResponse:
-    changes = Budget.objects.filter(pk__in=report.definition["budgets"]).values_list("updated_at", flat=True)
+    changes = Budget.objects.filter(pk__in=report.budget_ids).values_list("updated_at", flat=True)
     with _refusing():
         definition, budgets = reports.evaluate(report.lab, report.definition)
         pdf = report_pdf(definition, budgets, _issue(report.lab, max([report.updated_at, *changes])))

@@ -22,6 +22,7 @@ from scoring.display import format_spread
 
 HEIGHT, MARGIN = 280, 0.06  # pixels; and of a range, on each side
 FINEST = 1e-9  # of a value; an axis over less would have ticks that floats cannot tell apart
+PIXELS_AN_OCCASION, WIDEST = 150, 900
 COLOURS = (BLUE, "#b45309", "#0f766e", "#7c3aed", INK, "#9d174d", MUTED)
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "star")
 
@@ -101,6 +102,7 @@ def calibrations(occasions: Sequence[str], deviations: Mapping[str, Mapping[int,
         yaxis=axis("Deviation (%)", range=_around(every)),
         shapes=[level(0, MUTED)],
         showlegend=True,
+        meta={"minWidth": min(PIXELS_AN_OCCASION * len(occasions), WIDEST)},  # a phone would drop some of their names
     )
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ptportal.charts import budgets as charts
 from ptportal.documents.base import rich
-from ptportal.documents.base.document import Document, Frame
+from ptportal.documents.base.document import DENSE_LETTERS_ACROSS, Document, Frame
 from ptportal.documents.base.plots import WIDTH
 from ptportal.documents.base.tables import Band, Cell, Cells, Column, shorten, words
 from ptportal.documents.figures import draw_plot, legend
@@ -33,6 +33,7 @@ from ptportal.version import VERSION
 MOST_CELLS, MOST_LETTERS, MOST_FIGURES = 25_000, 400_000, 120
 MOST_POINTS = 200  # rows of a table behind an input; the budget's file has them all
 MOST_BARS = 25
+LONGEST_FIGURE, SHORTEST_NAME, CELL_MARGIN = 20, 18, 2  # letters, in the table of inputs
 ROOM_FOR_NAMES = 118  # letters under a chart, across the page
 
 
@@ -188,17 +189,22 @@ class _Writer:
 
     def _inputs(self, budget: Evaluated) -> None:
         result, inputs, shown = budget.result, shown_inputs(budget), shown_result(budget.result)
-        has_values = any(row.value for row in inputs)
-        columns = [Column("No.", 0.5, "left"), words("Input", 2.9), words("Distribution", 1.7)]
-        columns += [Column("Value", 1.6)] if has_values else []
-        columns += [Column("Stated", 1.9), Column("Divisor", 0.9), Column("u", 1.6), Column("ν", 0.6), Column("c", 1.2)]
-        columns += [Column(f"|c| × u\n({result.unit})" if result.unit else "|c| × u", 1.2), Column("Share", 1)]
+        unit = f"\n({result.unit})" if result.unit else ""
+        titles = {"value": "Value"} if any(row.value for row in inputs) else {}
+        titles |= {"stated": "Stated", "divisor": "Divisor", "standard_uncertainty": "u", "degrees_of_freedom": "ν"}
+        titles |= {"sensitivity": "c", "contribution": f"|c| × u{unit}", "share": "Share"}
+        # The figures get the room that they need, and the names what is left.
+        figures = []
+        for field, title in titles.items():
+            longest = max(map(len, [*title.split("\n"), *(getattr(row, field) for row in inputs)]))
+            figures.append(Column(title, min(longest, LONGEST_FIGURE) + CELL_MARGIN))
+        columns = [words("No.", 5), words("Distribution", 14), *figures]
+        left = DENSE_LETTERS_ACROSS - sum(column.width for column in columns)
+        columns.insert(1, words("Input", max(left, SHORTEST_NAME)))
         rows: list[Cells | Band] = []
         for number, row in enumerate(inputs, 1):
             name = f"{row.name} ({row.symbol})" if row.symbol not in ("", row.name) else row.name
-            sizes = [row.stated, row.divisor, row.standard_uncertainty, row.degrees_of_freedom, row.sensitivity]
-            value = [row.value] if has_values else []
-            rows.append([str(number), name, row.distribution, *value, *sizes, row.contribution, row.share])
+            rows.append([str(number), name, row.distribution, *(getattr(row, field) for field in titles)])
 
         def total(label: str, size: str, share: str = "", bold: bool = True) -> Cells:
             return [
@@ -215,7 +221,8 @@ class _Writer:
         rows.append(total(f"Expanded uncertainty U, with k = {shown.coverage_factor}", shown.expanded_uncertainty))
         self._count(cells=len(columns) * len(rows), letters=sum(len(row.note) for row in inputs))
         note = (
-            "u is the stated figure over its divisor; ± is a half-width. ν: degrees of freedom. Share: of the variance."
+            "± marks a half-width. u is the stated figure over its divisor; one in % may be turned into the value's "
+            "unit. ν is its degrees of freedom, and the share is of the variance."
         )
         self.doc.table(f"The budget of {result.name}", columns, rows, note=note, dense=True)
         self._sources(budget)
@@ -236,7 +243,7 @@ class _Writer:
             return
         names = [result.inputs[at].name for at in order]
         if max(map(len, names)) > ROOM_FOR_NAMES / (len(names) + 1):
-            names = [f"No. {at + 1}" for at in order]
+            names = [result.inputs[at].symbol or f"No. {at + 1}" for at in order]
         plot = draw_plot(charts.contributions(result), height=80, names=["Combined", *names])
         self.doc.figure("The contributions to the standard uncertainty", [plot])
 

@@ -174,7 +174,7 @@ class Correlations(Kind):
         if not isinstance(pair["between"], list) or len(pair["between"]) != 2:
             raise ValueError('name two inputs, such as between = ["V", "V0"].')
         names = [_NAME.read(name) for name in pair["between"]]
-        return CorrelationDefinition(between=names, coefficient=_COEFFICIENT.read(pair["coefficient"]))
+        return CorrelationDefinition(between=names, coefficient=COEFFICIENT.read(pair["coefficient"]))
 
 
 class BudgetList(Kind):
@@ -187,7 +187,7 @@ class BudgetList(Kind):
 
 
 _NAME = Text(200)
-_COEFFICIENT = BudgetNumber(least=-1, most=1, complaint="the coefficient must lie between −1 and 1.")
+COEFFICIENT = BudgetNumber(least=-1, most=1, complaint="the coefficient must lie between −1 and 1.")
 _RESPONSE = BudgetNumber(
     least=SMALLEST, complaint='a response must be above zero. For deviations such as −38 %, use "Drift from a table".'
 )

@@ -57,7 +57,7 @@ class CalibrationTable(Typed):
         if width * len(rows) > MAX_CELLS:
             raise ValueError(f"the table may have {MAX_CELLS:,} cells.")
         labels = 2 if _is_long(rows) else 1
-        table = [[_label(cell) for cell in rows[0]], *(_row(row, width, labels) for row in rows[1:])]
+        table: list[Row] = [[_label(cell) for cell in rows[0]], *(_row(row, width, labels) for row in rows[1:])]
         for entry in entries(table):
             if not entry.instrument or not entry.occasion:
                 raise ValueError(

@@ -86,11 +86,9 @@ def list_table(results: Iterable[Result]) -> ExportTable:
 
 
 def main_contributions(result: Result) -> list[str]:
-    """With their shares of the inputs' variances. The largest is always named."""
-    rows = sorted((row for row in result.inputs if row.contribution), key=lambda row: -row.contribution)
-    total = sum((row.contribution / rows[0].contribution) ** 2 for row in rows)
-    shares = [(row.name, (row.contribution / rows[0].contribution) ** 2 / total) for row in rows]
-    main = [pair for pair in shares[:MOST_MAIN] if pair[1] >= MAIN_SHARE] or shares[:1]
+    """With their shares of the variance. The largest is always named."""
+    shares = sorted(((row.name, row.share) for row in result.inputs if row.share), key=lambda pair: -pair[1])
+    main = [(name, share) for name, share in shares[:MOST_MAIN] if share >= MAIN_SHARE] or shares[:1]
     return [f"{name} ({100 * share:.0f}\xa0%)" for name, share in main]
 
 

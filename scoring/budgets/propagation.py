@@ -201,20 +201,24 @@ def _linearised(budget: Budget, terms: list[Term], model: Model) -> tuple[float,
 
 def _check_factors(budget: Budget, terms: list[Term], model: Model) -> None:
     """An input can do without a value only if no value would change the relative coefficients."""
-    # Unlike one another and unlike 1, so that no difference or logarithm vanishes by chance.
-    trial = [
-        term._replace(value=1.1 + at / 997, step=(1.1 + at / 997) / 100) if term.found.value is None else term
-        for at, term in enumerate(terms)
-    ]
-    for at, term in enumerate(terms):
-        if term.found.value is not None:
-            continue
-        moved = term._replace(value=1.3 * trial[at].value, step=1.3 * trial[at].step)
-        before, after = (
-            _linearised(budget, each, model)[1] for each in (trial, [*trial[:at], moved, *trial[at + 1 :]])
-        )
-        if not all(isclose(*pair, rel_tol=ROUNDING, abs_tol=ROUNDING) for pair in zip(before, after, strict=True)):
-            raise BudgetError("This input is not just a factor in the equation, so it needs a value.", "value", at + 1)
+    lacking = [at for at, term in enumerate(terms) if term.found.value is None]
+
+    def slopes(moved: Sequence[int]) -> list[float]:
+        trial = list(terms)
+        for at in lacking:
+            # Unlike one another and unlike 1, so that no difference or logarithm vanishes by chance.
+            value = 1.3 + at / 89 if at in moved else 1.1 + at / 997
+            trial[at] = terms[at]._replace(value=value, step=value / 100)
+        return _linearised(budget, trial, model)[1]
+
+    def matter(moved: Sequence[int]) -> bool:
+        pairs = zip(unmoved, slopes(moved), strict=True)
+        return not all(isclose(*pair, rel_tol=ROUNDING, abs_tol=ROUNDING) for pair in pairs)
+
+    unmoved = slopes([])
+    if matter(lacking):
+        number = 1 + next((at for at in lacking if matter([at])), lacking[0])
+        raise BudgetError("This input is not just a factor in the equation, so it needs a value.", "value", number)
 
 
 def _propagate(budget: Budget, terms: list[Term], model: Model) -> Result:

@@ -102,15 +102,20 @@ class Sampler:
             if kind == "operator":
                 right, left = stack.pop(), stack.pop()
                 if text == "/":
-                    self.mishaps.poles += np.count_nonzero(right * np.sign(right[0]) < 0)
+                    self.mishaps.poles += _across_zero(right)
                 elif text == "^" and right[0] < 0:
-                    self.mishaps.poles += np.count_nonzero(left * np.sign(left[0]) < 0)
+                    self.mishaps.poles += _across_zero(left)
                 stack.append(equation.OPERATORS.get(text, np.power)(left, right))
             elif kind == "function":
                 stack.append(getattr(np, "log" if text == "ln" else text)(stack.pop()))
             else:
                 stack.append(np.array([float(text)]) if kind == "number" else quantities[text])
         return stack[0]
+
+
+def _across_zero(divisors: Draws) -> int:
+    """How many have the other sign than the first."""
+    return int(np.count_nonzero(divisors * np.sign(divisors[0]) < 0))
 
 
 def _root(matrix: Draws) -> Draws:

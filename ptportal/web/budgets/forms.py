@@ -4,12 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django import forms
+from django.utils.text import capfirst
 
 from ptportal.accounts.models import Lab
 from ptportal.budgets.models import Budget
 from ptportal.core.errors import Refused
 from ptportal.plans.budget_keys import (
     BUDGET_KEYS,
+    COEFFICIENT,
     DISTRIBUTIONS,
     INPUT_KEYS,
     CorrelationDefinition,
@@ -122,6 +124,12 @@ class CorrelationForm(forms.Form):
             prefixes = {row[key].value(): row.prefix for key in ("name", "symbol") for row in rows}
             first, second = (prefixes[name] for name in start["between"])
             self.initial = {"first": first, "second": second, "coefficient": start["coefficient"]}
+
+    def clean_coefficient(self) -> float:
+        try:
+            return COEFFICIENT.read(self.cleaned_data["coefficient"])
+        except ValueError as error:
+            raise forms.ValidationError(capfirst(str(error))) from None
 
     def table(self, names: Mapping[str | None, object]) -> dict[str, object]:
         """`names` are the inputs', by their prefixes."""
