@@ -33,7 +33,7 @@ from ptportal.version import VERSION
 MOST_CELLS, MOST_LETTERS, MOST_FIGURES = 25_000, 400_000, 120
 MOST_POINTS = 200  # rows of a table behind an input; the budget's file has them all
 MOST_BARS = 25
-LONGEST_FIGURE, SHORTEST_NAME, CELL_MARGIN = 20, 18, 2  # letters, in the table of inputs
+LONGEST_FIGURE, SHORTEST_NAME, LONGEST_NAME, CELL_MARGIN = 20, 18, 30, 2  # letters, in the table of inputs
 ROOM_FOR_NAMES = 118  # letters under a chart, across the page
 
 
@@ -200,7 +200,7 @@ class _Writer:
             figures.append(Column(title, min(longest, LONGEST_FIGURE) + CELL_MARGIN))
         columns = [words("No.", 5), words("Distribution", 14), *figures]
         left = DENSE_LETTERS_ACROSS - sum(column.width for column in columns)
-        columns.insert(1, words("Input", max(left, SHORTEST_NAME)))
+        columns.insert(1, words("Input", min(max(left, SHORTEST_NAME), LONGEST_NAME)))
         rows: list[Cells | Band] = []
         for number, row in enumerate(inputs, 1):
             name = f"{row.name} ({row.symbol})" if row.symbol not in ("", row.name) else row.name
