@@ -4,12 +4,14 @@ import pytest
 from django.contrib.auth import authenticate
 
 from ptportal.accounts.models import Lab
-from ptportal.accounts.services import add_organiser
+from ptportal.accounts.services import add_organiser, update_provider
 from ptportal.core.models import Mail
 from ptportal.demo import simulated
 from ptportal.demo.load import ORGANISER
+from ptportal.demo.narrative import PROVIDER
 from ptportal.demo.passwords import demo_passwords, give_passwords
 from ptportal.evaluations.scoreboard import Scoreboard
+from ptportal.reports.presentation import layout_of
 from ptportal.schemes.models import Round, Scheme
 
 
@@ -64,6 +66,22 @@ def test_a_demo_gains_both_rounds_once_and_they_show_what_was_planted(portal, ap
     assert sum(row["group"] == "Jaffe" for row in scores.values()) == 12 * 5
     assert scores["clin07", "Creatinine", "5"]["verdict"] == "unsatisfactory"
     assert scores["clin31", "ALT", "1"]["verdict"] is None
+
+
+@pytest.mark.long
+def test_the_comparison_is_final_and_shows_what_was_planted(portal):
+    organiser = add_organiser(None, ORGANISER)
+    update_provider(organiser, **PROVIDER)
+    round = simulated.load_simulated_round(organiser, simulated.GAUGE_BLOCKS)
+    round.refresh_from_db()
+    assert (round.state, layout_of(round)) == ("final", "comparison")
+    scores = scores_of(round)
+    assert {key[:2] for key, row in scores.items() if row["verdict"] == "unsatisfactory"} == {
+        ("gauge3", "Steel"),
+        ("gauge5", "Ceramic"),
+    }
+    assert scores["gauge7", "Steel", "1 mm"]["verdict"] is None
+    assert scores["gauge8", "Ceramic", "50 mm"]["weight"] == 0
 
 
 def test_a_start_that_is_interrupted_leaves_no_part_of_a_round(portal, monkeypatch):
