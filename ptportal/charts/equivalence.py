@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ptportal.charts.bias import LONGEST_LEVEL_NAME, MOST_LABS_NAMED, MOST_LEVEL_NAMES
 from ptportal.charts.labels import with_unit
 from ptportal.charts.marks import HEADROOM, VERDICT_MARKS, Mark, Point, link_of, point_traces
-from ptportal.charts.scales import MOST_REACH, around
+from ptportal.charts.scales import around
 from ptportal.charts.style import BLUE, Figure, Shape, axis, band, figure, level, named_axis
 from ptportal.quantities.units import handy_unit
 from scoring.comparisons.pilot import day_of
@@ -22,6 +22,7 @@ from scoring.results import DEFAULT_COVERAGE_FACTOR
 from scoring.rows import PilotRow, PublicRunRow, ScoreRow
 
 HEIGHT = 320
+MOST_BARS = 15  # times the usual reach of a result with its bar; one beyond that is off the scale
 DATE_TICKS = 4
 DAYS_OF_MARGIN = 3
 STATED_DIGITS = 4  # more than a lab gives of its uncertainty
@@ -59,8 +60,10 @@ class Scale(NamedTuple):
 
 
 def scale_of(run: PublicRunRow) -> Scale:
-    """It suits U(X), or without one the range of the results."""
-    size = run["expanded_uncertainty"] or (run.get("maximum") or 0) - (run.get("minimum") or 0)
+    """It suits U(X). Without one, the range of the results over their Birge ratio is about as large as their U."""
+    size, test = run["expanded_uncertainty"], run.get("consistency")
+    if not size:
+        size = ((run.get("maximum") or 0) - (run.get("minimum") or 0)) / max(test["birge_ratio"] if test else 1, 1)
     return Scale(*handy_unit(run["unit"] or "", size))
 
 
@@ -110,7 +113,7 @@ def degrees_by_run(results: Sequence[tuple[PublicRunRow, ScoreRow]], word: str) 
 def _reach(points: Sequence[Point]) -> float:
     """Holds each point with its bar, unless it would flatten the others."""
     ends = [abs(point.y) + (point.uncertainty or 0) for point in points]
-    most = MOST_REACH * median(ends)
+    most = MOST_BARS * median(ends)
     return HEADROOM * max(end for end in ends if end <= most) or 1
 
 

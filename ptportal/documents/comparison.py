@@ -133,7 +133,7 @@ def _pairs(doc: Document, run: PublicRunRow, scores: Sequence[ScoreRow]) -> None
     table = texts.pair_table(run, scores)
     if not table:
         return
-    first = words(with_unit("Pairs", scale_of(run).unit))
+    first = words(with_unit(f"Pairs, {run['run']}", scale_of(run).unit), 1.6)
     for places in split(list(range(len(table))), PAIRS_ACROSS):
         columns = [first, *(Column(table[place][0], 1.2) for place in places)]
         rows = [[lab, *(_pair(cells[place]) for place in places)] for lab, cells in table]

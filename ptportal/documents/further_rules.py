@@ -65,7 +65,10 @@ def _on_special_results(view: View) -> list[str]:
             "Where the unit begins with log₁₀, the logarithm of each replicate was taken first: x, X, σpt and the "
             "uncertainties are then logarithmic, and replicates are shown as reported."
         )
-    if any(score["excluded"] for score in view.counted):
+    has_exclusions = any(score["excluded"] for score in view.counted)
+    if has_exclusions and view.is_comparison:
+        points.append("A result that the provider put outside the reference is still judged, but has no share in X.")
+    elif has_exclusions:
         points.append(
             "A result that the provider excluded is still scored, but counts in no consensus or precision figure."
         )

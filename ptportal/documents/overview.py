@@ -43,7 +43,7 @@ def overview(doc: Document, view: View) -> None:
         doc.text(on_withheld(view), "The counts and lists by laboratory below leave them out.")
     if any(score["verdict"] for score in view.scores):
         # Of samples, nearly every bar would be all green, and the table says the same.
-        if view.word != "sample" and len(by_lab) <= MOST_LABS_CHARTED:
+        if view.word != "sample" and not view.is_comparison and len(by_lab) <= MOST_LABS_CHARTED:
             charts = [
                 verdict_bars(labels, [Counter(score["verdict"] for score in by_lab[label]) for label in labels])
                 for labels in split(list(by_lab), BARS_IN_A_PLOT)

@@ -64,6 +64,15 @@ def runs_judged_by_uncertainty(plan: Plan, runs: Collection[Key]) -> set[Key]:
     return {key for key, basis in _for_each(plan, runs, "judge_by", "z").items() if basis in BY_UNCERTAINTY}
 
 
+def runs_weighing_labs(plan: Plan, runs: Collection[Key]) -> set[Key]:
+    """Those whose X is a mean of the labs' results, weighted by their uncertainties."""
+    return {key for key, method in _for_each(plan, runs, "assigned_value", "").items() if _is_weighted(method)}
+
+
+def _is_weighted(method: str) -> bool:
+    return isinstance(CONSENSUS_METHODS.get(method), Weighted)
+
+
 def readings_needed(plan: Plan, runs: Collection[Key]) -> dict[Key, int]:
     """How many readings each run that has a pilot needs at least."""
     methods, dated = _for_each(plan, runs, "assigned_value", ""), runs_with_dates(plan, runs)
@@ -75,8 +84,7 @@ def has_pilot(plan: Plan) -> bool:
 
 
 def weighs_labs(plan: Plan) -> bool:
-    """Whether some X is a mean of the labs' results, weighted by their uncertainties."""
-    return any(isinstance(CONSENSUS_METHODS.get(table.get("assigned_value", "")), Weighted) for table in _tables(plan))
+    return any(_is_weighted(table.get("assigned_value", "")) for table in _tables(plan))
 
 
 def uses_uncertainties(plan: Plan) -> bool:

@@ -132,7 +132,7 @@ def drift(run: PublicRunRow) -> str:
     slope, u = DAYS_IN_A_YEAR * pilot["slope"], DAYS_IN_A_YEAR * (pilot["slope_uncertainty"] or 0)
     return (
         f"The artefact drifts by {scale.with_unit(scale.measured(slope, u))} a year (u = {scale.spread(u)}). Each "
-        "result is held against the line on its own date, and the X of the whole is that of the readings' mean date."
+        "result is held against the line on its own date. The X given here is that of the readings' mean date."
     )
 
 
@@ -165,6 +165,9 @@ def degree(whole_run: PublicRunRow, score: ScoreRow) -> Degree:
         result = "; ".join(given) or result
     is_known = not follows_a_line(run) or score["assigned_value"] is not None
     weight, expanded = score.get("weight"), score.get("bias_uncertainty")
+    deviation = scale.measured(score["bias"], expanded or run["expanded_uncertainty"])
+    if score["mean"] is None:  # it is withheld, and d is rounded already
+        deviation = scale.stated(score["bias"])
     share = ""
     if weight is not None:
         share = format_share(weight) if weight else "outside"
@@ -173,7 +176,7 @@ def degree(whole_run: PublicRunRow, score: ScoreRow) -> Degree:
         uncertainty=scale.stated(score["expanded_uncertainty"]),
         assigned=format_assigned(run) if is_known else "",
         assigned_uncertainty=scale.spread(run["expanded_uncertainty"]) if is_known else "",
-        deviation=scale.measured(score["bias"], expanded or run["expanded_uncertainty"]),
+        deviation=deviation,
         deviation_uncertainty=scale.spread(expanded),
         share=share,
     )

@@ -10,6 +10,7 @@ from ptportal.accounts.models import User
 from ptportal.core import audit
 from ptportal.core.errors import Refused
 from ptportal.core.revisions import revise
+from ptportal.pipeline.asked import runs_weighing_labs
 from ptportal.pipeline.rows import ExclusionRow
 from ptportal.schemes.models import Participation, Round, Run
 from ptportal.schemes.services.rounds import lock_for_change
@@ -78,7 +79,7 @@ class Standing(NamedTuple):
 
 
 def standings(round: Round) -> list[Standing]:
-    """Of each result that counts, in the order of the runs."""
+    """Of each result that could help to set a weighted mean, in the order of the runs."""
     outside = set(exclusions_of(round).filter(holds=True).values_list("participation", "run"))
     current = Submission.objects.filter(participation__round=round).current()
     results = Result.objects.filter(submission__in=current, nominated=True, run__informational=False)
@@ -86,9 +87,11 @@ def standings(round: Round) -> list[Standing]:
     rows = results.order_by("run__position", "submission__participation__code").values_list(
         *lab, "run", "run__measurand", "run__run"
     )
+    weighing = runs_weighing_labs(round.plan, list(round.runs.values_list("measurand", "run")))
     return [
         Standing(entry, code, acronym, run_id, measurand, run, (entry, run_id) not in outside)
         for entry, code, acronym, run_id, measurand, run in rows
+        if (measurand, run) in weighing
     ]
 
 

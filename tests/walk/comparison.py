@@ -23,6 +23,8 @@ class ComparisonWalk(Walk):
         return self.organise("PUT", "measurements", {"rows": rows}, "pilot")
 
     def choose_inside(self):
+        if not self.round.weighs_labs:
+            self.organise("PUT", "plan", {"plan": self.plans[1]})
         results = self.rest.get(self.world.url("api:inside")).json()["results"]
         if not results:
             return False

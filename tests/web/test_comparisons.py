@@ -172,10 +172,10 @@ def test_the_organiser_chooses_who_is_inside_and_the_choice_outlasts_a_correctio
 
     stale = Page(pages, volts.url("round_inside"))
     Page(pages, volts.url("round_inside")).send(all_outside=volts.beta.code)
-    assert outside() == [(volts.beta.code, run) for run in ("A", "agreed", "apart", "led")]
+    assert outside() == [(volts.beta.code, run) for run in ("agreed", "apart", "led")]
     assert "has changed since" in stale.send(all_inside=volts.alpha.code).response.text
     choice = {"code": volts.beta.code, "inside": True}
-    assert rest.post(url, choice, "application/json").json() == {"changed": 4}
+    assert rest.post(url, choice, "application/json").json() == {"changed": 3}
     rest.post(url, choice | {"measurand": "Cell", "run": "agreed", "inside": False}, "application/json")
     volts.submit(volts.beta, f"{HEADER}Cell,agreed,10.0000122 V,0.6 µV,2,\n")
     assert outside() == [(volts.beta.code, "agreed")]

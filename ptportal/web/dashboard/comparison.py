@@ -1,9 +1,7 @@
 """The pages of a calibration comparison: its En scores, reference values and degrees of equivalence."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import cast
 from urllib.parse import urlencode
 
 from django.core.paginator import Paginator
@@ -11,6 +9,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from ptportal.charts.equivalence import against_time, degrees_by_lab, scale_of
+from ptportal.charts.labels import with_unit
 from ptportal.charts.style import Figure
 from ptportal.evaluations.scoreboard import RunKey, Scoreboard
 from ptportal.sections import comparisons as texts
@@ -91,13 +90,15 @@ def point_page(request: Request, board: Scoreboard, run: PublicRunRow) -> HttpRe
     entries = linked(board, board.compared(entries=True, measurand=run["measurand"], run=run["run"]))
     scores = [score for score in entries if score["nominated"]]
     page = Paginator(entries, LABS_PER_PAGE).get_page(request.GET.get("page"))
-    rows = [(score, texts.degree(run, score)) for score in cast(Sequence[LinkedScore], page)]
+    rows = [(score, texts.degree(run, score)) for score in page]
     context = {
         "measurand": run["measurand"],
         "run": run,
         "runs": [run],
         "siblings": [name for measurand, name in board.run_keys if measurand == run["measurand"]],
         "scale": scale_of(run),
+        "in_unit": with_unit("", run["unit"]),  # these two follow a column's symbol
+        "in_scale": with_unit("", scale_of(run).unit),
         "line": texts.reference_line(run),
         "budget": {name: scale_of(run).spread(part) for name, part in run["budget"].items()},
         "warning": texts.inconsistency(run),

@@ -12,12 +12,13 @@ from ptportal.plans.rounds import read_plan
 from ptportal.problems import InputError
 from ptportal.schemes.models import Round
 from ptportal.sections.comparisons import ReferenceLine, reference_line
+from scoring.comparisons.pilot import ALLOWANCE, LINEAR
 from scoring.limits import SATISFACTORY
 from scoring.methods import ASSIGNED_METHODS
 from scoring.rows import RunRow, run_key
-from scoring.rules import DRIFTS
 
 MEANS = ("weighted_mean", "largest_subset", "power_moderated")
+PILOTS = {ALLOWANCE: "Pilot, with an allowance", LINEAR: "Pilot, linear drift"}
 
 
 class Way(NamedTuple):
@@ -41,12 +42,8 @@ def _ways(present: Evaluation) -> Iterator[tuple[str, Mapping[str, str]]]:
     for key in (*MEANS, *(["reference"] if present.references else [])):
         yield ASSIGNED_METHODS[key].label, {"assigned_value": key}
     if present.measurements.get("pilot"):
-        for drift in DRIFTS:
-            yield f"Pilot, {drift} drift" if drift == "linear" else "Pilot, with an allowance", _pilot(drift)
-
-
-def _pilot(drift: str) -> dict[str, str]:
-    return {"assigned_value": "pilot", "drift": drift}
+        for drift, label in PILOTS.items():
+            yield label, {"assigned_value": "pilot", "drift": drift}
 
 
 def by_reference(round: Round) -> tuple[list[Way], list[list[Outcome]]]:
@@ -72,7 +69,8 @@ def by_reference(round: Round) -> tuple[list[Way], list[list[Outcome]]]:
             if score["nominated"] and score["verdict"]:
                 verdicts[run_key(score)].append((score["lab"], score["verdict"]))
         for run in found["runs"]:
-            if (key := run_key(run)) in planned:
+            reason = run["not_scored_statement"]
+            if (key := run_key(run)) in planned and not (reason and reason["code"] == "no_provider_value"):
                 is_present = all(getattr(planned[key], name) == value for name, value in rules.items())
                 poor = sorted(lab for lab, verdict in verdicts[key] if verdict != SATISFACTORY)
                 u = scale_of(run).spread(run["standard_uncertainty"])
