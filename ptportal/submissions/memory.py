@@ -92,6 +92,7 @@ def _lasting(answers: Answers, guess: Guess) -> dict[str, str]:
         "layout",
         "unit",
         *(key for key in answers if key.startswith("column:") and _BY_LETTER.search(key)),
+        *(key for key in answers if key.startswith("which_measurand:") and answers[key] != "skip"),
     ]
     if answers.get("sheet") == "*":
         keys.append("sheet")

@@ -11,10 +11,12 @@ from ptportal.quantities.units import tidy_unit
 from ptportal.tables.files.sheet import letter
 from ptportal.tables.model import MAX_REPLICATES
 from ptportal.tables.parsing.columns import answer_for, ask_about, drop_loose
+from ptportal.tables.parsing.flags import FLAGS
 from ptportal.tables.parsing.headers import UNCERTAINTIES, Header, Schema, assigned, read_header, without_brackets
 from ptportal.tables.parsing.headings import Heading, Tier
 from ptportal.tables.parsing.known import ACROSS, Known, look_like_formulas
 from ptportal.tables.parsing.parts import Column
+from ptportal.tables.parsing.spellings import ask_which, in_round, is_left_out
 from ptportal.tables.parsing.summaries import is_mean, is_reference
 from ptportal.tables.parsing.words import halves, naming_field, split_prefix
 
@@ -96,6 +98,9 @@ def name_columns(headings: list[Heading], tiers: list[Tier], context: Context) -
         _apply(headings, [(tier, "replicate") for tier in tiers[-1:]], {}, context)
         return True
 
+    if not pointed and _has_one_column(headings, missing, context):
+        return True
+
     tiers = [piece for tier in tiers for piece in _split_tier(tier, len(tiers) == 1, missing, context)]
     has_mean = any(is_mean(word) for heading in headings for word in heading.words)
     placed, open_tiers = _place(tiers, missing, {field for field, _ in pointed}, has_mean, context)
@@ -110,6 +115,22 @@ def name_columns(headings: list[Heading], tiers: list[Tier], context: Context) -
         log.ask("layout", f"What are the columns {names}?", layouts_for(free))
     _apply(headings, placed, pointed, context, is_settled)
     return is_settled
+
+
+def _has_one_column(headings: list[Heading], missing: list[str], context: Context) -> bool:
+    """A single column of results that is nobody's holds the values, whatever its title."""
+    candidates = [h for h in headings if h.has_results and not h.is_side and not h.words]
+    if len(candidates) != 1 or context.answered or any(h.column.header.field == "value" for h in headings):
+        return False
+    (heading,) = candidates
+    open_fields = [field for field in missing if field not in context.stated]
+    is_all_said = len(open_fields) <= (1 if context.has_lead else 0)
+    if any(map(context.known.has_any, heading.texts)) or (any(heading.texts) and not is_all_said):
+        return False
+    heading.column.header = Header("value", unit=heading.unit or heading.own_unit)
+    context.log.note(f"Column {quoted(heading.column.label)} was read as the value.")
+    _apply(headings, [], {}, context)
+    return True
 
 
 def _likeliest(tier: Tier, fields: list[str]) -> str:
@@ -174,10 +195,7 @@ def _known_pair(name: str, missing: list[str], context: Context) -> tuple[str, s
 
 
 def _spelt(name: str, field: str, context: Context) -> str:
-    """The name as the round has it, with or without a word such as "Sample"; "" if it has not."""
-    prefixed = split_prefix(name, context.schema)
-    spellings = [name, prefixed[1]] if prefixed and prefixed[0] == field else [name]
-    return next((text for text in spellings if context.known.has(field, text)), "")
+    return in_round(name, field, context.schema, context.known, context.log)
 
 
 def _shown_field(tier: Tier, free: list[str], has_mean: bool, context: Context) -> str | None:
@@ -189,9 +207,16 @@ def _shown_field(tier: Tier, free: list[str], has_mean: bool, context: Context) 
     if len(prefixes) == 1 and (field := prefixes.pop()) in free:
         return field
     if not is_counting(tier):
-        return context.known.field_of(names, free)
+        spelt = {next(filter(None, (_spelt(name, field, context) for field in free)), name) for name in names}
+        return context.known.field_of(spelt, free) or _wholly_across(spelt, free, context.known)
     free = [field for field in free if field not in context.stated and all(context.known.has(field, n) for n in names)]
     return free[0] if len(free) == 1 and not has_mean and context.log.answers.get("layout") != "labs_across" else None
+
+
+def _wholly_across(names: set[str], free: list[str], known: Known) -> str | None:
+    """The field all of whose names head columns, however many other columns there are."""
+    shown = (field for field in free if 1 < len(known.names(field)) <= sum(known.has(field, name) for name in names))
+    return next(shown, None)
 
 
 def _place(
@@ -225,6 +250,8 @@ def _place(
         counts = is_counting(tier) and "replicate" in context.schema.fields
         others = [field for field in free if field != "lab"]
         could_be = [field for field in free if _could_count(tier, field, bool(placed), context)]
+        if has_mean and "lab" not in could_be:  # nobody takes the mean of different samples
+            could_be = []
         if counts and (not could_be or (placed and answered)):  # then a run that is missing is asked for
             placed.append((tier, "replicate"))
         elif answered and placed and len(others) == 1:
@@ -279,7 +306,8 @@ def _promote_means(headings: list[Heading], schema: Schema, log: Log) -> None:
     """Where a result has a mean and no values, the mean is the result."""
     values = [heading.column for heading in headings if heading.column.header.field == "value"]
     is_of_references = {"lab", "item"}.isdisjoint(schema.fields)
-    stands_in = is_reference if is_of_references else is_mean
+    has_reference = is_of_references and any(is_reference(word) for heading in headings for word in heading.words)
+    stands_in = is_reference if has_reference else is_mean
     means = [h for h in headings if h.column.header.field is None and h.has_results and any(map(stands_in, h.words))]
     for heading in means:
         column = heading.column
@@ -304,7 +332,13 @@ def _attach(headings: list[Heading], context: Context) -> None:
             continue
         is_single = len({frozenset(value.names.items()) for value in served}) == 1
         first = alike[0].column
-        if kind not in ("", "value") and len(alike) == 1 and not served[0].index < first.index < served[-1].index:
+        # A sign stands before its number. So does any column whose like, though empty, precedes the first value.
+        twins = [h for h in headings if h.words == alike[0].words and h.column.header.field in (None, kind)]
+        is_sign = kind in FLAGS and not any(alike[0].texts)
+        leads = is_sign or first.index < served[0].index
+        leads |= bool(first.word or alike[0].words) and twins[0].column.index == served[0].index - 1
+        is_lone = len(alike) == 1 and not (is_sign or len(twins) == len(served))
+        if kind not in ("", "value") and is_lone and not served[0].index < first.index < served[-1].index:
             if not is_single and kind in UNCERTAINTIES and not first.header.relative and not answer_for(first, log):
                 _doubt(first, "This uncertainty may hold for all the results of a row, or for one.", context)
             elif not is_single:
@@ -313,7 +347,7 @@ def _attach(headings: list[Heading], context: Context) -> None:
             column = heading.column
             before = [value for value in served if value.index < column.index]
             after = [value for value in served if value.index > column.index]
-            owner = after[0] if after and first.index < served[0].index else (before or after)[-1]
+            owner = after[0] if after and leads else (before or after)[-1]
             column.names = owner.names
             if not kind and log.answers.get("repeated") == "replicates" and heading.has_results:
                 column.header = Header("value")
@@ -335,7 +369,10 @@ def _check_names(headings: list[Heading], context: Context) -> None:
             continue
         for field, name in column.names.items():
             found[field][quoted(name)] = None
+            if is_left_out(field, name, log):
+                continue
             if heading.sample and known.is_closed(field) and not known.has(field, name):
+                ask_which(field, name, known, log)
                 message = f"{quoted(name)} is not one of this round's {_PLURALS[field]}."
                 hint = did_you_mean(name, known.names(field))
                 log.error(f"unknown_{field}", message + hint, context.top, column.label)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 # These would be wrong in any file but the one for which they were given.
-_OF_ONE_FILE = re.compile(r"header|unit|row:\d+|(?:at|measurand|run|lab|unit):[A-Z]{1,3}")
+_OF_ONE_FILE = re.compile(r"header|unit|row:\d+|table:\w+|(?:at|measurand|run|lab|unit):[A-Z]{1,3}")
 
 
 def answers_for(option: str, answers: Mapping[str, str] | None, main: str) -> dict[str, str]:

@@ -14,11 +14,13 @@ from ptportal.problems import Refusal, listed, quoted
 from ptportal.quantities.absences import is_no_result, is_not_detected, is_unclear
 from ptportal.quantities.cells import SPREADSHEET_ERROR, Cell, text_of
 from ptportal.quantities.numerals import Number, read_number, spreadsheet_error
+from ptportal.tables.files.formats import UNCALCULATED
 from ptportal.tables.files.sheet import CONTROL
 from ptportal.tables.parsing.columns import Column
 from ptportal.tables.parsing.headers import UNCERTAINTIES
 from ptportal.tables.parsing.layout import Body
 from ptportal.tables.parsing.searching import as_lines, found_in
+from ptportal.tables.parsing.spellings import ask_about_word
 
 T = TypeVar("T")
 
@@ -27,8 +29,8 @@ MAX_LENGTHS |= {"entry": 60, "comment": 250}
 YES = {"yes", "y", "true", "1", "x", "✓", "ja", "oui", "si", "sí", "wahr", "vrai"}
 _NO = {"", "no", "n", "false", "0", "-", "nein", "non", "falsch", "faux"}
 _MARKS = {"point": ".", "comma": ","}
-_UNCLEAR_MEANINGS = {"no_result": "Not determined: there is no result", "below_limit": "Below the limit: <LOQ"}
 _MAX_OTHER_TEXT = 254  # as long as an email address may be
+_MAX_WORD = 40  # characters
 _K_EQUALS = re.compile(r"^[kK] ?= ?")  # before a coverage factor
 # Read with a thousands separator, 1,234 is a thousand times what it is with a decimal mark. That reading is doubted if
 # the run's other values are below this multiple of the smaller one. For a value, 30 is about halfway on a scale of
@@ -113,14 +115,7 @@ def meaning(body: Body, cell: Cell) -> Cell:
         body.log.note(f'Cells with {quoted(text)} were read as "n.d.", not detected.')
         return "n.d."
     if is_unclear(text):
-        key = f"word:{text.lower()}"
-        body.log.ask(key, f"What does {quoted(text)} mean?", _UNCLEAR_MEANINGS.items())
-        if (answer := body.log.answers.get(key)) in _UNCLEAR_MEANINGS:
-            is_limit = answer == "below_limit"
-            body.log.note(
-                f"Cells with {quoted(text)} were read as {'<LOQ' if is_limit else 'no result'}, as you chose."
-            )
-            return "<LOQ" if is_limit else ""
+        ask_about_word(text, body.log)
     return cell
 
 
@@ -142,6 +137,8 @@ def read_numbers(body: Body, columns: Sequence[Column], *, censored: bool = Fals
             except Refusal as refusal:
                 body.log.error(refusal.code, refusal.message, body.numbers[position], column.label)
                 number = Number(UNREADABLE)
+                if field == "value" and not body.typed and _may_mean_nothing(cell):
+                    ask_about_word(text_of(cell), body.log)
             found[position] = number.text
             if number.thousands:
                 doubts.append(_Doubt(found, position, column, number))
@@ -176,6 +173,13 @@ def _converted(body: Body, column: Column, position: int, text: str, factor: flo
     except Refusal as refusal:
         body.log.error(refusal.code, refusal.message, body.numbers[position], column.label)
         return UNREADABLE
+
+
+def _may_mean_nothing(cell: Cell) -> bool:
+    """True of "pending", "NaN" or "#N/A". A formula that was never calculated may well have a result."""
+    text = text_of(cell)
+    is_garbled = any(map(str.isdigit, text)) and not SPREADSHEET_ERROR.fullmatch(text)
+    return len(text) <= _MAX_WORD and text != UNCALCULATED and not is_garbled
 
 
 def _read_plain(cells: Sequence[Cell], takes_limits: bool) -> tuple[list[str], list[int]]:

@@ -12,11 +12,20 @@ from ptportal.quantities.cells import Cell, text_of
 from ptportal.quantities.units import is_unit
 from ptportal.tables.files.sheet import Cells, letter
 from ptportal.tables.model import MAX_REPLICATES
-from ptportal.tables.parsing.flags import FLAGS, choices_for, is_yes_or_no, needs_answer
+from ptportal.tables.parsing.flags import (
+    FLAGS,
+    UNDETECTED,
+    choices_for,
+    is_yes_or_no,
+    left_out_in,
+    may_mark,
+    needs_answer,
+)
 from ptportal.tables.parsing.headers import MAX_TITLE, UNCERTAINTIES, Header, Schema, assigned, header_key
 from ptportal.tables.parsing.parts import Column as Column
 from ptportal.tables.parsing.parts import cut
 from ptportal.tables.parsing.summaries import is_summary, is_summary_code
+from ptportal.tables.parsing.words import names_a_spread
 from scoring.censoring import CENSORED_WORDS
 
 Doubt = tuple[str, str]  # a code and a message
@@ -26,6 +35,7 @@ MAX_WIDE_COLUMNS = 2000  # room for 200 measurands in several samples, with unce
 UNCERTAIN = re.compile(r"uncert|\bunc\b|unsicher|incert|±|\+/-|^mu\b|^u(?:\b|_|c\b|rel)")
 _QUALIFIES = 'This column seems to qualify the results. Write a sign with its number: "<0.5".'
 _SAMPLE_ROWS = 1000  # from which an unrecognised column is judged
+_MOST_STATES = 20  # different cells, in a column that gives the state of each result
 _MOSTLY = 0.5  # the share of a column's different texts that must be units, for it to rival the column "unit"
 _ALIKE = 0.65  # difflib's ratio from which a title may be a misspelling of a replicate's, as "vlaue 2" is
 # A question offers the replicates that the table has and a few more.
@@ -162,7 +172,8 @@ def _settle_unknown(
         is_flag = "value" in schema.fields and not meant and is_yes_or_no(sample)
         marks = set(cut(rows, column.index)) if is_flag else set()
         is_flag = is_flag and is_yes_or_no(marks)
-        if is_flag and needs_answer(title, marks):
+        has_states = "value" in schema.fields and not meant and _has_states(title, sample)
+        if has_states or (is_flag and needs_answer(title, marks)):
             reason: Doubt | None = ("unknown_column", "This column may mark the results that are limits, or left out.")
         elif replicates and (is_summary(title) or is_summary_code(title)) and not is_flag:
             log.note(f"Column {quoted(title)} was ignored: the portal works out its own statistics.")
@@ -173,7 +184,7 @@ def _settle_unknown(
         if meant and (not reason or is_ours or meant in schema.trusted or answer_for(column, log) == meant):
             column.header = Header(meant)
             continue
-        if is_flag or (reason and reason[1] == _QUALIFIES):
+        if is_flag or has_states or (reason and reason[1] == _QUALIFIES):
             ask_about(column, schema, replicates, log, choices_for(title))
         if reason:
             doubts[column.index] = reason
@@ -185,6 +196,14 @@ def _settle_unknown(
             log.note(f"Column {quoted(title)} was not recognised and was ignored.")
             ask_about(column, schema, replicates, log)
     return doubts
+
+
+def _has_states(title: str, sample: set[Cell]) -> bool:
+    """Whether some of its rows say "rejected", or have the qualifier of a result that was not detected."""
+    if len(sample) > _MOST_STATES:
+        return False
+    is_of_qualifiers = may_mark(title) or header_key(title) in ("q", "qual", "lq")
+    return bool(left_out_in(sample) or (is_of_qualifiers and sample & UNDETECTED))
 
 
 def _sample(rows: Sequence[Cells], index: int) -> set[Cell]:
@@ -239,7 +258,7 @@ def _might_matter(column: Column, sample: set[Cell], used: list[Column], schema:
         if column.header.relative and column.header.unit != "%":
             return "relative_uncertainty", 'This may be in per cent or a fraction. Per cent needs "(%)" in the header.'
         return "unknown_column", "It is not clear whether this is a standard or an expanded uncertainty."
-    if "replicate" not in schema.fields:
+    if "replicate" not in schema.fields or names_a_spread(column.label):
         return None
     values = [other for other in used if other.header.field == "value"]
     if column.label.startswith("(column") and any(other.index == column.index - 1 for other in values):

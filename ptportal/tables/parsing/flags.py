@@ -23,6 +23,13 @@ _YES = {"yes", "y", "true", "t", "1", "x", "*", "✓", "ja", "j", "oui", "o", "s
 _YES |= {"wahr", "vrai", "verdadero", "vero", "verdadeiro", "1.0", "1,0"}
 _NO = {"no", "n", "false", "f", "0", "nein", "non", "não", "nao", "falsch", "faux", "falso", "0.0", "0,0"}
 _BLANK = {"", "-", "=", "na", "n/a"}
+# What a column of states says of a result that is not to count, as keys.
+_LEFT_OUT = re.compile(
+    r"outlier|rejected|excluded|invalid|notvalid|withdrawn|discarded|void|ausrei(?:ss|ß)er|ausgeschlossen|ungultig|"
+    r"aberrante?|exclue?|rejetee?|excluid[oa]|rechazad[oa]|atipico|esclus[oa]|scartat[oa]|anomal[oa]|rejeitad[oa]"
+)
+UNDETECTED = {"U", "UJ"}  # among the qualifiers of the US EPA, in which J is an estimate and not "ja"
+_QUALIFIER = re.compile(r"[A-Z]{1,3}")
 _LIMIT = "(?:l?lo[dqr]|[mr]dl|detectionlimit|reportinglimit|limite?|grenze)"
 # Searched for in a header's key, in this order.
 _SENSES = {
@@ -61,6 +68,23 @@ def is_yes_or_no(cells: Collection[Cell]) -> bool:
     return all(_word(cell) in _YES or _word(cell) in _NO or _word(cell) in _BLANK for cell in cells)
 
 
+def left_out_in(cells: Collection[Cell]) -> set[Cell]:
+    """Those that say "outlier", "rejected" or the like."""
+    return {cell for cell in cells if isinstance(cell, str) and _LEFT_OUT.fullmatch(header_key(cell))}
+
+
+def _marks_and_strays(cells: set[Cell], flag: str) -> tuple[dict[Cell, str], set[Cell]]:
+    """The cells that mark their result, each with its sign, and those that mean nothing here."""
+    if flag in ("include", "exclude") and (states := left_out_in(cells)):
+        return dict.fromkeys(states, ""), set()
+    marks = {cell: sign for cell in cells if (sign := _sign(text_of(cell)))} if flag == "censored" else {}
+    if flag == "censored" and cells & UNDETECTED:
+        marks |= dict.fromkeys(cells & UNDETECTED, "<")
+        cells = {cell for cell in cells if not _QUALIFIER.fullmatch(text_of(cell))}
+    marks = dict.fromkeys(_marking(cells, flag), "<") | marks
+    return marks, {cell for cell in cells - set(marks) if not is_yes_or_no([cell])}
+
+
 def _marking(cells: Collection[Cell], flag: str) -> set[Cell]:
     """Of a column's different cells, those that mark their result. Beside ticks alone, an empty cell is a no."""
     if flag in ("censored", "exclude"):
@@ -96,11 +120,8 @@ def apply_flags(part: Part, log: Log) -> None:
         flag = str(column.header.field)
         if flag in ("censored", "include") and sense_of(column.word or column.label) == _OPPOSITE[flag]:
             flag = _OPPOSITE[flag]
-        distinct = set(column.cells)
-        marks = dict.fromkeys(_marking(distinct, flag), "<")
-        if flag == "censored":
-            marks |= {cell: sign for cell in distinct if (sign := _sign(text_of(cell)))}
-        if strays := {cell for cell in distinct - set(marks) if not is_yes_or_no([cell])}:
+        marks, strays = _marks_and_strays(set(column.cells), flag)
+        if strays:
             for number, cell in zip(part.numbers, column.cells, strict=True):
                 if cell in strays:
                     log.error("yes_or_no", f'{quoted(text_of(cell))} is neither "yes" nor "no".', number, column.label)

@@ -14,12 +14,13 @@ from ptportal.tables.parsing.headers import MAX_TITLE, Header, Schema, header_ke
 from ptportal.tables.parsing.headings import Heading
 from ptportal.tables.parsing.known import Known, look_like_formulas
 from ptportal.tables.parsing.parts import Part
+from ptportal.tables.parsing.spellings import MAX_CHOICES
 from ptportal.tables.parsing.summaries import is_summary, is_summary_code
-from ptportal.tables.parsing.words import is_identifier, split_prefix, split_unit, unit_alone
+from ptportal.tables.parsing.words import is_identifier, is_word, split_prefix, split_unit, unit_alone
 
 WORDS = {"lab": "laboratory"}
 _MAX_FORM_CELLS = 12  # filled ones, in a line of a form
-_MAX_CHOICES = 200
+_SAMPLE = re.compile(r"sample|probe|chantillon|muestra|campione|amostra|specimen", re.IGNORECASE)
 _REPLICATE = re.compile(r"(?i)(?:rep|replicate|step)[ ._]*\d+")
 
 
@@ -69,6 +70,16 @@ def _statements(row: Cells, schema: Schema, known: Known) -> Iterator[tuple[str 
         yield field, rest
 
 
+def title_lines(index: int, title: str, lacking: list[str], known: Known) -> list[Line]:
+    """Where each of several tables has a title of its own, that is the name which they lack."""
+    free = [field for field in ("measurand", "run", "lab", "site") if field in lacking]
+    if not free:
+        return []
+    field = known.field_of([title], free) or free[0]
+    name, unit = split_unit(title, known) if field == "measurand" else (title, "")
+    return [Line(index, field, name), *([Line(index, "unit", unit)] if unit else [])]
+
+
 def lead_column(headings: list[Heading], schema: Schema, log: Log) -> Heading | None:
     """The column of the rows' names, if its title does not say what they are."""
     sides = [heading for heading in headings if heading.is_side and heading.sample]
@@ -78,8 +89,15 @@ def lead_column(headings: list[Heading], schema: Schema, log: Log) -> Heading | 
         unknown = [heading for heading in worded if not heading.words]  # not "Country", nor the rows' numbers
     elif worded:
         unknown = worded
+    unknown = [heading for heading in unknown if not _holds_labels(heading, schema)]
     is_described = any(header_key(word) in (schema.descriptive or {}) for h in unknown for word in h.words)
     return unknown[0] if len(unknown) == 1 and not is_described else None
+
+
+def _holds_labels(heading: Heading, schema: Schema) -> bool:
+    """Whether it says "Result" in one row and "U" in another."""
+    texts = set(map(text_of, heading.sample))
+    return any(len(text) > 1 for text in texts) and all(is_word(text, schema) for text in texts)
 
 
 def place_known(headings: list[Heading], schema: Schema, known: Known, log: Log) -> None:
@@ -88,14 +106,24 @@ def place_known(headings: list[Heading], schema: Schema, known: Known, log: Log)
     for heading in headings:
         missing = [field for field in schema.naming if all(column.header.field != field for column in columns)]
         column, texts = heading.column, _names(heading.sample)
-        if not heading.is_side or answer_for(column, log):
+        if answer_for(column, log):
+            continue
+        if not heading.texts and "unit" in schema.fields and _holds_units(heading, known):
+            _take(heading, "unit", log)
+        if not heading.is_side:
             continue
         if column.header.field == "run" and "item" in missing and not known.field_of(texts, ["run"]):
-            _take(heading, "item", log)  # bottles are often headed "Sample"
+            has_rival = sum(other.header.field == "run" for other in columns) > 1
+            if not has_rival or _SAMPLE.search(column.label):  # bottles are often headed so, but never "Level"
+                _take(heading, "item", log)
         elif column.header.field is None and texts and all(map(_REPLICATE.fullmatch, texts)):
             _take(heading, "replicate" if "replicate" in schema.fields else None, log)
         elif column.header.field is None and not heading.has_results:
             _take(heading, known.field_of(texts, missing), log)
+
+
+def _holds_units(heading: Heading, known: Known) -> bool:
+    return bool(heading.sample) and all(unit_alone(text_of(cell), known) for cell in heading.sample)
 
 
 def place_lead(heading: Heading, free: list[str], known: Known, log: Log) -> None:
@@ -137,7 +165,7 @@ def settled_by_round(field: str, measurands: Collection[str], known: Known) -> b
 
 def ask_for(field: str, known: Known, log: Log) -> None:
     names = known.names(field) if known.is_closed(field) else []
-    choices = [(name, name) for name in names] if len(names) <= _MAX_CHOICES else []
+    choices = [(name, name) for name in names] if len(names) <= MAX_CHOICES else []
     log.ask(field, f"Which {WORDS.get(field, field)} is the table about?", choices)
 
 

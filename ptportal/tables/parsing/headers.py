@@ -52,6 +52,8 @@ _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 _FACTOR = re.compile(r"\bk ?= ?(\d+(?:[.,]\d+)?)", re.IGNORECASE)
 _CONFIDENCE = re.compile(r"(?<![\d.])9[59](?:[.,]\d+)? ?%(?: ?(?:CI|confidence))?", re.IGNORECASE)
 _REL = re.compile(r"rel(?:ative?)?\b\.?", re.IGNORECASE)
+_PER_CENT_FIRST = re.compile(r"^% ?([uU])$")
+_PER_CENT_AND_REL = re.compile(r"(?<=[(\[])(?:% ?rel(?:ative?)?\.?|rel(?:ative?)?\.? ?%)(?=[)\]])", re.IGNORECASE)
 _RELATIVE = re.compile(r"%|(?<![a-z])(?:u?rel|relative?|percent|pct|rsd|cv)(?![a-z])", re.IGNORECASE)
 
 
@@ -100,7 +102,7 @@ _FIELDS = {header_key(name): field for field, names in NAMES.items() for name in
 
 def _lookup(text: str, schema: Schema) -> Header | None:
     # The symbols u and U differ by case alone.
-    if symbol := re.fullmatch(r"[±\s]*([uU])[ _]?(?:x|i|xi|x_i|lab|ref|xpt|x_pt|X)?[*:\s]*", text):
+    if symbol := re.fullmatch(r"[±\s]*([uU])[ _]?(?:x|i|xi|x_i|lab|ref|xpt|x_pt|X|value)?[*:\s]*", text):
         field: str | None = "expanded_uncertainty" if symbol[1] == "U" else "standard_uncertainty"
     elif text.strip() in ("Uc", "U_c"):
         field = None
@@ -135,6 +137,7 @@ def read_header(text: str, schema: Schema) -> Header:
     factor = found[1].replace(",", ".") if (found := _FACTOR.search(text)) else ""
     text, has_confidence = _CONFIDENCE.subn("", _FACTOR.sub("", text))
     relative = bool(_RELATIVE.search(text))
+    text = _PER_CENT_AND_REL.sub("%", _PER_CENT_FIRST.sub(r"\1 (%)", text))
     remarks = [(one or other).strip(" ,;").removeprefix("in ") for one, other in _BRACKETS.findall(text)]
     name = _BRACKETS.sub(" ", text).strip(" ,")
     units = [remark for remark in remarks if is_unit(remark) or remark in schema.units]

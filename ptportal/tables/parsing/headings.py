@@ -13,17 +13,20 @@ from ptportal.tables.parsing.flags import is_yes_or_no, may_mark
 from ptportal.tables.parsing.headers import Header, Schema, read_header, without_brackets
 from ptportal.tables.parsing.known import ACROSS, Known, look_like_formulas
 from ptportal.tables.parsing.parts import Column, cut
+from ptportal.tables.parsing.strays import is_about_the_work, is_of_ones_and_zeros
 from ptportal.tables.parsing.summaries import is_mean, is_summary, is_summary_code
 from ptportal.tables.parsing.titles import spread_merges
 from ptportal.tables.parsing.words import (
     NO_UNIT,
     is_identifier,
     is_word,
+    names_a_spread,
     naming_field,
     split_unit,
     unit_alone,
     word_and_name,
 )
+from scoring.censoring import SIGNS
 
 _SYMBOLS = ("U", "K", "u", "k")
 _SAMPLE_ROWS = 200
@@ -113,6 +116,8 @@ def _mark_sides(headings: list[Heading], schema: Schema, known: Known, log: Log)
             continue
         if log.answers.get(f"at:{letter(heading.column.index)}", "").startswith("value"):
             break
+        if _marks_next(heading, headings):
+            break
         is_first = not any(other.sample for other in headings[: heading.column.index])
         if (any(map(known.has_any, heading.texts)) or look_like_formulas(heading.texts[-1:])) and not is_first:
             break
@@ -120,6 +125,16 @@ def _mark_sides(headings: list[Heading], schema: Schema, known: Known, log: Log)
         if (is_titled and is_for_results) or (heading.has_results and (is_titled or not is_first)):
             break
         heading.is_side = True
+
+
+def _marks_next(heading: Heading, headings: list[Heading]) -> bool:
+    """Whether it holds the "<" signs of the column after it, or is the first of several columns "Flag"."""
+    if heading.column.index == 0:
+        return False
+    if not any(heading.texts):
+        return bool(heading.sample) and heading.sample <= {*SIGNS}
+    title = heading.texts[-1]
+    return may_mark(title) and sum(other.texts[-1] == title for other in headings) > 1
 
 
 def _row_label(headings: list[Heading], row: int, schema: Schema, known: Known, log: Log) -> str | None:
@@ -132,12 +147,13 @@ def _row_label(headings: list[Heading], row: int, schema: Schema, known: Known, 
         label = read_header(text, schema).field
         # "Analyte" may stand beside Pb and Cd, and over the laboratories.
         is_of_row = bool(label and known.field_of(names - {""}, [label])) or (
-            log.answers.get("layout") == f"{label}s_across" and any(heading.texts[row + 1 :])
+            log.answers.get("layout") == f"{label}s_across"
+            and (any(heading.texts[row + 1 :]) or not answer_for(heading.column, log))
         )
         if label and is_of_row and not known.field_of(set(map(text_of, heading.sample)), [label]):
             heading.texts[row] = ""
             return label
-        if label == "unit" and any(unit_alone(name, known) for name in names):
+        if label == "unit" and len(heading.texts) > 1 and any(unit_alone(name, known) for name in names):
             heading.texts[row] = ""
             return label
         if text != _title(heading, schema) and sum(map(bool, heading.texts)) > 1:
@@ -167,6 +183,8 @@ def _read_row(
     tier = Tier({}, label)
     units = {index: unit for index, text in texts.items() if (unit := unit_alone(text, known))}
     is_of_units = label == "unit" or (2 * len(units) > len(texts) and not any(map(known.has_any, texts.values())))
+    if not is_of_units:  # "MW" is the mean, and no megawatt
+        units = {index: unit for index, unit in units.items() if not is_summary_code(texts[index])}
     is_of_words = any(_is_value_word(text, schema) and not known.has_any(text) for text in texts.values())
     bare = {index: split_unit(text, known) for index, text in texts.items()}
     counts = Counter(name for name, _ in bare.values())
@@ -178,7 +196,7 @@ def _read_row(
         if name in _SYMBOLS:
             is_name = _is_element(heading, name, counts, is_of_words, known, log)
         else:
-            is_name = known.has_any(name) or _is_code(name, schema, log)
+            is_name = known.has_any(name) or _is_code(name, schema, log) or _is_chosen(heading, schema, log)
         found = [cut for cut in cuts[index] if _is_sound(*cut, sharing, known)]
         if is_name:
             heading.unit = unit or heading.unit
@@ -194,6 +212,7 @@ def _read_row(
         elif (
             (is_of_words and not name.isdecimal())
             or _is_flag(heading, text)
+            or (_is_lowest(heading, text) and _is_stray(heading, text, log))
             or not _may_hold_values(heading, text, log)
         ):
             heading.words.append(text)
@@ -215,6 +234,22 @@ def _is_code(name: str, schema: Schema, log: Log) -> bool:
     """Whether R1 or X2 names a laboratory or a sample, and not a replicate."""
     is_across = log.answers.get("layout") in ("labs_across", "runs_across")
     return is_across and bool(re.fullmatch(r"[RX]\d+", name)) and "lab" in schema.fields
+
+
+def _is_chosen(heading: Heading, schema: Schema, log: Log) -> bool:
+    """Whether the user says that a column such as "Total" is one of those that go across."""
+    title, *others = heading.texts
+    is_across = log.answers.get("layout", "").endswith("_across") and answer_for(heading.column, log) == "value"
+    if others or not is_across:
+        return False
+    words = [title, *(word for word, _ in word_and_name(title, schema))]
+    return not any(is_mean(word) or read_header(word, schema).field for word in words)
+
+
+def _is_stray(heading: Heading, text: str, log: Log) -> bool:
+    if any(f"{name}:{letter(heading.column.index)}" in log.answers for name in ACROSS):
+        return False
+    return is_about_the_work(text) or names_a_spread(text) or is_of_ones_and_zeros(text, heading.sample)
 
 
 def _is_element(heading: Heading, name: str, counts: Counter[str], is_of_words: bool, known: Known, log: Log) -> bool:

@@ -8,12 +8,14 @@ from ptportal.quantities.run_words import RUN, run_label
 from ptportal.tables.files.encoding import check_code_page
 from ptportal.tables.files.sheet import Sheet
 from ptportal.tables.model import Limits, Rows, Source
+from ptportal.tables.parsing.blocks import Block, blocks_on
 from ptportal.tables.parsing.flags import apply_flags
 from ptportal.tables.parsing.headers import Schema
 from ptportal.tables.parsing.known import Known
 from ptportal.tables.parsing.parts import Column, Part, check_size, stack
-from ptportal.tables.parsing.sheets import SheetTable, read_sheet
+from ptportal.tables.parsing.sheets import ROWS_SHOWN, SheetTable, read_sheet
 from ptportal.tables.parsing.sources import AmbiguousSheets, open_sheets, sheet_name
+from ptportal.tables.parsing.spellings import respell, reword
 from ptportal.tables.parsing.summaries import check_closing_rows
 
 _NOTHING_KNOWN = Known()
@@ -67,10 +69,16 @@ def find_table(source: Source, schema: Schema, limits: Limits, log: Log, known: 
         log.stop("ambiguous_sheet", f"Several sheets could hold the {schema.subject}: {names}. Choose one, or all.")
     if len(sheets) == 1:
         log.sheet = sheet_name(sheets[0])
-        table = read_sheet(sheets[0], schema, limits, known, log, typed=typed)
+        if typed:
+            table = read_sheet(Block(sheets[0]), schema, limits, known, log, typed=True)
+        else:
+            table = _read_blocks(sheets[0], schema, limits, known, log)
     else:
         table = _read_several(sheets, schema, limits, known, log)
     for part in table.parts:
+        reword(part, log)
+        if not typed:
+            respell(part, schema, known, log)
         apply_flags(part, log)
     whole = stack(table.parts, limits, log)
     if "value" in schema.fields and not typed:
@@ -93,8 +101,32 @@ def _guess_only(sheet: Sheet, schema: Schema, limits: Limits, known: Known, log:
     aside = Log(log.name, log.answers)
     aside.sheet = sheet_name(sheet)
     with suppress(InputError):
-        read_sheet(sheet, schema, limits, known, aside)
+        read_sheet(Block(sheet), schema, limits, known, aside)
     log.guess = aside.guess
+
+
+def _read_blocks(sheet: Sheet, schema: Schema, limits: Limits, known: Known, log: Log) -> SheetTable:
+    """All the tables on one sheet. The guess is that of the first, or of the one that cannot be read."""
+    blocks = blocks_on(sheet, schema, limits, log)
+    if len(blocks) == 1:
+        return read_sheet(blocks[0], schema, limits, known, log)
+    wanted = [block for block in blocks if log.answers.get(f"table:{block.corner}") != "skip"] or blocks
+    whole, guess = SheetTable([], [], has_summaries=False), None
+    for block in blocks:
+        log.ask(f"table:{block.corner}", f"Does the table at {block.corner} belong here?", [("skip", "No, skip it")])
+        if block not in wanted:
+            log.note(f"The table at {block.corner} was skipped, as you chose.")
+    for block in wanted:
+        table = read_sheet(block, schema, limits, known, log)
+        guess = guess or log.guess
+        whole.parts += table.parts
+        whole.remarks += table.remarks
+        whole.has_summaries |= table.has_summaries
+        check_size(sum(len(part.numbers) for part in whole.parts), 1, limits, log)
+    log.note(f"The sheet has several tables. Those at {listed([block.corner for block in wanted], 10)} were read.")
+    if guess:
+        log.guess = replace(guess, rows=sheet.rows[: max(len(guess.rows), ROWS_SHOWN)], height=len(sheet.rows))
+    return whole
 
 
 def _read_several(sheets: list[Sheet], schema: Schema, limits: Limits, known: Known, log: Log) -> SheetTable:
@@ -102,7 +134,7 @@ def _read_several(sheets: list[Sheet], schema: Schema, limits: Limits, known: Kn
     for sheet in sheets:
         log.sheet = name = sheet_name(sheet)
         try:
-            table = read_sheet(sheet, schema, limits, known, log)
+            table = _read_blocks(sheet, schema, limits, known, log)
         except InputError:
             log.ask(f"sheet:{name}", f"Does sheet {quoted(name)} belong to the table?", [("skip", "No, skip it")])
             log.check()

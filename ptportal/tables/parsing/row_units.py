@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from ptportal.problems import listed, quoted
 from ptportal.quantities.units import UnitError, caseless_unit, difference_factor, in_sensible_case, is_unit, tidy_unit
+from ptportal.tables.files.sheet import letter
 from ptportal.tables.model import Programme
 from ptportal.tables.parsing.additions import AMOUNTS, CellUnit, take_additions
 from ptportal.tables.parsing.cells import MAX_LENGTHS, is_empty, read_texts
@@ -64,9 +65,13 @@ def _units_of_headers(body: Body, known: set[str]) -> list[tuple[Column, str]]:
             continue
         if unit := column.header.unit or next((u for u in map(tidy_unit, bracketed(column.label)) if u in known), ""):
             headed.append((column, unit))
-        elif not read_header(column.label, body.schema).field and any(bracketed(column.label)):
+        elif not read_header(column.label, body.schema).field and _has_remark(column):
             body.log.note(f"The brackets in the header {quoted(column.label)} were not taken as a unit.")
     return headed
+
+
+def _has_remark(column: Column) -> bool:
+    return any(remark and remark != f"column {letter(column.index)}" for remark in bracketed(column.label))
 
 
 def _check_lengths(body: Body, units: list[str]) -> None:

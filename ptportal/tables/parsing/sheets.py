@@ -11,19 +11,22 @@ from ptportal.tables.files.sheet import Sheet, letter
 from ptportal.tables.model import Limits
 from ptportal.tables.parsing import given
 from ptportal.tables.parsing.across import Context, is_counting, layout_of, layouts_for, name_columns, read_words
+from ptportal.tables.parsing.blocks import Block
 from ptportal.tables.parsing.columns import MAX_COLUMNS, MAX_WIDE_COLUMNS, label_columns, roles_of, settle_columns
+from ptportal.tables.parsing.detail_rows import LABELS, fold, label_column
 from ptportal.tables.parsing.flags import FLAGS
 from ptportal.tables.parsing.header_rows import answered_header, best_header, header_above_numbers, is_number
-from ptportal.tables.parsing.headers import Schema, read_header
+from ptportal.tables.parsing.headers import Header, Schema, read_header
 from ptportal.tables.parsing.headings import read_headings
 from ptportal.tables.parsing.known import ACROSS, Known
 from ptportal.tables.parsing.parts import Column, Part, check_size, cut, split
 from ptportal.tables.parsing.rows import check_above, check_split, fill_merged, filled_rows, remarks, summary_rows
+from ptportal.tables.parsing.strays import check_strays
 from ptportal.tables.parsing.summaries import is_summary
 from ptportal.tables.parsing.titles import read_titles
 from ptportal.tables.parsing.words import split_unit
 
-_ROWS_SHOWN = 30  # below the header, in a guess
+ROWS_SHOWN = 30  # below the header, in a guess
 _ROWS_OF_FORM = 100  # above the header, that are searched for names
 _CELLS_OF_LINE = 2  # a label and a name
 # A name that holds for the whole table is a line above its first row.
@@ -57,15 +60,21 @@ class _Layout:
 
 
 def read_sheet(
-    sheet: Sheet, schema: Schema, limits: Limits, known: Known, log: Log, *, typed: bool = False
+    block: Block, schema: Schema, limits: Limits, known: Known, log: Log, *, typed: bool = False
 ) -> SheetTable:
     """`typed` says that the cells are ours, so that the first row is the header and every other is data."""
-    layout = _find_layout(sheet, schema, limits, known, log, typed)
+    sheet = block.sheet
+    layout = _find_layout(block, schema, known, log, typed)
     indexes = filled_rows(sheet.rows, layout.header.stop)
     rows = list(map(sheet.rows.__getitem__, indexes))
     # Until the layout is known, questions about single columns would be beside the point.
     aside = log if layout.is_settled else Log(log.name, log.answers)
+    labelled = None if typed else label_column(layout.columns, rows, schema, known, log)
+    if labelled and not labelled.header.field:
+        labelled.header = Header(LABELS)
     columns = settle_columns(layout.columns, rows, layout.top, schema, aside, typed=typed)
+    if labelled and labelled not in columns:
+        columns.append(labelled)
     check_size(min(len(rows), limits.max_rows), len(columns), limits, log)
     if sheet.merges:
         fill_merged(sheet, layout.header.stop - 1, [c.index for c in columns if c.header.field != "value"])
@@ -83,6 +92,10 @@ def read_sheet(
     if below := summaries | others:
         whole.keep([position for position, index in enumerate(indexes) if index not in below])
         indexes = [index for index in indexes if index not in below]
+    if layout.is_settled:
+        if labelled:
+            fold(whole, labelled, schema, known, log)
+        check_strays(whole.columns, layout.top, schema, known, log)
     by_round = _settle_names(layout, whole, schema, known, log)
     log.guess = _guess(sheet, layout, [*above, *below], schema, log)
     log.check()
@@ -108,7 +121,8 @@ def _is_summary_column(column: Column) -> bool:
     return column.header.field is None and is_summary(column.word or column.label)
 
 
-def _find_layout(sheet: Sheet, schema: Schema, limits: Limits, known: Known, log: Log, typed: bool) -> _Layout:
+def _find_layout(block: Block, schema: Schema, known: Known, log: Log, typed: bool) -> _Layout:
+    sheet = block.sheet
     answered = range(1) if typed else answered_header(len(sheet.rows), log)
     layout = _plain_layout(sheet, answered, schema, log, typed)
     is_pointed = any(key.partition(":")[0] in ACROSS and ":" in key for key in log.answers)
@@ -145,6 +159,8 @@ def _find_layout(sheet: Sheet, schema: Schema, limits: Limits, known: Known, log
     layout.lines = [line for line in layout.lines if line.field not in across]
     if lead and (free := [name for name in layout.lacks(schema) if name in schema.naming]):
         given.place_lead(lead, free, known, log)
+    if block.title:
+        layout.lines += given.title_lines(*block.title, layout.lacks(schema), known)
     _add_sheet_name(sheet, layout, fields, schema, known, log)
     if not across:
         _limit_columns(sheet, layout, MAX_COLUMNS, log)
@@ -202,6 +218,8 @@ def _add_statements(sheet: Sheet, layout: _Layout, fields: list[str], schema: Sc
     answers = {name: log.answers.get(name, "").strip() for name in fields if name != "method"}
     layout.lines += [given.Line(_ANSWER, name, text) for name, text in answers.items() if text]
     above = range(max(layout.header.start - _ROWS_OF_FORM, 0), layout.header.start)
+    if not layout.header:  # a list of results may begin with such lines too
+        above = range(min(len(sheet.rows), _ROWS_OF_FORM))
     layout.lines += given.read_lines(sheet, above, [name for name in fields if not answers.get(name)], schema, known)
 
 
@@ -285,7 +303,7 @@ def _guess(sheet: Sheet, layout: _Layout, skipped: list[int], schema: Schema, lo
         role = role if role in offered else "ignore" if role else ""
         columns.append(ColumnGuess(letter(column.index), column.label, str(role), column.names, header.unit))
     across = tuple(name for name in ACROSS if name in schema.naming)
-    shown = layout.header.stop + _ROWS_SHOWN
+    shown = layout.header.stop + ROWS_SHOWN
     return Guess(
         sheet=log.sheet,
         rows=sheet.rows[:shown],

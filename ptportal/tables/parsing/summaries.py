@@ -24,7 +24,8 @@ _KIND = (
 )
 _MEAN = "mean|average|avg|mittelwert|mittel|durchschnitt|moyenne|moy|media|medi[oa]|promedio"
 _REFERENCE = (
-    "(?:assigned|reference|consensus|target|certified)value|zugewiesenerwert|sollwert|referenzwert|valeurassignee|"
+    "(?:assigned|reference|consensus|target|certified|true|expected|nominal)value|"
+    "zugewiesenerwert|sollwert|referenzwert|valeurassignee|"
     "valeurdereference|valorasignado|valordereferencia|valoreassegnato|valorediriferimento|valor(?:atribuido|designado)"
 )
 _WORDS = (
@@ -33,11 +34,13 @@ _WORDS = (
     "scartotipo|desviopadrao|varian(?:ce|za?|cia)|coef(?:ficient|f)?(?:of|de)?var(?:iation)?|variationskoeffizient|"
     "coef+icientede?i?varia(?:cion|cao|zione)|coefficientedivariazione|minimum|maximum|minimo|maximo|massimo|"
     "spannweite|etendue|count|anzahl|numberof(?:results|labs|laboratories|values|participants)|noof(?:results|labs)|"
-    f"{_REFERENCE}|sigmapt|σpt|niqr|(?:detection|quantification|reporting)limit|bestimmungsgrenze|nachweisgrenze"
+    f"{_REFERENCE}|target|nominal|sigmapt|σpt|"
+    "niqr|(?:detection|quantification|reporting)limit|bestimmungsgrenze|nachweisgrenze"
 )
 _CODES = "sd|s|std|rsd|cv|vk|mw|dp|mad|min|max|n|total|sum|summe|somme|suma|somma|soma|range|rango|lod|loq|xpt|σ"
 _SUMMARY = re.compile(f"{_KIND}{{0,2}}(?:{_WORDS}){_KIND}{{0,2}}|{_KIND}{{1,2}}(?:sd|cv|rsd)")
 _IS_MEAN = re.compile(f"{_KIND}{{0,2}}(?:{_MEAN}|mw){_KIND}{{0,2}}")
+_SYMBOLS = ("x*", "X*", "s*", "S*", "x̄", "X̄")
 _IS_CODE = re.compile(_CODES)
 # A measurand or level may well be called "Media" or "Count", so in those columns only these are summaries for sure.
 SURELY = {
@@ -50,6 +53,8 @@ _CLOSING = 8  # rows at the end of a run that may be its statistics
 _FEWEST_ABOVE = 3
 _RUNS_COMPARED = 3
 _NEARLY_ALL = 0.8  # the share of the laboratories whose names must have one pattern
+_FLOAT_NOISE = 1e-9  # as a share of a number that a spreadsheet has worked out
+_TIE = 1e-6  # lets a figure that lies exactly halfway be rounded either way
 _STATISTICS: dict[str, Callable[[list[float]], float]] = {
     "mean": statistics.fmean,
     "median": statistics.median,
@@ -73,9 +78,8 @@ def summary_key(text: str) -> str:
 
 def is_summary(text: str) -> bool:
     """Whether it names a statistic in words, or as "CV (%)", which no laboratory is called."""
-    return bool(_SUMMARY.fullmatch(summary_key(text))) or (
-        "%" in text and summary_key(text) in ("cv", "rsd", "vk", "sd")
-    )
+    key = summary_key(text)
+    return bool(_SUMMARY.fullmatch(key)) or ("%" in text and key in ("cv", "rsd", "vk", "sd")) or text in _SYMBOLS
 
 
 def is_summary_code(text: str) -> bool:
@@ -162,7 +166,7 @@ def _ends_of_runs(keys: list[Sequence[Cell]], size: int) -> list[int]:
 def _closing_rows(part: Part, labels: Sequence[Cell], positions: Sequence[int]) -> dict[Cell, bool]:
     """The labels at the end of one run that are unlike the others, each with whether its number is a statistic."""
     cells = next(column.cells for column in part.columns if column.header.field == "value")
-    numbers = [(labels[i], number) for i in positions if (number := _number(cells[i])) is not None]
+    numbers = [(labels[i], number) for i in positions if (number := number_in(cells[i])) is not None]
     if len(numbers) <= _FEWEST_ABOVE:
         return {}
     names = [label for label, _ in numbers]
@@ -195,12 +199,15 @@ def _closing_rows(part: Part, labels: Sequence[Cell], positions: Sequence[int]) 
 
 def _equalled(label: str, number: Decimal, figures: dict[str, float]) -> set[str]:
     """The statistics that round to this number. "Max" can only be the maximum."""
-    exponent = int(number.as_tuple().exponent)
-    slack = max(0.5 * 10.0**exponent, 1e-9 * abs(float(number))) * 1.000001
-    found = {name for name, figure in figures.items() if abs(figure - float(number)) <= slack}
+    found = {name for name, figure in figures.items() if rounds_to(figure, number)}
     found = {name.removeprefix("population ") for name in found}
     meant = _MEANT_BY.get(summary_key(label), summary_key(label))
     return found & {meant} if meant in figures else found - {"min", "max", "range", "sum"} | _extremes(found, label)
+
+
+def rounds_to(figure: float, number: Decimal) -> bool:
+    half_of_last_digit = 0.5 * 10.0 ** int(number.as_tuple().exponent)
+    return abs(figure - float(number)) <= max(half_of_last_digit, _FLOAT_NOISE * abs(float(number))) * (1 + _TIE)
 
 
 def _extremes(found: set[str], label: str) -> set[str]:
@@ -208,7 +215,7 @@ def _extremes(found: set[str], label: str) -> set[str]:
     return found & {"min", "max"} if label.istitle() and label.isalpha() else set()
 
 
-def _number(cell: Cell) -> Decimal | None:
+def number_in(cell: Cell) -> Decimal | None:
     try:
         text = read_number(split_unit(cell)[0] if isinstance(cell, str) else cell).text
     except Refusal:

@@ -14,7 +14,7 @@ _CORES = {
     "campion[ei]|amostras?|niveau|nivel|livello|stufe|prufgegenstand",
     "item": "items?|bottles?|vials?|ampoules?|flaschen?|flacon|frasco|botella|bottiglia|flacone|container|jar",
     "replicate": "replicates?|replicas?|replicado|replicata|repeticion|repeticao|repetition|ripetizione|wdh|"
-    "wiederholung|bestimmung|einzelwert|trial|aliquot|medicion|medicao|misura",
+    "wiederholung|bestimmung|einzelwert|trial|aliquot|(?:test)?portion|messung|medicion|medicao|misura",
     "value": "results?|values?|resultats?|resultate|resultados?|risultat[oi]|valeurs?|valor(?:es|e|i)?|werte?|"
     "messwerte?|ergebnis(?:se)?|concentration|concentracion|concentracao|concentrazione|konzentration|conc|gehalt|"
     "teneur|teor|esito",
@@ -41,7 +41,7 @@ _ADDED = {
     **dict.fromkeys(("lab", "measurand", "run", "item", "site"), _OF_NAMES),
     "replicate": "number|nr|no|nummer|numero|id",
     "value": _OF_VALUES,
-    "unit": "result|results|value|reported|reporting|measurement|measure|concentration|name|mesure|medida|misura",
+    "unit": "result|results|value|reported|reporting|measurement|measure|concentration|name|code|mesure|medida|misura",
     "method": "name|code|used|analysis|analyse|analysen|analisis|analisi|analitico|analytique|mess|pruf",
 }
 _OF = "(?:of|de|du|del|della|dell|dela|do|da|di|des|der|d)?"

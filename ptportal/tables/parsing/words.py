@@ -27,6 +27,9 @@ _OTHER_NUMBERS = re.compile(
 )
 _NARROW = str.maketrans("（）［］", "()[]")
 _GAP = re.compile(r"[ _:/,.;|-]+")
+_QUOTIENT = re.compile(r"([^\W\d_]*)[^/]*/[\d ]*([^\W\d_²³]*)")  # the first word on each side
+_GLUED_FLAG = re.compile(r"(.+?)(Cens?|Censored|Flag|Qual)|(flag|cens?)([A-Z].*)")  # as in "AsCen" and "flagCa"
+_SPREADS = ("sd", "rsd", "cv", "se", "sem", "std", "stdev")
 _SHORT_NAME = re.compile(r"\S*\d\S*|[A-Z]{1,3}|[a-z]")  # as samples and laboratories have
 
 
@@ -67,6 +70,9 @@ def _is_just_unit(text: str, known: Known) -> bool:
     tidy = tidy_unit(text[:MAX_TITLE])
     if tidy in known.units:
         return True
+    quotient = _QUOTIENT.match(tidy)
+    if quotient and (":" in tidy or not (is_unit(quotient[1]) or is_unit(f"1/{quotient[2]}"))):
+        return False  # "m/p-xylene", "Cer d18:1/16:0"
     first = re.split(r"[ _]", tidy)[0]
     return is_unit(tidy) and (is_unit(first) or first == tidy) and "(" not in first
 
@@ -104,10 +110,23 @@ def halves(text: str) -> Iterator[tuple[str, str]]:
 def word_and_name(text: str, schema: Schema) -> Iterator[tuple[str, str]]:
     """The ways to read "Pb unc", "U_Pb" or "u(Pb)" as a word and a name. The longest word comes first."""
     cuts = list(halves(text))
+    if not cuts and (glued := _GLUED_FLAG.fullmatch(text[:MAX_TITLE])):
+        cuts = [(glued[1] or glued[3], glued[2] or glued[4])]
     for word, name in sorted([*cuts, *((right, left) for left, right in cuts)], key=lambda pair: -len(pair[0])):
         is_flag = word.isalpha() and len(word) > 2 and may_mark(word)
-        if (is_word(word, schema) or is_flag or word.lower() in ("sd", "rsd", "cv")) and not naming_field(name, schema):
+        is_nobodys = naming_field(name, schema) or is_spread(name) or (len(name) > 1 and is_word(name, schema))
+        if (is_word(word, schema) or is_flag or is_spread(word)) and not is_nobodys:
             yield word, name
+
+
+def is_spread(text: str) -> bool:
+    """Se is selenium."""
+    return text.lower() in _SPREADS and text != "Se"
+
+
+def names_a_spread(title: str) -> bool:
+    """Whether it is such as "sd_value" or "se_C", whoever's it is."""
+    return any(is_spread(left) or is_spread(right) for left, right in halves(title) if "std" not in title.lower())
 
 
 def split_prefix(text: str, schema: Schema) -> tuple[str, str] | None:

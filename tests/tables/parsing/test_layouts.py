@@ -195,7 +195,7 @@ def test_uncertainties_in_per_cent_for_some_or_all():
         ("Lab,Result|L1,1", Programme(), ["measurand", "run"]),
         ("Lab,Pb,±,Cd,±|L1,1,0.1,2,0.2", ONE_SAMPLE, ["column:±"]),
         ("Lab,Pb,Cd,u|L1,1,2,0.2", ONE_SAMPLE, ["column:u"]),
-        ("Lab,Pb,Cd,Zn|L1,1,2,3", ONE_SAMPLE, ["column:Zn"]),
+        ("Lab,Pb,Cd,Zn|L1,1,2,3", ONE_SAMPLE, ["which_measurand:Zn", "column:Zn"]),
         (
             "Lab,Sample,Analyte,Test result,Final result|L1,A,Pb,1,2",
             ROUND,
