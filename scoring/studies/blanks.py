@@ -56,7 +56,8 @@ def pooled_limit(blanks: Sequence[float], kind: str, sides: int) -> PooledLimit:
     if spread["sd"] is not None:
         t = student(POOLED_CONFIDENCE, len(blanks) - 1, sides=sides)
         limit = t * spread["sd"]
-    return {"blank": kind, "sides": sides, **spread, "t": t, "limit": limit}
+    # mypy wants every optional key to stand in a dict that is unpacked.
+    return {"blank": kind, "sides": sides, **spread, "t": t, "limit": limit}  # type: ignore[typeddict-item]
 
 
 def method_limit(blanks: Sequence[float]) -> MethodLimit:

@@ -60,6 +60,7 @@ def site_figures(
         "outliers": sum(each["outliers"] for each in outliers),
         "outliers_by_lab": outliers,
         "correlation": correlation(values),
+        "contributions": [],
     }
     level = site["mean"]
     if level is None or site["n"] == site["days"]:
@@ -112,7 +113,15 @@ def _part(site: ParallelSamplersSite, values: Sequence[Value], rules: Rules) -> 
     level = site["mean"]
     if level is None or not site["samplers"] or len(values) == site["n"]:
         return site
-    part: ParallelSamplersSite = {**site, **_no_figures(), "reason_statements": {}}
+    part: ParallelSamplersSite = {
+        **site_summary(site["site"], values),
+        **_no_figures(),
+        "daily": site["daily"],
+        "outliers": 0,
+        "outliers_by_lab": [],
+        "correlation": site["correlation"],
+        "contributions": [],
+    }
     _add_uncertainty(part, values, level, rules)
     _add_precision(part, values, level)
     return part

@@ -1,30 +1,32 @@
 """The shared-filter trial, as in the validation of EN 16913: every lab analyses a punch of each filter."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from math import hypot
 from statistics import fmean, median
-from typing import NamedTuple
 
 import numpy as np
 
 from scoring.limits import exceeds
 from scoring.statements import Statement
-from scoring.studies.effects import Effect, effect, sd
 from scoring.studies.fits import uncertainty_function
-from scoring.studies.groups import groups_of, has_whole_days
+from scoring.studies.normalised import Normalised as Normalised
+from scoring.studies.normalised import combine as combine
+from scoring.studies.normalised import (
+    deviations,
+    effect_of_labs,
+    effect_of_samplers,
+    group_effects,
+    no_lab_effect,
+    sampler_count,
+)
 from scoring.studies.outliers import by_modified_z
 from scoring.studies.pooled_blanks import detection_limits
 from scoring.studies.reasons import WORDING, explain, reasons_of
 from scoring.studies.rows import (
-    Combination,
-    Deviations,
     Explained,
     LabEffect,
     Quartile,
-    SamplerEffect,
     SharedFilterFigures,
-    SharedFilterGroup,
     SharedFilterSite,
     UncertaintyFunction,
 )
@@ -33,8 +35,6 @@ from scoring.studies.values import Changes, Value, grouped, numbers, site_summar
 NO_FILTER = WORDING["no_shared_filter"]()  # a released name
 BINS = 4
 FEWEST_FILTERS = 2 * BINS  # the variability within a lab needs two filters in each bin
-_BETWEEN_LAB_FIELDS = ("between_lab", "between_lab_estimate", "lab_p_value", "combined", "expanded")
-_SAMPLER_FIELDS = ("between_sampler", "between_sampler_estimate", "sampler_p_value")
 
 
 @dataclass(frozen=True)
@@ -81,12 +81,6 @@ class Rules:
     required_uncertainty: float | None = None
 
 
-class Normalised(NamedTuple):
-    source: Value
-    level: float  # m, the mean of its site and day
-    y: float  # (x − m) / m
-
-
 def evaluate(values: Sequence[Value], blanks: Sequence[Value], rules: Rules, changes: Changes) -> SharedFilterFigures:
     """The relative uncertainty of a single result, with its parts: overall, by site and by concentration.
 
@@ -126,15 +120,15 @@ def evaluate(values: Sequence[Value], blanks: Sequence[Value], rules: Rules, cha
     kept, outliers = _screen(present, rules, changes)
     points = _normalise(kept, changes)
     at_site = grouped(points, lambda p: p.source.site)
-    several_samplers = {site for site, own in at_site.items() if _sampler_count(own) > 1}
+    several_samplers = {site for site, own in at_site.items() if sampler_count(own) > 1}
     single = [p for p in points if p.source.site not in several_samplers]
     parallel = [p for p in points if p.source.site in several_samplers]
 
     if parallel and not single:
-        lab_effect = _no_lab_effect(Statement("no_single_sampler_site"))
+        lab_effect = no_lab_effect(Statement("no_single_sampler_site"))
     else:
-        lab_effect = _lab_effect(single, rules)
-    sampler_effect = _sampler_effect(parallel, rules)
+        lab_effect = effect_of_labs(single, rules)
+    sampler_effect = effect_of_samplers(parallel, rules)
     between_sampler = sampler_effect["between_sampler"] if rules.include_between_sampler else None
     without_sampler = lab_effect["combined"]
     within_lab, between_lab = lab_effect["within_lab"], lab_effect["between_lab"]
@@ -161,8 +155,8 @@ def evaluate(values: Sequence[Value], blanks: Sequence[Value], rules: Rules, cha
         **reasons_of(lab_effect, sampler_effect, function, verdict),
         "coverage_factor": rules.coverage_factor,
         "includes_between_sampler": between_sampler is not None,
-        "labs": [{"lab": acronym, **_deviations(own)} for acronym, own in by_lab.items()],
-        "samplers": [{"sampler": name, **_deviations(own)} for name, own in by_sampler.items()],
+        "labs": [{"lab": acronym, **deviations(own)} for acronym, own in by_lab.items()],
+        "samplers": [{"sampler": name, **deviations(own)} for name, own in by_sampler.items()],
         "sites": [_site(site, at_site.get(site, []), rules) for site in sorted({each.site for each in values})],
         "quartiles": quartiles,
         "detection_limits": limits.without_excluded,
@@ -171,34 +165,8 @@ def evaluate(values: Sequence[Value], blanks: Sequence[Value], rules: Rules, cha
         "combined_without_sampler": without_sampler,
         "required_uncertainty": rules.required_uncertainty,
         "passes": passes,
-        "groups": list(_groups(points, rules)),
+        "groups": list(group_effects(points, rules)),
     }
-
-
-def combine(coverage_factor: float, *components: float) -> Combination:
-    """Adds standard uncertainties in quadrature, and expands the sum.
-
-    Parameters
-    ----------
-    coverage_factor : float
-    *components : float
-        Standard uncertainties, all relative or all in one unit.
-
-    Returns
-    -------
-    Combination
-
-    References
-    ----------
-    EN 16913 validation, equation 17.
-
-    Examples
-    --------
-    >>> combine(2, 3, 4)
-    {'combined': 5.0, 'expanded': 10.0}
-    """
-    combined = hypot(*components)
-    return {"combined": combined, "expanded": coverage_factor * combined}
 
 
 def _verdict(figures: LabEffect, rules: Rules) -> tuple[bool | None, Explained]:
@@ -221,10 +189,6 @@ def _without_zeros(values: Sequence[Value], changes: Changes) -> list[Value]:
 
 def _filter(value: Value) -> tuple[str, str, str]:
     return value.site, value.day, value.sampler
-
-
-def _sampler_count(points: Sequence[Normalised]) -> int:
-    return len({p.source.sampler for p in points})
 
 
 def _screen(values: Sequence[Value], rules: Rules, changes: Changes) -> tuple[list[Value], int]:
@@ -254,96 +218,9 @@ def _normalise(values: Sequence[Value], changes: Changes) -> list[Normalised]:
     return points
 
 
-def _effect(points: Sequence[Normalised], key: Callable[[Normalised], str]) -> Effect:
-    return effect([[p.y for p in own] for own in grouped(points, key).values()])
-
-
-def _lab_effect(points: Sequence[Normalised], rules: Rules) -> LabEffect:
-    if not points:
-        return _no_lab_effect(Statement("no_shared_filter"))
-    found = _effect(points, lambda p: p.source.lab)
-    between = found.if_significant(rules.significance)
-    if found.within is None or between is None:
-        return _no_lab_effect(Statement("one_filter_per_lab"))
-    total = combine(rules.coverage_factor, found.within, between)
-    return {
-        "within_lab": found.within,
-        "between_lab": between,
-        "between_lab_estimate": found.between,
-        "lab_p_value": found.p_value,
-        "combined": total["combined"],
-        "expanded": total["expanded"],
-        "reasons": {},
-    }
-
-
-def _no_lab_effect(reason: Statement, within_lab: float | None = None) -> LabEffect:
-    figures: LabEffect = {
-        "within_lab": within_lab,
-        "between_lab": None,
-        "between_lab_estimate": None,
-        "lab_p_value": None,
-        "combined": None,
-        "expanded": None,
-        "reasons": {},
-    }
-    explain(figures, reason, *_BETWEEN_LAB_FIELDS)
-    if within_lab is None:
-        explain(figures, reason, "within_lab")
-    return figures
-
-
-def _sampler_effect(points: Sequence[Normalised], rules: Rules) -> SamplerEffect:
-    # Samplers that took turns at a site were never compared, and would seem to agree perfectly.
-    days = grouped(points, lambda p: (p.source.site, p.source.day)).values()
-    side_by_side = any(_sampler_count(own) > 1 for own in days)
-    found = _effect(points, lambda p: p.source.sampler) if side_by_side else Effect()
-    figures: SamplerEffect = {
-        "between_sampler": found.if_significant(rules.significance),
-        "between_sampler_estimate": found.between,
-        "sampler_p_value": found.p_value,
-        "reasons": {},
-    }
-    if not side_by_side:
-        explain(figures, Statement("no_parallel_filters"), *_SAMPLER_FIELDS)
-    return figures
-
-
 def _site(site: str, points: Sequence[Normalised], rules: Rules) -> SharedFilterSite:
     summary = site_summary(site, [p.source for p in points])
-    return {**summary, "samplers": _sampler_count(points), **_lab_effect(points, rules)}
-
-
-def _groups(points: Sequence[Normalised], rules: Rules) -> Iterator[SharedFilterGroup]:
-    """The values stay normalised by the means of all labs, so a group's bias is its distance from those."""
-    point_of = {p.source: p for p in points}
-    for group, values in groups_of([p.source for p in points], samplers_of_labs=False):
-        own = [point_of[each] for each in values]
-        if len(group["labs"]) == 1 and len(own) > 1:
-            lab_effect = _no_lab_effect(Statement("one_lab_in_group"), within_lab=sd([p.y for p in own]))
-        else:
-            lab_effect = _lab_effect(own, rules)
-        figures: SharedFilterGroup = {**group, **lab_effect, "bias": None}
-        if has_whole_days(values, [p.source for p in points]):
-            explain(figures, Statement("own_mean"), "bias")
-        else:
-            figures["bias"] = fmean(p.y for p in own)
-        yield figures
-
-
-def _deviations(points: Sequence[Normalised]) -> Deviations:
-    y = [p.y for p in points]
-    minimum, q1, middle, q3, maximum = np.quantile(y, (0, 0.25, 0.5, 0.75, 1)).tolist()
-    return {
-        "n": len(y),
-        "mean": fmean(y),
-        "sd": sd(y) if len(y) > 1 else None,
-        "minimum": minimum,
-        "q1": q1,
-        "median": middle,
-        "q3": q3,
-        "maximum": maximum,
-    }
+    return {**summary, "samplers": sampler_count(points), **effect_of_labs(points, rules)}
 
 
 def _quartiles(points: Sequence[Normalised], rules: Rules) -> list[Quartile]:
@@ -363,7 +240,7 @@ def _quartiles(points: Sequence[Normalised], rules: Rules) -> list[Quartile]:
                 "minimum": levels[0],
                 "median": median(levels),
                 "maximum": levels[-1],
-                **_lab_effect(own, rules),
+                **effect_of_labs(own, rules),
             }
         )
     return quartiles

@@ -84,8 +84,10 @@ def _schema(design: str, kind: str, own_lab: bool) -> Schema:
         # Its volumes are read as the values, which may then have their unit in the header or stand in a wide table.
         names = {key: "value" if field == "volume" else field for key, field in _KEYS.items() if field != "value"}
         optional = tuple(name for name in columns if name not in ("site", "day", "volume"))
-        required = ("site", "day", "value")
-        return Schema("volumes", required, optional, ("row",), names, value_column="volume", units=LITRES)
+        units = (*LITRES, "Nm3", "Nm³")
+        return Schema(
+            "volumes", ("site", "day", "value"), optional, ("row",), names, value_column="volume", units=units
+        )
     needed = set(_REQUIRED)
     if own_lab:
         needed.remove("lab")

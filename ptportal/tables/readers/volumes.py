@@ -10,7 +10,9 @@ from ptportal.tables.parsing.layout import Body
 from ptportal.tables.readers.designs import LITRES, VOLUMES
 
 CUBIC_METRES = "m³"
+NORMAL_CUBIC_METRES = "Nm³"  # at standard conditions, to which no other volume can be converted without more data
 _IN_WORDS = {
+    "nm3": CUBIC_METRES,
     **dict.fromkeys(LITRES, "L"),
     **dict.fromkeys(("cubicmetre", "cubicmetres", "cubicmeter", "cubicmeters", "cbm"), CUBIC_METRES),
 }
@@ -24,7 +26,12 @@ def in_cubic_metres(number: str, unit: str) -> str:
 
 def check_volumes(body: Body, numbers: list[str], units: list[str]) -> None:
     low, high = VOLUMES
-    if any(units) and not all(units) and set(units) != {"", CUBIC_METRES}:
+    if NORMAL_CUBIC_METRES in units:
+        body.log.note("The volumes are in Nm³, so the concentrations from them hold for the same standard conditions.")
+        if set(units) != {NORMAL_CUBIC_METRES}:
+            message = "Other rows are not in Nm³. Give all volumes for the same conditions."
+            body.error("unit", message, units.index(NORMAL_CUBIC_METRES), "unit")
+    elif any(units) and not all(units) and set(units) != {"", CUBIC_METRES}:
         body.error("unit", "The unit is missing, and other rows are not in m³.", units.index(""), "unit")
     for position, (number, unit) in enumerate(zip(numbers, units, strict=True)):
         if number == UNREADABLE:
