@@ -92,6 +92,7 @@ def group_figures(
         parts = [_part(site_named[name], here, rules) for name, here in grouped(own, lambda v: v.site).items()]
         figures: ParallelSamplersGroup = {
             **group,
+            **_no_parts(),
             "random": mean_of_known(part["random"] for part in parts),
             "non_random": mean_of_known(part["non_random"] for part in parts),
             "combined": mean_of_known(part["combined"] for part in parts),
@@ -99,7 +100,6 @@ def group_figures(
             "repeatability": mean_of_known(part["repeatability"] for part in parts),
             "reproducibility": mean_of_known(part["reproducibility"] for part in parts),
             "bias": mean_of_known(mean_of_known(each["bias"] for each in part["samplers"]) for part in parts),
-            "reasons": {},
         }
         explain(figures, Statement("at_no_site"), *(name for name in _OF_GROUPS if figures.get(name) is None))
         if has_whole_days(own, values):
