@@ -216,6 +216,15 @@ class PictureFile(PortalView):
         """The picture, as it is printed."""
         return pictures.shown(get_object_or_404(Picture.objects.visible_to(self.user), pk=pk))
 
+    @extend_schema(responses={204: None}, operation_id="pictures_delete")
+    def delete(self, request: Request, pk: int) -> Response:
+        """Refused while a text shows it, or it is the logo. Issued documents keep their copies."""
+        picture = get_object_or_404(Picture.objects.visible_to(self.user), pk=pk)
+        if picture.lab is None:
+            self.user.require(Permission.EDIT)
+        pictures.delete_picture(self.user, picture)
+        return Response(status=204)
+
 
 @extend_schema(tags=["reports"])
 class Letterhead(PortalView):

@@ -23,6 +23,7 @@ class Budget(models.Model):
     result = models.JSONField()  # worked out again whenever this budget or one within it is saved
     updated_at = models.DateTimeField(auto_now=True)
 
+    illustrated = "definition"  # see `core.pictures`
     objects = BudgetQuerySet.as_manager()
 
     class Meta:
@@ -59,6 +60,7 @@ class BudgetReport(models.Model):
     definition: "models.JSONField[ReportDefinition, ReportDefinition]" = models.JSONField()  # each budget is its id
     updated_at = models.DateTimeField(auto_now=True)
 
+    illustrated = "definition"  # see `core.pictures`
     objects = BudgetQuerySet.as_manager()
 
     class Meta:

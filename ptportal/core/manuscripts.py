@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 
 from django.utils.text import slugify
 
@@ -42,11 +43,20 @@ def _trimmed(text: str) -> str:
 
 
 def _faults(part: Part, typed: str) -> list[Problem]:
-    if part.kind != "person":
+    if part.is_formatted:
         return [replace(fault, message=f"{part.label}: {fault.message}") for fault in faults_of(parse(typed))]
+    if part.kind == "day" and typed and not _is_a_day(typed):
+        return [Problem("invalid", f"{part.label}: {quoted(typed)} is no date. Write it as 2026-03-31.")]
     if len(typed) > MAX_PEOPLE:
         return [Problem("max_length", f"{part.label}: This may have up to {MAX_PEOPLE} characters.")]
     return []
+
+
+def _is_a_day(typed: str) -> bool:
+    try:
+        return date.fromisoformat(typed).isoformat() == typed
+    except ValueError:
+        return False
 
 
 def check_picture_count(texts: Iterable[Text]) -> None:

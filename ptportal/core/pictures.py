@@ -1,18 +1,25 @@
 """Stores pictures, and gets them for the texts that show them."""
 
 import io
+import json
+import re
+from functools import partial
 from typing import Any
 
-from django.db import transaction
+from django.apps import apps
+from django.db import models, transaction
 from django.http import FileResponse
 
 from ptportal.core import audit
-from ptportal.core.files import fetch, keep, printable_name
+from ptportal.core.errors import Refused
+from ptportal.core.files import discard, fetch, keep, printable_name
 from ptportal.core.models import Picture, Provider
 from ptportal.problems import InputError, Problem, Refusal
 from ptportal.tables.model import File
 from ptportal.text import model, parsing
 from ptportal.text.pictures import LONGEST_SIDE, LONGEST_SIDE_OF_LOGO, MEDIA_TYPES, redraw
+
+_SHOWN = re.compile(r"\(picture:([0-9]{1,9})\)")
 
 
 def add_picture(actor: object, upload: File, longest_side: int = LONGEST_SIDE, *, lab: Any = None) -> Picture:
@@ -43,6 +50,34 @@ def set_logo(actor: object, upload: File | None) -> None:
     with transaction.atomic():
         provider, _ = Provider.objects.select_for_update().get_or_create(pk=1)
         audit.change(actor, "provider.change", provider, {"logo_id": logo})
+
+
+def unused_pictures() -> list[Picture]:
+    """The provider's that are not its logo, and that no text shows."""
+    used = _in_use()
+    return [picture for picture in Picture.objects.filter(lab=None).order_by("pk") if picture.pk not in used]
+
+
+@transaction.atomic
+def delete_picture(actor: object, picture: Picture) -> None:
+    """A document that is issued has its own copy."""
+    if place := _in_use().get(picture.pk):
+        raise Refused(f"Picture {picture.pk} is in use ({place}), and so is kept.")
+    audit.record(actor, "picture.delete", f"a picture of {picture.lab}" if picture.lab else picture)
+    transaction.on_commit(partial(discard, picture.file.name or ""))
+    models.Model.delete(picture)  # which `Immutable` would refuse
+
+
+def _in_use() -> dict[int, str]:
+    """By picture, a kind of place that shows it. A model names the field with its texts as `illustrated`."""
+    used = {}
+    for holder in apps.get_models():
+        if field := getattr(holder, "illustrated", ""):
+            texts = holder._default_manager.values_list(field, flat=True)
+            used |= dict.fromkeys(map(int, _SHOWN.findall(json.dumps(list(texts)))), "a report's text")
+    if logo := Provider.get().logo_id:
+        used[logo] = "the logo"
+    return used
 
 
 def shown(picture: Picture) -> FileResponse:
@@ -78,4 +113,6 @@ def fetch_pictures(text: model.Text) -> None:
         picture.pk: image_of(picture) for picture in Picture.objects.filter(pk__in=[each["id"] for each in blocks])
     }
     for block in blocks:
+        if block["id"] not in images:
+            raise Refused(f"Picture {block['id']} has been deleted. Take it out of the text.")
         block["image"] = images[block["id"]]

@@ -8,10 +8,10 @@ from ptportal.documents.item_checks import item_checks
 from ptportal.documents.marks import run_symbol
 from ptportal.documents.panels import right_answers
 from ptportal.documents.run_tables import by_run
-from ptportal.documents.typed import assigned_uncertainty, assigned_value
+from ptportal.documents.typed import assigned_uncertainty, assigned_value, criterion
 from ptportal.documents.view import View
 from ptportal.documents.wording import count, listed
-from scoring.display import format_in_run, format_spread
+from scoring.display import format_in_run
 from scoring.rows import PublicRunRow
 from scoring.rules import CONSENSUS_METHODS
 
@@ -33,9 +33,9 @@ def _of_numbers(doc: Document, view: View) -> None:
         uncertainties = run["standard_uncertainty"], run["expanded_uncertainty"]
         cells += [assigned_uncertainty(each, run) or "–" for each in uncertainties]
         if view.has_sigma_pt:
-            cells.append(format_spread(run["sigma_pt"], 3) or "–")
+            cells.append(criterion(run, "sigma_pt") or "–")
         if view.has_limit:
-            cells.append(format_spread(run["delta_e"], 3) or "–")
+            cells.append(criterion(run, "delta_e") or "–")
         cells.append(run_symbol(run))
         why = run["not_scored_reason"]
         origin = f"Not scored{notes.mark(why)}" if why else run["assigned_origin"] or ""
@@ -68,7 +68,7 @@ def _budget(doc: Document, view: View) -> None:
 
     def cells(run: PublicRunRow) -> Cells | None:
         parts = [*(run["budget"].get(name) for name in names), run["standard_uncertainty"]]
-        return [format_spread(part) or "–" for part in parts] if run["budget"] else None
+        return [assigned_uncertainty(part, run) or "–" for part in parts] if run["budget"] else None
 
     note = "Standard uncertainties, which add in quadrature."
     doc.table("Contributions to u(X)", [view.run_column, *columns], by_run(view, cells), note=note, dense=True)

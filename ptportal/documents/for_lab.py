@@ -77,7 +77,8 @@ def lab_report(content: ReportContent, label: str) -> bytes:
             ("Instruments", "; ".join(f"{formula(name)}: {text}" for name, text in lab["instruments"].items() if text)),
             ("Round report", number),
             *issue_facts(view),
-        ]
+        ],
+        leads=True,  # or the last page could hold the closing words alone
     )
     how = "how X and σpt were set, and their" if view.has_sigma_pt else "how X was set, and its"
     if not view.has_numbers:

@@ -131,6 +131,11 @@ def _each_lab(doc: Document, view: View) -> None:
         lab_results.table(doc, view, lab)
 
 
+def _captions(doc: Document, view: View) -> None:
+    doc.annex("Lists of figures and tables")
+    doc.add("captions")
+
+
 def _comments(doc: Document, view: View) -> None:
     _written(doc, view, OutlineEntry(key="comments", title="Comments on performance", kind="chapter", printed=True))
 
@@ -169,5 +174,6 @@ SECTIONS = (
     Section("assigned", "Assigned values and test items", assigned_values, is_required=True, is_annex=True),
     Section("labs", "Results of each laboratory", _each_lab, is_required=True, is_annex=True),
     Section("reproducibility", "Reproducibility", precision.reproducibility, is_annex=True),
+    Section("captions", "Lists of figures and tables", _captions, is_annex=True),
     Section("symbols", "Symbols and standards", method.symbols, is_annex=True),
 )

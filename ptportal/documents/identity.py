@@ -8,9 +8,12 @@ from ptportal.documents.base.document import Document, Frame
 from ptportal.documents.base.tables import shorten
 from ptportal.documents.view import View
 from ptportal.documents.wording import day, period
-from ptportal.text.model import Text, words
+from ptportal.text.model import Text, lines, pictures, words
 
 PEOPLE = {"authors": "Authors", "editor": "Edited by", "reviewer": "Reviewed by", "approver": "Approved by"}
+DAYS = {"editor": "edited_on", "reviewer": "reviewed_on", "approver": "approved_on"}  # the parts with their ISO dates
+LETTERS_IN_THE_HEADER = 120
+LONGEST_LEADING_COMMENT = 600  # letters; a longer one would leave a gap where it moves to the next page
 CAUTIONS = {
     "draft": "Draft. This document has been neither issued nor authorised, and must not be quoted.",
     "provisional": "Provisional. The report has not been authorised yet, and its scores may still change.",
@@ -18,12 +21,12 @@ CAUTIONS = {
 
 
 def start(view: View, kind: str, number: str, *, numbered: bool = True) -> Document:
-    report = view.report
+    report, name, issuer = view.report, view.round["name"], view.provider["name"]
     frame = Frame(
         title=f"{kind} {number}",
         author=view.provider["name"],
-        header=shorten(view.round["name"], 60),
-        issuer=shorten(view.provider["name"], 60),
+        header=shorten(name, max(LETTERS_IN_THE_HEADER // 2, LETTERS_IN_THE_HEADER - len(issuer))),
+        issuer=shorten(issuer, max(LETTERS_IN_THE_HEADER // 2, LETTERS_IN_THE_HEADER - len(name))),
         footer=f"{kind} {shorten(number, 100)} · {report['status'].capitalize()} · {day(report['issued_at'])}",
         watermark="DRAFT" if report["status"] == "draft" else "",
     )
@@ -62,7 +65,15 @@ def people(view: View) -> list[tuple[str, str]]:
 
 
 def named_people(texts: Mapping[str, Text]) -> list[tuple[str, str]]:
-    return [(label, words(block["spans"])) for key, label in PEOPLE.items() for block in texts.get(key, ())]
+    def typed(key: str) -> str:
+        return "\n".join(words(block["spans"]) for block in texts.get(key, ()))
+
+    rows = []
+    for key, label in PEOPLE.items():
+        when = typed(DAYS.get(key, ""))
+        if who := typed(key):
+            rows.append((label, f"{who}, on {day(when)}" if when else who))
+    return rows
 
 
 def narrative(doc: Document, view: View, part: str, title: str = "") -> None:
@@ -84,4 +95,7 @@ def measurand_part(measurand: str) -> str:
 
 def comment(doc: Document, view: View, place: str = "", *, measurand: str = "") -> None:
     """What the organiser has to say of a measurand, or at a place such as "interference". It may be nothing."""
-    rich.write(doc, view.content["narrative"].get(measurand_part(measurand) if measurand else place, []))
+    text, first = view.content["narrative"].get(measurand_part(measurand) if measurand else place, []), len(doc.blocks)
+    rich.write(doc, text)
+    if measurand and not pictures(text) and sum(len(words(line)) for line in lines(text)) <= LONGEST_LEADING_COMMENT:
+        doc.lead_on(first)  # so that the measurand's heading stays with its results

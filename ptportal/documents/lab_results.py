@@ -1,6 +1,8 @@
 """One lab's chart and table, the same in the round's report and in its own."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from math import ceil
 from typing import NamedTuple
 
 from ptportal.charts.distribution import among_peers
@@ -9,21 +11,22 @@ from ptportal.charts.scores import PA_PER_Z, score_profile
 from ptportal.charts.style import GRID, MUTED
 from ptportal.documents import typed
 from ptportal.documents.base.document import Document
-from ptportal.documents.base.plots import Plot, Style
-from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, shorten, split, words
+from ptportal.documents.base.plots import LONGEST_NAME, Plot, Style
+from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, abbreviated, split, words
 from ptportal.documents.cautions import few_results
 from ptportal.documents.content import ReportLab
 from ptportal.documents.figures import draw_plot, legend
 from ptportal.documents.marks import CORRECTED_NOTE, PA_NOTE, basis_symbol, en_cell, marks_in_words, verdict_cell
 from ptportal.documents.view import View, grouped, judge_by, withdrew
 from ptportal.quantities.names import formula
-from scoring.display import format_in_run, format_score, format_spread
+from scoring.display import format_in_run, format_score
 from scoring.limits import SATISFACTORY
 from scoring.rows import PublicRunRow, ScoreRow, run_key
 
 RUNS_IN_A_CHART = 52  # more would overlap
 RESULTS_FOR_A_PAGE = 20  # a table of more results starts on a page of its own, so that it is not split
 LETTERS_UNDER_A_CHART = 110  # of the measurands' names, side by side
+SHORTEST_NAME = 12  # letters, to which a measurand's may be cut
 
 
 def chart(doc: Document, view: View, lab: ReportLab, height: float) -> None:
@@ -35,19 +38,17 @@ def chart(doc: Document, view: View, lab: ReportLab, height: float) -> None:
         if rule == "z" and not view.is_by_run and any(score["en_verdict"] for score in scores):
             score_types.append(EN)
         for part in split(scores, RUNS_IN_A_CHART):
-            sizes = {formula(name): len(own) for name, own in grouped(part, lambda score: score["measurand"]).items()}
-            # A measurand's name goes under its runs if it fits there, and otherwise into each run's name.
-            roomy = all(len(name) < LETTERS_UNDER_A_CHART * size / len(part) for name, size in sizes.items())
+            titles = _titles(part)
             for score_type in score_types:
                 lowest = score_type is score_types[-1]
-                names = [_run_name(score, roomy) if lowest else "" for score in part]
+                names = _run_names(part, titled=bool(titles)) if lowest else [""] * len(part)
                 is_beside = score_type is not score_types[0]
                 figures.append(score_profile(_without_verdicts(part) if is_beside else part, score_type))
                 if not is_beside and view.content.get("places"):
                     figures[-1] = among_peers(figures[-1], [_spread(view, score, score_type) for score in part])
                 title = _plot_title(view, score_type, is_beside=is_beside)
                 plots.append(draw_plot(figures[-1], height=height, title=title, x_title="", names=names))
-                _divide(plots[-1], part, named=lowest and roomy)
+                _divide(plots[-1], part, titles if lowest else {})
     doc.figure(f"Scores of {lab['label']}, by measurand and {view.word}", plots, key=legend(figures))
 
 
@@ -81,21 +82,34 @@ def _plot_title(view: View, score_type: ScoreType, *, is_beside: bool) -> str | 
     return view.z if score_type is Z else None
 
 
-def _run_name(score: ScoreRow, roomy: bool) -> str:
-    return score["run"] if roomy else f"{shorten(formula(score['measurand']), 12)} {score['run']}"
+def _titles(scores: Sequence[ScoreRow]) -> dict[str, str]:
+    """By measurand, what stands under its runs. It is empty if there is no room for that."""
+    sizes = Counter(score["measurand"] for score in scores)
+    room = {name: ceil(LETTERS_UNDER_A_CHART * size / len(scores)) - 1 for name, size in sizes.items()}
+    short = abbreviated(map(formula, sizes), max(SHORTEST_NAME, min(room.values())))
+    titles = {name: short[formula(name)] for name in sizes}
+    return titles if all(len(titles[name]) <= room[name] for name in sizes) else {}
 
 
-def _divide(plot: Plot, scores: Sequence[ScoreRow], *, named: bool) -> None:
+def _run_names(scores: Sequence[ScoreRow], *, titled: bool) -> list[str]:
+    if titled:
+        return [score["run"] for score in scores]
+    runs = abbreviated((score["run"] for score in scores), LONGEST_NAME - SHORTEST_NAME - 1)
+    measurands = abbreviated((formula(score["measurand"]) for score in scores), SHORTEST_NAME)
+    return [f"{measurands[formula(score['measurand'])]} {runs[score['run']]}" for score in scores]
+
+
+def _divide(plot: Plot, scores: Sequence[ScoreRow], titles: Mapping[str, str]) -> None:
     """Rules a line between the measurands, which the page shows in charts of their own."""
     first = 0
     for measurand, own in grouped(scores, lambda score: score["measurand"]).items():
         if first:
-            plot.line([(first - 0.5, y) for y in plot.y], Style(MUTED if named else GRID, 0.3))
-        if named:
+            plot.line([(first - 0.5, y) for y in plot.y], Style(MUTED if titles else GRID, 0.3))
+        if titles:
             middle, _ = plot.at(first + (len(own) - 1) / 2, 0)
-            plot.write(middle, plot.height + 3, formula(measurand), size=7.5, bold=True)
+            plot.write(middle, plot.height + 3, titles[measurand], size=7.5, bold=True)
         first += len(own)
-    if named:
+    if titles:
         plot.height += 8
 
 
@@ -253,9 +267,9 @@ def _cells(view: View, score: ScoreRow, footnotes: Footnotes, layout: _Layout) -
         cells += [standard, typed.uncertainty(score["expanded_uncertainty"], score)]
     target = [typed.assigned_value(run), typed.assigned_uncertainty(run["expanded_uncertainty"], run)]
     if view.has_sigma_pt:
-        target.append(format_spread(run["sigma_pt"], 3))
+        target.append(typed.criterion(run, "sigma_pt"))
     if view.has_limit:
-        target.append(format_spread(run["delta_e"], 3))
+        target.append(typed.criterion(run, "delta_e"))
     cells += ["–"] * len(target) if _has_no_target(run, score) else target
     verdict = verdict_cell(score, quiet=True)
     before = [format_in_run(score["bias"], run)]

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, words
 from ptportal.documents.cautions import few_in_consensus
-from ptportal.documents.typed import assigned_uncertainty, assigned_value
+from ptportal.documents.typed import assigned_uncertainty, assigned_value, criterion
 from ptportal.documents.view import ALL_RESULTS, View, with_group
-from scoring.display import format_spread
 from scoring.notes import FEW_RESULTS
 from scoring.rows import PublicRunRow, ScoreRow
 
@@ -27,9 +26,9 @@ def figures_of(view: View, run: PublicRunRow) -> list[str]:
     cells = [f"!\xa0{run['n']}" if few_in_consensus(run) else str(run["n"])]
     cells += [assigned_value(run), assigned_uncertainty(run["standard_uncertainty"], run)]
     if view.has_sigma_pt:
-        cells.append(format_spread(run["sigma_pt"], 3))
+        cells.append(criterion(run, "sigma_pt"))
     if view.has_limit:
-        cells.append(format_spread(run["delta_e"], 3))
+        cells.append(criterion(run, "delta_e"))
     return [cell or "–" for cell in cells]
 
 

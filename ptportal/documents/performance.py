@@ -47,7 +47,7 @@ def performance(doc: Document, view: View) -> None:
         return
     if view.is_large:
         left_out = "score matrices" if view.has_charts else "score matrices, bias plots or peer groups' figures"
-        doc.text(f"With {len(view.counted):,} results, this round has no {left_out} in print.", pointer(view))
+        doc.text(f"There are no {left_out}, since the {len(view.counted):,} results are too many.", pointer(view))
     for measurand in view.answers.runs_of:
         doc.section(formula(measurand), listed=len(view.runs_of) <= MOST_IN_CONTENTS)
         comment(doc, view, measurand=measurand)

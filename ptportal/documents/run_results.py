@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from ptportal.charts.marks import DECIDING
 from ptportal.documents import typed
 from ptportal.documents.base.document import Document
-from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, words
+from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, abbreviated, words
 from ptportal.documents.marks import CORRECTED_NOTE, LATE_NOTE, basis_symbol, en_cell, has_en_table, verdict_cell
 from ptportal.documents.view import View, withdrew
 from ptportal.documents.wording import laboratories
 from scoring.rows import PublicRunRow, ScoreRow
 
 MOST_NAMED = 12  # of the labs that have no result; more are counted
+MOST_IN_FULL, SHORT_NAME = 60, 9  # labs; more fit on a page only with names of so many letters
 
 
 def table(doc: Document, view: View, run: PublicRunRow, scores: Sequence[ScoreRow]) -> None:
@@ -29,10 +30,13 @@ def table(doc: Document, view: View, run: PublicRunRow, scores: Sequence[ScoreRo
         columns.append(Column("En"))
 
     late = {lab["label"] for lab in view.labs if lab["status"] == "late"}
+    names = {lab["label"]: lab["label"] for lab in view.labs}
+    if len(scores) > MOST_IN_FULL:
+        names = abbreviated(names, SHORT_NAME)
     tags, footnotes = view.group_tags(run["measurand"]), Footnotes()
     rows: list[Cells] = []
     for score in scores:
-        row: list[str | Cell] = [f"{score['lab']}\xa0†" if score["lab"] in late else score["lab"]]
+        row: list[str | Cell] = [f"{names[score['lab']]}\xa0†" if score["lab"] in late else names[score["lab"]]]
         if has_groups:
             row.append(tags.get(score["group"] or "", "–"))
         if is_log:
@@ -46,6 +50,8 @@ def table(doc: Document, view: View, run: PublicRunRow, scores: Sequence[ScoreRo
         rows.append(row)
 
     notes = [str(footnotes), *_without_a_result(view, run)]
+    if any(name != label for label, name in names.items()):
+        notes += ["Long names are shortened.", doc.refer("participants", "{} has them in full.")]
     if any(score["lab"] in late for score in scores):
         notes.append(LATE_NOTE)
     if any(map(view.was_corrected, scores)):

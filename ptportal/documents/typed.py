@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from math import isclose
 from statistics import fmean
-from typing import cast
+from typing import Literal, cast
 
 from scoring.display import format_assigned, format_in_run, format_measured, format_number, format_plain, format_spread
 from scoring.rows import PublicRunRow, ScoreRow
@@ -11,6 +11,7 @@ from scoring.rows import PublicRunRow, ScoreRow
 # The key under which a report's score or run has the texts that were typed for it, and that its floats have lost.
 TYPED = "typed"
 CONVERTED = "converted_from"  # and that under which a score has its replicates and unit, if they were not the run's
+PLANNED = "planned"  # and that under which a run has its σpt or δE, if the plan gives the number itself
 SAME = 1e-12  # a relative difference that only a float's rounding makes
 
 
@@ -34,8 +35,8 @@ def among(value: float | None, texts: Iterable[str]) -> str:
     return ""
 
 
-def _as_typed(value: float | None, row: Mapping[str, object]) -> str:
-    return among(value, cast(Iterable[str], row.get(TYPED, ())))
+def _as_typed(value: float | None, row: Mapping[str, object], key: str = TYPED) -> str:
+    return among(value, cast(Iterable[str], row.get(key, ())))
 
 
 def assigned_value(run: PublicRunRow) -> str:
@@ -48,6 +49,10 @@ def assigned_value(run: PublicRunRow) -> str:
 def assigned_uncertainty(value: float | None, run: PublicRunRow) -> str:
     """u(X) or U(X)."""
     return _as_typed(value, run) or format_spread(value)
+
+
+def criterion(run: PublicRunRow, name: Literal["sigma_pt", "delta_e"]) -> str:
+    return _as_typed(run.get(name), run, PLANNED) or format_spread(run.get(name), 3)
 
 
 def uncertainty(value: float | None, score: ScoreRow) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from ptportal.documents.content import InformationRow, InformationRun, InformationTable, Interferent, Reading
+from ptportal.documents.typed import among
 from ptportal.evaluations.models import Evaluation
 from ptportal.pipeline.inputs import scale
 from ptportal.pipeline.rows import ProgrammeRow, runs_for_information, scored_runs
@@ -58,7 +59,12 @@ def _interferents(evaluation: Evaluation, test: ProgrammeRow) -> list[Interferen
     elif test["limit"]:
         start = test["start"]
     during = {run_key(run): run for run in [*named, *(run for run in others if start and run["start"] == start)]}
-    assigned = {run_key(run): format_assigned(run) for run in evaluation.runs if run_key(run) in during}
+    typed = {run_key(reference): reference["value"] for reference in evaluation.references}
+    assigned = {
+        key: among(run["assigned_value"], [typed.get(key, "")]) or format_assigned(run)
+        for run in evaluation.runs
+        if (key := run_key(run)) in during
+    }
     return [
         Interferent(
             measurand=run["measurand"], run=run["run"], level=assigned.get(key) or run["nominal"], unit=run["unit"]

@@ -47,6 +47,8 @@ class Narrative(models.Model):
     layout = models.CharField(max_length=20, default=AUTOMATIC)  # or one of `LAYOUTS`
     certificate = models.CharField(max_length=20, choices=Attested, default=Attested.PARTICIPATION)
 
+    illustrated = "sections"  # see `core.pictures`
+
     def __str__(self) -> str:
         return f"narrative of {self.round}"
 

@@ -41,7 +41,7 @@ def save_texts(actor: User | None, round: Round, typed: Mapping[str, str]) -> No
     before = manuscript_of(round)
     parts = {part.key: part for part in parts_in(before.outline, round.measurands)}
     changed = changed_texts(before, parts, typed)
-    _store(actor, round, changed, formatted=[key for key in changed if parts[key].kind != "person"])
+    _store(actor, round, changed, formatted=[key for key in changed if parts[key].is_formatted])
 
 
 def _store(
@@ -67,7 +67,7 @@ def _store(
 def carriable(round: Round, earlier: Round) -> dict[str, str]:
     """The earlier round's texts for the parts that are still empty in this one."""
     ours, theirs = manuscript_of(round), manuscript_of(earlier).texts
-    keys = [part.key for part in parts_in(ours.outline, round.measurands)]
+    keys = [part.key for part in parts_in(ours.outline, round.measurands) if part.kind != "day"]
     if round.labs_named != earlier.labs_named:
         keys.remove("confidentiality")
     unwritten = ("", NAMED, CODED)  # the standard sentence follows whether a round names its labs

@@ -2,11 +2,9 @@
 
 from collections.abc import Sequence
 
-from ptportal.documents.identity import PEOPLE, measurand_part
+from ptportal.documents.identity import DAYS, PEOPLE, measurand_part
 from ptportal.quantities.names import formula
-from ptportal.schemes.models import Round
 from ptportal.text.manuscript import OutlineEntry, Part, is_own
-from scoring.rules import Rules
 
 # They take plain text too, as in release 0.1.0. A final report needs each, but for the conclusions.
 STANDARD_PARTS = (
@@ -54,16 +52,9 @@ def parts_in(outline: Sequence[OutlineEntry], measurands: Sequence[str]) -> list
         ),
         *(Part(entry["key"], entry["title"], entry["key"]) for entry in outline if is_own(entry["key"])),
     ]
-    people = [Part(key, label, "", kind="person") for key, label in PEOPLE.items()]
+    people = []
+    for key, label in PEOPLE.items():
+        people.append(Part(key, label, "", kind="person"))
+        if key in DAYS:
+            people.append(Part(DAYS[key], label.replace(" by", " on"), "", kind="day"))
     return people + [part for entry in outline for part in parts if part.section == entry["key"]]
-
-
-def unused_places(round: Round) -> set[str]:
-    """The keys of the comments that have nothing to stand beside in this round."""
-    plan = round.plan
-    used = {
-        "interference": round.runs.filter(informational=True).exists(),
-        "homogeneity": round.provider_tables.exists(),
-        "close_repeats": any(plan.settings_of(name).get("repeat_rule", Rules.repeat_rule) for name in round.measurands),
-    }
-    return {key for key, is_used in used.items() if not is_used}

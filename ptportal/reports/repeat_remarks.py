@@ -23,17 +23,21 @@ class RepeatRemarks(NamedTuple):
 
 
 def repeat_remarks(board: Scoreboard, repeats: Sequence[CodedRepeatRow]) -> RepeatRemarks:
+    sentences = close_repeat_sentences(board, repeats)
+    return RepeatRemarks(sentences, _issued_comment(board.evaluation) if sentences else [])
+
+
+def close_repeat_sentences(board: Scoreboard, repeats: Sequence[CodedRepeatRow]) -> list[tuple[str, str]]:
     results = defaultdict(list)
     poor = board.cells(code__in={row["code"] for row in repeats}, verdict__in=(QUESTIONABLE, UNSATISFACTORY))
     for cell in sorted(poor, key=lambda cell: cell.position):
         results[cell.code, cell.measurand].append(Judged(cell.run, cell.verdict, cell.basis, cell.value))
     word = board.evaluation.round.run_word
-    sentences = [
+    return [
         (row["lab"], sentence)
         for row in repeats
         if (sentence := on_close_repeat(row["measurand"], results[row["code"], row["measurand"]], word))
     ]
-    return RepeatRemarks(sentences, _issued_comment(board.evaluation) if sentences else [])
 
 
 def _issued_comment(evaluation: Evaluation) -> Text:

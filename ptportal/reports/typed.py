@@ -1,14 +1,18 @@
 """Gives a report's rows the texts that were typed for them, since a float has lost the zeros of 1.00."""
 
+import re
 from collections.abc import Iterable
 from typing import cast
 
 from django.db.models import F, Q
 
-from ptportal.documents.typed import CONVERTED, TYPED
+from ptportal.documents.typed import CONVERTED, PLANNED, TYPED, among
 from ptportal.evaluations.models import Evaluation
 from ptportal.submissions.models import Result, unpack
 from scoring.rows import CodedScoreRow, PublicRunRow, run_key
+
+# A number that a plan gives as σpt or δE, or as the least that either may be.
+_SETTING = re.compile(r"""\b(?:sigma_pt|delta_e|at_least) *= *["']?([0-9]+(?:\.[0-9]+)?)(?![0-9._eE])""")
 
 
 def add_typed(scores: Iterable[CodedScoreRow], evaluation: Evaluation) -> None:
@@ -38,4 +42,13 @@ def with_typed_references(runs: Iterable[PublicRunRow], evaluation: Evaluation) 
             reference["expanded_uncertainty"],
         )
         typed[run_key(reference)] = tuple(filter(None, texts))
-    return [cast(PublicRunRow, {**run, TYPED: typed.get(run_key(run), ())}) for run in runs]
+    in_plan = list(dict.fromkeys(_SETTING.findall(evaluation.plan_text)))
+    return [
+        cast(PublicRunRow, {**run, TYPED: typed.get(run_key(run), ()), PLANNED: _planned(run, in_plan)}) for run in runs
+    ]
+
+
+def _planned(run: PublicRunRow, in_plan: list[str]) -> tuple[str, ...]:
+    """The plan's numbers that are this run's σpt or δE, or a peer group's."""
+    values = [each.get(name) for each in (run, *run.get("groups", ())) for name in ("sigma_pt", "delta_e")]
+    return tuple({text: None for value in values if (text := among(cast(float | None, value), in_plan))})

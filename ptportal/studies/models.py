@@ -144,6 +144,8 @@ class StudyText(models.Model):
     outline: JsonOf[list[OutlineEntry]] = models.JSONField(default=list)
     updated_at = models.DateTimeField(auto_now=True)
 
+    illustrated = "texts"  # see `core.pictures`
+
     def __str__(self) -> str:
         return f"text of {self.study}"
 

@@ -25,7 +25,11 @@ class Part(NamedTuple):
     label: str
     section: str  # the key of the one that prints it; empty for the title page
     hint: str = ""
-    kind: Literal["text", "comment", "person"] = "text"
+    kind: Literal["text", "comment", "person", "day"] = "text"
+
+    @property
+    def is_formatted(self) -> bool:
+        return self.kind not in ("person", "day")
 
 
 def is_own(key: str) -> bool:
@@ -66,7 +70,7 @@ class Writing:
     def source(self, part: Part) -> str:
         """As the editor has it."""
         text = self.texts.get(part.key, "")
-        return text if part.key in self.formatted or part.kind == "person" else escaped(text)
+        return text if part.key in self.formatted or not part.is_formatted else escaped(text)
 
     def read(self, key: str) -> Text:
         text = self.texts.get(key, "")

@@ -22,6 +22,10 @@ from ptportal.web.seen import Seen
 
 def field_for(manuscript: Writing, part: Part) -> forms.Field:
     typed = manuscript.source(part)
+    if part.kind == "day":
+        return forms.CharField(
+            label=part.label, initial=typed, required=False, widget=forms.TextInput({"type": "date"})
+        )
     if part.kind == "person":
         return forms.CharField(label=part.label, initial=typed, required=False, max_length=manuscripts.MAX_PEOPLE)
     return editor.TextField(label=part.label, help_text=part.hint, initial=typed)

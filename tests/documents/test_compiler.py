@@ -40,3 +40,10 @@ def test_a_child_that_was_killed_is_replaced_and_an_idle_one_ends(monkeypatch):
     monkeypatch.setattr(compiler, "IDLE_SECONDS", 0.1)
     assert "second" in pdf_text(typeset("probe.typ", "second"))
     wait_for(lambda: not typesetters(), "the idle child to end", seconds=5)
+
+
+def test_pictures_count_towards_a_childs_part():
+    typeset("probe.typ", "first")
+    serving = typesetters()
+    typeset("probe.typ", "a few scans", pixels=15 * 2400 * 1700)
+    assert typesetters() < serving

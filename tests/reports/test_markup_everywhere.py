@@ -3,10 +3,12 @@
 import csv
 import io
 import re
+from datetime import timedelta
 
 import pytest
 from pypdf import PdfReader
 
+from ptportal.accounts.models import User
 from ptportal.accounts.services import save_lab, update_provider
 from ptportal.budgets.models import Budget
 from ptportal.cases.models import Case, Kind
@@ -18,7 +20,7 @@ from ptportal.reports.narrative import save_texts
 from ptportal.reports.outline import save_outline
 from ptportal.reports.services import start_amendment
 from ptportal.reports.trends import import_history
-from ptportal.schemes.models import Round
+from ptportal.schemes.models import Registration, Round
 from ptportal.schemes.services import participations, rounds, runs
 from ptportal.studies.models import Study
 from ptportal.submissions.exclusions import exclude
@@ -74,6 +76,18 @@ def fill_in_the_round(world):
         organiser, round, "analysers", file(table("analyser instrument measurand run value", analyser))
     )
 
+    bench = table("item reference_reading difference", [short("port"), 100, 0.1])
+    runs.import_provider_table(organiser, round, "bench", file(bench))
+    Registration.objects.create(
+        round=round,
+        lab=world.outsider.memberships.get().lab,
+        choices={"CO": {"instrument": marked("offered"), "method": marked("way")}},
+        terms=marked("accepted"),
+        accepted_terms_by=short("who"),
+    )
+    participations.extend(organiser, world.alpha, round.deadline + timedelta(days=1), marked("extension"))
+    User.objects.update(name=marked("user"))
+
     lab = {"name": marked("lab"), "country": short("country")}
     entry, _ = world.add_lab("DELTA")
     save_lab(organiser, entry.lab, acronym='"><img src=x>#panic()', **lab)
@@ -87,7 +101,7 @@ def fill_in_the_round(world):
     exclude(organiser, entry, round.runs.get(measurand="CO", run="1"), marked("excluded"))
     participations.withdraw(organiser, entry, ["NO2"], marked("withdrawn"))
     open_case(organiser, Kind.QUERY, entry, round.runs.get(measurand="CO", run="1"), marked("query"))
-    shorts = map(short, ("past", "Gas", "run", "info", "analyser"))
+    shorts = map(short, ("past", "Gas", "run", "info", "analyser", "port"))
     longs = map(marked, ("scheme", "comment", "excluded", "reflab"))
     return [*details.values(), *settings.values(), *lab.values(), *used.values(), *shorts, *longs]
 
@@ -95,12 +109,12 @@ def fill_in_the_round(world):
 def write_the_report(world):
     save_outline(None, world.scheme, [{"key": "own-a", "title": marked("title"), "kind": "annex", "printed": True}])
     picture = add_picture(None, File(marked("file"), drawn())).pk
-    parts = manuscript_of(world.round).parts(world.round)
+    parts = [part for part in manuscript_of(world.round).parts(world.round) if part.kind != "day"]
     texts = {part.key: marked(part.key) if part.kind == "person" else short(part.key[:12]) for part in parts}
     blocks = ("# {}", "- {}", "**a {} b**", "x_{{{}}}", "Table: {}", "a\t{}", "b\t{}", f"![{{}}](picture:{picture})")
     inner = [short(f"block{number}") for number in range(len(blocks))]
     save_texts(None, world.round, texts | {"own-a": "\n".join(map(str.format, blocks, inner))})
-    never_printed = ("own-a", "homogeneity", "close_repeats", "reproducibility")  # in a round such as this one
+    never_printed = ("own-a", "close_repeats", "reproducibility")  # in a round such as this one
     return [marked("title"), *inner, *(text for key, text in texts.items() if key not in never_printed)]
 
 
@@ -134,6 +148,5 @@ def test_it_stays_text_in_every_document_and_on_every_page(world, browse):
                 if response.get("Content-Type", "").startswith("text/html"):
                     assert not re.search('<img src=x|href="(javascript|https://evil)', response.text), url
                     shown += response.text
-    assert all(
-        f"{field}&quot;&gt;&lt;img src=x&gt;" in shown for field in ("round", "lab", "block6", "study", "budget")
-    )
+    fields = ("round", "lab", "block6", "study", "budget", "port", "offered", "extension", "user")
+    assert [field for field in fields if f"{field}&quot;&gt;&lt;img src=x&gt;" not in shown] == []

@@ -4,7 +4,7 @@
 #import "rich.typ": rich
 
 #let sides = (left: left, center: center, right: right)
-#let caption(it) = text(size: 8.5pt, symbols[#text(weight: "semibold", fill: navy, it.number) #h(0.3em) #it.caption])
+#let caption(it) = captioned(it.number, symbols(it.caption))
 #let small(body) = text(size: 8pt, fill: muted, symbols(body))
 
 #let padding = 3pt // on each side of a cell
@@ -99,7 +99,7 @@
   )
 }
 
-#let data-table(it) = block(breakable: it.breaks, above: 13pt, below: 13pt, width: 100%, {
+#let data-table(it) = block(breakable: it.breaks, sticky: leads(it), above: 13pt, below: 13pt, width: 100%, {
   if it.breaks and it.key.len() > 0 {
     ruled(it, caption(it) + block(above: 6pt, legend(it.key)), remarks((key: (), note: it.note)))
   } else { ruled(it, caption(it), remarks(it)) }
@@ -122,7 +122,7 @@
   if it.key.len() > 0 { block(above: 1pt, par(leading: 0.3em, legend(it.key))) }
 })
 
-#let plots(it) = block(breakable: it.rows.len() > 2, above: 13pt, below: 13pt, width: 100%, {
+#let plots(it) = block(breakable: it.rows.len() > 2, sticky: leads(it), above: 13pt, below: 13pt, width: 100%, {
   // A figure that may run on has its key under its caption, and so on each of its pages.
   let runs-on = it.rows.len() > 2
   grid(
@@ -164,6 +164,26 @@
   v(it.space * 0.6em)
 }
 
+// A caption that is repeated on several pages is listed with the first.
+#let captions(kind) = context {
+  let found = query(<caption>).filter(it => it.value.number.starts-with(kind)).dedup(key: it => it.value.number)
+  if found.len() > 0 {
+    heading(level: 2, outlined: false, kind + "s")
+    set text(size: 8.5pt)
+    grid(
+      columns: (auto, 1fr, auto),
+      column-gutter: 8pt,
+      row-gutter: 4.5pt,
+      align: (left, left, right + bottom),
+      ..found.map(it => (
+        link(it.location(), it.value.number),
+        [#it.value.caption #box(width: 1fr, text(fill: muted, repeat(gap: 0.25em)[.]))],
+        link(it.location(), str(it.location().page())),
+      )).flatten(),
+    )
+  }
+}
+
 #let ending(it) = block(above: 14pt, width: 100%, breakable: false, align(center, {
   if it.note != "" { block(small(it.note)) }
   text(weight: "semibold", fill: navy, it.text)
@@ -189,7 +209,7 @@
   let kind = it.block
   if kind == "heading" { heading(level: it.level, outlined: it.listed, bookmarked: true, symbols(it.text)) }
   else if kind == "text" { block(sticky: it.leads, par(symbols(it.text))) }
-  else if kind == "prose" { par(it.text) }
+  else if kind == "prose" { block(sticky: leads(it), par(it.text)) }
   else if kind == "rich" { rich(it) }
   else if kind == "large" { block(spacing: 1.8em, text(size: it.size * 1em, weight: "semibold", it.text)) }
   else if kind == "list" { list(..it.items.map(symbols)) }
@@ -203,8 +223,10 @@
   else if kind == "notice" { notice(it) }
   else if kind == "masthead" { masthead(it) }
   else if kind == "contents" { outline(title: "Contents", depth: 2, indent: 1.2em) }
+  else if kind == "captions" { captions("Figure") + captions("Table") }
   else if kind == "page" { pagebreak(weak: true) }
   else if kind == "end" { ending(it) }
+  else if kind == "sheet" and not it.shrinks { text(size: it.size * 1pt, it.blocks.map(render).join()) }
   else if kind == "sheet" {
     // Shrinks its text until it fits one page.
     layout(room => {

@@ -25,6 +25,7 @@ HERE = Path(__file__).parent
 FONT_PACKAGES = ("font_source_sans_pro", "noto_cjk_sans_jp_regular")
 REMEMBERED = 10  # Typst keeps the layouts of so many documents
 MOST_BYTES = 1_000_000  # of their JSON together, for which it takes up to 500 times as much memory
+PIXELS_LIKE_A_BYTE = 50  # of pictures, which take as much memory as a byte of JSON
 MOST_DOCUMENTS = 500  # in one child's life
 IDLE_SECONDS = 10
 ENVIRONMENT = {"RAYON_NUM_THREADS": "1"}  # the cores are used by several children
@@ -77,21 +78,24 @@ def typeset(
     *,
     tagged: bool = False,
     files: Mapping[str, bytes] | None = None,
+    pixels: int = 0,
 ) -> bytes:
     """`data` reaches the template as JSON, so none of it is ever read as markup. It finds UTF-8 `files` by name.
 
     The JSON is a file too. As one of Typst's `sys.inputs`, it would void the layouts that documents have in common.
     """
     text = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode()
-    sources = {**(files or {}), **_templates(), "main.typ": _templates()[template], "data.json": text}
+    # Each of these is parsed as if it were Typst, which is quickest for a comment. The templates are read only once.
+    sources = {**(files or {}), "main.typ": f'#include "{template}"'.encode(), "data.json": b"//" + text}
     request = {"input": sources, "timestamp": when, "pdf_tags": tagged}
-    child = _child_with_room(len(text))
+    size = len(text) + pixels // PIXELS_LIKE_A_BYTE
+    child = _child_with_room(size)
     try:
         pdf, error = child.ask(request)
     except TypesetterDied:  # perhaps long ago, and through no fault of this document's
         child = _Child()
         pdf, error = child.ask(request)
-    child.sizes.append(len(text))
+    child.sizes.append(size)
     _put_back(child)
     if error:
         raise typst.TypstError(*error)
@@ -128,11 +132,6 @@ def _end_if_idle(child: _Child) -> None:
             return
         _idle.remove(child)
     child.end()
-
-
-@cache
-def _templates() -> dict[str, bytes]:
-    return {path.name: path.read_bytes() for path in HERE.glob("*.typ")}
 
 
 @cache

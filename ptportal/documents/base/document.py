@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
+from functools import partial
 from string import ascii_uppercase
 
 import typst
@@ -23,6 +24,7 @@ from ptportal.documents.base.tables import (
     breakable,
     folded_to_fit,
     lines,
+    rebalanced,
     table_data,
 )
 from ptportal.text.model import Image, Span
@@ -37,6 +39,7 @@ KEPT_WHOLE = 20  # a table of up to this many lines is not split between pages
 MOST_TAGGED = 20_000  # cells; tags for screen readers cost too much memory beyond
 POINTS_PER_PIXEL = 0.75  # as on a screen; a picture is made smaller to fit, but never larger
 LOGO_WIDTH, LOGO_HEIGHT = 150, 56  # points, at most
+PAGE = re.compile(rb"/Type ?/Page\b")  # in a PDF
 FIRST_STAND_IN = 0x100000  # Unicode's last plane is for private use
 
 
@@ -55,6 +58,7 @@ class Document:
         self.frame, self.numbered, self.logo = frame, numbered, logo
         self.referring: list[Span] = []  # of users' texts; each gets the name of its `place` in the end
         self._files: dict[str, bytes] = {}
+        self._pixels: dict[str, int] = {}  # of each file
         self.blocks: list[dict[str, object]] = []  # as blocks.typ reads them
         self._counts: Counter[str] = Counter()
         self._chapter = ""
@@ -81,7 +85,7 @@ class Document:
     def image(self, image: Image, widest: float, tallest: float) -> dict[str, object]:
         """Takes its file in, and gives the fields of a block that shows it within so many points."""
         file = f"{image['name']}.svg"
-        self._files[file] = _as_svg(image)
+        self._files[file], self._pixels[file] = _as_svg(image), image["width"] * image["height"]
         scale = min(POINTS_PER_PIXEL, widest / image["width"], tallest / image["height"])
         return {"file": file, "width": scale * image["width"]}
 
@@ -155,10 +159,10 @@ class Document:
         if found := [breakable(item, 70) for item in items if item]:
             self.add("list", items=found)
 
-    def facts(self, rows: Iterable[tuple[str, str]]) -> None:
+    def facts(self, rows: Iterable[tuple[str, str]], *, leads: bool = False) -> None:
         found = [(name, breakable(value, 70)) for name, value in rows if value]
         height = lines([Column("", 1), Column("", 4)], found, LETTERS_ACROSS)
-        self.add("facts", rows=found, breaks=height > KEPT_WHOLE, leads=False)
+        self.add("facts", rows=found, breaks=height > KEPT_WHOLE, leads=leads)
 
     def notice(self, text: str, *, warning: bool = False) -> None:
         self.add("notice", text=breakable(text, 70), warning=warning)
@@ -166,14 +170,18 @@ class Document:
     def new_page(self) -> None:
         self.add("page")
 
+    def lead_on(self, first: int) -> None:
+        """The blocks from this one on stay with what follows them."""
+        for block in self.blocks[first:]:
+            block["leads"] = True
+
     def end(self, words: str, note: str = "") -> None:
-        if self.blocks[-1].get("leads") is False:
-            self.blocks[-1]["leads"] = True  # so that these words never have a page to themselves
+        self.lead_on(len(self.blocks) - 1)  # so that these words never have a page to themselves
         self.add("end", text=words, note=note)
 
     def fit_on_one_page(self, size: float) -> None:
         """All that was added so far, at `size` points or as much smaller as it takes."""
-        self.blocks = [{"block": "sheet", "blocks": self.blocks, "size": size}]
+        self.blocks = [{"block": "sheet", "blocks": self.blocks, "size": size, "shrinks": True}]
 
     def table(
         self,
@@ -197,9 +205,11 @@ class Document:
         width: float = WIDTH
         if halved:
             letters, width = letters / 2, (WIDTH - GUTTER) / 2
-        breaks = lines(columns, rows, letters) > KEPT_WHOLE
-        layout = {"size": DENSE_TABLE_SIZE if dense else TABLE_SIZE, "breaks": breaks, "halved": halved}
-        data = table_data(columns, rows, letters, width / (DENSE_TABLE_SIZE if dense else TABLE_SIZE))
+        size = DENSE_TABLE_SIZE if dense else TABLE_SIZE
+        columns = rebalanced(columns, rows, width / size)
+        breaks = len(rows) > KEPT_WHOLE or lines(columns, rows, letters) > KEPT_WHOLE
+        layout = {"size": size, "breaks": breaks, "halved": halved}
+        data = table_data(columns, rows, letters, width / size)
         self._cells += len(data["cells"])
         self.add("table", **self._labels("Table", caption, note, key), **data, **layout)
 
@@ -219,7 +229,7 @@ class Document:
         """A table without a caption. It is kept whole if a page can hold it."""
         if not rows:
             return
-        letters = DENSE_LETTERS_ACROSS * DENSE_TABLE_SIZE / size
+        letters, columns = DENSE_LETTERS_ACROSS * DENSE_TABLE_SIZE / size, rebalanced(columns, rows, WIDTH / size)
         height = (lines(columns, rows, letters) + len(note) / LETTERS_ACROSS) * ROW_HEIGHT * size
         data = table_data(columns, rows, letters, WIDTH / size)
         self._cells += len(data["cells"])
@@ -229,7 +239,10 @@ class Document:
         """A narrow list in as many parts side by side as fit, and in smaller type if the page has no room else."""
         for size in ROSTER_SIZES:
             wide, folded = folded_to_fit(columns, rows, WIDTH / size)
-            if len(folded) * ROW_HEIGHT * size <= TALLEST_ROSTER:
+            if (
+                lines(wide, folded, DENSE_LETTERS_ACROSS * DENSE_TABLE_SIZE / size) * ROW_HEIGHT * size
+                <= TALLEST_ROSTER
+            ):
                 break
         self.panel(wide, folded, note=note, size=size)
 
@@ -255,13 +268,22 @@ class Document:
     def pdf(self, when: datetime) -> bytes:
         """PDF/A-2b. The same document and time give the same bytes."""
         self._resolve_references()
-        data = {"frame": asdict(self.frame), "blocks": self.blocks}
-        tagged = self._cells <= MOST_TAGGED
+        if [block["block"] for block in self.blocks] == ["sheet"]:
+            # Measuring it and counting its pages take a third of the time, and most need no shrinking.
+            as_it_is = self._typeset([self.blocks[0] | {"shrinks": False}], when, is_sheet=True)
+            if len(PAGE.findall(as_it_is)) == 1:
+                return as_it_is
+        return self._typeset(self.blocks, when, is_sheet=False)
+
+    def _typeset(self, blocks: list[dict[str, object]], when: datetime, *, is_sheet: bool) -> bytes:
+        data = {"frame": asdict(self.frame), "blocks": blocks, "is_sheet": is_sheet}
+        tagged, pixels = self._cells <= MOST_TAGGED, sum(self._pixels.values())
+        in_print = partial(typeset, "document.typ", when=when, tagged=tagged, files=self._files, pixels=pixels)
         try:
-            return typeset("document.typ", printable(data), when, tagged=tagged, files=self._files)
+            return in_print(printable(data))
         except typst.TypstError:
             # A letter and its accent may each have a glyph, but in no one font.
-            return typeset("document.typ", printable(data, marks=False), when, tagged=tagged, files=self._files)
+            return in_print(printable(data, marks=False))
 
 
 def _as_svg(image: Image) -> bytes:

@@ -1,4 +1,5 @@
 // The page frame. Its text is 480 pt wide, as plots.py expects.
+#import "data.typ": data
 #import "style.typ": *
 #import "blocks.typ": render
 
@@ -10,9 +11,9 @@
 #set page(
   paper: "a4",
   margin: (x: (210mm - 480pt) / 2, top: 58pt, bottom: 56pt),
-  header: context if here().page() > 1 {
+  header: if not data.is_sheet {
     set text(size: 8pt, fill: muted)
-    [#frame.header #h(1fr) #frame.issuer]
+    context if here().page() > 1 [#frame.header #h(1fr) #frame.issuer]
   },
   footer: {
     set text(size: 8pt, fill: muted)
@@ -22,7 +23,7 @@
       inset: (top: 5pt),
       grid.hline(stroke: 0.3pt + rule),
       frame.footer,
-      context [Page #here().page() of #counter(page).final().first()],
+      if data.is_sheet [Page 1 of 1] else { context [Page #here().page() of #counter(page).final().first()] },
     )
   },
   foreground: if frame.watermark != "" {

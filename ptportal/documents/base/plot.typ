@@ -11,19 +11,20 @@
   }),
 ))
 
-#let sides = (left: (left, 0pt), center: (center, -150pt), right: (right, -300pt))
+#let sides = (left: (left, 0), center: (center, 0.5), right: (right, 1))
 
-#let lettering(it) = {
-  let (side, shift) = sides.at(it.align)
+#let lettering(it, width) = {
+  let (side, share) = sides.at(it.align)
   let body = text(size: it.size * 1pt, it.text)
   if it.bold { body = text(weight: "semibold", fill: black, body) }
-  body = place(dx: shift, dy: -6pt, box(width: 300pt, height: 12pt, align(side + horizon, body)))
-  if it.angle != 0 { body = rotate(it.angle * 1deg, origin: top + left, box(width: 0pt, height: 0pt, body)) }
-  place(dx: it.x * 1pt, dy: it.y * 1pt, body)
+  let (x, y, middle) = (it.x * 1pt, it.y * 1pt, it.size * 0.33pt)
+  if it.angle == 0 { return place(top + side, dx: x - share * width, dy: y - middle, body) }
+  body = place(top + side, dx: -share * width, dy: -middle, body)
+  place(dx: x, dy: y, rotate(it.angle * 1deg, origin: top + left, block(width: width, height: 0pt, body)))
 }
 
 #let plot(it) = box(width: it.width * 1pt, height: it.height * 1pt, {
   set text(fill: muted)
   it.paths.map(path).join()
-  it.texts.map(lettering).join()
+  it.texts.map(each => lettering(each, it.width * 1pt)).join()
 })

@@ -6,12 +6,13 @@ from math import ceil, floor, log10
 from typing import NamedTuple, TypedDict
 
 from ptportal.charts.style import GRID, MUTED
-from ptportal.documents.base.tables import shorten
+from ptportal.documents.base.tables import abbreviated, shorten
 from scoring.display import TYPED_DIGITS, format_number
 
 WIDTH = 480
 LETTER = 3.5  # the width of a tick label's letter, about
 REMARK_HEIGHT = 8
+LONGEST_NAME = 20  # letters under an axis
 Point = tuple[float, float]
 Range = tuple[float, float]
 Step = tuple[bool, float, float]  # whether the pen is down on its way there, and where to
@@ -122,7 +123,8 @@ class Plot:
         return 13
 
     def _names(self, names: Sequence[str]) -> float:
-        names = [shorten(name, max(16, int((self.step - 1) / LETTER))) for name in names]
+        short = abbreviated(names, max(LONGEST_NAME, int((self.step - 1) / LETTER)))
+        names = [short[name] for name in names]
         longest = LETTER * max(map(len, names), default=0)
         upright = longest <= self.step - 1
         for i, name in enumerate(names):

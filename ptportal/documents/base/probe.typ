@@ -1,3 +1,4 @@
 // Fails under PDF/A if no font has the character.
-#import "style.typ": data, fonts
+#import "data.typ": data
+#import "style.typ": fonts
 #text(font: fonts, data)

@@ -6,7 +6,7 @@ from ptportal.documents.base.tables import breakable
 from ptportal.text.html import encoded
 from ptportal.text.model import Block, Line, Picture, Span, Table, Text, lines, words
 
-TALLEST_PICTURE = 640  # points, which leave room for an annex's heading and a caption
+TALLEST_PICTURE = 610  # points, which leave room for an annex's heading, a caption and the report's last words
 TYPE_SIZE, SMALLEST_TYPE = 8.5, 7  # of a table, in points
 LETTER_WIDTH, CELL_PADDING = 0.55, 6.5  # in ems, about; and in points
 LONGEST_WORD, LONGEST_LINE = 18, 60  # letters in a cell, beyond which they claim no more room

@@ -14,9 +14,9 @@
 
 #let spans(line) = [#line.map(span).join()]
 
-#let title(it) = text(size: 8.5pt)[#text(weight: "semibold", fill: navy, it.number) #h(0.3em) #spans(it.spans)]
+#let title(it) = captioned(it.number, spans(it.spans))
 
-#let pasted-table(it) = block(breakable: it.breaks, above: 13pt, below: 13pt, width: 100%, {
+#let pasted-table(it) = block(breakable: it.breaks, sticky: leads(it), above: 13pt, below: 13pt, width: 100%, {
   set par(leading: 0.45em)
   if it.number != "" { block(sticky: true, below: 6pt, title(it)) }
   set text(size: it.size * 1pt)
@@ -39,7 +39,7 @@
   show heading.where(level: 4): set text(size: 10pt, style: "italic")
   heading(level: it.level, spans(it.spans))
 } else if it.kind == "item" {
-  block(spacing: 0.8em, pad(left: it.depth * 18pt, grid(
+  block(sticky: leads(it), spacing: 0.9em, pad(left: it.depth * 18pt, grid(
     columns: (auto, 1fr),
     box(width: calc.max(18pt, it.marker.clusters().len() * 5.5pt + 3pt), inset: (left: 2pt), it.marker),
     spans(it.spans),
@@ -47,8 +47,8 @@
 } else if it.kind == "table" {
   pasted-table(it)
 } else if it.kind == "picture" {
-  block(above: 13pt, below: 13pt, width: 100%, {
+  block(sticky: leads(it), above: 13pt, below: 13pt, width: 100%, {
     if it.number != "" { block(sticky: true, below: 6pt, title(it)) }
     align(center, image(it.file, width: it.width * 1pt, alt: it.alt))
   })
-} else { par(spans(it.spans)) }
+} else { block(sticky: leads(it), par(spans(it.spans))) }

@@ -1,4 +1,3 @@
-#let data = json("data.json")
 #let fonts = ("Source Sans Pro", "Noto Sans CJK JP", "DejaVu Sans Mono", "Libertinus Serif")
 #let ink = rgb("#1f2937")
 #let muted = rgb("#59616e")
@@ -6,6 +5,15 @@
 #let navy = rgb("#17406f")
 #let pale = rgb("#edf2f8")
 #let red = rgb("#b3261e")
+
+// Whether a block stays with what follows it.
+#let leads(it) = it.at("leads", default: false)
+
+// Begins a caption, and notes it for the lists of figures and tables.
+#let captioned(number, caption) = {
+  [#metadata((number: number, caption: caption))<caption>]
+  text(size: 8.5pt)[#text(weight: "semibold", fill: navy, number) #h(0.3em) #caption]
+}
 
 // Sets the subscripts of σpt, s_R and their like.
 #let symbols(body) = {

@@ -1,7 +1,7 @@
 """The parts of a table."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import groupby, zip_longest
 from math import ceil, inf
@@ -15,13 +15,14 @@ MOST_ROWS_IN_ONE_HALF = 12  # a narrow table with more is set in two halves, sid
 MOST_ABREAST, WIDEST_FITTED = 5, 16  # parts of a list, and ems; a longer text takes a second line
 # In ems, and at most: on both sides of a cell together, and of Source Sans semibold and the fonts that fill in for it.
 PADDING, WIDEST_LETTER = 0.8, 1.2
+LEEWAY = 0.1  # ems, lest a column that just fits be found too narrow by rounding
 LETTER_WIDTHS = {
     **dict.fromkeys(ascii_lowercase, 0.57),
     **dict.fromkeys(ascii_uppercase, 0.68),
     **dict.fromkeys("mwMW%", 0.85),
     **dict.fromkeys(digits + "−–+<>±†‡", 0.52),
-    **dict.fromkeys(" \xa0.,;:", 0.28),
-    **dict.fromkeys("[]()-/", 0.36),
+    **dict.fromkeys(" \xa0.,;:il", 0.28),
+    **dict.fromkeys("[]()-/!′fjrtI", 0.39),
     **dict.fromkeys("µ²³⁺⁻₀₁₂₃₄₅₆₇₈₉", 0.61),
 }
 
@@ -110,6 +111,58 @@ def folded_to_fit(columns: Sequence[Column], rows: Sequence[Cells], ems: float) 
     return abreast(fitted, rows, min(max(parts, 1), MOST_ABREAST), gap=0)
 
 
+def rebalanced(columns: Sequence[Column], rows: Sequence[Cells | Band], ems: float) -> list[Column]:
+    """Columns whose texts would wrap take room from those that have it to spare. Whichever lacks least comes first."""
+    total = sum(column.width for column in columns)
+    widths = [ems * column.width / total for column in columns]
+    needs = [need or width for need, width in zip(_needs(columns, rows), widths, strict=True)]  # a gap stays
+    spare = sum(max(width - need, 0) for need, width in zip(needs, widths, strict=True))
+    lacking = sorted((needs[at] - width, at) for at, width in enumerate(widths) if needs[at] > width)
+    if not spare or not lacking:
+        return list(columns)
+    left = spare
+    for served, (lack, at) in enumerate(lacking):
+        given = min(lack, left / (len(lacking) - served))
+        widths[at] += given
+        left -= given
+    return [
+        column._replace(width=width - max(width - need, 0) * (spare - left) / spare)
+        for column, need, width in zip(columns, needs, widths, strict=True)
+    ]
+
+
+def _needs(columns: Sequence[Column], rows: Sequence[Cells | Band]) -> list[float]:
+    """The ems in which no cell wraps, and no word of a title. Like columns, as of a table's halves, need the same."""
+    needs = [max(map(greatest_width, column.title.split()), default=0.0) for column in columns]
+    for row in rows:
+        at = 0
+        for cell in () if isinstance(row, Band) else row:
+            text, span = (cell, 1) if isinstance(cell, str) else (cell.text, cell.span)
+            need = _widest_line(text) / span
+            for _ in range(span):
+                if need > needs[at]:
+                    needs[at] = need
+                at += 1
+    of_like: dict[Column, float] = {}
+    for column, need in zip(columns, needs, strict=True):
+        of_like[column] = max(need, of_like.get(column, 0))
+    return [of_like[column] + PADDING + LEEWAY if of_like[column] else 0 for column in columns]
+
+
+def abbreviated(names: Iterable[str], most: int) -> dict[str, str]:
+    """Each in `most` letters, or as few more as tell them apart. It loses its end, or else its middle."""
+    full = {name: " ".join(name.split()) for name in names}
+    while True:
+        for tail in (0, most // 2, most - 2):
+            short = {
+                name: text if len(text) <= most else f"{text[: most - 1 - tail]}…{text[len(text) - tail :]}"
+                for name, text in full.items()
+            }
+            if len(set(short.values())) == len(set(full.values())):
+                return short
+        most += 2
+
+
 def shorten(text: str, most: int) -> str:
     text = " ".join(text.split())
     return text if len(text) <= most else text[: most - 1] + "…"
@@ -182,3 +235,8 @@ def _has_one_line(row: Cells | Band, widths: Sequence[float]) -> bool:
 @lru_cache(maxsize=4096)
 def greatest_width(text: str) -> float:
     return sum(LETTER_WIDTHS.get(letter, inf if letter.isspace() else WIDEST_LETTER) for letter in text)
+
+
+@lru_cache(maxsize=4096)
+def _widest_line(text: str) -> float:
+    return max(greatest_width(re.sub(r"[^\S\xa0]", " ", line)) for line in text.split("\n"))

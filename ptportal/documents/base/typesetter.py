@@ -28,7 +28,7 @@ def main() -> None:
     requests: SimpleQueue[dict[str, Any]] = SimpleQueue()
     threading.Thread(target=listen, args=[requests], daemon=True).start()
     fonts = typst.Fonts(include_system_fonts=False, font_paths=sys.argv[1:])
-    compiler = typst.Compiler(font_paths=fonts, ignore_system_fonts=True)
+    compiler = typst.Compiler(root=os.path.dirname(__file__), font_paths=fonts, ignore_system_fonts=True)
     answer: tuple[object, tuple[str, str] | None]
     while True:
         try:

@@ -19,8 +19,8 @@ from ptportal.accounts.permissions import STAFF, Permission
 from ptportal.core import mail
 from ptportal.core.downloads import table_download
 from ptportal.core.limits import MAX_ADDRESS, longest
-from ptportal.core.models import AuditEntry, Mail, Provider
-from ptportal.core.pictures import set_logo
+from ptportal.core.models import AuditEntry, Mail, Picture, Provider
+from ptportal.core.pictures import delete_picture, set_logo, unused_pictures
 from ptportal.core.spelling import tidy
 from ptportal.schemes.models import Round
 from ptportal.text.pictures import LIMITS
@@ -98,11 +98,20 @@ def provider_page(request: Request) -> HttpResponse:
             set_logo(request.user, None if request.POST["set_logo"] == "none" else posted_picture(request, "logo"))
             messages.success(request, "The change is saved. Reports that are issued keep their logo.")
             return redirect("provider")
+    if "delete_picture" in request.POST:
+        delete_picture(request.user, get_object_or_404(Picture, pk=posted_id(request, "delete_picture"), lab=None))
+        messages.success(request, "The picture is deleted.")
+        return redirect("provider")
     if "remove" in request.POST:
         services.remove_organiser(request.user, get_object_or_404(organisers, pk=posted_id(request, "remove")))
         return redirect("provider")
     context = {"tab": "provider", "form": form, "seen": seen, "member_form": member_form, "organisers": organisers}
-    context |= {"logo_form": logo_form, "logo": Provider.get().logo, "picture_limits": LIMITS}
+    context |= {
+        "logo_form": logo_form,
+        "logo": Provider.get().logo,
+        "picture_limits": LIMITS,
+        "unused": unused_pictures(),
+    }
     return render(request, "organiser/provider.html", context)
 
 

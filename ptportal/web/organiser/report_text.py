@@ -14,7 +14,6 @@ from django.views.decorators.http import require_POST
 from ptportal.accounts.permissions import Permission
 from ptportal.reports import narrative, outline, proofreading
 from ptportal.reports.manuscript import manuscript_of
-from ptportal.reports.parts import unused_places
 from ptportal.schemes.models import Round, Scheme
 from ptportal.text.manuscript import Part
 from ptportal.text.pictures import LIMITS
@@ -36,7 +35,7 @@ def text_page(request: Request, slug: str) -> HttpResponse:
     round = get_round(request, slug)
     seen = Seen(request, lambda: manuscript_of(round).facts(round))
     manuscript, earlier = manuscript_of(round), narrative.previous_round(round)
-    unused = {key for key in unused_places(round) if not manuscript.texts.get(key)}
+    unused = {key for key in proofreading.unused_places(round) if not manuscript.texts.get(key)}
     parts = {quote(part.key): part for part in manuscript.parts(round) if part.key not in unused}
     form = forms.Form(posted(request))
     for name, part in parts.items():
@@ -59,8 +58,8 @@ def text_page(request: Request, slug: str) -> HttpResponse:
         "tab": "reports",
         "form": form,
         "seen": seen,
-        "people": [row for row in rows if row.part.kind == "person"],
-        "rows": [row for row in rows if row.part.kind != "person"],
+        "people": [row for row in rows if not row.part.is_formatted],
+        "rows": [row for row in rows if row.part.is_formatted],
         "places": [entry for entry in manuscript.outline if entry["printed"]],
         "picture_limits": LIMITS,
         "earlier": earlier if earlier and narrative.carriable(round, earlier) else None,
