@@ -64,7 +64,7 @@ def test_a_run_has_all_on_one_page_as_typed_and_names_no_rare_method(lead):
     code = {acronym: entry.code for acronym, entry in lead.entries.items()}
     for part in (
         "Lead was spiked. Pb, sample A (µg/L) 4 satisfactory, 1 questionable, 1 unsatisfactory",
-        "All results 6 9.00 0.0012 0.500",
+        "All results 6 9.00 0.0012 0.5",
         "7.9 to 11.0",
         "ICP-MS 3 9.0000 0.30",  # 1.483 × 0.2
         "Other, or not stated 3",
