@@ -24,7 +24,7 @@ def references(runs):
 def flour(portal):
     programme = "".join(f"Pb,{run},µg/L\n" for run in SAMPLES)
     lines = [f"{lab},Pb,{run},9.1" for lab in "AB" for run in SAMPLES]
-    return provider_of(programme, PLAN + "sigma_pt = 0.50\n", HEADER, lines, references(SAMPLES))
+    return provider_of(programme, PLAN + "sigma_pt = 0.5\n", HEADER, lines, references(SAMPLES))
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def test_a_long_sample_keeps_its_line_and_its_name_and_the_plans_number_its_digi
     content = flour.content()
     own, label = own_content(flour, content, "A")
     printed = "\n".join(pages(documents.lab_report(own, label)))
-    assert re.search(rf"{SAMPLES[0]}\s+9.1\s+9\s+0.020\s+0.50\s+0.100\s+0.20", " ".join(printed.split()))
+    assert re.search(rf"{SAMPLES[0]}\s+9.1\s+9\s+0.020\s+0.5\s+0.100\s+0.20", " ".join(printed.split()))
     assert len(set(re.findall(r"Wheat[^…\n]*…[^\n]*?[AB]\b", printed))) == 2  # under the chart
     assert "0.500" not in lab_text(flour, content, "A") + pdf_text(documents.round_report(content))
 
