@@ -25,7 +25,7 @@ from ptportal.core.spelling import named
 from ptportal.plans.studies import read_study_plan
 from ptportal.studies import services
 from ptportal.studies.models import Study, StudyEvaluation, StudySubmission
-from ptportal.studies.writing import result_for
+from ptportal.studies.writing import plan_for, result_for
 from ptportal.tables.readers.designs import DESIGNS
 
 
@@ -226,7 +226,8 @@ class StudyResult(StudyView):
     def get(self, request: Request, study: str, number: int) -> Response:
         """An evaluation, with the `result` that `ptportal study` prints."""
         evaluation = self.evaluation()
-        return Response({**StudyResultSerializer(evaluation).data, "result": result_for(self.user, evaluation)})
+        shown = {"plan_text": plan_for(self.user, evaluation), "result": result_for(self.user, evaluation)}
+        return Response({**StudyResultSerializer(evaluation).data, **shown})
 
 
 class StudySummary(StudyView):

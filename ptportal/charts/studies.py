@@ -29,6 +29,7 @@ from scoring.studies.rows import DailyMean, Deviations, Fit, ParallelSamplersFig
 LOG_SCALE_RATIO = 10  # between the measurands' levels; beyond it, the highest would press the others flat
 LOG_REACH = 100  # times the highest level, and a part of the lowest
 SITES_RATIO = 25  # an industrial site may well lie that far above the others and the limit value
+SHARES_RATIO = 3
 MOST_DATES = 4  # on a time axis
 MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
 # The fitted function is drawn a little beyond the quartiles, from and to these multiples of their medians.
@@ -181,7 +182,10 @@ def to_limit_value(title: str, found: ParallelSamplersFigures, unit: str | None)
     limit, at_limit = found["limit_value"] or 0.0, found["standard_at_limit"]
     allowed = limit * (found["required_uncertainty"] or 0.0) / found["coverage_factor"]
     x = scale_for((spot.x for spot in spots), also=[limit], ratio=SITES_RATIO)
-    y = scale_for([*(spot.y for spot in spots), at_limit or 0.0], also=[allowed], ratio=SITES_RATIO)
+    # A high site belongs on the scale, unless it is its relative uncertainty that stands out.
+    shares = {spot: spot.y / spot.x for spot in spots if spot.x > 0 and x.holds(spot.x)}
+    usual = [spot.y for spot, share in shares.items() if share <= SHARES_RATIO * median(shares.values())]
+    y = scale_for([*(spot.y for spot in spots), at_limit or 0.0], also=[allowed, *usual], ratio=SHARES_RATIO)
     traces = []
     if found["slope"] is not None and found["intercept"] is not None:
         traces += straight("Regression", found["slope"], found["intercept"], x, y)

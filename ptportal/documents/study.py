@@ -10,9 +10,9 @@ from ptportal.documents.base.tables import shorten
 from ptportal.documents.content import ProviderDetails
 from ptportal.documents.identity import named_people
 from ptportal.documents.study_parts import print_chart, print_table
-from ptportal.documents.wording import day, period
+from ptportal.documents.wording import day, listed, period
 from ptportal.pipeline.studies.results import StudyResult
-from ptportal.sections.studies import Section, measurands_of
+from ptportal.sections.studies import ResultTable, Section, measurands_of
 from ptportal.sections.studies.chapters import chapters_of, standard_outline
 from ptportal.sections.studies.common import at_sites
 from ptportal.sections.studies.readings import typeset
@@ -20,6 +20,7 @@ from ptportal.text.manuscript import OutlineEntry
 from ptportal.text.model import Text
 
 KIND = "Field trial report"
+LONG_TABLES, LONGEST_IN_A_CHAPTER = "long-tables", 60  # the last annex; and rows, which fill a page
 NO_PROVIDER = ProviderDetails(name="", address="", contact="", accreditation="", logo=None)
 
 
@@ -45,10 +46,16 @@ def study_report(about: AboutStudy, result: StudyResult) -> bytes:
     doc.add("contents")
     doc.new_page()
     chapters = {chapter.key: chapter for chapter in chapters_of(result["design"])}
+    long_tables: list[ResultTable] = []
     for entry in about.outline or standard_outline(result["design"]).values():
         if entry["printed"]:
             sections = chapters[entry["key"]].sections(result) if entry["key"] in chapters else []
-            _chapter(doc, entry, about.texts.get(entry["key"], []), sections)
+            _chapter(doc, entry, about.texts.get(entry["key"], []), sections, long_tables)
+    if long_tables:
+        doc.begin(LONG_TABLES)
+        doc.annex("Long tables")
+    for table in long_tables:
+        print_table(doc, table)
     doc.end("End of report", f"Printed with ptportal {about.software_version}.")
     return doc.pdf(about.printed_at.replace(microsecond=0))
 
@@ -86,8 +93,10 @@ def _title_page(about: AboutStudy, result: StudyResult) -> Document:
     return doc
 
 
-def _chapter(doc: Document, entry: OutlineEntry, text: Text, sections: Sequence[Section]) -> None:
-    """The organiser's words lead. Nothing is printed where there are neither words nor results."""
+def _chapter(
+    doc: Document, entry: OutlineEntry, text: Text, sections: Sequence[Section], long_tables: list[ResultTable]
+) -> None:
+    """The organiser's words lead. A table that would fill pages of a chapter is left to the `long_tables`."""
     if not text and not sections:
         return
     doc.begin(entry["key"])
@@ -100,10 +109,15 @@ def _chapter(doc: Document, entry: OutlineEntry, text: Text, sections: Sequence[
         if len(sections) > 1:
             doc.section(section.title)
         tables = [table for table in section.tables if table.use == "report"]
-        doc.text(section.text, leads=bool(tables))
+        doc.text(section.text, leads=bool(tables or section.charts))
         doc.bullets(section.points)
+        moved = [table for table in tables if len(table.rows) > LONGEST_IN_A_CHAPTER and entry["kind"] != "annex"]
+        if moved:
+            doc.text(doc.refer(LONG_TABLES, "{} has " + listed(f"“{table.title}”" for table in moved) + "."))
+            long_tables += moved
         for table in tables:
-            print_table(doc, table)
+            if table not in moved:
+                print_table(doc, table)
         for chart in section.charts:
             print_chart(doc, chart)
     if entry["key"] == "conclusions":  # a page that can be handed on by itself

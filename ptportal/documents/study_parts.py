@@ -6,7 +6,7 @@ from itertools import groupby
 
 from ptportal.charts.study_panels import Chart
 from ptportal.charts.style import Figure
-from ptportal.documents.base.document import DENSE_TABLE_SIZE, TABLE_SIZE, Document
+from ptportal.documents.base.document import DENSE_TABLE_SIZE, KEPT_WHOLE, TABLE_SIZE, Document
 from ptportal.documents.base.plots import WIDTH, Plot
 from ptportal.documents.base.tables import PADDING, Band, Cells, Column, greatest_width
 from ptportal.documents.figures import draw_plot, legend
@@ -41,8 +41,9 @@ def print_table(doc: Document, table: ResultTable) -> None:
     shown = table.shown[:MOST_ROWS]
     more = len(table.shown) - len(shown)
     note = f"{table.note} The evaluation's downloads have the other {more:,} rows." if more else table.note
-    # A name that several rows share becomes a heading over them, and one that few share is written once.
+    # A name that several rows share becomes a heading over them, and one that few share is written once on its page.
     is_banded = table.lead > 1 and len(shown) >= ROWS_UNDER_A_BAND * len({row[0] for row in shown})
+    is_written_once = table.lead > 1 and len(shown) <= KEPT_WHOLE
     columns = {at: _column(table, at, shown) for at in range(1 if is_banded else 0, len(table.header))}
     parts = _parts(columns, table.lead)
     for number, part in enumerate(parts, 1):
@@ -50,7 +51,7 @@ def print_table(doc: Document, table: ResultTable) -> None:
         for name, own in groupby(shown, key=lambda row: row[0]):
             if is_banded:
                 rows.append(name or f"No {table.header[0].lower()}")
-            rows += [["" if n and at == 0 and table.lead > 1 else row[at] for at in part] for n, row in enumerate(own)]
+            rows += [["" if n and at == 0 and is_written_once else row[at] for at in part] for n, row in enumerate(own)]
         caption = f"{table.title} (part {number} of {len(parts)})" if len(parts) > 1 else table.title
         is_dense = len(parts) > 1 or len(shown) > FEW_ROWS or _width(columns, part) > WIDTH / TABLE_SIZE
         printed = [columns[at] for at in part]

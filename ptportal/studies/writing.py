@@ -1,5 +1,6 @@
 """The organiser's text and sections for a study's report. Neither outdates an evaluation."""
 
+import tomllib
 from collections.abc import Mapping, Sequence
 
 from django.db import transaction
@@ -13,6 +14,8 @@ from ptportal.core.revisions import lock
 from ptportal.core.stale import Facts
 from ptportal.documents.identity import PEOPLE
 from ptportal.pipeline.studies.results import StudyResult
+from ptportal.plans.studies import StudyPlan
+from ptportal.plans.study_keys import DETAIL_KEYS
 from ptportal.sections.studies.chapters import LABS, chapters_of, standard_outline
 from ptportal.sections.studies.readings import without_lab_details
 from ptportal.studies.models import Study, StudyEvaluation, StudyText
@@ -102,3 +105,11 @@ def as_published(result: StudyResult, writing: Writing) -> StudyResult:
 
 def result_for(user: User, evaluation: StudyEvaluation) -> StudyResult:
     return evaluation.result if user.may_see_all else as_published(evaluation.result, writing_of(evaluation.study))
+
+
+def plan_for(user: User, evaluation: StudyEvaluation) -> str:
+    """As `result_for`. The plan's tables of sites and labs say who the labs are."""
+    if user.may_see_all or LABS in writing_of(evaluation.study).titles:
+        return evaluation.plan_text
+    settings = tomllib.loads(evaluation.plan_text)
+    return StudyPlan({key: value for key, value in settings.items() if key not in DETAIL_KEYS}).to_toml()

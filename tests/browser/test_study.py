@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 from tests.browser.steps import charts_drawn, choose_file, follow, press, sees, set_password
 from tests.jrc import JRC
 from tests.processes import command
+from tests.world import pdf_text
 
 
 @pytest.mark.long
@@ -24,6 +25,10 @@ def test_a_study_is_created_filled_and_read(new_page, clean_environment):
     follow(page, "NH₄")
     charts_drawn(page)
     assert page.locator(".js-plotly-plot").count() >= 4
+    follow(page, "Write the text")
+    page.get_by_label("Introduction").fill("Four **simulated** ions.")
+    press(page, "Save, and print the report")
+    sees(page, "The results rest on")
     with page.expect_download() as download:
         follow(page, "Report (PDF)")
-    assert download.value.path().read_bytes().startswith(b"%PDF")
+    assert "Four simulated ions." in pdf_text(download.value.path().read_bytes())

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from ptportal.charts.labels import with_unit
+from ptportal.charts.labels import show_percent, with_unit
 from ptportal.pipeline.studies.results import (
     ComparisonEntry,
     ParallelSamplersEntry,
     ParallelSamplersResult,
     RecoveryEntry,
 )
-from ptportal.sections.studies.across.analysis import BLANK_RULE, LIMIT_RULE, RECOVERY_RULE, certified_range
+from ptportal.sections.studies.across.analysis import BLANK_RULE, LIMIT_RULE, RECOVERY_RULE
 from ptportal.sections.studies.across.comparisons import PAIR, PAIRED_TEST, agreement, diagrams, pair_of
 from ptportal.sections.studies.across.parallel_samplers import (
     AT_LIMIT,
@@ -124,12 +124,18 @@ def _recovery(name: str, materials: Sequence[RecoveryEntry]) -> Section:
         return Section(name, "Recovery", "There are no results for a reference material.")
     rows = []
     for material in materials:
-        rows += [{**material, **lab, "range": certified_range(material)} for lab in material["labs"]]
-        rows.append({**material, "lab": ALL_LABS, "range": certified_range(material)})
+        rows += [{**material, **lab, "range": _certified_range(material)} for lab in material["labs"]]
+        rows.append({**material, "lab": ALL_LABS, "range": _certified_range(material)})
     columns = [label("material", "Material"), TECHNIQUE, LAB, count("n", "n"), amount("found", "Found")]
     columns += [given("certified", "Certified"), label("unit", "Unit"), percent("recovery", "Recovery")]
     columns += [percent("rsd", "RSD"), label("range", "Certificate's range"), verdict("within_range", "Within")]
     return Section(name, "Recovery", RECOVERY_RULE, table("recovery", "Recovery by lab", columns, rows))
+
+
+def _certified_range(material: RecoveryEntry) -> str | None:
+    if material["low"] is None or material["high"] is None:
+        return None
+    return f"{show_percent(material['low'])} to {show_percent(material['high'])}"
 
 
 def _comparisons(name: str, comparisons: Sequence[ComparisonEntry]) -> Section:

@@ -32,12 +32,15 @@ def typeset(result: StudyResult) -> StudyResult:
 
 
 def without_lab_details(result: StudyResult) -> StudyResult:
-    """Without what tells who stands behind a lab's code: its description and, for shared filters, any technique.
+    """Without what tells who stands behind a lab's code: its description, its site and, for shared filters, techniques.
 
     Parallel samplers are evaluated by technique, so their results cannot do without it.
     """
     kept: Any = {**result, "lab_details": []}
+    if "sites" in result:
+        kept["sites"] = [site | {"operator": None} for site in result["sites"]]
     if result["design"] == "shared-filter":
+        kept["notes"] = [note for note in result["notes"] if "technique" not in note]
         kept["measurands"] = [
             entry | {"groups": [group for group in entry.get("groups", ()) if group["factor"] != "technique"]}
             for entry in result["measurands"]

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ptportal.charts.labels import show_percent
-from ptportal.pipeline.studies.results import ParallelSamplersResult, RecoveryEntry, SharedFilterResult
+from ptportal.pipeline.studies.results import ParallelSamplersResult, SharedFilterResult
 from ptportal.sections.studies.common import (
     ALL_LABS,
     LAB,
@@ -135,10 +134,10 @@ def recovery(result: ParallelSamplersResult) -> list[Section]:
     for number, (material, own) in enumerate(grouped(result["recovery"], lambda each: each["material"]).items(), 1):
         rows = in_order(records_of(own, "labs"), "lab", result["labs"]) + [{**each, "lab": ALL_LABS} for each in own]
         for each in own:
-            if ends := certified_range(each):
-                within = "yes" if each["within_range"] else "no"
-                rows.append({**each, "lab": "Certificate's range", "recovery": ends, "rsd": "", "reasons": {}})
-                rows.append({**each, "lab": "All labs within it", "recovery": within, "rsd": "", "reasons": {}})
+            if each["within_range"] is not None:
+                said = {"Certificate, from": each["low"], "Certificate, to": each["high"]}
+                for name, cell in (said | {"Mean within that": "yes" if each["within_range"] else "no"}).items():
+                    rows.append({**each, "lab": name, "recovery": cell, "rsd": "", "reasons": {}})
         figures = [percent("recovery", "Recovery"), percent("rsd", "RSD")]
         tables += cross(
             f"recovery-{number}",
@@ -150,9 +149,3 @@ def recovery(result: ParallelSamplersResult) -> list[Section]:
             order=order,
         )
     return filled(Section(None, "Recovery", RECOVERY_RULE, tables))
-
-
-def certified_range(material: RecoveryEntry) -> str | None:
-    if material["low"] is None or material["high"] is None:
-        return None
-    return f"{show_percent(material['low'])} to {show_percent(material['high'])}"

@@ -1,5 +1,6 @@
 """The first page: whether the method meets the required uncertainty, and what casts doubt on that."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from ptportal.charts import studies as figures
@@ -22,6 +23,12 @@ from scoring.display import format_number
 
 MOST_NAMED = 4  # measurands, where all are meant
 MOST_WARNINGS = 6  # that a first page has room for; the chapter on uncertainty has them all
+# For warnings that differ only in their numbers, which the tables have.
+WITHOUT_NUMBERS = {
+    "poor_fit": "The line through the sites fits poorly.",
+    "extrapolated": "The line is extrapolated: the limit value lies outside the sites' means.",
+    "few_days": "A site has so few days that Student's t is more than the coverage factor.",
+}
 
 
 def sections(result: StudyResult) -> list[Section]:
@@ -86,9 +93,12 @@ def _of_sites(result: StudyResult) -> list[Column]:
 def warnings(result: ParallelSamplersResult) -> list[str]:
     """Each once, with those whom it concerns."""
     entries = result["measurands"]
-    concerned: dict[str, list[Subject]] = {
-        each["warning"]: each["subjects"] for each in result.get("warning_counts", ())
-    }
+    concerned: dict[str, list[Subject]] = {}
+    codes = Counter(each["warning_statement"]["code"] for each in result.get("warning_counts", ()))
+    for each in result.get("warning_counts", ()):
+        code = each["warning_statement"]["code"]
+        warning = WITHOUT_NUMBERS[code] if code in WITHOUT_NUMBERS and codes[code] > 1 else each["warning"]
+        concerned.setdefault(warning, []).extend(each["subjects"])
     if "warning_counts" not in result:  # an evaluation of 0.1.0
         for entry in entries:
             for warning in entry["warnings"]:

@@ -46,6 +46,7 @@ PRECISION = [REPEATABILITY, percent("reproducibility", "Reproducibility")]
 AT_LIMIT = [VERDICT, percent("expanded_at_limit", "Expanded uncertainty"), REQUIRED]  # a phone shows the verdict
 LINE_RULE = "The sites' standard uncertainties u, regressed on their mean concentrations."
 PRECISION_RULE = "Both are standard deviations of a single value, relative to the site's mean. They are not limits."
+COUNTED = "Where a lab changed its samplers between sites, #1 is the first by name at each site."
 SAMPLER_RULE = sentences(
     "Relative to the site's mean. The random part is the standard error of a sampler's mean deviation; the",
     "non-random part combines that deviation (its bias), the volume and the reference material.",
@@ -90,7 +91,7 @@ def uncertainty(result: ParallelSamplersResult) -> list[Section]:
 def sampler_tables(result: ParallelSamplersResult, entries: Sequence[ParallelSamplersEntry]) -> list[ResultTable]:
     """For each technique: sites down, and samplers across."""
     headings = _lab_headings(result)
-    totals = [percent("of_site", "Mean"), amount("mean", "Concentration"), amount("standard_uncertainty", "u")]
+    totals = [percent("of_site", "u"), amount("mean", "Mean"), amount("standard_uncertainty", "u, absolute")]
     totals = [column._replace(group="Site") for column in totals]
     tables = []
     for suffix, own in per_technique(entries):
@@ -103,6 +104,7 @@ def sampler_tables(result: ParallelSamplersResult, entries: Sequence[ParallelSam
                 )
         title = by_technique("Combined standard uncertainty of each sampler", own[0])
         order = list(headings.values())
+        note = COUNTED if any(name != sampler for (_, _, sampler), name in names.items()) else ""
         tables += cross(
             f"by-sampler{suffix}",
             title,
@@ -113,6 +115,7 @@ def sampler_tables(result: ParallelSamplersResult, entries: Sequence[ParallelSam
             after=totals,
             over="heading",
             order=order,
+            note=note,
         )
     return tables
 
