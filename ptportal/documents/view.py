@@ -86,7 +86,8 @@ class View:
         self.has_answers = any(map(takes_answers, self.runs.values()))
         self.has_numbers = not self.has_answers or not all(map(takes_answers, self.runs.values()))
         self.is_by_run = content["layout"] == ANALYTES
-        self.is_comparison = content["layout"] == COMPARISON and all(map(is_calibration, self.runs.values()))
+        is_all_by_en = bool(self.runs) and all(map(is_calibration, self.runs.values()))
+        self.is_comparison = content["layout"] == COMPARISON and is_all_by_en
         self.undated: set[tuple[str, str]] = set()
         if not (self.is_own or self.round["named"]):
             self._withhold_dates()

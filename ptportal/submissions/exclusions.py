@@ -101,13 +101,14 @@ def set_inside(actor: User | None, round: Round, chosen: Mapping[Standing, bool]
     lock_for_change(round)
     changed = [each for each, inside in chosen.items() if inside != each.inside]
     for each in changed:
-        place = {"participation_id": each.participation_id, "run_id": each.run_id}
         if chosen[each]:
-            for exclusion in Exclusion.objects.filter(**place):
+            for exclusion in Exclusion.objects.filter(participation=each.participation_id, run=each.run_id):
                 include(actor, exclusion)
             continue
         choice = {"reason": OUTSIDE, "replicates": "", "unit": ""}
-        exclusion, _ = Exclusion.objects.update_or_create(**place, defaults=choice)
+        exclusion, _ = Exclusion.objects.update_or_create(
+            participation_id=each.participation_id, run_id=each.run_id, defaults=choice
+        )
         audit.record(actor, "result.exclude", exclusion, round_slug=round.slug, reason=OUTSIDE)
         revise(round)
     return len(changed)

@@ -29,7 +29,7 @@ def set_up(page):
     press(page, "Create round")
     page.goto("/rounds/spring/runs/?all")
     paste(page, "Row 1, Measurand", "Zener\tA\t\tV\t1\n")
-    press(page, "Save the points")
+    press(page, "Save the table")
     follow(page, "Pilot's readings")
     paste(page, "Row 1, Date", READINGS)
     press(page, "Save the readings")

@@ -23,6 +23,7 @@ class ComparisonWalk(Walk):
         return self.organise("PUT", "measurements", {"rows": rows}, "pilot")
 
     def choose_inside(self):
+        self.round.refresh_from_db()
         if not self.round.weighs_labs:
             self.organise("PUT", "plan", {"plan": self.plans[1]})
         results = self.rest.get(self.world.url("api:inside")).json()["results"]

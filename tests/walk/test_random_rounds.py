@@ -127,9 +127,9 @@ def test_a_round_can_be_trusted_after_any_honest_steps(world, browse, api, seed)
 @pytest.mark.parametrize("seed", SEEDS if "WALKS" in os.environ else [0])
 def test_so_can_a_comparison(world, browse, api, seed):
     walk = ComparisonWalk(world, browse, api, Random(seed))
-    assert walk.change_plan()
+    for step in (walk.change_plan, walk.submit, walk.set_readings, walk.choose_inside):
+        assert step()
     take(walk)
-    assert "WALKS" in os.environ or {"set_readings", "choose_inside"} <= set(walk.done)
 
 
 def take(walk):

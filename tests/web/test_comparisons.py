@@ -19,6 +19,7 @@ from tests.world import content, pdf_text, upload
 API_LISTS = ("runs", "scores", "summaries", "submissions", "pairs", "inside")
 # 10.0000123 as it would be with too few digits. The pilot's readings and X have digits of their own after 10.00001.
 CUT_SHORT = re.compile(r"(?<![\d.\-:/])(10\.0{1,4}1?|10\.000012|10(?=\sV)|1e\+?0?1|0\.00000)(?![\d:]|\.\d)")
+REPEATED = re.compile(r"\.(csv|xlsx)\?|/(exclusions|new)/\?")  # a part of another file, or a form filled in otherwise
 FOREIGN = (
     "σpt",
     "algorithm a",
@@ -55,7 +56,8 @@ def everything(world, pages, rest):
             response = pages.get(url, follow=True)
             assert response.status_code == 200, url
             found[url] = text_of(response)
-            waiting += re.findall(r'href="(/(?:rounds|receipts)/[^"#]*)', found[url])
+            links = re.findall(r'href="(/(?:rounds|receipts)/[^"#]*)', found[url])
+            waiting += [link for link in links if not REPEATED.search(link)]
     for name in API_LISTS:
         for query in ("", "?format=csv"):
             found[f"api:{name}{query}"] = rest.get(world.url(f"api:{name}") + query).text
