@@ -1,4 +1,6 @@
-"""The demo's water and clinical rounds. What is expected follows from what their READMEs say was planted."""
+"""The demo's simulated rounds. What is expected follows from what their READMEs say was planted."""
+
+from dataclasses import replace
 
 import pytest
 from django.contrib.auth import authenticate
@@ -12,6 +14,7 @@ from ptportal.demo.narrative import PROVIDER
 from ptportal.demo.passwords import demo_passwords, give_passwords
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.reports.presentation import layout_of
+from ptportal.schemes import presets
 from ptportal.schemes.models import Round, Scheme
 
 
@@ -82,6 +85,21 @@ def test_the_comparison_is_final_and_shows_what_was_planted(portal):
     }
     assert scores["gauge7", "Steel", "1 mm"]["verdict"] is None
     assert scores["gauge8", "Ceramic", "50 mm"]["weight"] == 0
+
+
+def test_the_microbiology_round_is_the_presets_and_shows_what_was_planted(portal):
+    round = simulated.load_simulated_round(
+        add_organiser(None, ORGANISER), replace(simulated.MICROBIOLOGY, is_final=False)
+    )
+    for name in ("Salmonella", "Organism", "Aerobic count"):
+        assert presets.MICROBIOLOGY.measurands[name].items() <= round.plan.measurands[name].items()
+    scores = scores_of(round)
+    missed = {key[0] for key, row in scores.items() if key[1:] == ("Salmonella", "D") and row["detection"]}
+    assert missed == {"micro04", "micro07", "micro13"}
+    assert scores["micro07", "Organism", "A"]["verdict"] == "questionable"
+    assert scores["micro07", "Growth", "C"]["verdict"] == "unsatisfactory"
+    panels = round.evaluations.get().findings.filter(code__in=["swapped_samples", "shifted_panel"])
+    assert set(panels.values_list("lab", "code")) == {("micro15", "swapped_samples"), ("micro21", "shifted_panel")}
 
 
 def test_a_start_that_is_interrupted_leaves_no_part_of_a_round(portal, monkeypatch):

@@ -6,10 +6,8 @@ from typing import NamedTuple
 
 from ptportal.charts.style import ANSWER_CLASSES, INK, Figure, Trace, axis, figure, named_axis, plain
 from ptportal.quantities.shares import percent
-from scoring.answers.judging import verdict_of
 from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY
 from scoring.rows import AnswerCountRow, PublicRunRow
-from scoring.rules import Rules
 
 # Neighbouring answers of one verdict take turns, so that they stay apart.
 SHADES = {
@@ -22,15 +20,11 @@ ALL, OTHER = "All results", "Other or not stated"
 MOST_PARTS = 4  # of one verdict in a bar; the last takes in all further answers
 
 
-class JudgedCount(AnswerCountRow):
-    verdict: str | None
-
-
 class Spread(NamedTuple):
     """The answers of a run, or of those who used one method in it."""
 
     name: str
-    counts: Sequence[JudgedCount]
+    counts: Sequence[AnswerCountRow]
 
     @property
     def n(self) -> int:
@@ -46,24 +40,15 @@ class Spread(NamedTuple):
 
 
 def spreads_of(run: PublicRunRow, most_methods: int | None = None) -> list[Spread]:
-    """All results. If the reader may know any method, then also each of those, the most used first, and the rest."""
-    of_run = run["rules"]
-    rules = Rules(
-        answers=tuple(of_run["answers"]), near=of_run["near"], ordered=of_run["ordered"], steps=of_run["steps"]
-    )
-    of_groups = {group["name"]: group["assigned_answer"] for group in run["groups"]}
+    """All results. If the reader may know any method, then also each of those, the most used first, and the rest.
 
-    def judged(name: str, counts: Sequence[AnswerCountRow], right: str | None) -> Spread:
-        verdicts = [verdict_of(rules, count["answer"], right) if right else None for count in counts]
-        return Spread(name, [{**count, "verdict": verdict} for count, verdict in zip(counts, verdicts, strict=True)])
-
-    everyone = judged(ALL, run["answer_counts"], run["assigned_answer"])
-    methods = [
-        judged(each["method"], each["counts"], of_groups.get(each["method"], run["assigned_answer"]))
-        for each in run["answers_by_method"]
-    ]
+    Grades are in their order, and other answers have the commonest first.
+    """
+    counts = run["answer_counts"]
+    everyone = Spread(ALL, counts if run["rules"]["ordered"] else sorted(counts, key=lambda count: -count["n"]))
+    methods = [Spread(each["method"], each["counts"]) for each in run["answers_by_method"]]
     methods = sorted(methods, key=lambda spread: -spread.n)[:most_methods]
-    left: list[JudgedCount] = []
+    left: list[AnswerCountRow] = []
     for count in everyone.counts:
         if n := count["n"] - sum(spread.giving(count["answer"]) for spread in methods):
             left.append({**count, "n": n})

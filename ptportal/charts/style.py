@@ -47,7 +47,7 @@ ANSWER_CLASSES = {
     SATISFACTORY: WITHOUT_SCORE[SATISFACTORY]._replace(label="Right"),
     QUESTIONABLE: WITHOUT_SCORE[QUESTIONABLE]._replace(label="Near", mark="≈"),
     UNSATISFACTORY: WITHOUT_SCORE[UNSATISFACTORY]._replace(label="Wrong"),
-    None: NOT_JUDGED,
+    None: NOT_JUDGED._replace(mark="○"),  # a dash could be an answer itself
 }
 VERDICT_COLOURS = {SATISFACTORY: "#4c9a63", QUESTIONABLE: "#e39a1f", UNSATISFACTORY: RED, None: MUTED}
 

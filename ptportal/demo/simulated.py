@@ -22,7 +22,7 @@ from ptportal.plans.rounds import read_plan
 from ptportal.reports.models import Status
 from ptportal.reports.narrative import save_narrative
 from ptportal.reports.past_rounds import replay
-from ptportal.reports.services import request_report
+from ptportal.reports.services import request_report, why_not_issuable
 from ptportal.schemes.models import Round
 from ptportal.schemes.services import participations, rounds, runs
 from ptportal.submissions.exclusions import set_inside, standings
@@ -104,8 +104,24 @@ GAUGE_BLOCKS = SimulatedRound(
         "steel, and one as from a missing phase correction for the ceramic.",
     },
 )
+MICROBIOLOGY = SimulatedRound(
+    folder="microbiology",
+    subject="Food microbiology",
+    protocol="Test the samples A to E for Salmonella, identify the isolate that comes with each and grade its growth. "
+    "Count the aerobic colonies in A to C, and name your methods.",
+    lab="micro07",
+    has_references=True,
+    is_final=True,
+    narrative={
+        "items": "No samples were prepared. Sample D was imagined to hold Salmonella close to the limit of detection.",
+        "traceability": "The right answers for Salmonella and the organisms are the strains that the provider put in. "
+        "The grades and counts are held against a consensus of the participants.",
+        "comments": "Three of the four laboratories that used an immunoassay missed the Salmonella in sample D. One "
+        "laboratory exchanged the samples A and B, and another wrote each organism one line too high.",
+    },
+)
 
-SIMULATED_ROUNDS = (GAUGE_BLOCKS, CLINICAL, WATER)
+SIMULATED_ROUNDS = (MICROBIOLOGY, GAUGE_BLOCKS, CLINICAL, WATER)
 
 
 def _missing() -> list[tuple[User, SimulatedRound]]:
@@ -167,7 +183,7 @@ def load_simulated_round(organiser: User, simulated: SimulatedRound) -> Round:
     set_inside(organiser, round, dict.fromkeys(outside, False))
     save_narrative(organiser, round, {**NARRATIVE, **simulated.narrative})
     evaluation = evaluate_now(organiser, round)
-    if simulated.is_final:
+    if simulated.is_final and not why_not_issuable(round, Status.FINAL):  # the provider's details may be lacking
         name, role = AUTHORISER
         request_report(organiser, round, Status.FINAL, authoriser=name, authoriser_role=role)
     else:

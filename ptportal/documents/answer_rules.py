@@ -1,5 +1,7 @@
 """How answers in words were judged. Only what the round used is described; `view` has only runs with answers."""
 
+from collections.abc import Sequence
+
 from ptportal.documents.answer_words import RATES_NOTE
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.tables import Cells, words
@@ -37,16 +39,15 @@ def right_answers(doc: Document, view: View) -> None:
     rows: list[Cells] = []
     for measurand, runs in view.runs_of.items():
         alike = grouped(runs, _in_words)
-        for rules, own in alike.items():
-            rows.append(
-                [formula(measurand), "All" if len(alike) == 1 else ", ".join(run["run"] for run in own), *rules]
-            )
-    columns = [words("Measurand", 1.7), words(f"{view.word.capitalize()}s", 0.8), words("Answers", 2.6)]
-    columns += [words("Right answer", 2), words("Also", 3)]
+        for (allowed, origin, _), own in alike.items():
+            which = "All" if len(alike) == 1 else ", ".join(run["run"] for run in own)
+            rows.append([formula(measurand), which, allowed, origin, _allowances(own)])
+    columns = [words("Measurand", 1.4), words(f"{view.word.capitalize()}s", 0.8), words("Answers", 2.6)]
+    columns += [words("Right answer", 1.6), words("Allowances", 3.4)]
     doc.table("How the answers were judged", columns, rows, dense=True)
 
 
-def _in_words(run: PublicRunRow) -> tuple[str, str, str]:
+def _in_words(run: PublicRunRow) -> tuple[str, str, int]:
     rules = run["rules"]
     answers, origin = rules["answers"], ORIGINS[rules["assigned_value"]]
     allowed = (" < " if rules["ordered"] else "; ").join(answers)
@@ -54,12 +55,17 @@ def _in_words(run: PublicRunRow) -> tuple[str, str, str]:
         allowed = f"One of {len(answers)} {'ordered grades' if rules['ordered'] else 'from a list'}"
     if rules["agreement"] and rules["assigned_value"] not in ("reference", "certified"):
         origin += f", if {rules['agreement']:g}\xa0% agree"
-    also = []
-    if rules["steps"]:
-        also.append(f"Right within {count(rules['steps'], 'grade')} either way.")
-    if near := rules["near"].get(run["assigned_answer"] or ""):
-        also.append(f"Near to {run['assigned_answer']}: {listed(near)}.")
-    return allowed, origin, " ".join(also) or "–"
+    return allowed, origin, rules["steps"]
+
+
+def _allowances(runs: Sequence[PublicRunRow]) -> str:
+    """Of the near misses, only those of this round's right answers."""
+    steps = runs[0]["rules"]["steps"]
+    sentences = [f"Right within {count(steps, 'grade')} either way."] if steps else []
+    for run in runs:
+        if near := run["rules"]["near"].get(run["assigned_answer"] or ""):
+            sentences.append(f"Near to {run['assigned_answer']}: {listed(near)}")
+    return "\n".join(dict.fromkeys(sentences)) or "–"
 
 
 def verdicts(view: View) -> list[str]:

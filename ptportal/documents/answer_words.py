@@ -24,6 +24,13 @@ def agreement(run: PublicRunRow) -> str:
     return "–" if share is None else f"{format_percent(share, run['rules'].get('agreement'))}\xa0%"
 
 
+def expected(run: PublicRunRow) -> str:
+    """What heads a column of answers."""
+    if any(group["assigned_answer"] != run["assigned_answer"] for group in run.get("groups", ())):
+        return "by peer group"
+    return run["assigned_answer"] or "not scored"
+
+
 def has_rates(summaries: Iterable[SummaryRow]) -> bool:
     return any(each["sensitivity"] is not None or each["specificity"] is not None for each in summaries)
 

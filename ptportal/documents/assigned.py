@@ -18,6 +18,8 @@ from scoring.rules import CONSENSUS_METHODS
 
 def assigned_values(doc: Document, view: View) -> None:
     doc.annex("Assigned values and test items" if view.has_numbers else "Right answers")
+    if view.has_answers and view.has_numbers:
+        doc.section("Right answers")
     if view.has_answers:
         right_answers(doc, view.answers)
     if view.has_numbers:

@@ -42,7 +42,9 @@ def table(doc: Document, view: View, lab: ReportLab) -> None:
                 own = cell._replace(text=as_reported(view, entry, footnotes, cell.text))
                 rows.append([run["run"], own, entry["assigned_answer"] or "–", agreement(view.judged_against(entry))])
     columns = [view.run_column, words("Your answer", 3), words("Right answer", 3), Column("Agreement")]
-    notes = ["An answer without a mark is right. The agreement is the share of the laboratories that gave that answer."]
+    notes = [
+        "An answer without a mark is right. The agreement is the share of the laboratories that gave the right one."
+    ]
     if any(map(view.was_corrected, view.scores)):
         notes.append(CORRECTED_NOTE)
     note = " ".join([*notes, str(footnotes)])

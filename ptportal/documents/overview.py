@@ -155,7 +155,9 @@ def _list_poor(doc: Document, view: View, poor: Sequence[ScoreRow], rows: Sequen
     run = words(view.word.capitalize(), 0.6 if view.word == RUN else 1)
     columns = [words("Laboratory", 1.3), words("Measurand", 1.35), run, Column("Score", 1.15), words("Verdict", 2.1)]
     if any(score["answer"] for score in poor):
-        columns[3] = words("Score or answer" if view.has_numbers else "Answer", 3)
+        columns[3] = words("Score or answer" if view.has_numbers else "Answer", 2.6)
+        columns.append(words("Right answer", 2.6))
+        rows = [[*row, score["assigned_answer"] or ""] for row, score in zip(rows, poor, strict=True)]
     # Half a page has no room for words.
     has_words = any(score["verdict_basis"] in ("censored", BY_ANSWER) for score in poor)
     doc.table(f"Not satisfactory{by}", columns, rows, dense=True, narrow=not has_words)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ptportal.charts.answers import Spread, spread_bars, spreads_of
 from ptportal.charts.style import MUTED
 from ptportal.documents.annex import pointer
-from ptportal.documents.answer_words import agreement
+from ptportal.documents.answer_words import agreement, expected
 from ptportal.documents.base.document import Document
 from ptportal.documents.base.plots import WIDTH
 from ptportal.documents.base.tables import Cell, Cells, Column, Footnotes, split, words
@@ -20,7 +20,7 @@ from scoring.limits import SATISFACTORY
 from scoring.rows import PublicRunRow, ScoreRow
 
 LETTERS_ACROSS = 112  # for the answers in one row of a matrix, about
-SHORTEST_COLUMN, LONGEST_COLUMN = 6, 26  # letters; a longer answer takes a second line
+SHORTEST_COLUMN, LONGEST_COLUMN = 8, 22  # letters; a column holds the longest word, and an answer may take more lines
 MOST_METHODS = 5  # side by side; the answers of further methods count among the others
 MOST_PLOTS_ACROSS, MOST_PLOTTED_BY_METHOD, BARS_IN_A_PLOT = 5, 20, 20
 PLOT_HEIGHT = 56  # points
@@ -47,6 +47,10 @@ def _tags(methods: Sequence[str]) -> dict[str, str]:
 def _spread_table(
     doc: Document, view: View, runs: Sequence[PublicRunRow], spreads: dict[str, list[Spread]], methods: Sequence[str]
 ) -> None:
+    columns = [words("", 0.2), words("Answer", 2.2 if methods else 3.2), Column("All results")]
+    columns += [Column(f"{tag}\n{method}") for method, tag in _tags(methods).items()]
+    spare = [] if methods else [""]  # keeps the counts near their answers
+    columns += [words(title, 2) for title in spare]
     rows: list[Cells] = []
     for run in runs:
         everyone, *by_method = spreads[run["run"]]
@@ -54,12 +58,11 @@ def _spread_table(
         rows.append(f"{run_title(run['run'], view.word)}: {_right_answer(view, run)}")
         for each in everyone.counts:
             shares = [found[name].share(each["answer"]) if name in found else "–" for name in methods]
-            rows.append([answer_cell(each["verdict"], each["answer"]), everyone.share(each["answer"]), *shares])
+            mark = answer_cell(each["verdict"], "")._replace(align="center")
+            rows.append([mark, each["answer"], everyone.share(each["answer"]), *shares, *spare])
         if not everyone.counts:
-            rows.append([Cell("no answers", ink=MUTED, span=2 + len(methods))])
-    columns = [words("Answer", 2.2), Column("All results")]
-    columns += [Column(f"{tag}\n{method}") for method, tag in _tags(methods).items()]
-    note = "Each cell counts answers, and gives their share of that column's."
+            rows.append([Cell("no answers", ink=MUTED, span=len(columns))])
+    note = "✓ right; ≈ near; ✖ wrong. Each cell counts answers, and gives their share of that column's."
     if methods and not view.round["named"]:
         note += " A method is not named if that could tell who uses a rare one."
     doc.table(f"Spread of the answers for {formula(runs[0]['measurand'])}", columns, rows, note=note, dense=True)
@@ -99,27 +102,23 @@ def _matrices(doc: Document, view: View, measurand: str) -> None:
     """As many samples side by side as their answers leave room for."""
     every = view.runs_of[measurand]
     labs = [lab for lab in view.labs if view.entered(lab, measurand)]
-    longest = max(len(score["answer"] or "") for score in view.results(every)) + len("✖ ")
-    letters = min(max(longest, SHORTEST_COLUMN), LONGEST_COLUMN)
-    parts = split(every, max(LETTERS_ACROSS // letters, 5))
+    answers = {*map(expected, every), *(score["answer"] or "" for score in view.results(every))}
+    longest = max(len(word) for answer in answers for word in answer.split()) + len("✖ ")
+    parts = split(every, LETTERS_ACROSS // min(max(longest, SHORTEST_COLUMN), LONGEST_COLUMN))
     for runs in parts:
         footnotes, is_last = Footnotes(), runs is parts[-1]
-        columns = [words("Lab", 0.14), *(words(run_title(run["run"], view.word), 1 / len(runs)) for run in runs)]
-        rows: list[Cells] = [[Cell(text, bold=True) for text in ("Expected", *map(_expected, runs))]]
-        rows += [[_name(lab), *_cells(view, lab, runs, footnotes)] for lab in labs]
+        columns = [words("Lab", 0.11)]
+        for run in runs:
+            columns.append(Column(f"{run_title(run['run'], view.word)}\n{expected(run)}", 1 / len(runs), "center"))
+        rows: list[Cells] = [[_name(lab), *_cells(view, lab, runs, footnotes)] for lab in labs]
         if is_last:
-            columns.append(Column("Right", 0.09))
-            totals = ["", *(_right_of(view, lab, every) for lab in labs)]
-            rows = [[*row, total] for row, total in zip(rows, totals, strict=True)]
+            columns.append(Column("Right", 0.07))
+            rows = [[*row, _right_of(view, lab, every)] for row, lab in zip(rows, labs, strict=True)]
         caption = f"Answers for {formula(measurand)}"
         if len(parts) > 1:
             caption += f", {view.word}s {runs[0]['run']} to {runs[-1]['run']}"
         scores = view.results(runs)
         doc.table(caption, columns, rows, key=answer_key(scores), note=_note(view, labs, scores, footnotes), dense=True)
-
-
-def _expected(run: PublicRunRow) -> str:
-    return "by peer group" if run.get("groups") else run["assigned_answer"] or "not scored"
 
 
 def _name(lab: ReportLab) -> str:
@@ -133,7 +132,9 @@ def _cells(view: View, lab: ReportLab, runs: Sequence[PublicRunRow], footnotes: 
         if (score := view.result(lab, run)) is None:
             cells.append(absent)
             continue
-        cell, marks = verdict_cell(score, quiet=True), "\xa0‡" if view.was_corrected(score) else ""
+        cell, marks = verdict_cell(score), "\xa0‡" if view.was_corrected(score) else ""
+        if score["verdict"] and score["answer"] == run["assigned_answer"] == score["assigned_answer"]:
+            cell = Cell("✓")
         if score["not_scored_reason"] and score["not_scored_reason"] != run["not_scored_reason"]:
             marks += footnotes.mark(score["not_scored_reason"])
         if score["excluded"]:
@@ -148,7 +149,7 @@ def _right_of(view: View, lab: ReportLab, runs: Sequence[PublicRunRow]) -> str:
 
 
 def _note(view: View, labs: Sequence[ReportLab], scores: Sequence[ScoreRow], footnotes: Footnotes) -> str:
-    notes = ["An answer without a mark is right.", str(footnotes)]
+    notes = ["The right answer heads each column, and ✓ alone stands for it.", str(footnotes)]
     if any(lab["status"] == "late" for lab in labs):
         notes.append(LATE_NOTE)
     if any(map(view.was_corrected, scores)):

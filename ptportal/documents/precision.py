@@ -119,6 +119,7 @@ def _height(view: View, run: PublicRunRow) -> float:
 
 
 def reproducibility(doc: Document, view: View) -> None:
+    view = view.numbers
     if not (levels := _levels(view)):
         return
     series = _series(view, levels)

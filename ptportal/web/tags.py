@@ -13,7 +13,6 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 
-from ptportal.charts.answers import JudgedCount
 from ptportal.charts.marks import EN, Z
 from ptportal.charts.verdicts import Shown, show_answer, show_score, show_verdict
 from ptportal.core import limits
@@ -26,7 +25,7 @@ from ptportal.quantities.names import formula
 from ptportal.text.html import as_html
 from ptportal.text.model import Text
 from scoring import display
-from scoring.rows import InRun, ScoreRow, SummaryRow
+from scoring.rows import AnswerCountRow, InRun, ScoreRow, SummaryRow
 
 VALIDATION_DIGITS = 10
 
@@ -126,7 +125,7 @@ def verdict_badge(score: ScoreRow) -> str:
 
 
 @register.simple_tag
-def answer_badge(count: JudgedCount) -> str:
+def answer_badge(count: AnswerCountRow) -> str:
     return _badge(show_answer(count["verdict"], count["answer"]), None)
 
 
@@ -144,7 +143,7 @@ def _badge(shown: Shown, url: object) -> str:
     """A link, if the score has the address of its explanation."""
     parts = {"key": shown.kind.key, "label": shown.kind.label, "text": f"{shown.text} {shown.remark}".strip()}
     if shown.is_answer:
-        parts["key"] += " answer"
+        parts |= {"key": f"{shown.kind.key} answer", "text": f"{shown.text}\N{NO-BREAK SPACE}{shown.remark}"}
     if url:
         return format_html('<a class="score score-{key}" title="{label}" href="{url}">{text}</a>', url=url, **parts)
     return format_html('<span class="score score-{key}" title="{label}">{text}</span>', **parts)

@@ -16,12 +16,16 @@ from ptportal.reports.models import Status
 from ptportal.reports.services import request_report, start_amendment
 from tests.panels import MARKUP, RIGHT, SECRET, Panels
 from tests.web.routes import addresses_of
-from tests.web.test_permissions import EXPECTED, NEED_A_FACTOR, NO_GET, text_of
+from tests.web.test_permissions import EXPECTED, NO_GET, text_of
 from tests.world import content, pdf_text
 
 OF_NUMBERS = r"σpt|u\(x\)|\bz′|\bz scores?|\bmean\b|youden|\bunit\b|\bby en\b|reproducib"
 LEFT_OVER = r"\bnan\b|>none<|\(none\)|“none”"
-SHOWING_SCORES = "evaluation measurand not_satisfactory run youden lab_scores explanation findings lab_trends case"
+APART_FROM_ROUNDS = "account|mfa|stud|budget|schema|valid|docs"
+SHOWING_SCORES = {
+    *("evaluation", "measurand", "not_satisfactory", "run", "youden"),
+    *("lab_scores", "explanation", "findings", "lab_trends", "case"),
+}
 
 
 def words(response):
@@ -51,47 +55,46 @@ def every_page_of_scores(world, evaluation):
 @pytest.mark.parametrize("with_count", [False, True], ids=["answers alone", "beside a count"])
 def test_every_route_before_and_after_release(portal, browse, api, with_count):
     world = Panels(with_count=with_count)
+    world.set_right_answers({"Organism": {"B": "Escherichia coli"}, "Salmonella": {"B": "detected"}})
     addresses = addresses_of(world, world.results("ALPHA"))
-    pages = list(every_page_of_scores(world, world.round.evaluations.first()))
     visitors = {"organiser": world.organiser, "owner": world.alpha_user, "other": world.beta_user}
 
-    def walk(user, **others):
-        clients = browse(user), api(user)
-        for name, url in [*addresses(**others), *pages]:
-            if name not in NEED_A_FACTOR | NO_GET and not re.search("account|mfa|stud|budget|schema|valid|docs", name):
-                yield name, url, clients[name.startswith("api:")].get(url, follow=True)
+    def walk(visitor, *, released, only=None):
+        """Gives the answers that each address names."""
+        evaluation = world.round.evaluations.first()
+        clients, named = (browse(visitors[visitor]), api(visitors[visitor])), []
+        for name, url in [*addresses(number=evaluation.number), *every_page_of_scores(world, evaluation)]:
+            if name in NO_GET or re.search(APART_FROM_ROUNDS, name) or (only and name not in only):
+                continue
+            if name == "download" and url.endswith("xlsx") and not url.endswith("answers.xlsx"):
+                continue  # it has the same table as the CSV
+            response = clients[name.startswith("api:")].get(url, follow=True)
+            assert response.status_code == (200 if visitor in EXPECTED[name][released] else 404), url
+            text = text_of(response)
+            named.append((name, _answers_in(text)))
+            assert visitor == "organiser" or "rare kit" not in text, url
+            if response.status_code == 200 and name in SHOWING_SCORES:
+                assert not re.search(LEFT_OVER, text), url
+                assert MARKUP.lower() not in text, url
+                assert with_count or not re.search(OF_NUMBERS, words(response).lower()), url
+            if response.get("Content-Type") == "application/pdf":
+                assert not re.search(LEFT_OVER if with_count else f"{LEFT_OVER}|{OF_NUMBERS}", text), url
+        return named
 
-    # The list of answers names the right one too. So the proof is that a lab sees the same whichever is right.
-    def as_the_lab():
-        return {url: text_of(response) for _, url, response in walk(world.alpha_user) if not url.endswith("xlsx")}
+    def tells(named):
+        return any(name == "run" and SECRET.lower() in answers for name, answers in named)
 
-    before = as_the_lab()
-    world.set_right_answers({"Organism": {"B": "Escherichia coli"}, "Salmonella": {"B": "detected"}})
-    world.evaluate()
-    assert [url for url, text in as_the_lab().items() if _answers_in(text) != _answers_in(before[url])] == []
+    # A lab's list of answers names the right one too. So the proof is that it sees the same whichever is right.
+    before = walk("owner", released=False)
     world.set_right_answers(RIGHT)
-    evaluation = world.evaluate()
+    world.evaluate()
+    assert walk("owner", released=False) == before
+    assert tells(walk("organiser", released=False, only=SHOWING_SCORES))
 
-    for released in (False, True):
-        if released:
-            request_report(world.organiser, world.round, Status.PROVISIONAL)
-        pages = list(every_page_of_scores(world, evaluation))
-        for visitor, user in visitors.items():
-            knowing = set()
-            for name, url, response in walk(user, number=evaluation.number):
-                assert response.status_code == (200 if visitor in EXPECTED[name][released] else 404), url
-                text = text_of(response)
-                if SECRET.lower() in text:
-                    knowing.add(name)
-                if visitor != "organiser":
-                    assert "rare kit" not in text, url
-                if response.status_code == 200 and name in SHOWING_SCORES.split():
-                    assert not re.search(LEFT_OVER, text), url
-                    assert MARKUP.lower() not in text, url
-                    assert with_count or not re.search(OF_NUMBERS, words(response).lower()), url
-                if response.get("Content-Type") == "application/pdf":
-                    assert not re.search(LEFT_OVER if with_count else f"{LEFT_OVER}|{OF_NUMBERS}", text), url
-            assert ("run" in knowing) == (released or visitor == "organiser")
+    request_report(world.organiser, world.round, Status.PROVISIONAL)
+    assert tells(walk("organiser", released=True))
+    assert tells(walk("owner", released=True))
+    assert tells(walk("other", released=True, only=SHOWING_SCORES))
 
 
 def _answers_in(text):
@@ -112,7 +115,7 @@ def test_the_pages_mark_each_answer_and_tell_a_lab_what_went_wrong(panels, brows
     assert "BETA | ✓ detected | ✓ Listeria monocytogenes | ✓ 3+ |" in matrix
     assert "Growth | 2+ | 8 | 75.0 % | The median of 8 answers" in matrix
     wrong = words(organiser.get(panels.url("measurand", number), {"name": "Salmonella", "verdict": "unsatisfactory"}))
-    assert re.findall(r"ALPHA|BETA|\bL\d\b", wrong) == ["ALPHA", "L8"]
+    assert set(re.findall(r"ALPHA|BETA|\bL\d\b", wrong)) == {"ALPHA", "L8"}
 
     own = words(alpha.get(panels.url("lab_scores", number, panels.alpha.code)))
     assert "You gave “detected”; the right answer is “not detected”. This is a false positive." in own

@@ -8,8 +8,9 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from ptportal.charts.answers import JudgedCount, spread_bars, spreads_of
+from ptportal.charts.answers import spread_bars, spreads_of
 from ptportal.charts.verdicts import urgency
+from ptportal.documents.answer_words import has_rates
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.quantities.run_words import run_title
 from ptportal.tables.export.scores import ExportTable
@@ -17,14 +18,19 @@ from ptportal.web.access import Request
 from ptportal.web.dashboard.common import LABS_PER_PAGE, frame, linked
 from ptportal.web.dashboard.matrix import VERDICT_FILTERS, panel_matrix
 from ptportal.web.dashboard.statistics import statistics_lines
-from scoring.rows import PublicRunRow, run_key, takes_answers
+from scoring.rows import AnswerCountRow, PublicRunRow, run_key, takes_answers
 
 SPREAD_COLUMNS = ("measurand", "run", "method", "answer", "verdict", "n", "percent")
+FOR_ANSWERS = {
+    *("lab", "code", "measurand", "run", "group", "entry", "nominated", "method", "date", "comment", "reported"),
+    *("answer", "assigned_answer", "assigned_origin", "agreement", "verdict", "verdict_basis", "detection"),
+    *("excluded", "not_scored_reason", "n", "judged", "satisfactory", "percent", "not_judged"),
+}
 
 
 @dataclass(frozen=True)
 class AnswerLine:
-    count: JudgedCount
+    count: AnswerCountRow
     shares: list[str]  # in each spread
 
 
@@ -57,13 +63,22 @@ def panel(request: Request, board: Scoreboard, runs: Sequence[PublicRunRow]) -> 
     matrix = panel_matrix(board, request.GET, runs[0]["measurand"], [run["run"] for run in runs])
     shown = [run for run in runs if run["run"] in matrix.analytes.object_list]
     spreads = [spreads_of(run)[0]._replace(name=run_title(run["run"], word)) for run in shown]
+    summaries = [row.summary for row in matrix.rows if row.summary]
     return {
         "measurand": runs[0]["measurand"],
         "matrix": matrix,
+        "summaries": summaries if has_rates(summaries) else [],
         "verdict_filters": VERDICT_FILTERS,
         "answer_lines": statistics_lines(board, shown),
         "spread_chart": spread_bars(spreads) if any(spread.n for spread in spreads) else None,
     }
+
+
+def without_numbers(table: ExportTable) -> ExportTable:
+    """A table of scores or runs, for a round of answers alone."""
+    header, rows = table
+    kept = [place for place, name in enumerate(header) if name in FOR_ANSWERS]
+    return [header[place] for place in kept], [[row[place] for place in kept] for row in rows]
 
 
 def spreads_table(runs: Iterable[PublicRunRow]) -> ExportTable:

@@ -11,7 +11,7 @@ from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.sections.comparisons import PAIR_COLUMNS
 from ptportal.tables.export.scores import ExportTable, plain_table, reproducibility_table, runs_table, scores_table
 from ptportal.web.access import Request, get_board, staff_page
-from ptportal.web.dashboard.answers import spreads_table
+from ptportal.web.dashboard.answers import spreads_table, without_numbers
 from ptportal.web.dashboard.statistics import statistics_table
 from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY, VERDICTS
 from scoring.rows import PublicRunRow, RunRow, run_key
@@ -76,6 +76,8 @@ def download(request: Request, slug: str, number: int, table: str, extension: st
             export = _groups(board.whole_runs[run_key(run)] for run in runs)
         case _:
             raise Http404
+    if not board.has_numbers and table in ("scores", "poor", "runs", "statistics"):
+        export = without_numbers(export)
     return table_download(f"{slug}-evaluation-{number}-{table}", export, extension)
 
 

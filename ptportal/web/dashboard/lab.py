@@ -120,10 +120,13 @@ def _results(
     is_charted = len(board.measurands) <= MOST_CHARTED_MEASURANDS and len(views[""]) <= MOST_CHARTED_RUNS
     if is_charted and not (view or search):
         sections = _by_measurand(_lines(board, lab, keys, entries), board.evaluation.round.run_word)
-        return {"sections": sections, "is_charted": True}
+        first = next((section for section in sections if section.table.lines), None)
+        return {"sections": sections, "first_in_numbers": first, "is_charted": first is not None}
     page = Paginator(keys, RUNS_PER_PAGE).get_page(request.GET.get("page"))
+    section = Section(Table(_lines(board, lab, list(page), entries)))
     return {
-        "sections": [Section(Table(_lines(board, lab, list(page), entries)))],
+        "sections": [section],
+        "first_in_numbers": section,
         "page": page,
         "view": view,
         "views": [(name, label, len(views[name])) for name, label in VIEWS.items() if views[name]],

@@ -12,12 +12,11 @@ from django.utils.safestring import SafeString, mark_safe
 
 from ptportal.charts.style import ScoreClass
 from ptportal.charts.verdicts import show, show_answer
-from ptportal.documents.answer_words import has_rates
+from ptportal.documents.answer_words import expected
 from ptportal.evaluations.rows import Cell, CodedSummaryRow
 from ptportal.evaluations.scoreboard import RunKey, Scoreboard
 from ptportal.quantities.names import formula
 from ptportal.web.dashboard.common import POOR, evaluation_url, lab_url
-from scoring.display import format_assigned
 from scoring.limits import QUESTIONABLE, SATISFACTORY, UNSATISFACTORY
 from scoring.names import name_key
 
@@ -77,10 +76,6 @@ class Matrix:
     rows: list[Row]
     key: list[ScoreClass]  # those that its cells have
     right_answers: list[str]  # for each column; empty if none has answers
-
-    @property
-    def has_rates(self) -> bool:
-        return has_rates(row.summary for row in self.rows if row.summary)
 
     @property
     def has_upright_names(self) -> bool:
@@ -163,7 +158,7 @@ def _matrix(
     ]
     right = []
     if board.with_answers.intersection(shown):
-        right = [format_assigned(board.run_by_key[run]) or "–" for run in shown]
+        right = [expected(board.run_by_key[run]) if run in board.with_answers else "" for run in shown]
     return Matrix(choice, samples, methods, labs, columns, rows, key, right)
 
 

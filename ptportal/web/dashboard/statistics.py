@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from urllib.parse import urlencode
 
-from ptportal.charts.answers import JudgedCount, spreads_of
+from ptportal.charts.answers import spreads_of
 from ptportal.evaluations.scoreboard import Scoreboard
 from ptportal.tables.export.scores import ExportTable
 from ptportal.web.dashboard.common import Verdicts, evaluation_url
 from scoring.display import format_in_run
-from scoring.rows import PublicRunRow, in_group, run_key
+from scoring.rows import AnswerCountRow, PublicRunRow, in_group, run_key
 
 FIGURES = (
     *("n", "assigned_value", "standard_uncertainty", "robust_sd", "sigma_pt", "delta_e"),
@@ -38,7 +38,7 @@ class Line:
         return self.run.get("median")
 
     @property
-    def answers(self) -> Sequence[JudgedCount]:
+    def answers(self) -> Sequence[AnswerCountRow]:
         return spreads_of(self.run)[0].counts
 
     @property

@@ -12,7 +12,7 @@ from ptportal.accounts.permissions import STAFF
 from ptportal.core.chunks import MAX_BODY
 from ptportal.demo.load import LAB_USER, ORGANISER, load_demo
 from ptportal.demo.passwords import PASSWORDS_FILE, demo_passwords
-from ptportal.demo.simulated import CLINICAL, GAUGE_BLOCKS, WATER, add_simulated_users, load_in_background
+from ptportal.demo.simulated import CLINICAL, GAUGE_BLOCKS, MICROBIOLOGY, WATER, add_simulated_users, load_in_background
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
 MAX_CONNECTIONS = 1000  # a browser keeps up to six open; at the limit, waitress accepts no more
@@ -25,6 +25,7 @@ DEMO_USERS = {
     "a length lab": GAUGE_BLOCKS.lab_user,
     "a water lab": WATER.lab_user,
     "a clinical lab": CLINICAL.lab_user,
+    "a microbiology lab": MICROBIOLOGY.lab_user,
 }
 
 
