@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 
 def play(scene, environment):
     command = [sys.executable, "-m", "tests.api.on_sqlite", scene]
@@ -28,6 +30,7 @@ def test_a_key_locks_nothing_while_a_file_is_read_and_twins_still_count_once(cle
     }
 
 
+@pytest.mark.long
 def test_a_crash_keeps_neither_the_change_nor_its_key(clean_environment):
     assert play("crash", clean_environment) == 1
     assert play("after_crash", clean_environment) == [0, [201, 1], [201, 1], 1]

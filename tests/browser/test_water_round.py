@@ -4,6 +4,8 @@ import tomllib
 from datetime import date
 from pathlib import Path
 
+import pytest
+
 import ptportal.demo
 from ptportal.plans.rounds import read_plan
 from tests.browser.steps import follow, paste, press, sees, set_password
@@ -40,6 +42,7 @@ def fill(page, label, text):
     field.fill(text)
 
 
+@pytest.mark.long
 def test_the_water_round_is_opened_within_25_clicks(new_page, clean_environment):
     page = set_password(new_page(command(clean_environment, "organiser", "organiser@example.org").split()[-1]))
     clicks = []

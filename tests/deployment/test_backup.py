@@ -106,6 +106,7 @@ print(json.dumps(connection.cursor().execute("SELECT title FROM budgets_budget")
     assert elsewhere(environment | {"PYTHONPATH": str(tmp_path)}, script) == [["MIGRATED"]]
 
 
+@pytest.mark.long
 def test_a_backup_shows_one_moment_while_the_portal_goes_on(environment, empty_portal, tmp_path):
     """Between the first table and the rest, another connection submits and discards an upload."""
     backup = str(tmp_path / "backup.zip")

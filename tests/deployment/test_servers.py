@@ -26,7 +26,7 @@ from ptportal.accounts.services import create_token
 from tests.world import World
 print(create_token(World().organiser, "test"))
 """
-pytestmark = pytest.mark.xdist_group("servers")
+pytestmark = [pytest.mark.xdist_group("servers"), pytest.mark.long]
 
 
 class Portal:

@@ -1,6 +1,6 @@
 """Takes a round through random honest steps, and checks after each that it can still be trusted.
 
-`WALKS=50` takes more and longer walks. A failure prints its steps, and its seed gives the same ones again.
+`WALKS=50` with `--long` takes more and longer walks. A failure prints its steps, and its seed repeats them.
 """
 
 import hashlib
@@ -118,7 +118,7 @@ class Checks:
             url = html.unescape(self.random.choice(links)) if links else "/"
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.long) for seed in SEEDS[1:])])
 def test_a_round_can_be_trusted_after_any_honest_steps(world, browse, api, seed):
     take(Walk(world, browse, api, Random(seed)))
 
