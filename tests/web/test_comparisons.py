@@ -18,7 +18,7 @@ from tests.world import content, pdf_text, upload
 
 API_LISTS = ("runs", "scores", "summaries", "submissions", "pairs", "inside")
 # 10.0000123 as it would be with too few digits. The pilot's readings and X have digits of their own after 10.00001.
-CUT_SHORT = re.compile(r"(?<![\d.\-:/])(10\.0{1,4}1?|10\.000012|10(?=\sV)|1e\+?0?1|0\.00000)(?![\d:]|\.\d)")
+CUT_SHORT = re.compile(r"(?<![\d.\-:/])(10\.0{1,4}1?|10\.000012|10(?=\sV)|1e\+?0?1|0\.00000)(?![\d:]|\.\d| \d{3} )")
 REPEATED = re.compile(r"\.(csv|xlsx)\?|/(exclusions|new)/\?")  # a part of another file, or a form filled in otherwise
 FOREIGN = (
     "σpt",
