@@ -1,3 +1,6 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404
 from drf_spectacular.types import OpenApiTypes
@@ -14,12 +17,16 @@ from ptportal.api.errors import QuestionSerializer
 from ptportal.api.fields import InstantField, TableInput, rows_counted_as_sent
 from ptportal.core.limits import MAX_REASON
 from ptportal.core.spelling import named
+from ptportal.problems import InputError, Problem
 from ptportal.schemes.models import Participation
 from ptportal.submissions.arrivals import record_arrival
+from ptportal.submissions.logger import has_timed_runs
 from ptportal.submissions.models import STORED_FIELDS, Origin, Submission
 from ptportal.submissions.reading import read
 from ptportal.submissions.services import check_open, submit
 from ptportal.submissions.tables import stored_results
+from ptportal.tables.model import LAB_UPLOAD, File, Source
+from ptportal.tables.readers.logger import is_logger_file
 
 
 class FindingSerializer(serializers.Serializer):
@@ -153,7 +160,7 @@ class SubmissionList(SubmissionView):
         query, given = self.query(SubmitQuery), self.body(NewSubmission)
         participation = self.participation(given.get("lab") or query.get("lab"))
         check_open(self.user, self.round, participation)
-        with rows_counted_as_sent(given["source"]):
+        with rows_counted_as_sent(given["source"]), self._logger_file_pointed_out(participation, given["source"]):
             if query["dry_run"] or given["dry_run"]:
                 reading = read(self.round, participation, given["source"], given.get("answers"))
                 found = {"results": reading.results.to_dict("records"), "findings": reading.findings}
@@ -164,6 +171,17 @@ class SubmissionList(SubmissionView):
             [submission] = submit(self.user, self.round, participation, Origin.API, given["file"], **options)
         data = self.get_serializer(submission).data
         return Response(data, status=201, headers={"Location": data["url"]})
+
+    @contextmanager
+    def _logger_file_pointed_out(self, participation: Participation, source: Source) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if not (isinstance(source, File) and has_timed_runs(participation) and is_logger_file(source, LAB_UPLOAD)):
+                raise
+            route = reverse("api:logger", [self.round.slug], request=self.request)
+            hint = Problem("logger_file", f"This seems to be a logger file. If it is, send it to {route}")
+            raise InputError(error.name, [*error.problems, hint], error.questions, error.guess) from error
 
 
 class SubmissionDetail(SubmissionView, generics.RetrieveAPIView):

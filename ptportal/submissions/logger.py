@@ -22,8 +22,12 @@ TYPED_DECIMAL = "typed_decimal"
 
 def seems_a_logger_file(upload: Upload) -> bool:
     """For a file that was refused as a table of results."""
-    runs = upload.participation.runs() if upload.participation else []
-    return any(is_timed(run.row()) for run in runs) and is_logger_file(stored_file(upload), LAB_UPLOAD)
+    entry = upload.participation
+    return entry is not None and has_timed_runs(entry) and is_logger_file(stored_file(upload), LAB_UPLOAD)
+
+
+def has_timed_runs(entry: Participation) -> bool:
+    return any(is_timed(run.row()) for run in entry.runs())
 
 
 def remembered(entry: Participation, answers: Mapping[str, str]) -> dict[str, str]:

@@ -212,3 +212,17 @@ def test_damaged_files_give_means_or_a_refusal():
             content = content[:start] + chance.choice(pieces) + content[start + chance.choice([0, 1, 6]) :]
         with contextlib.suppress(InputError):
             assert len(values(text(content))) == 3
+
+
+@pytest.mark.parametrize("row", ["{at:%Y-%m-%d %H:%M},{n} ppb", "{at:%Y-%m-%d %H:%M},{n}ppb"])
+def test_a_unit_beside_each_reading(row):
+    assert means(log(row=row)).results[0].values == MEANS
+    with pytest.raises(InputError, match="ppb and ppm"):
+        means(log("Time,O3 (ppm)", row))
+
+
+def test_a_set_point_is_not_taken_for_the_readings_because_of_its_plainer_header():
+    file = log("Time,O3-TAPI,O3 ppb", "{at:%Y-%m-%d %H:%M},{n},50")
+    with pytest.raises(InputError, match="which of the columns"):
+        means(file)
+    assert means(file, **{"column:O3-TAPI": "O3"}).results[0].values == MEANS

@@ -65,7 +65,7 @@ def test_from_the_ordinary_upload_to_the_receipt(timed, browse):
     assert 'value="1.5"' in client.get(f"{preview}logger/").text
 
     import_runs(timed.organiser, timed.round, file(TIMES.replace("09:00", "08:00")))  # alters nothing previewed
-    client.post(preview, {"confirm": ""})
+    assert "moved back by 1 h" in client.post(preview, {"confirm": ""}, follow=True).text
     assert stored(timed.alpha) == [(["50.50", "50.50"], "1.5"), (["100.50"], ""), (["9.5"], "1")]
     assert (
         content(client.get(reverse("submission_file", args=[timed.alpha.submissions.first().receipt]))) == LOG.encode()
@@ -76,6 +76,12 @@ def test_a_refused_table_of_results_is_not_taken_for_a_logger_file(timed, browse
     sent = {"file": upload(ALPHA.replace("97", "x"))}
     page = browse(timed.alpha_user).post(timed.url("upload_new", timed.alpha.code), sent, follow=True)
     assert "The file is refused" in page.text
+
+
+def test_the_route_for_tables_points_to_that_for_logger_files(timed, api):
+    refused = api(timed.alpha_user).post(timed.url("api:submissions"), {"file": upload(LOG, "log.csv")})
+    assert refused.status_code >= 400
+    assert timed.url("api:logger") in refused.text
 
 
 def test_over_rest(timed, api):

@@ -7,9 +7,9 @@ to tell a formula without a result from an empty cell.
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from html import escape, unescape
 from xml.etree import ElementTree
 
@@ -17,6 +17,7 @@ from ptportal.tables.files.calamine import read_worksheets
 from ptportal.tables.files.formats import BUILT_IN_FORMATS, PLAIN, RAISED, UNCALCULATED, Style
 from ptportal.tables.files.package import related_parts
 from ptportal.tables.files.sheet import CellAllowance, Sheet
+from ptportal.tables.files.zeros import gives_zero
 from ptportal.tables.model import Limits
 
 # A cell with content, in any namespace prefix: opening tag, prefix, content.
@@ -25,6 +26,7 @@ _STYLE = re.compile(rb"""\ss=["'](\d+)["']""")
 _TYPE = re.compile(rb"""\st=["'](\w+)["']""")
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
 _FORMULA = re.compile(rb"<(?:\w+:)?f\b")
+_FORMULA_TEXT = re.compile(rb"<(?:\w+:)?f>([^<]+)<")
 _PLACE = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]+)(\d+)""")
 _SUPERSCRIPT = re.compile(rb"""(vertAlign val=["']superscript["'](?:[^<>]*>\s*<){1,20}?(?:\w+:)?t\b[^<>]*>)([^<&]*)""")
 _WORKSHEET = re.compile(rb"<(?:\w+:)?worksheet\b")
@@ -112,9 +114,11 @@ def _styles(xml: bytes) -> dict[bytes, Style]:
 
 
 def _sheet_as_seen(xml: bytes, book: _Workbook) -> bytes:
+    numbers = cache(lambda: _typed_numbers(xml))
+
     def rewrite(cell: re.Match[bytes]) -> bytes:
         tag, prefix, content = cell.groups()
-        seen = _text_seen(tag, content, book)
+        seen = _text_seen(tag, content, book, numbers)
         if seen is None:
             return cell[0]
         text = escape(seen, quote=False).encode()
@@ -125,7 +129,17 @@ def _sheet_as_seen(xml: bytes, book: _Workbook) -> bytes:
     return xml
 
 
-def _text_seen(tag: bytes, content: bytes, book: _Workbook) -> str | None:
+def _typed_numbers(xml: bytes) -> dict[str, float]:
+    """The numbers that no formula gives, by their place."""
+    numbers = {}
+    for tag, _, content in _CELL.findall(xml):
+        kind, place, value = _TYPE.search(tag), _PLACE.match(tag), _VALUE.search(content)
+        if place and value and (not kind or kind[1] == b"n") and not _FORMULA.search(content):
+            numbers[(place[1] + place[2]).decode()] = float(value[1])
+    return numbers
+
+
+def _text_seen(tag: bytes, content: bytes, book: _Workbook, numbers: Callable[[], dict[str, float]]) -> str | None:
     """None for a cell that calamine reads rightly as it is."""
     kind = found[1] if (found := _TYPE.search(tag)) else b"n"
     value = found[1] if (found := _VALUE.search(content)) else b""
@@ -134,8 +148,12 @@ def _text_seen(tag: bytes, content: bytes, book: _Workbook) -> str | None:
     if _FORMULA.search(content):
         # A formula can give empty text, but no empty number. Programs that cannot calculate save zero, or nothing.
         lacks_result = not value if kind == b"n" else not _ANY_VALUE.search(content)
-        if lacks_result or (book.awaits_calculation and kind in (b"n", b"str") and _ZERO.fullmatch(value)):
+        if lacks_result:
             return UNCALCULATED
+        if book.awaits_calculation and kind in (b"n", b"str") and _ZERO.fullmatch(value):
+            formula = _FORMULA_TEXT.search(content)
+            if not (formula and gives_zero(formula[1].decode(), numbers())):
+                return UNCALCULATED
     style = book.styles.get(found[1] if (found := _STYLE.search(tag)) else b"0", PLAIN)
     if kind == b"n" and value and style.matters:
         seen = style.seen(float(value))

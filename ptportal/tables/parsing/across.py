@@ -28,7 +28,6 @@ LAYOUTS = {
     LONG: "One result, or its replicates, in each row",
 }
 _SHORT = 3  # characters, as in the name of a sample
-_PLURALS = {"measurand": "measurands", "run": "runs", "lab": "laboratories", "method": "methods"}
 
 
 @dataclass
@@ -373,9 +372,9 @@ def _check_names(headings: list[Heading], context: Context) -> None:
                 continue
             if heading.sample and known.is_closed(field) and not known.has(field, name):
                 ask_which(field, name, known, log)
-                message = f"{quoted(name)} is not one of this round's {_PLURALS[field]}."
+                message = f"{quoted(name)} is not one of this round's {known.plural(field)}."
                 hint = did_you_mean(name, known.names(field))
                 log.error(f"unknown_{field}", message + hint, context.top, column.label)
                 ask_about(replace(column, word=""), context.schema, 0, log)
     for field, names in found.items():
-        log.note(f"The columns were read as these {_PLURALS[field]}: {listed(list(names), 30)}.")
+        log.note(f"The columns were read as these {known.plural(field)}: {listed(list(names), 30)}.")

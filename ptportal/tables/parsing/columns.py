@@ -36,6 +36,7 @@ UNCERTAIN = re.compile(r"uncert|\bunc\b|unsicher|incert|±|\+/-|^mu\b|^u(?:\b|_|
 _QUALIFIES = 'This column seems to qualify the results. Write a sign with its number: "<0.5".'
 _SAMPLE_ROWS = 1000  # from which an unrecognised column is judged
 _MOST_STATES = 20  # different cells, in a column that gives the state of each result
+_OF_REMARKS = ("comment", "remark", "note", "bemerkung", "kommentar")
 _MOSTLY = 0.5  # the share of a column's different texts that must be units, for it to rival the column "unit"
 _ALIKE = 0.65  # difflib's ratio from which a title may be a misspelling of a replicate's, as "vlaue 2" is
 # A question offers the replicates that the table has and a few more.
@@ -200,7 +201,7 @@ def _settle_unknown(
 
 def _has_states(title: str, sample: set[Cell]) -> bool:
     """Whether some of its rows say "rejected", or have the qualifier of a result that was not detected."""
-    if len(sample) > _MOST_STATES:
+    if len(sample) > _MOST_STATES or header_key(title).startswith(_OF_REMARKS):
         return False
     is_of_qualifiers = may_mark(title) or header_key(title) in ("q", "qual", "lq")
     return bool(left_out_in(sample) or (is_of_qualifiers and sample & UNDETECTED))

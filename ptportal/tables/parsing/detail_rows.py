@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ptportal.problems import Log, listed, quoted
 from ptportal.quantities.cells import Cell, text_of
-from ptportal.tables.files.sheet import Cells
+from ptportal.tables.files.sheet import Cells, cell_at
 from ptportal.tables.parsing.columns import answer_for
 from ptportal.tables.parsing.headers import (
     ANY_UNCERTAINTY,
@@ -37,9 +37,16 @@ def label_column(columns: list[Column], rows: list[Cells], schema: Schema, known
         may_label = not answer_for(column, log) if field is None else is_wide and field in NAMING
         if may_label and column.index < values[0].index:
             column.cells = cut(rows[:_SAMPLE_ROWS], column.index)
-            if _labels(column, schema, known, log):
+            if _labels(column, schema, known, log) and (field or _share_names(columns, rows[:_SAMPLE_ROWS])):
                 return column
     return None
+
+
+def _share_names(columns: list[Column], rows: list[Cells]) -> bool:
+    """Where each row has names of its own, a "U" beside them is an analyst's initial or the like."""
+    keys = [column.index for column in columns if column.header.field in NAMING]
+    names = [tuple(cell_at(row, index) for index in keys) for row in rows]
+    return len(set(names)) < len(names) or any("" in each for each in names)
 
 
 def _labels(column: Column, schema: Schema, known: Known, log: Log) -> dict[Cell, Header]:

@@ -18,7 +18,6 @@ from ptportal.tables.parsing.spellings import MAX_CHOICES
 from ptportal.tables.parsing.summaries import is_summary, is_summary_code
 from ptportal.tables.parsing.words import is_identifier, is_word, split_prefix, split_unit, unit_alone
 
-WORDS = {"lab": "laboratory"}
 _MAX_FORM_CELLS = 12  # filled ones, in a line of a form
 _SAMPLE = re.compile(r"sample|probe|chantillon|muestra|campione|amostra|specimen", re.IGNORECASE)
 _REPLICATE = re.compile(r"(?i)(?:rep|replicate|step)[ ._]*\d+")
@@ -104,22 +103,24 @@ def place_known(headings: list[Heading], schema: Schema, known: Known, log: Log)
     """Gives a column without a known title to the missing field whose names it holds."""
     columns = [heading.column for heading in headings]
     for heading in headings:
-        missing = [field for field in schema.naming if all(column.header.field != field for column in columns)]
+        wanted = dict.fromkeys([*schema.naming, *(["lab"] if "lab" in schema.fields else [])])  # a lab may name itself
+        missing = [field for field in wanted if all(column.header.field != field for column in columns)]
         column, texts = heading.column, _names(heading.sample)
         if answer_for(column, log):
             continue
         if not heading.texts and "unit" in schema.fields and _holds_units(heading, known):
-            _take(heading, "unit", log)
+            _take(heading, "unit", known, log)
         if not heading.is_side:
             continue
         if column.header.field == "run" and "item" in missing and not known.field_of(texts, ["run"]):
             has_rival = sum(other.header.field == "run" for other in columns) > 1
             if not has_rival or _SAMPLE.search(column.label):  # bottles are often headed so, but never "Level"
-                _take(heading, "item", log)
+                _take(heading, "item", known, log)
         elif column.header.field is None and texts and all(map(_REPLICATE.fullmatch, texts)):
-            _take(heading, "replicate" if "replicate" in schema.fields else None, log)
+            _take(heading, "replicate" if "replicate" in schema.fields else None, known, log)
         elif column.header.field is None and not heading.has_results:
-            _take(heading, known.field_of(texts, missing), log)
+            required = [field for field in missing if field in schema.naming]
+            _take(heading, known.field_of(texts, required) or known.field_of(texts, missing), known, log)
 
 
 def _holds_units(heading: Heading, known: Known) -> bool:
@@ -129,22 +130,22 @@ def _holds_units(heading: Heading, known: Known) -> bool:
 def place_lead(heading: Heading, free: list[str], known: Known, log: Log) -> None:
     texts = _names(heading.sample)
     if "measurand" in free and look_like_formulas(texts):
-        _take(heading, "measurand", log)
+        _take(heading, "measurand", known, log)
     elif len(free) == 1 or "site" not in free:
         usual = [field for field in ("item", "lab", "measurand", "run") if field in free]
         is_untitled = all(map(is_identifier, heading.words))
         possible = [field for field in usual or free if is_untitled or not known.is_closed(field)]
-        _take(heading, known.field_of(texts, free) or next(iter(possible), None), log)
+        _take(heading, known.field_of(texts, free) or next(iter(possible), None), known, log)
 
 
 def _names(cells: set[Cell]) -> set[str]:
     return {text for text in map(text_of, cells) if not is_summary(text) and not is_summary_code(text)}
 
 
-def _take(heading: Heading, field: str | None, log: Log) -> None:
+def _take(heading: Heading, field: str | None, known: Known, log: Log) -> None:
     if field:
         heading.column.header = Header(field)
-        log.note(f"Column {quoted(heading.column.label)} was read as the {WORDS.get(field, field)}.")
+        log.note(f"Column {quoted(heading.column.label)} was read as the {known.word(field)}.")
 
 
 def field_of_sheet(name: str, free: list[str], known: Known, log: Log) -> str | None:
@@ -166,7 +167,7 @@ def settled_by_round(field: str, measurands: Collection[str], known: Known) -> b
 def ask_for(field: str, known: Known, log: Log) -> None:
     names = known.names(field) if known.is_closed(field) else []
     choices = [(name, name) for name in names] if len(names) <= MAX_CHOICES else []
-    log.ask(field, f"Which {WORDS.get(field, field)} is the table about?", choices)
+    log.ask(field, f"Which {known.word(field)} is the table about?", choices)
 
 
 def add_lines(part: Part, lines: list[Line]) -> None:

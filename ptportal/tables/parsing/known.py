@@ -8,6 +8,7 @@ from functools import cached_property
 from ptportal.quantities.amounts import is_result
 from ptportal.quantities.cells import Cell, text_of
 from ptportal.quantities.names import NameIndex
+from ptportal.quantities.run_words import RUN
 from ptportal.quantities.units import tidy_unit
 from ptportal.tables.model import OPEN, Programme
 
@@ -24,6 +25,14 @@ _FORMULA = re.compile(rf"(?![A-Z]\d*$)(?:(?:{_TWO_LETTERS}|[BCFHIKNOPSUVW])\d?)+
 class Known:
     programme: Programme = OPEN
     labs: Collection[str] | None = None  # every accepted spelling; None if any laboratory is
+    run_word: str = RUN
+
+    def word(self, field: str) -> str:
+        """What a message calls a field."""
+        return {"lab": "laboratory", "run": self.run_word}.get(field, field)
+
+    def plural(self, field: str) -> str:
+        return "laboratories" if field == "lab" else f"{self.word(field)}s"
 
     @cached_property
     def _indexes(self) -> dict[str, NameIndex]:

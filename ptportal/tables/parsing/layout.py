@@ -10,7 +10,7 @@ from ptportal.tables.files.sheet import Sheet
 from ptportal.tables.model import Limits, Rows, Source
 from ptportal.tables.parsing.blocks import Block, blocks_on
 from ptportal.tables.parsing.flags import apply_flags
-from ptportal.tables.parsing.headers import Schema
+from ptportal.tables.parsing.headers import NAMING, Schema
 from ptportal.tables.parsing.known import Known
 from ptportal.tables.parsing.parts import Column, Part, check_size, stack
 from ptportal.tables.parsing.sheets import ROWS_SHOWN, SheetTable, read_sheet
@@ -83,6 +83,7 @@ def find_table(source: Source, schema: Schema, limits: Limits, log: Log, known: 
     whole = stack(table.parts, limits, log)
     if "value" in schema.fields and not typed:
         check_closing_rows(whole, known, log, beside_summaries=table.has_summaries)
+    _drop_needless_numbering(whole, log)
     if not schema.takes_exclusions:
         _leave_out(whole)
     sheet = sheets[0]
@@ -148,6 +149,16 @@ def _read_several(sheets: list[Sheet], schema: Schema, limits: Limits, known: Kn
         check_size(sum(len(part.numbers) for part in whole.parts), 1, limits, log)
     log.sheet, log.guess = None, guess
     return whole
+
+
+def _drop_needless_numbering(part: Part, log: Log) -> None:
+    """A column such as "Aliquot" numbers replicates only if some rows repeat one another."""
+    column = part.one("replicate")
+    if column and column.header.loose:
+        keys = [other.cells for other in part.columns if other.header.field in NAMING]
+        if len(set(zip(*keys, strict=True))) == len(part.numbers):
+            part.columns.remove(column)
+            log.note(f"Column {quoted(column.label)} was ignored, since no result has several rows.")
 
 
 def _leave_out(part: Part) -> None:

@@ -19,6 +19,7 @@ _GASES |= {"sulphur dioxide": "SO2", "sulfur dioxide": "SO2"}
 _STATUS = re.compile(r"status|flag|valid|\b(?:state|mode|qc|stato|estado|état)\b", re.IGNORECASE)
 _NAME_TITLES = {"measurand", "parameter", "component", "gas", "pollutant", "channel", "species"}
 _MAX_NAMES = 30  # in a column that names the gas of each row
+_STEADIER = 10  # a set point has at least so many times fewer different numbers than the readings have
 _SAMPLE = 200  # different cells, from which a column is judged
 
 
@@ -57,10 +58,13 @@ def choose_columns(columns: list[LoggerColumn], measurands: Sequence[str], log: 
     chosen, doubtful = {}, []
     for measurand in measurands:
         evident = [column for column in open_columns if _is_evidently(column, measurand, index)]
+        mentioning = [column for column in open_columns if measurand in _mentioned(column, index)]
+        if len(evident) == 1 and any(_is_steadier(evident[0], other) for other in mentioning):
+            evident = []
         candidates = answered.get(measurand) or evident
         if len(candidates) == 1:
             chosen[measurand] = candidates[0]
-        elif rivals := candidates or [column for column in open_columns if measurand in _mentioned(column, index)]:
+        elif rivals := candidates or mentioning:
             names = listed([quoted(column.label) for column in rivals])
             which = f"which of the columns {names}" if len(rivals) > 1 else f"whether column {names}"
             log.error("unknown_column", f"It is not clear {which} holds your readings of {measurand}.")
@@ -107,6 +111,11 @@ def _is_evidently(column: LoggerColumn, measurand: str, index: NameIndex) -> boo
     """True of "O3 conc", but not of "O3_lab", which might as well be "O3_set"."""
     name = " ".join(word for word in _words(column) if word.lower() not in _ADDS_NOTHING)
     return measurand in (index.match(column.name), index.match(name), index.match(_GASES.get(name.lower(), "")))
+
+
+def _is_steadier(column: LoggerColumn, other: LoggerColumn) -> bool:
+    """Beside "CO-TAPI", a column "CO ppm" of a few steps is what the generator was set to."""
+    return _STEADIER * len(set(column.cells)) < len(set(other.cells))
 
 
 def _counts_rows(column: LoggerColumn) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from ptportal.problems import Log, listed, quoted
+from ptportal.quantities.amounts import split_unit
 from ptportal.quantities.cells import Cell, text_of
 from ptportal.quantities.units import is_unit, tidy_unit
 from ptportal.tables.files.formats import UNCALCULATED
@@ -30,6 +31,8 @@ _ZONE_IN_TITLE = re.compile(r"(?<![a-z])(?:utc|gmt)(?: ?[+-][\d:]+)?(?![a-z])", 
 _UNIT_IN_TITLE = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 _MEANT_AS_UNIT = re.compile(r"pp[mbt]|g/|mol/|g ?m-?[3³]", re.IGNORECASE)
 _BEGINS_AS_UNIT = re.compile(r"[^ _/]{0,2}(?:g|mol|m|L)/", re.IGNORECASE)
+_ENDS_IN_UNIT = re.compile(r"\d ?[^\W\d_]|\d ?%")
+_BY_VOLUME = ("ppmv", "ppbv")
 _NO_STAMPS = "No column has dates and times. A logger file has a row for each reading, such as 2026-03-19 14:00;49.8."
 
 
@@ -49,7 +52,25 @@ class LoggerTable:
 
 
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or bool(NUMBER_LIKE.fullmatch(cell) and not _is_spelled_stamp(cell))
+    """With or without a unit."""
+    if isinstance(cell, float):
+        return True
+    return not _is_spelled_stamp(cell) if NUMBER_LIKE.fullmatch(cell) else bool(_split(cell)[1])
+
+
+def _split(cell: Cell) -> tuple[Cell, str]:
+    if isinstance(cell, str) and _ENDS_IN_UNIT.search(cell):
+        return split_unit(cell, _BY_VOLUME)
+    return cell, ""
+
+
+def _without_units(cells: list[Cell], headed: str) -> tuple[str, list[Cell]]:
+    """Of "49.8 ppb". Units that differ are given as one that converts to nothing, to be refused where it matters."""
+    pairs = {cell: pair for cell in set(cells) if (pair := _split(cell))[1]}
+    if not pairs:
+        return headed, cells
+    units = {headed, *(unit for _, unit in pairs.values())} - {""}
+    return " and ".join(sorted(units)), [pairs[cell][0] if cell in pairs else cell for cell in cells]
 
 
 def _is_spelled_stamp(cell: Cell) -> bool:
@@ -92,7 +113,7 @@ def find_logger_table(file: File, limits: Limits, log: Log) -> LoggerTable:
         label = title if title and titles.count(title) == 1 else f"{title} (column {letter(index)})".strip()
         name, unit = _name_and_unit(title)
         unit = unit or next(filter(None, (_unit(text_of(cell_at(row, index))) for row in (header, *beneath))), "")
-        columns.append(LoggerColumn(label, name, unit, [cell_at(row, index) for row in rows]))
+        columns.append(LoggerColumn(label, name, *_without_units([cell_at(row, index) for row in rows], unit)))
     return LoggerTable(numbers, stamps, columns)
 
 

@@ -52,9 +52,10 @@ def match_runs(body: Body, programme: Programme, acronyms: Sequence[str] = ()) -
         if found:
             message = f"{quoted(text)} could be {' or '.join(map(quoted, found))}. Write it exactly."
         else:
+            word = body.run_word if field == "run" else field
             hint = did_you_mean(text, index.names) if len(refusals) < MAX_PROBLEMS else ""
             hint = hint or (f" It has {listed(list(index.names), 12)}." if index.names else "")
-            message = f"{quoted(text)} is not a {field} of {owner}.{hint}"
+            message = f"{quoted(text)} is not a {word} of {owner}.{hint}"
         refusals[pair] = (f"{'ambiguous' if found else 'unknown'}_{field}", message, field)
     if refusals:
         for position, pair in enumerate(typed):
@@ -166,4 +167,4 @@ def check_repeats(body: Body, keys: list[Key]) -> None:
     first: dict[Key, int] = {}
     for number, key in zip(body.numbers, keys, strict=True):
         if key != NO_RUN and first.setdefault(key, number) != number:
-            body.log.error("repeated_row", f"Rows {first[key]} and {number} both give {key[0]} run {key[1]}.", number)
+            body.log.error("repeated_row", f"Rows {first[key]} and {number} both give {body.run_label(key)}.", number)

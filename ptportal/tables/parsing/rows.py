@@ -11,7 +11,7 @@ from ptportal.tables.files.sheet import NUMBER_LIKE, Cells, Sheet, cell_at, is_b
 from ptportal.tables.parsing.headers import UNCERTAINTIES, Schema, header_key
 from ptportal.tables.parsing.known import Known
 from ptportal.tables.parsing.parts import Column
-from ptportal.tables.parsing.summaries import SURELY, is_summary, is_summary_code, summary_key
+from ptportal.tables.parsing.summaries import SURELY, TOTALS, is_summary, is_summary_code, summary_key
 
 _FOOTNOTE = re.compile(r"[*†‡¹²³]|#\s|\(?[a-z\d]\)\s|(?:notes?|source|remarks?|comments?)\s*:", re.IGNORECASE)
 _RULE = re.compile(r"[-=_:`~]{3,}")
@@ -38,7 +38,7 @@ def summary_rows(indexes: list[int], columns: list[Column], schema: Schema, know
     if "value" not in schema.fields:
         totals = {cell for c in keys[:1] for cell in set(c.cells) if header_key(text_of(cell)) == "total"}
         return set(_having(indexes, keys[0].cells, totals)) if totals and "run" in schema.fields else set()
-    found = set()
+    found = _bare_totals(indexes, keys)
     for column in keys:
         field = str(column.header.field)
         is_free = field in ("lab", "item", "replicate", "day") or known.is_closed(field)
@@ -62,6 +62,16 @@ def summary_rows(indexes: list[int], columns: list[Column], schema: Schema, know
             found |= coded
         else:
             found |= _after_summaries(indexes, plain, coded)
+    return found
+
+
+def _bare_totals(indexes: list[int], keys: list[Column]) -> set[int]:
+    """The last rows that have a word such as "Total" for one name, and lack all the others."""
+    found = set()
+    for position in range(len(indexes))[-_FOOTNOTES_WITHIN:] if len(keys) > 1 else ():
+        names = [text_of(column.cells[position]) for column in keys if column.cells[position] != ""]
+        if len(names) == 1 and (is_summary(names[0]) or summary_key(names[0]) in TOTALS):
+            found.add(indexes[position])
     return found
 
 

@@ -114,7 +114,9 @@ def read_sheet(
         given.add_lines(part, layout.lines)
         if by_round:
             given.add_only_runs(part, known)
-    return SheetTable(parts, skipped, bool(summaries) or any(map(_is_summary_column, layout.columns)))
+    has_labs_across = any("lab" in column.names for column in layout.columns)
+    has_summaries = bool(summaries) or (has_labs_across and any(map(_is_summary_column, layout.columns)))
+    return SheetTable(parts, skipped, has_summaries)
 
 
 def _is_summary_column(column: Column) -> bool:
@@ -266,7 +268,7 @@ def _settle_names(layout: _Layout, whole: Part, schema: Schema, known: Known, lo
         measurands |= {text_of(cell) for column in [whole.one("measurand")] if column for cell in set(column.cells)}
         if by_round := given.settled_by_round("run", measurands, known):
             lacking.remove("run")
-            log.note("The table names no run, so each measurand's only one was taken.")
+            log.note(f"The table names no {known.run_word}, so each measurand's only one was taken.")
     if not layout.is_settled:
         message = f'The table has no column "{schema.value_column}". If its columns hold values, say whose.'
         log.error("missing_column", message, layout.top)
@@ -275,12 +277,12 @@ def _settle_names(layout: _Layout, whole: Part, schema: Schema, known: Known, lo
         if can_ask:
             given.ask_for(name, known, log)
         if layout.is_settled:
-            hint = f" If all its rows have the same {given.WORDS.get(name, name)}, say which." if can_ask else ""
+            hint = f" If all its rows have the same {known.word(name)}, say which." if can_ask else ""
             title = schema.value_column if name == "value" else name
             log.error("missing_column", f'The table needs a column "{title}".{hint}', layout.top)
     for line in layout.lines:
         where = _SOURCES.get(line.index) or f"row {line.index + 1}"
-        log.note(f"The {given.WORDS.get(line.field, line.field)} {quoted(line.text)} was taken from {where}.")
+        log.note(f"The {known.word(line.field)} {quoted(line.text)} was taken from {where}.")
     return by_round
 
 

@@ -80,9 +80,9 @@ def _choose(sheets: list[Sheet], takes_all: bool, schema: Schema, known: Known, 
         candidates = [sheet for sheet, fit in tables if fit >= least]
         if candidates and takes_all:
             return candidates
-        for field in schema.naming:  # the round's own names show that each sheet is a piece of one table
-            if len(candidates) > 1 and all(known.has(field, str(sheet.name)) for sheet in candidates):
-                return candidates
+    for field in schema.naming:  # the round's own names show that each sheet is a piece of one table
+        if len(candidates) > 1 and all(known.has(field, str(sheet.name)) for sheet in candidates):
+            return candidates
     candidates = candidates or [sheet for sheet, fit in zip(sheets, fits, strict=True) if fit == max(fits)]
     if len(candidates) > 1:
         raise AmbiguousSheets(candidates)

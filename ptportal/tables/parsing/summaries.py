@@ -37,7 +37,8 @@ _WORDS = (
     f"{_REFERENCE}|target|nominal|sigmapt|σpt|"
     "niqr|(?:detection|quantification|reporting)limit|bestimmungsgrenze|nachweisgrenze"
 )
-_CODES = "sd|s|std|rsd|cv|vk|mw|dp|mad|min|max|n|total|sum|summe|somme|suma|somma|soma|range|rango|lod|loq|xpt|σ"
+TOTALS = ("total", "sum", "summe", "somme", "suma", "somma", "soma")
+_CODES = f"sd|s|std|rsd|cv|vk|mw|dp|mad|min|max|n|{'|'.join(TOTALS)}|range|rango|lod|loq|xpt|σ"
 _SUMMARY = re.compile(f"{_KIND}{{0,2}}(?:{_WORDS}){_KIND}{{0,2}}|{_KIND}{{1,2}}(?:sd|cv|rsd)")
 _IS_MEAN = re.compile(f"{_KIND}{{0,2}}(?:{_MEAN}|mw){_KIND}{{0,2}}")
 _SYMBOLS = ("x*", "X*", "s*", "S*", "x̄", "X̄")

@@ -80,7 +80,7 @@ def read_results(
     only if it marks results to be left out and is not a laboratory's own.
     """
     schema = _schema(own_lab=bool(own_lab), several_entries=entries is not None, has_answers=bool(programme.answers))
-    body = find_table(source, schema, limits, Log(source.name, answers), Known(programme, labs))
+    body = find_table(source, schema, limits, Log(source.name, answers), Known(programme, labs, run_word))
     body.run_word = run_word
     put_answers_aside(body, programme)
     drop_unfilled(body)

@@ -11,7 +11,7 @@ from ptportal.web.rendering import posted_answers
 
 NAMES = ("measurand", "run", "lab", "unit")  # what can be said of a column's numbers, or of the whole table's
 ACROSS = "across:"  # begins the role of columns whose headers are names, as in "across:measurand"
-_OF_A_PLACE = re.compile(r"header|layout|row:\d+|(?!column:|word:)\w+:[A-Z]{1,3}")
+_OF_A_PLACE = re.compile(r"header|layout|row:\d+|(?!column:|word:|which_|rows:)\w+:[A-Z]{1,3}")
 _SENTENCES = {
     ("repeated", "replicates"): "Repeated results are replicates",
     ("empty_names", "above"): "A row without a name belongs to the name above it",
@@ -91,6 +91,10 @@ def in_words(answers: Mapping[str, str], guess: Guess | None, run_word: str) -> 
             words[key] = f"The {name} of column {place} is {answer}"
         elif kind in NAMES:
             words[key] = f"The {name} of the whole table is {answer}"
+        elif kind.startswith("which_"):
+            words[key] = f"“{place}” is {'left out' if answer == 'skip' else answer}"
+        elif kind == "table":
+            words[key] = f"The table at {place} is left out"
         elif kind == "row":
             words[key] = f"Row {place} is {'left out' if answer == 'skip' else 'read'}"
         elif key == "header":

@@ -60,6 +60,15 @@ def test_saved_results_are_read_and_bad_cells_beside_the_table_do_no_harm():
     assert values(xlsx(rows, edit)) == [("9.8",), ("0",)]
 
 
+@pytest.mark.parametrize(
+    ("formula", "is_zero"),
+    [("=F2-G2", True), ("=AVERAGE($F2:G2)-1.5", True), ("=F2+G2", False), ("=SUM(H2:I2)", False), ("=LN(1)", False)],
+)
+def test_a_zero_that_awaits_calculation_is_read_if_plain_arithmetic_bears_it_out(formula, is_zero):
+    file = xlsx([HEADER, ["L1", "Pb", "A", formula, "", 1.5, 1.5]])
+    assert sheets(file)[0].rows[1][3] == (0 if is_zero else UNCALCULATED)
+
+
 def test_a_calculated_zero_is_a_result():
     parts = unzipped(data("formula-placeholder-zero.xlsx"))
     parts["xl/workbook.xml"] = parts["xl/workbook.xml"].replace(b' fullCalcOnLoad="1"', b"")

@@ -6,8 +6,20 @@ from ptportal.tables.model import Programme
 from ptportal.tables.readers.provider import read_provider_table
 from ptportal.tables.readers.references import read_references
 from ptportal.tables.readers.results import read_results
+from ptportal.tables.readers.studies import read_study_table
 from tests.tables.helpers import places, refusal, xlsx
-from tests.tables.parsing.test_layouts import FOUR, MEASURANDS, ONE_SAMPLE, ROUND, RUNS, asked, lines, listing, said
+from tests.tables.parsing.test_layouts import (
+    FOUR,
+    MEASURANDS,
+    ONE_SAMPLE,
+    ROUND,
+    RUNS,
+    asked,
+    lines,
+    listing,
+    said,
+    workbook,
+)
 
 WIDE = MEASURANDS | {"run": "A"}
 U = "expanded_uncertainty"
@@ -183,3 +195,34 @@ def test_a_list_without_a_header_and_a_single_column_of_any_title():
 def test_a_target_and_robust_statistics_are_no_labs():
     table = lines("Lab,Pb|Target,10|L1,10.1|L2,9.8|x*,9.9|s*,0.2")
     assert said(read_results(table, answers=WIDE)) == ["L1 Pb A 10.1", "L2 Pb A 9.8"]
+
+
+def test_notes_use_the_schemes_word_for_a_run():
+    table = read_results(lines("Analyte,A,B|Pb,1,2"), ROUND, own_lab="L1", run_word="sample")
+    assert table.notes == ('The columns were read as these samples: "A", "B".',)
+
+
+def test_a_row_of_totals_below_a_studys_table_is_skipped():
+    rows = "site,day,lab,measurand,value|X,2026-03-14,L1,OC,1.5|X,2026-03-15,L1,OC,2|Total,,,,3.5"
+    table = read_study_table("shared-filter", "data", lines(rows))
+    assert table.frame["value"].tolist() == ["1.5", "2"]
+    assert any("row 4" in note for note in table.notes)
+
+
+def test_a_labs_own_code_in_a_column_without_a_title():
+    table = read_results(lines(",Pb,Cd|L1,1.1,2.1"), ONE_SAMPLE, own_lab="L1", labs={"L1": "L1"})
+    assert said(table) == ["L1 Cd A 2.1", "L1 Pb A 1.1"]
+
+
+def test_whole_tables_on_sheets_named_after_the_rounds_measurands_are_all_read():
+    header = ["lab", "measurand", "run", "value"]
+    book = workbook(Pb=[header, ["L1", "Pb", "A", 1.1]], Cd=[header, ["L1", "Cd", "A", 2.1]])
+    assert said(read_results(book, ONE_SAMPLE)) == ["L1 Cd A 2.1", "L1 Pb A 1.1"]
+
+
+@pytest.mark.parametrize(("title", "cells"), [("Aliquot", "2222"), ("Initials", "AUBU"), ("Mean", "5555")])
+def test_a_further_column_changes_nothing_in_a_long_table(title, cells):
+    results = [("L1", "4"), ("L2", "5"), ("L3", "7"), ("Max", "6")]
+    rows = [f"{cell},{lab},Pb,A,{value}" for cell, (lab, value) in zip(cells, results, strict=True)]
+    table = read_results(lines("|".join([f"{title},lab,measurand,run,value", *rows])))
+    assert said(table) == [f"{lab} Pb A {value}" for lab, value in results]
