@@ -75,7 +75,7 @@ def test_from_the_ordinary_upload_to_the_receipt(timed, browse):
 def test_a_refused_table_of_results_is_not_taken_for_a_logger_file(timed, browse):
     sent = {"file": upload(ALPHA.replace("97", "x"))}
     page = browse(timed.alpha_user).post(timed.url("upload_new", timed.alpha.code), sent, follow=True)
-    assert "The file is refused" in page.text
+    assert "Nothing from results.csv is submitted" in page.text
 
 
 def test_the_route_for_tables_points_to_that_for_logger_files(timed, api):

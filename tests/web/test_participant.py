@@ -75,7 +75,7 @@ def test_a_file_with_errors_is_refused_whole_and_changes_nothing(world, lab):
     refused = send(world, lab, HEADER + "NO2,1,5o,51,1,2,\nNO2,7,50,51,1,2,\nCO,1,9,,lots,2,\n")
     places = [(problem.row, problem.column) for problem in refused.context["error"].problems]
     assert places == [(2, "value_1"), (3, "run"), (4, "expanded_uncertainty")]
-    assert "The file is refused" in confirm(lab, refused).text
+    assert "The file needs an answer" in confirm(lab, refused).text
     assert world.alpha.submissions.count() == 1
     assert 'value="8.8"' in lab.get(world.url("grid", world.alpha.code)).text
 
