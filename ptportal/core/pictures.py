@@ -70,7 +70,7 @@ def delete_picture(actor: object, picture: Picture) -> None:
 
 def _in_use() -> dict[int, str]:
     """By picture, a kind of place that shows it. A model names the field with its texts as `illustrated`."""
-    used = {}
+    used: dict[int, str] = {}
     for holder in apps.get_models():
         if field := getattr(holder, "illustrated", ""):
             texts = holder._default_manager.values_list(field, flat=True)

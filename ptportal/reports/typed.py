@@ -50,5 +50,7 @@ def with_typed_references(runs: Iterable[PublicRunRow], evaluation: Evaluation) 
 
 def _planned(run: PublicRunRow, in_plan: list[str]) -> tuple[str, ...]:
     """The plan's numbers that are this run's σpt or δE, or a peer group's."""
-    values = [each.get(name) for each in (run, *run.get("groups", ())) for name in ("sigma_pt", "delta_e")]
-    return tuple({text: None for value in values if (text := among(cast(float | None, value), in_plan))})
+    values = [run["sigma_pt"], run.get("delta_e")]
+    for group in run.get("groups", ()):
+        values += [group["sigma_pt"], group["delta_e"]]
+    return tuple(text for value in values if (text := among(value, in_plan)))
