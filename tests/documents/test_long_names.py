@@ -44,7 +44,7 @@ def test_a_long_sample_keeps_its_line_and_its_name_and_the_plans_number_its_digi
     own, label = own_content(flour, content, "A")
     printed = "\n".join(pages(documents.lab_report(own, label)))
     assert re.search(rf"{SAMPLES[0]}\s+9.1\s+9\s+0.020\s+0.5\s+0.100\s+0.20", " ".join(printed.split()))
-    assert len(set(re.findall(r"Wheat[^…\n]*…[^\n]*?[AB]\b", printed))) == 2  # under the chart
+    assert [printed.count(sample) for sample in SAMPLES] == [2, 2]  # under the chart, and in the table
     assert "0.500" not in lab_text(flour, content, "A") + pdf_text(documents.round_report(content))
 
 
