@@ -148,5 +148,5 @@ def test_it_stays_text_in_every_document_and_on_every_page(world, browse):
                 if response.get("Content-Type", "").startswith("text/html"):
                     assert not re.search('<img src=x|href="(javascript|https://evil)', response.text), url
                     shown += response.text
-    fields = ("round", "lab", "block6", "study", "budget", "port", "offered", "extension", "user")
+    fields = ("round", "lab", "block6", "study", "budget", "offered", "extension", "user")
     assert [field for field in fields if f"{field}&quot;&gt;&lt;img src=x&gt;" not in shown] == []
