@@ -10,14 +10,21 @@ import pytest
 from django.urls import reverse
 from openpyxl import load_workbook
 
+from ptportal import documents
+from ptportal.accounts.services import add_member
 from ptportal.cases.services import suggested_query
 from ptportal.documents import view
+from ptportal.documents.layouts import LEVELS
+from ptportal.evaluations.services import release
+from ptportal.reports.content import lab_contents
 from ptportal.reports.models import Status
+from ptportal.reports.presentation import choose
 from ptportal.reports.services import request_report, start_amendment
+from tests.documents.rounds import Provider
 from tests.panels import MARKUP, RIGHT, SECRET, Panels
 from tests.web.routes import addresses_of
 from tests.web.test_permissions import EXPECTED, NO_GET, text_of
-from tests.world import content, pdf_text
+from tests.world import content, file, pdf_text
 
 OF_NUMBERS = r"σpt|u\(x\)|\bz′|\bz scores?|\bmean\b|youden|\bunit\b|\bby en\b|reproducib"
 LEFT_OVER = r"\bnan\b|>none<|\(none\)|“none”"
@@ -176,3 +183,43 @@ def test_the_documents_and_their_amendment(panels, browse, monkeypatch):
     assert (panels.alpha.code, "Organism", "A", MARKUP, "Listeria monocytogenes", "questionable") in answers
     assert {row[1] for row in book["Results"].values} == {"Measurand", "Count"}
     assert "Rare kit" not in {row[2] for row in book["Spread"].values}
+
+
+@pytest.mark.long
+def test_peer_groups_entries_and_a_measurand_of_both_kinds_in_the_layout_of_levels(portal, browse):
+    plan = """
+    sigma_pt = 1
+    entries = 2
+    [measurands.Titre]
+    unit = "IU/mL"
+    [measurands.Titre.runs.1]
+    answers = ["reactive", "non-reactive"]
+    peer_groups = { min_size = 3, fallback = "not_scored" }
+    [measurands.Smear]
+    answers = ["seen", "not seen"]
+    """
+    programme = "measurand,run,replicates,informational\nTitre,1,1,no\nTitre,2,1,no\nSmear,1,1,no\nSmear,2,1,yes\n"
+    provider = Provider(file(programme), [{"lab": f"Lab{n}"} for n in range(7)], plan)
+    lines = ["lab,measurand,run,value,method,entry", "Lab0,Titre,1,reactive,Kit A,first"]
+    lines += ["Lab0,Titre,1,non-reactive,Kit A,second", "Lab6,Titre,1,reactive,Kit C,"]
+    lines += [f"Lab{n},Titre,1,{'reactive,Kit A' if n < 3 else 'non-reactive,Kit B'}," for n in range(1, 6)]
+    lines += [f"Lab{n},Titre,2,1{n},,\nLab{n},Smear,2,seen,," for n in range(7)]
+    provider.receive(file("\n".join(lines)))
+    choose(provider.organiser, provider.round, layout=LEVELS)
+    printed = provider.content()
+    evaluation = provider.round.evaluations.get()
+    report = pdf_text(documents.round_report(printed))
+    assert "In the peer group Kit A: reactive. In the peer group Kit B: non-reactive." in report
+    assert "Kit C" not in report
+    own = next(own for lab, own in lab_contents(printed, evaluation) if lab["acronym"] == "Lab0")
+    assert "second, not nominated" in pdf_text(documents.lab_report(own, own["labs"][0]["label"]))
+
+    release(provider.organiser, evaluation)
+    entry, base = provider.entries["Lab0"], reverse("evaluation", args=[provider.round.slug, evaluation.number])
+    pages = ["", f"labs/{entry.code}/", "measurand/?name=Titre", "measurand/?name=Smear"]
+    pages += [f"run/?measurand={name}&run={run}" for name in ("Titre", "Smear") for run in "12"]
+    for user in (provider.organiser, add_member(None, entry.lab, "lab0@example.org")):
+        seen = {page: words(browse(user).get(base + page)) for page in pages}
+        assert "Expected | by peer group |" in seen["measurand/?name=Titre"]
+        assert ("Kit C" in "".join(seen.values())) == user.is_staff
+        assert not re.search(r"\bnan\b|\bNone\b", "".join(seen.values()))
