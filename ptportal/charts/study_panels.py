@@ -2,20 +2,22 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import cycle
-from math import log10
+from math import ceil, floor, log10
 from typing import Any, NamedTuple
 
 from ptportal.charts.labels import show_amount
 from ptportal.charts.scales import MOST_STRAYS, STRAY_SHARE, Window
 from ptportal.charts.style import BLUE, INK, MUTED, PRINT_TEXT, RED, Figure, Trace, axis, figure, plain
+from scoring.display import format_number
 
-HEIGHT = 320
+HEIGHT, HEIGHT_OF_A_NAME = 290, 10  # pixels; a legend has two names or more to a line
 # Colour and shape change together. Seven colours and four shapes give 28 pairs.
 COLOURS = (BLUE, "#c96a00", "#2e7d4f", "#8a4f9e", INK, "#1595a8", "#c2417b")
 SYMBOLS = ("circle", "square", "diamond", "triangle-left")
 STRAY_RATIO = 6  # a few values this many times the largest of the others would press those flat
 HEADROOM = 1.08
 LOG_HEADROOM = 1.3
+FEW_DECADES, MOST_DECADES = 3, 6  # on a log scale: with ticks between them, and with a tick at each
 LONGEST_TITLE = 44  # letters, which a phone has room for
 BEYOND = "Beyond the scale"
 
@@ -69,8 +71,12 @@ def scaled_axis(title: str, scale: Window, **options: Any) -> dict[str, Any]:
 
 
 def log_axis(title: str, scale: Window) -> dict[str, Any]:
-    ends = [log10(scale.low), log10(scale.high)]
-    return axis(f"{title}, log scale", type="log", range=ends, minorloglabels="complete")
+    low, high = log10(scale.low), log10(scale.high)
+    powers = range(floor(low), ceil(high), ceil((high - low) / MOST_DECADES))
+    levels = [factor * 10.0**power for power in powers for factor in ((1, 3) if high - low < FEW_DECADES else (1,))]
+    ticks = [level for level in levels if scale.holds(level)]
+    labels = [format_number(tick) for tick in ticks]
+    return axis(f"{title}, log scale", type="log", range=[low, high], tickvals=ticks, ticktext=labels)
 
 
 def panel(
@@ -86,7 +92,16 @@ def panel(
         trace["showlegend"] = bool(trace.get("name")) and trace["name"] not in named
         named.add(trace.get("name"))
     margin = {"l": 10, "r": 14, "t": 56 if remark else 38, "b": 10}
-    return figure(traces, HEIGHT, xaxis=x, yaxis=y, showlegend=any(named), title=heading, margin=margin, **layout)
+    return figure(
+        traces,
+        HEIGHT + HEIGHT_OF_A_NAME * len(named),
+        xaxis=x,
+        yaxis=y,
+        showlegend=any(named),
+        title=heading,
+        margin=margin,
+        **layout,
+    )
 
 
 def marks(name: str, spots: Sequence[Spot], look: Look, size: int, y: Window, x: Window | None = None) -> list[Trace]:

@@ -15,7 +15,6 @@ from ptportal.charts.style import PRINT_TEXT, Figure, Shape, Trace
 from ptportal.documents.base.plots import WIDTH, Plot, Point, Range, Style, padded
 from ptportal.documents.base.symbols import letter, stamp
 from ptportal.documents.base.tables import Key, shorten
-from scoring.display import format_number
 
 # From the screen's pixels to points.
 LINE_SCALE = 0.5
@@ -27,7 +26,6 @@ CROWDED = 5  # points between neighbours; any closer, and dark error bars would 
 FAINT = Style("#c3c8d0", 0.3)
 MOST_UNTHINNED, FINEST = 100, 2  # marks in a trace, and the points between two that stay apart
 MOST_IN_A_CURVE = 70  # corners
-FEW_DECADES, MOST_DECADES = 3, 6  # on a log scale: with ticks between them, and with a tick at each
 LONGEST_KEY = 70  # letters
 DASHES = {"solid": None, "dash": "dashed", "dot": "dotted"}
 BOX_PARTS = ("lowerfence", "q1", "median", "q3", "upperfence")
@@ -157,10 +155,7 @@ def _with_logarithms(figure: Figure) -> Figure:
     if y_axis.get("type") != "log":
         return figure
     traces = [trace | {"y": [log10(y) for y in trace["y"]]} for trace in figure["data"]]
-    low, high = y_axis["range"]
-    powers = range(floor(low), ceil(high), ceil((high - low) / MOST_DECADES))
-    levels = [factor * 10.0**power for power in powers for factor in ((1, 3) if high - low < FEW_DECADES else (1,))]
-    labels = {log10(level): format_number(level) for level in levels if low <= log10(level) <= high}
+    labels = dict(zip(map(log10, y_axis["tickvals"]), y_axis["ticktext"], strict=True))
     return {"data": traces, "layout": figure["layout"] | {"yaxis": y_axis | {"labels": labels}}}
 
 
