@@ -104,7 +104,7 @@ def limits_by_lab(result: ParallelSamplersResult) -> list[Section]:
 
 def corrections(result: ParallelSamplersResult) -> list[Section]:
     entries = result["measurands"]
-    rows = [
+    rows: list[dict[str, Any]] = [
         each | {"row": title, "blank": each[name], "reasons": {}}
         for name, title in (("mean", "Reagent, mean"), ("sd", "Reagent, SD"), ("limit", "Reagent, 3 SD"))
         for each in records_of(entries, "reagent_limits")

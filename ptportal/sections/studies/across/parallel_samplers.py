@@ -133,7 +133,7 @@ def _sampler_names(entries: Sequence[ParallelSamplersEntry]) -> dict[tuple[str, 
     used: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
     for each in at_sites(entries, "samplers"):
         used[each["lab"]][each["site"]].add(each["sampler"])
-    names = {}
+    names: dict[tuple[str, str, str], str] = {}
     for lab, by_site in used.items():
         kept_them = len(set().union(*by_site.values())) == max(map(len, by_site.values()))
         for site, own in by_site.items():
