@@ -101,6 +101,7 @@ def _secret_answers(round: Round) -> Iterator[SecretAnswer]:
         among = plan.answer_lists.of(measurand, name)
         if among and (answer := among.match(text)):
             is_identification = len(among.answers) > FEWEST_ANSWERS and not plan.settings_of(measurand).get("ordered")
+            # A word such as "equivocal" is no name, and may stand in any text.
             yield SecretAnswer((measurand, name), answer, among, is_identification and answer[0].isupper())
 
 

@@ -9,7 +9,7 @@ from scoring.answers.lists import AnswerList, answer_key
 Key = tuple[str, str]  # measurand and run
 
 # A full stop after one letter, as in "L. innocua" and "n.d.", ends nothing.
-_BETWEEN_CLAUSES = re.compile(r"(?<!\b\w)[.!?](?:\s+|$)|\n|(?:[;,]\s|\s(?:and|but|while)\s)(?!\s*or\b)")
+_BETWEEN_CLAUSES = re.compile(r"(?<=[.!?])(?<!\b\w\.)\s+|\n|(?:[;,]\s|\s(?:and|but|while)\s)(?!\s*or\b)")
 _SHORTEST_WORD = 3  # letters. "2", "+" or "A" is an answer only where the text puts it forward as one
 _PUT_FORWARD = r"(?:\b(?:is|was|are|were|be|been|as|grade|answer|result)\s+|[:=]\s*|[\"“'‘])"
 _BEFORE_NAME = r"\b(?:samples?|runs?|levels?|points?|items?|vials?|no\.?|in|for|of)\s+"

@@ -34,7 +34,7 @@ LABS = 30
 
 
 def suspects(kind, random, planted=None):
-    """The labs with a finding. Labs and samples differ in how often they lead to errors. L0 makes the planted mistake."""
+    """The labs with a finding. Labs and samples differ in their rates of errors. L0 makes a planted mistake."""
     answers, runs, rows = kind.rules.answers, [], []
     skill, difficulty = random.lognormal(-0.25, 0.7, LABS), random.lognormal(-0.25, 0.7, kind.samples)
     panels = [

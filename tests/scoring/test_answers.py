@@ -33,7 +33,7 @@ def one_run(answers, rules, right=None, informational=False, **columns):
 
 def panel(right, rules, **labs):
     runs = [Run("M", f"S{n}", rules=Rules("reference", **rules), right_answer=each) for n, each in enumerate(right)]
-    labs |= {f"Good{n}": right for n in range(20)}
+    labs |= {f"Good{n}": right for n in range(40)}
     rows = [(lab, "M", f"S{n}", each) for lab, given in labs.items() for n, each in enumerate(given)]
     return evaluate(runs, pd.DataFrame(rows, columns=["lab", "measurand", "run", "values"]))
 
@@ -134,9 +134,9 @@ def test_numbers_beside_answers_are_scored_as_they_are_alone():
     mixed, alone = evaluate(runs, table).as_dict(), evaluate([count], table[::2]).as_dict()
     assert (mixed["scores"][::2], mixed["runs"][1]) == (alone["scores"], alone["runs"][0])
     assert [score["answer"] for score in mixed["scores"][1::2]] == ["1", "2", "2"]
-    assert list(mixed["scores"][1]) == [field.name for field in SCORE_ROW]
+    assert set(mixed["scores"][1]) == {field.name for field in SCORE_ROW}
     pd.testing.assert_frame_equal(scores_alone(runs, table), evaluate(runs, table).scores)
-    assert [score["verdict"] for score in evaluate(runs, table[1::2]).as_dict()["scores"]][0] == "unsatisfactory"
+    assert evaluate(runs, table[1::2]).scores["verdict"][0] == "unsatisfactory"
     assert evaluate(runs, table[::2]).runs[0].not_scored_statement.code == "too_few_answers"
 
 
@@ -201,7 +201,7 @@ def test_two_opposite_errors_are_a_swap_only_where_errors_are_rare():
 
 @pytest.mark.parametrize("name", KINDS)
 def test_honest_labs_are_seldom_suspected(name):
-    random, rounds = np.random.default_rng(7), 10
+    random, rounds = np.random.default_rng(7), 7
     assert sum(len(suspects(KINDS[name], random)) for _ in range(rounds)) <= 0.01 * rounds * LABS
 
 

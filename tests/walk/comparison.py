@@ -7,6 +7,7 @@ METHODS = ['"reference"', '"weighted_mean"', '"largest_subset"', '"pilot"', '"pi
 
 class ComparisonWalk(Walk):
     plans = [f'judge_by = "en"\nassigned_value = {method}\n' for method in METHODS]
+    salmonella = ""
     details = {"standard_uncertainty": "20", "date": "2026-02-10"}
     reference_details = {"standard_uncertainty": "1"}
 

@@ -1,6 +1,7 @@
 """Honest steps of an organiser and two labs, taken through the pages and the API, and a record of what they meant."""
 
 import json
+import tomllib
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -8,7 +9,7 @@ from django.urls import reverse
 
 from ptportal.cases.models import Case
 from ptportal.submissions.models import Submission
-from tests.world import upload
+from tests.world import PLAN, upload
 
 # Each unit as a fraction of the whole. ppm and ppb go with both kinds, which makes chains of changes possible.
 SIZES = {"nmol/mol": "1e-9", "µmol/mol": "1e-6", "ppb": "1e-9", "ppm": "1e-6", "mg/kg": "1e-6", "µg/kg": "1e-9"}
@@ -18,11 +19,21 @@ PLANS = [
     'assigned_value = "mean"\nsigma_pt = {slope = 0.2, intercept = 0}\ncensored = "half_limit"\n',
     'assigned_value = "median"\nsigma_pt = "5 ppb"\n[measurands.Pb]\nunit = "ppm"\n',
 ]
+# Some of these would change what a stored answer means, and must then be refused.
+SALMONELLA = [
+    'answers = ["detected", "not detected"]\nsynonyms = { detected = ["+", "1"], "not detected" = ["-", "n.d."] }',
+    'answers = ["detected", "not detected"]\nsynonyms = { detected = ["+"], "not detected" = ["-", "1"] }',
+    'answers = ["present", "absent"]\nsynonyms = { present = ["detected", "+"], absent = ["not detected", "-"] }',
+    'answers = ["not detected", "unclear", "detected"]\nordered = true',
+    'answers = ["present", "unclear"]',
+]
+MEANINGS = {"detected": "yes", "present": "yes", "not detected": "no", "absent": "no", "unclear": "perhaps"}
 ANSWERS = (200, 201, 202, 204, 302, 400, 409, 412)  # an honest step is done, or refused with a reason
 
 
 def amount(text, unit):
-    return Decimal(text) * Decimal(SIZES[unit])
+    """What a number or an answer means, whatever its unit or spelling."""
+    return MEANINGS.get(text) or Decimal(text) * Decimal(SIZES[unit])
 
 
 @dataclass
@@ -41,6 +52,7 @@ class Lab:
 
 class Walk:
     plans = PLANS
+    salmonella = SALMONELLA[0]  # its table in the plan; empty in a round without answers in words
     details = {}  # that each result has besides its values
     reference_details = {}
 
@@ -55,6 +67,24 @@ class Walk:
         self.unreleased = {"51.7319"}  # reference values that no released evaluation holds
         self.done = []  # the steps that were not refused
         world.write_the_report()
+        if self.salmonella:
+            assert self.put_plan(PLAN, self.salmonella)
+            assert self.organise("POST", "runs", {"rows": [{"measurand": "Salmonella", "run": run} for run in "12"]})
+
+    def put_plan(self, rules, salmonella):
+        done = self.organise("PUT", "plan", {"plan": f"{rules}\n[measurands.Salmonella]\n{salmonella}"})
+        if done:
+            self.rules, self.salmonella = rules, salmonella
+        return done
+
+    def answer(self, run, *, picked=False):
+        """A word that the plan allows for this run, and what it means today; None if the run takes numbers."""
+        if run.measurand != "Salmonella":
+            return None
+        table = tomllib.loads(self.salmonella)
+        answer = self.random.choice(table["answers"])
+        words = [answer] if picked else [answer, answer.upper(), *table.get("synonyms", {}).get(answer, ())]
+        return self.random.choice(words), [MEANINGS[answer]]
 
     def send(self, client, verb, url, body=None):
         response = client.generic(verb, url, json.dumps(body or {}), "application/json")
@@ -122,12 +152,18 @@ class Walk:
 
     def set_reference(self):
         run, value = self.random.choice(self.runs()), self.number()
-        self.unreleased.add(value)
+        if answer := self.answer(run):
+            value = answer[0]
+        else:
+            self.unreleased.add(value)
         row = {"measurand": run.measurand, "run": run.run, "value": value, "standard_uncertainty": "0.5"}
         return self.organise("POST", "references", {"rows": [row]})
 
     def change_plan(self):
-        return self.organise("PUT", "plan", {"plan": self.random.choice(self.plans)})
+        return self.put_plan(self.random.choice(self.plans), self.salmonella)
+
+    def change_answers(self):
+        return self.put_plan(self.rules, self.random.choice(SALMONELLA))
 
     def change_entry(self):
         lab, offered = self.random.choice(self.labs), self.round.measurands
@@ -194,6 +230,10 @@ class Walk:
         runs = self.runs(lab)
         assert runs, "A lab has nothing to measure."
         for run in self.random.sample(runs, self.random.randint(1, len(runs))):
+            if answer := self.answer(run):
+                rows.append({"measurand": run.measurand, "run": run.run, "values": [answer[0], ""], "unit": ""})
+                amounts[run.pk] = answer[1]
+                continue
             values = [self.number() for _ in range(self.random.randint(2, 3))]
             unit = self.random.choice(["", "", "", run.unit, "ppb", "mg/kg" if run.unit.startswith("pp") else ""])
             rows.append({"measurand": run.measurand, "run": run.run, "values": values, "unit": unit})
@@ -229,8 +269,8 @@ class Walk:
         if not lab.draft:
             newest = lab.entry.submissions.first()
             lab.draft = dict(self.meant[str(newest.receipt)]) if newest else {}
-        lab.draft[run.pk] = [amount(value, shown[str(run.pk)]["unit"])]
         lab.secrets.add(value)
+        value, lab.draft[run.pk] = self.answer(run, picked=True) or (value, [amount(value, shown[str(run.pk)]["unit"])])
         cells = {f"cell-{run.pk}-value_{n}": text for n, text in enumerate([value, "", ""], 1)}
         return self.post(lab.pages, url, cells).status_code == 302
 
@@ -282,25 +322,25 @@ class Walk:
         if is_appeal:
             self.send(self.rest, "POST", messages, {"text": "You are right.", "outcome": "upheld"})
         lab.secrets.add(value)
+        value, amounts = self.answer(run) or (value, [amount(value, run.unit)])
         correction = {"text": "A typing error.", "correction": {"value_1": value, "unit": run.unit}}
         response = self.send(corrector, "POST", messages, correction)
         assert response.status_code < 300, response.content
-        amounts = [amount(value, run.unit)]
         self.meant[str(Submission.objects.latest("id").receipt)] = self.meant[str(newest.receipt)] | {run.pk: amounts}
         if lab.draft:
             lab.draft[run.pk] = amounts
         return True
 
     def own_edits(self):
-        """The weights of further steps, in a walk of another kind of round."""
-        return {}
+        """The weights of the steps that only this kind of round has."""
+        return {self.change_answers: 3}
 
     def make_scorable(self):
         """Whatever has gone before, gives the round a result with a score, so that it can be reported."""
         self.amend()
         lab, run, value = self.labs[0], {"measurand": "Zn", "run": "last"}, self.number()
         lab.secrets.add(value)
-        assert self.organise("PUT", "plan", {"plan": self.plans[0]})
+        assert self.put_plan(self.plans[0], self.salmonella)
         assert self.organise("POST", "runs", {"rows": [run | {"unit": "ppm"}]})
         assert self.organise("POST", "references", {"rows": [run | {"value": "50"} | self.reference_details]})
         assert self.organise("PATCH", "participation", {"measurands": []}, lab.code)

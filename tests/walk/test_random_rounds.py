@@ -18,7 +18,7 @@ from ptportal.reports.models import LabDocument
 from ptportal.schemes.models import Run
 from ptportal.submissions.models import Submission
 from tests.walk.comparison import ComparisonWalk
-from tests.walk.steps import Walk, amount
+from tests.walk.steps import MEANINGS, Walk, amount
 from tests.world import content, pdf_text
 
 SEEDS = range(int(os.environ.get("WALKS", 2)))
@@ -50,16 +50,22 @@ class Checks:
         for evaluation in Evaluation.objects.exclude(pk__in=self.checked):
             self.checked.add(evaluation.pk)
             runs = {run.pk: run for run in Run.objects.all()}
-            expected = {}
+            expected, answers = {}, {}
             for lab in self.walk.labs:
                 lab.entry.refresh_from_db()
                 newest = lab.entry.submissions.first()
                 for pk, amounts in self.walk.meant[str(newest.receipt)].items() if newest else ():
                     run = runs[pk]
-                    if run.measurand not in lab.entry.withdrawn:
+                    if run.measurand in lab.entry.withdrawn:
+                        continue
+                    if run.measurand == "Salmonella":
+                        [answers[lab.code, run.measurand, run.run]] = amounts
+                    else:
                         mean = sum(amounts) / len(amounts) / amount("1", run.unit)
                         expected[lab.code, run.measurand, run.run] = float(mean)
-            means = {(score.code, score.measurand, score.run): score.mean for score in evaluation.scores.all()}
+            scores = {(score.code, score.measurand, score.run): score for score in evaluation.scores.all()}
+            assert {key: MEANINGS[score.answer] for key, score in scores.items() if score.answer} == answers
+            means = {key: score.mean for key, score in scores.items() if not score.answer}
             assert means == pytest.approx(expected, rel=1e-12)
 
     def issued_files_are_unchanged(self):
@@ -90,6 +96,9 @@ class Checks:
                 response = lab.rest.get(self.world.url(f"api:{name}"), query)
                 assert response.status_code == 200
                 seen.append((name, response.text))
+                assert self.walk.round.is_released or not any(
+                    row["assigned_answer"] for row in response.json()["results"]
+                )
             informational = response.json()["results"]
             assert {row["code"] for row in informational if row["code"] != lab.code} == set()
             addresses = lab.entry.lab.memberships.values("user__email")

@@ -45,11 +45,13 @@ RIGHT_ANSWER = replace(
     KEYS["assigned_value"],
     label="The right answer",
     kind=Choice(RIGHT_ANSWERS),
-    unset="Your own where you give one, else the commonest",
+    unset="Yours if given, else the commonest",
 )
+KITS = replace(METHODS, label="Methods or kits", help='Labs pick from these, or write their own: "Culture; PCR".')
+MERGED_KITS = replace(METHOD_GROUPS, help='Those that count as one peer group: "PCR = Kit A + Kit B".')
 RULES = (
     *(KEYS["ordered"], KEYS["steps"], RIGHT_ANSWER, KEYS["experts"], KEYS["agreement"], KEYS["pass_mark"]),
-    *(METHODS, KEYS["peer_groups"], METHOD_GROUPS, KEYS["entries"]),
+    *(KITS, KEYS["peer_groups"], MERGED_KITS, KEYS["entries"]),
 )
 
 

@@ -35,6 +35,8 @@ class RulesForm(KeyForm):
         self.keys = [key for key in KEYS.values() if key.may_stand_at(level) and key.name not in ANSWER_RULES]
         after_peer_groups = self.keys.index(KEYS["peer_groups"]) + 1
         self.keys[after_peer_groups:after_peer_groups] = self.method_keys(level)
+        if has_answers and level == Level.TOP:  # a measurand's own is on the page of its answers
+            self.keys.insert(self.keys.index(KEYS["pass_mark"]), KEYS["agreement"])
         if asks_name:
             hint = "As labs will write it, such as NO2 or Pb."
             self.fields["name"] = forms.CharField(label="Measurand", max_length=MAX_NAME, help_text=hint)

@@ -39,9 +39,8 @@ class WhatIfForm(RulesForm):
     def __init__(self, data: Any, round: Round) -> None:
         super().__init__(data, {}, None, has_answers=bool(round.answer_lists))
         if round.answer_lists:
-            for key in (KEYS["agreement"], replace(KEYS["steps"], shown_for="")):
-                self.keys.append(key)
-                self.add_key(key, None, blank="As now")
+            self.keys.append(steps := replace(KEYS["steps"], shown_for=""))
+            self.add_key(steps, None, blank="As now")
             self.order_fields(["assigned_value", "experts", "expert_method", "drift", "agreement", "steps"])
         scopes = [("", "All measurands"), *((name, formula(name)) for name in round.measurands)]
         self.fields = {"scope": forms.ChoiceField(label="For", choices=scopes, required=False), **self.fields}

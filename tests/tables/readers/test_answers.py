@@ -64,7 +64,7 @@ def test_a_dash_that_the_plan_does_not_know_is_not_dropped():
         ("Panel 7\n\nLab,Analyte,Sample A,Sample B\nL1,Salmonella,pos,neg\nL2,salmonella,-,not detected\n", {}),
         ("measurand,sample,L1,L2\nSalmonella,A,detected,-\nSalmonella,B,-,-\n", {"layout": "labs_across"}),
         ("lab\tA\tB\nL1\t+\t-\nL2\t-\t-\n", {"layout": "runs_across", "measurand": "Salmonella"}),
-        ("lab,Salmonella A,Salmonella B\nL1,TRUE,FALSE\nL2,FALSE,FALSE\n", {}),
+        (",Salmonella,\nlab,Sample A,Sample B\nL1,TRUE,FALSE\nL2,FALSE,FALSE\n", {}),
         ("lab,analyte,sample,Answer\nL1,Salmonella,A,+\nL1,Salmonella,B,-\nL2,Salmonella,A,0\nL2,Salmonella,B,0\n", {}),
     ],
 )
