@@ -81,8 +81,8 @@ def _check_answers(
     round: Round, text: str, about: set[Key], known: Iterable[str], given: Iterable[tuple[str, str, str]]
 ) -> None:
     own = defaultdict(set)
-    for measurand, run, answer in given:
-        own[measurand, run].add(answer)
+    for measurand, run, typed in given:
+        own[measurand, run].add(typed)
     # An answer is known for the run that it was given in, and not for others.
     texts = [each for each in known if not round.answer_lists.knows(each)]
     harmless = "\n".join([*texts, round.name, *round.measurands])
