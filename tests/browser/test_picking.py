@@ -62,5 +62,6 @@ def test_answers_are_picked(new_page, clean_environment):
     picked = ["not detected", "detected", "not detected", "", "Listeria monocytogenes", "Yersinia spp."]
     assert [cell.input_value() for cell in cells.all()] == picked
     press(page, "Check and continue")
+    sees(page, "I have checked")
     confirm_submission(page)
     sees(page, "Yersinia spp.")
