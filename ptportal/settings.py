@@ -246,6 +246,7 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
     "ENUM_NAME_OVERRIDES": {
+        "SectionKindEnum": ["chapter", "unnumbered", "annex"],
         "Verdict": "scoring.limits.VERDICTS",
         "RoundState": "ptportal.schemes.models.State",
         "ReportStatus": "ptportal.reports.models.Status",

@@ -138,3 +138,11 @@ def test_the_command_writes_the_report_but_not_over_another_file(tmp_path, capsy
     assert main([*command, f"--pdf={data}"]) == 2
     assert "Name a PDF" in capsys.readouterr().err
     assert data.read_text() == typed
+
+
+def test_a_long_table_moves_to_the_last_annex():
+    names = [f"M{number}" for number in range(16)]  # with four quartiles each
+    data = [each | {"measurand": name} for name in names for each in ions() if each["measurand"] == "Mg2+"]
+    report = " ".join(text_of(study_report(ABOUT, evaluated("shared-filter", data))))
+    assert "Annex D has “Uncertainty by quartile”." in report
+    assert report.rindex("Long tables") < report.rindex("Uncertainty by quartile")
