@@ -60,9 +60,11 @@ def merged_levels(tables: Sequence[Table], *, round_has_answers: bool = True) ->
     A level that lists answers inherits only what suits them. What it says itself stays, to be refused if it does not.
     """
     merged: dict[str, Any] = {}
+    # A median from the top serves a run whose answers are ordered, even if its measurand's are not.
+    ordered = next((table["ordered"] for table in reversed(tables) if "ordered" in table), False)
     for table in tables:
         if "answers" in table or "ordered" in table:
-            merged = _suiting(merged, {**merged, **table})
+            merged = _suiting(merged, {**merged, **table, "ordered": ordered})
         merged.update(table)
     if merged.get("answers"):
         return {name: value for name, value in merged.items() if name in (*ANSWER_RULES, *SHARED_RULES)}

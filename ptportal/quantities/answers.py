@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ptportal.quantities.names import NameIndex
-from scoring.answers.lists import AnswerList, answer_key
+from scoring.answers.lists import AnswerList
 
 Place = tuple[
     str | None, str | None
@@ -34,8 +34,8 @@ class AnswerLists:
         return runs
 
     @cached_property
-    def _keys(self) -> set[str]:
-        return {key for each in self.lists.values() if each for key in each.spellings}
+    def _distinct(self) -> list[AnswerList]:
+        return list({tuple(each.spellings): each for each in self.lists.values() if each}.values())
 
     def of(self, measurand: str, run: str | None = None) -> AnswerList | None:
         """None where results are numbers."""
@@ -48,4 +48,4 @@ class AnswerLists:
 
     def knows(self, text: str) -> bool:
         """Whether it is an answer for any run."""
-        return bool(self) and answer_key(text) in self._keys
+        return any(each.match(text) for each in self._distinct)

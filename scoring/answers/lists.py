@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
 
@@ -13,6 +15,8 @@ FEWEST_ANSWERS = 2
 LONGEST_ANSWER = 120  # characters: room for a subspecies and a serovar
 _DASHES = str.maketrans("‐‑‒–—−", "------")
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0{1,2}")
+_AMOUNT = re.compile(r"([<>]=?)?(\d+(?:[.,]\d+)?)")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 ByAnswer = Mapping[str, Sequence[str]]
 
@@ -23,6 +27,14 @@ def answer_key(text: str) -> str:
     key = "".join(unicodedata.normalize("NFKC", text).translate(_DASHES).casefold().split())
     whole = _WHOLE_NUMBER.fullmatch(key)
     return whole[1] if whole else key
+
+
+def _amount(key: str) -> tuple[str, Decimal] | None:
+    """The sign and the number of an answer such as "≤0.25". None for words, and for 1,000, which may be a thousand."""
+    found = _AMOUNT.fullmatch(key.replace("≤", "<=").replace("≥", ">="))
+    if not found or _THOUSANDS.fullmatch(found[2]):
+        return None
+    return found[1] or "", Decimal(found[2].replace(",", "."))
 
 
 @dataclass(frozen=True)
@@ -48,8 +60,18 @@ class AnswerList:
     def ranks(self) -> dict[str, int]:
         return {answer: rank for rank, answer in enumerate(self.answers)}
 
+    @cached_property
+    def _by_amount(self) -> dict[tuple[str, Decimal] | None, str]:
+        """Without a number that two answers share, as the types 2.1 and 2.10 do."""
+        meant = defaultdict(set)
+        for key, answer in self.spellings.items():
+            meant[_amount(key)].add(answer)
+        return {amount: answers.pop() for amount, answers in meant.items() if amount and len(answers) == 1}
+
     def match(self, text: str) -> str | None:
-        return self.spellings.get(answer_key(text))
+        """A spreadsheet makes 0.5 of "0.50", and a LIMS may write 0,5: each is the answer with that number."""
+        key = answer_key(text)
+        return self.spellings.get(key) or self._by_amount.get(_amount(key))
 
     def advice(self, text: str) -> str:
         """For a text that is no answer: the nearest answer, and those that are allowed."""
