@@ -78,6 +78,8 @@ def read_round(files: Mapping[str, File], answers: Mapping[str, str] | None, tel
         (listed.get(key) or _unannounced(*key, unit)) | {"unit": unit} for key, unit in units.items()
     ]
     runs = build_runs(plan, every, references, measurements)
+    if "pilot" in files and not any(run.rules.has_pilot for run in runs):
+        tell(files["pilot"].name, ['These readings are not used, since no run has assigned_value = "pilot".'])
     return RoundInputs(runs, in_run_units(frame, runs), plan.pass_mark)
 
 
