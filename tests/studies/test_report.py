@@ -69,3 +69,11 @@ def test_without_the_chapter_on_labs_no_lab_learns_anothers_technique(world, api
     rest.put(f"{REST}/sections/", {"sections": [{"key": "labs", "printed": False}]}, **JSON)
     assert seen(3) == [False, False, False]
     assert "Raretech" in rest.get(f"{REST}/evaluations/3/").text
+
+
+def test_only_shared_filters_promise_to_keep_the_techniques(world, browse):
+    for design, is_kept in (("shared-filter", True), ("parallel-samplers", False)):
+        study = services.create_study(world.organiser, name=design, design=design, labs=[])
+        page = browse(world.organiser).get(f"/studies/{study.slug}/report/sections/").text
+        assert ("keep their descriptions and techniques" in page) is is_kept
+        assert ("still show which lab uses which" in page) is not is_kept
