@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ptportal.problems import Log, listed, quoted
+from ptportal.quantities.amounts import is_result
 from ptportal.quantities.cells import Cell, text_of
 from ptportal.tables.files.sheet import Cells, cell_at
 from ptportal.tables.parsing.columns import answer_for
@@ -45,7 +46,9 @@ def label_column(columns: list[Column], rows: list[Cells], schema: Schema, known
 def _share_names(columns: list[Column], rows: list[Cells]) -> bool:
     """Where each row has names of its own, a "U" beside them is an analyst's initial or the like."""
     keys = [column.index for column in columns if column.header.field in NAMING]
-    names = [tuple(cell_at(row, index) for index in keys) for row in rows]
+    values = [column.index for column in columns if column.header.field == "value"]
+    of_data = [row for row in rows if any(is_result(cell_at(row, index)) for index in values)]
+    names = [tuple(cell_at(row, index) for index in keys) for row in of_data]
     return len(set(names)) < len(names) or any("" in each for each in names)
 
 

@@ -224,5 +224,5 @@ def test_whole_tables_on_sheets_named_after_the_rounds_measurands_are_all_read()
 def test_a_further_column_changes_nothing_in_a_long_table(title, cells):
     results = [("L1", "4"), ("L2", "5"), ("L3", "7"), ("Max", "6")]
     rows = [f"{cell},{lab},Pb,A,{value}" for cell, (lab, value) in zip(cells, results, strict=True)]
-    table = read_results(lines("|".join([f"{title},lab,measurand,run,value", *rows])))
+    table = read_results(lines("|".join([f"{title},lab,measurand,run,value", *rows, "* Dried at 105 °C"])))
     assert said(table) == [f"{lab} Pb A {value}" for lab, value in results]
