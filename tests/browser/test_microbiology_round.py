@@ -27,14 +27,17 @@ def set_up(page):
     paste(page, "Row 1, Answer", "none\nlight\nheavy")
     page.locator("[name=ordered]").select_option(label="Grades, from the lowest to the highest")
     press(page, "Save the answers")
+    sees(page, "Add one with answers in words")
     follow(page, "New round")
     page.get_by_label("Name", exact=True).fill("Spring")
     page.get_by_label("Samples", exact=True).fill("A, B")
     page.get_by_label("Deadline").fill(f"{date.today().year + 2}-03-01T12:00")
     press(page, "Create round")
+    sees(page, "Open the round")
     page.goto("/rounds/spring/references/")
     page.locator("[type=file]").set_input_files({"name": "right.csv", "mimeType": "text/plain", "buffer": RIGHT})
-    press(page, "Import")
+    with page.expect_navigation():
+        press(page, "Import")
 
     links = {}
     for acronym in RESULTS:
