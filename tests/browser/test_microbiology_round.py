@@ -81,5 +81,6 @@ def test_from_the_preset_to_a_labs_verdicts(new_page, clean_environment):
     sees(hasty, "You gave “detected”; the right answer is “not detected”. This is a false positive.")
     sees(hasty, "0/1 = 0.0 % (0.0 to 97.5)")
     assert hasty.evaluate("document.documentElement.scrollWidth") == 390
+    hasty.wait_for_load_state()  # the script that opens the dialog is deferred
     hasty.locator("#attention").get_by_role("link", name="Listeria spp.").click()
     expect(hasty.get_by_role("dialog")).to_contain_text("as a near miss of “Listeria monocytogenes”")
