@@ -1,3 +1,4 @@
+import gc
 import os
 import uuid
 from urllib.parse import urlsplit
@@ -12,6 +13,8 @@ from ptportal.accounts.services import create_token
 from tests.reference_cases import ABSENT
 from tests.world import World
 
+OBJECTS_BETWEEN_COLLECTIONS = 20_000
+
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped")
@@ -22,6 +25,12 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if item.get_closest_marker("long") and not config.getoption("--long"):
             item.add_marker(pytest.mark.skip(reason="a long test, which runs with --long and in CI"))
+
+
+def pytest_collection_finish():
+    """What is loaded by now stays to the end, so searching it for cycles again and again only takes time."""
+    gc.freeze()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def pytest_configure(config):

@@ -12,7 +12,8 @@ from ptportal.api.parsers import check_json_size
 from ptportal.core.limits import MAX_ANSWER, MAX_INSTRUMENT, YEARS
 from ptportal.problems import InputError, Problem, first_problems
 from ptportal.submissions.tables import value_columns
-from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Rows, Source
+from ptportal.tables.limits import IMPORT, LAB_UPLOAD
+from ptportal.tables.model import File, Rows, Source
 
 MAX_ANSWERS = 1000  # the reader asks at most one question for each column, and a few more
 MAX_KEYS = 200

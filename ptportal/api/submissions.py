@@ -25,7 +25,8 @@ from ptportal.submissions.models import STORED_FIELDS, Origin, Submission
 from ptportal.submissions.reading import read
 from ptportal.submissions.services import check_open, submit
 from ptportal.submissions.tables import stored_results
-from ptportal.tables.model import LAB_UPLOAD, File, Source
+from ptportal.tables.limits import LAB_UPLOAD
+from ptportal.tables.model import File, Source
 from ptportal.tables.readers.logger import is_logger_file
 
 

@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ptportal.problems import InputError, Problem
-from ptportal.tables.model import IMPORT, File
+from ptportal.tables.limits import IMPORT
+from ptportal.tables.model import File
 
 
 def open_file(path: str) -> File:

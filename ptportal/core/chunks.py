@@ -13,7 +13,7 @@ from django.http import JsonResponse
 from ptportal.core.files import DISK_REFUSED
 from ptportal.core.health import RETRY_AFTER
 from ptportal.problems import Problem
-from ptportal.tables.model import IMPORT
+from ptportal.tables.limits import IMPORT
 
 MAX_BODY = 2 * IMPORT.max_bytes  # twice the largest upload, so that the portal itself gets to say what is too large
 BLOCK = 64 * 1024

@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from pathlib import PurePath
 
 from ptportal.problems import InputError, Problem
-from ptportal.tables.model import IMPORT, File
+from ptportal.tables.limits import IMPORT
+from ptportal.tables.model import File
 
 CHECKSUMS = "SHA256SUMS"
 MAX_UNPACKED_BYTES = 10 * IMPORT.max_bytes  # room for each of its tables at the size of an import

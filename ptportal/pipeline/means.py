@@ -12,7 +12,8 @@ from ptportal.pipeline.rows import ProgrammeRow
 from ptportal.problems import Log, Question, listed, quoted
 from ptportal.quantities.run_words import RUN, run_label
 from ptportal.quantities.units import UnitError, conversion_factor
-from ptportal.tables.model import IMPORT, File, Limits
+from ptportal.tables.limits import IMPORT, Limits
+from ptportal.tables.model import File
 from ptportal.tables.parsing.stamps import Span
 from ptportal.tables.readers.logger import Logger, Series, in_words, read_logger
 

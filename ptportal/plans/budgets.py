@@ -24,7 +24,8 @@ from ptportal.plans.keys import Keys, Reading, read_table
 from ptportal.plans.toml import parse_toml
 from ptportal.problems import InputError, Problem, quoted
 from ptportal.quantities.units import conversion_factor
-from ptportal.tables.model import File, Limits
+from ptportal.tables.limits import Limits
+from ptportal.tables.model import File
 from scoring import budgets
 from scoring.budgets.estimates import DIVISORS
 from scoring.budgets.model import PERCENT

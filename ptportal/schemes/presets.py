@@ -150,7 +150,7 @@ CLINICAL = Plan(
     }
 )
 
-COMPARISON = Plan({"assigned_value": "weighted_mean", "judge_by": "en", "repeat_rule": False})
+COMPARISON = Plan({"assigned_value": "weighted_mean", "judge_by": "en", **EVERYDAY})
 
 
 def _presence(methods: list[str]) -> Table:

@@ -21,7 +21,8 @@ from ptportal.pipeline.studies.evaluation import conflicts
 from ptportal.plans.studies import StudyPlan, checked_study_plan
 from ptportal.problems import listed, quoted
 from ptportal.studies.models import Study, StudySubmission
-from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Table
+from ptportal.tables.limits import IMPORT, LAB_UPLOAD
+from ptportal.tables.model import File, Table
 from ptportal.tables.readers.designs import TABLES, StudyRow
 from ptportal.tables.readers.studies import read_study_table, study_rows
 from ptportal.tables.readers.volumes import CUBIC_METRES

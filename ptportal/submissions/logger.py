@@ -11,7 +11,8 @@ from ptportal.submissions.memory import USE_MEMORY
 from ptportal.submissions.models import StoredMeans, Upload
 from ptportal.submissions.reading import read, stored_file
 from ptportal.submissions.tables import results_table, stored_results, value_columns
-from ptportal.tables.model import LAB_UPLOAD, File, Rows
+from ptportal.tables.limits import LAB_UPLOAD
+from ptportal.tables.model import File, Rows
 from ptportal.tables.readers.logger import is_logger_file
 
 DETAILS = ("standard_uncertainty", "expanded_uncertainty", "coverage_factor", "method")  # what the lab adds

@@ -24,7 +24,8 @@ from ptportal.submissions.checks import announced, screened, unlisted_methods, w
 from ptportal.submissions.memory import read_remembering, recalled
 from ptportal.submissions.models import Origin, StoredMeans, Upload
 from ptportal.tables.export.writing import unescape
-from ptportal.tables.model import IMPORT, LAB_UPLOAD, File, Limits, Programme, Rows, Source, Table
+from ptportal.tables.limits import IMPORT, LAB_UPLOAD, Limits
+from ptportal.tables.model import File, Programme, Rows, Source, Table
 from ptportal.tables.readers.results import UNDESCRIBED, read_results
 from scoring import Finding
 from scoring.findings import NOTE

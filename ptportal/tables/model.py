@@ -10,10 +10,7 @@ from ptportal.quantities.answers import AnswerLists
 if TYPE_CHECKING:
     import pandas as pd
 
-MEGABYTE = 2**20
 MAX_REPLICATES = 100
-_CELLS_A_ROW = 30  # room for a wide table, on average
-_CELLS_ALWAYS_ALLOWED = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -33,21 +30,6 @@ class Rows:
 
 
 Source = File | Rows
-
-
-@dataclass(frozen=True)
-class Limits:
-    max_bytes: int
-    max_rows: int
-
-    @property
-    def max_cells(self) -> int:
-        """Empty cells count too, because they take memory."""
-        return max(_CELLS_A_ROW * self.max_rows, _CELLS_ALWAYS_ALLOWED)
-
-
-LAB_UPLOAD = Limits(max_bytes=10 * MEGABYTE, max_rows=100_000)
-IMPORT = Limits(max_bytes=200 * MEGABYTE, max_rows=1_000_000)
 
 
 @dataclass(frozen=True)

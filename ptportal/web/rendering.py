@@ -16,7 +16,8 @@ from ptportal.core.files import printable_name
 from ptportal.core.limits import MAX_ANSWER, MAX_MESSAGE, MAX_REASON, YEARS
 from ptportal.core.stale import Stale
 from ptportal.problems import InputError, Problem
-from ptportal.tables.model import File, Limits
+from ptportal.tables.limits import Limits
+from ptportal.tables.model import File
 from ptportal.web.access import Request
 
 WIDGET_STYLES = {"select": "form-select", "selectmultiple": "form-select", "checkbox": "form-check-input"}

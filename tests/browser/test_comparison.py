@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import charts_drawn, confirm_submission, follow, paste, press, sees, set_password
@@ -30,6 +31,7 @@ def set_up(page):
     page.goto("/rounds/spring/runs/?all")
     paste(page, "Row 1, Measurand", "Zener\tA\t\tV\t1\n")
     press(page, "Save the table")
+    sees(page, "Saved.")
     follow(page, "Pilot's readings")
     paste(page, "Row 1, Date", READINGS)
     press(page, "Save the readings")
@@ -46,6 +48,7 @@ def set_up(page):
     return link
 
 
+@pytest.mark.long
 def test_from_set_up_to_release(new_page, clean_environment):
     organiser = set_password(new_page(command(clean_environment, "organiser", "organiser@example.org").split()[-1]))
     lab = set_password(new_page(set_up(organiser)))

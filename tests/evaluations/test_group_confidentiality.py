@@ -108,7 +108,7 @@ def test_another_labs_scores_are_alike_whatever_its_group(world, browse, api):
     assert board.codes_with(measurand="Unscored", verdict=None) == {l9}
     assert {score["measurand"] for score in board.scores(code=l4, verdict__isnull=False)} == {"Merged"}
     assert board.tally("code")[l8] == board.tally("code", code=l8)[l8] == {"satisfactory": 2}
-    assert {cell[4:] for cell in board.cells(code=l8, measurand="Outside")} == {(None, "withheld", None, None)}
+    assert {cell[4:] for cell in board.cells(code=l8, measurand="Outside")} == {(None, "withheld", None, None, None)}
     assert board.means(measurand="Pair") == {("Pair", "A"): [(310.75, None)], ("Pair", "B"): [(310.75, None)]}
     assert board.methods() == ["Slides", "Wet chemistry"]
     assert {row["lab"] for row in rest.get(world.url("api:summaries")).json()["results"]} == {"L9"}

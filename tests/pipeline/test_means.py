@@ -9,7 +9,8 @@ import pytest
 from ptportal.cli import main
 from ptportal.pipeline.means import logger_means
 from ptportal.problems import InputError
-from ptportal.tables.model import File, Limits
+from ptportal.tables.limits import Limits
+from ptportal.tables.model import File
 from tests.tables.helpers import ROOT, text, xlsx
 
 START = datetime(2026, 3, 4, 23)

@@ -149,7 +149,9 @@ def test_only_the_gas_preset_has_the_repeat_rule_and_leaves_limits_unjudged(name
     plan = read_plan(name, PRESETS[name].plan.to_toml())
     for measurand, unit in (plan.units or {"X": "g"}).items():
         found = plan.rules(measurand, "A", unit, has_references=False)
-        assert (found.censored, found.repeat_rule) == (("not_scored", True) if name == "gas" else ("judged", False))
+        assert found.repeat_rule == (name == "gas")
+        if not found.answers:  # words are no limits
+            assert found.censored == ("not_scored" if name == "gas" else "judged")
 
 
 def test_the_clinical_preset_has_the_regulations_limits_and_names_it():

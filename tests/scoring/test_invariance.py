@@ -94,6 +94,7 @@ def test_hard_runs_are_scored_or_say_why_and_never_give_nan(sigma_pt, extra):
     runs = [
         Run(method, name, "", Rules(method, sigma_pt, experts=("L0", "L1"), **extra), Reference(1, 0.1))
         for method in ASSIGNED_VALUES
+        if method != "mode"  # which is for answers in words
         for name in HARD
     ]
     rows = [(f"L{n}", run.measurand, run.run, values, "0.1") for run in runs for n, values in enumerate(HARD[run.run])]

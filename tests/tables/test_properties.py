@@ -9,7 +9,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from ptportal.problems import InputError
-from ptportal.tables.model import LAB_UPLOAD, File, Programme, Rows
+from ptportal.tables.limits import LAB_UPLOAD
+from ptportal.tables.model import File, Programme, Rows
 from ptportal.tables.readers.labs import read_labs
 from ptportal.tables.readers.references import read_references
 from ptportal.tables.readers.results import read_results

@@ -162,7 +162,9 @@ def test_a_calibration_goes_by_en_and_shows_no_z(portal, browse):
     provider.receive(file(f"lab,measurand,run,value,expanded_uncertainty\n{results}"))
     evaluate_now(provider.organiser, provider.round)
     client = browse(provider.organiser)
-    assert "2 of 3 judged results; 1 not judged" in opened(client, provider).text
+    first_view = opened(client, provider).text
+    for text in ("2 of 3 judged results", "1 could not be judged", "▲ 1.94"):
+        assert text in first_view
     for name in ("measurand", "run", "not_satisfactory"):
         page = opened(client, provider, name)
         assert "▲ 1.94" in page.text, name

@@ -41,13 +41,16 @@ def test_every_method_can_be_chosen_and_is_shown_without_nan(world, organiser):
         "experts": ["ALPHA", "BETA"],
     }
     kinds = [kind for kind in SIGMA_KINDS if kind != "horwitz"]
-    for method, kind in zip(cycle(ASSIGNED_VALUES), [*kinds, "robust"]):
+    methods = [method for method in ASSIGNED_VALUES if method != "mode"]  # which is for answers in words
+    assert len(methods) >= len(kinds)
+    for method, kind in zip(methods, cycle(kinds)):
         url = f"{world.url('round_rules')}?measurand=NO2&run=1"
         assert organiser.post(url, numbers | {"assigned_value": method, "sigma_kind": kind}).status_code == 302
         assert organiser.get(url).context["form"]["sigma_kind"].value() == kind
         evaluation = world.evaluate()
         assert evaluation.runs[0]["rules"]["assigned_value"] == method
-        assert bool(evaluation.runs[0]["not_scored_reason"]) == (method == "analysers")
+        # The round has no readings by the provider, and no two of its labs agree.
+        assert bool(evaluation.runs[0]["not_scored_reason"]) == (method in ("analysers", "pilot", "largest_subset"))
         for page in (world.url("run", evaluation.number), world.url("explanation", evaluation.number, 0)):
             assert not re.search(r"\b(NaN|nan|None)\b", organiser.get(page).text)
     refused = organiser.post(f"{world.url('round_rules')}?measurand=NO2", {"unit": "nmol/mol", "sigma_kind": "horwitz"})

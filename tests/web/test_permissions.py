@@ -133,7 +133,11 @@ def test_every_route_has_an_expectation():
 
 
 @pytest.mark.parametrize("released", [False, True], ids=["before release", "after release"])
-@pytest.mark.parametrize("visitor", sorted(EVERYONE))
+@pytest.mark.parametrize(
+    "visitor",
+    # The other lab is the one from which most is kept, so it is tried in every run.
+    [name if name == "other" else pytest.param(name, marks=pytest.mark.long) for name in sorted(EVERYONE)],
+)
 def test_who_gets_in_and_what_they_see(world, browse, api, visitor, released):
     addresses = addresses_of(world)
     if released:

@@ -1,5 +1,6 @@
 """No page or list asks the database more often because a round has more labs or runs."""
 
+import pytest
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 
@@ -31,6 +32,7 @@ def grow(world, labs, levels):
     return number
 
 
+@pytest.mark.long
 def test_the_number_of_queries_does_not_grow(world, browse, api):
     known = addresses_of(world)
     clients = [(browse(user), api(user)) for user in (world.organiser, world.alpha_user)]

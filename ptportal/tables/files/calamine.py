@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ptportal.quantities.cells import Cell
 from ptportal.tables.files.sheet import CellAllowance, Sheet, to_cell
-from ptportal.tables.model import Limits
+from ptportal.tables.limits import Limits
 
 
 def read_worksheets(data: bytes, limits: Limits) -> list[Sheet]:

@@ -9,7 +9,7 @@ from ptportal.problems import Refusal
 from ptportal.quantities.cells import Cell
 from ptportal.tables.files.formats import RAISED, UNCALCULATED, is_telling, percent
 from ptportal.tables.files.sheet import NUMBER_LIKE, CellAllowance, Sheet, place, trim
-from ptportal.tables.model import Limits
+from ptportal.tables.limits import Limits
 
 Attributes = dict[str, str | None]
 

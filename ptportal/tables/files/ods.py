@@ -8,7 +8,7 @@ from ptportal.quantities.cells import Cell, text_of
 from ptportal.quantities.units import is_unit
 from ptportal.tables.files.formats import RAISED, UNCALCULATED, is_telling, percent
 from ptportal.tables.files.sheet import CellAllowance, Sheet, trim
-from ptportal.tables.model import Limits
+from ptportal.tables.limits import Limits
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ptportal.problems import Refusal
 from ptportal.quantities.cells import Cell
-from ptportal.tables.model import Limits
+from ptportal.tables.limits import Limits
 
 Cells = Sequence[Cell]
 

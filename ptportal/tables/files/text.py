@@ -11,7 +11,7 @@ from ptportal.problems import Log
 from ptportal.tables.export.writing import SHEET_ROWS, unescape
 from ptportal.tables.files.encoding import decode
 from ptportal.tables.files.sheet import Cells, HeaderFit, Sheet, trim
-from ptportal.tables.model import Limits
+from ptportal.tables.limits import Limits
 
 if TYPE_CHECKING:
     from _csv import Reader

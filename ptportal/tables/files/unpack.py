@@ -19,7 +19,7 @@ from ptportal.tables.files.xls import read_xls
 from ptportal.tables.files.xlsb import read_xlsb
 from ptportal.tables.files.xlsx import read_xlsx
 from ptportal.tables.files.xml_2003 import read_xml_2003
-from ptportal.tables.model import MEGABYTE, Limits
+from ptportal.tables.limits import MEGABYTE, Limits
 
 # A small archive can be made to unpack to gigabytes. A table stays far below these multiples.
 _UNPACKED_TIMES_FILE = 100

@@ -13,7 +13,7 @@ from pathlib import Path
 from ptportal.problems import Log
 from ptportal.tables.files.markup import is_markup, markup_text
 from ptportal.tables.files.sheet import Sheet
-from ptportal.tables.model import MEGABYTE, Limits
+from ptportal.tables.limits import MEGABYTE, Limits
 
 DAMAGED = "The workbook cannot be read: it is damaged or far too large. Save it again as xlsx, or as CSV."
 # Generous, so that a sound file passes on a busy server.

@@ -17,7 +17,7 @@ from ptportal.tables.files.calamine import read_worksheets
 from ptportal.tables.files.formats import BUILT_IN_FORMATS, PLAIN, UNCALCULATED, RichText, Style
 from ptportal.tables.files.sheet import CellAllowance, Sheet, cell_at, place
 from ptportal.tables.files.xls_texts import shared_texts
-from ptportal.tables.model import Limits
+from ptportal.tables.limits import Limits
 
 
 class _Record(IntEnum):

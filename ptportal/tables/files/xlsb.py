@@ -21,7 +21,7 @@ from ptportal.tables.files.formats import (
 )
 from ptportal.tables.files.package import part_of_kind, related_parts
 from ptportal.tables.files.sheet import CellAllowance, Sheet, place, to_cell
-from ptportal.tables.model import Limits
+from ptportal.tables.limits import Limits
 
 
 class _Record(IntEnum):

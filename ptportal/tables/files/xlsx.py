@@ -18,7 +18,7 @@ from ptportal.tables.files.formats import BUILT_IN_FORMATS, PLAIN, RAISED, UNCAL
 from ptportal.tables.files.package import related_parts
 from ptportal.tables.files.sheet import CellAllowance, Sheet
 from ptportal.tables.files.zeros import gives_zero
-from ptportal.tables.model import Limits
+from ptportal.tables.limits import Limits
 
 # A cell with content, in any namespace prefix: opening tag, prefix, content.
 _CELL = re.compile(rb"(<(\w+:|)c\b[^<>]*+(?<!/)>)(.*?)</\2c>", re.DOTALL)

@@ -7,7 +7,7 @@ from ptportal.problems import Refusal
 from ptportal.quantities.cells import Cell
 from ptportal.tables.files.formats import PLAIN, RAISED, UNCALCULATED, Style
 from ptportal.tables.files.sheet import CellAllowance, Sheet, place, to_cell, trim
-from ptportal.tables.model import Limits
+from ptportal.tables.limits import Limits
 
 _SS = "{urn:schemas-microsoft-com:office:spreadsheet}"
 _NAMED_FORMATS = {"Percent": "0.00%"}

@@ -6,7 +6,7 @@ from itertools import pairwise
 from ptportal.problems import Log
 from ptportal.quantities.cells import text_of
 from ptportal.tables.files.sheet import Cells, Sheet, cell_at, is_blank, letter
-from ptportal.tables.model import Limits
+from ptportal.tables.limits import Limits
 from ptportal.tables.parsing.columns import UNCERTAIN
 from ptportal.tables.parsing.header_rows import MAX_HEADER_ROWS, best_header, is_number
 from ptportal.tables.parsing.headers import Schema

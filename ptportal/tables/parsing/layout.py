@@ -7,7 +7,8 @@ from ptportal.problems import InputError, Log, Origin, Piece, listed, quoted
 from ptportal.quantities.run_words import RUN, run_label
 from ptportal.tables.files.encoding import check_code_page
 from ptportal.tables.files.sheet import Sheet
-from ptportal.tables.model import Limits, Rows, Source
+from ptportal.tables.limits import Limits
+from ptportal.tables.model import Rows, Source
 from ptportal.tables.parsing.blocks import Block, blocks_on
 from ptportal.tables.parsing.flags import apply_flags
 from ptportal.tables.parsing.headers import NAMING, Schema

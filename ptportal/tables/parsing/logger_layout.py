@@ -13,7 +13,8 @@ from ptportal.tables.files.formats import UNCALCULATED
 from ptportal.tables.files.sheet import NUMBER_LIKE, Cells, HeaderFit, Sheet, cell_at, is_blank, letter
 from ptportal.tables.files.text import read_text
 from ptportal.tables.files.workbook import is_workbook, read_workbook
-from ptportal.tables.model import MEGABYTE, File, Limits
+from ptportal.tables.limits import MEGABYTE, Limits
+from ptportal.tables.model import File
 from ptportal.tables.parsing.stamp_columns import (
     HEADER_WITHIN,
     StampColumns,

@@ -9,7 +9,7 @@ from ptportal.problems import Log, Origin, Piece, quoted
 from ptportal.quantities.cells import Cell, text_of
 from ptportal.quantities.units import tidy_unit
 from ptportal.tables.files.sheet import Cells, cell_at
-from ptportal.tables.model import Limits
+from ptportal.tables.limits import Limits
 from ptportal.tables.parsing.headers import UNCERTAINTIES, Header
 
 Slot = tuple[str, int]  # a field, and for a value its replicate

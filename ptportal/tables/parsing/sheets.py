@@ -8,7 +8,7 @@ from ptportal.quantities.cells import text_of
 from ptportal.quantities.units import tidy_unit
 from ptportal.tables.export.writing import SHEET_COLUMNS
 from ptportal.tables.files.sheet import Sheet, letter
-from ptportal.tables.model import Limits
+from ptportal.tables.limits import Limits
 from ptportal.tables.parsing import given
 from ptportal.tables.parsing.across import Context, is_counting, layout_of, layouts_for, name_columns, read_words
 from ptportal.tables.parsing.blocks import Block

@@ -4,7 +4,8 @@ from ptportal.problems import Log, listed, quoted
 from ptportal.tables.files.sheet import Cells, Sheet, is_blank, letter, to_cell
 from ptportal.tables.files.text import read_text
 from ptportal.tables.files.workbook import is_workbook, read_workbook
-from ptportal.tables.model import MEGABYTE, File, Limits, Rows, Source
+from ptportal.tables.limits import MEGABYTE, Limits
+from ptportal.tables.model import File, Rows, Source
 from ptportal.tables.parsing.guidance import without_guidance
 from ptportal.tables.parsing.header_rows import best_header, header_above_numbers
 from ptportal.tables.parsing.headers import Schema

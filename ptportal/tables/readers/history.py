@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from ptportal.problems import Log, quoted
-from ptportal.tables.model import LAB_UPLOAD, OPEN, Source, Table
+from ptportal.tables.limits import LAB_UPLOAD
+from ptportal.tables.model import OPEN, Source, Table
 from ptportal.tables.parsing.cells import read_numbers, read_texts
 from ptportal.tables.parsing.dates import read_dates
 from ptportal.tables.parsing.headers import Schema

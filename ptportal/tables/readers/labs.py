@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping
 
 from ptportal.problems import Log, quoted
-from ptportal.tables.model import IMPORT, OPEN, Source, Table
+from ptportal.tables.limits import IMPORT
+from ptportal.tables.model import OPEN, Source, Table
 from ptportal.tables.parsing.cells import read_texts
 from ptportal.tables.parsing.headers import Schema
 from ptportal.tables.parsing.layout import find_table

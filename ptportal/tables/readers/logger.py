@@ -14,7 +14,8 @@ from ptportal.problems import InputError, Log, Refusal, listed, quoted
 from ptportal.quantities.cells import Cell, text_of
 from ptportal.quantities.numerals import Number, read_number, spreadsheet_error
 from ptportal.tables.files.formats import UNCALCULATED
-from ptportal.tables.model import File, Limits
+from ptportal.tables.limits import Limits
+from ptportal.tables.model import File
 from ptportal.tables.parsing.logger_columns import choose_columns, status_column, without_name_column
 from ptportal.tables.parsing.logger_layout import LoggerColumn, find_logger_table
 from ptportal.tables.parsing.stamps import Span, moments, read_offset

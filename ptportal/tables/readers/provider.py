@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ptportal.problems import Log, quoted
 from ptportal.tables.export.scores import ExportTable
-from ptportal.tables.model import IMPORT, LAB_UPLOAD, MeasurementRow, Programme, Source, Table
+from ptportal.tables.limits import IMPORT, LAB_UPLOAD
+from ptportal.tables.model import MeasurementRow, Programme, Source, Table
 from ptportal.tables.parsing.cells import UNREADABLE, read_numbers, read_texts
 from ptportal.tables.parsing.dates import read_dates
 from ptportal.tables.parsing.headers import Schema

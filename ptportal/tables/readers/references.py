@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from ptportal.problems import Log, quoted
-from ptportal.tables.model import IMPORT, OPEN, Programme, Source, Table
+from ptportal.tables.limits import IMPORT
+from ptportal.tables.model import OPEN, Programme, Source, Table
 from ptportal.tables.parsing.answer_cells import as_answers, put_answers_aside, without_units
 from ptportal.tables.parsing.headers import UNCERTAINTIES, Schema
 from ptportal.tables.parsing.known import Known

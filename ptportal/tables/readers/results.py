@@ -11,7 +11,8 @@ from ptportal.quantities.cells import text_of
 from ptportal.quantities.names import did_you_mean, without_stops
 from ptportal.quantities.run_words import RUN
 from ptportal.tables.bulk import in_bulk
-from ptportal.tables.model import IMPORT, OPEN, Limits, Programme, Source, Table
+from ptportal.tables.limits import IMPORT, Limits
+from ptportal.tables.model import OPEN, Programme, Source, Table
 from ptportal.tables.parsing.answer_cells import as_answers, put_answers_aside, without_units
 from ptportal.tables.parsing.cells import read_texts, read_yes_or_no
 from ptportal.tables.parsing.descriptions import read_days, read_description

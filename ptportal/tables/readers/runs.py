@@ -8,7 +8,8 @@ from datetime import datetime, time
 from ptportal.problems import Log, Refusal, quoted
 from ptportal.quantities.cells import Cell, text_of
 from ptportal.quantities.numerals import read_number
-from ptportal.tables.model import IMPORT, MAX_REPLICATES, OPEN, Programme, Source, Table
+from ptportal.tables.limits import IMPORT
+from ptportal.tables.model import MAX_REPLICATES, OPEN, Programme, Source, Table
 from ptportal.tables.parsing.cells import read_column, read_numbers, read_yes_or_no
 from ptportal.tables.parsing.dates import read_dates, read_time
 from ptportal.tables.parsing.headers import Schema

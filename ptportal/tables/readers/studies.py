@@ -9,7 +9,8 @@ from ptportal.problems import Log, Refusal, quoted
 from ptportal.quantities.cells import Cell, text_of
 from ptportal.quantities.names import NOT_THE_ELEMENT
 from ptportal.quantities.units import is_unit, tidy_unit
-from ptportal.tables.model import IMPORT, OPEN, Limits, Programme, Source, Table
+from ptportal.tables.limits import IMPORT, Limits
+from ptportal.tables.model import OPEN, Programme, Source, Table
 from ptportal.tables.parsing.cells import UNREADABLE, read_column, read_numbers, read_texts
 from ptportal.tables.parsing.dates import read_dates
 from ptportal.tables.parsing.headers import bracketed, header_key

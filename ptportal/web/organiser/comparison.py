@@ -18,7 +18,8 @@ from ptportal.schemes.models import Round
 from ptportal.schemes.services.runs import import_provider_table
 from ptportal.submissions.exclusions import Standing, set_inside, standings
 from ptportal.submissions.tables import value_columns
-from ptportal.tables.model import LAB_UPLOAD, Rows, Source
+from ptportal.tables.limits import LAB_UPLOAD
+from ptportal.tables.model import Rows, Source
 from ptportal.tables.readers.provider import read_provider_table
 from ptportal.web.access import Request, get_round, staff_page
 from ptportal.web.grids import Column, Grid, posted_cells

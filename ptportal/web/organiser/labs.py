@@ -15,7 +15,8 @@ from ptportal.core.limits import longest
 from ptportal.core.models import Provider
 from ptportal.problems import InputError
 from ptportal.schemes.models import Participation
-from ptportal.tables.model import IMPORT, Table
+from ptportal.tables.limits import IMPORT
+from ptportal.tables.model import Table
 from ptportal.tables.readers.labs import read_labs
 from ptportal.web.access import Request, posted_id, staff_page
 from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file

@@ -24,7 +24,7 @@ from ptportal.quantities.names import formula
 from ptportal.quantities.run_words import RUN, run_title
 from ptportal.schemes.models import Round, Scheme
 from ptportal.schemes.services.rounds import set_plan
-from ptportal.tables.model import LAB_UPLOAD
+from ptportal.tables.limits import LAB_UPLOAD
 from ptportal.web.access import Request, get_round, staff_page
 from ptportal.web.organiser.rules_form import RulesForm
 from ptportal.web.rendering import as_input_error, errors_into, posted, posted_file

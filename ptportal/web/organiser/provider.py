@@ -14,7 +14,7 @@ from ptportal.pipeline.inputs import build_runs
 from ptportal.problems import InputError
 from ptportal.schemes.models import Round
 from ptportal.schemes.services.runs import import_provider_table
-from ptportal.tables.model import LAB_UPLOAD
+from ptportal.tables.limits import LAB_UPLOAD
 from ptportal.tables.readers.provider import KINDS, provider_table, read_provider_table
 from ptportal.web.access import Request, get_round, staff_page
 from ptportal.web.pointing.marks import names_in

@@ -20,7 +20,7 @@ from ptportal.schemes.models import PROGRAMME_FIELDS, REFERENCE_FIELDS, Round
 from ptportal.schemes.services.runs import copy_runs, import_references, import_runs
 from ptportal.schemes.services.samples import name_samples
 from ptportal.tables.export.scores import plain_table
-from ptportal.tables.model import IMPORT
+from ptportal.tables.limits import IMPORT
 from ptportal.tables.readers.references import read_references
 from ptportal.web.access import Request, get_round, posted_id, staff_page
 from ptportal.web.answer_grids import with_answers

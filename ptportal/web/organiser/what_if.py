@@ -25,7 +25,7 @@ from ptportal.schemes.models import Round
 from ptportal.schemes.services.answers import check_meaning_is_kept
 from ptportal.schemes.services.rounds import set_plan
 from ptportal.tables.export.scores import changes_table
-from ptportal.tables.model import LAB_UPLOAD
+from ptportal.tables.limits import LAB_UPLOAD
 from ptportal.web.access import Request, get_round, staff_page
 from ptportal.web.organiser.by_method import by_method
 from ptportal.web.organiser.by_reference import by_reference

@@ -9,7 +9,8 @@ from django.shortcuts import render
 
 from ptportal.problems import InputError
 from ptportal.quantities.run_words import RUN
-from ptportal.tables.model import MEGABYTE, File, Limits, Table
+from ptportal.tables.limits import MEGABYTE, Limits
+from ptportal.tables.model import File, Table
 from ptportal.web.access import Request
 from ptportal.web.pointing.answers import is_pointing, pointed_answers
 from ptportal.web.pointing.marks import pointing

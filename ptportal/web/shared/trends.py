@@ -20,7 +20,7 @@ from ptportal.reports import trends
 from ptportal.reports.past_rounds import import_past_round
 from ptportal.schemes.models import Round, Scheme
 from ptportal.tables.export.scores import plain_table
-from ptportal.tables.model import IMPORT, LAB_UPLOAD
+from ptportal.tables.limits import IMPORT, LAB_UPLOAD
 from ptportal.web.access import Request, staff_page
 from ptportal.web.rendering import errors_into, posted, posted_answers, posted_file
 from scoring.limits import VERDICTS

@@ -19,7 +19,7 @@ from ptportal.problems import InputError
 from ptportal.quantities.names import NameIndex
 from ptportal.studies.models import Study
 from ptportal.studies.services import set_plan
-from ptportal.tables.model import LAB_UPLOAD
+from ptportal.tables.limits import LAB_UPLOAD
 from ptportal.web.access import Request, staff_page
 from ptportal.web.key_forms import KeyForm
 from ptportal.web.rendering import as_input_error, errors_into, posted, posted_file

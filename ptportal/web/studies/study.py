@@ -17,7 +17,7 @@ from ptportal.problems import InputError
 from ptportal.studies import services
 from ptportal.studies.models import Study, StudySubmission
 from ptportal.tables.export.scores import plain_table
-from ptportal.tables.model import IMPORT
+from ptportal.tables.limits import IMPORT
 from ptportal.tables.readers.designs import DESIGNS, TABLES
 from ptportal.web.access import Request, posted_id, staff_page
 from ptportal.web.pointing.page import FileImport

@@ -15,7 +15,8 @@ from ptportal.tables.files.workbook import read_workbook
 from ptportal.tables.files.xls import read_xls
 from ptportal.tables.files.xlsb import read_xlsb
 from ptportal.tables.files.xml_2003 import read_xml_2003
-from ptportal.tables.model import LAB_UPLOAD, File
+from ptportal.tables.limits import LAB_UPLOAD
+from ptportal.tables.model import File
 from ptportal.tables.readers.results import read_results
 from tests.tables.helpers import ods, places, refusal, sample, unzipped, values, xlsx, zipped
 

@@ -1,6 +1,7 @@
 import pytest
 
-from ptportal.tables.model import LAB_UPLOAD, File, Programme
+from ptportal.tables.limits import LAB_UPLOAD
+from ptportal.tables.model import File, Programme
 from ptportal.tables.readers.results import read_results
 from tests.tables.helpers import ods, places, refusal, sample, unzipped, values, xlsx, zipped
 

@@ -5,7 +5,8 @@ import io
 import pytest
 import xlsxwriter
 
-from ptportal.tables.model import File, Limits, Programme
+from ptportal.tables.limits import Limits
+from ptportal.tables.model import File, Programme
 from ptportal.tables.readers.provider import read_provider_table
 from ptportal.tables.readers.references import read_references
 from ptportal.tables.readers.results import read_results

@@ -1,6 +1,7 @@
 import pytest
 
-from ptportal.tables.model import Limits, Programme, Rows
+from ptportal.tables.limits import Limits
+from ptportal.tables.model import Programme, Rows
 from ptportal.tables.readers.results import read_results
 from tests.tables.helpers import HEADER, places, refusal, sample, text, values
 
