@@ -87,6 +87,7 @@ def test_the_comparison_is_final_and_shows_what_was_planted(portal):
     assert scores["gauge8", "Ceramic", "50 mm"]["weight"] == 0
 
 
+@pytest.mark.long
 def test_the_microbiology_round_is_the_presets_and_shows_what_was_planted(portal):
     round = simulated.load_simulated_round(
         add_organiser(None, ORGANISER), replace(simulated.MICROBIOLOGY, is_final=False)

@@ -2,12 +2,14 @@
 
 from unittest.mock import patch
 
+import pytest
 from django.core.cache.backends.db import DatabaseCache
 from django.urls import reverse
 
 from tests.api.test_busy_sqlite import play
 
 
+@pytest.mark.long
 def test_a_database_that_stays_locked_is_an_outage(clean_environment):
     assert play("sign_in", clean_environment) == [503, 302]
 

@@ -15,6 +15,7 @@ def play(scene, environment):
     return json.loads(done.stdout)
 
 
+@pytest.mark.long
 def test_a_key_locks_nothing_while_a_file_is_read_and_twins_still_count_once(clean_environment):
     assert play("keys", clean_environment) == {
         "locks": {

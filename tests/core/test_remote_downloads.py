@@ -54,6 +54,7 @@ def test_an_old_preview_that_cannot_be_deleted_stops_no_upload(world, remote, br
     assert world.round.uploads.count() == 1
 
 
+@pytest.mark.long
 def test_backup_and_restore_explain_a_failing_storage(transactional_db, remote, tmp_path):
     stored = Path(__file__).parents[1] / "deployment" / "fixtures" / "0.1.0" / "backup.zip"
     for remote.failing in ({"exists"}, {"save", "delete"}):

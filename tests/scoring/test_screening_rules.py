@@ -55,8 +55,11 @@ def test_an_absent_analyte_has_no_findings():
 
 def test_a_run_without_sigma_pt_is_still_screened():
     results = [([value], "", 0.2, 2) for value in (10.05, 101)]
-    (finding,) = one_run(results, reference=(10, 0.05), judge_by="en")["findings"]
-    assert (finding["lab"], finding["code"]) == ("L2", "power_of_ten")
+    findings = one_run(results, reference=(10, 0.05), judge_by="en")["findings"]
+    assert [(each["lab"], each["code"]) for each in findings] == [
+        ("L2", "power_of_ten"),
+        (None, "inconsistent_results"),
+    ]
 
 
 def test_a_zero_that_is_no_result_has_no_finding():

@@ -127,7 +127,8 @@ class Checks:
             url = html.unescape(self.random.choice(links)) if links else "/"
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.long) for seed in SEEDS[1:])])
+@pytest.mark.long
+@pytest.mark.parametrize("seed", SEEDS)
 def test_a_round_can_be_trusted_after_any_honest_steps(world, browse, api, seed):
     take(Walk(world, browse, api, Random(seed)))
 

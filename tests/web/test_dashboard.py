@@ -94,6 +94,7 @@ def test_the_first_view_is_a_samples_matrix_with_its_statistics(water, browse):
     assert [float(rows[2][name]) for name in ("median", "minimum", "maximum", "satisfactory")] == [11, 6, 12.5, 1]
 
 
+@pytest.mark.long
 def test_the_matrix_is_searched_sorted_filtered_and_paged(water, browse, monkeypatch):
     client, everybody = browse(water.organiser), ["<i>SIX", "ONE", "TWO"]
     for query, expected in [
