@@ -25,7 +25,7 @@ DEMO_USERS = {
     "a length lab": GAUGE_BLOCKS.lab_user,
     "a water lab": WATER.lab_user,
     "a clinical lab": CLINICAL.lab_user,
-    "a microbiology lab": MICROBIOLOGY.lab_user,
+    "a food lab": MICROBIOLOGY.lab_user,
 }
 
 
