@@ -1,5 +1,6 @@
 """schemathesis sends every route valid and invalid requests. Set FUZZ_EXAMPLES for a longer search."""
 
+import io
 import os
 
 import hypothesis
@@ -9,6 +10,7 @@ from django.core.handlers.wsgi import WSGIHandler
 from django.core.signals import request_finished, request_started
 from django.db import close_old_connections, transaction
 from hypothesis import strategies
+from PIL import Image
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import (
     content_type_conformance,
@@ -19,8 +21,11 @@ from schemathesis.specs.openapi.checks import (
 from ptportal.accounts.services import create_token
 from ptportal.cases.models import Kind
 from ptportal.cases.services import open_case
+from ptportal.core.pictures import add_picture
 from ptportal.reports.models import Status
+from ptportal.studies.services import update_study
 from ptportal.submissions.exclusions import exclude
+from ptportal.tables.model import File
 from tests.budgets.routes import make_budget, make_report
 
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
@@ -46,10 +51,15 @@ def real_objects(world, user):
     world.issue(Status.PROVISIONAL)
     by_prefix = {"jobs": job.pk, "cases": case.pk, "documents": entry.documents.get().pk}
     by_prefix["exclusions"] = entry.exclusions.get().pk
-    names = {"slug": "spring", "scheme_slug": "gases", "study": world.study().slug, "code": entry.code}
+    study = world.study()
+    update_study(world.organiser, study, shared=True)
+    names = {"slug": "spring", "scheme_slug": "gases", "study": study.slug, "code": entry.code}
     names |= {"number": 1, "revision": 1, "kind": "homogeneity", "member": entry.lab.memberships.get().pk}
     names |= {"receipt": entry.submissions.first().receipt}
     owner = None if user.is_organiser else entry.lab
+    drawn = io.BytesIO()
+    Image.new("RGB", (20, 20)).save(drawn, "PNG")
+    by_prefix["pictures"] = add_picture(user, File("a.png", drawn.getvalue()), lab=owner).pk
     names["budget"], names["budget_report"] = (
         make_budget(user, owner).pk,
         make_report(user, make_budget(user, owner)).pk,
